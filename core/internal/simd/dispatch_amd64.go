@@ -1,0 +1,42 @@
+package simd
+
+import "golang.org/x/sys/cpu"
+
+// supported lists the kernels that this processor runs, fastest first.
+func supported() (sets []*kernels) {
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
+		sets = append(sets, &avx512)
+	}
+	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
+		sets = append(sets, &avx2)
+	}
+	return append(sets, &portable)
+}
+
+var avx2 = kernels{
+	name:         "avx2",
+	dots:         [3]dotsKernel{dots1AVX2, dots2AVX2, dots3AVX2},
+	combine:      combineAVX2,
+	scale:        scaleAVX2,
+	subtract:     subtractAVX2,
+	keep:         keepAVX2,
+	expandBounds: expandBoundsAVX2,
+	classify:     classifyAVX2,
+	advance:      advanceAVX2,
+	interpolate:  interpolateAVX2,
+	measure:      measureAVX2,
+}
+
+var avx512 = kernels{
+	name:         "avx512",
+	dots:         [3]dotsKernel{dots1AVX512, dots2AVX512, dots3AVX512},
+	combine:      combineAVX512,
+	scale:        scaleAVX512,
+	subtract:     subtractAVX512,
+	keep:         keepAVX512,
+	expandBounds: expandBoundsAVX512,
+	classify:     classifyAVX512,
+	advance:      advanceAVX512,
+	interpolate:  interpolateAVX512,
+	measure:      measureAVX512,
+}

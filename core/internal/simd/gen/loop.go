@@ -1,0 +1,172 @@
+package main
+
+import (
+	"math"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// cursor is where the body of a loop is being emitted. A loop takes eight elements a turn, so
+// that a turn owns one byte of a mask; AVX2 emits the body twice, once for each half.
+type cursor struct {
+	index  reg.Register // first element of the turn
+	offset int          // 0, or 4 in the second half
+	tail   reg.Register // in the last, partial turn: the lane mask (AVX-512) or its address (AVX2)
+}
+
+var (
+	// laneWindow is eight words of ones and eight of zeros: a window on it masks a tail.
+	laneWindow = table("laneWindow", 16, func(i int) uint64 { return math.MaxUint64 * uint64(1-i/8) })
+	// laneBits has bit i set in word i.
+	laneBits = table("laneBits", 8, func(i int) uint64 { return 1 << i })
+)
+
+func table(name string, words int, word func(int) uint64) Mem {
+	symbol := GLOBL(name, RODATA|NOPTR)
+	for i := range words {
+		DATA(8*i, U64(word(i)))
+	}
+	return symbol
+}
+
+// array loads the address of a slice parameter.
+func array(name string) reg.Register { return Load(Param(name).Base(), GP64()) }
+
+// loop emits body over the length of the named slice. Lanes past the end read as zero.
+func (s *isa) loop(over string, body func()) {
+	left := Load(Param(over).Len(), GP64())
+	s.cursor = cursor{index: GP64()}
+	turn := func() {
+		for s.offset = 0; s.offset < 8; s.offset += s.lanes {
+			body()
+		}
+	}
+	XORQ(s.index, s.index)
+	SUBQ(U8(8), left)
+	JL(LabelRef("tail"))
+	Label("whole")
+	turn()
+	ADDQ(U8(8), s.index)
+	SUBQ(U8(8), left)
+	JGE(LabelRef("whole"))
+	Label("tail")
+	ADDQ(U8(8), left)
+	JE(LabelRef("done"))
+	s.tail = s.tailMask(left)
+	turn()
+	Label("done")
+}
+
+func (s *isa) tailMask(count reg.Register) reg.Register {
+	word := GP64()
+	if s.wide() {
+		XORQ(word, word)
+		BTSQ(count, word)
+		DECQ(word)
+		mask := K()
+		KMOVB(word.As32(), mask)
+		return mask
+	}
+	LEAQ(laneWindow.Offset(64), word)
+	SHLQ(U8(3), count)
+	SUBQ(count, word)
+	return word
+}
+
+func (s *isa) element(base reg.Register) Mem {
+	return Mem{Base: base, Index: s.index, Scale: 8, Disp: 8 * s.offset}
+}
+
+func (s *isa) narrowTail() vec {
+	mask := YMM()
+	VMOVUPD(Mem{Base: s.tail, Disp: 8 * s.offset}, mask)
+	return mask
+}
+
+func (s *isa) load(base reg.Register) vec {
+	if s.tail != nil && !s.wide() {
+		v := s.narrowTail()
+		VMASKMOVPD(s.element(base), v, v)
+		return v
+	}
+	v := s.fresh()
+	if s.tail != nil {
+		VMOVUPD_Z(s.element(base), s.tail, v)
+	} else {
+		VMOVUPD(s.element(base), v)
+	}
+	return v
+}
+
+func (s *isa) store(base reg.Register, v vec) {
+	switch {
+	case s.tail == nil:
+		VMOVUPD(v, s.element(base))
+	case s.wide():
+		VMOVUPD(v, s.tail, s.element(base))
+	default:
+		VMASKMOVPD(v, s.narrowTail(), s.element(base))
+	}
+}
+
+// loadIntegers reads 32-bit integers as doubles.
+func (s *isa) loadIntegers(base reg.Register) vec {
+	source := Mem{Base: base, Index: s.index, Scale: 4, Disp: 4 * s.offset}
+	v := s.fresh()
+	switch {
+	case s.tail == nil:
+		VCVTDQ2PD(source, v)
+	case s.wide():
+		VCVTDQ2PD_Z(source, s.tail, v)
+	default:
+		mask, words := s.narrowTail(), XMM()
+		VEXTRACTF128(U8(1), mask, words)
+		VSHUFPS(U8(0x88), words, mask.AsX(), words)
+		VPMASKMOVD(source, words, words)
+		VCVTDQ2PD(words, v)
+	}
+	return v
+}
+
+// prefetch asks for the cache line that lies some elements ahead.
+func (s *isa) prefetch(base reg.Register, ahead int) {
+	if s.offset == 0 && s.tail == nil {
+		PREFETCHT0(s.element(base).Offset(8 * ahead))
+	}
+}
+
+func (s *isa) maskByte(base reg.Register) Mem {
+	position := GP64()
+	MOVQ(s.index, position)
+	SHRQ(U8(3), position)
+	return Mem{Base: base, Index: position, Scale: 1}
+}
+
+func (s *isa) loadBits(base reg.Register) cond {
+	c := s.freshCond()
+	if s.wide() {
+		KMOVB(s.maskByte(base), c)
+		return c
+	}
+	VPBROADCASTB(s.maskByte(base), c)
+	VPAND(laneBits.Offset(8*s.offset), c, c)
+	VPCMPEQQ(laneBits.Offset(8*s.offset), c, c)
+	return c
+}
+
+func (s *isa) storeBits(base reg.Register, c cond) {
+	if s.wide() {
+		KMOVB(c, s.maskByte(base))
+		return
+	}
+	bits := GP32()
+	VMOVMSKPD(c, bits)
+	if s.offset == 0 {
+		MOVB(bits.As8(), s.maskByte(base))
+		return
+	}
+	SHLL(U8(4), bits)
+	ORB(bits.As8(), s.maskByte(base))
+}

@@ -1,0 +1,25 @@
+// Command gen writes the AVX2 and AVX-512 kernels of package simd.
+//
+// Each kernel is written once, against the small vector language of isa.go, and emitted for both
+// instruction sets. Its meaning is given by its portable twin.
+package main
+
+import "github.com/mmcloughlin/avo/build"
+
+func main() {
+	for _, set := range []*isa{{name: "AVX2", lanes: 4}, {name: "AVX512", lanes: 8}} {
+		for vectors := 1; vectors <= 3; vectors++ {
+			set.dots(vectors)
+		}
+		set.combine()
+		set.scale()
+		set.subtract()
+		set.keep()
+		set.expandBounds()
+		set.classify()
+		set.advance()
+		set.interpolate()
+		set.measure()
+	}
+	build.Generate()
+}

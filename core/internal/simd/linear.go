@@ -1,0 +1,54 @@
+package simd
+
+// Tile is room for the products of four columns with three vectors. The caller supplies it because
+// a local one would be allocated on the heap at every call.
+type Tile = [12]float64
+
+// Dots adds to out[i*stride+j] the inner product of vectors[i] with columns[j][from:]. It takes
+// up to three vectors, and reads each column once.
+func Dots(out []float64, stride int, columns [][]float64, from int, tile *Tile, vectors ...[]float64) {
+	n, last := len(vectors[0]), len(vectors)-1
+	v0, v1, v2 := vectors[0], vectors[min(1, last)][:n], vectors[last][:n]
+	for j := 0; j < len(columns); j += 4 {
+		c0, c1, c2, c3 := quartet(columns[j:], from, from+n)
+		active.dots[last](tile, c0, c1, c2, c3, v0, v1, v2)
+		width := min(4, len(columns)-j)
+		for i := range vectors {
+			sums := out[i*stride+j:][:width]
+			for k, product := range tile[4*i:][:width] {
+				sums[k] += product
+			}
+		}
+	}
+}
+
+// Combine adds Σ weights[j]·columns[j][from:] to dst.
+func Combine(dst []float64, columns [][]float64, from int, weights []float64) {
+	for j := 0; j < len(columns); j += 4 {
+		var w [4]float64
+		copy(w[:], weights[j:len(columns)])
+		c0, c1, c2, c3 := quartet(columns[j:], from, from+len(dst))
+		active.combine(dst, c0, c1, c2, c3, w[0], w[1], w[2], w[3])
+	}
+}
+
+// quartet cuts a range from the first four columns, repeating the last if there are fewer.
+func quartet(columns [][]float64, from, to int) (c0, c1, c2, c3 []float64) {
+	last := len(columns) - 1
+	return columns[0][from:to], columns[min(1, last)][from:to], columns[min(2, last)][from:to], columns[min(3, last)][from:to]
+}
+
+// Scale sets dst to factor·src.
+func Scale(dst, src []float64, factor float64) { active.scale(dst, src[:len(dst)], factor) }
+
+// Subtract sets dst to a − b, marks its nonzero entries, and returns its squared norm.
+func Subtract(dst, a, b []float64, nonzero Mask) float64 {
+	n := len(dst)
+	return active.subtract(dst, a[:n], b[:n], nonzero[:MaskBytes(n)])
+}
+
+// Keep sets dst to src on the mask and to zero off it, and returns its squared norm.
+func Keep(dst, src []float64, mask Mask) float64 {
+	n := len(dst)
+	return active.keep(dst, src[:n], mask[:MaskBytes(n)])
+}

@@ -1,0 +1,43 @@
+// Package simd holds the vector kernels.
+//
+// Each kernel has a portable form and, on amd64, AVX2 and AVX-512 forms that agree with it up to
+// rounding. The exported functions check the lengths, so a caller cannot make a kernel stray.
+package simd
+
+import "os"
+
+//go:generate go run ./gen -out kernels_amd64.s -stubs stubs_amd64.go -pkg simd
+
+// dotsKernel sets out[4i+j] to the inner product of vector i and column j.
+type dotsKernel = func(out *[12]float64, c0, c1, c2, c3, v0, v1, v2 []float64)
+
+// kernels is one implementation of every kernel.
+type kernels struct {
+	name         string
+	dots         [3]dotsKernel
+	combine      func(dst, c0, c1, c2, c3 []float64, w0, w1, w2, w3 float64)
+	scale        func(dst, src []float64, factor float64)
+	subtract     func(dst, a, b []float64, nonzero []uint8) float64
+	keep         func(dst, src []float64, mask []uint8) float64
+	expandBounds func(lower, upper, l, u []float64, kinds []int32)
+	classify     func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
+	advance      func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)
+	interpolate  func(x, origin, target, lower, upper []float64, step float64)
+	measure      func(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64)
+}
+
+var active = choose(os.Getenv("CORRAL_KERNELS"))
+
+// choose returns the named kernels if this processor runs them, and otherwise the fastest it does.
+func choose(name string) *kernels {
+	sets := supported()
+	for _, set := range sets {
+		if set.name == name {
+			return set
+		}
+	}
+	return sets[0]
+}
+
+// Name says which kernels are in use: "avx512", "avx2" or "portable".
+func Name() string { return active.name }

@@ -1,0 +1,177 @@
+package simd
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// sample is a point in a box with every kind of bound, and with zeros in its gradient.
+type sample struct {
+	x, g, step, lower, upper []float64
+	kinds                    []int32
+	mask                     Mask
+	columns                  [][]float64
+}
+
+func normals(rng *rand.Rand, n int) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = rng.NormFloat64()
+	}
+	return v
+}
+
+func newSample(n int) *sample {
+	rng := rand.New(rand.NewPCG(1, uint64(n)))
+	s := &sample{
+		x: normals(rng, n), g: normals(rng, n), step: normals(rng, n),
+		lower: make([]float64, n), upper: make([]float64, n), kinds: make([]int32, n), mask: make(Mask, MaskBytes(n)),
+	}
+	gaps := []float64{0, 0.3, 2, math.Inf(1)}
+	for i := range n {
+		s.lower[i], s.upper[i], s.kinds[i] = s.x[i]-gaps[rng.IntN(4)], s.x[i]+gaps[rng.IntN(4)], rng.Int32N(4)
+		if rng.IntN(6) == 0 {
+			s.g[i] = 0
+		}
+		if rng.IntN(2) == 0 || math.IsInf(s.upper[i]-s.lower[i], 1) {
+			s.mask.Add(i)
+		}
+	}
+	for range 7 {
+		s.columns = append(s.columns, normals(rng, n+3))
+	}
+	return s
+}
+
+// cases run a kernel. Each may write to the first n entries of a and b and to the masks.
+var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
+	"Dots": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
+		out := make([]float64, 6*7)
+		Dots(out, 7, s.columns, 3, new(Tile), s.x)
+		Dots(out[7:], 7, s.columns, 2, new(Tile), s.x, s.g)
+		Dots(out[21:], 7, s.columns, 1, new(Tile), s.x, s.g, s.step)
+		return out
+	},
+	"Combine": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
+		Combine(a, s.columns, 2, []float64{1, -2, 3, 0.5, 5, -6, 7})
+		return nil
+	},
+	"Scale": func(s *sample, a, _ []float64, _, _ Mask) []float64 { Scale(a, s.g, -3); return nil },
+	"Subtract": func(s *sample, a, b []float64, p, _ Mask) []float64 {
+		return []float64{Keep(b, s.g, s.mask), Subtract(a, s.g, b, p)}
+	},
+	"ExpandBounds": func(s *sample, a, b []float64, _, _ Mask) []float64 {
+		ExpandBounds(a, b, s.x, s.g, s.kinds)
+		return nil
+	},
+	"Classify": func(s *sample, a, _ []float64, p, q Mask) []float64 {
+		return []float64{Classify(p, q, a, s.x, s.g, s.lower, s.upper, 0.7)}
+	},
+	"Advance": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
+		r := Advance(a, s.x, s.g, s.step, s.lower, s.upper, s.mask)
+		return []float64{r.Slope, r.Squares, r.Reach, r.Touched}
+	},
+	"Interpolate": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
+		Interpolate(a, s.x, s.step, s.lower, s.upper, 0.4)
+		return nil
+	},
+	"Measure": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
+		r := Measure(s.x, s.g, s.step, s.x, s.lower, s.upper)
+		return []float64{r.Slope, r.Tangent, r.Clipped, r.Size}
+	},
+}
+
+func use(t *testing.T, set *kernels) {
+	before := active
+	active = set
+	t.Cleanup(func() { active = before })
+}
+
+// outputs returns all that a case wrote, with a margin that shows any write past the end.
+func outputs(name string, n int) []float64 {
+	a, b := slices.Repeat([]float64{9}, n+8), slices.Repeat([]float64{9}, n+8)
+	p, q := slices.Repeat(Mask{0xa5}, MaskBytes(n)+1), slices.Repeat(Mask{0xa5}, MaskBytes(n)+1)
+	all := slices.Concat(cases[name](newSample(n), a[:n], b[:n], p, q), a, b)
+	for _, bits := range slices.Concat(p, q) {
+		all = append(all, float64(bits))
+	}
+	return all
+}
+
+func TestKernelsAgreeWithTheirPortableTwins(t *testing.T) {
+	for _, set := range supported() {
+		for name := range cases {
+			t.Run(fmt.Sprint(set.name, "/", name), func(t *testing.T) {
+				for n := range 70 {
+					use(t, &portable)
+					want := outputs(name, n)
+					use(t, set)
+					for i, got := range outputs(name, n) {
+						if got != want[i] && !(math.Abs(got-want[i]) <= 1e-13*(1+math.Abs(want[i]))) {
+							t.Fatalf("n = %d: output %d is %v, want %v", n, i, got, want[i])
+						}
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestDotsAreInnerProducts(t *testing.T) {
+	out := []float64{10, 0, 0, 0}
+	Dots(out, 2, [][]float64{{7, 1, 2}, {7, 3, 4}}, 1, new(Tile), []float64{1, 1}, []float64{2, -1})
+	if want := []float64{13, 7, 0, 2}; !slices.Equal(out, want) {
+		t.Errorf("got %v, want %v", out, want)
+	}
+}
+
+func TestMeasureNoticesAnyNonFiniteGradient(t *testing.T) {
+	for _, set := range supported() {
+		use(t, set)
+		for i := range 11 {
+			for _, bad := range []float64{math.NaN(), math.Inf(1)} {
+				s := newSample(11)
+				s.g[i] = bad
+				if slope := Measure(s.x, s.g, s.x, s.x, s.lower, s.upper).Slope; !math.IsNaN(slope) {
+					t.Errorf("%s: g[%d] = %v gives slope %v", set.name, i, bad, slope)
+				}
+			}
+		}
+	}
+}
+
+func TestAdvanceStaysInTheBoxWhateverTheStep(t *testing.T) {
+	for _, set := range supported() {
+		use(t, set)
+		x, lower, upper, target := []float64{1, 1, 1}, []float64{0, 0, 0}, []float64{2, 2, 2}, make([]float64, 3)
+		Advance(target, x, x, []float64{math.NaN(), math.Inf(1), -1e300}, lower, upper, Mask{7})
+		if want := []float64{0, 2, 0}; !slices.Equal(target, want) {
+			t.Errorf("%s: got %v, want %v", set.name, target, want)
+		}
+	}
+}
+
+func TestMaskSetOperations(t *testing.T) {
+	all, some := make(Mask, MaskBytes(70)), make(Mask, MaskBytes(70))
+	all.Fill(70)
+	all.Remove(5)
+	for _, i := range []int{5, 63, 64, 69} {
+		some.Add(i)
+	}
+	if all.Count() != 69 || all.CountOutside(some) != 66 {
+		t.Errorf("counts are %d and %d, want 69 and 66", all.Count(), all.CountOutside(some))
+	}
+	inside, outside := slices.Collect(some.Inside(all)), slices.Collect(some.Outside(all))
+	if !slices.Equal(inside, []int{63, 64, 69}) || !slices.Equal(outside, []int{5}) {
+		t.Errorf("inside %v, outside %v", inside, outside)
+	}
+}
+
+func TestChooseFallsBackToTheFastest(t *testing.T) {
+	if choose("portable") != &portable || choose("") != supported()[0] {
+		t.Error("wrong kernels chosen")
+	}
+}
