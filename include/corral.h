@@ -1,0 +1,228 @@
+/* Corral: minimization of smooth functions that keeps every iterate feasible.
+ *
+ *     corral_solver *solver;
+ *     corral_create(&solver, n);
+ *     corral_set_bounds(solver, lower, upper);
+ *     corral_set_objective_and_gradient(solver, my_function, &my_data);
+ *     if (corral_solve(solver, x) != CORRAL_OK) puts(corral_last_error(solver));
+ *     else puts(corral_get_text(solver, CORRAL_MESSAGE));
+ *     corral_free(solver);
+ *
+ * A corral_error says whether a call was carried out; a call that fails changes nothing. A
+ * corral_status says how a solve ended. A solver may move between threads, but serves one call at
+ * a time. Arrays passed in are copied. Indices count from 0.
+ */
+#ifndef CORRAL_H
+#define CORRAL_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CORRAL_VERSION "0.1.0"
+
+/* One problem and the state of its solve. A freed or invented handle is detected, never followed. */
+typedef struct corral_solver corral_solver;
+
+typedef enum corral_error {
+    CORRAL_OK = 0,
+    CORRAL_ERROR_ARGUMENT = 1,    /* an argument is null, NaN or out of range */
+    CORRAL_ERROR_OPTION = 2,      /* an unknown option, or a value that it does not take */
+    CORRAL_ERROR_ORDER = 3,       /* a call out of order */
+    CORRAL_ERROR_MEMORY = 4,      /* the problem does not fit in memory */
+    CORRAL_ERROR_HANDLE = 5,      /* the solver is null, freed, or busy in another thread */
+    CORRAL_ERROR_UNSUPPORTED = 6, /* the method does not solve this kind of problem */
+    CORRAL_ERROR_CHECKPOINT = 7,  /* a checkpoint is damaged, mismatched, or cannot be reached */
+    CORRAL_ERROR_INTERNAL = 8     /* a fault in Corral; please report it */
+} corral_error;
+
+/* Only CORRAL_CONVERGED is a success. Every ending leaves the best feasible point seen. */
+typedef enum corral_status {
+    CORRAL_UNFINISHED = -1,
+    CORRAL_CONVERGED = 0,       /* the first-order test holds at the returned point */
+    CORRAL_MAX_ITERATIONS = 1,
+    CORRAL_STALLED = 2,         /* progress ended before the test was met */
+    CORRAL_MAX_EVALUATIONS = 3,
+    CORRAL_MAX_TIME = 4,
+    CORRAL_STOPPED = 5,         /* by a callback or by corral_stop */
+    CORRAL_NOT_FINITE = 6,      /* f or its gradient is NaN or infinite at the start */
+    CORRAL_BAD_GRADIENT = 7,    /* the gradient disagrees with differences of f */
+    CORRAL_UNBOUNDED = 8,
+    CORRAL_INFEASIBLE = 9
+} corral_status;
+
+/* ---- The library ---- */
+
+/* The version of the library that is running, in the form of CORRAL_VERSION. */
+const char *corral_version(void);
+
+/* The vector kernels in use: "avx512", "avx2" or "portable". */
+const char *corral_kernels(void);
+
+/* Why the last failed call on this solver failed. With a null or invalid solver: why the last failed
+ * call on this thread did. Never null; the text lasts until the next failure. */
+const char *corral_last_error(const corral_solver *solver);
+
+/* ---- Stating a problem ---- */
+
+/* Makes a solver for n variables. On failure *solver is set to null. */
+corral_error corral_create(corral_solver **solver, int64_t n);
+
+/* Frees a solver and every array and text that it lent. Null is allowed. */
+corral_error corral_free(corral_solver *solver);
+
+/* Sets lower <= x <= upper. An entry may be infinite, and a null array means no bounds on that
+ * side. No function is ever evaluated outside them. A solve in progress refuses new bounds. */
+corral_error corral_set_bounds(corral_solver *solver, const double *lower, const double *upper);
+
+/* Sets a numeric option: maxiter, maxfun, maxtime, maxcor, maxls, gtol, ftol, eps, or one of the
+ * switches (0 or 1) disp, check_gradient and warm_start. The limits, the tolerances and disp may
+ * change during a solve. */
+corral_error corral_set_option(corral_solver *solver, const char *name, double value);
+
+/* Sets an option that takes a word, in any case:
+ *   method    auto, lbfgsb (or l-bfgs-b), astral, gradient-projection
+ *   gradient  together, separate, differences: how a corral_step loop supplies the gradient.
+ *             corral_solve takes this from its callbacks. */
+corral_error corral_set_text_option(corral_solver *solver, const char *name, const char *value);
+
+/* ---- Solving with callbacks ----
+ *
+ * A callback returns 0 to go on, and anything else to end the solve as CORRAL_STOPPED, in which
+ * case what it wrote is ignored. To refuse a point, give NaN: the method steps back. A callback may
+ * throw, longjmp or run another solver. Setting a null callback removes it. */
+
+typedef int (*corral_objective_fn)(int64_t n, const double *x, double *f, void *data);
+typedef int (*corral_gradient_fn)(int64_t n, const double *x, double *g, void *data);
+typedef int (*corral_objective_and_gradient_fn)(int64_t n, const double *x, double *f, double *g, void *data);
+typedef int (*corral_progress_fn)(corral_solver *solver, void *data);
+
+/* Sets f alone. Without a gradient callback, the gradient comes from finite differences. */
+corral_error corral_set_objective(corral_solver *solver, corral_objective_fn objective, void *data);
+corral_error corral_set_gradient(corral_solver *solver, corral_gradient_fn gradient, void *data);
+
+/* Sets one callback for both. It replaces the two above, and either of them replaces it. */
+corral_error corral_set_objective_and_gradient(corral_solver *solver, corral_objective_and_gradient_fn both, void *data);
+
+/* Sets a callback for the end of each iteration. It may read the solver and save a checkpoint. */
+corral_error corral_set_progress(corral_solver *solver, corral_progress_fn progress, void *data);
+
+/* Solves from x, projected on the bounds, and leaves the result in x. */
+corral_error corral_solve(corral_solver *solver, double *x);
+
+/* Carries on a solve that was restored from a checkpoint or left by an exception, and leaves the
+ * result in x. */
+corral_error corral_resume(corral_solver *solver, double *x);
+
+/* Solves a bounded problem in one call, with default options. f and status may be null. */
+corral_error corral_minimize(int64_t n, double *x, const double *lower, const double *upper,
+                             corral_objective_and_gradient_fn both, void *data, double *f, corral_status *status);
+
+/* ---- Solving by reverse communication ----
+ *
+ *     corral_start(solver, x0);
+ *     double *x = corral_get_array(solver, CORRAL_X), *f = corral_get_array(solver, CORRAL_F),
+ *            *g = corral_get_array(solver, CORRAL_G);
+ *     int request;
+ *     while (corral_step(solver, &request) == CORRAL_OK && request != CORRAL_DONE) {
+ *         if (request & CORRAL_NEED_F) *f = value(x);
+ *         if (request & CORRAL_NEED_G) gradient(x, g);
+ *     }
+ */
+
+/* The bits of a request. */
+typedef enum corral_request {
+    CORRAL_DONE = 0,       /* CORRAL_X, CORRAL_F and CORRAL_G hold the result */
+    CORRAL_NEED_F = 1,     /* write f(x) to CORRAL_F */
+    CORRAL_NEED_G = 2,     /* write the gradient at x to CORRAL_G */
+    CORRAL_NEW_ITERATE = 4 /* an iteration has ended at x; nothing to write */
+} corral_request;
+
+/* Begins a solve at x0, projected on the bounds. Any solve in progress is dropped. */
+corral_error corral_start(corral_solver *solver, const double *x0);
+
+/* Takes the answer to the last request and makes the next. It fails if no answer was written. */
+corral_error corral_step(corral_solver *solver, int *request);
+
+/* Ends the solve as CORRAL_STOPPED, ignoring any open request. A finished solve stays as it is. */
+corral_error corral_stop(corral_solver *solver);
+
+/* ---- Reading a solver ----
+ *
+ * These describe the latest iterate during a solve and the result after it. On failure they give
+ * NaN, -1 or null, and corral_last_error says why. */
+
+typedef enum corral_real {
+    CORRAL_VALUE = 0,      /* f */
+    CORRAL_OPTIMALITY = 1, /* the largest entry of the projected gradient */
+    CORRAL_VIOLATION = 2,  /* the largest violation of a constraint */
+    CORRAL_SECONDS = 3     /* the time since the solve began */
+} corral_real;
+
+typedef enum corral_integer {
+    CORRAL_STATUS = 0,      /* a corral_status */
+    CORRAL_ITERATIONS = 1,
+    CORRAL_EVALUATIONS = 2, /* of f, finite differences included */
+    CORRAL_GRADIENTS = 3,   /* gradients given or estimated */
+    CORRAL_REQUEST = 4,     /* the request that is open */
+    CORRAL_VARIABLES = 5    /* n */
+} corral_integer;
+
+/* CORRAL_X, CORRAL_F and CORRAL_G keep their addresses until the solver is freed. The others are
+ * computed when asked for, and last until the next call that changes the solver. */
+typedef enum corral_array {
+    CORRAL_X = 0,          /* the point of the open request, or the result; do not write to it */
+    CORRAL_F = 1,          /* one number */
+    CORRAL_G = 2,
+    CORRAL_Y = 3,          /* the multipliers of the constraints, after a solve */
+    CORRAL_Z = 4,          /* those of the bounds, signed so that g + J'y + z = 0 */
+    CORRAL_DIFFERENCES = 5 /* the estimate of the gradient at x0 that check_gradient made */
+} corral_array;
+
+/* A text lasts until the same text is asked for again. */
+typedef enum corral_text {
+    CORRAL_MESSAGE = 0,       /* how the solve ended, and what to try if it failed */
+    CORRAL_METHOD = 1,        /* the method's name */
+    CORRAL_PROGRESS_LINE = 2, /* what disp prints for the latest iterate, ending in a newline */
+    CORRAL_REPORT = 3         /* what disp prints at the end, ending in a newline */
+} corral_text;
+
+double corral_get_real(corral_solver *solver, corral_real which);
+int64_t corral_get_integer(corral_solver *solver, corral_integer which);
+double *corral_get_array(corral_solver *solver, corral_array which);
+int64_t corral_get_length(corral_solver *solver, corral_array which);
+const char *corral_get_text(corral_solver *solver, corral_text which);
+
+/* ---- Checkpoints ----
+ *
+ * A checkpoint holds the bounds, the options and the whole state of a solve, with its open request
+ * and any answer written so far, but no callbacks. A restored solve goes on bit for bit. */
+
+/* Sets *size to the length of the checkpoint and, unless buffer is null, writes it there. */
+corral_error corral_save(corral_solver *solver, void *buffer, int64_t capacity, int64_t *size);
+
+/* Replaces the solver's state. The checkpoint must have the solver's n and, if the solver has been
+ * given bounds, the same bounds. */
+corral_error corral_restore(corral_solver *solver, const void *buffer, int64_t size);
+
+/* The same, through a file. An existing file is replaced only once the new one is whole. */
+corral_error corral_save_file(corral_solver *solver, const char *path);
+corral_error corral_restore_file(corral_solver *solver, const char *path);
+
+/* ---- L-BFGS-B's interface ---- */
+
+/* What setulb_ in liblbfgsb.so.0 calls: the arguments of L-BFGS-B 3.0, with the scalars by value,
+ * and the limit on trials in a line search (20 in the original). task and csave hold 60
+ * characters; wa holds 2mn + 4n + 11m^2 + 8m numbers, iwa 3n, lsave 4, isave 44 and dsave 29.
+ * Errors are reported in task. */
+void corral_setulb(int64_t n, int64_t m, double *x, const double *l, const double *u, const int32_t *nbd,
+                   double *f, double *g, double factr, double pgtol, double *wa, int32_t *iwa, char *task,
+                   int32_t iprint, char *csave, int32_t *lsave, int32_t *isave, double *dsave, int32_t maxls);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
