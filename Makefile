@@ -1,4 +1,8 @@
-# make          the two shared libraries, in build/lib; needs only Go and a C compiler
+# make                  the two shared libraries, in build/lib; needs only Go and a C compiler
+# make demo             solves a large torsion problem through the C interface; needs no more
+# make test             installs what is missing, then runs the linters and every test (tests/tests.mk)
+# make bench            speed and memory beside the original L-BFGS-B (tests/bench/bench.mk)
+# make bench-profiles   performance profiles on the problems in tests/problems
 
 GO ?= go
 CFLAGS ?= -O2
@@ -9,7 +13,7 @@ CORRAL := $(LIB)/libcorral.so.0
 DROPIN := $(LIB)/liblbfgsb.so.0
 
 .DELETE_ON_ERROR:
-.PHONY: all clean
+.PHONY: all demo clean
 all: $(CORRAL) $(DROPIN)
 
 CORRAL_SOURCES := go.mod go.sum include/corral.h capi/exports.map \
@@ -34,5 +38,18 @@ $(DROPIN): $(wildcard capi/lbfgsb/*.[ch]) include/corral.h $(CORRAL)
 		-Wl,-soname,$(@F) -Wl,--enable-new-dtags,-rpath,'$$ORIGIN' -Wl,--no-undefined -L$(LIB) -lcorral
 	@mv $@.new $@ && ln -sf $(@F) $(basename $@)
 
+# For a program in any folder beside build/lib.
+LINK_CORRAL := -L$(LIB) -lcorral -lm -Wl,-rpath,'$$ORIGIN/../lib'
+
+build/examples/%: docs/examples/%.c $(CORRAL)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(WARNINGS) -Iinclude $< -o $@ $(LDFLAGS) $(LINK_CORRAL)
+
+demo: build/examples/torsion
+	$<
+
 clean:
 	rm -rf build
+
+# A source package for pip has no tests.
+-include tests/tests.mk tests/bench/bench.mk
