@@ -688,6 +688,65 @@ done:
 	VZEROUPPER
 	RET
 
+// func multiplyAVX2(dst []float64, a []float64, b []float64) (squares float64)
+// Requires: AVX, FMA3
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-80
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   a_base+24(FP), CX
+	MOVQ   b_base+48(FP), DX
+	VXORPD Y0, Y0, Y0
+	MOVQ   dst_len+8(FP), BX
+	XORQ   SI, SI
+	SUBQ   $0x08, BX
+	JL     tail
+
+whole:
+	VMOVUPD     (CX)(SI*8), Y1
+	VMOVUPD     (DX)(SI*8), Y2
+	VMULPD      Y2, Y1, Y1
+	VMOVUPD     Y1, (AX)(SI*8)
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(CX)(SI*8), Y1
+	VMOVUPD     32(DX)(SI*8), Y2
+	VMULPD      Y2, Y1, Y1
+	VMOVUPD     Y1, 32(AX)(SI*8)
+	VFMADD231PD Y1, Y1, Y0
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, BX
+	JE          done
+	LEAQ        laneWindow<>+64(SB), DI
+	SHLQ        $0x03, BX
+	SUBQ        BX, DI
+	VMOVUPD     (DI), Y1
+	VMASKMOVPD  (CX)(SI*8), Y1, Y1
+	VMOVUPD     (DI), Y2
+	VMASKMOVPD  (DX)(SI*8), Y2, Y2
+	VMULPD      Y2, Y1, Y1
+	VMOVUPD     (DI), Y2
+	VMASKMOVPD  Y1, Y2, (AX)(SI*8)
+	VFMADD231PD Y1, Y1, Y0
+	VMOVUPD     32(DI), Y1
+	VMASKMOVPD  32(CX)(SI*8), Y1, Y1
+	VMOVUPD     32(DI), Y2
+	VMASKMOVPD  32(DX)(SI*8), Y2, Y2
+	VMULPD      Y2, Y1, Y1
+	VMOVUPD     32(DI), Y2
+	VMASKMOVPD  Y1, Y2, 32(AX)(SI*8)
+	VFMADD231PD Y1, Y1, Y0
+
+done:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, squares+72(FP)
+	VZEROUPPER
+	RET
+
 // func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 // Requires: AVX, AVX2
 TEXT ·expandBoundsAVX2(SB), NOSPLIT, $0-120
@@ -1896,6 +1955,52 @@ done:
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
 	VMOVSD        X0, squares+72(FP)
+	VZEROUPPER
+	RET
+
+// func multiplyAVX512(dst []float64, a []float64, b []float64) (squares float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·multiplyAVX512(SB), NOSPLIT, $0-80
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   a_base+24(FP), CX
+	MOVQ   b_base+48(FP), DX
+	VXORPD Z0, Z0, Z0
+	MOVQ   dst_len+8(FP), BX
+	XORQ   SI, SI
+	SUBQ   $0x08, BX
+	JL     tail
+
+whole:
+	VMOVUPD     (CX)(SI*8), Z1
+	VMOVUPD     (DX)(SI*8), Z2
+	VMULPD      Z2, Z1, Z1
+	VMOVUPD     Z1, (AX)(SI*8)
+	VFMADD231PD Z1, Z1, Z0
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, BX
+	JE          done
+	XORQ        DI, DI
+	BTSQ        BX, DI
+	DECQ        DI
+	KMOVB       DI, K1
+	VMOVUPD.Z   (CX)(SI*8), K1, Z1
+	VMOVUPD.Z   (DX)(SI*8), K1, Z2
+	VMULPD      Z2, Z1, Z1
+	VMOVUPD     Z1, K1, (AX)(SI*8)
+	VFMADD231PD Z1, Z1, Z0
+
+done:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, squares+72(FP)
 	VZEROUPPER
 	RET
 

@@ -52,3 +52,6 @@ func Keep(dst, src []float64, mask Mask) float64 {
 	n := len(dst)
 	return active.keep(dst, src[:n], mask[:MaskBytes(n)])
 }
+
+// Multiply sets dst to the entrywise product of a and b, and returns its squared norm.
+func Multiply(dst, a, b []float64) float64 { return active.multiply(dst, a[:len(dst)], b[:len(dst)]) }

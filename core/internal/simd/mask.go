@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"iter"
 	"math/bits"
-	"unsafe"
 )
 
 // Mask is a set of indices: index i is bit i%8 of byte i/8. Bits past the last index are zero.
@@ -12,11 +11,6 @@ type Mask []uint8
 
 // MaskBytes is the length of a mask of n indices.
 func MaskBytes(n int) int { return (n + 7) / 8 }
-
-// BytesOf views integer workspace as bytes, so that masks can live in it.
-func BytesOf(words []int32) []uint8 {
-	return unsafe.Slice((*uint8)(unsafe.Pointer(unsafe.SliceData(words))), 4*len(words))
-}
 
 // Has reports whether i is in the set.
 func (m Mask) Has(i int) bool { return m[i>>3]>>(i&7)&1 != 0 }

@@ -9,6 +9,7 @@ var portable = kernels{
 	scale:        scalePortable,
 	subtract:     subtractPortable,
 	keep:         keepPortable,
+	multiply:     multiplyPortable,
 	expandBounds: expandBoundsPortable,
 	classify:     classifyPortable,
 	advance:      advancePortable,
@@ -66,6 +67,14 @@ func keepPortable(dst, src []float64, mask []uint8) (squares float64) {
 		}
 		dst[i] = v
 		squares += v * v
+	}
+	return squares
+}
+
+func multiplyPortable(dst, a, b []float64) (squares float64) {
+	for i := range dst {
+		dst[i] = a[i] * b[i]
+		squares += dst[i] * dst[i]
 	}
 	return squares
 }

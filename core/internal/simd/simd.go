@@ -19,6 +19,7 @@ type kernels struct {
 	scale        func(dst, src []float64, factor float64)
 	subtract     func(dst, a, b []float64, nonzero []uint8) float64
 	keep         func(dst, src []float64, mask []uint8) float64
+	multiply     func(dst, a, b []float64) float64
 	expandBounds func(lower, upper, l, u []float64, kinds []int32)
 	classify     func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
 	advance      func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)

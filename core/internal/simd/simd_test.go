@@ -63,6 +63,7 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 	"Subtract": func(s *sample, a, b []float64, p, _ Mask) []float64 {
 		return []float64{Keep(b, s.g, s.mask), Subtract(a, s.g, b, p)}
 	},
+	"Multiply": func(s *sample, a, _ []float64, _, _ Mask) []float64 { return []float64{Multiply(a, s.g, s.x)} },
 	"ExpandBounds": func(s *sample, a, b []float64, _, _ Mask) []float64 {
 		ExpandBounds(a, b, s.x, s.g, s.kinds)
 		return nil

@@ -24,6 +24,9 @@ func subtractAVX2(dst []float64, a []float64, b []float64, nonzero []uint8) (squ
 func keepAVX2(dst []float64, src []float64, mask []uint8) (squares float64)
 
 //go:noescape
+func multiplyAVX2(dst []float64, a []float64, b []float64) (squares float64)
+
+//go:noescape
 func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 
 //go:noescape
@@ -58,6 +61,9 @@ func subtractAVX512(dst []float64, a []float64, b []float64, nonzero []uint8) (s
 
 //go:noescape
 func keepAVX512(dst []float64, src []float64, mask []uint8) (squares float64)
+
+//go:noescape
+func multiplyAVX512(dst []float64, a []float64, b []float64) (squares float64)
 
 //go:noescape
 func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)

@@ -97,3 +97,15 @@ func (s *isa) keep() {
 	s.result("squares", VADDPD, squares)
 	end()
 }
+
+func (s *isa) multiply() {
+	s.function("multiply", "(dst, a, b []float64) (squares float64)")
+	dst, a, b, squares := array("dst"), array("a"), array("b"), s.zero()
+	s.loop("dst", func() {
+		product := s.mul(s.load(a), s.load(b))
+		s.store(dst, product)
+		accumulate(squares, product, product)
+	})
+	s.result("squares", VADDPD, squares)
+	end()
+}

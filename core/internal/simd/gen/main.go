@@ -15,6 +15,7 @@ func main() {
 		set.scale()
 		set.subtract()
 		set.keep()
+		set.multiply()
 		set.expandBounds()
 		set.classify()
 		set.advance()

@@ -1,0 +1,95 @@
+package differences
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/state"
+)
+
+// probeSteps are the relative lengths of the steps that Directional takes.
+var probeSteps = [...]float64{1e-4, 1e-5, 1e-6}
+
+// Directional tests a gradient along its own projected path. For each of three short steps it
+// takes the ratio of the change in f to the change predicted. With a right gradient the ratios tend
+// to 1, with noise they scatter, and with a wrong gradient they tend to some other value.
+type Directional struct {
+	Frame *run.Frame
+	Box   Box
+	X, G  []float64 // room for the point under test
+
+	active    bool
+	value     float64
+	predicted float64
+	taken     int
+	ratios    [len(probeSteps)]float64
+}
+
+// Begin starts at the frame's iterate, and moves X to the first probe.
+func (d *Directional) Begin() {
+	copy(d.X, d.Frame.X)
+	copy(d.G, d.Frame.G)
+	d.active, d.value, d.taken = true, d.Frame.F, 0
+	d.probe()
+}
+
+func (d *Directional) probe() {
+	length := probeSteps[d.taken] * max(d.Frame.Size, min(1, d.Frame.Largest)) / d.Frame.Optimality
+	d.predicted = 0
+	for i, from := range d.X {
+		lower, upper := d.Box.Of(i)
+		to := simd.Clip(from-length*d.G[i], lower, upper)
+		if !run.Finite(to) {
+			to = from
+		}
+		d.Frame.X[i] = to
+		d.predicted += d.G[i] * (to - from)
+	}
+}
+
+// Next takes F at X, and reports whether it needs another. At the end the frame has its iterate back.
+func (d *Directional) Next() bool {
+	frame := d.Frame
+	frame.Best.Offer(frame.X, nil, frame.F, d.value)
+	change := frame.F - d.value
+	d.ratios[d.taken] = change / d.predicted
+	if min(math.Abs(change), -d.predicted) <= 10*frame.Noise(d.value) {
+		d.ratios[d.taken] = math.NaN()
+	}
+	if d.taken++; d.taken == len(probeSteps) {
+		d.Abandon()
+		return false
+	}
+	d.probe()
+	return true
+}
+
+// Abandon gives the frame its iterate back.
+func (d *Directional) Abandon() {
+	if d.active {
+		copy(d.Frame.X, d.X)
+		copy(d.Frame.G, d.G)
+		d.Frame.F, d.active = d.value, false
+	}
+}
+
+// Verdict returns the limit of the ratios, and whether it is clearly not 1.
+func (d *Directional) Verdict() (ratio float64, wrong bool) {
+	ratio = d.ratios[2]
+	doubt := max(math.Abs(d.ratios[1]-ratio), math.Abs(d.ratios[0]-d.ratios[1])/10)
+	return ratio, math.Abs(ratio-1) > 0.1+10*doubt
+}
+
+// Persist visits the test.
+func (d *Directional) Persist(a state.Archive) {
+	a.Bool("directional.active", &d.active)
+	a.Float("directional.value", &d.value)
+	a.Float("directional.predicted", &d.predicted)
+	a.Int("directional.taken", &d.taken)
+	a.Floats("directional.ratios", d.ratios[:])
+	if d.active {
+		a.Floats("directional.x", d.X)
+		a.Floats("directional.g", d.G)
+	}
+}

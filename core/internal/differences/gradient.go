@@ -1,0 +1,102 @@
+package differences
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+	"corral/core/internal/state"
+)
+
+// Box gives the bounds of each variable.
+type Box interface {
+	Of(i int) (lower, upper float64)
+}
+
+// Gradient walks the coordinates of a frame's point, asking for values beside it.
+type Gradient struct {
+	Frame *run.Frame
+	Box   Box
+	// Found receives each partial derivative, with the frame's X as it was.
+	Found func(i int, e Estimate)
+
+	active  bool
+	value   float64 // f at the point
+	step    float64
+	order   int
+	index   int
+	taken   int // values of this coordinate in hand
+	values  [2]float64
+	stencil Stencil
+}
+
+// Active reports whether a walk is under way, in which case X is off the point.
+func (g *Gradient) Active() bool { return g.active }
+
+// Begin starts a walk from the evaluated point of the frame, and reports whether it needs F at X.
+func (g *Gradient) Begin(step float64, order int) bool {
+	g.active, g.value, g.step, g.order, g.index = true, g.Frame.F, step, order, -1
+	return g.nextCoordinate()
+}
+
+// Next takes F at X, and reports whether it needs another. At the end the frame has its X and F back.
+func (g *Gradient) Next() bool {
+	frame := g.Frame
+	if frame.Best.Offer(frame.X, nil, frame.F, g.value) {
+		frame.Best.Merit = g.value
+	}
+	if run.Finite(frame.F) {
+		g.values[g.taken] = frame.F
+		g.taken++
+	} else {
+		if !g.stencil.Refuse(g.taken) {
+			return g.finishCoordinate(Estimate{Slope: math.NaN()})
+		}
+		g.taken = 0
+	}
+	if g.taken == g.stencil.Size {
+		return g.finishCoordinate(g.stencil.Estimate(g.value, g.values))
+	}
+	frame.X[g.index] = g.stencil.Points[g.taken]
+	return true
+}
+
+// Abandon gives the frame its X and F back.
+func (g *Gradient) Abandon() {
+	if g.active {
+		g.Frame.X[g.index], g.Frame.F, g.active = g.stencil.Origin, g.value, false
+	}
+}
+
+func (g *Gradient) finishCoordinate(e Estimate) bool {
+	g.Frame.X[g.index] = g.stencil.Origin
+	g.Found(g.index, e)
+	return g.nextCoordinate()
+}
+
+func (g *Gradient) nextCoordinate() bool {
+	x := g.Frame.X
+	for g.index++; g.index < len(x); g.index++ {
+		lower, upper := g.Box.Of(g.index)
+		g.stencil.Begin(x[g.index], lower, upper, g.step, g.order)
+		if g.stencil.Size > 0 {
+			x[g.index], g.taken = g.stencil.Points[0], 0
+			return true
+		}
+		g.Found(g.index, Estimate{})
+	}
+	g.Frame.F, g.active = g.value, false
+	return false
+}
+
+// Persist visits the walk.
+func (g *Gradient) Persist(c state.Codec) {
+	c.Bool("walk.active", &g.active)
+	c.Float("walk.value", &g.value)
+	c.Float("walk.step", &g.step)
+	c.Float("walk.first", &g.values[0])
+	c.Float("walk.second", &g.values[1])
+	c.Int("walk.order", &g.order)
+	c.Int("walk.index", &g.index)
+	c.Int("walk.taken", &g.taken)
+	g.stencil.Persist(c)
+}

@@ -1,0 +1,67 @@
+// Package memory hands out large buffers. Go cannot recover from a full heap, so inside a host
+// program they come from an allocator that can refuse.
+package memory
+
+import (
+	"corral/core/internal/simd"
+	"corral/core/problem"
+)
+
+// Allocator supplies zeroed buffers.
+type Allocator interface {
+	Allocate(n int) []float64 // nil if there is no room
+	Free(buffer []float64)
+}
+
+// Arena owns buffers that are freed together. With no Allocator it uses Go's heap.
+//
+// When the allocator refuses, the arena panics, and Catch turns that into an error. This spares
+// each of a constructor's many allocations a check of its own.
+type Arena struct {
+	Allocator Allocator
+	buffers   [][]float64
+}
+
+type refusal struct{ bytes float64 }
+
+// Floats returns n zeros.
+func (a *Arena) Floats(n int) []float64 {
+	if a.Allocator == nil || n == 0 {
+		return make([]float64, n)
+	}
+	buffer := a.Allocator.Allocate(n)
+	if buffer == nil {
+		panic(refusal{8 * float64(n)})
+	}
+	a.buffers = append(a.buffers, buffer)
+	return buffer
+}
+
+// Bytes returns n zero bytes.
+func (a *Arena) Bytes(n int) []uint8 { return simd.View[uint8](a.Floats((n + 7) / 8))[:n] }
+
+// Ints returns n zeros.
+func (a *Arena) Ints(n int) []int { return simd.View[int](a.Floats(n))[:n] }
+
+// Release frees every buffer. The arena can then be used again.
+func (a *Arena) Release() {
+	for _, buffer := range a.buffers {
+		a.Allocator.Free(buffer)
+	}
+	a.buffers = nil
+}
+
+// Catch runs build, and reports an allocation that failed in it.
+func Catch(build func()) (err error) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case refusal:
+			err = problem.OutOfMemory.Errorf("out of memory: a buffer of %.3g GB could not be allocated", cause.bytes/1e9)
+		default:
+			panic(cause)
+		}
+	}()
+	build()
+	return nil
+}

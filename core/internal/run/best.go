@@ -1,0 +1,44 @@
+package run
+
+import (
+	"math"
+
+	"corral/core/internal/state"
+)
+
+// Best keeps the lowest point that was evaluated and then left behind. The iterate itself is not
+// copied here, so a run that accepts every trial never touches this memory.
+type Best struct {
+	X, G        []float64
+	F           float64 // +Inf while there is no point
+	HasGradient bool
+	// Merit is F, except for a probe of a finite difference, which takes the value of the point it
+	// probes: a probe beside a solution is often lower, and is no reason to go on.
+	Merit float64
+}
+
+// Clear forgets the point.
+func (b *Best) Clear() { b.F, b.Merit, b.HasGradient = math.Inf(1), math.Inf(1), false }
+
+// Offer keeps a copy of a point if it is lower than the iterate and than the one held, and reports
+// whether it did. The gradient may be nil.
+func (b *Best) Offer(x, g []float64, f, iterate float64) bool {
+	if b == nil || !Finite(f) || f >= min(b.F, iterate) {
+		return false
+	}
+	copy(b.X, x)
+	copy(b.G, g)
+	b.F, b.Merit, b.HasGradient = f, f, g != nil
+	return true
+}
+
+// Persist visits the point.
+func (b *Best) Persist(a state.Archive) {
+	a.Float("best.f", &b.F)
+	a.Float("best.merit", &b.Merit)
+	a.Bool("best.hasGradient", &b.HasGradient)
+	if Finite(b.F) {
+		a.Floats("best.x", b.X)
+		a.Floats("best.g", b.G)
+	}
+}

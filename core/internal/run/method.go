@@ -1,0 +1,120 @@
+// Package run is the contract between a method and the loop that drives it.
+//
+// A method only moves. Budgets, finite differences, the test of convergence and the choice of the
+// point to return belong to the driver, so that they are the same for every method.
+package run
+
+import (
+	"math"
+
+	"corral/core/internal/state"
+)
+
+// Epsilon is the spacing of float64 at 1.
+const Epsilon = 0x1p-52
+
+// Event is why a method has paused.
+type Event int
+
+// The events. After an evaluation of any kind the method may no longer rely on G.
+const (
+	WantValue    Event = 1 // evaluate F at X
+	WantGradient Event = 2 // evaluate G at X
+	WantBoth           = WantValue | WantGradient
+	Advanced     Event = 4 // X, F, G and Reading describe a new iterate
+	Stuck        Event = 8 // no step was found; they describe the last iterate
+)
+
+// Method is a state machine that moves the point of a Frame.
+type Method interface {
+	// Begin makes the evaluated point of the frame the iterate, and fills in its Reading. A warm
+	// start keeps what has been learnt of the curvature.
+	Begin(warm bool)
+	// Step runs to the next event.
+	Step() Event
+	// Retreat drops the trial in progress, if any, and puts the iterate back in the frame.
+	Retreat()
+	// Persist visits the method's scalars.
+	Persist(c state.Codec)
+}
+
+// Reading describes an iterate.
+type Reading struct {
+	Optimality float64 // ‖∇_Ω f‖∞, Calamai and Moré's projected gradient; NaN if G is not finite
+	Clipped    float64 // ‖P(x − g) − x‖∞, L-BFGS-B's measure
+	Size       float64 // ‖x‖∞
+	Stride     float64 // ‖s‖₂, for the step s that led here
+	Curvature  float64 // sᵀy / sᵀs
+}
+
+// Frame is the point that a method and its driver pass to each other.
+type Frame struct {
+	X, G []float64
+	F    float64
+	// HasGradient says that G belongs to X, which it may even when only F was asked for.
+	HasGradient bool
+	Reading
+
+	// What the trials, accepted or not, have shown of the problem's scale.
+	Steepest, Largest float64 // the greatest Optimality and Size
+	FirstCurvature    float64
+
+	Best *Best // nil if the driver keeps no best point
+}
+
+// Gradient returns G if it belongs to X, and otherwise nil.
+func (f *Frame) Gradient() []float64 {
+	if f.HasGradient {
+		return f.G
+	}
+	return nil
+}
+
+// Observe takes note of a trial point.
+func (f *Frame) Observe(r Reading) {
+	if !Finite(r.Optimality) {
+		return
+	}
+	f.Steepest, f.Largest = max(f.Steepest, r.Optimality), max(f.Largest, r.Size)
+	if f.FirstCurvature == 0 && Finite(r.Curvature) {
+		f.FirstCurvature = math.Abs(r.Curvature)
+	}
+}
+
+// Noise bounds the rounding error of an objective value near f. It allows for a sum of n terms.
+func (f *Frame) Noise(value float64) float64 {
+	return Epsilon * math.Abs(value) * max(8, math.Sqrt(float64(len(f.X))))
+}
+
+// NearFloor reports whether a predicted change in value is too small for f to measure well.
+func (f *Frame) NearFloor(value, predicted float64) bool {
+	return math.Abs(predicted) <= 1e3*f.Noise(value)
+}
+
+// Change returns the change in f along a step, given the slopes gᵀs at its ends. The trapezoid rule
+// on the slopes has none of the cancellation of F − from, and is preferred where the two agree to
+// within that.
+func (f *Frame) Change(from, slopeBefore, slopeAfter float64) float64 {
+	measured, estimate := f.F-from, (slopeBefore+slopeAfter)/2
+	if math.Abs(measured-estimate) <= f.Noise(from) {
+		return estimate
+	}
+	return measured
+}
+
+// Persist visits the frame's scalars.
+func (f *Frame) Persist(c state.Codec) {
+	c.Float("frame.f", &f.F)
+	c.Bool("frame.hasGradient", &f.HasGradient)
+	c.Float("frame.optimality", &f.Optimality)
+	c.Float("frame.clipped", &f.Clipped)
+	c.Float("frame.size", &f.Size)
+	c.Float("frame.stride", &f.Stride)
+	c.Float("frame.curvature", &f.Curvature)
+	c.Float("frame.steepest", &f.Steepest)
+	c.Float("frame.largest", &f.Largest)
+	c.Float("frame.firstCurvature", &f.FirstCurvature)
+}
+
+// Finite reports whether v is neither NaN nor infinite.
+func Finite(v float64) bool { return v-v == 0 }

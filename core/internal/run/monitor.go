@@ -1,0 +1,106 @@
+package run
+
+import (
+	"math"
+
+	"corral/core/internal/state"
+)
+
+// window is the number of recent steps whose curvature is remembered.
+const window = 8
+
+// Monitor decides when a run has converged, and when it is going nowhere.
+//
+// A small gradient means nothing until it is compared with something. The monitor compares it with
+// the largest gradient seen, and with the least curvature κ of the recent steps: ‖g‖/κ estimates the
+// distance to the solution. Both tests are blind to the scale of f and to a constant added to it.
+type Monitor struct {
+	curvatures [window]float64
+	steps      int
+
+	firstValue, firstSize   float64
+	previous                float64 // f before the last step
+	lowValue, lowOptimality float64 // as they were at the last real progress
+	progressed              int     // the step that made it
+}
+
+// Begin starts a run at the frame's iterate.
+func (m *Monitor) Begin(f *Frame) {
+	*m = Monitor{firstValue: f.F, firstSize: f.Size, lowValue: f.F, lowOptimality: f.Optimality}
+	f.Steepest, f.Largest, f.FirstCurvature = f.Optimality, f.Size, 0
+}
+
+// Resume goes on from an iterate that no step led to.
+func (m *Monitor) Resume(f *Frame) {
+	m.previous, m.lowOptimality, m.progressed = math.Inf(1), f.Optimality, m.steps
+	f.Observe(f.Reading)
+}
+
+// Record takes note of a step from a point with the given value to the frame's iterate.
+func (m *Monitor) Record(f *Frame, from float64) {
+	m.curvatures[m.steps%window] = math.Abs(f.Curvature)
+	m.steps++
+	m.previous = from
+	if f.F < m.lowValue-f.Noise(m.lowValue) || f.Optimality < 0.9*m.lowOptimality {
+		m.lowValue, m.lowOptimality, m.progressed = min(m.lowValue, f.F), min(m.lowOptimality, f.Optimality), m.steps
+	}
+}
+
+// length is the scale of x: its size, unless that has shrunk towards 0.
+func length(f *Frame) float64 { return max(f.Size, min(1, f.Largest)) }
+
+// floor is the gradient that the rounding of x alone would cause.
+func floor(f *Frame, curvature float64) float64 { return 100 * Epsilon * curvature * length(f) }
+
+// Converged is the test made at every iterate. The gradient may be wrong by up to doubt.
+func (m *Monitor) Converged(f *Frame, tol, doubt float64) bool {
+	measure := f.Optimality + doubt
+	if measure == 0 || m.steps == 0 {
+		return measure == 0
+	}
+	least := math.Inf(1)
+	for _, curvature := range m.curvatures[:min(m.steps, window)] {
+		least = min(least, curvature)
+	}
+	// The curvature of a long step says little of its end.
+	local := f.Stride <= math.Sqrt(tol)*length(f) || m.steps > 1 && measure <= floor(f, least)
+	return local && measure <= tol*min(1, f.Steepest, least*length(f))
+}
+
+// Settled is the test made once no further progress is to be had. It waives the absolute
+// tolerance, which the rounding error of a large f can put out of reach.
+func (m *Monitor) Settled(f *Frame, tol, doubt float64) bool {
+	least, latest := math.Inf(1), f.FirstCurvature
+	for step := max(0, m.steps-window); step < m.steps; step++ {
+		if curvature := m.curvatures[step%window]; curvature > 0 {
+			least, latest = min(least, curvature), curvature
+		}
+	}
+	measure := f.Optimality + doubt
+	return measure <= tol*f.Steepest && measure <= max(tol*min(least, latest)*length(f), floor(f, latest))
+}
+
+// Idle reports that neither f nor the gradient has improved for a long time.
+func (m *Monitor) Idle() bool { return m.steps-m.progressed > 30+m.progressed/2 }
+
+// Slowed reports that the last step lowered f by no more than the share tol.
+func (m *Monitor) Slowed(f *Frame, tol float64) bool {
+	return tol > 0 && m.steps > 0 && Finite(m.previous) && m.previous-f.F <= tol*max(math.Abs(m.previous), math.Abs(f.F))
+}
+
+// Unbounded reports that f has fallen, or x grown as it fell, beyond any plausible answer.
+func (m *Monitor) Unbounded(f *Frame) bool {
+	return f.F < m.firstValue && (f.F < -1e100*max(1, math.Abs(m.firstValue)) || f.Size > 1e20*max(1, m.firstSize))
+}
+
+// Persist visits the monitor.
+func (m *Monitor) Persist(a state.Archive) {
+	a.Floats("monitor.curvatures", m.curvatures[:])
+	a.Int("monitor.steps", &m.steps)
+	a.Int("monitor.progressed", &m.progressed)
+	a.Float("monitor.firstValue", &m.firstValue)
+	a.Float("monitor.firstSize", &m.firstSize)
+	a.Float("monitor.previous", &m.previous)
+	a.Float("monitor.lowValue", &m.lowValue)
+	a.Float("monitor.lowOptimality", &m.lowOptimality)
+}

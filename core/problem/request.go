@@ -1,0 +1,12 @@
+package problem
+
+// Request is what a solver wants from its caller. The bits are those of corral_request.
+type Request int
+
+// The requests. NeedF and NeedG may come together.
+const (
+	Done       Request = 0 // the solve has ended
+	NeedF      Request = 1 // write f(x)
+	NeedG      Request = 2 // write the gradient at x
+	NewIterate Request = 4 // an iteration has ended at x
+)
