@@ -1,0 +1,46 @@
+package box
+
+// breakpoints is a binary heap of the times at which variables reach their bounds, earliest first.
+// Entry j is two numbers: the time, and the index of the variable.
+type breakpoints []float64
+
+func (h breakpoints) len() int          { return len(h) / 2 }
+func (h breakpoints) earliest() float64 { return h[0] }
+
+// add appends an entry within the capacity. The heap is in order again after arrange.
+func (h *breakpoints) add(t float64, variable int) {
+	end := len(*h)
+	*h = (*h)[:end+2]
+	(*h)[end], (*h)[end+1] = t, float64(variable)
+}
+
+func (h breakpoints) arrange() {
+	for j := h.len()/2 - 1; j >= 0; j-- {
+		h.sink(2*j, h[2*j], h[2*j+1])
+	}
+}
+
+func (h *breakpoints) pop() (t float64, variable int) {
+	all, last := *h, len(*h)-2
+	t, variable = all[0], int(all[1])
+	*h = all[:last]
+	if last > 0 {
+		h.sink(0, all[last], all[last+1])
+	}
+	return t, variable
+}
+
+// sink places an entry at or below the given offset.
+func (h breakpoints) sink(at int, t, variable float64) {
+	for child := 2*at + 2; child < len(h); child = 2*at + 2 {
+		if child+2 < len(h) && h[child+2] < h[child] {
+			child += 2
+		}
+		if !(h[child] < t) {
+			break
+		}
+		h[at], h[at+1] = h[child], h[child+1]
+		at = child
+	}
+	h[at], h[at+1] = t, variable
+}

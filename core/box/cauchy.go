@@ -1,0 +1,212 @@
+package box
+
+import (
+	"math"
+
+	"corral/core/internal/dense"
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+)
+
+// path is a place on the projected steepest-descent path P(x − t·g) (Byrd, Lu, Nocedal and Zhu,
+// section 4). There the displacement is t·d + z, where d is −g on the free variables and z takes
+// the others to their bounds. The model's slope along d is t·(θdᵀd − pᵀMp) − (dᵀd + pᵀMc).
+type path struct {
+	t       float64
+	dd      float64   // dᵀd
+	p, c    []float64 // Wᵀd and Wᵀz
+	pWhite  []float64 // the same in the coordinates that make M diagonal
+	cWhite  []float64
+	pending breakpoints
+	crossed int
+}
+
+// The horizon is this multiple of the last Cauchy step. Breakpoints past it are not collected,
+// at the price of a light extra pass if the search gets that far.
+const lookAhead = 8
+
+func (p *path) reset(w *Workspace, order int) {
+	*p = path{
+		p: w.small[0][:order], c: w.small[1][:order], pWhite: w.small[2][:order], cWhite: w.small[3][:order],
+		pending: w.storage.Work[:0],
+	}
+	clear(p.c)
+	clear(p.cWhite)
+}
+
+// aim sets the direction from the products of Zg with itself and with [Y S].
+func (p *path) aim(squares float64, products []float64, theta float64) {
+	p.dd = squares
+	k := len(products) / 2
+	for j := range k {
+		p.p[j], p.p[k+j] = -products[j], -theta*products[k+j]
+	}
+}
+
+// noteBreakpoints collects the breakpoints of the free variables that are marked near.
+func (l *LBFGSB) noteBreakpoints(b *block, near simd.Mask) {
+	face := b.bits(l.w.mask(0))
+	if l.w.pairs.count == 0 && !l.detailed {
+		// With B = θI the Cauchy point is at t = 1/θ, which is the horizon: no order is needed.
+		l.w.path.crossed += near.Count()
+		for i, bits := range near {
+			face[i] &^= bits
+		}
+		return
+	}
+	x, g := b.of(l.w.frame.X), b.of(l.w.frame.G)
+	for i := range near.Inside(face) {
+		bound := b.upper[i]
+		if g[i] > 0 {
+			bound = b.lower[i]
+		}
+		if t := (x[i] - bound) / g[i]; t <= math.MaxFloat64 {
+			l.w.path.pending.add(t, b.from+i)
+		}
+	}
+}
+
+// findCauchyPoint follows the path to the first local minimizer of the model, and reports whether
+// the model was sound.
+func (l *LBFGSB) findCauchyPoint() bool {
+	k := l.w.pairs.count
+	l.Segments = 0
+	switch {
+	case !(l.Theta > 0 && run.Finite(l.Theta)):
+		return false
+	case k > 0 && !l.Constrained:
+		return true
+	case k == 0 && !l.detailed:
+		l.w.path.t = 1 / l.Theta
+	case !l.factorMiddle() || !l.followPath():
+		return false
+	}
+	l.Segments = min(l.w.path.crossed+1, l.w.n)
+	l.TotalSegments += l.Segments
+	l.horizon = lookAhead * l.w.path.t
+	return true
+}
+
+// factorMiddle factors M⁻¹ = [−D Lᵀ; L θSᵀS].
+func (l *LBFGSB) factorMiddle() bool {
+	w, k := l.w, l.w.pairs.count
+	sy, ss := w.product(productSY), w.product(productSS)
+	for i := range k {
+		*w.saddle.P.At(i, i) = *sy.At(i, i)
+		copy(w.saddle.C.Row(i, i), sy.Row(i, i))
+		scaled := w.saddle.Q.Row(i, i+1)
+		for j, entry := range ss.Row(i, i+1) {
+			scaled[j] = l.Theta * entry
+		}
+	}
+	return w.saddle.FactorTriangular(k)
+}
+
+func (l *LBFGSB) followPath() bool {
+	w, p := l.w, &l.w.path
+	columns := w.columns()
+	turns := w.block.rows.crossings[:len(columns)*len(columns)]
+	l.whitenDirection()
+	p.pending.arrange()
+	if l.detailed {
+		l.trace.PathBegan(p.pending.len())
+	}
+	least, trusted := run.Epsilon*(l.Theta*p.dd-w.saddle.Form(p.pWhite, p.pWhite)), p.dd
+	piece, sound := l.examine(least), true
+	for p.dd > 0 {
+		if sound = run.Finite(piece.ToMinimum) && piece.Curvature > 0; !sound {
+			break
+		}
+		if p.pending.len() == 0 && p.t+piece.ToMinimum > l.horizon {
+			l.extendHorizon(lookAhead * (p.t + piece.ToMinimum))
+			piece = l.examine(least)
+		}
+		if l.detailed {
+			l.trace.Examined(piece)
+		}
+		if piece.ToMinimum < piece.ToBreak {
+			p.t += max(0, piece.ToMinimum)
+			break
+		}
+		if p.crossed == 0 {
+			clear(turns)
+		}
+		l.cross(columns, turns)
+		if p.dd <= 1e-8*trusted { // most of the digits of dᵀd and p have cancelled
+			l.refreshDirection(columns)
+			trusted = p.dd
+		}
+		piece = l.examine(least)
+	}
+	if p.crossed > 0 {
+		w.block.rows.flush(turns, len(columns))
+		l.shiftProducts(turns)
+	}
+	if l.detailed && sound {
+		l.trace.PathEnded(piece, p.t, w.mask(0), w.mask(1))
+	}
+	return sound
+}
+
+// examine describes the piece that begins here, with its curvature kept above least.
+func (l *LBFGSB) examine(least float64) Piece {
+	p, saddle := &l.w.path, &l.w.saddle
+	piece := Piece{Number: p.crossed + 1, ToBreak: math.Inf(1)}
+	if p.dd > 0 {
+		piece.Curvature = max(least, l.Theta*p.dd-saddle.Form(p.pWhite, p.pWhite))
+		piece.Slope = p.t*piece.Curvature - p.dd - saddle.Form(p.pWhite, p.cWhite)
+		piece.ToMinimum = -piece.Slope / piece.Curvature
+	}
+	if p.pending.len() > 0 {
+		piece.ToBreak = p.pending.earliest() - p.t
+	}
+	return piece
+}
+
+// cross moves to the next breakpoint, and holds its variable from there on.
+func (l *LBFGSB) cross(columns [][]float64, turns []float64) {
+	w, p := l.w, &l.w.path
+	t, i := p.pending.pop()
+	g := w.frame.G[i]
+	row := gather(w.small[4], columns, i)
+	for j := len(row) / 2; j < len(row); j++ {
+		row[j] *= l.Theta
+	}
+	p.t, p.dd = t, p.dd-g*g
+	p.crossed++
+	dense.AddScaled(p.p, row, g)
+	dense.AddScaled(p.c, row, -t*g)
+	w.saddle.Whiten(row)
+	dense.AddScaled(p.pWhite, row, g)
+	dense.AddScaled(p.cWhite, row, -t*g)
+	w.mask(0).Remove(i)
+	w.block.rows.add(turns, columns, i, 1)
+	if l.detailed {
+		l.trace.Crossed(i)
+	}
+}
+
+func (l *LBFGSB) whitenDirection() {
+	copy(l.w.path.pWhite, l.w.path.p)
+	l.w.saddle.Whiten(l.w.path.pWhite)
+}
+
+func (l *LBFGSB) refreshDirection(columns [][]float64) {
+	w := l.w
+	sums, _ := w.sweep(1+len(columns), 0, func(b *block) {
+		b.sums[0] += simd.Keep(b.vector(0), b.of(w.frame.G), b.bits(w.mask(0)))
+		b.dots(1, 0, columns, b.vector(0))
+	})
+	l.w.path.aim(sums[0], sums[1:], l.Theta)
+	l.whitenDirection()
+}
+
+func (l *LBFGSB) extendHorizon(horizon float64) {
+	w := l.w
+	l.horizon = horizon
+	w.sweep(0, 0, func(b *block) {
+		simd.Classify(b.mask(0), b.mask(1), b.vector(0), b.of(w.frame.X), b.of(w.frame.G), b.lower, b.upper, horizon)
+		l.noteBreakpoints(b, b.mask(1))
+	})
+	l.w.path.pending.arrange()
+}

@@ -1,0 +1,144 @@
+package box
+
+import (
+	"math"
+
+	"corral/core/internal/simd"
+	"corral/core/internal/state"
+)
+
+// LBFGSB is the method of Byrd, Lu, Nocedal and Zhu, "A limited memory algorithm for bound
+// constrained optimization" (1995), with the projection of Morales and Nocedal's remark (2011).
+//
+// The model's Hessian is B = θI − WMWᵀ with W = [Y θS]. An iteration reads the history twice:
+// survey forms every product with it, the Cauchy point and the subspace step are then found in 2k
+// dimensions, and formStep expands the step.
+type LBFGSB struct {
+	Descent
+	Summary
+	horizon  float64 // survey collects the breakpoints up to here
+	detailed bool
+}
+
+// Summary describes the problem and the latest plan.
+type Summary struct {
+	Constrained, Boxed bool // some variable has a bound; every variable has two
+	Theta              float64
+	Updates            int  // pairs kept since the last restart
+	Updated            bool // the latest pair was kept
+	Moved              bool // some search has ended in a step
+	Segments           int  // of the path to the Cauchy point
+	TotalSegments      int
+	Subspace           int // −1 if there was no subspace step, 1 if it met a bound, and otherwise 0
+}
+
+// NewLBFGSB returns the method, made safe against extreme scales and the rounding error of f.
+func NewLBFGSB(w *Workspace) *LBFGSB {
+	l := &LBFGSB{}
+	l.w, l.planner = w, l
+	return l
+}
+
+// NewLiteralLBFGSB returns the method as it takes the steps of L-BFGS-B 3.0.
+func NewLiteralLBFGSB(w *Workspace) *LBFGSB {
+	l := NewLBFGSB(w)
+	l.literal = true
+	return l
+}
+
+// SetTrace sets an observer, and says whether it wants the details.
+func (l *LBFGSB) SetTrace(trace Trace, detailed bool) { l.trace, l.detailed = trace, detailed }
+
+func (l *LBFGSB) begin(warm bool) {
+	if !warm || l.w.pairs.count == 0 {
+		l.Summary, l.horizon = Summary{Theta: l.initialTheta()}, 0
+		l.w.pairs.clear()
+		l.w.mask(0).Fill(l.w.n)
+	}
+	if !l.literal { // a legacy caller declares its bounds, even infinite ones
+		l.Constrained, l.Boxed = l.w.sides()
+	}
+}
+
+// initialTheta is 1, unless a step of −g would then be lost in rounding or be absurdly long.
+func (l *LBFGSB) initialTheta() float64 {
+	theta := l.w.frame.Optimality / max(1, l.w.frame.Size)
+	if l.literal || 1e-8 <= theta && theta <= 1e8 || !(theta > 0) {
+		return 1
+	}
+	return theta
+}
+
+func (l *LBFGSB) forget() bool {
+	had := l.w.pairs.count > 0
+	if had {
+		l.w.pairs.clear()
+		l.Updates, l.Updated, l.Theta = 0, false, l.initialTheta()
+		l.Moved = l.literal // otherwise search as cautiously as at the start
+	}
+	return had
+}
+
+func (l *LBFGSB) plan(learnt lesson) line {
+	l.Updated, l.Moved = learnt.curvature > 0, l.Moved || l.hasPair
+	if learnt.flatStep > 0 && !l.literal && l.w.pairs.count == 0 {
+		l.Theta /= 2 * max(1, learnt.flatStep) // nothing else would lengthen the steps
+	}
+	copy(l.w.mask(1), l.w.mask(0))
+	for {
+		if l.trace != nil {
+			l.trace.Planning()
+		}
+		l.survey(learnt.curvature)
+		failure := BadMiddle
+		if l.findCauchyPoint() {
+			if l.trace != nil {
+				l.trace.CauchyFound()
+			}
+			if weights, ok := l.solveSubspace(); ok {
+				return l.searchRange(l.formStep(weights))
+			}
+			failure = BadReducedForm
+		}
+		if !l.forget() { // the gradient is too large to square
+			l.w.sweep(0, 0, l.w.depart)
+			return line{}
+		}
+		if l.trace != nil {
+			l.trace.Restarted(failure)
+		}
+		learnt = lesson{}
+	}
+}
+
+// searchRange starts at the planned step, except at first, when its length means nothing.
+func (l *LBFGSB) searchRange(segment simd.Segment) line {
+	planned := line{segment, 1, min(farthest, max(1, segment.Reach))}
+	if l.Moved {
+		return planned
+	}
+	if l.Constrained {
+		planned.longest = 1
+	}
+	if !l.Boxed {
+		length := 1.0
+		if !l.literal {
+			length = max(1, 1e-6*l.w.frame.Size)
+		}
+		planned.first = min(length/math.Sqrt(segment.Squares), planned.longest)
+	}
+	return planned
+}
+
+func (l *LBFGSB) persist(c state.Codec) {
+	c.Float("lbfgsb.theta", &l.Theta)
+	c.Float("lbfgsb.horizon", &l.horizon)
+	c.Int("lbfgsb.updates", &l.Updates)
+	c.Int("lbfgsb.segments", &l.Segments)
+	c.Int("lbfgsb.totalSegments", &l.TotalSegments)
+	c.Int("lbfgsb.subspace", &l.Subspace)
+	c.Bool("lbfgsb.constrained", &l.Constrained)
+	c.Bool("lbfgsb.boxed", &l.Boxed)
+	c.Bool("lbfgsb.updated", &l.Updated)
+	c.Bool("lbfgsb.moved", &l.Moved)
+}

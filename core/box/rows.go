@@ -1,0 +1,76 @@
+package box
+
+import (
+	"corral/core/internal/dense"
+	"corral/core/internal/memory"
+	"corral/core/internal/simd"
+)
+
+const batchSize = 64
+
+// rowBatch sums ±wwᵀ over scattered rows w of [Y S]. It gathers the rows into short columns, so that
+// the products run on the vector kernels.
+type rowBatch struct {
+	gathered [][]float64
+	signs    [batchSize]float64
+	signed   [3][batchSize]float64
+	count    int
+	tile     simd.Tile
+	row      []float64
+	// crossings is room for a sum that must outlast a sweep.
+	crossings []float64
+}
+
+func (r *rowBatch) allocate(arena *memory.Arena, m int) {
+	const stride = batchSize + 8
+	room := arena.Floats(2 * m * stride)
+	r.gathered, r.row = make([][]float64, 2*m), make([]float64, 2*m)
+	r.crossings = arena.Floats(4 * m * m)
+	for j := range r.gathered {
+		r.gathered[j] = room[j*stride:][:batchSize]
+	}
+}
+
+// gather copies row i of the columns.
+func gather(row []float64, columns [][]float64, i int) []float64 {
+	row = row[:len(columns)]
+	for j, column := range columns {
+		row[j] = column[i]
+	}
+	return row
+}
+
+// add queues row i. The lower triangle of sum, a square matrix, is complete after flush.
+func (r *rowBatch) add(sum []float64, columns [][]float64, i int, sign float64) {
+	gathered := r.gathered[:len(columns)]
+	for j, column := range columns {
+		gathered[j][r.count] = column[i]
+	}
+	r.signs[r.count] = sign
+	if r.count++; r.count == batchSize {
+		r.flush(sum, len(columns))
+	}
+}
+
+func (r *rowBatch) flush(sum []float64, order int) {
+	count := r.count
+	r.count = 0
+	if count <= 2 { // too few to pay for the calls
+		for i := range count {
+			row := gather(r.row, r.gathered[:order], i)
+			for j, entry := range row {
+				dense.AddScaled(sum[j*order:], row[:j+1], r.signs[i]*entry)
+			}
+		}
+		return
+	}
+	var vectors [3][]float64
+	for j := 0; j < order; j += len(vectors) {
+		group := vectors[:min(len(vectors), order-j)]
+		for k := range group {
+			group[k] = r.signed[k][:count]
+			simd.Multiply(group[k], r.gathered[j+k], r.signs[:])
+		}
+		simd.Dots(sum[j*order:], order, r.gathered[:j+len(group)], 0, &r.tile, group...)
+	}
+}

@@ -1,0 +1,114 @@
+package box
+
+import (
+	"math"
+
+	"corral/core/internal/simd"
+)
+
+// solveSubspace minimizes the model over the variables that are free at the Cauchy point (Byrd, Lu,
+// Nocedal and Zhu, section 5.1). By the Sherman-Morrison-Woodbury formula their step from x is
+//
+//	(−g + Wv)/θ,  where  (M⁻¹ − WᵀZW/θ) v = c + p/θ.
+//
+// It returns the weights of the columns of [Y S] in that step.
+func (l *LBFGSB) solveSubspace() (weights []float64, ok bool) {
+	w, k := l.w, l.w.pairs.count
+	if k == 0 || w.mask(0).Count() == 0 {
+		return nil, true
+	}
+	sy, freeYY, heldSS, mixed := w.product(productSY), w.product(productFreeYY), w.product(productHeldSS), w.product(productMixed)
+	inverse := 1 / l.Theta
+	for i := range k {
+		top, bottom, ss := w.saddle.P.Row(i, i+1), w.saddle.Q.Row(i, i+1), heldSS.Row(i, i+1)
+		for j, yy := range freeYY.Row(i, i+1) {
+			top[j], bottom[j] = inverse*yy, l.Theta*ss[j]
+		}
+		top[i] += *sy.At(i, i)
+		copy(w.saddle.C.Row(i, k), mixed.Row(i, k))
+	}
+	if !w.saddle.Factor(k) {
+		return nil, false
+	}
+	weights = w.small[4][:2*k]
+	for j := range weights {
+		weights[j] = l.w.path.c[j] + inverse*l.w.path.p[j]
+	}
+	w.saddle.Solve(weights)
+	for j := range k {
+		weights[j] *= inverse
+	}
+	return weights, true
+}
+
+// expand returns a block of the step on the free variables.
+func (l *LBFGSB) expand(b *block, columns [][]float64, weights []float64) []float64 {
+	step := b.vector(0)
+	simd.Scale(step, b.of(l.w.frame.G), -1/l.Theta)
+	simd.Combine(step, columns[:len(weights)], b.from, weights)
+	return step
+}
+
+func (l *LBFGSB) advance(b *block, step []float64) simd.Segment {
+	w := l.w
+	return simd.Advance(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.frame.G), step, b.lower, b.upper, b.bits(w.mask(0)))
+}
+
+// formStep is the second pass over the history. It projects the subspace minimizer on the box, and
+// keeps that point if it lies downhill (Morales and Nocedal).
+func (l *LBFGSB) formStep(weights []float64) simd.Segment {
+	columns := l.w.columns()
+	segment := l.w.sweepSegment(func(b *block) simd.Segment {
+		l.w.depart(b)
+		return l.advance(b, l.expand(b, columns, weights))
+	})
+	if weights == nil {
+		l.Subspace = -1
+		return segment
+	}
+	l.Subspace = int(min(segment.Touched, 1))
+	uphill := segment.Touched > 0 && segment.Slope > 0
+	if l.detailed {
+		l.trace.SubspaceSolved(uphill)
+	}
+	if uphill {
+		return l.backtrack(columns, weights)
+	}
+	return segment
+}
+
+// backtrack goes from the Cauchy point towards the subspace minimizer as far as the box allows
+// (Byrd, Lu, Nocedal and Zhu, equation 5.8).
+func (l *LBFGSB) backtrack(columns [][]float64, weights []float64) simd.Segment {
+	w := l.w
+	// leg returns variable i's step to the Cauchy point, and the share of the rest that fits.
+	leg := func(b *block, step []float64, i int) (cauchy, share float64) {
+		x, cauchy := w.storage.Origin[b.from+i], -l.w.path.t*w.frame.G[b.from+i]
+		switch rest := step[i] - cauchy; {
+		case rest > 0:
+			return cauchy, max(0, (b.upper[i]-x-cauchy)/rest)
+		case rest < 0:
+			return cauchy, max(0, (b.lower[i]-x-cauchy)/rest)
+		}
+		return cauchy, math.Inf(1)
+	}
+	_, least := w.sweep(0, 1, func(b *block) {
+		step, free := l.expand(b, columns, weights), b.bits(w.mask(0))
+		for i := range free.Inside(free) {
+			_, share := leg(b, step, i)
+			b.raise(0, -share)
+		}
+	})
+	allowed := min(1, -least[0])
+	return w.sweepSegment(func(b *block) simd.Segment {
+		step, free := l.expand(b, columns, weights), b.bits(w.mask(0))
+		for i := range free.Inside(free) {
+			if cauchy, share := leg(b, step, i); share > allowed {
+				step[i] = cauchy + allowed*(step[i]-cauchy)
+			} else { // the projection lands it exactly on its bound
+				step[i] = math.Copysign(math.Inf(1), step[i]-cauchy)
+			}
+		}
+		return l.advance(b, step)
+	})
+}

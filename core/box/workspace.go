@@ -1,0 +1,173 @@
+// Package box holds the methods for problems whose only constraints are bounds.
+//
+// Their cost at large n is memory traffic, so they are built from sweeps: passes that do all they
+// can to one cache-sized block of the variables before they move to the next.
+package box
+
+import (
+	"corral/core/internal/dense"
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/state"
+)
+
+// Bounds are the sides of the box. Without Kinds, a missing bound is infinite and a side that is
+// missing altogether is nil. With Kinds, they are coded as in L-BFGS-B.
+type Bounds struct {
+	Lower, Upper []float64
+	Kinds        []int32
+}
+
+// Storage is the memory that a method keeps from one call to the next. It holds no pointers, so it
+// can be a legacy caller's own arrays.
+type Storage struct {
+	S, Y           []float64 // m columns each
+	Stride         int       // from one column to the next
+	Origin         []float64 // n: the iterate that the current step leaves
+	OriginGradient []float64 // n
+	Work           []float64 // 2n
+	Products       []float64 // ProductCount·m²
+	Masks          []uint8   // 2·⌈n/8⌉
+}
+
+// ProductCount is the number of m×m matrices in Storage.
+const ProductCount = 5
+
+// NewStorage allocates storage for n variables and m pairs.
+func NewStorage(arena *memory.Arena, n, m int) Storage {
+	stride := n
+	if n >= blockSize {
+		stride = (n+7)/8*8 | 8 // an odd number of cache lines spreads the columns over the cache's sets
+	}
+	// One buffer, so that a history too large for the machine is refused as a whole.
+	history := arena.Floats(2 * m * stride)
+	return Storage{
+		S: history[:m*stride], Y: history[m*stride:], Stride: stride,
+		Origin: arena.Floats(n), OriginGradient: arena.Floats(n), Work: arena.Floats(2 * n),
+		Products: arena.Floats(ProductCount * m * m), Masks: arena.Bytes(2 * simd.MaskBytes(n)),
+	}
+}
+
+// Workspace is what the methods work on: a frame, its bounds, storage, and scratch memory that
+// carries nothing from one Step to the next.
+type Workspace struct {
+	frame   *run.Frame
+	bounds  Bounds
+	storage Storage
+	pairs   history
+	n       int
+
+	block  block
+	totals []float64
+	saddle dense.Saddle
+	path   path
+	small  [6][]float64 // vectors of length 2m
+}
+
+// NewWorkspace allocates the scratch memory for m pairs. It serves any number of variables.
+func NewWorkspace(arena *memory.Arena, m int) *Workspace {
+	w := &Workspace{totals: arena.Floats(4*m*m + 8*m + 8)}
+	w.pairs = history{capacity: m, columns: make([][]float64, 0, 2*m)}
+	w.saddle.Bind(arena.Floats(3*m*m), m)
+	w.block.allocate(arena, m)
+	for i := range w.small {
+		w.small[i] = make([]float64, 2*m)
+	}
+	return w
+}
+
+// Bind attaches the workspace to a problem.
+func (w *Workspace) Bind(frame *run.Frame, bounds Bounds, storage Storage) {
+	w.frame, w.bounds, w.storage, w.n = frame, bounds, storage, len(frame.X)
+}
+
+// Unbind lets go of the problem's memory, which its owner may then free.
+func (w *Workspace) Unbind() {
+	w.bounds, w.storage, w.block.lower, w.block.upper, w.path.pending = Bounds{}, Storage{}, nil, nil, nil
+	clear(w.pairs.columns[:cap(w.pairs.columns)])
+}
+
+// Faces returns the variables that were free in the latest plan and, for LBFGSB, in the one before.
+func (w *Workspace) Faces() (free, wasFree simd.Mask) { return w.mask(0), w.mask(1) }
+
+// Pairs returns the number of curvature pairs held.
+func (w *Workspace) Pairs() int { return w.pairs.count }
+
+// SetBounds replaces the bounds between two solves.
+func (w *Workspace) SetBounds(bounds Bounds) { w.bounds = bounds }
+
+// Persist visits the parts of the storage that are in use. The method's Persist must come first.
+func (w *Workspace) Persist(a state.Archive) {
+	used := w.pairs.used() * w.storage.Stride
+	a.Floats("box.s", w.storage.S[:used])
+	a.Floats("box.y", w.storage.Y[:used])
+	a.Floats("box.origin", w.storage.Origin)
+	a.Floats("box.originGradient", w.storage.OriginGradient)
+	a.Floats("box.work", w.storage.Work)
+	a.Floats("box.products", w.storage.Products)
+	a.Bytes("box.masks", w.storage.Masks)
+}
+
+func (w *Workspace) product(i int) dense.Square {
+	m := w.pairs.capacity
+	return dense.Square{Data: w.storage.Products[i*m*m : (i+1)*m*m], Stride: m}
+}
+
+func (w *Workspace) mask(i int) simd.Mask {
+	size := simd.MaskBytes(w.n)
+	return w.storage.Masks[i*size : (i+1)*size]
+}
+
+// target is the end of the step being searched, once X has moved off it.
+func (w *Workspace) target() []float64 { return w.storage.Work[:w.n] }
+
+// depart records a block of the iterate as the origin of the next step.
+func (w *Workspace) depart(b *block) {
+	copy(b.of(w.storage.Origin), b.of(w.frame.X))
+	copy(b.of(w.storage.OriginGradient), b.of(w.frame.G))
+}
+
+// restore puts the origin back in the frame.
+func (w *Workspace) restore(value float64) {
+	copy(w.frame.X, w.storage.Origin)
+	copy(w.frame.G, w.storage.OriginGradient)
+	w.frame.F = value
+}
+
+// measure reads the frame's point, and its slope along to − from.
+func (w *Workspace) measure(from, to []float64) (reading run.Reading, slope float64) {
+	sums, maxima := w.sweep(1, 3, func(b *block) {
+		r := simd.Measure(b.of(w.frame.X), b.of(w.frame.G), b.of(from), b.of(to), b.lower, b.upper)
+		b.sums[0] += r.Slope
+		b.raise(0, r.Tangent)
+		b.raise(1, r.Clipped)
+		b.raise(2, r.Size)
+	})
+	slope = sums[0]
+	poison := slope - slope // NaN if the gradient is not finite, and otherwise 0
+	return run.Reading{Optimality: maxima[0] + poison, Clipped: maxima[1] + poison, Size: maxima[2]}, slope
+}
+
+// Read measures the frame's point, as one that no step led to.
+func (w *Workspace) Read() run.Reading {
+	reading, _ := w.measure(w.frame.X, w.frame.X)
+	return reading
+}
+
+// sides reports whether some variable has a bound, and whether every variable has two.
+func (w *Workspace) sides() (constrained, boxed bool) {
+	sums, _ := w.sweep(1, 0, func(b *block) {
+		count := 0
+		for i, lower := range b.lower {
+			if run.Finite(lower) {
+				count++
+			}
+			if run.Finite(b.upper[i]) {
+				count++
+			}
+		}
+		b.sums[0] += float64(count)
+	})
+	return sums[0] > 0, sums[0] == 2*float64(w.n)
+}
