@@ -1,0 +1,109 @@
+package core
+
+import (
+	"corral/core/internal/memory"
+	"corral/core/internal/state"
+	"corral/core/problem"
+)
+
+// CheckpointSize returns the length of the solver's checkpoint as it stands.
+func (s *Solver) CheckpointSize() int { return state.Size(s.solve.persist) }
+
+// Save writes a checkpoint to the start of buffer.
+func (s *Solver) Save(buffer []byte) error {
+	size := s.CheckpointSize()
+	if len(buffer) < size {
+		return problem.BadArgument.Errorf("the buffer's capacity is %d bytes; the checkpoint needs %d", len(buffer), size)
+	}
+	state.Write(buffer[:size], s.solve.persist)
+	return nil
+}
+
+// Restore replaces the solver's state with a checkpoint's. The two must have the same number of
+// variables and, if the solver has been given bounds, the same bounds.
+func (s *Solver) Restore(checkpoint []byte) error {
+	reader, err := state.Open(checkpoint)
+	if err != nil {
+		return err
+	}
+	var n int
+	if reader.Int("n", &n); n != len(s.X()) {
+		return problem.BadCheckpoint.Errorf("the checkpoint has %d variables, and this solver %d", n, len(s.X()))
+	}
+	// The state is read beside the solver's own, so that a refusal loses nothing.
+	staging := memory.Arena{Allocator: s.allocator}
+	defer staging.Release()
+	fresh := newSolve(s.allocator, exchange{})
+	defer func() { fresh.release() }()
+	if err := memory.Catch(func() {
+		fresh.attach(newExchange(&staging, n))
+		fresh.allocate()
+		fresh.persist(reader)
+	}); err != nil {
+		return err
+	}
+	if err := reader.Err(); err != nil {
+		return err
+	}
+	if s.solve.bounds.given && !s.solve.bounds.equal(&fresh.bounds) {
+		return problem.BadCheckpoint.Errorf("the checkpoint has other bounds than this solver")
+	}
+	copy(s.exchange.x, fresh.exchange.x)
+	copy(s.exchange.f, fresh.exchange.f)
+	copy(s.exchange.g, fresh.exchange.g)
+	fresh.attach(s.exchange)
+	s.solve, fresh = fresh, s.solve
+	return nil
+}
+
+// persist visits the whole state. When it restores, it allocates as it learns what is needed.
+func (s *solve) persist(a state.Archive) {
+	n := len(s.frame.X)
+	a.Int("n", &n)
+	s.options.Each(func(name string, value *float64) { a.Float("option."+name, value) },
+		func(name string, value *string) { a.Text("option."+name, value) })
+	s.bounds.persist(a, n)
+	a.Int("phase", (*int)(&s.phase))
+	if s.phase == unstarted {
+		return
+	}
+	a.Int("request", (*int)(&s.request))
+	a.Int("revisits", &s.revisits)
+	a.Bool("warm", &s.warm)
+	a.Floats("x", s.exchange.x)
+	a.Floats("f", s.exchange.f)
+	a.Floats("g", s.exchange.g)
+	persistResult(a, &s.result)
+	s.frame.Persist(a)
+	s.best.Persist(a)
+	s.oracle.persist(a)
+	s.monitor.Persist(a)
+	s.check.persist(a, s.phase == checking)
+	s.diagnosis.Persist(a)
+	s.clock.persist(a)
+	s.persistEngine(a)
+}
+
+func (s *solve) persistEngine(a state.Archive) {
+	if s.engine == nil {
+		s.engine = &engine{arena: memory.Arena{Allocator: s.arena.Allocator}}
+	}
+	a.Text("engine.method", &s.engine.recipe.method)
+	a.Int("engine.pairs", &s.engine.recipe.pairs)
+	if s.engine.Method == nil {
+		s.engine.build(&s.frame)
+		s.engine.configure(&s.bounds, &s.options)
+	}
+	s.engine.persist(a)
+}
+
+func persistResult(a state.Archive, r *problem.Result) {
+	a.Int("result.status", (*int)(&r.Status))
+	a.Text("result.message", &r.Message)
+	a.Float("result.value", &r.Value)
+	a.Float("result.optimality", &r.Optimality)
+	a.Float("result.violation", &r.Violation)
+	a.Int("result.iterations", &r.Iterations)
+	a.Int("result.evaluations", &r.Evaluations)
+	a.Int("result.gradients", &r.Gradients)
+}

@@ -1,0 +1,191 @@
+package core
+
+import (
+	"fmt"
+	"math"
+
+	"corral/core/internal/run"
+	"corral/core/problem"
+)
+
+// maxRevisits limits how often a run turns back to a lower point that it had passed over.
+const maxRevisits = 10
+
+// test decides at an iterate whether to go on.
+func (s *solve) test() {
+	frame, options := &s.frame, &s.options
+	converged := s.monitor.Converged(frame, options.GradientTol, s.oracle.doubt)
+	switch {
+	case s.oracle.outgrown() || converged && s.oracle.coarse():
+		s.sharpen()
+	case converged:
+		s.converge()
+	case s.monitor.Unbounded(frame):
+		s.finish(problem.Unbounded, "f seems to fall without limit; check its sign, or add bounds")
+	case s.monitor.Slowed(frame, options.ValueTol):
+		s.settle("the decrease in f fell below ftol before the gradient test was met; lower ftol to go on")
+	case s.monitor.Idle():
+		s.afterFailedSearch()
+	case float64(s.result.Iterations) >= options.MaxIterations:
+		s.finish(problem.MaxIterations, "the limit on iterations was reached; raise maxiter to go on")
+	default:
+		s.phase = moving
+	}
+}
+
+// spent ends the solve if it may not evaluate f again.
+func (s *solve) spent() bool {
+	switch options := &s.options; {
+	case float64(s.result.Evaluations) >= options.MaxEvaluations:
+		s.finish(problem.MaxEvaluations, "the limit on evaluations was reached; raise maxfun to go on")
+	case !math.IsInf(options.MaxSeconds, 1) && s.clock.seconds() >= options.MaxSeconds:
+		s.finish(problem.MaxTime, "the limit on time was reached; raise maxtime to go on")
+	}
+	return s.phase == finished
+}
+
+// sharpen turns to central differences, from this iterate on.
+func (s *solve) sharpen() {
+	s.oracle.central, s.frame.HasGradient = true, false
+	s.revisit()
+}
+
+func (s *solve) revisit() {
+	s.phase, s.oracle.hasValue = revisiting, true
+	s.oracle.ask(run.WantGradient)
+}
+
+func (s *solve) afterRevisit() {
+	if !run.Finite(s.frame.F + s.engine.workspace.Read().Optimality) {
+		s.finish(problem.Stalled, "the gradient is not finite at the lowest point found; keep the bounds clear of it")
+		return
+	}
+	s.engine.Begin(true)
+	s.monitor.Resume(&s.frame)
+	s.arrive()
+}
+
+// passedOver reports whether a trial that the method left behind is really lower than the iterate.
+func (s *solve) passedOver() bool { return s.best.Merit < s.frame.F-s.frame.Noise(s.frame.F) }
+
+func (s *solve) turnBack() {
+	s.revisits++
+	s.adoptBest()
+	s.revisit()
+}
+
+func (s *solve) converge() {
+	switch {
+	case !s.passedOver():
+		s.finish(problem.Converged, "the projected gradient is small on the scale of the problem")
+	case s.revisits < maxRevisits:
+		s.turnBack()
+	default:
+		s.finish(problem.Stalled, "the gradient vanishes, but not at the lowest point found; f may be noisy")
+	}
+}
+
+// settled applies the test for a run that can go no further.
+func (s *solve) settled() bool {
+	frame := &s.frame
+	if curvature := s.oracle.curvature; frame.FirstCurvature == 0 && curvature > 0 && run.Finite(curvature) {
+		// No step has shown the problem's scale, but the differences have.
+		frame.Observe(run.Reading{Optimality: curvature * max(1, frame.Size), Size: 1, Curvature: curvature})
+	}
+	return s.monitor.Settled(frame, s.options.GradientTol, s.oracle.doubt)
+}
+
+func (s *solve) settle(otherwise string) {
+	switch {
+	case !s.settled():
+		s.finish(problem.Stalled, otherwise)
+	case s.oracle.coarse():
+		s.sharpen()
+	default:
+		s.converge()
+	}
+}
+
+func (s *solve) afterFailedSearch() {
+	switch {
+	case s.oracle.coarse():
+		s.sharpen()
+	case s.settled():
+		s.converge()
+	case s.passedOver() && s.revisits < maxRevisits:
+		s.turnBack()
+	case s.options.Gradient == differenced:
+		s.finish(problem.Stalled, "no lower point was found, though the gradient test is not met; finite differences "+
+			"may be too inexact: supply the gradient, rescale the variables, or change eps or gtol")
+	default:
+		s.phase = diagnosing
+		s.diagnosis.Begin()
+		s.oracle.ask(run.WantValue)
+	}
+}
+
+func (s *solve) diagnose() {
+	if s.diagnosis.Next() {
+		s.oracle.ask(run.WantValue)
+		return
+	}
+	s.arrive()
+	if ratio, wrong := s.diagnosis.Verdict(); wrong {
+		s.finish(problem.BadGradient, fmt.Sprintf("the gradient looks wrong, or f has a kink here: downhill, f changes "+
+			"by %.3g times what the gradient predicts; option check_gradient finds the entry", ratio))
+		return
+	}
+	s.finish(problem.Stalled, "no lower point was found, though the gradient test is not met; f may be noisy, "+
+		"undefined nearby or badly scaled: rescale the variables, or raise gtol")
+}
+
+func (s *solve) adoptBest() {
+	copy(s.frame.X, s.best.X)
+	copy(s.frame.G, s.best.G)
+	s.frame.F, s.frame.HasGradient = s.best.F, s.best.HasGradient
+	s.best.Clear()
+}
+
+// retreat drops whatever is in progress, and leaves an evaluated point in the frame if there is one.
+func (s *solve) retreat() {
+	frame := &s.frame
+	s.oracle.walk.Abandon()
+	switch s.phase {
+	case starting:
+		if !s.oracle.hasValue {
+			frame.F = math.NaN()
+		}
+		frame.HasGradient = frame.HasGradient && run.Finite(frame.F)
+	case checking:
+		copy(frame.G, s.check.given)
+		frame.HasGradient = true
+	case moving:
+		if s.oracle.hasValue {
+			s.best.Offer(frame.X, frame.Gradient(), frame.F, s.result.Value)
+		}
+		s.engine.Retreat()
+		frame.HasGradient = true
+	case diagnosing:
+		s.diagnosis.Abandon()
+		frame.HasGradient = true
+	}
+}
+
+// finish ends the solve at the best point seen.
+func (s *solve) finish(status problem.Status, message string) {
+	frame := &s.frame
+	s.retreat()
+	// A failed check returns the point that it checked.
+	if status != problem.Converged && s.best.F < frame.F && !(s.phase == checking && s.check.done) {
+		s.adoptBest()
+	}
+	if !frame.HasGradient {
+		for i := range frame.G {
+			frame.G[i] = math.NaN()
+		}
+	}
+	s.result.Status, s.result.Message = status, message
+	s.result.Value, s.result.Optimality = frame.F, s.engine.workspace.Read().Optimality
+	s.phase, s.request, s.exchange.f[0] = finished, problem.Done, frame.F
+	s.clock.stop()
+}

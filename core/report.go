@@ -1,0 +1,33 @@
+package core
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Displays reports whether option disp is set. The core prints nothing itself.
+func (s *Solver) Displays() bool { return s.solve.options.Display != 0 }
+
+// ProgressLine describes the latest iterate as a line of a table, with a heading above the first.
+func (s *Solver) ProgressLine() string {
+	r := s.solve.result
+	line := fmt.Sprintf("%9d %12d %23.15e %12.3e %10.2e\n", r.Iterations, r.Evaluations, r.Value, r.Optimality, s.solve.frame.Stride)
+	if r.Iterations > 1 {
+		return line
+	}
+	return fmt.Sprintf("%9s %12s %23s %12s %10s\n", "iteration", "evaluations", "f", "optimality", "step") + line
+}
+
+// Report describes the result in a few lines.
+func (s *Solver) Report() string {
+	r := s.solve.result
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s: %s\n", r.Status, r.Message)
+	fmt.Fprintf(&text, "  method       %s, %d variables\n", s.Method(), len(s.X()))
+	fmt.Fprintf(&text, "  f            %.15g\n", r.Value)
+	fmt.Fprintf(&text, "  optimality   %.3g\n", r.Optimality)
+	fmt.Fprintf(&text, "  iterations   %d\n", r.Iterations)
+	fmt.Fprintf(&text, "  evaluations  %d of f, %d of the gradient\n", r.Evaluations, r.Gradients)
+	fmt.Fprintf(&text, "  time         %.3g s\n", s.Seconds())
+	return text.String()
+}
