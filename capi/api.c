@@ -1,0 +1,147 @@
+/* The calls of corral.h that pass straight to Go. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "_cgo_export.h"
+#include "entry.h"
+
+const char *corral_version(void) { return CORRAL_VERSION; }
+
+const char *corral_kernels(void) {
+    entry e;
+    enter_library(&e);
+    const char *name = goKernels();
+    leave(&e);
+    return name;
+}
+
+corral_error corral_create(corral_solver **solver, int64_t n) {
+    entry e;
+    enter_library(&e);
+    if (!given(&e, solver, "solver")) return leave(&e);
+    *solver = NULL;
+    goCreate(&e.call, n);
+    if (!e.call.error && !(*solver = issue_handle(&e))) goFree(&e.call);
+    return leave(&e);
+}
+
+corral_error corral_free(corral_solver *solver) {
+    if (!solver) return CORRAL_OK;
+    entry e;
+    if (enter(&e, solver)) {
+        goFree(&e.call);
+        retire_handle(&e);
+    }
+    return leave(&e);
+}
+
+corral_error corral_set_bounds(corral_solver *solver, const double *lower, const double *upper) {
+    entry e;
+    if (enter(&e, solver)) goSetBounds(&e.call, (double *)lower, (double *)upper);
+    return leave(&e);
+}
+
+corral_error corral_set_option(corral_solver *solver, const char *name, double value) {
+    entry e;
+    if (enter(&e, solver) && given(&e, name, "name")) goSetOption(&e.call, (char *)name, value);
+    return leave(&e);
+}
+
+corral_error corral_set_text_option(corral_solver *solver, const char *name, const char *value) {
+    entry e;
+    if (enter(&e, solver) && given(&e, name, "name") && given(&e, value, "value"))
+        goSetTextOption(&e.call, (char *)name, (char *)value);
+    return leave(&e);
+}
+
+corral_error corral_start(corral_solver *solver, const double *x0) {
+    entry e;
+    if (enter(&e, solver) && given(&e, x0, "x0")) goStart(&e.call, (double *)x0, NULL);
+    return leave(&e);
+}
+
+corral_error corral_step(corral_solver *solver, int *request) {
+    entry e;
+    if (enter(&e, solver) && given(&e, request, "request")) goStep(&e.call, request);
+    return leave(&e);
+}
+
+corral_error corral_stop(corral_solver *solver) {
+    entry e;
+    if (enter(&e, solver)) goStop(&e.call);
+    return leave(&e);
+}
+
+double corral_get_real(corral_solver *solver, corral_real which) {
+    entry e;
+    double value = NAN;
+    if (enter(&e, solver)) goGetReal(&e.call, which, &value);
+    leave(&e);
+    return value;
+}
+
+int64_t corral_get_integer(corral_solver *solver, corral_integer which) {
+    entry e;
+    int64_t value = -1;
+    if (enter(&e, solver)) goGetInteger(&e.call, which, &value);
+    leave(&e);
+    return value;
+}
+
+static double *get_array(corral_solver *solver, corral_array which, int64_t *length) {
+    static double empty[1];
+    entry e;
+    double *array = NULL;
+    *length = -1;
+    if (enter(&e, solver)) goGetArray(&e.call, which, &array, length);
+    leave(&e);
+    return *length == 0 ? empty : array;
+}
+
+double *corral_get_array(corral_solver *solver, corral_array which) {
+    int64_t length;
+    return get_array(solver, which, &length);
+}
+
+int64_t corral_get_length(corral_solver *solver, corral_array which) {
+    int64_t length;
+    get_array(solver, which, &length);
+    return length;
+}
+
+const char *corral_get_text(corral_solver *solver, corral_text which) {
+    entry e;
+    char *text = NULL;
+    if (enter(&e, solver)) goGetText(&e.call, which, &text);
+    if (text) {
+        free(e.slot->texts[which]);
+        e.slot->texts[which] = text;
+    }
+    leave(&e);
+    return text;
+}
+
+corral_error corral_save(corral_solver *solver, void *buffer, int64_t capacity, int64_t *size) {
+    entry e;
+    if (enter(&e, solver) && given(&e, size, "size")) goSave(&e.call, buffer, capacity, size);
+    return leave(&e);
+}
+
+corral_error corral_restore(corral_solver *solver, const void *buffer, int64_t size) {
+    entry e;
+    if (enter(&e, solver) && given(&e, buffer, "buffer")) goRestore(&e.call, (void *)buffer, size);
+    return leave(&e);
+}
+
+corral_error corral_save_file(corral_solver *solver, const char *path) {
+    entry e;
+    if (enter(&e, solver) && given(&e, path, "path")) goSaveFile(&e.call, (char *)path);
+    return leave(&e);
+}
+
+corral_error corral_restore_file(corral_solver *solver, const char *path) {
+    entry e;
+    if (enter(&e, solver) && given(&e, path, "path")) goRestoreFile(&e.call, (char *)path);
+    return leave(&e);
+}

@@ -1,0 +1,62 @@
+/* The way into a solver. Every call on a handle has the form
+ *
+ *     entry e;
+ *     if (enter(&e, solver) && given(&e, pointer, "name")) goSomething(&e.call, ...);
+ *     return leave(&e);
+ */
+#ifndef CORRAL_ENTRY_H
+#define CORRAL_ENTRY_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+
+#include "bridge.h"
+#include "guard.h"
+
+typedef struct {
+    corral_objective_fn objective;
+    corral_gradient_fn gradient;
+    corral_objective_and_gradient_fn both;
+    corral_progress_fn progress;
+    void *objective_data, *gradient_data, *progress_data;
+} callbacks;
+
+/* What a handle stands for. Slots are reused and never freed, so a stale handle is safe to test. */
+typedef struct slot {
+    atomic_uintptr_t handle; /* 0 while free; with its lowest bit set while busy */
+    uintptr_t index, generation;
+    struct slot *next_free;
+    uintptr_t solver;
+    callbacks callbacks;
+    char *texts[TEXT_COUNT];
+    char last_error[MESSAGE_SIZE];
+} slot;
+
+typedef struct {
+    go_call call;
+    slot *slot;
+    guard guard;
+} entry;
+
+/* Begins a call that has no solver yet. */
+void enter_library(entry *e);
+
+/* Begins a call on a solver, and holds it. On failure e has the error. */
+bool enter(entry *e, corral_solver *solver);
+
+/* Makes e fail with a message, and returns false. */
+bool refuse(entry *e, corral_error error, const char *message);
+
+/* Makes e fail if the named argument is null. */
+bool given(entry *e, const void *argument, const char *name);
+
+/* Ends a call, however it began, and records its error. */
+corral_error leave(entry *e);
+
+/* Gives e's solver a handle, or fails with CORRAL_ERROR_MEMORY. */
+corral_solver *issue_handle(entry *e);
+
+/* Retires the handle that e holds. */
+void retire_handle(entry *e);
+
+#endif

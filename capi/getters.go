@@ -1,0 +1,110 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"unsafe"
+
+	"corral/core"
+	"corral/core/problem"
+)
+
+func unknown[T ~uint32 | ~int32](which T, enum string) error {
+	return problem.BadArgument.Errorf("which is %d, and no %s has that value", int32(which), enum)
+}
+
+//export goGetReal
+func goGetReal(call *C.go_call, which C.corral_real, value *C.double) {
+	serve(call, func(s *core.Solver) error {
+		switch result := s.Result(); which {
+		case C.CORRAL_VALUE:
+			*value = C.double(result.Value)
+		case C.CORRAL_OPTIMALITY:
+			*value = C.double(result.Optimality)
+		case C.CORRAL_VIOLATION:
+			*value = C.double(result.Violation)
+		case C.CORRAL_SECONDS:
+			*value = C.double(s.Seconds())
+		default:
+			return unknown(which, "corral_real")
+		}
+		return nil
+	})
+}
+
+//export goGetInteger
+func goGetInteger(call *C.go_call, which C.corral_integer, value *C.int64_t) {
+	serve(call, func(s *core.Solver) error {
+		switch result := s.Result(); which {
+		case C.CORRAL_STATUS:
+			*value = C.int64_t(result.Status)
+		case C.CORRAL_ITERATIONS:
+			*value = C.int64_t(result.Iterations)
+		case C.CORRAL_EVALUATIONS:
+			*value = C.int64_t(result.Evaluations)
+		case C.CORRAL_GRADIENTS:
+			*value = C.int64_t(result.Gradients)
+		case C.CORRAL_REQUEST:
+			*value = C.int64_t(s.Request())
+		case C.CORRAL_VARIABLES:
+			*value = C.int64_t(len(s.X()))
+		default:
+			return unknown(which, "corral_integer")
+		}
+		return nil
+	})
+}
+
+func arrayOf(s *core.Solver, which C.corral_array) (array []float64, err error) {
+	switch which {
+	case C.CORRAL_X:
+		array = s.X()
+	case C.CORRAL_F:
+		array = unsafe.Slice(s.F(), 1)
+	case C.CORRAL_G:
+		array = s.G()
+	case C.CORRAL_Y:
+		array, _, err = s.Multipliers()
+	case C.CORRAL_Z:
+		_, array, err = s.Multipliers()
+	case C.CORRAL_DIFFERENCES:
+		array, err = s.Differences()
+	default:
+		err = unknown(which, "corral_array")
+	}
+	return array, err
+}
+
+//export goGetArray
+func goGetArray(call *C.go_call, which C.corral_array, start **C.double, length *C.int64_t) {
+	serve(call, func(s *core.Solver) error {
+		array, err := arrayOf(s, which)
+		if err == nil {
+			*length = C.int64_t(len(array))
+		}
+		if len(array) > 0 {
+			*start = address(array)
+		}
+		return err
+	})
+}
+
+//export goGetText
+func goGetText(call *C.go_call, which C.corral_text, text **C.char) {
+	serve(call, func(s *core.Solver) error {
+		switch which {
+		case C.CORRAL_MESSAGE:
+			*text = C.CString(s.Result().Message)
+		case C.CORRAL_METHOD:
+			*text = C.CString(s.Method())
+		case C.CORRAL_PROGRESS_LINE:
+			*text = C.CString(s.ProgressLine())
+		case C.CORRAL_REPORT:
+			*text = C.CString(s.Report())
+		default:
+			return unknown(which, "corral_text")
+		}
+		return nil
+	})
+}

@@ -1,0 +1,53 @@
+/* L-BFGS-B's interface, up to the door of Go. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "_cgo_export.h"
+#include "guard.h"
+
+static void refuse_null(char *task, const char *name) {
+    char words[61];
+    snprintf(words, sizeof words, "ERROR: NULL POINTER FOR %-36s", name);
+    memcpy(task, words, 60);
+}
+
+/* Returns the name of an argument that is null and may not be. The bounds may be null if unused. */
+static const char *null_argument(const setulb_call *c) {
+    if (!c->f) return "F";
+    if (!c->csave) return "CSAVE";
+    if (!c->lsave) return "LSAVE";
+    if (!c->isave) return "ISAVE";
+    if (!c->dsave) return "DSAVE";
+    if (c->n < 1 || c->m < 1) return NULL;
+    if (!c->x) return "X";
+    if (!c->nbd) return "NBD";
+    if (!c->g) return "G";
+    if (!c->wa) return "WA";
+    if (!c->iwa) return "IWA";
+    for (int64_t i = 0; (!c->l || !c->u) && i < c->n; i++) {
+        if (!c->l && (c->nbd[i] == 1 || c->nbd[i] == 2)) return "L";
+        if (!c->u && (c->nbd[i] == 2 || c->nbd[i] == 3)) return "U";
+    }
+    return NULL;
+}
+
+void corral_setulb(int64_t n, int64_t m, double *x, const double *l, const double *u, const int32_t *nbd,
+                   double *f, double *g, double factr, double pgtol, double *wa, int32_t *iwa, char *task,
+                   int32_t iprint, char *csave, int32_t *lsave, int32_t *isave, double *dsave, int32_t maxls) {
+    if (!task) return;
+    setulb_call call = {
+        .n = n, .m = m, .x = x, .l = l, .u = u, .nbd = nbd, .f = f, .g = g, .factr = factr, .pgtol = pgtol,
+        .wa = wa, .iwa = iwa, .task = task, .iprint = iprint, .csave = csave, .lsave = lsave, .isave = isave,
+        .dsave = dsave, .maxls = maxls, .method = strncmp(task, "START", 5) ? NULL : getenv("CORRAL_SETULB_METHOD"),
+    };
+    const char *missing = null_argument(&call);
+    if (missing) {
+        refuse_null(task, missing);
+        return;
+    }
+    guard saved;
+    guard_enter(&saved);
+    goSetulb(&call);
+    guard_leave(&saved);
+}

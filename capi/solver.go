@@ -1,0 +1,116 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"runtime/cgo"
+
+	"corral/core"
+	"corral/core/problem"
+)
+
+var kernels = C.CString(core.Kernels())
+
+//export goKernels
+func goKernels() *C.char { return kernels }
+
+//export goCreate
+func goCreate(call *C.go_call, n C.int64_t) {
+	defer survive(call)
+	solver, err := core.New(int64(n), host{})
+	if report(call, err); err == nil {
+		call.solver = C.uintptr_t(cgo.NewHandle(solver))
+	}
+}
+
+//export goFree
+func goFree(call *C.go_call) {
+	serve(call, func(s *core.Solver) error {
+		cgo.Handle(call.solver).Delete()
+		s.Close()
+		return nil
+	})
+}
+
+//export goSetBounds
+func goSetBounds(call *C.go_call, lower, upper *C.double) {
+	serve(call, func(s *core.Solver) error { return s.SetBounds(floats(lower, len(s.X())), floats(upper, len(s.X()))) })
+}
+
+//export goSetOption
+func goSetOption(call *C.go_call, name *C.char, value C.double) {
+	serve(call, func(s *core.Solver) error { return s.SetOption(C.GoString(name), float64(value)) })
+}
+
+//export goSetTextOption
+func goSetTextOption(call *C.go_call, name, value *C.char) {
+	serve(call, func(s *core.Solver) error { return s.SetTextOption(C.GoString(name), C.GoString(value)) })
+}
+
+//export goStart
+func goStart(call *C.go_call, x0 *C.double, gradient *C.char) {
+	serve(call, func(s *core.Solver) error {
+		if gradient == nil {
+			return s.Start(floats(x0, len(s.X())))
+		}
+		return s.StartWith(floats(x0, len(s.X())), C.GoString(gradient))
+	})
+}
+
+//export goResume
+func goResume(call *C.go_call, gradient *C.char, request *C.int) {
+	serve(call, func(s *core.Solver) error {
+		if !s.Started() {
+			return problem.OutOfOrder.Errorf("there is no solve to resume: none has been started or restored")
+		}
+		if began, now := s.Options().Gradient, C.GoString(gradient); began != now {
+			return problem.OutOfOrder.Errorf("the solve began with gradient = %s, and these callbacks make it %s", began, now)
+		}
+		*request = C.int(s.Request())
+		return nil
+	})
+}
+
+//export goExchange
+func goExchange(call *C.go_call, n *C.int64_t, x, f, g **C.double) {
+	serve(call, func(s *core.Solver) error {
+		*n, *x, *f, *g = C.int64_t(len(s.X())), address(s.X()), (*C.double)(s.F()), address(s.G())
+		return nil
+	})
+}
+
+//export goStep
+func goStep(call *C.go_call, request *C.int) {
+	serve(call, func(s *core.Solver) error {
+		return displaying(s, func() error {
+			next, err := s.Step()
+			if err == nil {
+				*request = C.int(next)
+			}
+			return err
+		})
+	})
+}
+
+//export goStop
+func goStop(call *C.go_call) {
+	serve(call, func(s *core.Solver) error { return displaying(s, s.Stop) })
+}
+
+// displaying runs advance, and then prints what option disp asks for.
+func displaying(s *core.Solver, advance func() error) error {
+	if !s.Displays() {
+		return advance()
+	}
+	running := s.Result().Status == problem.Unfinished
+	err := advance()
+	switch {
+	case err != nil || !running:
+	case s.Request() == problem.NewIterate:
+		_, err = host{}.WriteString(s.ProgressLine())
+	case s.Request() == problem.Done:
+		_, err = host{}.WriteString(s.Report())
+	}
+	return err
+}

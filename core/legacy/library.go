@@ -1,0 +1,96 @@
+package legacy
+
+import (
+	"io"
+	"slices"
+	"sync"
+
+	"corral/core"
+	"corral/core/internal/memory"
+)
+
+// maxIdle is how many sets of scratch memory are kept between calls.
+const maxIdle = 32
+
+// Library serves calls of setulb, from any number of threads.
+type Library struct {
+	Allocator core.Allocator // nil for Go's heap
+	Output    io.Writer      // where iprint prints
+
+	mutex sync.Mutex
+	idle  []*session
+}
+
+// Setulb is L-BFGS-B's entry point. It reports errors in Task.
+func (l *Library) Setulb(c Call) {
+	starting := c.Task.hasAt(0, "START") && len(c.Task.words()) == len("START")
+	var present kinds
+	var refusal fault
+	var method methodCode
+	if starting {
+		if present, refusal = c.check(); refusal.task == "" {
+			method, refusal = methodNamed(c.Method)
+		}
+	} else {
+		method, refusal = c.checkSaved()
+	}
+	var s *session
+	if refusal.task == "" {
+		s, refusal = l.acquire(method, int(c.M))
+	}
+	if s == nil {
+		if !c.Task.hasAt(0, "STOP") {
+			c.Task.Set(refusal.task)
+			printer{l.Output, c.Iprint}.refusal(c.Task, refusal.detail)
+		}
+		return
+	}
+	s.attach(c, l.Output)
+	if starting {
+		s.start(present)
+	} else {
+		s.resume()
+	}
+	s.detach()
+	l.release(s)
+}
+
+// checkSaved examines the state that an earlier call left.
+func (c *Call) checkSaved() (methodCode, fault) {
+	method := methodCode(c.Isave[slotMethod])
+	switch {
+	case c.Isave[slotTag] != formatTag || !method.valid() || WorkspaceLength(c.N, c.M) == 0:
+		return 0, fault{task: "ERROR: TASK IS NOT START, AND ISAVE HOLDS NO SOLVE"}
+	case c.Isave[slotN] != int32(c.N) || c.Isave[slotM] != int32(c.M):
+		return 0, fault{task: "ERROR: N OR M HAS CHANGED SINCE START"}
+	}
+	return method, fault{}
+}
+
+func (l *Library) acquire(method methodCode, m int) (*session, fault) {
+	l.mutex.Lock()
+	for i, s := range slices.Backward(l.idle) {
+		if s.code == method && s.m == m {
+			l.idle = slices.Delete(l.idle, i, i+1)
+			l.mutex.Unlock()
+			return s, fault{}
+		}
+	}
+	l.mutex.Unlock()
+	s := &session{code: method, m: m, arena: memory.Arena{Allocator: l.Allocator}}
+	if memory.Catch(s.build) != nil {
+		s.arena.Release()
+		return nil, fault{task: "ERROR: OUT OF MEMORY"}
+	}
+	return s, fault{}
+}
+
+func (l *Library) release(s *session) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if len(l.idle) == maxIdle {
+		l.idle[0].arena.Release()
+		l.idle = slices.Delete(l.idle, 0, 1)
+	}
+	l.idle = append(l.idle, s)
+}
