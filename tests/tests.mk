@@ -43,12 +43,12 @@ lint-python: $(PYTHON_TOOLS)
 	$(VENV)/bin/mypy bindings/python
 
 # The C that is built by users, whose compilers may warn of more, gets -Werror only here.
-# The C, C++ and Fortran tests get it when they are built.
+# The C, C++ and Fortran tests get it when they are built. The underscore hides a folder from Go.
 lint-c:
-	@mkdir -p build/cgo
-	cd capi && $(GO) tool cgo -objdir ../build/cgo -- -I. -I../include $$($(GO) list -f '{{join .CgoFiles " "}}')
+	@mkdir -p build/_cgo
+	cd capi && $(GO) tool cgo -objdir ../build/_cgo -- -I. -I../include $$($(GO) list -f '{{join .CgoFiles " "}}')
 	for source in capi/*.c capi/lbfgsb/*.c docs/examples/*.c tests/bench/*.c; do \
-		$(CC) $(CFLAGS) $(WARNINGS) -Werror -Iinclude -Icapi -isystem build/cgo -c $$source -o /dev/null || exit; \
+		$(CC) $(CFLAGS) $(WARNINGS) -Werror -Iinclude -Icapi -isystem build/_cgo -c $$source -o /dev/null || exit; \
 	done
 
 lint-generated: $(CORRAL)
