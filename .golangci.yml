@@ -18,6 +18,9 @@ linters:
       # avo programs read as assembly only with its packages imported unqualified.
       - path: core/internal/simd/gen/
         text: "dot.imports"
+      # A negated comparison, unlike its opposite, also catches NaN.
+      - linters: [staticcheck]
+        text: QF1001
 
 formatters:
   enable:
