@@ -1,0 +1,46 @@
+"""Minimization of smooth functions that keeps every iterate feasible."""
+
+from corral import lbfgsb
+from corral._abi import VERSION as _VERSION
+from corral._abi import Status
+from corral._errors import (
+    CheckpointError,
+    CorralError,
+    InputError,
+    InternalError,
+    LibraryError,
+    OutOfMemoryError,
+    StateError,
+    UnsupportedError,
+)
+from corral._gradient_check import GradientCheck, check_gradient
+from corral._minimize import minimize
+from corral._result import Result
+from corral._scipy import scipy_method
+from corral._solver import Request, Solver
+
+__version__ = _VERSION
+
+__all__ = [
+    "CheckpointError",
+    "CorralError",
+    "GradientCheck",
+    "InputError",
+    "InternalError",
+    "LibraryError",
+    "OutOfMemoryError",
+    "Request",
+    "Result",
+    "Solver",
+    "StateError",
+    "Status",
+    "UnsupportedError",
+    "check_gradient",
+    "lbfgsb",
+    "minimize",
+    "scipy_method",
+]
+
+# Pickles and tracebacks then name corral.Result, which stays put when private modules move.
+for _name in set(__all__) - {"lbfgsb"}:
+    globals()[_name].__module__ = __name__

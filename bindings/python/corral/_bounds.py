@@ -1,0 +1,58 @@
+"""SciPy's ways of writing bounds, as two vectors."""
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+import numpy as np
+
+from corral._convert import Vector, as_number, as_vector
+from corral._errors import InputError
+
+_FORMS = "bounds must be (lower, upper) pairs, or an object with lb and ub such as scipy.optimize.Bounds"
+
+
+class _Sides(Protocol):
+    @property
+    def lb(self) -> Any: ...
+    @property
+    def ub(self) -> Any: ...
+
+
+BoundsLike = _Sides | Iterable[Any]
+
+
+def as_bounds(bounds: BoundsLike, n: int) -> tuple[Vector, Vector]:
+    """Return the lower and upper bounds of n variables. None is infinite, and one number serves for all."""
+    lower, upper = _sides(bounds)
+    return _side(lower, -np.inf, "lower", n), _side(upper, np.inf, "upper", n)
+
+
+def _sides(bounds: Any) -> tuple[Any, Any]:
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return bounds.lb, bounds.ub
+    if isinstance(bounds, np.ndarray) and bounds.shape[1:] == (2,):
+        return bounds[:, 0], bounds[:, 1]
+    try:
+        pairs = list(bounds)
+        if len(pairs) == 2 and not any(map(np.iterable, pairs)):
+            return pairs[0], pairs[1]
+        return [lower for lower, _ in pairs], [upper for _, upper in pairs]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{_FORMS}: {error}") from error
+
+
+def _side(values: Any, missing: float, which: str, n: int) -> Vector:
+    if isinstance(values, np.ndarray) and values.dtype.kind == "O":
+        values = values.tolist()
+    if isinstance(values, list | tuple):
+        values = [_entry(value, missing) for value in values]
+    side = as_vector(missing if values is None else values, f"the {which} bounds")
+    if side.size not in (1, n):
+        raise InputError(f"there are {side.size} {which} bounds for {n} variables")
+    return side if side.size == n else np.full(n, side[0])
+
+
+def _entry(value: object, missing: float) -> float:
+    if value is None:
+        return missing
+    return value if isinstance(value, float | int) else as_number(value, "each bound")

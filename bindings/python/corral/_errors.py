@@ -1,0 +1,51 @@
+"""The exceptions, and the C error codes that each stands for."""
+
+from corral._abi import Error
+
+
+class CorralError(Exception):
+    """A call that could not be carried out. How a solve ended is a Status instead."""
+
+
+class InputError(CorralError, ValueError):
+    """A bad argument, option, or value returned by the user's function."""
+
+
+class UnsupportedError(CorralError, ValueError):
+    """A kind of problem that the method does not solve."""
+
+
+class CheckpointError(CorralError, ValueError):
+    """A checkpoint that is damaged, mismatched, or cannot be reached."""
+
+
+class OutOfMemoryError(CorralError, MemoryError):
+    """A problem that does not fit in memory."""
+
+
+class StateError(CorralError, RuntimeError):
+    """A call out of order, or on a solver that is busy."""
+
+
+class LibraryError(CorralError, RuntimeError):
+    """A shared library that is missing or does not match the package."""
+
+
+class InternalError(CorralError, RuntimeError):
+    """A fault in Corral."""
+
+
+_BY_CODE: dict[int, type[CorralError]] = {
+    Error.ERROR_ARGUMENT: InputError,
+    Error.ERROR_OPTION: InputError,
+    Error.ERROR_ORDER: StateError,
+    Error.ERROR_MEMORY: OutOfMemoryError,
+    Error.ERROR_HANDLE: StateError,
+    Error.ERROR_UNSUPPORTED: UnsupportedError,
+    Error.ERROR_CHECKPOINT: CheckpointError,
+}
+
+
+def error_for(code: int, message: str) -> CorralError:
+    """Return the exception for a corral_error."""
+    return _BY_CODE.get(code, InternalError)(message)

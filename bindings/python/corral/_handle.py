@@ -1,0 +1,124 @@
+"""A corral_solver, with its errors as exceptions and its arrays as NumPy views."""
+
+import ctypes
+import functools
+from typing import Any
+
+import numpy as np
+
+from corral._abi import Array, Integer, Real, Status, Text
+from corral._convert import Vector, as_doubles, as_number, as_text, char_pointer
+from corral._errors import CorralError, InternalError, error_for
+from corral._library import library
+
+
+class _Owner:
+    """Frees a solver once its handle and every view of its arrays are gone."""
+
+    def __init__(self) -> None:
+        self.pointer = ctypes.c_void_p()
+        self._free = library().corral_free
+
+    def __del__(self) -> None:
+        if self.pointer:
+            self._free(self.pointer)
+
+
+class Handle:
+    """The calls of corral.h on one solver."""
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        self._library = library()
+        self._owner = _Owner()
+        self._pointer = self._owner.pointer
+        if code := self._library.corral_create(ctypes.byref(self._pointer), n):
+            raise self._error(code)
+        self._step = self._library.corral_step
+        self._request = ctypes.c_int()
+        self._request_pointer = ctypes.pointer(self._request)
+
+    def call(self, name: str, *arguments: Any) -> None:
+        """Call a function that takes the solver first and returns a corral_error."""
+        if code := getattr(self._library, name)(self._pointer, *arguments):
+            raise self._error(code)
+
+    def step(self) -> int:
+        """Return the next request. This is the one foreign call that an evaluation costs."""
+        if code := self._step(self._pointer, self._request_pointer):
+            raise self._error(code)
+        return self._request.value
+
+    def set_bounds(self, lower: Vector, upper: Vector) -> None:
+        self.call("corral_set_bounds", as_doubles(lower), as_doubles(upper))
+
+    def set_option(self, name: str, value: object) -> None:
+        key = as_text(name, "the name of an option")
+        if isinstance(value, str):
+            self.call("corral_set_text_option", key, as_text(value, f"option {name}"))
+        else:
+            self.call("corral_set_option", key, as_number(value, f"option {name}"))
+
+    def checkpoint(self) -> bytearray:
+        size = ctypes.c_int64()
+        self.call("corral_save", None, 0, ctypes.byref(size))
+        data = bytearray(size.value)
+        self.call("corral_save", char_pointer(data), len(data), ctypes.byref(size))
+        return data
+
+    def restore(self, data: bytearray) -> None:
+        self.call("corral_restore", char_pointer(data), len(data))
+
+    def real(self, which: Real) -> float:
+        return float(self._library.corral_get_real(self._pointer, which))
+
+    def integer(self, which: Integer) -> int:
+        return int(self._library.corral_get_integer(self._pointer, which))
+
+    def status(self) -> Status:
+        return Status(self.integer(Integer.STATUS))
+
+    def text(self, which: Text) -> str:
+        text: bytes | None = self._library.corral_get_text(self._pointer, which)
+        if text is None:
+            raise InternalError(self._last_error())
+        return text.decode(errors="replace")
+
+    def copy(self, which: Array) -> Vector:
+        """Return a copy of an array, which is empty if the solver does not have it yet."""
+        if self._library.corral_get_length(self._pointer, which) <= 0:
+            return np.empty(0)
+        return self._view(which).copy()
+
+    @functools.cached_property
+    def x(self) -> Vector:
+        return self._view(Array.X)
+
+    @functools.cached_property
+    def f(self) -> Vector:
+        return self._view(Array.F)
+
+    @functools.cached_property
+    def g(self) -> Vector:
+        return self._view(Array.G)
+
+    def _view(self, which: Array) -> Vector:
+        length = self._library.corral_get_length(self._pointer, which)
+        first = self._library.corral_get_array(self._pointer, which)
+        if not first:
+            raise InternalError(self._last_error())
+        return np.asarray(_Loan(self._owner, ctypes.addressof(first.contents), length))
+
+    def _last_error(self) -> str:
+        return str(self._library.corral_last_error(self._pointer), errors="replace")
+
+    def _error(self, code: int) -> CorralError:
+        return error_for(code, self._last_error())
+
+
+class _Loan:
+    """Memory of a solver. NumPy keeps this object as the base of its view, and so keeps the solver."""
+
+    def __init__(self, owner: _Owner, address: int, length: int) -> None:
+        self._owner = owner
+        self.__array_interface__ = {"version": 3, "typestr": "=f8", "shape": (length,), "data": (address, False)}
