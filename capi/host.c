@@ -17,15 +17,22 @@ static size_t stagger(size_t bytes) {
     return bytes < 4 * PAGE ? 0 : LINE * (atomic_fetch_add(&count, 5) % (PAGE / LINE));
 }
 
+void host_prefer_huge_pages(void *memory, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    size_t lead = -(uintptr_t)memory % HUGE_PAGE;
+    if (bytes >= 2 * HUGE_PAGE) madvise((char *)memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#else
+    (void)memory, (void)bytes;
+#endif
+}
+
 void *host_allocate(size_t bytes) {
     size_t offset = stagger(bytes);
     char *block = bytes > SIZE_MAX / 2 ? NULL : calloc(1, bytes + offset + 2 * LINE);
     if (!block) return NULL;
     char *memory = block + offset + 2 * LINE - (uintptr_t)block % LINE;
     ((void **)memory)[-1] = block;
-#ifdef MADV_HUGEPAGE
-    if (bytes >= 2 * HUGE_PAGE) madvise(memory + PAGE - (uintptr_t)memory % PAGE, bytes - 2 * PAGE, MADV_HUGEPAGE);
-#endif
+    host_prefer_huge_pages(memory, bytes);
     return memory;
 }
 

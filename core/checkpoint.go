@@ -90,11 +90,12 @@ func (s *solve) persistEngine(a state.Archive) {
 	}
 	a.Text("engine.method", &s.engine.recipe.method)
 	a.Int("engine.pairs", &s.engine.recipe.pairs)
-	if s.engine.Method == nil {
-		s.engine.build(&s.frame)
-		s.engine.configure(&s.bounds, &s.options)
+	if s.engine.method == nil {
+		s.engine.build(s)
+		s.engine.configure(s)
 	}
-	s.engine.persist(a)
+	s.engine.Persist(a)
+	s.engine.PersistArrays(a)
 }
 
 func persistResult(a state.Archive, r *problem.Result) {

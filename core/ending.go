@@ -56,7 +56,7 @@ func (s *solve) revisit() {
 }
 
 func (s *solve) afterRevisit() {
-	if !run.Finite(s.frame.F + s.engine.workspace.Read().Optimality) {
+	if !run.Finite(s.frame.F + s.engine.Read().Optimality) {
 		s.finish(problem.Stalled, "the gradient is not finite at the lowest point found; keep the bounds clear of it")
 		return
 	}
@@ -185,7 +185,7 @@ func (s *solve) finish(status problem.Status, message string) {
 		}
 	}
 	s.result.Status, s.result.Message = status, message
-	s.result.Value, s.result.Optimality = frame.F, s.engine.workspace.Read().Optimality
+	s.result.Value, s.result.Optimality = frame.F, s.engine.Read().Optimality
 	s.phase, s.request, s.exchange.f[0] = finished, problem.Done, frame.F
 	s.clock.stop()
 }

@@ -7,6 +7,7 @@ import (
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/state"
+	"corral/core/polyhedral"
 	"corral/core/problem"
 )
 
@@ -18,39 +19,78 @@ type recipe struct {
 
 func recipeFor(options *problem.Options, n int) recipe {
 	r := recipe{options.Method, 10}
+	if r.method == "auto" {
+		r.pairs = box.AutoPairs(n)
+	}
 	if !math.IsNaN(options.Pairs) {
 		r.pairs = int(options.Pairs)
 	}
 	return r
 }
 
+// method is a run.Method with what the driver needs to look after it.
+type method interface {
+	run.Method
+	// Read measures the frame's point.
+	Read() run.Reading
+	// PersistArrays visits what Persist, which must come first, leaves out.
+	PersistArrays(a state.Archive)
+	// configure passes on what may differ between two solves with one engine.
+	configure(s *solve)
+}
+
 // engine is a method with its memory.
 type engine struct {
+	method
+	recipe recipe
+	arena  memory.Arena
+}
+
+func (e *engine) build(s *solve) {
+	if e.recipe.method == "gradient-projection" {
+		set := polyhedral.NewBox(&e.arena, len(s.frame.X))
+		e.method = clipMethod{polyhedral.NewGradientProjection(&e.arena, &s.frame, set, e.recipe.pairs), set}
+		return
+	}
+	e.method = newBoxMethod(&e.arena, &s.frame, e.recipe)
+}
+
+// boxMethod is a method of package box.
+type boxMethod struct {
 	run.Method
-	recipe    recipe
-	arena     memory.Arena
-	workspace *box.Workspace
-	descent   *box.Descent // the method, if it searches along lines
+	*box.Workspace
+	descent *box.Descent // the method, if it searches along lines
 }
 
-func (e *engine) build(frame *run.Frame) {
-	n, m := len(frame.X), e.recipe.pairs
-	storage := box.NewStorage(&e.arena, n, m)
-	e.workspace = box.NewWorkspace(&e.arena, m)
-	e.workspace.Bind(frame, box.Bounds{}, storage)
-	method := box.NewLBFGSB(e.workspace)
-	e.Method, e.descent = method, &method.Descent
+func newBoxMethod(arena *memory.Arena, frame *run.Frame, r recipe) boxMethod {
+	n := len(frame.X)
+	storage := box.NewStorage(arena, n, r.pairs)
+	m := boxMethod{Workspace: box.NewWorkspace(arena, n, r.pairs)}
+	m.Bind(frame, box.Bounds{}, storage)
+	switch r.method {
+	case "astral":
+		m.Method = box.NewAstral(m.Workspace)
+		return m
+	case "lbfgsb":
+		m.descent = &box.NewLBFGSB(m.Workspace).Descent
+	default:
+		m.descent = box.NewAuto(m.Workspace)
+	}
+	m.Method = m.descent
+	return m
 }
 
-// configure passes on what may differ between two solves with one engine.
-func (e *engine) configure(b *bounds, options *problem.Options) {
-	e.workspace.SetBounds(box.Bounds{Lower: b.lower, Upper: b.upper})
-	if e.descent != nil {
-		e.descent.MaxTrials = int(options.MaxTrials)
+func (m boxMethod) configure(s *solve) {
+	m.SetBounds(box.Bounds{Lower: s.bounds.lower, Upper: s.bounds.upper})
+	if m.descent != nil {
+		m.descent.MaxTrials = int(s.options.MaxTrials)
 	}
 }
 
-func (e *engine) persist(a state.Archive) {
-	e.Persist(a)
-	e.workspace.Persist(a)
+// clipMethod is gradient projection on bounds alone.
+type clipMethod struct {
+	*polyhedral.ArcSearch
+	set *polyhedral.Box
 }
+
+func (m clipMethod) configure(s *solve) { m.set.SetBounds(&s.bounds) }

@@ -89,7 +89,7 @@ func (s *solve) running() bool { return s.phase != unstarted && s.phase != finis
 // equip replaces the engine.
 func (s *solve) equip(r recipe) error {
 	fresh := &engine{recipe: r, arena: memory.Arena{Allocator: s.arena.Allocator}}
-	if err := memory.Catch(func() { fresh.build(&s.frame) }); err != nil {
+	if err := memory.Catch(func() { fresh.build(s) }); err != nil {
 		fresh.arena.Release()
 		return err
 	}
@@ -112,7 +112,7 @@ func (s *solve) start(x0 []float64, options problem.Options) error {
 		}
 	}
 	s.options, s.warm = options, same && options.WarmStart != 0
-	s.engine.configure(&s.bounds, &s.options)
+	s.engine.configure(s)
 	s.resetDiagnosis()
 	s.bounds.project(s.frame.X, x0)
 	s.phase, s.request, s.result, s.revisits, s.check.done = starting, problem.Done, unknownResult(), 0, false
@@ -184,7 +184,7 @@ func (s *solve) afterFirstPoint() {
 	switch {
 	case !run.Finite(s.frame.F):
 		s.finish(problem.NotFinite, "f is not finite at the starting point; start where it is")
-	case !run.Finite(s.engine.workspace.Read().Optimality):
+	case !run.Finite(s.engine.Read().Optimality):
 		s.finish(problem.NotFinite, "the gradient is not finite at the starting point; start where it is")
 	case s.options.CheckGradient != 0:
 		s.phase = checking

@@ -7,9 +7,9 @@ import (
 	"corral/core/internal/simd"
 )
 
-// blockSize keeps the few vectors that a sweep reuses in the first-level cache. It is a multiple
-// of 8, so that a block owns whole bytes of a mask.
-const blockSize = 512
+// blockSize is long enough for the hardware to stream each column, and short enough that a block of
+// the history stays in the second-level cache. A block owns whole bytes of a mask.
+const blockSize = 4096
 
 // block is a range of the variables, with its bounds and with room to work on it.
 type block struct {
@@ -21,19 +21,21 @@ type block struct {
 	open    [2][]float64 // −∞ and +∞
 	vectors [8][]float64
 	masks   [3][blockSize / 8]uint8
+	group   [3][]float64
 	tile    simd.Tile
 	rows    rowBatch
 }
 
-func (b *block) allocate(arena *memory.Arena, m int) {
-	const stride = blockSize + 8 // keeps loads from aliasing with stores 4096 bytes away
+func (b *block) allocate(arena *memory.Arena, n, m int) {
+	size := min(n, blockSize)
+	stride := (size+7)/8*8 | 8 // keeps loads from aliasing with stores 4096 bytes away
 	room := arena.Floats((len(b.sides) + len(b.open) + len(b.vectors)) * stride)
 	for _, group := range [][][]float64{b.sides[:], b.open[:], b.vectors[:]} {
 		for i := range group {
-			group[i], room = room[:blockSize], room[stride:]
+			group[i], room = room[:size], room[stride:]
 		}
 	}
-	for i := range blockSize {
+	for i := range size {
 		b.open[0][i], b.open[1][i] = math.Inf(-1), math.Inf(1)
 	}
 	b.rows.allocate(arena, m)

@@ -29,6 +29,10 @@ type Storage struct {
 	Work           []float64 // 2n
 	Products       []float64 // ProductCount·m²
 	Masks          []uint8   // 2·⌈n/8⌉
+
+	// Interior is 4n numbers for the interior-point method, which LBFGSB does not need. It carries
+	// nothing between calls.
+	Interior []float64
 }
 
 // ProductCount is the number of m×m matrices in Storage.
@@ -37,7 +41,7 @@ const ProductCount = 5
 // NewStorage allocates storage for n variables and m pairs.
 func NewStorage(arena *memory.Arena, n, m int) Storage {
 	stride := n
-	if n >= blockSize {
+	if n >= 512 {
 		stride = (n+7)/8*8 | 8 // an odd number of cache lines spreads the columns over the cache's sets
 	}
 	// One buffer, so that a history too large for the machine is refused as a whole.
@@ -46,6 +50,7 @@ func NewStorage(arena *memory.Arena, n, m int) Storage {
 		S: history[:m*stride], Y: history[m*stride:], Stride: stride,
 		Origin: arena.Floats(n), OriginGradient: arena.Floats(n), Work: arena.Floats(2 * n),
 		Products: arena.Floats(ProductCount * m * m), Masks: arena.Bytes(2 * simd.MaskBytes(n)),
+		Interior: arena.Floats(4 * n),
 	}
 }
 
@@ -65,12 +70,12 @@ type Workspace struct {
 	small  [6][]float64 // vectors of length 2m
 }
 
-// NewWorkspace allocates the scratch memory for m pairs. It serves any number of variables.
-func NewWorkspace(arena *memory.Arena, m int) *Workspace {
+// NewWorkspace allocates the scratch memory for up to n variables and m pairs.
+func NewWorkspace(arena *memory.Arena, n, m int) *Workspace {
 	w := &Workspace{totals: arena.Floats(4*m*m + 8*m + 8)}
 	w.pairs = history{capacity: m, columns: make([][]float64, 0, 2*m)}
 	w.saddle.Bind(arena.Floats(3*m*m), m)
-	w.block.allocate(arena, m)
+	w.block.allocate(arena, n, m)
 	for i := range w.small {
 		w.small[i] = make([]float64, 2*m)
 	}
@@ -97,8 +102,8 @@ func (w *Workspace) Pairs() int { return w.pairs.count }
 // SetBounds replaces the bounds between two solves.
 func (w *Workspace) SetBounds(bounds Bounds) { w.bounds = bounds }
 
-// Persist visits the parts of the storage that are in use. The method's Persist must come first.
-func (w *Workspace) Persist(a state.Archive) {
+// PersistArrays visits the parts of the storage that are in use. The method's Persist must come first.
+func (w *Workspace) PersistArrays(a state.Archive) {
 	used := w.pairs.used() * w.storage.Stride
 	a.Floats("box.s", w.storage.S[:used])
 	a.Floats("box.y", w.storage.Y[:used])

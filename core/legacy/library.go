@@ -36,7 +36,7 @@ func (l *Library) Setulb(c Call) {
 	}
 	var s *session
 	if refusal.task == "" {
-		s, refusal = l.acquire(method, int(c.M))
+		s, refusal = l.acquire(method, int(c.N), int(c.M))
 	}
 	if s == nil {
 		if !c.Task.hasAt(0, "STOP") {
@@ -67,29 +67,41 @@ func (c *Call) checkSaved() (methodCode, fault) {
 	return method, fault{}
 }
 
-func (l *Library) acquire(method methodCode, m int) (*session, fault) {
-	l.mutex.Lock()
-	for i, s := range slices.Backward(l.idle) {
-		if s.code == method && s.m == m {
-			l.idle = slices.Delete(l.idle, i, i+1)
-			l.mutex.Unlock()
-			return s, fault{}
-		}
+func (l *Library) acquire(method methodCode, n, m int) (*session, fault) {
+	s := l.takeIdle(method, m)
+	if s == nil {
+		arena := memory.Arena{Allocator: l.Allocator}
+		s = &session{code: method, m: m, arena: arena, extra: arena}
 	}
-	l.mutex.Unlock()
-	s := &session{code: method, m: m, arena: memory.Arena{Allocator: l.Allocator}}
-	if memory.Catch(s.build) != nil {
-		s.arena.Release()
+	if memory.Catch(func() {
+		if s.method == nil {
+			s.build()
+		}
+		s.reserve(n)
+	}) != nil {
+		s.free()
 		return nil, fault{task: "ERROR: OUT OF MEMORY"}
 	}
 	return s, fault{}
+}
+
+func (l *Library) takeIdle(method methodCode, m int) *session {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	for i, s := range slices.Backward(l.idle) {
+		if s.code == method && s.m == m {
+			l.idle = slices.Delete(l.idle, i, i+1)
+			return s
+		}
+	}
+	return nil
 }
 
 func (l *Library) release(s *session) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	if len(l.idle) == maxIdle {
-		l.idle[0].arena.Release()
+		l.idle[0].free()
 		l.idle = slices.Delete(l.idle, 0, 1)
 	}
 	l.idle = append(l.idle, s)

@@ -1,6 +1,7 @@
 package legacy
 
 import (
+	"math"
 	"strings"
 
 	"corral/core/box"
@@ -11,20 +12,52 @@ type methodCode int32
 
 const (
 	codeLBFGSB methodCode = 0
+	codeAstral methodCode = 1
+	codeAuto   methodCode = 2
 )
 
-func (m methodCode) valid() bool { return m == codeLBFGSB }
+func (m methodCode) valid() bool { return codeLBFGSB <= m && m <= codeAuto }
 
 func methodNamed(name string) (methodCode, fault) {
 	switch strings.ToLower(name) {
 	case "", "lbfgsb", "l-bfgs-b":
 		return codeLBFGSB, fault{}
+	case "astral":
+		return codeAstral, fault{}
+	case "auto":
+		return codeAuto, fault{}
 	}
 	return 0, fault{task: "ERROR: CORRAL_SETULB_METHOD IS NOT LBFGSB, ASTRAL OR AUTO"}
 }
 
 func (s *session) build() {
-	s.workspace = box.NewWorkspace(&s.arena, s.m)
-	s.lbfgsb = box.NewLiteralLBFGSB(s.workspace)
-	s.method, s.descent = s.lbfgsb, &s.lbfgsb.Descent
+	s.workspace = box.NewWorkspace(&s.arena, math.MaxInt, s.m)
+	switch s.code {
+	case codeLBFGSB:
+		s.lbfgsb = box.NewLiteralLBFGSB(s.workspace)
+		s.method, s.descent = s.lbfgsb, &s.lbfgsb.Descent
+	case codeAstral:
+		s.method = box.NewAstral(s.workspace)
+	case codeAuto:
+		s.descent = box.NewAuto(s.workspace)
+		s.method = s.descent
+	}
+}
+
+// reserve makes sure of the interior-point method's vectors, for which wa has no room.
+func (s *session) reserve(n int) {
+	if s.code != codeLBFGSB && len(s.interior) < 4*n {
+		s.dropReserve()
+		s.interior = s.extra.Floats(4 * n)
+	}
+}
+
+func (s *session) dropReserve() {
+	s.extra.Release()
+	s.interior = nil
+}
+
+func (s *session) free() {
+	s.dropReserve()
+	s.arena.Release()
 }

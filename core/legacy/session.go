@@ -18,13 +18,14 @@ const (
 
 // session is a method and its scratch memory, lent to one call at a time.
 type session struct {
-	code      methodCode
-	m         int
-	arena     memory.Arena
-	workspace *box.Workspace
-	method    run.Method
-	descent   *box.Descent // the method, if it searches along lines
-	lbfgsb    *box.LBFGSB  // the method, if it is that one
+	code         methodCode
+	m            int
+	arena, extra memory.Arena
+	interior     []float64
+	workspace    *box.Workspace
+	method       run.Method
+	descent      *box.Descent // the method, if it searches along lines
+	lbfgsb       *box.LBFGSB  // the method, if it is that one
 
 	Call
 	print   printer
@@ -42,6 +43,7 @@ func (s *session) attach(c Call, output io.Writer) {
 	s.Call, s.print = c, printer{output, c.Iprint}
 	s.frame = run.Frame{X: c.X, G: c.G, F: *c.F, HasGradient: true}
 	s.storage, s.spare = c.storage()
+	s.storage.Interior = s.interior
 	if s.descent != nil {
 		s.descent.MaxTrials = c.MaxTrials
 	}
@@ -172,9 +174,11 @@ func (s *session) stop() {
 		s.frame.F = s.Dsave[slotPreviousValue]
 	}
 	s.print.closing(&s.Call, s.frame.F)
+	s.dropReserve()
 }
 
 func (s *session) end(task string) {
 	s.Task.Set(task)
 	s.print.closing(&s.Call, s.frame.F)
+	s.dropReserve()
 }

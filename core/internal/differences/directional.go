@@ -16,7 +16,7 @@ var probeSteps = [...]float64{1e-4, 1e-5, 1e-6}
 // to 1, with noise they scatter, and with a wrong gradient they tend to some other value.
 type Directional struct {
 	Frame *run.Frame
-	Box   Box
+	Box   run.Box
 	X, G  []float64 // room for the point under test
 
 	active    bool

@@ -7,15 +7,10 @@ import (
 	"corral/core/internal/state"
 )
 
-// Box gives the bounds of each variable.
-type Box interface {
-	Of(i int) (lower, upper float64)
-}
-
 // Gradient walks the coordinates of a frame's point, asking for values beside it.
 type Gradient struct {
 	Frame *run.Frame
-	Box   Box
+	Box   run.Box
 	// Found receives each partial derivative, with the frame's X as it was.
 	Found func(i int, e Estimate)
 

@@ -38,6 +38,11 @@ type Method interface {
 	Persist(c state.Codec)
 }
 
+// Box gives the bounds of each variable.
+type Box interface {
+	Of(i int) (lower, upper float64)
+}
+
 // Reading describes an iterate.
 type Reading struct {
 	Optimality float64 // ‖∇_Ω f‖∞, Calamai and Moré's projected gradient; NaN if G is not finite

@@ -631,15 +631,12 @@ whole:
 	MOVQ         SI, DI
 	SHRQ         $0x03, DI
 	VPBROADCASTB (DX)(DI*1), Y2
-	VPAND        laneBits<>+0(SB), Y2, Y2
-	VPCMPEQQ     laneBits<>+0(SB), Y2, Y2
-	VMOVUPD      (CX)(SI*8), Y3
-	VBLENDVPD    Y2, Y3, Y0, Y2
-	VMOVUPD      Y2, (AX)(SI*8)
-	VFMADD231PD  Y2, Y2, Y1
-	MOVQ         SI, DI
-	SHRQ         $0x03, DI
-	VPBROADCASTB (DX)(DI*1), Y2
+	VPAND        laneBits<>+0(SB), Y2, Y3
+	VPCMPEQQ     laneBits<>+0(SB), Y3, Y3
+	VMOVUPD      (CX)(SI*8), Y4
+	VBLENDVPD    Y3, Y4, Y0, Y3
+	VMOVUPD      Y3, (AX)(SI*8)
+	VFMADD231PD  Y3, Y3, Y1
 	VPAND        laneBits<>+32(SB), Y2, Y2
 	VPCMPEQQ     laneBits<>+32(SB), Y2, Y2
 	VMOVUPD      32(CX)(SI*8), Y3
@@ -659,17 +656,14 @@ tail:
 	MOVQ         SI, BX
 	SHRQ         $0x03, BX
 	VPBROADCASTB (DX)(BX*1), Y2
-	VPAND        laneBits<>+0(SB), Y2, Y2
-	VPCMPEQQ     laneBits<>+0(SB), Y2, Y2
-	VMOVUPD      (DI), Y3
-	VMASKMOVPD   (CX)(SI*8), Y3, Y3
-	VBLENDVPD    Y2, Y3, Y0, Y2
-	VMOVUPD      (DI), Y3
-	VMASKMOVPD   Y2, Y3, (AX)(SI*8)
-	VFMADD231PD  Y2, Y2, Y1
-	MOVQ         SI, BX
-	SHRQ         $0x03, BX
-	VPBROADCASTB (DX)(BX*1), Y2
+	VPAND        laneBits<>+0(SB), Y2, Y3
+	VPCMPEQQ     laneBits<>+0(SB), Y3, Y3
+	VMOVUPD      (DI), Y4
+	VMASKMOVPD   (CX)(SI*8), Y4, Y4
+	VBLENDVPD    Y3, Y4, Y0, Y3
+	VMOVUPD      (DI), Y4
+	VMASKMOVPD   Y3, Y4, (AX)(SI*8)
+	VFMADD231PD  Y3, Y3, Y1
 	VPAND        laneBits<>+32(SB), Y2, Y2
 	VPCMPEQQ     laneBits<>+32(SB), Y2, Y2
 	VMOVUPD      32(DI), Y3
@@ -744,6 +738,811 @@ done:
 	VUNPCKHPD    X1, X1, X0
 	VADDPD       X1, X0, X0
 	VMOVSD       X0, squares+72(FP)
+	VZEROUPPER
+	RET
+
+// func bendAVX2(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
+// Requires: AVX, FMA3
+TEXT ·bendAVX2(SB), NOSPLIT, $0-88
+	MOVQ   s_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	MOVQ   diagonal_base+48(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   s_len+8(FP), BX
+	XORQ   SI, SI
+	SUBQ   $0x08, BX
+	JL     tail
+
+whole:
+	VMOVUPD     (AX)(SI*8), Y3
+	VMOVUPD     (CX)(SI*8), Y4
+	VMOVUPD     (DX)(SI*8), Y5
+	VCMPPD      $0x0c, Y0, Y3, Y6
+	VDIVPD      Y5, Y4, Y7
+	VBLENDVPD   Y6, Y7, Y0, Y6
+	VFMADD231PD Y6, Y4, Y1
+	VMULPD      Y3, Y5, Y4
+	VFMADD231PD Y4, Y3, Y2
+	VMOVUPD     32(AX)(SI*8), Y3
+	VMOVUPD     32(CX)(SI*8), Y4
+	VMOVUPD     32(DX)(SI*8), Y5
+	VCMPPD      $0x0c, Y0, Y3, Y6
+	VDIVPD      Y5, Y4, Y7
+	VBLENDVPD   Y6, Y7, Y0, Y6
+	VFMADD231PD Y6, Y4, Y1
+	VMULPD      Y3, Y5, Y4
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, BX
+	JE          done
+	LEAQ        laneWindow<>+64(SB), DI
+	SHLQ        $0x03, BX
+	SUBQ        BX, DI
+	VMOVUPD     (DI), Y3
+	VMASKMOVPD  (AX)(SI*8), Y3, Y3
+	VMOVUPD     (DI), Y4
+	VMASKMOVPD  (CX)(SI*8), Y4, Y4
+	VMOVUPD     (DI), Y5
+	VMASKMOVPD  (DX)(SI*8), Y5, Y5
+	VCMPPD      $0x0c, Y0, Y3, Y6
+	VDIVPD      Y5, Y4, Y7
+	VBLENDVPD   Y6, Y7, Y0, Y6
+	VFMADD231PD Y6, Y4, Y1
+	VMULPD      Y3, Y5, Y4
+	VFMADD231PD Y4, Y3, Y2
+	VMOVUPD     32(DI), Y3
+	VMASKMOVPD  32(AX)(SI*8), Y3, Y3
+	VMOVUPD     32(DI), Y4
+	VMASKMOVPD  32(CX)(SI*8), Y4, Y4
+	VMOVUPD     32(DI), Y5
+	VMASKMOVPD  32(DX)(SI*8), Y5, Y5
+	VCMPPD      $0x0c, Y0, Y3, Y6
+	VDIVPD      Y5, Y4, Y7
+	VBLENDVPD   Y6, Y7, Y0, Y0
+	VFMADD231PD Y0, Y4, Y1
+	VMULPD      Y3, Y5, Y0
+	VFMADD231PD Y0, Y3, Y2
+
+done:
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, yHy+72(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, sBs+80(FP)
+	VZEROUPPER
+	RET
+
+// func reshapeAVX2(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·reshapeAVX2(SB), NOSPLIT, $0-96
+	MOVQ         diagonal_base+0(FP), AX
+	MOVQ         s_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	VBROADCASTSD scale+72(FP), Y0
+	VBROADCASTSD gain+80(FP), Y1
+	VBROADCASTSD loss+88(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X4
+	VBROADCASTSD X4, Y4
+	MOVQ         $0x3e45798ee2308c3a, BX
+	VMOVQ        BX, X5
+	VBROADCASTSD X5, Y5
+	MOVQ         diagonal_len+8(FP), BX
+	XORQ         SI, SI
+	SUBQ         $0x08, BX
+	JL           tail
+
+whole:
+	VMOVUPD     (AX)(SI*8), Y6
+	VMOVUPD     (CX)(SI*8), Y7
+	VCMPPD      $0x0c, Y3, Y7, Y8
+	VMOVUPD     (DX)(SI*8), Y9
+	VBLENDVPD   Y8, Y9, Y3, Y8
+	VMULPD      Y6, Y2, Y9
+	VMULPD      Y7, Y9, Y9
+	VMULPD      Y7, Y9, Y7
+	VSUBPD      Y7, Y4, Y7
+	VMAXPD      Y5, Y7, Y7
+	VMULPD      Y6, Y0, Y6
+	VMULPD      Y7, Y6, Y6
+	VMULPD      Y8, Y1, Y7
+	VFMADD231PD Y7, Y8, Y6
+	VMOVUPD     Y6, (AX)(SI*8)
+	VMOVUPD     32(AX)(SI*8), Y6
+	VMOVUPD     32(CX)(SI*8), Y7
+	VCMPPD      $0x0c, Y3, Y7, Y8
+	VMOVUPD     32(DX)(SI*8), Y9
+	VBLENDVPD   Y8, Y9, Y3, Y8
+	VMULPD      Y6, Y2, Y9
+	VMULPD      Y7, Y9, Y9
+	VMULPD      Y7, Y9, Y7
+	VSUBPD      Y7, Y4, Y7
+	VMAXPD      Y5, Y7, Y7
+	VMULPD      Y6, Y0, Y6
+	VMULPD      Y7, Y6, Y6
+	VMULPD      Y8, Y1, Y7
+	VFMADD231PD Y7, Y8, Y6
+	VMOVUPD     Y6, 32(AX)(SI*8)
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, BX
+	JE          done
+	LEAQ        laneWindow<>+64(SB), DI
+	SHLQ        $0x03, BX
+	SUBQ        BX, DI
+	VMOVUPD     (DI), Y6
+	VMASKMOVPD  (AX)(SI*8), Y6, Y6
+	VMOVUPD     (DI), Y7
+	VMASKMOVPD  (CX)(SI*8), Y7, Y7
+	VCMPPD      $0x0c, Y3, Y7, Y8
+	VMOVUPD     (DI), Y9
+	VMASKMOVPD  (DX)(SI*8), Y9, Y9
+	VBLENDVPD   Y8, Y9, Y3, Y8
+	VMULPD      Y6, Y2, Y9
+	VMULPD      Y7, Y9, Y9
+	VMULPD      Y7, Y9, Y7
+	VSUBPD      Y7, Y4, Y7
+	VMAXPD      Y5, Y7, Y7
+	VMULPD      Y6, Y0, Y6
+	VMULPD      Y7, Y6, Y6
+	VMULPD      Y8, Y1, Y7
+	VFMADD231PD Y7, Y8, Y6
+	VMOVUPD     (DI), Y7
+	VMASKMOVPD  Y6, Y7, (AX)(SI*8)
+	VMOVUPD     32(DI), Y6
+	VMASKMOVPD  32(AX)(SI*8), Y6, Y6
+	VMOVUPD     32(DI), Y7
+	VMASKMOVPD  32(CX)(SI*8), Y7, Y7
+	VCMPPD      $0x0c, Y3, Y7, Y8
+	VMOVUPD     32(DI), Y9
+	VMASKMOVPD  32(DX)(SI*8), Y9, Y9
+	VBLENDVPD   Y8, Y9, Y3, Y3
+	VMULPD      Y6, Y2, Y2
+	VMULPD      Y7, Y2, Y2
+	VMULPD      Y7, Y2, Y2
+	VSUBPD      Y2, Y4, Y2
+	VMAXPD      Y5, Y2, Y2
+	VMULPD      Y6, Y0, Y0
+	VMULPD      Y2, Y0, Y0
+	VMULPD      Y3, Y1, Y1
+	VFMADD231PD Y1, Y3, Y0
+	VMOVUPD     32(DI), Y1
+	VMASKMOVPD  Y0, Y1, 32(AX)(SI*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func weighAVX2(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
+// Requires: AVX, AVX2
+TEXT ·weighAVX2(SB), NOSPLIT, $0-192
+	MOVQ         inverse_base+0(FP), AX
+	MOVQ         held_base+24(FP), CX
+	MOVQ         pull_base+48(FP), DX
+	MOVQ         x_base+72(FP), BX
+	MOVQ         origin_base+96(FP), SI
+	MOVQ         g_base+120(FP), DI
+	MOVQ         diagonal_base+144(FP), R8
+	MOVQ         free_base+168(FP), R9
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $0x3ff0000000000000, R10
+	VMOVQ        R10, X1
+	VBROADCASTSD X1, Y1
+	MOVQ         x_len+80(FP), R10
+	XORQ         R11, R11
+	SUBQ         $0x08, R10
+	JL           tail
+
+whole:
+	MOVQ         R11, R12
+	SHRQ         $0x03, R12
+	VPBROADCASTB (R9)(R12*1), Y2
+	VPAND        laneBits<>+0(SB), Y2, Y3
+	VPCMPEQQ     laneBits<>+0(SB), Y3, Y3
+	VMOVUPD      (R8)(R11*8), Y4
+	VDIVPD       Y4, Y1, Y4
+	VBLENDVPD    Y3, Y4, Y0, Y5
+	VMOVUPD      Y5, (AX)(R11*8)
+	VBLENDVPD    Y3, Y0, Y1, Y5
+	VMOVUPD      Y5, (CX)(R11*8)
+	VMOVUPD      (DI)(R11*8), Y5
+	VSUBPD       Y5, Y0, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVUPD      (BX)(R11*8), Y5
+	VMOVUPD      (SI)(R11*8), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBLENDVPD    Y3, Y4, Y5, Y3
+	VMOVUPD      Y3, (DX)(R11*8)
+	VPAND        laneBits<>+32(SB), Y2, Y2
+	VPCMPEQQ     laneBits<>+32(SB), Y2, Y2
+	VMOVUPD      32(R8)(R11*8), Y3
+	VDIVPD       Y3, Y1, Y3
+	VBLENDVPD    Y2, Y3, Y0, Y4
+	VMOVUPD      Y4, 32(AX)(R11*8)
+	VBLENDVPD    Y2, Y0, Y1, Y4
+	VMOVUPD      Y4, 32(CX)(R11*8)
+	VMOVUPD      32(DI)(R11*8), Y4
+	VSUBPD       Y4, Y0, Y4
+	VMULPD       Y3, Y4, Y3
+	VMOVUPD      32(BX)(R11*8), Y4
+	VMOVUPD      32(SI)(R11*8), Y5
+	VSUBPD       Y5, Y4, Y4
+	VBLENDVPD    Y2, Y3, Y4, Y2
+	VMOVUPD      Y2, 32(DX)(R11*8)
+	ADDQ         $0x08, R11
+	SUBQ         $0x08, R10
+	JGE          whole
+
+tail:
+	ADDQ         $0x08, R10
+	JE           done
+	LEAQ         laneWindow<>+64(SB), R12
+	SHLQ         $0x03, R10
+	SUBQ         R10, R12
+	MOVQ         R11, R10
+	SHRQ         $0x03, R10
+	VPBROADCASTB (R9)(R10*1), Y2
+	VPAND        laneBits<>+0(SB), Y2, Y3
+	VPCMPEQQ     laneBits<>+0(SB), Y3, Y3
+	VMOVUPD      (R12), Y4
+	VMASKMOVPD   (R8)(R11*8), Y4, Y4
+	VDIVPD       Y4, Y1, Y4
+	VBLENDVPD    Y3, Y4, Y0, Y5
+	VMOVUPD      (R12), Y6
+	VMASKMOVPD   Y5, Y6, (AX)(R11*8)
+	VBLENDVPD    Y3, Y0, Y1, Y5
+	VMOVUPD      (R12), Y6
+	VMASKMOVPD   Y5, Y6, (CX)(R11*8)
+	VMOVUPD      (R12), Y5
+	VMASKMOVPD   (DI)(R11*8), Y5, Y5
+	VSUBPD       Y5, Y0, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVUPD      (R12), Y5
+	VMASKMOVPD   (BX)(R11*8), Y5, Y5
+	VMOVUPD      (R12), Y6
+	VMASKMOVPD   (SI)(R11*8), Y6, Y6
+	VSUBPD       Y6, Y5, Y5
+	VBLENDVPD    Y3, Y4, Y5, Y3
+	VMOVUPD      (R12), Y4
+	VMASKMOVPD   Y3, Y4, (DX)(R11*8)
+	VPAND        laneBits<>+32(SB), Y2, Y2
+	VPCMPEQQ     laneBits<>+32(SB), Y2, Y2
+	VMOVUPD      32(R12), Y3
+	VMASKMOVPD   32(R8)(R11*8), Y3, Y3
+	VDIVPD       Y3, Y1, Y3
+	VBLENDVPD    Y2, Y3, Y0, Y4
+	VMOVUPD      32(R12), Y5
+	VMASKMOVPD   Y4, Y5, 32(AX)(R11*8)
+	VBLENDVPD    Y2, Y0, Y1, Y1
+	VMOVUPD      32(R12), Y4
+	VMASKMOVPD   Y1, Y4, 32(CX)(R11*8)
+	VMOVUPD      32(R12), Y1
+	VMASKMOVPD   32(DI)(R11*8), Y1, Y1
+	VSUBPD       Y1, Y0, Y0
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      32(R12), Y1
+	VMASKMOVPD   32(BX)(R11*8), Y1, Y1
+	VMOVUPD      32(R12), Y3
+	VMASKMOVPD   32(SI)(R11*8), Y3, Y3
+	VSUBPD       Y3, Y1, Y1
+	VBLENDVPD    Y2, Y0, Y1, Y0
+	VMOVUPD      32(R12), Y1
+	VMASKMOVPD   Y0, Y1, 32(DX)(R11*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func settleAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·settleAVX2(SB), NOSPLIT, $0-232
+	MOVQ         x_base+0(FP), AX
+	MOVQ         origin_base+24(FP), CX
+	MOVQ         g_base+48(FP), DX
+	MOVQ         push_base+72(FP), BX
+	MOVQ         diagonal_base+96(FP), SI
+	MOVQ         lower_base+120(FP), DI
+	MOVQ         upper_base+144(FP), R8
+	MOVQ         free_base+168(FP), R9
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         $0x7ff0000000000000, R10
+	VMOVQ        R10, X3
+	VBROADCASTSD X3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	MOVQ         x_len+8(FP), R10
+	XORQ         R11, R11
+	SUBQ         $0x08, R10
+	JL           tail
+
+whole:
+	VMOVUPD      (CX)(R11*8), Y6
+	VMOVUPD      (SI)(R11*8), Y7
+	VMOVUPD      (BX)(R11*8), Y8
+	VMOVUPD      (DX)(R11*8), Y9
+	VSUBPD       Y9, Y8, Y8
+	VDIVPD       Y7, Y8, Y8
+	VADDPD       Y8, Y6, Y8
+	VMOVUPD      (DI)(R11*8), Y9
+	VMOVUPD      (R8)(R11*8), Y10
+	VMAXPD       Y9, Y8, Y9
+	VMINPD       Y10, Y9, Y9
+	MOVQ         R11, R12
+	SHRQ         $0x03, R12
+	VPBROADCASTB (R9)(R12*1), Y10
+	VPAND        laneBits<>+0(SB), Y10, Y11
+	VPCMPEQQ     laneBits<>+0(SB), Y11, Y11
+	VMOVUPD      (AX)(R11*8), Y12
+	VBLENDVPD    Y11, Y8, Y12, Y11
+	VSUBPD       Y11, Y9, Y11
+	VMULPD       Y11, Y7, Y7
+	VFMADD231PD  Y7, Y11, Y4
+	VMOVUPD      (DI)(R11*8), Y7
+	VCMPPD       $0x1e, Y7, Y8, Y7
+	VMOVUPD      (R8)(R11*8), Y11
+	VCMPPD       $0x11, Y11, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	MOVQ         R11, R13
+	SHRQ         $0x03, R13
+	MOVB         R12, (R9)(R13*1)
+	VMOVUPD      Y9, (AX)(R11*8)
+	VSUBPD       Y6, Y9, Y7
+	VMOVUPD      (DX)(R11*8), Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VFMADD231PD  Y7, Y7, Y2
+	VSUBPD       Y7, Y0, Y8
+	VMAXPD       Y8, Y7, Y8
+	VMAXPD       Y5, Y8, Y5
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VMOVUPD      (DI)(R11*8), Y9
+	VMOVUPD      (R8)(R11*8), Y11
+	VBLENDVPD    Y8, Y9, Y11, Y8
+	VCMPPD       $0x0c, Y0, Y7, Y9
+	VSUBPD       Y6, Y8, Y6
+	VDIVPD       Y7, Y6, Y6
+	VBLENDVPD    Y9, Y6, Y3, Y6
+	VMINPD       Y3, Y6, Y3
+	VMOVUPD      32(CX)(R11*8), Y6
+	VMOVUPD      32(SI)(R11*8), Y7
+	VMOVUPD      32(BX)(R11*8), Y8
+	VMOVUPD      32(DX)(R11*8), Y9
+	VSUBPD       Y9, Y8, Y8
+	VDIVPD       Y7, Y8, Y8
+	VADDPD       Y8, Y6, Y8
+	VMOVUPD      32(DI)(R11*8), Y9
+	VMOVUPD      32(R8)(R11*8), Y11
+	VMAXPD       Y9, Y8, Y9
+	VMINPD       Y11, Y9, Y9
+	VPAND        laneBits<>+32(SB), Y10, Y10
+	VPCMPEQQ     laneBits<>+32(SB), Y10, Y10
+	VMOVUPD      32(AX)(R11*8), Y11
+	VBLENDVPD    Y10, Y8, Y11, Y10
+	VSUBPD       Y10, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VFMADD231PD  Y7, Y10, Y4
+	VMOVUPD      32(DI)(R11*8), Y7
+	VCMPPD       $0x1e, Y7, Y8, Y7
+	VMOVUPD      32(R8)(R11*8), Y10
+	VCMPPD       $0x11, Y10, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	SHLL         $0x04, R12
+	MOVQ         R11, R13
+	SHRQ         $0x03, R13
+	ORB          R12, (R9)(R13*1)
+	VMOVUPD      Y9, 32(AX)(R11*8)
+	VSUBPD       Y6, Y9, Y7
+	VMOVUPD      32(DX)(R11*8), Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VFMADD231PD  Y7, Y7, Y2
+	VSUBPD       Y7, Y0, Y8
+	VMAXPD       Y8, Y7, Y8
+	VMAXPD       Y5, Y8, Y5
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VMOVUPD      32(DI)(R11*8), Y9
+	VMOVUPD      32(R8)(R11*8), Y10
+	VBLENDVPD    Y8, Y9, Y10, Y8
+	VCMPPD       $0x0c, Y0, Y7, Y9
+	VSUBPD       Y6, Y8, Y6
+	VDIVPD       Y7, Y6, Y6
+	VBLENDVPD    Y9, Y6, Y3, Y6
+	VMINPD       Y3, Y6, Y3
+	ADDQ         $0x08, R11
+	SUBQ         $0x08, R10
+	JGE          whole
+
+tail:
+	ADDQ         $0x08, R10
+	JE           done
+	LEAQ         laneWindow<>+64(SB), R12
+	SHLQ         $0x03, R10
+	SUBQ         R10, R12
+	VMOVUPD      (R12), Y6
+	VMASKMOVPD   (CX)(R11*8), Y6, Y6
+	VMOVUPD      (R12), Y7
+	VMASKMOVPD   (SI)(R11*8), Y7, Y7
+	VMOVUPD      (R12), Y8
+	VMASKMOVPD   (BX)(R11*8), Y8, Y8
+	VMOVUPD      (R12), Y9
+	VMASKMOVPD   (DX)(R11*8), Y9, Y9
+	VSUBPD       Y9, Y8, Y8
+	VDIVPD       Y7, Y8, Y8
+	VADDPD       Y8, Y6, Y8
+	VCMPPD       $0x1e, Y0, Y7, Y9
+	VBLENDVPD    Y9, Y8, Y0, Y8
+	VMOVUPD      (R12), Y9
+	VMASKMOVPD   (DI)(R11*8), Y9, Y9
+	VMOVUPD      (R12), Y10
+	VMASKMOVPD   (R8)(R11*8), Y10, Y10
+	VMAXPD       Y9, Y8, Y9
+	VMINPD       Y10, Y9, Y9
+	MOVQ         R11, R10
+	SHRQ         $0x03, R10
+	VPBROADCASTB (R9)(R10*1), Y10
+	VPAND        laneBits<>+0(SB), Y10, Y11
+	VPCMPEQQ     laneBits<>+0(SB), Y11, Y11
+	VMOVUPD      (R12), Y12
+	VMASKMOVPD   (AX)(R11*8), Y12, Y12
+	VBLENDVPD    Y11, Y8, Y12, Y11
+	VSUBPD       Y11, Y9, Y11
+	VMULPD       Y11, Y7, Y7
+	VFMADD231PD  Y7, Y11, Y4
+	VMOVUPD      (R12), Y7
+	VMASKMOVPD   (DI)(R11*8), Y7, Y7
+	VCMPPD       $0x1e, Y7, Y8, Y7
+	VMOVUPD      (R12), Y11
+	VMASKMOVPD   (R8)(R11*8), Y11, Y11
+	VCMPPD       $0x11, Y11, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R11, R13
+	SHRQ         $0x03, R13
+	MOVB         R10, (R9)(R13*1)
+	VMOVUPD      (R12), Y7
+	VMASKMOVPD   Y9, Y7, (AX)(R11*8)
+	VSUBPD       Y6, Y9, Y7
+	VMOVUPD      (R12), Y8
+	VMASKMOVPD   (DX)(R11*8), Y8, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VFMADD231PD  Y7, Y7, Y2
+	VSUBPD       Y7, Y0, Y8
+	VMAXPD       Y8, Y7, Y8
+	VMAXPD       Y5, Y8, Y5
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VMOVUPD      (R12), Y9
+	VMASKMOVPD   (DI)(R11*8), Y9, Y9
+	VMOVUPD      (R12), Y11
+	VMASKMOVPD   (R8)(R11*8), Y11, Y11
+	VBLENDVPD    Y8, Y9, Y11, Y8
+	VCMPPD       $0x0c, Y0, Y7, Y9
+	VSUBPD       Y6, Y8, Y6
+	VDIVPD       Y7, Y6, Y6
+	VBLENDVPD    Y9, Y6, Y3, Y6
+	VMINPD       Y3, Y6, Y3
+	VMOVUPD      32(R12), Y6
+	VMASKMOVPD   32(CX)(R11*8), Y6, Y6
+	VMOVUPD      32(R12), Y7
+	VMASKMOVPD   32(SI)(R11*8), Y7, Y7
+	VMOVUPD      32(R12), Y8
+	VMASKMOVPD   32(BX)(R11*8), Y8, Y8
+	VMOVUPD      32(R12), Y9
+	VMASKMOVPD   32(DX)(R11*8), Y9, Y9
+	VSUBPD       Y9, Y8, Y8
+	VDIVPD       Y7, Y8, Y8
+	VADDPD       Y8, Y6, Y8
+	VCMPPD       $0x1e, Y0, Y7, Y9
+	VBLENDVPD    Y9, Y8, Y0, Y8
+	VMOVUPD      32(R12), Y9
+	VMASKMOVPD   32(DI)(R11*8), Y9, Y9
+	VMOVUPD      32(R12), Y11
+	VMASKMOVPD   32(R8)(R11*8), Y11, Y11
+	VMAXPD       Y9, Y8, Y9
+	VMINPD       Y11, Y9, Y9
+	VPAND        laneBits<>+32(SB), Y10, Y10
+	VPCMPEQQ     laneBits<>+32(SB), Y10, Y10
+	VMOVUPD      32(R12), Y11
+	VMASKMOVPD   32(AX)(R11*8), Y11, Y11
+	VBLENDVPD    Y10, Y8, Y11, Y10
+	VSUBPD       Y10, Y9, Y10
+	VMULPD       Y10, Y7, Y7
+	VFMADD231PD  Y7, Y10, Y4
+	VMOVUPD      32(R12), Y7
+	VMASKMOVPD   32(DI)(R11*8), Y7, Y7
+	VCMPPD       $0x1e, Y7, Y8, Y7
+	VMOVUPD      32(R12), Y10
+	VMASKMOVPD   32(R8)(R11*8), Y10, Y10
+	VCMPPD       $0x11, Y10, Y8, Y8
+	VANDPD       Y8, Y7, Y7
+	VMOVMSKPD    Y7, CX
+	SHLL         $0x04, CX
+	MOVQ         R11, BX
+	SHRQ         $0x03, BX
+	ORB          CL, (R9)(BX*1)
+	VMOVUPD      32(R12), Y7
+	VMASKMOVPD   Y9, Y7, 32(AX)(R11*8)
+	VSUBPD       Y6, Y9, Y7
+	VMOVUPD      32(R12), Y8
+	VMASKMOVPD   32(DX)(R11*8), Y8, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VFMADD231PD  Y7, Y7, Y2
+	VSUBPD       Y7, Y0, Y8
+	VMAXPD       Y8, Y7, Y8
+	VMAXPD       Y5, Y8, Y5
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VMOVUPD      32(R12), Y9
+	VMASKMOVPD   32(DI)(R11*8), Y9, Y9
+	VMOVUPD      32(R12), Y10
+	VMASKMOVPD   32(R8)(R11*8), Y10, Y10
+	VBLENDVPD    Y8, Y9, Y10, Y8
+	VCMPPD       $0x0c, Y0, Y7, Y0
+	VSUBPD       Y6, Y8, Y6
+	VDIVPD       Y7, Y6, Y6
+	VBLENDVPD    Y0, Y6, Y3, Y0
+	VMINPD       Y3, Y0, Y3
+
+done:
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, slope+192(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, squares+200(FP)
+	VEXTRACTF128 $0x01, Y3, X0
+	VMINPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMINPD       X0, X1, X1
+	VMOVSD       X1, reach+208(FP)
+	VEXTRACTF128 $0x01, Y4, X0
+	VADDPD       X4, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, defect+216(FP)
+	VEXTRACTF128 $0x01, Y5, X0
+	VMAXPD       X5, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X0, X1, X1
+	VMOVSD       X1, longest+224(FP)
+	VZEROUPPER
+	RET
+
+// func confineAVX2(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
+// Requires: AVX
+TEXT ·confineAVX2(SB), NOSPLIT, $0-152
+	MOVQ         low_base+0(FP), AX
+	MOVQ         high_base+24(FP), CX
+	MOVQ         x_base+48(FP), DX
+	MOVQ         g_base+72(FP), BX
+	MOVQ         lower_base+96(FP), SI
+	MOVQ         upper_base+120(FP), DI
+	VBROADCASTSD radius+144(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	MOVQ         x_len+56(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail
+
+whole:
+	VMOVUPD   (DX)(R9*8), Y2
+	VMOVUPD   (BX)(R9*8), Y3
+	VMOVUPD   (SI)(R9*8), Y4
+	VMOVUPD   (DI)(R9*8), Y5
+	VCMPPD    $0x1e, Y4, Y2, Y6
+	VCMPPD    $0x11, Y1, Y3, Y7
+	VORPD     Y7, Y6, Y6
+	VCMPPD    $0x11, Y5, Y2, Y7
+	VCMPPD    $0x1e, Y1, Y3, Y3
+	VORPD     Y3, Y7, Y3
+	VANDPD    Y3, Y6, Y3
+	VSUBPD    Y0, Y2, Y6
+	VMAXPD    Y6, Y4, Y4
+	VBLENDVPD Y3, Y4, Y2, Y4
+	VMOVUPD   Y4, (AX)(R9*8)
+	VADDPD    Y0, Y2, Y4
+	VMINPD    Y4, Y5, Y4
+	VBLENDVPD Y3, Y4, Y2, Y2
+	VMOVUPD   Y2, (CX)(R9*8)
+	VMOVUPD   32(DX)(R9*8), Y2
+	VMOVUPD   32(BX)(R9*8), Y3
+	VMOVUPD   32(SI)(R9*8), Y4
+	VMOVUPD   32(DI)(R9*8), Y5
+	VCMPPD    $0x1e, Y4, Y2, Y6
+	VCMPPD    $0x11, Y1, Y3, Y7
+	VORPD     Y7, Y6, Y6
+	VCMPPD    $0x11, Y5, Y2, Y7
+	VCMPPD    $0x1e, Y1, Y3, Y3
+	VORPD     Y3, Y7, Y3
+	VANDPD    Y3, Y6, Y3
+	VSUBPD    Y0, Y2, Y6
+	VMAXPD    Y6, Y4, Y4
+	VBLENDVPD Y3, Y4, Y2, Y4
+	VMOVUPD   Y4, 32(AX)(R9*8)
+	VADDPD    Y0, Y2, Y4
+	VMINPD    Y4, Y5, Y4
+	VBLENDVPD Y3, Y4, Y2, Y2
+	VMOVUPD   Y2, 32(CX)(R9*8)
+	ADDQ      $0x08, R9
+	SUBQ      $0x08, R8
+	JGE       whole
+
+tail:
+	ADDQ       $0x08, R8
+	JE         done
+	LEAQ       laneWindow<>+64(SB), R10
+	SHLQ       $0x03, R8
+	SUBQ       R8, R10
+	VMOVUPD    (R10), Y2
+	VMASKMOVPD (DX)(R9*8), Y2, Y2
+	VMOVUPD    (R10), Y3
+	VMASKMOVPD (BX)(R9*8), Y3, Y3
+	VMOVUPD    (R10), Y4
+	VMASKMOVPD (SI)(R9*8), Y4, Y4
+	VMOVUPD    (R10), Y5
+	VMASKMOVPD (DI)(R9*8), Y5, Y5
+	VCMPPD     $0x1e, Y4, Y2, Y6
+	VCMPPD     $0x11, Y1, Y3, Y7
+	VORPD      Y7, Y6, Y6
+	VCMPPD     $0x11, Y5, Y2, Y7
+	VCMPPD     $0x1e, Y1, Y3, Y3
+	VORPD      Y3, Y7, Y3
+	VANDPD     Y3, Y6, Y3
+	VSUBPD     Y0, Y2, Y6
+	VMAXPD     Y6, Y4, Y4
+	VBLENDVPD  Y3, Y4, Y2, Y4
+	VMOVUPD    (R10), Y6
+	VMASKMOVPD Y4, Y6, (AX)(R9*8)
+	VADDPD     Y0, Y2, Y4
+	VMINPD     Y4, Y5, Y4
+	VBLENDVPD  Y3, Y4, Y2, Y2
+	VMOVUPD    (R10), Y3
+	VMASKMOVPD Y2, Y3, (CX)(R9*8)
+	VMOVUPD    32(R10), Y2
+	VMASKMOVPD 32(DX)(R9*8), Y2, Y2
+	VMOVUPD    32(R10), Y3
+	VMASKMOVPD 32(BX)(R9*8), Y3, Y3
+	VMOVUPD    32(R10), Y4
+	VMASKMOVPD 32(SI)(R9*8), Y4, Y4
+	VMOVUPD    32(R10), Y5
+	VMASKMOVPD 32(DI)(R9*8), Y5, Y5
+	VCMPPD     $0x1e, Y4, Y2, Y6
+	VCMPPD     $0x11, Y1, Y3, Y7
+	VORPD      Y7, Y6, Y6
+	VCMPPD     $0x11, Y5, Y2, Y7
+	VCMPPD     $0x1e, Y1, Y3, Y1
+	VORPD      Y1, Y7, Y1
+	VANDPD     Y1, Y6, Y1
+	VSUBPD     Y0, Y2, Y3
+	VMAXPD     Y3, Y4, Y3
+	VBLENDVPD  Y1, Y3, Y2, Y3
+	VMOVUPD    32(R10), Y4
+	VMASKMOVPD Y3, Y4, 32(AX)(R9*8)
+	VADDPD     Y0, Y2, Y0
+	VMINPD     Y0, Y5, Y0
+	VBLENDVPD  Y1, Y0, Y2, Y0
+	VMOVUPD    32(R10), Y1
+	VMASKMOVPD Y0, Y1, 32(CX)(R9*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func dotAVX2(a []float64, b []float64) (sum float64)
+// Requires: AVX, FMA3
+TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   a_base+0(FP), AX
+	MOVQ   b_base+24(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   a_len+8(FP), DX
+	XORQ   BX, BX
+	SUBQ   $0x08, DX
+	JL     tail
+
+whole:
+	VMOVUPD     (AX)(BX*8), Y2
+	VMOVUPD     (CX)(BX*8), Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     32(AX)(BX*8), Y2
+	VMOVUPD     32(CX)(BX*8), Y3
+	VFMADD231PD Y2, Y3, Y1
+	ADDQ        $0x08, BX
+	SUBQ        $0x08, DX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, DX
+	JE          done
+	LEAQ        laneWindow<>+64(SB), SI
+	SHLQ        $0x03, DX
+	SUBQ        DX, SI
+	VMOVUPD     (SI), Y2
+	VMASKMOVPD  (AX)(BX*8), Y2, Y2
+	VMOVUPD     (SI), Y3
+	VMASKMOVPD  (CX)(BX*8), Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     32(SI), Y2
+	VMASKMOVPD  32(AX)(BX*8), Y2, Y2
+	VMOVUPD     32(SI), Y3
+	VMASKMOVPD  32(CX)(BX*8), Y3, Y3
+	VFMADD231PD Y2, Y3, Y1
+
+done:
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, sum+48(FP)
+	VZEROUPPER
+	RET
+
+// func addScaledAVX2(dst []float64, src []float64, factor float64)
+// Requires: AVX, FMA3
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	VBROADCASTSD factor+48(FP), Y0
+	MOVQ         src_len+32(FP), DX
+	XORQ         BX, BX
+	SUBQ         $0x08, DX
+	JL           tail
+
+whole:
+	VMOVUPD     (AX)(BX*8), Y1
+	VMOVUPD     (CX)(BX*8), Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     Y1, (AX)(BX*8)
+	VMOVUPD     32(AX)(BX*8), Y1
+	VMOVUPD     32(CX)(BX*8), Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     Y1, 32(AX)(BX*8)
+	ADDQ        $0x08, BX
+	SUBQ        $0x08, DX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, DX
+	JE          done
+	LEAQ        laneWindow<>+64(SB), SI
+	SHLQ        $0x03, DX
+	SUBQ        DX, SI
+	VMOVUPD     (SI), Y1
+	VMASKMOVPD  (AX)(BX*8), Y1, Y1
+	VMOVUPD     (SI), Y2
+	VMASKMOVPD  (CX)(BX*8), Y2, Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     (SI), Y2
+	VMASKMOVPD  Y1, Y2, (AX)(BX*8)
+	VMOVUPD     32(SI), Y1
+	VMASKMOVPD  32(AX)(BX*8), Y1, Y1
+	VMOVUPD     32(SI), Y2
+	VMASKMOVPD  32(CX)(BX*8), Y2, Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     32(SI), Y0
+	VMASKMOVPD  Y1, Y0, 32(AX)(BX*8)
+
+done:
 	VZEROUPPER
 	RET
 
@@ -1057,19 +1856,19 @@ whole:
 	MOVQ         R10, R11
 	SHRQ         $0x03, R11
 	VPBROADCASTB (R8)(R11*1), Y11
-	VPAND        laneBits<>+0(SB), Y11, Y11
-	VPCMPEQQ     laneBits<>+0(SB), Y11, Y11
-	VCMPPD       $0x00, Y8, Y10, Y12
-	VCMPPD       $0x00, Y9, Y10, Y13
-	VORPD        Y13, Y12, Y12
-	VANDPD       Y12, Y11, Y12
-	VBLENDVPD    Y12, Y1, Y0, Y12
-	VADDPD       Y12, Y5, Y5
-	VCMPPD       $0x1e, Y0, Y7, Y12
-	VCMPPD       $0x11, Y0, Y7, Y13
-	VBLENDVPD    Y13, Y9, Y6, Y13
-	VBLENDVPD    Y12, Y8, Y13, Y12
-	VBLENDVPD    Y11, Y10, Y12, Y10
+	VPAND        laneBits<>+0(SB), Y11, Y12
+	VPCMPEQQ     laneBits<>+0(SB), Y12, Y12
+	VCMPPD       $0x00, Y8, Y10, Y13
+	VCMPPD       $0x00, Y9, Y10, Y14
+	VORPD        Y14, Y13, Y13
+	VANDPD       Y13, Y12, Y13
+	VBLENDVPD    Y13, Y1, Y0, Y13
+	VADDPD       Y13, Y5, Y5
+	VCMPPD       $0x1e, Y0, Y7, Y13
+	VCMPPD       $0x11, Y0, Y7, Y14
+	VBLENDVPD    Y14, Y9, Y6, Y14
+	VBLENDVPD    Y13, Y8, Y14, Y13
+	VBLENDVPD    Y12, Y10, Y13, Y10
 	VMOVUPD      Y10, (AX)(R10*8)
 	VSUBPD       Y6, Y10, Y10
 	VFMADD231PD  Y7, Y10, Y2
@@ -1089,9 +1888,6 @@ whole:
 	VADDPD       Y10, Y6, Y10
 	VMAXPD       Y8, Y10, Y10
 	VMINPD       Y9, Y10, Y10
-	MOVQ         R10, R11
-	SHRQ         $0x03, R11
-	VPBROADCASTB (R8)(R11*1), Y11
 	VPAND        laneBits<>+32(SB), Y11, Y11
 	VPCMPEQQ     laneBits<>+32(SB), Y11, Y11
 	VCMPPD       $0x00, Y8, Y10, Y12
@@ -1142,21 +1938,21 @@ tail:
 	MOVQ         R10, R9
 	SHRQ         $0x03, R9
 	VPBROADCASTB (R8)(R9*1), Y11
-	VPAND        laneBits<>+0(SB), Y11, Y11
-	VPCMPEQQ     laneBits<>+0(SB), Y11, Y11
-	VCMPPD       $0x00, Y8, Y10, Y12
-	VCMPPD       $0x00, Y9, Y10, Y13
-	VORPD        Y13, Y12, Y12
-	VANDPD       Y12, Y11, Y12
-	VBLENDVPD    Y12, Y1, Y0, Y12
-	VADDPD       Y12, Y5, Y5
-	VCMPPD       $0x1e, Y0, Y7, Y12
-	VCMPPD       $0x11, Y0, Y7, Y13
-	VBLENDVPD    Y13, Y9, Y6, Y13
-	VBLENDVPD    Y12, Y8, Y13, Y12
-	VBLENDVPD    Y11, Y10, Y12, Y10
-	VMOVUPD      (R11), Y11
-	VMASKMOVPD   Y10, Y11, (AX)(R10*8)
+	VPAND        laneBits<>+0(SB), Y11, Y12
+	VPCMPEQQ     laneBits<>+0(SB), Y12, Y12
+	VCMPPD       $0x00, Y8, Y10, Y13
+	VCMPPD       $0x00, Y9, Y10, Y14
+	VORPD        Y14, Y13, Y13
+	VANDPD       Y13, Y12, Y13
+	VBLENDVPD    Y13, Y1, Y0, Y13
+	VADDPD       Y13, Y5, Y5
+	VCMPPD       $0x1e, Y0, Y7, Y13
+	VCMPPD       $0x11, Y0, Y7, Y14
+	VBLENDVPD    Y14, Y9, Y6, Y14
+	VBLENDVPD    Y13, Y8, Y14, Y13
+	VBLENDVPD    Y12, Y10, Y13, Y10
+	VMOVUPD      (R11), Y12
+	VMASKMOVPD   Y10, Y12, (AX)(R10*8)
 	VSUBPD       Y6, Y10, Y10
 	VFMADD231PD  Y7, Y10, Y2
 	VFMADD231PD  Y10, Y10, Y3
@@ -1180,9 +1976,6 @@ tail:
 	VADDPD       Y10, Y6, Y10
 	VMAXPD       Y8, Y10, Y10
 	VMINPD       Y9, Y10, Y10
-	MOVQ         R10, CX
-	SHRQ         $0x03, CX
-	VPBROADCASTB (R8)(CX*1), Y11
 	VPAND        laneBits<>+32(SB), Y11, Y11
 	VPCMPEQQ     laneBits<>+32(SB), Y11, Y11
 	VCMPPD       $0x00, Y8, Y10, Y12
@@ -2001,6 +2794,524 @@ done:
 	VUNPCKHPD     X0, X0, X1
 	VADDPD        X0, X1, X1
 	VMOVSD        X1, squares+72(FP)
+	VZEROUPPER
+	RET
+
+// func bendAVX512(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·bendAVX512(SB), NOSPLIT, $0-88
+	MOVQ   s_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	MOVQ   diagonal_base+48(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   s_len+8(FP), BX
+	XORQ   SI, SI
+	SUBQ   $0x08, BX
+	JL     tail
+
+whole:
+	VMOVUPD     (AX)(SI*8), Z3
+	VMOVUPD     (CX)(SI*8), Z4
+	VMOVUPD     (DX)(SI*8), Z5
+	VCMPPD      $0x0c, Z0, Z3, K1
+	VDIVPD      Z5, Z4, Z6
+	VBLENDMPD   Z6, Z0, K1, Z7
+	VFMADD231PD Z7, Z4, Z1
+	VMULPD      Z3, Z5, Z4
+	VFMADD231PD Z4, Z3, Z2
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, BX
+	JE          done
+	XORQ        DI, DI
+	BTSQ        BX, DI
+	DECQ        DI
+	KMOVB       DI, K1
+	VMOVUPD.Z   (AX)(SI*8), K1, Z3
+	VMOVUPD.Z   (CX)(SI*8), K1, Z4
+	VMOVUPD.Z   (DX)(SI*8), K1, Z5
+	VCMPPD      $0x0c, Z0, Z3, K1
+	VDIVPD      Z5, Z4, Z6
+	VBLENDMPD   Z6, Z0, K1, Z8
+	VFMADD231PD Z8, Z4, Z1
+	VMULPD      Z3, Z5, Z0
+	VFMADD231PD Z0, Z3, Z2
+
+done:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, yHy+72(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, sBs+80(FP)
+	VZEROUPPER
+	RET
+
+// func reshapeAVX512(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·reshapeAVX512(SB), NOSPLIT, $0-96
+	MOVQ         diagonal_base+0(FP), AX
+	MOVQ         s_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	VBROADCASTSD scale+72(FP), Z0
+	VBROADCASTSD gain+80(FP), Z1
+	VBROADCASTSD loss+88(FP), Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X4
+	VBROADCASTSD X4, Z4
+	MOVQ         $0x3e45798ee2308c3a, BX
+	VMOVQ        BX, X7
+	VBROADCASTSD X7, Z7
+	MOVQ         diagonal_len+8(FP), BX
+	XORQ         SI, SI
+	SUBQ         $0x08, BX
+	JL           tail
+
+whole:
+	VMOVUPD     (AX)(SI*8), Z8
+	VMOVUPD     (CX)(SI*8), Z9
+	VCMPPD      $0x0c, Z3, Z9, K1
+	VMOVUPD     (DX)(SI*8), Z10
+	VBLENDMPD   Z10, Z3, K1, Z5
+	VMULPD      Z8, Z2, Z10
+	VMULPD      Z9, Z10, Z10
+	VMULPD      Z9, Z10, Z9
+	VSUBPD      Z9, Z4, Z9
+	VMAXPD      Z7, Z9, Z9
+	VMULPD      Z8, Z0, Z8
+	VMULPD      Z9, Z8, Z8
+	VMULPD      Z5, Z1, Z9
+	VFMADD231PD Z9, Z5, Z8
+	VMOVUPD     Z8, (AX)(SI*8)
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, BX
+	JE          done
+	XORQ        DI, DI
+	BTSQ        BX, DI
+	DECQ        DI
+	KMOVB       DI, K1
+	VMOVUPD.Z   (AX)(SI*8), K1, Z5
+	VMOVUPD.Z   (CX)(SI*8), K1, Z8
+	VCMPPD      $0x0c, Z3, Z8, K2
+	VMOVUPD.Z   (DX)(SI*8), K1, Z9
+	VBLENDMPD   Z9, Z3, K2, Z6
+	VMULPD      Z5, Z2, Z2
+	VMULPD      Z8, Z2, Z2
+	VMULPD      Z8, Z2, Z2
+	VSUBPD      Z2, Z4, Z2
+	VMAXPD      Z7, Z2, Z2
+	VMULPD      Z5, Z0, Z0
+	VMULPD      Z2, Z0, Z0
+	VMULPD      Z6, Z1, Z1
+	VFMADD231PD Z1, Z6, Z0
+	VMOVUPD     Z0, K1, (AX)(SI*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func weighAVX512(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·weighAVX512(SB), NOSPLIT, $0-192
+	MOVQ         inverse_base+0(FP), AX
+	MOVQ         held_base+24(FP), CX
+	MOVQ         pull_base+48(FP), DX
+	MOVQ         x_base+72(FP), BX
+	MOVQ         origin_base+96(FP), SI
+	MOVQ         g_base+120(FP), DI
+	MOVQ         diagonal_base+144(FP), R8
+	MOVQ         free_base+168(FP), R9
+	VXORPD       Z0, Z0, Z0
+	MOVQ         $0x3ff0000000000000, R10
+	VMOVQ        R10, X1
+	VBROADCASTSD X1, Z1
+	MOVQ         x_len+80(FP), R10
+	XORQ         R11, R11
+	SUBQ         $0x08, R10
+	JL           tail
+
+whole:
+	MOVQ      R11, R12
+	SHRQ      $0x03, R12
+	KMOVB     (R9)(R12*1), K1
+	VMOVUPD   (R8)(R11*8), Z8
+	VDIVPD    Z8, Z1, Z8
+	VBLENDMPD Z8, Z0, K1, Z2
+	VMOVUPD   Z2, (AX)(R11*8)
+	VBLENDMPD Z0, Z1, K1, Z3
+	VMOVUPD   Z3, (CX)(R11*8)
+	VMOVUPD   (DI)(R11*8), Z9
+	VSUBPD    Z9, Z0, Z9
+	VMULPD    Z8, Z9, Z8
+	VMOVUPD   (BX)(R11*8), Z9
+	VMOVUPD   (SI)(R11*8), Z10
+	VSUBPD    Z10, Z9, Z9
+	VBLENDMPD Z8, Z9, K1, Z4
+	VMOVUPD   Z4, (DX)(R11*8)
+	ADDQ      $0x08, R11
+	SUBQ      $0x08, R10
+	JGE       whole
+
+tail:
+	ADDQ      $0x08, R10
+	JE        done
+	XORQ      R12, R12
+	BTSQ      R10, R12
+	DECQ      R12
+	KMOVB     R12, K1
+	MOVQ      R11, R10
+	SHRQ      $0x03, R10
+	KMOVB     (R9)(R10*1), K2
+	VMOVUPD.Z (R8)(R11*8), K1, Z2
+	VDIVPD    Z2, Z1, Z2
+	VBLENDMPD Z2, Z0, K2, Z5
+	VMOVUPD   Z5, K1, (AX)(R11*8)
+	VBLENDMPD Z0, Z1, K2, Z6
+	VMOVUPD   Z6, K1, (CX)(R11*8)
+	VMOVUPD.Z (DI)(R11*8), K1, Z1
+	VSUBPD    Z1, Z0, Z0
+	VMULPD    Z2, Z0, Z0
+	VMOVUPD.Z (BX)(R11*8), K1, Z1
+	VMOVUPD.Z (SI)(R11*8), K1, Z2
+	VSUBPD    Z2, Z1, Z1
+	VBLENDMPD Z0, Z1, K2, Z7
+	VMOVUPD   Z7, K1, (DX)(R11*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func settleAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·settleAVX512(SB), NOSPLIT, $0-232
+	MOVQ         x_base+0(FP), AX
+	MOVQ         origin_base+24(FP), CX
+	MOVQ         g_base+48(FP), DX
+	MOVQ         push_base+72(FP), BX
+	MOVQ         diagonal_base+96(FP), SI
+	MOVQ         lower_base+120(FP), DI
+	MOVQ         upper_base+144(FP), R8
+	MOVQ         free_base+168(FP), R9
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	MOVQ         $0x7ff0000000000000, R10
+	VMOVQ        R10, X3
+	VBROADCASTSD X3, Z3
+	VXORPD       Z11, Z11, Z11
+	VXORPD       Z12, Z12, Z12
+	MOVQ         x_len+8(FP), R10
+	XORQ         R11, R11
+	SUBQ         $0x08, R10
+	JL           tail
+
+whole:
+	VMOVUPD     (CX)(R11*8), Z13
+	VMOVUPD     (SI)(R11*8), Z14
+	VMOVUPD     (BX)(R11*8), Z15
+	VMOVUPD     (DX)(R11*8), Z16
+	VSUBPD      Z16, Z15, Z15
+	VDIVPD      Z14, Z15, Z15
+	VADDPD      Z15, Z13, Z15
+	VMOVUPD     (DI)(R11*8), Z16
+	VMOVUPD     (R8)(R11*8), Z17
+	VMAXPD      Z16, Z15, Z16
+	VMINPD      Z17, Z16, Z16
+	MOVQ        R11, R12
+	SHRQ        $0x03, R12
+	KMOVB       (R9)(R12*1), K1
+	VMOVUPD     (AX)(R11*8), Z17
+	VBLENDMPD   Z15, Z17, K1, Z4
+	VSUBPD      Z4, Z16, Z17
+	VMULPD      Z17, Z14, Z14
+	VFMADD231PD Z14, Z17, Z11
+	VMOVUPD     (DI)(R11*8), Z14
+	VCMPPD      $0x1e, Z14, Z15, K1
+	VMOVUPD     (R8)(R11*8), Z14
+	VCMPPD      $0x11, Z14, Z15, K2
+	KANDB       K2, K1, K1
+	MOVQ        R11, R12
+	SHRQ        $0x03, R12
+	KMOVB       K1, (R9)(R12*1)
+	VMOVUPD     Z16, (AX)(R11*8)
+	VSUBPD      Z13, Z16, Z14
+	VMOVUPD     (DX)(R11*8), Z15
+	VFMADD231PD Z15, Z14, Z1
+	VFMADD231PD Z14, Z14, Z2
+	VSUBPD      Z14, Z0, Z15
+	VMAXPD      Z15, Z14, Z15
+	VMAXPD      Z12, Z15, Z12
+	VCMPPD      $0x11, Z0, Z14, K1
+	VMOVUPD     (DI)(R11*8), Z15
+	VMOVUPD     (R8)(R11*8), Z16
+	VBLENDMPD   Z15, Z16, K1, Z5
+	VCMPPD      $0x0c, Z0, Z14, K1
+	VSUBPD      Z13, Z5, Z13
+	VDIVPD      Z14, Z13, Z13
+	VBLENDMPD   Z13, Z3, K1, Z6
+	VMINPD      Z3, Z6, Z3
+	ADDQ        $0x08, R11
+	SUBQ        $0x08, R10
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R10
+	JE          done
+	XORQ        R12, R12
+	BTSQ        R10, R12
+	DECQ        R12
+	KMOVB       R12, K1
+	VMOVUPD.Z   (CX)(R11*8), K1, Z4
+	VMOVUPD.Z   (SI)(R11*8), K1, Z5
+	VMOVUPD.Z   (BX)(R11*8), K1, Z6
+	VMOVUPD.Z   (DX)(R11*8), K1, Z13
+	VSUBPD      Z13, Z6, Z6
+	VDIVPD      Z5, Z6, Z6
+	VADDPD      Z6, Z4, Z6
+	VCMPPD      $0x1e, Z0, Z5, K2
+	VBLENDMPD   Z6, Z0, K2, Z7
+	VMOVUPD.Z   (DI)(R11*8), K1, Z6
+	VMOVUPD.Z   (R8)(R11*8), K1, Z13
+	VMAXPD      Z6, Z7, Z6
+	VMINPD      Z13, Z6, Z6
+	MOVQ        R11, CX
+	SHRQ        $0x03, CX
+	KMOVB       (R9)(CX*1), K2
+	VMOVUPD.Z   (AX)(R11*8), K1, Z13
+	VBLENDMPD   Z7, Z13, K2, Z8
+	VSUBPD      Z8, Z6, Z8
+	VMULPD      Z8, Z5, Z5
+	VFMADD231PD Z5, Z8, Z11
+	VMOVUPD.Z   (DI)(R11*8), K1, Z5
+	VCMPPD      $0x1e, Z5, Z7, K2
+	VMOVUPD.Z   (R8)(R11*8), K1, Z5
+	VCMPPD      $0x11, Z5, Z7, K3
+	KANDB       K3, K2, K2
+	MOVQ        R11, CX
+	SHRQ        $0x03, CX
+	KMOVB       K2, (R9)(CX*1)
+	VMOVUPD     Z6, K1, (AX)(R11*8)
+	VSUBPD      Z4, Z6, Z5
+	VMOVUPD.Z   (DX)(R11*8), K1, Z6
+	VFMADD231PD Z6, Z5, Z1
+	VFMADD231PD Z5, Z5, Z2
+	VSUBPD      Z5, Z0, Z6
+	VMAXPD      Z6, Z5, Z6
+	VMAXPD      Z12, Z6, Z12
+	VCMPPD      $0x11, Z0, Z5, K2
+	VMOVUPD.Z   (DI)(R11*8), K1, Z6
+	VMOVUPD.Z   (R8)(R11*8), K1, Z7
+	VBLENDMPD   Z6, Z7, K2, Z9
+	VCMPPD      $0x0c, Z0, Z5, K1
+	VSUBPD      Z4, Z9, Z0
+	VDIVPD      Z5, Z0, Z0
+	VBLENDMPD   Z0, Z3, K1, Z10
+	VMINPD      Z3, Z10, Z3
+
+done:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, slope+192(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, squares+200(FP)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VMINPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VMINPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMINPD        X1, X0, X0
+	VMOVSD        X0, reach+208(FP)
+	VEXTRACTF64X4 $0x01, Z11, Y0
+	VADDPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, defect+216(FP)
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VMAXPD        Y12, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, longest+224(FP)
+	VZEROUPPER
+	RET
+
+// func confineAVX512(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·confineAVX512(SB), NOSPLIT, $0-152
+	MOVQ         low_base+0(FP), AX
+	MOVQ         high_base+24(FP), CX
+	MOVQ         x_base+48(FP), DX
+	MOVQ         g_base+72(FP), BX
+	MOVQ         lower_base+96(FP), SI
+	MOVQ         upper_base+120(FP), DI
+	VBROADCASTSD radius+144(FP), Z0
+	VXORPD       Z1, Z1, Z1
+	MOVQ         x_len+56(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail
+
+whole:
+	VMOVUPD   (DX)(R9*8), Z2
+	VMOVUPD   (BX)(R9*8), Z3
+	VMOVUPD   (SI)(R9*8), Z4
+	VMOVUPD   (DI)(R9*8), Z5
+	VCMPPD    $0x1e, Z4, Z2, K1
+	VCMPPD    $0x11, Z1, Z3, K2
+	KORB      K2, K1, K1
+	VCMPPD    $0x11, Z5, Z2, K2
+	VCMPPD    $0x1e, Z1, Z3, K3
+	KORB      K3, K2, K2
+	KANDB     K2, K1, K1
+	VSUBPD    Z0, Z2, Z3
+	VMAXPD    Z3, Z4, Z3
+	VBLENDMPD Z3, Z2, K1, Z6
+	VMOVUPD   Z6, (AX)(R9*8)
+	VADDPD    Z0, Z2, Z3
+	VMINPD    Z3, Z5, Z3
+	VBLENDMPD Z3, Z2, K1, Z7
+	VMOVUPD   Z7, (CX)(R9*8)
+	ADDQ      $0x08, R9
+	SUBQ      $0x08, R8
+	JGE       whole
+
+tail:
+	ADDQ      $0x08, R8
+	JE        done
+	XORQ      R10, R10
+	BTSQ      R8, R10
+	DECQ      R10
+	KMOVB     R10, K1
+	VMOVUPD.Z (DX)(R9*8), K1, Z2
+	VMOVUPD.Z (BX)(R9*8), K1, Z3
+	VMOVUPD.Z (SI)(R9*8), K1, Z4
+	VMOVUPD.Z (DI)(R9*8), K1, Z5
+	VCMPPD    $0x1e, Z4, Z2, K2
+	VCMPPD    $0x11, Z1, Z3, K3
+	KORB      K3, K2, K2
+	VCMPPD    $0x11, Z5, Z2, K3
+	VCMPPD    $0x1e, Z1, Z3, K4
+	KORB      K4, K3, K3
+	KANDB     K3, K2, K2
+	VSUBPD    Z0, Z2, Z1
+	VMAXPD    Z1, Z4, Z1
+	VBLENDMPD Z1, Z2, K2, Z8
+	VMOVUPD   Z8, K1, (AX)(R9*8)
+	VADDPD    Z0, Z2, Z0
+	VMINPD    Z0, Z5, Z0
+	VBLENDMPD Z0, Z2, K2, Z9
+	VMOVUPD   Z9, K1, (CX)(R9*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func dotAVX512(a []float64, b []float64) (sum float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·dotAVX512(SB), NOSPLIT, $0-56
+	MOVQ   a_base+0(FP), AX
+	MOVQ   b_base+24(FP), CX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   a_len+8(FP), DX
+	XORQ   BX, BX
+	SUBQ   $0x08, DX
+	JL     tail
+
+whole:
+	VMOVUPD     (AX)(BX*8), Z2
+	VMOVUPD     (CX)(BX*8), Z3
+	VFMADD231PD Z2, Z3, Z0
+	ADDQ        $0x08, BX
+	SUBQ        $0x08, DX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, DX
+	JE          done
+	XORQ        SI, SI
+	BTSQ        DX, SI
+	DECQ        SI
+	KMOVB       SI, K1
+	VMOVUPD.Z   (AX)(BX*8), K1, Z2
+	VMOVUPD.Z   (CX)(BX*8), K1, Z3
+	VFMADD231PD Z2, Z3, Z0
+
+done:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, sum+48(FP)
+	VZEROUPPER
+	RET
+
+// func addScaledAVX512(dst []float64, src []float64, factor float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addScaledAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	VBROADCASTSD factor+48(FP), Z0
+	MOVQ         src_len+32(FP), DX
+	XORQ         BX, BX
+	SUBQ         $0x08, DX
+	JL           tail
+
+whole:
+	VMOVUPD     (AX)(BX*8), Z1
+	VMOVUPD     (CX)(BX*8), Z2
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD     Z1, (AX)(BX*8)
+	ADDQ        $0x08, BX
+	SUBQ        $0x08, DX
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, DX
+	JE          done
+	XORQ        SI, SI
+	BTSQ        DX, SI
+	DECQ        SI
+	KMOVB       SI, K1
+	VMOVUPD.Z   (AX)(BX*8), K1, Z1
+	VMOVUPD.Z   (CX)(BX*8), K1, Z2
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD     Z1, K1, (AX)(BX*8)
+
+done:
 	VZEROUPPER
 	RET
 

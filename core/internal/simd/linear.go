@@ -55,3 +55,9 @@ func Keep(dst, src []float64, mask Mask) float64 {
 
 // Multiply sets dst to the entrywise product of a and b, and returns its squared norm.
 func Multiply(dst, a, b []float64) float64 { return active.multiply(dst, a[:len(dst)], b[:len(dst)]) }
+
+// Dot returns the inner product of a with the start of b.
+func Dot(a, b []float64) float64 { return active.dot(a, b[:len(a)]) }
+
+// AddScaled adds factor·src to the start of dst.
+func AddScaled(dst, src []float64, factor float64) { active.addScaled(dst[:len(src)], src, factor) }

@@ -10,6 +10,13 @@ var portable = kernels{
 	subtract:     subtractPortable,
 	keep:         keepPortable,
 	multiply:     multiplyPortable,
+	bend:         bendPortable,
+	reshape:      reshapePortable,
+	weigh:        weighPortable,
+	settle:       settlePortable,
+	confine:      confinePortable,
+	dot:          dotPortable,
+	addScaled:    addScaledPortable,
 	expandBounds: expandBoundsPortable,
 	classify:     classifyPortable,
 	advance:      advancePortable,
@@ -79,6 +86,19 @@ func multiplyPortable(dst, a, b []float64) (squares float64) {
 	return squares
 }
 
+func dotPortable(a, b []float64) (sum float64) {
+	for i, v := range a {
+		sum += v * b[i]
+	}
+	return sum
+}
+
+func addScaledPortable(dst, src []float64, factor float64) {
+	for i, v := range src {
+		dst[i] += factor * v
+	}
+}
+
 func expandBoundsPortable(lower, upper, l, u []float64, kinds []int32) {
 	for i, kind := range kinds {
 		lower[i], upper[i] = math.Inf(-1), math.Inf(1)
@@ -99,12 +119,14 @@ func room(x, g, lower, upper float64) float64 {
 	return upper - x
 }
 
+func isFree(x, g, lower, upper float64) bool { return (x > lower || g < 0) && (x < upper || g > 0) }
+
 func classifyPortable(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) (squares float64) {
 	clear(free)
 	clear(near)
 	for i, gi := range g {
 		slope[i] = 0
-		if (x[i] > lower[i] || gi < 0) && (x[i] < upper[i] || gi > 0) {
+		if isFree(x[i], gi, lower[i], upper[i]) {
 			Mask(free).Add(i)
 			slope[i] = gi
 			squares += gi * gi

@@ -20,6 +20,13 @@ type kernels struct {
 	subtract     func(dst, a, b []float64, nonzero []uint8) float64
 	keep         func(dst, src []float64, mask []uint8) float64
 	multiply     func(dst, a, b []float64) float64
+	bend         func(s, y, diagonal []float64) (yHy, sBs float64)
+	reshape      func(diagonal, s, y []float64, scale, gain, loss float64)
+	weigh        func(inverse, held, pull, x, origin, g, diagonal []float64, free []uint8)
+	settle       func(x, origin, g, push, diagonal, lower, upper []float64, free []uint8) (slope, squares, reach, defect, longest float64)
+	confine      func(low, high, x, g, lower, upper []float64, radius float64)
+	dot          func(a, b []float64) float64
+	addScaled    func(dst, src []float64, factor float64)
 	expandBounds func(lower, upper, l, u []float64, kinds []int32)
 	classify     func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
 	advance      func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)

@@ -11,6 +11,7 @@ import (
 // sample is a point in a box with every kind of bound, and with zeros in its gradient.
 type sample struct {
 	x, g, step, lower, upper []float64
+	diagonal                 []float64
 	kinds                    []int32
 	mask                     Mask
 	columns                  [][]float64
@@ -33,6 +34,7 @@ func newSample(n int) *sample {
 	gaps := []float64{0, 0.3, 2, math.Inf(1)}
 	for i := range n {
 		s.lower[i], s.upper[i], s.kinds[i] = s.x[i]-gaps[rng.IntN(4)], s.x[i]+gaps[rng.IntN(4)], rng.Int32N(4)
+		s.diagonal = append(s.diagonal, 0.5+rng.Float64())
 		if rng.IntN(6) == 0 {
 			s.g[i] = 0
 		}
@@ -64,6 +66,29 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 		return []float64{Keep(b, s.g, s.mask), Subtract(a, s.g, b, p)}
 	},
 	"Multiply": func(s *sample, a, _ []float64, _, _ Mask) []float64 { return []float64{Multiply(a, s.g, s.x)} },
+	"Bend": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
+		yHy, sBs := Bend(s.g, s.step, s.diagonal)
+		return []float64{yHy, sBs}
+	},
+	"Reshape": func(s *sample, a, _ []float64, _, _ Mask) []float64 { Reshape(a, s.g, s.step, 2, 0.3, 0.1); return nil },
+	"Weigh": func(s *sample, a, b []float64, _, _ Mask) []float64 {
+		held := make([]float64, len(a))
+		Weigh(a, held, b, s.x, s.step, s.g, s.diagonal, s.mask)
+		return held
+	},
+	"Settle": func(s *sample, a, _ []float64, p, _ Mask) []float64 {
+		copy(p, s.mask)
+		r := Settle(a, s.x, s.g, s.step, s.diagonal, s.lower, s.upper, p)
+		return []float64{r.Slope, r.Squares, r.Reach, r.Defect, r.Longest}
+	},
+	"Confine": func(s *sample, a, b []float64, _, _ Mask) []float64 {
+		Confine(a, b, s.x, s.g, s.lower, s.upper, 0.5)
+		return nil
+	},
+	"AddScaled": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
+		AddScaled(a, s.g, 3)
+		return []float64{Dot(a, s.x)}
+	},
 	"ExpandBounds": func(s *sample, a, b []float64, _, _ Mask) []float64 {
 		ExpandBounds(a, b, s.x, s.g, s.kinds)
 		return nil

@@ -27,6 +27,27 @@ func keepAVX2(dst []float64, src []float64, mask []uint8) (squares float64)
 func multiplyAVX2(dst []float64, a []float64, b []float64) (squares float64)
 
 //go:noescape
+func bendAVX2(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
+
+//go:noescape
+func reshapeAVX2(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
+
+//go:noescape
+func weighAVX2(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
+
+//go:noescape
+func settleAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
+
+//go:noescape
+func confineAVX2(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
+
+//go:noescape
+func dotAVX2(a []float64, b []float64) (sum float64)
+
+//go:noescape
+func addScaledAVX2(dst []float64, src []float64, factor float64)
+
+//go:noescape
 func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 
 //go:noescape
@@ -64,6 +85,27 @@ func keepAVX512(dst []float64, src []float64, mask []uint8) (squares float64)
 
 //go:noescape
 func multiplyAVX512(dst []float64, a []float64, b []float64) (squares float64)
+
+//go:noescape
+func bendAVX512(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
+
+//go:noescape
+func reshapeAVX512(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
+
+//go:noescape
+func weighAVX512(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
+
+//go:noescape
+func settleAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
+
+//go:noescape
+func confineAVX512(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
+
+//go:noescape
+func dotAVX512(a []float64, b []float64) (sum float64)
+
+//go:noescape
+func addScaledAVX512(dst []float64, src []float64, factor float64)
 
 //go:noescape
 func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)

@@ -109,3 +109,23 @@ func (s *isa) multiply() {
 	s.result("squares", VADDPD, squares)
 	end()
 }
+
+func (s *isa) dot() {
+	s.function("dot", "(a, b []float64) (sum float64)")
+	a, b := array("a"), array("b")
+	sums := [2]vec{s.zero(), s.zero()} // one for each half of an AVX2 turn
+	s.loop("a", func() { accumulate(sums[s.offset/4], s.load(a), s.load(b)) })
+	s.result("sum", VADDPD, s.add(sums[0], sums[1]))
+	end()
+}
+
+func (s *isa) addScaled() {
+	s.function("addScaled", "(dst, src []float64, factor float64)")
+	dst, src, factor := array("dst"), array("src"), s.scalar("factor")
+	s.loop("src", func() {
+		sum := s.load(dst)
+		accumulate(sum, s.load(src), factor)
+		s.store(dst, sum)
+	})
+	end()
+}

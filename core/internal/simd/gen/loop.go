@@ -11,9 +11,10 @@ import (
 // cursor is where the body of a loop is being emitted. A loop takes eight elements a turn, so
 // that a turn owns one byte of a mask; AVX2 emits the body twice, once for each half.
 type cursor struct {
-	index  reg.Register // first element of the turn
-	offset int          // 0, or 4 in the second half
-	tail   reg.Register // in the last, partial turn: the lane mask (AVX-512) or its address (AVX2)
+	index    reg.Register // first element of the turn
+	offset   int          // 0, or 4 in the second half
+	tail     reg.Register // in the last, partial turn: the lane mask (AVX-512) or its address (AVX2)
+	maskCopy vec
 }
 
 var (
@@ -144,14 +145,20 @@ func (s *isa) maskByte(base reg.Register) Mem {
 	return Mem{Base: base, Index: position, Scale: 1}
 }
 
+// loadBits reads one mask. AVX2 keeps the byte from the first half of the turn, so that a store to
+// the same mask does not hide the bits of the second.
 func (s *isa) loadBits(base reg.Register) cond {
-	c := s.freshCond()
 	if s.wide() {
+		c := K()
 		KMOVB(s.maskByte(base), c)
 		return c
 	}
-	VPBROADCASTB(s.maskByte(base), c)
-	VPAND(laneBits.Offset(8*s.offset), c, c)
+	if s.offset == 0 {
+		s.maskCopy = YMM()
+		VPBROADCASTB(s.maskByte(base), s.maskCopy)
+	}
+	c := YMM()
+	VPAND(laneBits.Offset(8*s.offset), s.maskCopy, c)
 	VPCMPEQQ(laneBits.Offset(8*s.offset), c, c)
 	return c
 }

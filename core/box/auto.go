@@ -1,0 +1,79 @@
+package box
+
+import (
+	"corral/core/internal/simd"
+	"corral/core/internal/state"
+)
+
+const (
+	// Up to smallSize variables, algebra costs little beside a call of f, so the subproblem is
+	// solved exactly. Above it, an extra pass is made only for a step that the projection has spoilt.
+	smallSize = 1000
+	maxRounds = 12
+)
+
+// AutoPairs is the number of curvature pairs that auto keeps for n variables by default.
+func AutoPairs(n int) int {
+	if n > smallSize {
+		return 10
+	}
+	return 30
+}
+
+// auto plans a step to the minimizer, over the box, of a model with an adaptive diagonal.
+type auto struct{ model }
+
+// NewAuto returns the default method for bounds.
+func NewAuto(w *Workspace) *Descent {
+	return &Descent{w: w, planner: &auto{model{w: w, adaptive: true}}}
+}
+
+func (a *auto) begin(warm bool) {
+	if !warm || a.w.pairs.count == 0 {
+		a.restart()
+	}
+}
+
+// restart makes the next step one of steepest descent that is as long as x, whatever the scale of f.
+func (a *auto) restart() { a.reset(a.w.frame.Optimality / max(1, a.w.frame.Size)) }
+
+func (a *auto) forget() bool {
+	had := a.w.pairs.count > 0
+	if had {
+		a.restart()
+	}
+	return had
+}
+
+func (a *auto) plan(learnt lesson) line {
+	if learnt.flatStep > 0 { // f is flat or concave here, and the pairs would keep the steps short
+		a.w.pairs.clear()
+		a.rescale(0.1 / max(1, learnt.flatStep))
+	}
+	a.centre(learnt.curvature, true)
+	step := a.minimize()
+	return line{simd.Segment{Slope: step.Slope, Squares: step.Squares}, 1, min(farthest, max(1, step.Reach))}
+}
+
+// minimize repeats face steps, which is the primal-dual active-set method. That is quick but can
+// cycle, in which case the interior-point method takes over.
+func (a *auto) minimize() (step simd.Settling) {
+	tolerance := 1e-10
+	if a.w.n > smallSize {
+		tolerance = 0.1
+	}
+	longest := 0.0
+	for range maxRounds {
+		step = a.faceStep()
+		if !(step.Defect > tolerance*max(0, -step.Slope)) {
+			return step
+		}
+		longest = max(longest, step.Longest)
+	}
+	a.radius = 10 * longest
+	step, _ = a.solveInterior()
+	a.radius = 0
+	return step
+}
+
+func (a *auto) persist(state.Codec) {}

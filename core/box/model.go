@@ -1,0 +1,274 @@
+package box
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+)
+
+// model is the quadratic gᵀs + ½sᵀBs about the origin, for a limited-memory BFGS matrix that starts
+// from a diagonal B₀ (Xu and Burke, equation 9):
+//
+//	B = B₀ − ΨΓ⁻¹Ψᵀ,  Ψ = [Y  B₀S],  Γ = [−D  Lᵀ; L  SᵀB₀S].
+//
+// It solves systems with B plus any diagonal. With Θ the inverse of the two diagonals' sum,
+//
+//	s = Θ(Ψω − g),  where  (Γ − ΨᵀΘΨ) ω = −ΨᵀΘg.
+//
+// Θ changes at every solve, so ΨᵀΘΨ is formed afresh, in the pass that forms the right-hand side.
+type model struct {
+	w *Workspace
+	// adaptive makes B₀ a full diagonal. Otherwise it is Shanno and Phua's multiple of the identity.
+	adaptive bool
+	radius   float64 // if positive, the ℓ∞ trust region that the step must also keep to
+
+	// What the newest pair has yet to change. The next pass over the history does it.
+	fresh             bool
+	curvature         float64
+	scale, gain, loss float64
+}
+
+// The model keeps one matrix: row j holds sᵢᵀyⱼ for i ≤ j.
+const productUpperSY, modelProducts = 0, 1
+
+func (m *model) diagonal() []float64 { return m.w.storage.Work[m.w.n:] }
+
+// reset drops the pairs, and makes B a multiple of the identity.
+func (m *model) reset(multiple float64) {
+	m.w.pairs.clear()
+	m.fresh = false
+	m.w.sweep(0, 0, func(b *block) { fill(b.of(m.diagonal()), multiple) })
+}
+
+func (m *model) rescale(factor float64) {
+	m.w.sweep(0, 0, func(b *block) { simd.Scale(b.of(m.diagonal()), b.of(m.diagonal()), factor) })
+}
+
+func fill(v []float64, value float64) {
+	for i := range v {
+		v[i] = value
+	}
+}
+
+// steepness returns the norm of the frame's gradient over the variables that it does not hold.
+func (m *model) steepness() float64 {
+	frame := m.w.frame
+	sums, _ := m.w.sweep(1, 0, func(b *block) {
+		b.sums[0] += simd.Classify(b.mask(0), b.mask(1), b.vector(0), b.of(frame.X), b.of(frame.G), b.lower, b.upper, 0)
+	})
+	// The limits matter when the squares overflow or underflow.
+	return simd.Clip(math.Sqrt(sums[0]), frame.Optimality, math.Sqrt(float64(m.w.n))*frame.Optimality)
+}
+
+// centre prepares for a step. If curvature is positive, it first stores the frame's point less the
+// origin as a pair. The model is then centred on the frame's point if moved, and otherwise stays
+// at the origin. X is left at the centre, and the variables that the gradient does not hold are free.
+func (m *model) centre(curvature float64, moved bool) {
+	w := m.w
+	x, g, origin, originGradient := w.frame.X, w.frame.G, w.storage.Origin, w.storage.OriginGradient
+	var s, y []float64
+	if m.fresh = curvature > 0; m.fresh {
+		w.addPair(modelProducts)
+		columns := w.columns()
+		y, s = columns[len(columns)/2-1], columns[len(columns)-1]
+	}
+	sums, _ := w.sweep(3, 0, func(b *block) {
+		if m.fresh {
+			b.sums[0] += simd.Subtract(b.of(y), b.of(g), b.of(originGradient), b.mask(0))
+			simd.Subtract(b.of(s), b.of(x), b.of(origin), b.mask(0))
+		}
+		if m.fresh && m.adaptive {
+			yHy, sBs := simd.Bend(b.of(s), b.of(y), b.of(m.diagonal()))
+			b.sums[1] += yHy
+			b.sums[2] += sBs
+		}
+		if moved {
+			w.depart(b)
+		} else {
+			copy(b.of(x), b.of(origin))
+		}
+		simd.Classify(b.bits(w.mask(0)), b.mask(1), b.vector(0), b.of(origin), b.of(originGradient), b.lower, b.upper, 0)
+	})
+	m.curvature, m.scale = curvature, sums[0]/curvature
+	if m.adaptive {
+		m.scale, m.gain, m.loss = sums[1]/curvature, 1/curvature, 1/sums[2]
+	}
+}
+
+// refresh updates a block of B₀ for the newest pair. The adaptive update is the diagonal of a BFGS
+// update of B₀, first scaled to fit the pair (Gilbert and Lemaréchal 1989, equation 4.9). It
+// ignores the variables that did not move, whose y says nothing of their own curvature.
+func (m *model) refresh(b *block, columns [][]float64) {
+	k := len(columns) / 2
+	switch {
+	case !m.fresh:
+	case m.adaptive:
+		simd.Reshape(b.of(m.diagonal()), b.of(columns[2*k-1]), b.of(columns[k-1]), m.scale, m.gain, m.loss)
+	default:
+		fill(b.of(m.diagonal()), m.scale)
+	}
+}
+
+// record stores Sᵀy for the newest pair, which is then learnt.
+func (m *model) record(products []float64) {
+	if k := m.w.pairs.count; m.fresh {
+		newest := m.w.product(productUpperSY).Row(k-1, k)
+		copy(newest, products)
+		newest[k-1], m.fresh = m.curvature, false
+	}
+}
+
+// absorb finishes learning the newest pair, when no solve is to follow.
+func (m *model) absorb() {
+	if !m.fresh {
+		return
+	}
+	columns := m.w.columns()
+	k := len(columns) / 2
+	sums, _ := m.w.sweep(k, 0, func(b *block) {
+		m.refresh(b, columns)
+		b.dots(0, k, columns[k:], b.of(columns[k-1]))
+	})
+	m.record(sums)
+}
+
+// weighing describes a block of a system. The vectors are the block's scratch 0, 1 and 2.
+type weighing struct {
+	inverse []float64 // Θ
+	held    []float64 // I − ΘB₀; nil if it is zero
+	pull    []float64 // −Θg
+}
+
+// solve finds ω for the system that weigh describes, in one pass over the history. It reports
+// whether the middle matrix could be factored.
+func (m *model) solve(weigh func(b *block) weighing) (omega []float64, ok bool) {
+	w := m.w
+	columns := w.columns()
+	k := len(columns) / 2
+	if k == 0 {
+		return nil, true
+	}
+	Y, S := columns[:k], columns[k:]
+	yy, sy, ss, rest := 0, k*k, 2*k*k, 3*k*k
+	sums, _ := w.sweep(rest+3*k, 0, func(b *block) {
+		m.refresh(b, columns)
+		weights, diagonal := weigh(b), b.of(m.diagonal())
+		b.dots(rest, k, Y, weights.pull)
+		simd.Multiply(weights.pull, weights.pull, diagonal)
+		b.dots(rest+k, k, S, weights.pull, b.of(Y[k-1]))
+		for i := 0; i < k; i += 3 {
+			last := min(i+3, k)
+			weighted, _ := b.weighted(Y[i:last], weights.inverse)
+			b.dots(yy+i*k, k, Y[:last], weighted...)
+			if weights.held == nil {
+				continue
+			}
+			// Once the face has settled, the held variables have not moved in any pair.
+			if weighted, nonzero := b.weighted(S[i:last], weights.held); nonzero {
+				b.dots(sy+i*k, k, Y, weighted...)
+				for _, v := range weighted {
+					simd.Multiply(v, v, diagonal)
+				}
+				b.dots(ss+i*k, k, S[:last], weighted...)
+			}
+		}
+	})
+	m.record(sums[rest+2*k:])
+	if !m.factor(sums[yy:], sums[sy:], sums[ss:]) {
+		return nil, false
+	}
+	omega = w.small[0][:2*k]
+	copy(omega, sums[rest:])
+	w.saddle.Solve(omega)
+	return omega, true
+}
+
+// weighted multiplies a block of up to three columns by the weights.
+func (b *block) weighted(columns [][]float64, weights []float64) (products [][]float64, nonzero bool) {
+	products = b.group[:len(columns)]
+	for j, column := range columns {
+		products[j] = b.vector(3 + j)
+		nonzero = simd.Multiply(products[j], b.of(column), weights) > 0 || nonzero
+	}
+	return products, nonzero
+}
+
+// factor factors Γ − ΨᵀΘΨ, given YᵀΘY, SᵀTY and SᵀTB₀S for T = I − ΘB₀ (Xu and Burke, section 5).
+func (m *model) factor(yy, sy, ss []float64) bool {
+	k, saddle, upper := m.w.pairs.count, &m.w.saddle, m.w.product(productUpperSY)
+	for i := range k {
+		copy(saddle.P.Row(i, i+1), yy[i*k:])
+		*saddle.P.At(i, i) += *upper.At(i, i)
+		copy(saddle.Q.Row(i, i+1), ss[i*k:])
+		coupling := saddle.C.Row(i, k)
+		copy(coupling, sy[i*k:])
+		for j := i; j < k; j++ {
+			coupling[j] -= *upper.At(j, i)
+		}
+	}
+	return saddle.Factor(k)
+}
+
+// push returns a block of Ψω, in the block's scratch 3.
+func (m *model) push(b *block, columns [][]float64, omega []float64) []float64 {
+	push, k := b.vector(3), len(omega)/2
+	clear(push)
+	simd.Combine(push, columns[k:2*k], b.from, omega[k:])
+	simd.Multiply(push, push, b.of(m.diagonal()))
+	simd.Combine(push, columns[:k], b.from, omega[:k])
+	return push
+}
+
+// region returns the bounds on a block of the step's end.
+func (m *model) region(b *block) (lower, upper []float64) {
+	if m.radius == 0 {
+		return b.lower, b.upper
+	}
+	lower, upper = b.vector(6), b.vector(7)
+	simd.Confine(lower, upper, b.of(m.w.storage.Origin), b.of(m.w.storage.OriginGradient), b.lower, b.upper, m.radius)
+	return lower, upper
+}
+
+// faceStep minimizes the model over the free variables, with the others where X has them. It
+// writes the projection of the result to X, and frees the variables that the model's gradient
+// there does not hold on a bound. If the defect is 0, X minimizes the model over the region.
+//
+// Pairs that make the middle matrix too ill-conditioned to factor are dropped, oldest first.
+func (m *model) faceStep() simd.Settling {
+	w := m.w
+	x, origin, g := w.frame.X, w.storage.Origin, w.storage.OriginGradient
+	weigh := func(b *block) weighing {
+		weights, free := weighing{b.vector(0), b.vector(1), b.vector(2)}, b.bits(w.mask(0))
+		simd.Weigh(weights.inverse, weights.held, weights.pull, b.of(x), b.of(origin), b.of(g), b.of(m.diagonal()), free)
+		if free.Count() == b.to-b.from {
+			weights.held = nil
+		}
+		return weights
+	}
+	omega, ok := m.solve(weigh)
+	for ; !ok; omega, ok = m.solve(weigh) {
+		m.shorten()
+	}
+	columns := w.columns()
+	sums, maxima := w.sweep(3, 2, func(b *block) {
+		lower, upper := m.region(b)
+		s := simd.Settle(b.of(x), b.of(origin), b.of(g), m.push(b, columns, omega), b.of(m.diagonal()), lower, upper, b.bits(w.mask(0)))
+		b.sums[0] += s.Slope
+		b.sums[1] += s.Squares
+		b.sums[2] += s.Defect
+		b.raise(0, -s.Reach)
+		b.raise(1, s.Longest)
+	})
+	return simd.Settling{Slope: sums[0], Squares: sums[1], Defect: sums[2], Reach: -maxima[0], Longest: maxima[1]}
+}
+
+// shorten drops the oldest quarter of the pairs.
+func (m *model) shorten() {
+	for range (m.w.pairs.count + 3) / 4 {
+		m.w.dropOldest(modelProducts)
+	}
+}
+
+// usable reports whether a step descends and is finite.
+func usable(s simd.Settling) bool { return s.Slope < 0 && run.Finite(s.Slope+s.Squares) }

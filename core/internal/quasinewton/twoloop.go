@@ -1,0 +1,83 @@
+// Package quasinewton holds secant approximations of a Hessian or its inverse.
+package quasinewton
+
+import (
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/state"
+)
+
+// Inverse is a limited-memory BFGS approximation H of an inverse Hessian, applied by Nocedal's two
+// loops. It suits a subspace that is known only through its projection.
+type Inverse struct {
+	// Scale is γ, where H starts from γI. Each pair sets it to sᵀy/yᵀy.
+	Scale float64
+
+	n             int
+	s, y          []float64 // one column more than the pairs kept, for the pair on offer
+	rho, alpha    []float64
+	count, oldest int
+}
+
+// NewInverse makes room for m pairs of length n.
+func NewInverse(arena *memory.Arena, n, m int) *Inverse {
+	history := arena.Floats(2 * (m + 1) * n)
+	return &Inverse{n: n, s: history[:(m+1)*n], y: history[(m+1)*n:], rho: arena.Floats(m + 1), alpha: arena.Floats(m + 1)}
+}
+
+// Count returns the number of pairs.
+func (h *Inverse) Count() int { return h.count }
+
+// Clear drops the pairs.
+func (h *Inverse) Clear() { h.count, h.oldest = 0, 0 }
+
+func (h *Inverse) pair(j int) (s, y []float64, slot int) {
+	slot = (h.oldest + j) % len(h.rho)
+	return h.s[slot*h.n:][:h.n], h.y[slot*h.n:][:h.n], slot
+}
+
+// Offered returns the room for a new pair.
+func (h *Inverse) Offered() (s, y []float64) {
+	s, y, _ = h.pair(h.count)
+	return s, y
+}
+
+// Keep adds the pair on offer if its curvature is safely positive, and reports whether it did.
+func (h *Inverse) Keep() bool {
+	s, y, slot := h.pair(h.count)
+	sy, yy := simd.Dot(s, y), simd.Dot(y, y)
+	if !(sy > 0 && sy/yy*sy > run.Epsilon*run.Epsilon*simd.Dot(s, s) && run.Finite(sy/yy+1/sy)) {
+		return false
+	}
+	h.rho[slot], h.Scale = 1/sy, sy/yy
+	if h.count++; h.count == len(h.rho) {
+		h.count, h.oldest = h.count-1, (h.oldest+1)%len(h.rho)
+	}
+	return true
+}
+
+// Apply replaces v with Hv.
+func (h *Inverse) Apply(v []float64) {
+	for j := h.count - 1; j >= 0; j-- {
+		s, y, slot := h.pair(j)
+		h.alpha[j] = h.rho[slot] * simd.Dot(s, v)
+		simd.AddScaled(v, y, -h.alpha[j])
+	}
+	simd.Scale(v, v, h.Scale)
+	for j := range h.count {
+		s, y, slot := h.pair(j)
+		simd.AddScaled(v, s, h.alpha[j]-h.rho[slot]*simd.Dot(y, v))
+	}
+}
+
+// Persist visits the approximation.
+func (h *Inverse) Persist(a state.Archive) {
+	a.Float("inverse.scale", &h.Scale)
+	a.Int("inverse.count", &h.count)
+	a.Int("inverse.oldest", &h.oldest)
+	used := min(h.oldest+h.count, len(h.rho)) * h.n
+	a.Floats("inverse.s", h.s[:used])
+	a.Floats("inverse.y", h.y[:used])
+	a.Floats("inverse.rho", h.rho)
+}

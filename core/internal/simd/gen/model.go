@@ -1,0 +1,101 @@
+package main
+
+import (
+	"math"
+
+	. "github.com/mmcloughlin/avo/build"
+)
+
+// leastShare is that of package simd.
+const leastShare = 1e-8
+
+func (s *isa) bend() {
+	s.function("bend", "(s, y, diagonal []float64) (yHy, sBs float64)")
+	step, y, diagonal := array("s"), array("y"), array("diagonal")
+	zero, yHy, sBs := s.zero(), s.zero(), s.zero()
+	s.loop("s", func() {
+		si, yi, b := s.load(step), s.load(y), s.load(diagonal)
+		accumulate(yHy, s.choose(s.compare(si, notEqual, zero), s.div(yi, b), zero), yi)
+		accumulate(sBs, s.mul(b, si), si)
+	})
+	s.result("yHy", VADDPD, yHy)
+	s.result("sBs", VADDPD, sBs)
+	end()
+}
+
+func (s *isa) reshape() {
+	s.function("reshape", "(diagonal, s, y []float64, scale, gain, loss float64)")
+	diagonal, step, y := array("diagonal"), array("s"), array("y")
+	scale, gain, loss := s.scalar("scale"), s.scalar("gain"), s.scalar("loss")
+	zero, one, least := s.zero(), s.constant(1), s.constant(leastShare)
+	s.loop("diagonal", func() {
+		b, si := s.load(diagonal), s.load(step)
+		yi := s.choose(s.compare(si, notEqual, zero), s.load(y), zero)
+		share := s.max(s.sub(one, s.mul(s.mul(s.mul(loss, b), si), si)), least)
+		updated := s.mul(s.mul(scale, b), share)
+		accumulate(updated, s.mul(gain, yi), yi)
+		s.store(diagonal, updated)
+	})
+	end()
+}
+
+func (s *isa) weigh() {
+	s.function("weigh", "(inverse, held, pull, x, origin, g, diagonal []float64, free []uint8)")
+	inverse, held, pull := array("inverse"), array("held"), array("pull")
+	x, origin, g, diagonal, free := array("x"), array("origin"), array("g"), array("diagonal"), array("free")
+	zero, one := s.zero(), s.constant(1)
+	s.loop("x", func() {
+		isFree, reciprocal := s.loadBits(free), s.div(one, s.load(diagonal))
+		s.store(inverse, s.choose(isFree, reciprocal, zero))
+		s.store(held, s.choose(isFree, zero, one))
+		s.store(pull, s.choose(isFree, s.mul(s.sub(zero, s.load(g)), reciprocal), s.sub(s.load(x), s.load(origin))))
+	})
+	end()
+}
+
+func (s *isa) settle() {
+	s.function("settle", "(x, origin, g, push, diagonal, lower, upper []float64, free []uint8) (slope, squares, reach, defect, longest float64)")
+	x, origin, g, push, diagonal := array("x"), array("origin"), array("g"), array("push"), array("diagonal")
+	lower, upper, free := array("lower"), array("upper"), array("free")
+	zero := s.zero()
+	slope, squares, reach, defect, longest := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero(), s.zero()
+	s.loop("x", func() {
+		from, b := s.load(origin), s.load(diagonal)
+		wish := s.add(from, s.div(s.sub(s.load(push), s.load(g)), b))
+		if s.tail != nil { // lanes past the end hold 0/0
+			wish = s.choose(s.compare(b, greater, zero), wish, zero)
+		}
+		z := s.clip(wish, s.load(lower), s.load(upper))
+		miss := s.sub(z, s.choose(s.loadBits(free), wish, s.load(x)))
+		accumulate(defect, s.mul(b, miss), miss)
+		s.storeBits(free, s.and(s.compare(wish, greater, s.load(lower)), s.compare(wish, less, s.load(upper))))
+		s.store(x, z)
+		d := s.sub(z, from)
+		accumulate(slope, s.load(g), d)
+		accumulate(squares, d, d)
+		raise(longest, s.max(d, s.sub(zero, d)))
+		wall := s.choose(s.compare(d, less, zero), s.load(lower), s.load(upper))
+		reduce(reach, s.choose(s.compare(d, notEqual, zero), s.div(s.sub(wall, from), d), reach))
+	})
+	s.result("slope", VADDPD, slope)
+	s.result("squares", VADDPD, squares)
+	s.result("reach", VMINPD, reach)
+	s.result("defect", VADDPD, defect)
+	s.result("longest", VMAXPD, longest)
+	end()
+}
+
+func (s *isa) confine() {
+	s.function("confine", "(low, high, x, g, lower, upper []float64, radius float64)")
+	low, high, x, g, lower, upper := array("low"), array("high"), array("x"), array("g"), array("lower"), array("upper")
+	radius, zero := s.scalar("radius"), s.zero()
+	s.loop("x", func() {
+		xi, gi, l, u := s.load(x), s.load(g), s.load(lower), s.load(upper)
+		isFree := s.and(
+			s.or(s.compare(xi, greater, l), s.compare(gi, less, zero)),
+			s.or(s.compare(xi, less, u), s.compare(gi, greater, zero)))
+		s.store(low, s.choose(isFree, s.max(l, s.sub(xi, radius)), xi))
+		s.store(high, s.choose(isFree, s.min(u, s.add(xi, radius)), xi))
+	})
+	end()
+}

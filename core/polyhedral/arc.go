@@ -1,0 +1,178 @@
+package polyhedral
+
+import (
+	"math"
+
+	"corral/core/internal/linesearch"
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/state"
+)
+
+// maxTrials lets a step shrink by 10¹² at least.
+const maxTrials = 40
+
+// arcPlanner is the part in which the methods of this package differ.
+type arcPlanner interface {
+	// begin starts at the frame's point.
+	begin(warm bool)
+	// plan chooses an arc from the origin, and returns the first step along it.
+	plan() (step float64)
+	// place writes the point of the arc at a step to X. It returns the step, which it may cut, and
+	// the change in f by which the trial is to be judged.
+	place(step float64) (taken, predicted float64)
+	// learn takes note of the accepted point, which is in the frame.
+	learn()
+	// fallBack makes the next plan a safer one, and reports whether there is any.
+	fallBack() bool
+	read() run.Reading
+	persist(a state.Archive)
+}
+
+// stage is what a search is waiting for. The values are stored.
+type stage int
+
+const (
+	atIterate     stage = 0
+	trialValue    stage = 1
+	trialGradient stage = 2
+)
+
+// ArcSearch is a method that plans an arc at each iterate and backtracks along it until the decrease
+// is sufficient (Calamai and Moré, 2.1 to 2.3). It asks for the gradient only at points that pass.
+type ArcSearch struct {
+	frame            *run.Frame
+	planner          arcPlanner
+	origin, gradient []float64
+
+	stage     stage
+	value     float64 // f at the origin
+	step      float64
+	predicted float64
+	trials    int
+	nearFloor bool // the first trial promised less than f can show
+}
+
+func (s *ArcSearch) allocate(arena *memory.Arena, frame *run.Frame, planner arcPlanner) {
+	*s = ArcSearch{frame: frame, planner: planner, origin: arena.Floats(len(frame.X)), gradient: arena.Floats(len(frame.X))}
+}
+
+// Begin implements run.Method.
+func (s *ArcSearch) Begin(warm bool) {
+	s.stage, s.frame.Reading = atIterate, s.planner.read()
+	s.planner.begin(warm)
+}
+
+// Step implements run.Method.
+func (s *ArcSearch) Step() run.Event {
+	switch s.stage {
+	case trialValue:
+		return s.judgeValue()
+	case trialGradient:
+		return s.judgeGradient()
+	}
+	copy(s.origin, s.frame.X)
+	copy(s.gradient, s.frame.G)
+	s.value, s.trials = s.frame.F, 0
+	return s.try(s.planner.plan())
+}
+
+// Retreat implements run.Method.
+func (s *ArcSearch) Retreat() {
+	if s.stage != atIterate {
+		copy(s.frame.X, s.origin)
+		copy(s.frame.G, s.gradient)
+		s.frame.F, s.stage = s.value, atIterate
+	}
+}
+
+// slopeTo returns gᵀ(X − origin) and ‖X − origin‖².
+func (s *ArcSearch) slopeTo(g []float64) (slope, squares float64) {
+	for i, x := range s.frame.X {
+		d := x - s.origin[i]
+		slope += g[i] * d
+		squares += d * d
+	}
+	return slope, squares
+}
+
+// try proposes the first usable point at or before the step. A bent arc can rise at first.
+func (s *ArcSearch) try(step float64) run.Event {
+	s.stage = trialValue
+	for ; s.trials < maxTrials; step = s.step / 4 {
+		s.step, s.predicted = s.planner.place(step)
+		_, squares := s.slopeTo(s.gradient)
+		if s.trials++; s.trials == 1 {
+			s.nearFloor = s.frame.NearFloor(s.value, s.predicted)
+		}
+		if squares == 0 || !s.nearFloor && math.Abs(s.predicted) <= s.frame.Noise(s.value) {
+			break
+		}
+		if s.predicted < 0 && run.Finite(s.predicted+squares) {
+			return run.WantValue
+		}
+	}
+	if s.Retreat(); !s.planner.fallBack() {
+		return run.Stuck
+	}
+	return s.Step()
+}
+
+func (s *ArcSearch) judgeValue() run.Event {
+	change := s.frame.F - s.value
+	if run.Finite(change) && (linesearch.Enough(change, s.predicted) || s.nearFloor && change <= s.frame.Noise(s.value)) {
+		s.stage = trialGradient
+		return run.WantGradient
+	}
+	return s.reject(change)
+}
+
+func (s *ArcSearch) judgeGradient() run.Event {
+	frame := s.frame
+	before, squares := s.slopeTo(s.gradient)
+	after, _ := s.slopeTo(frame.G)
+	if !run.Finite(after) {
+		return s.reject(math.NaN())
+	}
+	reading := s.planner.read()
+	reading.Stride, reading.Curvature = math.Sqrt(squares), (after-before)/squares
+	frame.Observe(reading)
+	if change := frame.Change(s.value, before, after); s.nearFloor && !linesearch.Enough(change, s.predicted) {
+		return s.reject(change)
+	}
+	frame.Best.Offer(s.origin, s.gradient, s.value, frame.F)
+	frame.Reading, s.stage = reading, atIterate
+	s.planner.learn()
+	return run.Advanced
+}
+
+func (s *ArcSearch) reject(change float64) run.Event {
+	frame := s.frame
+	frame.Best.Offer(frame.X, frame.Gradient(), frame.F, s.value)
+	if _, squares := s.slopeTo(s.gradient); frame.FirstCurvature == 0 {
+		// With no gradient here, the parabola through the values is all that shows the scale.
+		curvature := 2 * (change - s.predicted) / squares
+		frame.Observe(run.Reading{Optimality: curvature * math.Sqrt(squares), Size: math.Sqrt(squares), Curvature: curvature})
+	}
+	return s.try(s.step * linesearch.Shorten(change, s.predicted))
+}
+
+// Persist implements run.Method.
+func (s *ArcSearch) Persist(c state.Codec) {
+	c.Int("arc.stage", (*int)(&s.stage))
+	c.Int("arc.trials", &s.trials)
+	c.Float("arc.value", &s.value)
+	c.Float("arc.step", &s.step)
+	c.Float("arc.predicted", &s.predicted)
+	c.Bool("arc.nearFloor", &s.nearFloor)
+}
+
+// PersistArrays visits the rest of the method's state.
+func (s *ArcSearch) PersistArrays(a state.Archive) {
+	a.Floats("arc.origin", s.origin)
+	a.Floats("arc.gradient", s.gradient)
+	s.planner.persist(a)
+}
+
+// Read measures the frame's point.
+func (s *ArcSearch) Read() run.Reading { return s.planner.read() }
