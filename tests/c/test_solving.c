@@ -84,6 +84,7 @@ TEST_EACH_METHOD(multipliers_balance_the_gradient) {
     pose(solver, NULL);
     outcome result = solve(solver);
     double g[N], *z = corral_get_array(solver, CORRAL_Z);
+    if (!CHECK(z != NULL)) return;
     valley_gradient(result.x, g);
     for (int i = 0; i < N; i++) {
         CHECK(fabs(g[i] + z[i]) <= 2e-5);
