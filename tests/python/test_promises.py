@@ -99,13 +99,13 @@ from objectives import *
 def solve(method):
     return fingerprint(corral.minimize(bowl_pair, START, method=method, jac=True, bounds=BOUNDS))
 
-parent = solve({0!r})
 with multiprocessing.get_context("fork").Pool(2) as pool:
-    print(pool.map(solve, [{0!r}] * 4) == [parent] * 4)
+    children = pool.map(solve, [{0!r}] * 4)
+print(children == [solve({0!r})] * 4)
 """
 
 
-def test_a_forked_child_can_solve(method, python):
+def test_a_child_forked_before_the_first_solve_can_solve(method, python):
     assert python("-c", FORK.format(method)) == "True\n"
 
 
