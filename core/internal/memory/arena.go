@@ -43,6 +43,15 @@ func (a *Arena) Bytes(n int) []uint8 { return simd.View[uint8](a.Floats((n + 7) 
 // Ints returns n zeros.
 func (a *Arena) Ints(n int) []int { return simd.View[int](a.Floats(n))[:n] }
 
+// Int32s returns n zeros.
+func (a *Arena) Int32s(n int) []int32 { return simd.View[int32](a.Floats((n + 1) / 2))[:n] }
+
+// Records returns n zero records, which must hold no pointers.
+func Records[T any](a *Arena, n int) []T { return simd.Records[T](a.Floats(simd.WordsFor[T](n)), n) }
+
+// Beside returns an empty arena with the same allocator, for buffers with a shorter life.
+func (a *Arena) Beside() *Arena { return &Arena{Allocator: a.Allocator} }
+
 // Release frees every buffer. The arena can then be used again.
 func (a *Arena) Release() {
 	for _, buffer := range a.buffers {
@@ -58,6 +67,8 @@ func Catch(build func()) (err error) {
 		case nil:
 		case refusal:
 			err = problem.OutOfMemory.Errorf("out of memory: a buffer of %.3g GB could not be allocated", cause.bytes/1e9)
+		case *problem.Error:
+			err = cause
 		default:
 			panic(cause)
 		}

@@ -1546,6 +1546,69 @@ done:
 	VZEROUPPER
 	RET
 
+// func panelAVX2(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
+// Requires: AVX, FMA3
+TEXT ·panelAVX2(SB), NOSPLIT, $0-104
+	MOVQ out_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ rows+72(FP), DX
+	MOVQ outStride+88(FP), BX
+	SHLQ $0x03, BX
+	MOVQ aStride+96(FP), SI
+	SHLQ $0x03, SI
+
+tile:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   b_base+48(FP), R8
+	MOVQ   depth+80(FP), R9
+	MOVQ   CX, DI
+
+term:
+	VMOVUPD      (DI), Y8
+	VMOVUPD      32(DI), Y9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         SI, DI
+	ADDQ         $0x20, R8
+	DECQ         R9
+	JNE          term
+	MOVQ         AX, DI
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         BX, DI
+	VMOVUPD      Y2, (DI)
+	VMOVUPD      Y3, 32(DI)
+	ADDQ         BX, DI
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, 32(DI)
+	ADDQ         BX, DI
+	VMOVUPD      Y6, (DI)
+	VMOVUPD      Y7, 32(DI)
+	ADDQ         BX, DI
+	ADDQ         $0x00000040, CX
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, DX
+	JG           tile
+	VZEROUPPER
+	RET
+
 // func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 // Requires: AVX, AVX2
 TEXT ·expandBoundsAVX2(SB), NOSPLIT, $0-120
@@ -3312,6 +3375,69 @@ tail:
 	VMOVUPD     Z1, K1, (AX)(BX*8)
 
 done:
+	VZEROUPPER
+	RET
+
+// func panelAVX512(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·panelAVX512(SB), NOSPLIT, $0-104
+	MOVQ out_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ rows+72(FP), DX
+	MOVQ outStride+88(FP), BX
+	SHLQ $0x03, BX
+	MOVQ aStride+96(FP), SI
+	SHLQ $0x03, SI
+
+tile:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   b_base+48(FP), R8
+	MOVQ   depth+80(FP), R9
+	MOVQ   CX, DI
+
+term:
+	VMOVUPD      (DI), Z8
+	VMOVUPD      64(DI), Z9
+	VBROADCASTSD (R8), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD 8(R8), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD 16(R8), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD 24(R8), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         SI, DI
+	ADDQ         $0x20, R8
+	DECQ         R9
+	JNE          term
+	MOVQ         AX, DI
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      Z1, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      Z2, (DI)
+	VMOVUPD      Z3, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z5, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      Z6, (DI)
+	VMOVUPD      Z7, 64(DI)
+	ADDQ         BX, DI
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x00000080, AX
+	SUBQ         $0x10, DX
+	JG           tile
 	VZEROUPPER
 	RET
 

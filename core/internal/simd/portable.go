@@ -17,6 +17,7 @@ var portable = kernels{
 	confine:      confinePortable,
 	dot:          dotPortable,
 	addScaled:    addScaledPortable,
+	panel:        panelPortable,
 	expandBounds: expandBoundsPortable,
 	classify:     classifyPortable,
 	advance:      advancePortable,

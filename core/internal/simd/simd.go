@@ -27,6 +27,7 @@ type kernels struct {
 	confine      func(low, high, x, g, lower, upper []float64, radius float64)
 	dot          func(a, b []float64) float64
 	addScaled    func(dst, src []float64, factor float64)
+	panel        func(out, a, b []float64, rows, depth, outStride, aStride int)
 	expandBounds func(lower, upper, l, u []float64, kinds []int32)
 	classify     func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
 	advance      func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)

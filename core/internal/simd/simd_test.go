@@ -89,6 +89,12 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 		AddScaled(a, s.g, 3)
 		return []float64{Dot(a, s.x)}
 	},
+	"Panel": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
+		rng, depth := rand.New(rand.NewPCG(2, 3)), 1+len(s.x)
+		out := make([]float64, PanelColumns*40)
+		Panel(out, 40, normals(rng, 35*depth), 35, normals(rng, PanelColumns*depth), 2*PanelRows, depth)
+		return out
+	},
 	"ExpandBounds": func(s *sample, a, b []float64, _, _ Mask) []float64 {
 		ExpandBounds(a, b, s.x, s.g, s.kinds)
 		return nil

@@ -48,6 +48,9 @@ func dotAVX2(a []float64, b []float64) (sum float64)
 func addScaledAVX2(dst []float64, src []float64, factor float64)
 
 //go:noescape
+func panelAVX2(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
+
+//go:noescape
 func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 
 //go:noescape
@@ -106,6 +109,9 @@ func dotAVX512(a []float64, b []float64) (sum float64)
 
 //go:noescape
 func addScaledAVX512(dst []float64, src []float64, factor float64)
+
+//go:noescape
+func panelAVX512(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
 
 //go:noescape
 func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)

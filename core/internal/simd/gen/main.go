@@ -23,6 +23,7 @@ func main() {
 		set.confine()
 		set.dot()
 		set.addScaled()
+		set.panel()
 		set.expandBounds()
 		set.classify()
 		set.advance()

@@ -1,0 +1,169 @@
+// Package sparse holds sparse matrices and the LDLᵀ factorization of quasi-definite ones.
+package sparse
+
+import (
+	"math"
+
+	"corral/core/internal/memory"
+	"corral/core/internal/simd"
+	"corral/core/internal/state"
+)
+
+// Matrix is stored by rows. Row i is Start[i] to Start[i+1], with its columns in increasing order.
+type Matrix struct {
+	Rows, Columns int
+	Start         []int
+	Index         []int32
+	Value         []float64
+}
+
+// NewMatrix makes room for a matrix with the given number of entries.
+func NewMatrix(arena *memory.Arena, rows, columns, entries int) *Matrix {
+	return &Matrix{rows, columns, arena.Ints(rows + 1), arena.Int32s(entries), arena.Floats(entries)}
+}
+
+// Identity returns the identity matrix.
+func Identity(arena *memory.Arena, n int) *Matrix {
+	a := NewMatrix(arena, n, n, n)
+	for i := range n {
+		a.Start[i+1], a.Index[i], a.Value[i] = i+1, int32(i), 1
+	}
+	return a
+}
+
+// Entries returns the number of entries stored.
+func (a *Matrix) Entries() int { return a.Start[a.Rows] }
+
+// Row returns the columns and values of a row.
+func (a *Matrix) Row(i int) (index []int32, value []float64) {
+	from, to := a.Start[i], a.Start[i+1]
+	return a.Index[from:to], a.Value[from:to]
+}
+
+// WithValues returns a matrix with a's pattern and its own copy of the values.
+func (a *Matrix) WithValues(arena *memory.Arena) *Matrix {
+	b := *a
+	b.Value = arena.Floats(a.Entries())
+	copy(b.Value, a.Value)
+	return &b
+}
+
+// longRow is the length from which a full row is worth the call of a kernel.
+const longRow = 16
+
+// RowDot returns the product of row i with x.
+func (a *Matrix) RowDot(i int, x []float64) (sum float64) {
+	index, value := a.Row(i)
+	if len(index) == a.Columns && len(index) >= longRow {
+		return simd.Dot(value, x)
+	}
+	for k, j := range index {
+		sum += value[k] * x[j]
+	}
+	return sum
+}
+
+// Multiply sets dst to Ax.
+func (a *Matrix) Multiply(dst, x []float64) {
+	if a.Entries() >= longRow*a.Rows {
+		for i := range dst[:a.Rows] {
+			dst[i] = a.RowDot(i, x)
+		}
+		return
+	}
+	index, value, k := a.Index, a.Value[:len(a.Index)], 0
+	for i, end := range a.Start[1 : a.Rows+1] {
+		sum := 0.0
+		for ; k < end; k++ {
+			sum += value[k] * x[index[k]]
+		}
+		dst[i] = sum
+	}
+}
+
+// AddTransposed adds Aᵀy to dst.
+func (a *Matrix) AddTransposed(dst, y []float64) {
+	for i, weight := range y[:a.Rows] {
+		index, value := a.Row(i)
+		switch {
+		case weight == 0:
+		case len(index) == a.Columns && len(index) >= longRow:
+			simd.AddScaled(dst, value, weight)
+		default:
+			for k, j := range index {
+				dst[j] += weight * value[k]
+			}
+		}
+	}
+}
+
+// Transpose returns Aᵀ. Its rows are in order even if a's are not.
+func (a *Matrix) Transpose(arena *memory.Arena) *Matrix {
+	t := NewMatrix(arena, a.Columns, a.Rows, a.Entries())
+	for _, j := range a.Index[:a.Entries()] {
+		t.Start[j]++
+	}
+	accumulate(t.Start)
+	for i := a.Rows - 1; i >= 0; i-- {
+		for k := a.Start[i+1] - 1; k >= a.Start[i]; k-- {
+			j := a.Index[k]
+			t.Start[j]--
+			t.Index[t.Start[j]], t.Value[t.Start[j]] = int32(i), a.Value[k]
+		}
+	}
+	return t
+}
+
+// accumulate turns counts into the ends of their ranges. Filling each range from its end then leaves
+// the starts.
+func accumulate(counts []int) {
+	for i := 1; i < len(counts); i++ {
+		counts[i] += counts[i-1]
+	}
+}
+
+// Diagonal writes the diagonal of a square matrix.
+func (a *Matrix) Diagonal(dst []float64) {
+	for i := range a.Rows {
+		dst[i] = 0
+		index, value := a.Row(i)
+		for k, j := range index {
+			if int(j) == i {
+				dst[i] = value[k]
+			}
+		}
+	}
+}
+
+// Norm returns the largest magnitude in v, or NaN if v holds one.
+func Norm(v []float64) (norm float64) {
+	for _, entry := range v {
+		if magnitude := math.Abs(entry); !(magnitude <= norm) {
+			if norm = magnitude; math.IsNaN(norm) {
+				break
+			}
+		}
+	}
+	return norm
+}
+
+// Persist visits a matrix that may be nil. It allocates one that it restores.
+func Persist(a state.Archive, name string, matrix **Matrix, arena *memory.Arena) {
+	rows, columns, entries := -1, 0, 0
+	if m := *matrix; m != nil {
+		rows, columns, entries = m.Rows, m.Columns, m.Entries()
+	}
+	a.Int(name+".rows", &rows)
+	a.Int(name+".columns", &columns)
+	a.Int(name+".entries", &entries)
+	if rows < 0 {
+		return
+	}
+	if *matrix == nil {
+		*matrix = NewMatrix(arena, rows, columns, entries)
+	}
+	m := *matrix
+	a.Bytes(name+".start", simd.View[uint8](m.Start))
+	a.Bytes(name+".index", simd.View[uint8](m.Index[:entries]))
+	a.Floats(name+".value", m.Value[:entries])
+}
