@@ -77,13 +77,31 @@ corral_error corral_free(corral_solver *solver);
  * side. No function is ever evaluated outside them. A solve in progress refuses new bounds. */
 corral_error corral_set_bounds(corral_solver *solver, const double *lower, const double *upper);
 
-/* Sets a numeric option: maxiter, maxfun, maxtime, maxcor, maxls, gtol, ftol, eps, or one of the
- * switches (0 or 1) disp, check_gradient and warm_start. The limits, the tolerances and disp may
- * change during a solve. */
+/* How a matrix is stored. The dense layouts use values alone. In a compressed layout, line k (a row
+ * or a column) has the entries from starts[k] up to starts[k + 1]. starts[0] is 0 or 1, and the starts
+ * and the indices all count from there. Entries may come in any order; those in one place are summed. */
+typedef enum corral_layout {
+    CORRAL_DENSE_ROWS = 0,
+    CORRAL_DENSE_COLUMNS = 1,
+    CORRAL_COMPRESSED_ROWS = 2,
+    CORRAL_COMPRESSED_COLUMNS = 3
+} corral_layout;
+
+/* Sets lower <= Ax <= upper for an m by n matrix A; m = 0 removes the rows. The limits are given as
+ * bounds are, and are equal for an equality. */
+corral_error corral_set_rows(corral_solver *solver, int64_t m, corral_layout layout, const int64_t *starts,
+                             const int64_t *indices, const double *values, const double *lower, const double *upper);
+
+/* Replaces the limits of the rows, and keeps the work done on A. */
+corral_error corral_set_row_bounds(corral_solver *solver, const double *lower, const double *upper);
+
+/* Sets a numeric option: maxiter, maxfun, maxtime, maxcor, maxls, gtol, ftol, eps, atol, rtol, or one
+ * of the switches (0 or 1) disp, check_gradient and warm_start. The limits, the tolerances and disp
+ * may change during a solve. */
 corral_error corral_set_option(corral_solver *solver, const char *name, double value);
 
 /* Sets an option that takes a word, in any case:
- *   method    auto, lbfgsb (or l-bfgs-b), astral, gradient-projection
+ *   method    auto, lbfgsb (or l-bfgs-b), astral, gradient-projection, gpcg, interior-point
  *   gradient  together, separate, differences: how a corral_step loop supplies the gradient.
  *             corral_solve takes this from its callbacks. */
 corral_error corral_set_text_option(corral_solver *solver, const char *name, const char *value);
@@ -120,6 +138,34 @@ corral_error corral_resume(corral_solver *solver, double *x);
 corral_error corral_minimize(int64_t n, double *x, const double *lower, const double *upper,
                              corral_objective_and_gradient_fn both, void *data, double *f, corral_status *status);
 
+/* ---- Quadratic programs and projection ----
+ *
+ * These minimize x'Px/2 + q'x, or the distance to a point, within the solver's bounds and rows. After
+ * q or any limit changes, the next solve reuses the symbolic work; with the option warm_start, gpcg and
+ * projection also begin from the last solution. */
+
+/* Sets P, symmetric and with both triangles. Null starts, indices and values make P zero. */
+corral_error corral_set_quadratic(corral_solver *solver, corral_layout layout, const int64_t *starts,
+                                  const int64_t *indices, const double *values);
+
+/* Sets q. Null makes it zero, as it is at first. */
+corral_error corral_set_linear(corral_solver *solver, const double *q);
+
+/* Sets a callback that writes the Hessian at x times v. It stands for P until corral_set_quadratic is
+ * called; without either, a corral_step loop is asked for the products. */
+typedef int (*corral_product_fn)(int64_t n, const double *x, const double *v, double *product, void *data);
+corral_error corral_set_product(corral_solver *solver, corral_product_fn product, void *data);
+
+/* Solves the quadratic program and leaves the result in x. x0 is where gpcg begins; it may be null, or x. */
+corral_error corral_solve_qp(corral_solver *solver, const double *x0, double *x);
+
+/* Writes to x the feasible point nearest to point, which may be x. P and q play no part. */
+corral_error corral_project(corral_solver *solver, const double *point, double *x);
+
+/* Begin the same solves for a corral_step loop or for corral_resume. */
+corral_error corral_start_qp(corral_solver *solver, const double *x0);
+corral_error corral_start_projection(corral_solver *solver, const double *point);
+
 /* ---- Solving by reverse communication ----
  *
  *     corral_start(solver, x0);
@@ -137,7 +183,8 @@ typedef enum corral_request {
     CORRAL_DONE = 0,       /* CORRAL_X, CORRAL_F and CORRAL_G hold the result */
     CORRAL_NEED_F = 1,     /* write f(x) to CORRAL_F */
     CORRAL_NEED_G = 2,     /* write the gradient at x to CORRAL_G */
-    CORRAL_NEW_ITERATE = 4 /* an iteration has ended at x; nothing to write */
+    CORRAL_NEW_ITERATE = 4, /* an iteration has ended at x; nothing to write */
+    CORRAL_NEED_PRODUCT = 8 /* write the Hessian at x times CORRAL_V to CORRAL_PRODUCT */
 } corral_request;
 
 /* Begins a solve at x0, projected on the bounds. Any solve in progress is dropped. */
@@ -156,9 +203,10 @@ corral_error corral_stop(corral_solver *solver);
 
 typedef enum corral_real {
     CORRAL_VALUE = 0,      /* f */
-    CORRAL_OPTIMALITY = 1, /* the largest entry of the projected gradient */
+    CORRAL_OPTIMALITY = 1, /* the largest entry of the projected gradient; of a QP, the dual residual */
     CORRAL_VIOLATION = 2,  /* the largest violation of a constraint */
-    CORRAL_SECONDS = 3     /* the time since the solve began */
+    CORRAL_SECONDS = 3,    /* the time since the solve began */
+    CORRAL_GAP = 4         /* the duality gap of a QP or a projection */
 } corral_real;
 
 typedef enum corral_integer {
@@ -167,24 +215,33 @@ typedef enum corral_integer {
     CORRAL_EVALUATIONS = 2, /* of f, finite differences included */
     CORRAL_GRADIENTS = 3,   /* gradients given or estimated */
     CORRAL_REQUEST = 4,     /* the request that is open */
-    CORRAL_VARIABLES = 5    /* n */
+    CORRAL_VARIABLES = 5,   /* n */
+    CORRAL_ROWS = 6,        /* m */
+    CORRAL_HESSIANS = 7     /* Hessians, or products with one */
 } corral_integer;
 
-/* CORRAL_X, CORRAL_F and CORRAL_G keep their addresses until the solver is freed. The others are
- * computed when asked for, and last until the next call that changes the solver. */
+/* CORRAL_X, CORRAL_F, CORRAL_G, CORRAL_V and CORRAL_PRODUCT keep their addresses until the solver is
+ * freed. The others last until the next call that changes the solver.
+ *
+ * After CORRAL_INFEASIBLE, y and z prove it: A'y + z = 0, and the sum of each multiplier times the
+ * limit that it presses on (the upper if it is positive) is negative. */
 typedef enum corral_array {
     CORRAL_X = 0,          /* the point of the open request, or the result; do not write to it */
     CORRAL_F = 1,          /* one number */
     CORRAL_G = 2,
     CORRAL_Y = 3,          /* the multipliers of the constraints, after a solve */
     CORRAL_Z = 4,          /* those of the bounds, signed so that g + J'y + z = 0 */
-    CORRAL_DIFFERENCES = 5 /* the estimate of the gradient at x0 that check_gradient made */
+    CORRAL_DIFFERENCES = 5, /* the estimate of the gradient at x0 that check_gradient made */
+    CORRAL_V = 6,           /* the vector of an open CORRAL_NEED_PRODUCT; do not write to it */
+    CORRAL_PRODUCT = 7,
+    CORRAL_RAY = 8          /* for an unbounded QP, a feasible direction from x along which f falls for
+                             * ever; otherwise empty */
 } corral_array;
 
 /* A text lasts until the same text is asked for again. */
 typedef enum corral_text {
     CORRAL_MESSAGE = 0,       /* how the solve ended, and what to try if it failed */
-    CORRAL_METHOD = 1,        /* the method's name */
+    CORRAL_METHOD = 1,        /* the method's name; for a QP, that of the one chosen */
     CORRAL_PROGRESS_LINE = 2, /* what disp prints for the latest iterate, ending in a newline */
     CORRAL_REPORT = 3         /* what disp prints at the end, ending in a newline */
 } corral_text;
@@ -197,14 +254,14 @@ const char *corral_get_text(corral_solver *solver, corral_text which);
 
 /* ---- Checkpoints ----
  *
- * A checkpoint holds the bounds, the options and the whole state of a solve, with its open request
+ * A checkpoint holds the bounds, the matrices, the options and the whole state of a solve, with its open request
  * and any answer written so far, but no callbacks. A restored solve goes on bit for bit. */
 
 /* Sets *size to the length of the checkpoint and, unless buffer is null, writes it there. */
 corral_error corral_save(corral_solver *solver, void *buffer, int64_t capacity, int64_t *size);
 
 /* Replaces the solver's state. The checkpoint must have the solver's n and, if the solver has been
- * given bounds, the same bounds. */
+ * given bounds or rows, the same ones. */
 corral_error corral_restore(corral_solver *solver, const void *buffer, int64_t size);
 
 /* The same, through a file. An existing file is replaced only once the new one is whole. */
