@@ -18,7 +18,9 @@ func (s Square) At(i, j int) *float64 { return &s.Data[i*s.Stride+j] }
 
 // DropFirst removes the first row and column of a k×k matrix.
 func (s Square) DropFirst(k int) {
-	copy(s.Data, s.Data[min(s.Stride+1, len(s.Data)):k*s.Stride])
+	if k > 1 {
+		copy(s.Data, s.Data[s.Stride+1:k*s.Stride])
+	}
 }
 
 // Dot returns the inner product of a with the start of b.
