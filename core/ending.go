@@ -11,6 +11,9 @@ import (
 // maxRevisits limits how often a run turns back to a lower point that it had passed over.
 const maxRevisits = 10
 
+const inexactDifferences = "no lower point was found, though the gradient test is not met; finite differences " +
+	"may be too inexact: supply the gradient, rescale the variables, or change eps or gtol"
+
 // test decides at an iterate whether to go on.
 func (s *solve) test() {
 	frame, options := &s.frame, &s.options
@@ -44,9 +47,10 @@ func (s *solve) spent() bool {
 	return s.phase == finished
 }
 
-// sharpen turns to central differences, from this iterate on.
+// sharpen turns to better differences, from this iterate on.
 func (s *solve) sharpen() {
-	s.oracle.central, s.frame.HasGradient = true, false
+	s.oracle.sharpen()
+	s.frame.HasGradient = false
 	s.revisit()
 }
 
@@ -60,7 +64,7 @@ func (s *solve) afterRevisit() {
 		s.finish(problem.Stalled, "the gradient is not finite at the lowest point found; keep the bounds clear of it")
 		return
 	}
-	s.engine.Begin(true)
+	s.engine.Begin(!s.frame.Uneven)
 	s.monitor.Resume(&s.frame)
 	s.arrive()
 }
@@ -74,12 +78,15 @@ func (s *solve) turnBack() {
 	s.revisit()
 }
 
-func (s *solve) converge() {
+func (s *solve) conclude() {
 	switch {
 	case !s.passedOver():
 		s.finish(problem.Converged, "the projected gradient is small on the scale of the problem")
 	case s.revisits < maxRevisits:
 		s.turnBack()
+	case s.frame.Uneven:
+		s.finish(problem.Stalled, "the gradient is small, but f still falls; the variables differ widely in "+
+			"scale, or f is noisy: rescale the variables")
 	default:
 		s.finish(problem.Stalled, "the gradient vanishes, but not at the lowest point found; f may be noisy")
 	}
@@ -88,6 +95,12 @@ func (s *solve) converge() {
 // settled applies the test for a run that can go no further.
 func (s *solve) settled() bool {
 	frame := &s.frame
+	if s.oracle.wide && frame.Optimality == 0 && s.oracle.doubt <= s.options.GradientTol*min(1, frame.Steepest) {
+		return true // f is level in every free variable, so there is no curvature to go by
+	}
+	if s.oracle.blind(s.options.GradientTol * frame.Length()) {
+		return false
+	}
 	if curvature := s.oracle.curvature; frame.FirstCurvature == 0 && curvature > 0 && run.Finite(curvature) {
 		// No step has shown the problem's scale, but the differences have.
 		frame.Observe(run.Reading{Optimality: curvature * max(1, frame.Size), Size: 1, Curvature: curvature})
@@ -112,16 +125,21 @@ func (s *solve) afterFailedSearch() {
 		s.sharpen()
 	case s.settled():
 		s.converge()
+	case s.oracle.swamped():
+		s.sharpen()
 	case s.passedOver() && s.revisits < maxRevisits:
 		s.turnBack()
 	case s.options.Gradient == differenced:
-		s.finish(problem.Stalled, "no lower point was found, though the gradient test is not met; finite differences "+
-			"may be too inexact: supply the gradient, rescale the variables, or change eps or gtol")
+		s.finish(problem.Stalled, inexactDifferences)
 	default:
-		s.phase = diagnosing
-		s.diagnosis.Begin()
-		s.oracle.ask(run.WantValue)
+		s.beginDiagnosis()
 	}
+}
+
+func (s *solve) beginDiagnosis() {
+	s.phase = diagnosing
+	s.diagnosis.Begin()
+	s.oracle.ask(run.WantValue)
 }
 
 func (s *solve) diagnose() {
@@ -130,9 +148,17 @@ func (s *solve) diagnose() {
 		return
 	}
 	s.arrive()
+	if s.diagnosis.Scaled() {
+		s.afterScaledProbe()
+		return
+	}
 	if ratio, wrong := s.diagnosis.Verdict(); wrong {
 		s.finish(problem.BadGradient, fmt.Sprintf("the gradient looks wrong, or f has a kink here: downhill, f changes "+
 			"by %.3g times what the gradient predicts; option check_gradient finds the entry", ratio))
+		return
+	}
+	if s.settled() { // only the scaled probe had cast doubt on the gradient
+		s.conclude()
 		return
 	}
 	s.finish(problem.Stalled, "no lower point was found, though the gradient test is not met; f may be noisy, "+

@@ -16,6 +16,10 @@ const (
 	differenced = "differences"
 )
 
+// widening lengthens the central step when rounding has swamped it. The truncation error is then
+// about 10⁻⁷ of the gradient's scale, which is still well below the default gtol.
+const widening = 100
+
 // oracle turns what a method wants into the requests that the caller can answer.
 type oracle struct {
 	frame   *run.Frame
@@ -27,6 +31,7 @@ type oracle struct {
 	wanted   run.Event
 	hasValue bool // F belongs to the point that was last asked about
 	central  bool // the differences are of second order
+	wide     bool // and their step is longer by the factor widening
 	checking bool // the walk is the gradient check's
 
 	// What the latest differences showed.
@@ -38,6 +43,7 @@ type oracle struct {
 func (o *oracle) begin() {
 	o.walk = differences.Gradient{Frame: o.frame, Box: o.bounds, Found: o.found}
 	o.wanted, o.hasValue, o.central, o.checking, o.doubt, o.curvature = 0, false, false, false, 0, 0
+	o.wide, o.frame.Precision, o.frame.Uneven = false, run.Precision{}, false
 }
 
 func (o *oracle) ask(wanted run.Event) {
@@ -60,6 +66,9 @@ func (o *oracle) valueRequest() problem.Request {
 
 // next takes note of the request that was answered, if any, and returns the next, or Done.
 func (o *oracle) next(answered problem.Request) problem.Request {
+	if answered&problem.NeedF != 0 {
+		o.noteValue()
+	}
 	if o.walk.Active() {
 		return o.afterWalk(o.walk.Next())
 	}
@@ -83,6 +92,17 @@ func (o *oracle) next(answered problem.Request) problem.Request {
 	return o.afterWalk(o.walk.Begin(o.stencil()))
 }
 
+func (o *oracle) noteValue() {
+	o.frame.Precision.Note(o.frame.F)
+	switch {
+	case o.result.Evaluations > 1:
+	case math.IsNaN(o.options.DifferenceStep):
+		o.walk.Typical = min(1, math.Abs(o.frame.F))
+	default:
+		o.walk.Typical = math.Inf(1)
+	}
+}
+
 func (o *oracle) afterWalk(more bool) problem.Request {
 	if more {
 		return o.valueRequest()
@@ -99,6 +119,9 @@ func (o *oracle) stencil() (step float64, order int) {
 	step, order = differences.ForwardStep, 1
 	if o.central || o.checking {
 		step, order = differences.CentralStep, 2
+	}
+	if o.wide {
+		step *= widening
 	}
 	if !math.IsNaN(o.options.DifferenceStep) {
 		step = o.options.DifferenceStep
@@ -120,6 +143,20 @@ func (o *oracle) takeDerivative(i int, e differences.Estimate) {
 // coarse reports whether the gradient comes from forward differences.
 func (o *oracle) coarse() bool { return o.options.Gradient == differenced && !o.central }
 
+// swamped reports whether the rounding of f hides a gradient that a longer step could measure.
+func (o *oracle) swamped() bool {
+	return o.central && !o.wide && math.IsNaN(o.options.DifferenceStep) && o.frame.Optimality <= 1e3*o.doubt
+}
+
+// blind reports that, by the curvature which they measure themselves, central differences cannot
+// place a minimum to within the distance.
+func (o *oracle) blind(distance float64) bool {
+	return o.central && o.doubt > 0 && (math.IsInf(o.curvature, 1) || o.doubt > distance*o.curvature)
+}
+
+// sharpen turns to the next better differences.
+func (o *oracle) sharpen() { o.central, o.wide = true, o.central }
+
 // outgrown reports whether the error of forward differences has begun to matter.
 func (o *oracle) outgrown() bool {
 	step, _ := o.stencil()
@@ -132,6 +169,7 @@ func (o *oracle) persist(c state.Codec) {
 	c.Int("oracle.wanted", (*int)(&o.wanted))
 	c.Bool("oracle.hasValue", &o.hasValue)
 	c.Bool("oracle.central", &o.central)
+	c.Bool("oracle.wide", &o.wide)
 	c.Bool("oracle.checking", &o.checking)
 	c.Float("oracle.doubt", &o.doubt)
 	c.Float("oracle.curvature", &o.curvature)

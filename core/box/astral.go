@@ -183,6 +183,7 @@ func (a *Astral) giveUp() run.Event {
 func (a *Astral) judgeValue() run.Event {
 	frame := a.w.frame
 	change := frame.F - a.value
+	frame.ObserveValue(change, a.slope, a.squares)
 	switch {
 	case !run.Finite(change):
 		return a.reject(0)

@@ -35,7 +35,31 @@ func (a *auto) begin(warm bool) {
 }
 
 // restart makes the next step one of steepest descent that is as long as x, whatever the scale of f.
-func (a *auto) restart() { a.reset(a.w.frame.Optimality / max(1, a.w.frame.Size)) }
+func (a *auto) restart() {
+	frame := a.w.frame
+	a.reset(frame.Optimality / max(1, frame.Size))
+	if frame.Uneven {
+		a.fitUnits()
+	}
+}
+
+// fitUnits makes the next step one of steepest descent with each variable in its own unit.
+func (a *auto) fitUnits() {
+	frame := a.w.frame
+	_, leverage := a.w.sweep(0, 1, func(b *block) {
+		g := b.of(frame.G)
+		for i, x := range b.of(frame.X) {
+			b.raise(0, frame.Leverage(x, g[i], b.lower[i], b.upper[i]))
+		}
+	})
+	greatest := leverage[0]
+	a.w.sweep(0, 0, func(b *block) {
+		diagonal := b.of(a.diagonal())
+		for i, x := range b.of(frame.X) {
+			diagonal[i] = greatest / frame.Unit(x) / frame.Unit(x)
+		}
+	})
+}
 
 func (a *auto) forget() bool {
 	had := a.w.pairs.count > 0

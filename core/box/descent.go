@@ -173,6 +173,7 @@ func (d *Descent) readTrial() (reading run.Reading) {
 	reading, d.Slope = w.measure(w.storage.Origin, target)
 	step, start := d.StepLength()
 	reading.Stride, reading.Curvature = step*math.Sqrt(d.Squares), (d.Slope-start)/(step*d.Squares)
+	w.frame.ObserveValue(w.frame.F-d.OriginValue, step*start, step*step*d.Squares)
 	w.frame.Observe(reading)
 	return reading
 }

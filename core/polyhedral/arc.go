@@ -149,11 +149,8 @@ func (s *ArcSearch) judgeGradient() run.Event {
 func (s *ArcSearch) reject(change float64) run.Event {
 	frame := s.frame
 	frame.Best.Offer(frame.X, frame.Gradient(), frame.F, s.value)
-	if _, squares := s.slopeTo(s.gradient); frame.FirstCurvature == 0 {
-		// With no gradient here, the parabola through the values is all that shows the scale.
-		curvature := 2 * (change - s.predicted) / squares
-		frame.Observe(run.Reading{Optimality: curvature * math.Sqrt(squares), Size: math.Sqrt(squares), Curvature: curvature})
-	}
+	slope, squares := s.slopeTo(s.gradient)
+	frame.ObserveValue(change, slope, squares)
 	return s.try(s.step * linesearch.Shorten(change, s.predicted))
 }
 

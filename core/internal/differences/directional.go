@@ -20,6 +20,7 @@ type Directional struct {
 	X, G  []float64 // room for the point under test
 
 	active    bool
+	scaled    bool // the test is the single probe of BeginScaled
 	value     float64
 	predicted float64
 	taken     int
@@ -27,19 +28,35 @@ type Directional struct {
 }
 
 // Begin starts at the frame's iterate, and moves X to the first probe.
-func (d *Directional) Begin() {
+func (d *Directional) Begin() { d.begin(false, probeSteps[0]*d.Frame.Length()/d.Frame.Optimality) }
+
+// BeginScaled starts a test of one probe, at x − length·U²g for the variables' units U. Its
+// outcomes are what it offers to the frame's best point, and Mirrored.
+func (d *Directional) BeginScaled(length float64) { d.begin(true, length) }
+
+// Scaled reports whether the latest test came from BeginScaled.
+func (d *Directional) Scaled() bool { return d.scaled }
+
+// Mirrored reports that f rose at the first probe by no more than twice the fall predicted, as it
+// does when the gradient has the wrong sign. Past a minimum that is close by, it rises by far more.
+func (d *Directional) Mirrored() bool { return -2 <= d.ratios[0] && d.ratios[0] < 0 }
+
+func (d *Directional) begin(scaled bool, length float64) {
 	copy(d.X, d.Frame.X)
 	copy(d.G, d.Frame.G)
-	d.active, d.value, d.taken = true, d.Frame.F, 0
-	d.probe()
+	d.active, d.scaled, d.value, d.taken = true, scaled, d.Frame.F, 0
+	d.probe(length)
 }
 
-func (d *Directional) probe() {
-	length := probeSteps[d.taken] * max(d.Frame.Size, min(1, d.Frame.Largest)) / d.Frame.Optimality
+func (d *Directional) probe(length float64) {
 	d.predicted = 0
 	for i, from := range d.X {
+		step := length * d.G[i]
+		if d.scaled {
+			step *= d.Frame.Unit(from) * d.Frame.Unit(from)
+		}
 		lower, upper := d.Box.Of(i)
-		to := simd.Clip(from-length*d.G[i], lower, upper)
+		to := simd.Clip(from-step, lower, upper)
 		if !run.Finite(to) {
 			to = from
 		}
@@ -57,11 +74,11 @@ func (d *Directional) Next() bool {
 	if min(math.Abs(change), -d.predicted) <= 10*frame.Noise(d.value) {
 		d.ratios[d.taken] = math.NaN()
 	}
-	if d.taken++; d.taken == len(probeSteps) {
+	if d.taken++; d.scaled || d.taken == len(probeSteps) {
 		d.Abandon()
 		return false
 	}
-	d.probe()
+	d.probe(probeSteps[d.taken] * frame.Length() / frame.Optimality)
 	return true
 }
 
@@ -84,6 +101,7 @@ func (d *Directional) Verdict() (ratio float64, wrong bool) {
 // Persist visits the test.
 func (d *Directional) Persist(a state.Archive) {
 	a.Bool("directional.active", &d.active)
+	a.Bool("directional.scaled", &d.scaled)
 	a.Float("directional.value", &d.value)
 	a.Float("directional.predicted", &d.predicted)
 	a.Int("directional.taken", &d.taken)

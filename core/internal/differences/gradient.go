@@ -13,6 +13,8 @@ type Gradient struct {
 	Box   run.Box
 	// Found receives each partial derivative, with the frame's X as it was.
 	Found func(i int, e Estimate)
+	// Typical is a size of f to go by where f itself is near 0. +Inf keeps the step as it is given.
+	Typical float64
 
 	active  bool
 	value   float64 // f at the point
@@ -49,7 +51,11 @@ func (g *Gradient) Next() bool {
 		g.taken = 0
 	}
 	if g.taken == g.stencil.Size {
-		return g.finishCoordinate(g.stencil.Estimate(g.value, g.values))
+		e := g.stencil.Estimate(g.value, g.values, frame.Precision.Epsilon())
+		if !g.stencil.Narrow(e, max(math.Abs(g.value), g.Typical), g.step) {
+			return g.finishCoordinate(e)
+		}
+		g.taken = 0
 	}
 	frame.X[g.index] = g.stencil.Points[g.taken]
 	return true
@@ -87,6 +93,7 @@ func (g *Gradient) nextCoordinate() bool {
 func (g *Gradient) Persist(c state.Codec) {
 	c.Bool("walk.active", &g.active)
 	c.Float("walk.value", &g.value)
+	c.Float("walk.typical", &g.Typical)
 	c.Float("walk.step", &g.step)
 	c.Float("walk.first", &g.values[0])
 	c.Float("walk.second", &g.values[1])

@@ -15,7 +15,7 @@ var (
 	CentralStep = math.Cbrt(run.Epsilon)
 )
 
-// maxRefusals is how many values that are not finite a derivative may meet.
+// maxRefusals is how often the stencil of one derivative may be moved.
 const maxRefusals = 6
 
 // Stencil chooses the points from which to estimate derivatives along one coordinate.
@@ -68,6 +68,21 @@ func (s *Stencil) Refuse(i int) bool {
 	return s.refusals <= maxRefusals && s.Size > 0
 }
 
+// Narrow shortens a step that has proved long for its variable, and reports whether it did. The
+// sign is a second difference far above the ε^⅔·magnitude that a well scaled variable gives, where
+// magnitude is that of f. The step stays at least the given share of |x|.
+func (s *Stencil) Narrow(e Estimate, magnitude, share float64) bool {
+	bend := e.Curvature * s.step * s.step
+	step := max(share*math.Abs(s.Origin), s.step*CentralStep*math.Sqrt(magnitude/bend))
+	if s.refusals >= maxRefusals || !(bend > 1e-6*magnitude && 0 < step && step < s.step/10) {
+		return false
+	}
+	s.step = step
+	s.refusals++
+	s.place()
+	return true
+}
+
 // Estimate is a derivative and what is known of its error.
 type Estimate struct {
 	Slope     float64
@@ -77,12 +92,13 @@ type Estimate struct {
 }
 
 // Estimate differentiates the polynomial through the value at the origin and those at the points.
-func (s *Stencil) Estimate(value float64, values [2]float64) Estimate {
+// The values have the relative spacing epsilon.
+func (s *Stencil) Estimate(value float64, values [2]float64, epsilon float64) Estimate {
 	if s.Size == 0 {
 		return Estimate{}
 	}
 	a, b := s.Points[0]-s.Origin, s.Points[1]-s.Origin
-	toA, noise := (values[0]-value)/a, run.Epsilon*math.Abs(value)
+	toA, noise := (values[0]-value)/a, epsilon*math.Abs(value)
 	if s.Size == 1 {
 		return Estimate{Slope: toA, Rounding: noise / math.Abs(a)}
 	}

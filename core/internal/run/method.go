@@ -63,6 +63,9 @@ type Frame struct {
 	// What the trials, accepted or not, have shown of the problem's scale.
 	Steepest, Largest float64 // the greatest Optimality and Size
 	FirstCurvature    float64
+	Precision         Precision
+	// Uneven says that the variables have proved to differ widely in scale.
+	Uneven bool
 
 	Best *Best // nil if the driver keeps no best point
 }
@@ -86,8 +89,40 @@ func (f *Frame) Observe(r Reading) {
 	}
 }
 
+// ObserveValue takes note of a trial at which f rose, from the change in f, the slope gᵀs and sᵀs.
+// At a start that cannot be bettered, the parabola through these may be all that shows the scale.
+func (f *Frame) ObserveValue(change, slope, squares float64) {
+	if f.FirstCurvature == 0 && change > 10*f.Noise(f.F) {
+		curvature, stride := 2*(change-slope)/squares, math.Sqrt(squares)
+		f.Observe(Reading{Optimality: curvature * stride, Size: stride, Curvature: curvature})
+	}
+}
+
+// Length is the scale of x: its size, unless that has shrunk towards 0.
+func (f *Frame) Length() float64 { return max(f.Size, min(1, f.Largest)) }
+
+// Unit guesses the scale of a variable from its value. One that is 0 but for rounding says nothing.
+func (f *Frame) Unit(x float64) float64 {
+	if length := f.Length(); math.Abs(x) <= Epsilon*length {
+		return min(1, length)
+	}
+	return math.Abs(x)
+}
+
+// Leverage is the first-order decrease in f from moving a variable by its unit, or 0 if a bound
+// holds it. Unlike the slope, it stays the same when the variable is rescaled.
+func (f *Frame) Leverage(x, slope, lower, upper float64) float64 {
+	if x == lower && slope > 0 || x == upper && slope < 0 {
+		return 0
+	}
+	return math.Abs(slope) * f.Unit(x)
+}
+
 // Noise bounds the rounding error of an objective value near f. It allows for a sum of n terms.
 func (f *Frame) Noise(value float64) float64 {
+	if f.Precision.Single() { // here a generous bound would hide real changes
+		return 2 * singleEpsilon * math.Abs(value)
+	}
 	return Epsilon * math.Abs(value) * max(8, math.Sqrt(float64(len(f.X))))
 }
 
@@ -119,6 +154,8 @@ func (f *Frame) Persist(c state.Codec) {
 	c.Float("frame.steepest", &f.Steepest)
 	c.Float("frame.largest", &f.Largest)
 	c.Float("frame.firstCurvature", &f.FirstCurvature)
+	c.Bool("frame.uneven", &f.Uneven)
+	f.Precision.persist(c)
 }
 
 // Finite reports whether v is neither NaN nor infinite.

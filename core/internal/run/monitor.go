@@ -9,6 +9,9 @@ import (
 // window is the number of recent steps whose curvature is remembered.
 const window = 8
 
+// shortStep is a relative change in x that is of no interest.
+const shortStep = 1e-6
+
 // Monitor decides when a run has converged, and when it is going nowhere.
 //
 // A small gradient means nothing until it is compared with something. The monitor compares it with
@@ -17,6 +20,8 @@ const window = 8
 type Monitor struct {
 	curvatures [window]float64
 	steps      int
+	stride     float64 // of the last step; the frame forgets it when a method begins again
+	short      int     // the latest steps in a row that moved x by less than shortStep
 
 	firstValue, firstSize   float64
 	previous                float64 // f before the last step
@@ -36,21 +41,35 @@ func (m *Monitor) Resume(f *Frame) {
 	f.Observe(f.Reading)
 }
 
+// Distrust forgets the scale that the run has shown so far, once a test that rested on it has
+// proved wrong.
+func (m *Monitor) Distrust(f *Frame) {
+	m.steps, m.short, m.progressed = 0, 0, 0
+	f.Steepest, f.FirstCurvature = f.Optimality, 0
+}
+
 // Record takes note of a step from a point with the given value to the frame's iterate.
 func (m *Monitor) Record(f *Frame, from float64) {
 	m.curvatures[m.steps%window] = math.Abs(f.Curvature)
 	m.steps++
-	m.previous = from
+	m.previous, m.stride = from, f.Stride
+	if m.short++; f.Stride > shortStep*f.Length() {
+		m.short = 0
+	}
 	if f.F < m.lowValue-f.Noise(m.lowValue) || f.Optimality < 0.9*m.lowOptimality {
 		m.lowValue, m.lowOptimality, m.progressed = min(m.lowValue, f.F), min(m.lowOptimality, f.Optimality), m.steps
 	}
 }
 
-// length is the scale of x: its size, unless that has shrunk towards 0.
-func length(f *Frame) float64 { return max(f.Size, min(1, f.Largest)) }
+// FirstValue returns f at the start.
+func (m *Monitor) FirstValue() float64 { return m.firstValue }
+
+// still reports that x has come to rest. At a singular minimum that has to stand in for ‖g‖/κ,
+// which sets the gradient of the stiff directions against the curvature of the flat ones.
+func (m *Monitor) still() bool { return m.short >= window }
 
 // floor is the gradient that the rounding of x alone would cause.
-func floor(f *Frame, curvature float64) float64 { return 100 * Epsilon * curvature * length(f) }
+func floor(f *Frame, curvature float64) float64 { return 100 * Epsilon * curvature * f.Length() }
 
 // Converged is the test made at every iterate. The gradient may be wrong by up to doubt.
 func (m *Monitor) Converged(f *Frame, tol, doubt float64) bool {
@@ -63,8 +82,8 @@ func (m *Monitor) Converged(f *Frame, tol, doubt float64) bool {
 		least = min(least, curvature)
 	}
 	// The curvature of a long step says little of its end.
-	local := f.Stride <= math.Sqrt(tol)*length(f) || m.steps > 1 && measure <= floor(f, least)
-	return local && measure <= tol*min(1, f.Steepest, least*length(f))
+	local := m.stride <= math.Sqrt(tol)*f.Length() || m.steps > 1 && measure <= floor(f, least)
+	return local && measure <= tol*min(1, f.Steepest, least*f.Length()) || m.still() && measure <= tol*tol*min(1, f.Steepest)
 }
 
 // Settled is the test made once no further progress is to be had. It waives the absolute
@@ -77,7 +96,8 @@ func (m *Monitor) Settled(f *Frame, tol, doubt float64) bool {
 		}
 	}
 	measure := f.Optimality + doubt
-	return measure <= tol*f.Steepest && measure <= max(tol*min(least, latest)*length(f), floor(f, latest))
+	near := measure <= max(tol*min(least, latest)*f.Length(), floor(f, latest))
+	return near && measure <= tol*f.Steepest || m.still() && measure <= tol*tol*f.Steepest
 }
 
 // Idle reports that neither f nor the gradient has improved for a long time.
@@ -97,6 +117,8 @@ func (m *Monitor) Unbounded(f *Frame) bool {
 func (m *Monitor) Persist(a state.Archive) {
 	a.Floats("monitor.curvatures", m.curvatures[:])
 	a.Int("monitor.steps", &m.steps)
+	a.Int("monitor.short", &m.short)
+	a.Float("monitor.stride", &m.stride)
 	a.Int("monitor.progressed", &m.progressed)
 	a.Float("monitor.firstValue", &m.firstValue)
 	a.Float("monitor.firstSize", &m.firstSize)

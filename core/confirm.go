@@ -1,0 +1,60 @@
+package core
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+	"corral/core/problem"
+)
+
+// converge follows a test that has passed. Those tests take one scale for all the variables, so
+// a slope that is small only because its variable is large must first survive a probe.
+func (s *solve) converge() {
+	length, doubtful := s.scaledProbe()
+	if !doubtful || s.passedOver() {
+		s.conclude()
+		return
+	}
+	s.phase = diagnosing
+	s.diagnosis.BeginScaled(length)
+	s.oracle.ask(run.WantValue)
+}
+
+// scaledProbe reports whether some variable promises a decrease that matters. If so, it returns the
+// length of a probe that changes that variable by a share of itself too large to be called converged.
+func (s *solve) scaledProbe() (length float64, doubtful bool) {
+	frame, tol := &s.frame, s.options.GradientTol
+	leverage, unit := s.greatestLeverage()
+	share := max(1e-4, 10*tol, 10*frame.Noise(frame.F)/leverage)
+	besideProgress := leverage > tol*min(1, max(s.monitor.FirstValue()-frame.F, tol*frame.Steepest))
+	// A start high on a wall dwarfs all later progress, and leaves only f itself to go by. Where f
+	// tends to 0 it says nothing: the variable then tends to 0 too, or promises more than all of f.
+	besideValue := unit >= min(1, frame.Length())/10 && tol*math.Abs(frame.F) < leverage && share*leverage < math.Abs(frame.F)
+	return share / leverage, (besideProgress || besideValue) && share <= 0.1
+}
+
+// greatestLeverage also returns the unit of the variable that has it.
+func (s *solve) greatestLeverage() (greatest, unit float64) {
+	for i, x := range s.frame.X {
+		lower, upper := s.bounds.Of(i)
+		if leverage := s.frame.Leverage(x, s.frame.G[i], lower, upper); leverage > greatest {
+			greatest, unit = leverage, s.frame.Unit(x)
+		}
+	}
+	return greatest, unit
+}
+
+func (s *solve) afterScaledProbe() {
+	switch {
+	case s.passedOver():
+		s.frame.Uneven = true
+		s.monitor.Distrust(&s.frame)
+		s.conclude()
+	case s.diagnosis.Mirrored() && s.options.Gradient != differenced:
+		s.beginDiagnosis()
+	case s.diagnosis.Mirrored() && !s.monitor.Converged(&s.frame, s.options.GradientTol, s.oracle.doubt):
+		s.finish(problem.Stalled, inexactDifferences) // the curvature that they showed was noise
+	default:
+		s.conclude()
+	}
+}

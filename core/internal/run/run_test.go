@@ -1,0 +1,49 @@
+package run
+
+import (
+	"math"
+	"testing"
+)
+
+func TestPrecisionIsNotMisledByRoundNumbers(t *testing.T) {
+	third := float64(float32(1.0 / 3))
+	for i, c := range []struct {
+		values []float64
+		single bool
+	}{
+		{[]float64{third, 2 * third, math.NaN(), 0, 4 * third}, true},
+		{[]float64{third, 2 * third, 4 * third, 0.1, third, 2 * third, 4 * third}, false},
+		{[]float64{third, third, third, third}, false},
+		{[]float64{14, 2.5, 1, 0.25, 1000}, false},
+	} {
+		var p Precision
+		for _, value := range c.values {
+			p.Note(value)
+		}
+		if p.Single() != c.single {
+			t.Errorf("case %d: single is %v", i, p.Single())
+		}
+	}
+}
+
+func TestALongStepVouchesForNothingAfterAResume(t *testing.T) {
+	var m Monitor
+	frame := &Frame{Reading: Reading{Optimality: 1e5, Size: 4}}
+	m.Begin(frame)
+	frame.Reading = Reading{Optimality: 1e-12, Size: 3, Stride: 4, Curvature: 1e4}
+	m.Record(frame, 1)
+	frame.Stride, frame.Curvature = 0, 0
+	if m.Resume(frame); m.Converged(frame, 1e-5, 0) {
+		t.Error("converged on the curvature of a step as long as x")
+	}
+}
+
+func TestSlopesStandInForValuesOnlyWithinRounding(t *testing.T) {
+	frame := Frame{F: 1e12}
+	if change := frame.Change(1e12, -3e-6, -1e-6); math.Abs(change+2e-6) > 1e-20 {
+		t.Errorf("a change that f cannot show is %v", change)
+	}
+	if change := frame.Change(1e12-1, -3e-6, -1e-6); change != 1 {
+		t.Errorf("a rise of 1 is %v", change)
+	}
+}
