@@ -42,6 +42,33 @@ corral_error corral_set_bounds(corral_solver *solver, const double *lower, const
     return leave(&e);
 }
 
+corral_error corral_set_rows(corral_solver *solver, int64_t m, corral_layout layout, const int64_t *starts,
+                             const int64_t *indices, const double *values, const double *lower, const double *upper) {
+    entry e;
+    if (enter(&e, solver))
+        goSetRows(&e.call, m, &(matrix_view){layout, starts, indices, values}, (double *)lower, (double *)upper);
+    return leave(&e);
+}
+
+corral_error corral_set_row_bounds(corral_solver *solver, const double *lower, const double *upper) {
+    entry e;
+    if (enter(&e, solver)) goSetRowBounds(&e.call, (double *)lower, (double *)upper);
+    return leave(&e);
+}
+
+corral_error corral_set_quadratic(corral_solver *solver, corral_layout layout, const int64_t *starts,
+                                  const int64_t *indices, const double *values) {
+    entry e;
+    if (enter(&e, solver)) goSetQuadratic(&e.call, &(matrix_view){layout, starts, indices, values});
+    return leave(&e);
+}
+
+corral_error corral_set_linear(corral_solver *solver, const double *q) {
+    entry e;
+    if (enter(&e, solver)) goSetLinear(&e.call, (double *)q);
+    return leave(&e);
+}
+
 corral_error corral_set_option(corral_solver *solver, const char *name, double value) {
     entry e;
     if (enter(&e, solver) && given(&e, name, "name")) goSetOption(&e.call, (char *)name, value);
@@ -57,7 +84,19 @@ corral_error corral_set_text_option(corral_solver *solver, const char *name, con
 
 corral_error corral_start(corral_solver *solver, const double *x0) {
     entry e;
-    if (enter(&e, solver) && given(&e, x0, "x0")) goStart(&e.call, (double *)x0, NULL);
+    if (enter(&e, solver) && given(&e, x0, "x0")) goStart(&e.call, (double *)x0);
+    return leave(&e);
+}
+
+corral_error corral_start_qp(corral_solver *solver, const double *x0) {
+    entry e;
+    if (enter(&e, solver)) goStartQP(&e.call, (double *)x0);
+    return leave(&e);
+}
+
+corral_error corral_start_projection(corral_solver *solver, const double *point) {
+    entry e;
+    if (enter(&e, solver) && given(&e, point, "point")) goStartProjection(&e.call, (double *)point);
     return leave(&e);
 }
 

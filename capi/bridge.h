@@ -15,6 +15,27 @@ typedef struct {
     char message[MESSAGE_SIZE]; /* set only with an error */
 } go_call;
 
+/* A caller's matrix. */
+typedef struct {
+    corral_layout layout;
+    const int64_t *starts, *indices;
+    const double *values;
+} matrix_view;
+
+/* How the callback loop is entered. */
+typedef enum { OPEN_SOLVE, OPEN_RESUME, OPEN_QP, OPEN_PROJECTION } opening;
+
+/* What the callback loop tells Go, and then what it learns. */
+typedef struct {
+    opening opening;
+    const double *start;
+    int has_objective, has_gradient, has_both, has_product;
+
+    int request; /* that is open */
+    int64_t n;
+    double *x, *f, *g, *v, *product;
+} loop_view;
+
 /* The arguments of corral_setulb. */
 typedef struct {
     int64_t n, m;

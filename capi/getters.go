@@ -24,6 +24,8 @@ func goGetReal(call *C.go_call, which C.corral_real, value *C.double) {
 			*value = C.double(result.Optimality)
 		case C.CORRAL_VIOLATION:
 			*value = C.double(result.Violation)
+		case C.CORRAL_GAP:
+			*value = C.double(result.Gap)
 		case C.CORRAL_SECONDS:
 			*value = C.double(s.Seconds())
 		default:
@@ -47,6 +49,10 @@ func goGetInteger(call *C.go_call, which C.corral_integer, value *C.int64_t) {
 			*value = C.int64_t(result.Gradients)
 		case C.CORRAL_REQUEST:
 			*value = C.int64_t(s.Request())
+		case C.CORRAL_ROWS:
+			*value = C.int64_t(s.Rows())
+		case C.CORRAL_HESSIANS:
+			*value = C.int64_t(result.Hessians)
 		case C.CORRAL_VARIABLES:
 			*value = C.int64_t(len(s.X()))
 		default:
@@ -68,6 +74,12 @@ func arrayOf(s *core.Solver, which C.corral_array) (array []float64, err error) 
 		array, _, err = s.Multipliers()
 	case C.CORRAL_Z:
 		_, array, err = s.Multipliers()
+	case C.CORRAL_V:
+		array = s.V()
+	case C.CORRAL_PRODUCT:
+		array = s.Product()
+	case C.CORRAL_RAY:
+		array = s.Ray()
 	case C.CORRAL_DIFFERENCES:
 		array, err = s.Differences()
 	default:

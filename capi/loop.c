@@ -40,55 +40,57 @@ corral_error corral_set_progress(corral_solver *solver, corral_progress_fn progr
     return leave(&e);
 }
 
-/* A solve that callbacks drive. They are copied, since a callback may change the solver's own. */
-typedef struct {
-    corral_solver *solver;
-    callbacks call;
-    int64_t n;
-    double *x, *f, *g;
-} driver;
-
-/* Calls what a request asks for, and returns nonzero if the solve should stop. */
-static int answer(const driver *d, int request) {
-    const callbacks *c = &d->call;
-    if (request == CORRAL_NEW_ITERATE) return c->progress && c->progress(d->solver, c->progress_data);
-    if (c->both) return c->both(d->n, d->x, d->f, d->g, c->objective_data);
-    if (request & CORRAL_NEED_F) return c->objective(d->n, d->x, d->f, c->objective_data);
-    return c->gradient(d->n, d->x, d->g, c->gradient_data);
-}
-
-/* Starts a solve at x or resumes one. A resumed solve may have a request open. */
-static corral_error open_solve(driver *d, double *x, bool resuming, int *request) {
+corral_error corral_set_product(corral_solver *solver, corral_product_fn product, void *data) {
     entry e;
-    if (!enter(&e, d->solver) || !given(&e, x, "x")) return leave(&e);
-    d->call = e.slot->callbacks;
-    char *gradient = d->call.both ? "together" : d->call.gradient ? "separate" : "differences";
-    if (!d->call.both && !d->call.objective) refuse(&e, CORRAL_ERROR_ORDER, "no objective has been set");
-    else if (resuming) goResume(&e.call, gradient, request);
-    else goStart(&e.call, x, gradient);
-    if (!e.call.error) goExchange(&e.call, &d->n, &d->x, &d->f, &d->g);
+    if (enter(&e, solver)) e.slot->callbacks.product = product, e.slot->callbacks.product_data = data;
     return leave(&e);
 }
 
-static corral_error drive(corral_solver *solver, double *x, bool resuming) {
-    driver d = {.solver = solver};
-    int request = CORRAL_DONE;
-    corral_error error = open_solve(&d, x, resuming, &request);
-    if (request == CORRAL_NEW_ITERATE) request = CORRAL_DONE; /* it has been reported */
+/* Calls what a request asks for, and returns nonzero if the solve should stop. */
+static int answer(corral_solver *solver, const callbacks *c, const loop_view *v) {
+    if (v->request == CORRAL_NEW_ITERATE) return c->progress && c->progress(solver, c->progress_data);
+    if (v->request == CORRAL_NEED_PRODUCT) return c->product(v->n, v->x, v->v, v->product, c->product_data);
+    if (c->both) return c->both(v->n, v->x, v->f, v->g, c->objective_data);
+    if (v->request & CORRAL_NEED_F) return c->objective(v->n, v->x, v->f, c->objective_data);
+    return c->gradient(v->n, v->x, v->g, c->gradient_data);
+}
+
+/* Starts a solve or resumes one. The callbacks are copied, since one of them may change the solver's own. */
+static corral_error open_loop(corral_solver *solver, const double *x, callbacks *c, loop_view *v) {
+    entry e;
+    if (enter(&e, solver) && given(&e, x, "x") && (v->opening != OPEN_PROJECTION || given(&e, v->start, "point"))) {
+        *c = e.slot->callbacks;
+        v->has_objective = !!c->objective, v->has_gradient = !!c->gradient, v->has_both = !!c->both;
+        v->has_product = !!c->product;
+        goOpenLoop(&e.call, v);
+    }
+    return leave(&e);
+}
+
+static corral_error drive(corral_solver *solver, opening how, const double *start, double *x) {
+    callbacks c;
+    loop_view v = {.opening = how, .start = start};
+    corral_error error = open_loop(solver, x, &c, &v);
     while (!error) {
-        if (request != CORRAL_DONE && answer(&d, request)) error = corral_stop(solver);
-        if (!error) error = corral_step(solver, &request);
-        if (!error && request == CORRAL_DONE) {
-            memmove(x, d.x, (size_t)d.n * sizeof *x);
+        if (v.request != CORRAL_DONE && answer(solver, &c, &v)) error = corral_stop(solver);
+        if (!error) error = corral_step(solver, &v.request);
+        if (!error && v.request == CORRAL_DONE) {
+            memmove(x, v.x, (size_t)v.n * sizeof *x);
             break;
         }
     }
     return error;
 }
 
-corral_error corral_solve(corral_solver *solver, double *x) { return drive(solver, x, false); }
+corral_error corral_solve(corral_solver *solver, double *x) { return drive(solver, OPEN_SOLVE, x, x); }
 
-corral_error corral_resume(corral_solver *solver, double *x) { return drive(solver, x, true); }
+corral_error corral_resume(corral_solver *solver, double *x) { return drive(solver, OPEN_RESUME, NULL, x); }
+
+corral_error corral_solve_qp(corral_solver *solver, const double *x0, double *x) { return drive(solver, OPEN_QP, x0, x); }
+
+corral_error corral_project(corral_solver *solver, const double *point, double *x) {
+    return drive(solver, OPEN_PROJECTION, point, x);
+}
 
 static void free_solver(corral_solver **solver) { corral_free(*solver); }
 

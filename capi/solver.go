@@ -49,35 +49,8 @@ func goSetTextOption(call *C.go_call, name, value *C.char) {
 }
 
 //export goStart
-func goStart(call *C.go_call, x0 *C.double, gradient *C.char) {
-	serve(call, func(s *core.Solver) error {
-		if gradient == nil {
-			return s.Start(floats(x0, len(s.X())))
-		}
-		return s.StartWith(floats(x0, len(s.X())), C.GoString(gradient))
-	})
-}
-
-//export goResume
-func goResume(call *C.go_call, gradient *C.char, request *C.int) {
-	serve(call, func(s *core.Solver) error {
-		if !s.Started() {
-			return problem.OutOfOrder.Errorf("there is no solve to resume: none has been started or restored")
-		}
-		if began, now := s.Options().Gradient, C.GoString(gradient); began != now {
-			return problem.OutOfOrder.Errorf("the solve began with gradient = %s, and these callbacks make it %s", began, now)
-		}
-		*request = C.int(s.Request())
-		return nil
-	})
-}
-
-//export goExchange
-func goExchange(call *C.go_call, n *C.int64_t, x, f, g **C.double) {
-	serve(call, func(s *core.Solver) error {
-		*n, *x, *f, *g = C.int64_t(len(s.X())), address(s.X()), (*C.double)(s.F()), address(s.G())
-		return nil
-	})
+func goStart(call *C.go_call, x0 *C.double) {
+	serve(call, func(s *core.Solver) error { return s.Start(floats(x0, len(s.X()))) })
 }
 
 //export goStep

@@ -20,7 +20,7 @@ func (s *Solver) Save(buffer []byte) error {
 }
 
 // Restore replaces the solver's state with a checkpoint's. The two must have the same number of
-// variables and, if the solver has been given bounds, the same bounds.
+// variables and, if the solver has been given bounds or rows, the same ones.
 func (s *Solver) Restore(checkpoint []byte) error {
 	reader, err := state.Open(checkpoint)
 	if err != nil {
@@ -48,9 +48,10 @@ func (s *Solver) Restore(checkpoint []byte) error {
 	if s.solve.bounds.given && !s.solve.bounds.equal(&fresh.bounds) {
 		return problem.BadCheckpoint.Errorf("the checkpoint has other bounds than this solver")
 	}
-	copy(s.exchange.x, fresh.exchange.x)
-	copy(s.exchange.f, fresh.exchange.f)
-	copy(s.exchange.g, fresh.exchange.g)
+	if s.Rows() > 0 && !s.solve.rows.equal(&fresh.rows) {
+		return problem.BadCheckpoint.Errorf("the checkpoint has other rows than this solver")
+	}
+	s.exchange.copyFrom(fresh.exchange)
 	fresh.attach(s.exchange)
 	s.solve, fresh = fresh, s.solve
 	return nil
@@ -63,6 +64,9 @@ func (s *solve) persist(a state.Archive) {
 	s.options.Each(func(name string, value *float64) { a.Float("option."+name, value) },
 		func(name string, value *string) { a.Text("option."+name, value) })
 	s.bounds.persist(a, n)
+	s.rows.persist(a)
+	s.quadratic.persist(a)
+	a.Int("class", (*int)(&s.class))
 	a.Int("phase", (*int)(&s.phase))
 	if s.phase == unstarted {
 		return
@@ -74,13 +78,19 @@ func (s *solve) persist(a state.Archive) {
 	a.Floats("f", s.exchange.f)
 	a.Floats("g", s.exchange.g)
 	persistResult(a, &s.result)
+	s.clock.persist(a)
+	if s.class != smooth {
+		a.Floats("v", s.exchange.v)
+		a.Floats("product", s.exchange.product)
+		s.persistProgram(a)
+		return
+	}
 	s.frame.Persist(a)
 	s.best.Persist(a)
 	s.oracle.persist(a)
 	s.monitor.Persist(a)
 	s.check.persist(a, s.phase == checking)
 	s.diagnosis.Persist(a)
-	s.clock.persist(a)
 	s.persistEngine(a)
 }
 
@@ -104,6 +114,8 @@ func persistResult(a state.Archive, r *problem.Result) {
 	a.Float("result.value", &r.Value)
 	a.Float("result.optimality", &r.Optimality)
 	a.Float("result.violation", &r.Violation)
+	a.Float("result.gap", &r.Gap)
+	a.Int("result.hessians", &r.Hessians)
 	a.Int("result.iterations", &r.Iterations)
 	a.Int("result.evaluations", &r.Evaluations)
 	a.Int("result.gradients", &r.Gradients)

@@ -28,6 +28,16 @@ func recipeFor(options *problem.Options, n int) recipe {
 	return r
 }
 
+func (s *solve) checkMethod(method string) error {
+	switch {
+	case method == "gpcg" || method == "interior-point":
+		return problem.Unsupported.Errorf("method %s solves quadratic programs only", method)
+	case s.rows.count() > 0:
+		return problem.Unsupported.Errorf("rows are supported only in quadratic programs and projections")
+	}
+	return nil
+}
+
 // method is a run.Method with what the driver needs to look after it.
 type method interface {
 	run.Method

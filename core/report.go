@@ -3,6 +3,8 @@ package core
 import (
 	"fmt"
 	"strings"
+
+	"corral/core/problem"
 )
 
 // Displays reports whether option disp is set. The core prints nothing itself.
@@ -11,11 +13,22 @@ func (s *Solver) Displays() bool { return s.solve.options.Display != 0 }
 // ProgressLine describes the latest iterate as a line of a table, with a heading above the first.
 func (s *Solver) ProgressLine() string {
 	r := s.solve.result
+	if !s.Smooth() {
+		return programLine(r)
+	}
 	line := fmt.Sprintf("%9d %12d %23.15e %12.3e %10.2e\n", r.Iterations, r.Evaluations, r.Value, r.Optimality, s.solve.frame.Stride)
 	if r.Iterations > 1 {
 		return line
 	}
 	return fmt.Sprintf("%9s %12s %23s %12s %10s\n", "iteration", "evaluations", "f", "optimality", "step") + line
+}
+
+func programLine(r problem.Result) string {
+	line := fmt.Sprintf("%9d %23.15e %12.3e %12.3e %12.3e\n", r.Iterations, r.Value, r.Violation, r.Optimality, r.Gap)
+	if r.Iterations > 1 {
+		return line
+	}
+	return fmt.Sprintf("%9s %23s %12s %12s %12s\n", "iteration", "f", "violation", "optimality", "gap") + line
 }
 
 // Report describes the result in a few lines.
@@ -27,7 +40,14 @@ func (s *Solver) Report() string {
 	fmt.Fprintf(&text, "  f            %.15g\n", r.Value)
 	fmt.Fprintf(&text, "  optimality   %.3g\n", r.Optimality)
 	fmt.Fprintf(&text, "  iterations   %d\n", r.Iterations)
-	fmt.Fprintf(&text, "  evaluations  %d of f, %d of the gradient\n", r.Evaluations, r.Gradients)
+	if s.Smooth() {
+		fmt.Fprintf(&text, "  evaluations  %d of f, %d of the gradient\n", r.Evaluations, r.Gradients)
+	} else {
+		fmt.Fprintf(&text, "  gap          %.3g\n", r.Gap)
+	}
+	if s.Rows() > 0 {
+		fmt.Fprintf(&text, "  violation    %.3g, in %d rows\n", r.Violation, s.Rows())
+	}
 	fmt.Fprintf(&text, "  time         %.3g s\n", s.Seconds())
 	return text.String()
 }

@@ -13,26 +13,31 @@ import (
 type phase int
 
 const (
-	unstarted  phase = 0
-	starting   phase = 1 // evaluating the first point
-	checking   phase = 2 // comparing its gradient with differences
-	testing    phase = 3 // at an iterate
-	moving     phase = 4 // the method is looking for the next
-	revisiting phase = 5 // evaluating the gradient at a point from which the method will begin again
-	diagnosing phase = 6 // testing the gradient after a failed search
-	finished   phase = 7
+	unstarted   phase = 0
+	starting    phase = 1 // evaluating the first point
+	checking    phase = 2 // comparing its gradient with differences
+	testing     phase = 3 // at an iterate
+	moving      phase = 4 // the method is looking for the next
+	revisiting  phase = 5 // evaluating the gradient at a point from which the method will begin again
+	diagnosing  phase = 6 // testing the gradient after a failed search
+	finished    phase = 7
+	programming phase = 8 // solving a quadratic program
 )
 
 // solve is all of a solver that a checkpoint holds, and the loop that drives its method.
 type solve struct {
-	exchange exchange
-	options  problem.Options
-	bounds   bounds
-	engine   *engine
-	frame    run.Frame
-	best     run.Best
-	arena    memory.Arena
-	spare    [2][]float64
+	exchange  exchange
+	options   problem.Options
+	bounds    bounds
+	rows      rows
+	quadratic quadratic
+	class     class
+	programs  [3]*program // by class
+	engine    *engine
+	frame     run.Frame
+	best      run.Best
+	arena     memory.Arena
+	spare     [2][]float64
 
 	phase    phase
 	request  problem.Request
@@ -50,6 +55,7 @@ type solve struct {
 func newSolve(allocator Allocator, e exchange) *solve {
 	s := &solve{options: problem.DefaultOptions(), result: unknownResult()}
 	s.arena.Allocator, s.bounds.arena.Allocator = allocator, allocator
+	s.rows.arena.Allocator, s.quadratic.arena.Allocator = allocator, allocator
 	s.attach(e)
 	s.frame.Best = &s.best
 	s.best.Clear()
@@ -62,12 +68,18 @@ func unknownResult() problem.Result {
 	return problem.Result{Status: problem.Unfinished, Message: "the solve has not ended", Value: math.NaN(), Optimality: math.NaN()}
 }
 
-func (s *solve) attach(e exchange) { s.exchange, s.frame.X, s.frame.G = e, e.x, e.g }
+func (s *solve) attach(e exchange) {
+	s.exchange, s.frame.X, s.frame.G = e, e.x, e.g
+	if p := s.program(); p != nil {
+		p.Redirect(e.v, e.product)
+	}
+}
 
 // allocate reserves vectors that most runs never touch, and that then cost no memory.
 func (s *solve) allocate() {
 	vector := func() []float64 { return s.arena.Floats(len(s.frame.X)) }
 	s.best.X, s.best.G, s.spare = vector(), vector(), [2][]float64{vector(), vector()}
+	s.quadratic.q = vector()
 	s.check.given, s.check.estimate = s.spare[0], vector()
 	s.resetDiagnosis()
 }
@@ -80,7 +92,10 @@ func (s *solve) release() {
 	if s.engine != nil {
 		s.engine.arena.Release()
 	}
+	s.releasePrograms()
 	s.bounds.arena.Release()
+	s.rows.arena.Release()
+	s.quadratic.arena.Release()
 	s.arena.Release()
 }
 
@@ -104,6 +119,9 @@ func (s *solve) start(x0 []float64, options problem.Options) error {
 	if options.CheckGradient != 0 && options.Gradient == differenced {
 		return problem.BadOption.Errorf("option check_gradient needs a gradient to check")
 	}
+	if err := s.checkMethod(options.Method); err != nil {
+		return err
+	}
 	r := recipeFor(&options, len(x0))
 	same := s.engine != nil && s.engine.recipe == r
 	if !same {
@@ -111,6 +129,7 @@ func (s *solve) start(x0 []float64, options problem.Options) error {
 			return err
 		}
 	}
+	s.class = smooth
 	s.options, s.warm = options, same && options.WarmStart != 0
 	s.engine.configure(s)
 	s.resetDiagnosis()

@@ -72,8 +72,8 @@ func (s *Solver) Close() {
 
 // SetBounds sets lower ≤ x ≤ upper. An entry may be infinite, and a nil side is absent.
 func (s *Solver) SetBounds(lower, upper []float64) error {
-	if s.solve.running() {
-		return problem.OutOfOrder.Errorf("the bounds cannot change during a solve; stop it first")
+	if err := s.refuseIfRunning("the bounds"); err != nil {
+		return err
 	}
 	if err := problem.CheckBounds("lower", "upper", lower, upper, len(s.X())); err != nil {
 		return err
@@ -139,6 +139,10 @@ func (s *Solver) Step() (problem.Request, error) {
 	if err := s.exchange.checkAnswered(s.solve.request); err != nil {
 		return s.solve.request, err
 	}
+	if s.solve.phase == programming {
+		err := s.solve.guarded(s.solve.stepProgram)
+		return s.solve.request, err
+	}
 	return s.solve.step(), nil
 }
 
@@ -146,6 +150,9 @@ func (s *Solver) Step() (problem.Request, error) {
 func (s *Solver) Stop() error {
 	if s.solve.phase == unstarted {
 		return problem.OutOfOrder.Errorf("the solve has not been started")
+	}
+	if s.solve.phase == programming {
+		s.solve.finishProgram(problem.Stopped, "stopped by the caller")
 	}
 	if s.solve.running() {
 		s.solve.finish(problem.Stopped, "stopped by the caller")
@@ -176,13 +183,22 @@ func (s *Solver) Result() problem.Result { return s.solve.result }
 func (s *Solver) Seconds() float64 { return s.solve.clock.seconds() }
 
 // Method returns the name of the method.
-func (s *Solver) Method() string { return s.solve.options.Method }
+func (s *Solver) Method() string {
+	if !s.Smooth() {
+		return s.solve.program().Method()
+	}
+	return s.solve.options.Method
+}
 
 // Multipliers returns those of the constraints and of the bounds after a solve, signed so that
 // ∇f + Jᵀy + z = 0. They last until the solver next changes.
 func (s *Solver) Multipliers() (y, z []float64, err error) {
 	if s.solve.phase != finished {
 		return nil, nil, problem.OutOfOrder.Errorf("there are no multipliers until a solve has ended")
+	}
+	if !s.Smooth() {
+		w := s.solve.program().Point().W
+		return w[len(s.X()):], w[:len(s.X())], nil
 	}
 	z = s.solve.spare[0]
 	for i, slope := range s.G() {

@@ -19,6 +19,8 @@ type Options struct {
 	GradientTol    float64 // "gtol"
 	ValueTol       float64 // "ftol": a relative decrease that ends the run; 0 never does
 	DifferenceStep float64 // "eps": relative; NaN takes it from the precision of a float64
+	AbsoluteTol    float64 // "atol": on the residuals and the gap of a QP; NaN takes it from the data
+	RelativeTol    float64 // "rtol"
 
 	Display       float64 // "disp"
 	CheckGradient float64 // "check_gradient"
@@ -31,6 +33,7 @@ func DefaultOptions() Options {
 		Method: "auto", Gradient: "together",
 		MaxIterations: 15000, MaxEvaluations: math.Inf(1), MaxSeconds: math.Inf(1),
 		Pairs: math.NaN(), MaxTrials: 20, GradientTol: 1e-5, DifferenceStep: math.NaN(),
+		AbsoluteTol: math.NaN(), RelativeTol: 1e-9,
 	}
 }
 
@@ -51,6 +54,8 @@ var numericOptions = []numericOption{
 	{"gtol", func(o *Options) *float64 { return &o.GradientTol }, 0, math.MaxFloat64, false, true},
 	{"ftol", func(o *Options) *float64 { return &o.ValueTol }, 0, math.MaxFloat64, false, true},
 	{"eps", func(o *Options) *float64 { return &o.DifferenceStep }, 1e-15, 1, false, false},
+	{"atol", func(o *Options) *float64 { return &o.AbsoluteTol }, 0, math.MaxFloat64, false, true},
+	{"rtol", func(o *Options) *float64 { return &o.RelativeTol }, 0, math.MaxFloat64, false, true},
 	{"disp", func(o *Options) *float64 { return &o.Display }, 0, 1, true, true},
 	{"check_gradient", func(o *Options) *float64 { return &o.CheckGradient }, 0, 1, true, false},
 	{"warm_start", func(o *Options) *float64 { return &o.WarmStart }, 0, 1, true, true},
@@ -63,7 +68,9 @@ type textOption struct {
 }
 
 var textOptions = []textOption{
-	{"method", func(o *Options) *string { return &o.Method }, []string{"auto", "lbfgsb", "astral", "gradient-projection"}},
+	{"method", func(o *Options) *string { return &o.Method }, []string{
+		"auto", "lbfgsb", "astral", "gradient-projection", "gpcg", "interior-point",
+	}},
 	{"gradient", func(o *Options) *string { return &o.Gradient }, []string{"together", "separate", "differences"}},
 }
 

@@ -37,6 +37,8 @@ type Result struct {
 	Value       float64 // f
 	Optimality  float64 // the largest entry of the projected gradient; NaN if no gradient is known
 	Violation   float64 // the largest violation of a constraint
+	Gap         float64 // the duality gap of a quadratic program
+	Hessians    int     // Hessians, or products with one
 	Iterations  int
 	Evaluations int // of f, finite differences included
 	Gradients   int // given or estimated

@@ -58,12 +58,15 @@ func (p *pivots) accept(j int, pivot float64) (inverse float64) {
 
 // Analyse does the symbolic work for the pattern of a strict triangle. It refuses, as the arena
 // does, a factor that would not fit in memory.
-func Analyse(arena *memory.Arena, triangle *Matrix) *LDL {
+//
+// Of the first few rows, as many as early says, those that are short are eliminated before any other.
+// If they are a well-conditioned diagonal block, the rest then needs next to no regularization.
+func Analyse(arena *memory.Arena, triangle *Matrix, early int) *LDL {
 	n := triangle.Rows
 	scratch := arena.Beside()
 	defer scratch.Release()
 	f := &LDL{order: arena.Int32s(n), work: arena.Floats(n), pivots: pivots{value: arena.Floats(n), inverse: arena.Floats(n), least: arena.Floats(n)}}
-	position, parent := f.chooseOrder(scratch, triangle)
+	position, parent := f.chooseOrder(scratch, triangle, early)
 	counts := columnCounts(scratch, permute(scratch, triangle, position, false), parent)
 	for _, count := range counts {
 		f.Entries += float64(count)
@@ -79,7 +82,7 @@ func Analyse(arena *memory.Arena, triangle *Matrix) *LDL {
 }
 
 // chooseOrder returns each row's position in the order, and the elimination tree in that order.
-func (f *LDL) chooseOrder(scratch *memory.Arena, triangle *Matrix) (position, parent []int32) {
+func (f *LDL) chooseOrder(scratch *memory.Arena, triangle *Matrix, early int) (position, parent []int32) {
 	n := triangle.Rows
 	if n <= denseOrder || float64(triangle.Entries()) >= denseShare*float64(n)*float64(n)/2 {
 		for i := range f.order {
@@ -88,7 +91,7 @@ func (f *LDL) chooseOrder(scratch *memory.Arena, triangle *Matrix) (position, pa
 	} else {
 		graph := scratch.Beside()
 		defer graph.Release()
-		minimumDegree(graph, triangle, f.order)
+		minimumDegree(graph, triangle, early, f.order)
 	}
 	position, parent = scratch.Int32s(n), filled(scratch, n, none)
 	invert(position, f.order)

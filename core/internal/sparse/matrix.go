@@ -3,6 +3,7 @@ package sparse
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
@@ -166,4 +167,13 @@ func Persist(a state.Archive, name string, matrix **Matrix, arena *memory.Arena)
 	a.Bytes(name+".start", simd.View[uint8](m.Start))
 	a.Bytes(name+".index", simd.View[uint8](m.Index[:entries]))
 	a.Floats(name+".value", m.Value[:entries])
+}
+
+// Equal reports whether two matrices, which may be nil, have the same entries.
+func (a *Matrix) Equal(b *Matrix) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return slices.Equal(a.Start, b.Start) && slices.Equal(a.Index[:a.Entries()], b.Index[:b.Entries()]) &&
+		slices.Equal(a.Value[:a.Entries()], b.Value[:b.Entries()])
 }

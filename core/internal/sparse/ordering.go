@@ -2,6 +2,9 @@ package sparse
 
 import "corral/core/internal/memory"
 
+// shortList is the longest row that is eliminated early on request, whatever the fill.
+const shortList = 30
+
 // ordering is the approximate minimum degree method of Amestoy, Davis and Duff, "An approximate
 // minimum degree ordering algorithm" (1996).
 type ordering struct {
@@ -15,7 +18,7 @@ type ordering struct {
 }
 
 // minimumDegree writes an order of elimination that keeps the factor of a symmetric matrix sparse.
-func minimumDegree(arena *memory.Arena, triangle *Matrix, order []int32) {
+func minimumDegree(arena *memory.Arena, triangle *Matrix, early int, order []int32) {
 	n := triangle.Rows
 	o := ordering{
 		quotient: newQuotient(arena, triangle), byDegree: filled(arena, n+1, none), byHash: filled(arena, n, none),
@@ -30,6 +33,11 @@ func minimumDegree(arena *memory.Arena, triangle *Matrix, order []int32) {
 		}
 		o.enlist(i)
 		o.remaining++
+	}
+	for i := range int32(early) {
+		if v := &o.nodes[i]; v.weight > 0 && v.length <= shortList {
+			o.eliminate(i)
+		}
 	}
 	for o.remaining > 0 {
 		for o.byDegree[o.least] == none {

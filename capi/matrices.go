@@ -1,0 +1,87 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"unsafe"
+
+	"corral/core"
+	"corral/core/problem"
+)
+
+// matrixOf views a C matrix. The starts tell how long its other arrays are, so they are checked first.
+func matrixOf(name string, view *C.matrix_view, rows, columns int) (*problem.Matrix, error) {
+	m := &problem.Matrix{Rows: rows, Columns: columns, Layout: problem.Layout(int32(view.layout))}
+	missing := func(array string) error { return problem.BadArgument.Errorf("%s of %s is null", array, name) }
+	if lines, _ := m.Lines(); m.Layout.Compressed() && lines >= 0 && lines <= problem.MaxOrder {
+		if view.starts == nil {
+			return nil, missing("starts")
+		}
+		m.Starts = slice[int64](unsafe.Pointer(view.starts), lines+1)
+	}
+	entries, err := m.Entries(name)
+	switch {
+	case err != nil:
+		return nil, err
+	case entries > 0 && view.values == nil:
+		return nil, missing("values")
+	case entries > 0 && m.Layout.Compressed() && view.indices == nil:
+		return nil, missing("indices")
+	case m.Layout.Compressed():
+		m.Indices = slice[int64](unsafe.Pointer(view.indices), entries)
+	}
+	m.Values = floats(view.values, entries)
+	return m, nil
+}
+
+//export goSetRows
+func goSetRows(call *C.go_call, m C.int64_t, view *C.matrix_view, lower, upper *C.double) {
+	serve(call, func(s *core.Solver) error {
+		if err := problem.CheckSize("m", int64(m), 0); err != nil || m == 0 {
+			if err == nil {
+				err = s.SetRows(&problem.Matrix{}, nil, nil)
+			}
+			return err
+		}
+		a, err := matrixOf("A", view, int(m), len(s.X()))
+		if err != nil {
+			return err
+		}
+		return s.SetRows(a, floats(lower, a.Rows), floats(upper, a.Rows))
+	})
+}
+
+//export goSetRowBounds
+func goSetRowBounds(call *C.go_call, lower, upper *C.double) {
+	serve(call, func(s *core.Solver) error { return s.SetRowBounds(floats(lower, s.Rows()), floats(upper, s.Rows())) })
+}
+
+//export goSetQuadratic
+func goSetQuadratic(call *C.go_call, view *C.matrix_view) {
+	serve(call, func(s *core.Solver) error {
+		if view.starts == nil && view.indices == nil && view.values == nil {
+			return s.SetQuadratic(nil)
+		}
+		p, err := matrixOf("P", view, len(s.X()), len(s.X()))
+		if err != nil {
+			return err
+		}
+		return s.SetQuadratic(p)
+	})
+}
+
+//export goSetLinear
+func goSetLinear(call *C.go_call, q *C.double) {
+	serve(call, func(s *core.Solver) error { return s.SetLinear(floats(q, len(s.X()))) })
+}
+
+//export goStartQP
+func goStartQP(call *C.go_call, x0 *C.double) {
+	serve(call, func(s *core.Solver) error { return s.StartQP(floats(x0, len(s.X()))) })
+}
+
+//export goStartProjection
+func goStartProjection(call *C.go_call, point *C.double) {
+	serve(call, func(s *core.Solver) error { return s.StartProjection(floats(point, len(s.X()))) })
+}

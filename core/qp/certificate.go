@@ -1,0 +1,90 @@
+package qp
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
+)
+
+// certainty is how nearly the equations of a certificate must hold, beside the terms that they sum.
+const certainty = 1e-9
+
+// provesEmpty completes the row multipliers in w to a certificate that no point is feasible, if it
+// can: w has largest entry 1, z + Aᵀy = 0, and a negative support (Farkas's lemma). The error in that
+// equation must be too small to matter for any x up to a thousand times the size of near.
+func (m *meter) provesEmpty(w, near []float64) bool {
+	n := len(near)
+	clear(w[:n])
+	m.support(w)
+	size := sparse.Norm(w[n:])
+	if !(size > 0 && run.Finite(size)) {
+		return false
+	}
+	simd.Scale(w, w, 1/size)
+	simd.Scale(w[:n], m.pullOf(w), -1)
+	support, terms := m.support(w), 0.0
+	if !(support < 0) {
+		return false
+	}
+	for i, multiplier := range w {
+		if multiplier != 0 {
+			terms += math.Abs(multiplier) * min(math.Abs(m.Lower[i]), math.Abs(m.Upper[i]))
+		}
+	}
+	leak, scale := 0.0, 0.0
+	for j, entry := range m.pullOf(w) {
+		leak += math.Abs(entry) * max(1, math.Abs(near[j]))
+	}
+	for i, multiplier := range w[n:] {
+		_, row := m.A.Row(i)
+		scale = max(scale, math.Abs(multiplier)*sparse.Norm(row))
+	}
+	if -support <= certainty*terms || -support <= 1e3*leak || sparse.Norm(m.pull) > certainty*scale {
+		return false
+	}
+	simd.Scale(w, w, 1/sparse.Norm(w))
+	return true
+}
+
+// isRecession scales d to have largest entry 1, drops its parts that would cross a bound, and reports
+// whether a feasible point stays feasible along it for ever.
+func (m *meter) isRecession(d []float64) bool {
+	n := len(d)
+	for j, entry := range d {
+		if entry > 0 && run.Finite(m.Upper[j]) || entry < 0 && run.Finite(m.Lower[j]) {
+			d[j] = 0
+		}
+	}
+	size := sparse.Norm(d)
+	if !(size > 0 && run.Finite(size)) {
+		return false
+	}
+	simd.Scale(d, d, 1/size)
+	for i := range m.A.Rows {
+		_, row := m.A.Row(i)
+		v, slack := m.A.RowDot(i, d), certainty*sparse.Norm(row)
+		if v > slack && run.Finite(m.Upper[n+i]) || v < -slack && run.Finite(m.Lower[n+i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// provesUnbounded reports whether a convex objective falls for ever along the recession d: Pd = 0 and qᵀd < 0.
+func (m *meter) provesUnbounded(d []float64) bool {
+	if !(simd.Dot(m.Q, d) < 0) || !m.isRecession(d) {
+		return false
+	}
+	for i := range m.P.Rows {
+		if _, row := m.P.Row(i); math.Abs(m.P.RowDot(i, d)) > certainty*sparse.Norm(row) {
+			return false
+		}
+	}
+	terms := 0.0
+	for j, entry := range d {
+		terms += math.Abs(entry * m.Q[j])
+	}
+	return -simd.Dot(m.Q, d) > 1e3*certainty*max(terms, 1e-3*sparse.Norm(m.Q))
+}

@@ -1,0 +1,264 @@
+package qp
+
+import (
+	"math"
+	"slices"
+
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
+	"corral/core/internal/state"
+)
+
+// The place of a constraint in a face.
+const (
+	loose   uint8 = 0
+	atLower uint8 = 1
+	atUpper uint8 = 2
+)
+
+// rowTolerance is how far a row may be from its limit and count as on it, as a share of the sum of
+// the magnitudes of its terms.
+const rowTolerance = 1e-11
+
+// Polyhedron is the set Lower ≤ (x, Ax) ≤ Upper, with the geometry that methods need: projection on
+// it, on the tangent cone of a point, and on the subspace of a face.
+type Polyhedron struct {
+	A            *sparse.Matrix
+	Lower, Upper []float64
+
+	n         int
+	projector projector
+	face      []uint8
+	free      simd.Mask // the variables that are loose in the face
+
+	guesses              [2][]float64 // the row multipliers of the last projection, and of the last cone
+	coneLower, coneUpper []float64
+	place                []uint8
+}
+
+// NewPolyhedron does the symbolic work for A. It reads the limits afresh at every use.
+func NewPolyhedron(arena *memory.Arena, a *sparse.Matrix, lower, upper []float64) *Polyhedron {
+	n, m := a.Columns, a.Rows
+	p := &Polyhedron{
+		A: a, Lower: lower, Upper: upper, n: n, face: arena.Bytes(n + m), free: arena.Bytes(simd.MaskBytes(n)),
+		guesses: [2][]float64{arena.Floats(m), arena.Floats(m)}, coneLower: arena.Floats(n + m), coneUpper: arena.Floats(n + m),
+		place: arena.Bytes(n + m),
+	}
+	p.projector.allocate(arena, a)
+	return p
+}
+
+// Reset forgets what depends on the limits and, unless warm, the multipliers that start each projection.
+func (p *Polyhedron) Reset(warm bool) {
+	p.projector.hasCentre = false
+	if !warm {
+		clear(p.guesses[0])
+		clear(p.guesses[1])
+	}
+}
+
+// Simple reports whether a projection takes linear time: no two rows share a variable.
+func (p *Polyhedron) Simple() bool { return p.projector.disjoint }
+
+// Projection is a request for a projection, and its outcome.
+type Projection struct {
+	// Metric, if not nil, weighs the distance: Σ metric·(x − t)².
+	Metric []float64
+	// Enough, if not nil, may accept a feasible x that is not the nearest, given a bound on how far
+	// half its squared distance exceeds the least: Wright's duality gap γ. From is then a feasible
+	// point from which to start.
+	Enough func(x []float64, gap float64) bool
+	From   []float64
+	// Multipliers, if not nil, receives (z, y), with metric·(x − t) + z + Aᵀy = 0, or the
+	// certificate of an empty polyhedron.
+	Multipliers []float64
+}
+
+// Outcome is how a projection ended. Only Exact and Inexact leave a feasible point.
+type Outcome int
+
+// The outcomes.
+const (
+	Exact Outcome = iota
+	Inexact
+	Empty
+	Failed
+)
+
+// Feasible reports whether the projection found a feasible point.
+func (o Outcome) Feasible() bool { return o <= Inexact }
+
+// Project sets x to the point of the polyhedron nearest to t, which may be x. It starts from the
+// multipliers of the last projection.
+func (p *Polyhedron) Project(x, t []float64, how Projection) Outcome {
+	return p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how)
+}
+
+// rowValue returns row i at x, and the tolerance on it.
+func rowValue(a *sparse.Matrix, i int, x []float64) (value, tolerance float64) {
+	index, entries := a.Row(i)
+	for k, j := range index {
+		term := entries[k] * x[j]
+		value += term
+		tolerance += math.Abs(term)
+	}
+	return value, rowTolerance * tolerance
+}
+
+// locate writes the place of each constraint at x. One within margin of a limit counts as on it.
+func (p *Polyhedron) locate(place []uint8, x []float64, margin float64) {
+	size := sparse.Norm(x)
+	for i, lower := range p.Lower {
+		var value, tolerance float64
+		if i < p.n {
+			value, tolerance = x[i], margin
+		} else {
+			value, tolerance = rowValue(p.A, i-p.n, x)
+			tolerance = 10*tolerance + (margin+1e-13*size)*p.projector.norms[i-p.n]
+		}
+		place[i] = loose
+		if value <= lower+tolerance || lower == p.Upper[i] {
+			place[i] = atLower
+		}
+		if value >= p.Upper[i]-tolerance || lower == p.Upper[i] {
+			place[i] |= atUpper
+		}
+	}
+}
+
+// Anchor makes the face of the constraints within margin of x the current one, and reports whether
+// that is a change.
+func (p *Polyhedron) Anchor(x []float64, margin float64) (changed bool) {
+	p.locate(p.place, x, margin)
+	return p.adopt()
+}
+
+// Bind makes the current face that of the equalities and the constraints with a multiplier.
+func (p *Polyhedron) Bind(multipliers []float64) (changed bool) {
+	for i, w := range multipliers {
+		switch p.place[i] = loose; {
+		case p.Lower[i] == p.Upper[i]:
+			p.place[i] = atLower | atUpper
+		case w < 0:
+			p.place[i] = atLower
+		case w > 0:
+			p.place[i] = atUpper
+		}
+	}
+	return p.adopt()
+}
+
+func (p *Polyhedron) adopt() (changed bool) {
+	changed = !slices.Equal(p.face, p.place)
+	p.face, p.place = p.place, p.face
+	clear(p.free)
+	for j, place := range p.face[:p.n] {
+		if place == loose {
+			p.free.Add(j)
+		}
+	}
+	return changed
+}
+
+// Active reports whether a constraint is in the current face.
+func (p *Polyhedron) Active(i int) bool { return p.face[i] != loose }
+
+// Restrict projects v on the directions that keep every constraint of the current face active. With
+// a metric H, it finds the d among them that minimizes ½dᵀHd − vᵀd.
+func (p *Polyhedron) Restrict(v, metric []float64) {
+	simd.Keep(v, v, p.free)
+	if metric != nil {
+		for j, weight := range metric {
+			v[j] /= weight
+		}
+	}
+	if p.A.Rows > 0 {
+		p.projector.restrict(v, p.face, metric)
+	}
+}
+
+// Tangent sets d to the projection of −g on the cone of the directions that respect the constraints
+// within margin of x. With no margin it is Calamai and Moré's projected gradient, and the multipliers,
+// which may be nil, are those that make ‖g + z + Aᵀy‖ least.
+func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []float64) Outcome {
+	p.locate(p.place, x, margin)
+	for i, place := range p.place {
+		p.coneLower[i], p.coneUpper[i] = math.Inf(-1), math.Inf(1)
+		if place&atLower != 0 {
+			p.coneLower[i] = 0
+		}
+		if place&atUpper != 0 {
+			p.coneUpper[i] = 0
+		}
+	}
+	simd.Scale(d, g, -1)
+	return p.projector.project(d, d, p.coneLower, p.coneUpper, p.guesses[1], &Projection{Multipliers: multipliers})
+}
+
+// Reach returns the largest step from x along d that stays inside. It ignores a row that d, to
+// within rounding, runs along.
+func (p *Polyhedron) Reach(x, d []float64) float64 {
+	reach, size := math.Inf(1), sparse.Norm(d)
+	limit := func(i int, value, rate float64) {
+		if room := p.Upper[i] - value; rate > 0 && room < reach*rate {
+			reach = max(0, room/rate)
+		} else if room := p.Lower[i] - value; rate < 0 && room > reach*rate {
+			reach = max(0, room/rate)
+		}
+	}
+	for j, rate := range d {
+		limit(j, x[j], rate)
+	}
+	for i, norm := range p.projector.norms {
+		if rate := p.A.RowDot(i, d); math.Abs(rate) > 1e-12*norm*size && p.Lower[p.n+i] < p.Upper[p.n+i] {
+			limit(p.n+i, p.A.RowDot(i, x), rate)
+		}
+	}
+	return reach
+}
+
+// Move sets x to origin + step·d, clipped to the bounds. A variable that ends within rounding of a
+// bound is put on it. If rounding has taken x off the rows, it is projected back, and Move reports
+// whether that worked.
+func (p *Polyhedron) Move(x, origin, d []float64, step float64) bool {
+	for j, from := range origin {
+		change := step * d[j]
+		to, slack := from+change, 4*run.Epsilon*math.Abs(change)
+		if to <= p.Lower[j]+slack && change <= 0 {
+			to = p.Lower[j]
+		} else if to >= p.Upper[j]-slack && change >= 0 {
+			to = p.Upper[j]
+		}
+		x[j] = to
+	}
+	if p.Contains(x) {
+		return true
+	}
+	y := p.projector.noGuess
+	clear(y)
+	return p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}).Feasible()
+}
+
+// Contains reports whether x, which is within its bounds, satisfies the rows to their tolerance.
+func (p *Polyhedron) Contains(x []float64) bool {
+	return p.projector.satisfies(x, p.Lower, p.Upper, sparse.Norm(x), 4)
+}
+
+// Violation returns the most by which a row at x passes a limit.
+func (p *Polyhedron) Violation(x []float64) (worst float64) {
+	for i := range p.A.Rows {
+		value := p.A.RowDot(i, x)
+		worst = max(worst, p.Lower[p.n+i]-value, value-p.Upper[p.n+i])
+	}
+	return worst
+}
+
+// Persist visits the current face and the starting multipliers.
+func (p *Polyhedron) Persist(a state.Archive) {
+	a.Bytes("polyhedron.face", p.face)
+	a.Bytes("polyhedron.free", p.free)
+	a.Floats("polyhedron.projection", p.guesses[0])
+	a.Floats("polyhedron.cone", p.guesses[1])
+}

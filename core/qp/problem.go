@@ -1,0 +1,170 @@
+// Package qp minimizes quadratics over polyhedra, and projects on them.
+package qp
+
+import (
+	"math"
+
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
+	"corral/core/internal/state"
+)
+
+// Problem is to minimize ½xᵀPx + qᵀx subject to Lower ≤ (x, Ax) ≤ Upper. Throughout the package,
+// a vector of length n + m has the bounds first and then the rows.
+type Problem struct {
+	P            *sparse.Matrix // both triangles; nil if it is known only through products
+	Q            []float64
+	A            *sparse.Matrix
+	Lower, Upper []float64
+}
+
+func (p *Problem) sizes() (n, m int) { return p.A.Columns, p.A.Rows }
+
+// Point is a primal-dual pair. The multipliers W = (z, y) are positive at an upper limit and
+// negative at a lower one, and Px + q + z + Aᵀy = 0 at a solution.
+type Point struct {
+	X, W []float64
+	Residuals
+}
+
+func newPoint(arena *memory.Arena, n, m int) Point {
+	return Point{X: arena.Floats(n), W: arena.Floats(n + m)}
+}
+
+func (p *Point) copyFrom(other *Point) {
+	copy(p.X, other.X)
+	copy(p.W, other.W)
+	p.Residuals = other.Residuals
+}
+
+func (p *Point) persist(a state.Archive, name string) {
+	a.Floats(name+".x", p.X)
+	a.Floats(name+".w", p.W)
+	a.Float(name+".value", &p.Value)
+	a.Floats(name+".errors", p.Errors[:])
+	a.Floats(name+".scales", p.scales[:])
+}
+
+// The three measures of a point.
+const (
+	Primal = iota // the largest violation
+	Dual          // ‖Px + q + z + Aᵀy‖∞
+	Gap           // the duality gap, xᵀPx + qᵀx + the support function of the limits at W
+)
+
+// Residuals say how far a point is from a solution.
+type Residuals struct {
+	Value  float64 // the objective
+	Errors [3]float64
+	scales [3]float64 // the largest of the terms that each error is the sum of
+}
+
+// Tolerance bounds each error by its absolute part plus the relative part of its scale.
+type Tolerance struct {
+	Absolute [3]float64
+	Relative float64
+}
+
+// excess is at most 1 for residuals that meet the tolerance. Under a tolerance of 0 it still ranks them.
+func (t Tolerance) excess(r *Residuals) (worst float64) {
+	for i, err := range r.Errors {
+		if err != 0 {
+			worst = max(worst, err/(t.Absolute[i]+t.Relative*r.scales[i]+1e-200))
+		}
+	}
+	if math.IsNaN(worst) {
+		return math.Inf(1)
+	}
+	return worst
+}
+
+// NaturalTolerance returns absolute tolerances of the given size, made smaller in step with the
+// data if those are small, so that a tiny problem is not solved at once.
+func (p *Problem) NaturalTolerance(size float64) [3]float64 {
+	length, slope, curvature := 0.0, sparse.Norm(p.Q), 0.0
+	for i, lower := range p.Lower {
+		for _, limit := range [2]float64{lower, p.Upper[i]} {
+			if run.Finite(limit) {
+				length = max(length, math.Abs(limit))
+			}
+		}
+	}
+	if p.P != nil {
+		curvature = sparse.Norm(p.P.Value)
+	}
+	if curvature > 0 && (length == 0 || slope < length*curvature) {
+		length = max(length, slope/curvature)
+	}
+	unit := func(v float64) float64 {
+		if v > 0 && v < 1 {
+			return v
+		}
+		return 1
+	}
+	length = unit(length)
+	slope = unit(max(slope, curvature*length))
+	return [3]float64{size * length, size * slope, size * length * slope}
+}
+
+// meter measures points against a problem.
+type meter struct {
+	*Problem
+	gradient, pull, values []float64 // Px + q, z + Aᵀy and Ax
+}
+
+func newMeter(arena *memory.Arena, p *Problem) meter {
+	n, m := p.sizes()
+	return meter{p, arena.Floats(n), arena.Floats(n), arena.Floats(m)}
+}
+
+// measure moves the point within its bounds, and fills in its residuals.
+func (m *meter) measure(point *Point) {
+	for j, v := range point.X {
+		point.X[j] = simd.Clip(v, m.Lower[j], m.Upper[j])
+	}
+	m.P.Multiply(m.gradient, point.X)
+	simd.AddScaled(m.gradient, m.Q, 1)
+	m.measureWith(point, m.gradient)
+}
+
+// measureWith is measure for a point within its bounds whose gradient is known.
+func (m *meter) measureWith(point *Point, gradient []float64) {
+	n, r := len(point.X), &point.Residuals
+	m.A.Multiply(m.values, point.X)
+	*r = Residuals{scales: [3]float64{max(sparse.Norm(point.X), sparse.Norm(m.values))}}
+	for i, v := range m.values {
+		r.Errors[Primal] = max(r.Errors[Primal], m.Lower[n+i]-v, v-m.Upper[n+i])
+	}
+	support := m.support(point.W)
+	r.scales[Dual] = max(sparse.Norm(gradient), sparse.Norm(m.Q), sparse.Norm(m.pullOf(point.W)))
+	simd.AddScaled(m.pull, gradient, 1)
+	slope, linear := simd.Dot(gradient, point.X), simd.Dot(m.Q, point.X)
+	r.Value, r.Errors[Dual], r.Errors[Gap] = (slope+linear)/2, sparse.Norm(m.pull), math.Abs(slope+support)
+	r.scales[Gap] = max(math.Abs(slope-linear), math.Abs(linear), math.Abs(support))
+}
+
+// support returns the largest wᵀv for v within the limits. It first zeroes any multiplier that
+// presses on a limit that is not there.
+func (p *Problem) support(w []float64) (sum float64) {
+	for i, multiplier := range w {
+		limit := p.Upper[i]
+		if multiplier < 0 {
+			limit = p.Lower[i]
+		}
+		if math.IsInf(limit, 0) {
+			w[i] = 0
+		} else {
+			sum += multiplier * limit
+		}
+	}
+	return sum
+}
+
+// pullOf returns z + Aᵀy.
+func (m *meter) pullOf(w []float64) []float64 {
+	n := copy(m.pull, w)
+	m.A.AddTransposed(m.pull, w[n:])
+	return m.pull
+}

@@ -1,0 +1,236 @@
+package qp
+
+import (
+	"math"
+
+	"corral/core/internal/memory"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
+	"corral/core/problem"
+)
+
+// projector finds the nearest point to t under limits on (x, Ax), in a diagonal metric H.
+//
+// For row multipliers y, the nearest point within the bounds is x(y) = clip(t − H⁻¹Aᵀy). What remains
+// is to find y: by selection if the rows are disjoint, and otherwise by Newton's method on the dual,
+// which from a good guess takes a factorization or two. The interior-point method stands behind it.
+type projector struct {
+	a        *sparse.Matrix
+	norms    []float64 // of the rows
+	disjoint bool
+	arena    *memory.Arena
+
+	// The projection in hand.
+	t, lower, upper []float64
+	metric, ones    []float64
+	size            float64 // of t
+
+	dual      dualNewton
+	knapsack  knapsack
+	fallback  *fallback
+	hasCentre bool
+	noGuess   []float64
+}
+
+// fallback is the projection as a quadratic program. It is built when first needed.
+type fallback struct {
+	Problem
+	*interior
+	centre, start []float64
+}
+
+func (p *projector) allocate(arena *memory.Arena, a *sparse.Matrix) {
+	n, m := a.Columns, a.Rows
+	*p = projector{a: a, norms: arena.Floats(m), disjoint: true, arena: arena, t: arena.Floats(n), ones: arena.Floats(n), noGuess: arena.Floats(m)}
+	for i := range m {
+		index, value := a.Row(i)
+		p.norms[i] = sparse.Norm(value)
+		for _, j := range index {
+			p.disjoint = p.disjoint && p.ones[j] == 0
+			p.ones[j] = 1
+		}
+	}
+	for j := range p.ones {
+		p.ones[j] = 1
+	}
+	p.dual.allocate(arena, p)
+	if p.disjoint {
+		p.knapsack.allocate(arena, a)
+	}
+}
+
+func (p *projector) setMetric(metric []float64) {
+	if p.metric = metric; metric == nil {
+		p.metric = p.ones
+	}
+}
+
+// project sets x to the projection of t. It takes y as a guess, and leaves the row multipliers there.
+func (p *projector) project(x, t, lower, upper, y []float64, how *Projection) Outcome {
+	const quickRounds, fullRounds = 3, 20
+	copy(p.t, t)
+	p.lower, p.upper, p.size = lower, upper, sparse.Norm(t)
+	p.setMetric(how.Metric)
+	rounds := fullRounds
+	if how.Enough != nil {
+		rounds = quickRounds
+	}
+	if p.size-p.size != 0 {
+		return Failed
+	}
+	if p.disjoint {
+		p.knapsack.solveAll(p, y)
+	}
+	if !p.dual.solve(x, y, rounds) {
+		return p.projectByInterior(x, y, how)
+	}
+	p.report(x, y, how.Multipliers)
+	return Exact
+}
+
+func (p *projector) report(x, y, multipliers []float64) {
+	if multipliers == nil {
+		return
+	}
+	n := len(x)
+	copy(multipliers[n:], y)
+	for j, pull := range p.dual.pull {
+		multipliers[j] = 0
+		if z := p.metric[j]*(p.t[j]-x[j]) - pull; z < 0 && x[j] == p.lower[j] || z > 0 && x[j] == p.upper[j] {
+			multipliers[j] = z
+		}
+	}
+}
+
+// satisfies reports whether x meets the rows to within a multiple of their tolerance, given the size
+// of the numbers that x was computed from.
+func (p *projector) satisfies(x, lower, upper []float64, size, multiple float64) bool {
+	n := len(x)
+	for i, norm := range p.norms {
+		value, tolerance := rowValue(p.a, i, x)
+		tolerance = multiple * (tolerance + 1e-15*norm*size)
+		if !(value >= lower[n+i]-tolerance && value <= upper[n+i]+tolerance) {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *projector) prepareFallback() *fallback {
+	n, size := len(p.t), len(p.lower)
+	if p.fallback == nil {
+		f := &fallback{centre: p.arena.Floats(n), start: p.arena.Floats(n)}
+		f.Problem = Problem{sparse.Identity(p.arena, n), p.arena.Floats(n), p.a, p.arena.Floats(size), p.arena.Floats(size)}
+		f.interior = newInterior(p.arena, &f.Problem)
+		p.fallback = f
+	}
+	copy(p.fallback.Lower, p.lower)
+	copy(p.fallback.Upper, p.upper)
+	return p.fallback
+}
+
+// startInside begins a little way from a feasible point towards the centre of the polyhedron.
+func (p *projector) startInside(f *fallback, from, y []float64) {
+	gap := 0.0
+	for j, v := range from {
+		f.start[j] = v + (f.centre[j]-v)/100
+		gap += p.metric[j] * (f.start[j] - p.t[j]) * (f.start[j] - p.t[j])
+	}
+	f.beginInside(f.start, y, gap+math.SmallestNonzeroFloat32)
+}
+
+func (p *projector) projectByInterior(x, y []float64, how *Projection) Outcome {
+	f, n := p.prepareFallback(), len(x)
+	if how.Enough != nil && !p.hasCentre {
+		copy(f.P.Value, p.ones)
+		clear(f.Q)
+		f.findCentre(f.centre)
+		p.hasCentre = true
+	}
+	copy(f.P.Value, p.metric)
+	for j, t := range p.t {
+		f.Q[j] = -p.metric[j] * t
+	}
+	f.tolerance = Tolerance{f.NaturalTolerance(1e-14), 1e-11}
+	if how.Enough != nil {
+		p.startInside(f, how.From, y)
+	} else {
+		f.begin()
+	}
+	status := problem.Unfinished
+	for steps := 0; status == problem.Unfinished && steps < 200; steps++ {
+		if status = f.step(); how.Enough != nil && status == problem.Unfinished && p.goodEnough(&f.best, how) {
+			return p.takeBest(x, y, how, Inexact)
+		}
+	}
+	if status == problem.Infeasible {
+		clear(y)
+		copy(x, f.best.X)
+		copy(how.Multipliers, f.best.W)
+		return Empty
+	}
+	f.polish()
+	if copy(y, f.best.W[n:]); p.dual.solve(x, y, 5) {
+		p.report(x, y, how.Multipliers)
+		return Exact
+	}
+	if !p.satisfies(f.best.X, p.lower, p.upper, max(p.size, sparse.Norm(f.best.X)), 100) {
+		return p.takeBest(x, y, how, Failed)
+	}
+	return p.takeBest(x, y, how, Inexact)
+}
+
+// goodEnough measures the gap against the dual function at the point's multipliers, which is a
+// bound whether or not they balance its gradient.
+func (p *projector) goodEnough(point *Point, how *Projection) bool {
+	if !p.satisfies(point.X, p.lower, p.upper, sparse.Norm(point.X), 1) {
+		return false
+	}
+	n, gap := len(point.X), 0.0
+	p.dual.respond(p.fallback.start, point.W[n:])
+	for j, best := range p.fallback.start {
+		x := point.X[j]
+		gap += (x - best) * (p.metric[j]*((x+best)/2-p.t[j]) + p.dual.pull[j])
+	}
+	for i, y := range point.W[n:] {
+		if y != 0 {
+			gap += y * (p.dual.limit(i, y) - p.a.RowDot(i, point.X))
+		}
+	}
+	return how.Enough(point.X, max(0, gap))
+}
+
+func (p *projector) takeBest(x, y []float64, how *Projection, outcome Outcome) Outcome {
+	best := &p.fallback.best
+	copy(x, best.X)
+	copy(y, best.W[len(x):])
+	copy(how.Multipliers, best.W)
+	if !outcome.Feasible() {
+		clear(y)
+	}
+	return outcome
+}
+
+// restrict removes from v, which is zero on the pinned variables, its part across the face's rows.
+func (p *projector) restrict(v []float64, face []uint8, metric []float64) {
+	p.setMetric(metric)
+	d, n := &p.dual, len(v)
+	d.factor(face)
+	last := math.Inf(1)
+	for range 8 {
+		clear(d.step[:n])
+		size, worst := sparse.Norm(v), 0.0
+		for i, norm := range p.norms {
+			if d.step[n+i] = 0; face[n+i] != loose && norm > 0 {
+				d.step[n+i] = -p.a.RowDot(i, v)
+				worst = max(worst, math.Abs(d.step[n+i])/norm)
+			}
+		}
+		if worst <= 1e-14*size || !(worst < last/2) {
+			return
+		}
+		last = worst
+		d.kkt.solve(d.step, d.step)
+		simd.AddScaled(v, d.step[:n], 1)
+	}
+}

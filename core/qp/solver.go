@@ -1,0 +1,259 @@
+package qp
+
+import (
+	"math"
+
+	"corral/core/internal/memory"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
+	"corral/core/internal/state"
+	"corral/core/problem"
+)
+
+// The methods.
+const (
+	Auto          = "auto"
+	GPCG          = "gpcg"
+	InteriorPoint = "interior-point"
+)
+
+// Solver solves one quadratic program, again and again as its q and its limits change.
+type Solver struct {
+	Problem
+	Tolerance Tolerance
+
+	v, product []float64 // the open request for a product
+	arena      *memory.Arena
+	set        *Polyhedron
+	interior   *interior
+	gpcg       *gpcg
+	convex     int // 1 if P is known to be semidefinite, −1 if it is known not to be
+
+	method   string
+	flexible bool // auto chose the method, and may change its mind
+	status   problem.Status
+}
+
+// NewSolver returns a solver that allocates from the arena as it needs to. If P is nil, it asks for
+// P times v to be written to product.
+func NewSolver(arena *memory.Arena, p Problem, v, product []float64) *Solver {
+	return &Solver{Problem: p, v: v, product: product, arena: arena}
+}
+
+func unknownResiduals() Residuals {
+	return Residuals{Value: math.NaN(), Errors: [3]float64{math.NaN(), math.NaN(), math.NaN()}}
+}
+
+// Method returns the name of the method in use.
+func (s *Solver) Method() string { return s.method }
+
+// Status is Unfinished until a solve has ended.
+func (s *Solver) Status() problem.Status { return s.status }
+
+// Point returns the best point so far. If the problem is infeasible, its multipliers prove that.
+func (s *Solver) Point() *Point {
+	if s.method == GPCG {
+		return &s.gpcg.point
+	}
+	return &s.interior.best
+}
+
+// Measured reports whether the point has residuals yet.
+func (s *Solver) Measured() bool { return !math.IsNaN(s.Point().Value) }
+
+// Solved reports whether the point meets the tolerance, so that the next steps only confirm it.
+func (s *Solver) Solved() bool { return s.Tolerance.excess(&s.Point().Residuals) <= 1 }
+
+// Gradient writes the gradient at the point.
+func (s *Solver) Gradient(dst []float64) {
+	if s.P == nil {
+		simd.Scale(dst, s.gpcg.gradient, 1+0*s.Point().Value) // NaN until it is known
+		return
+	}
+	s.P.Multiply(dst, s.Point().X)
+	simd.AddScaled(dst, s.Q, 1)
+}
+
+// Ray returns the direction along which an unbounded problem falls.
+func (s *Solver) Ray() []float64 {
+	if s.method == GPCG {
+		return s.gpcg.ray
+	}
+	return s.interior.ray
+}
+
+// Choose returns the method that will solve the problem, and does its symbolic work. A projection
+// that takes linear time, or that can start from the last one, is the first step of gpcg.
+func (s *Solver) Choose(method string, projection, warm bool) (string, error) {
+	switch {
+	case method == Auto && projection && (warm || s.polyhedron().Simple()):
+		method = GPCG
+	case method == InteriorPoint && s.P == nil:
+		return "", problem.Unsupported.Errorf("method interior-point needs P as a matrix; gpcg takes products")
+	case method == InteriorPoint && !s.isConvex():
+		return "", problem.Unsupported.Errorf("P is not positive semidefinite, which method interior-point needs; gpcg finds a local solution")
+	case method == Auto && s.P != nil && s.A.Rows > 0 && s.isConvex():
+		method = InteriorPoint
+	case method == Auto:
+		method = GPCG
+	}
+	s.equip(method)
+	return method, nil
+}
+
+func (s *Solver) equip(method string) {
+	if method == GPCG && s.gpcg == nil {
+		s.gpcg = newGPCG(s.arena, &s.Problem, s.polyhedron(), s.v, s.product)
+	}
+	if method == InteriorPoint && s.interior == nil {
+		s.interior = newInterior(s.arena, &s.Problem)
+	}
+}
+
+func (s *Solver) polyhedron() *Polyhedron {
+	if s.set == nil {
+		s.set = NewPolyhedron(s.arena, s.A, s.Lower, s.Upper)
+	}
+	return s.set
+}
+
+func (s *Solver) isConvex() bool {
+	if s.convex == 0 {
+		if s.convex = -1; semidefinite(s.arena.Beside(), s.P) {
+			s.convex = 1
+		}
+	}
+	return s.convex > 0
+}
+
+// semidefinite reports whether P is so, to within the rounding of its entries.
+func semidefinite(scratch *memory.Arena, p *sparse.Matrix) bool {
+	defer scratch.Release()
+	diagonal, dominant := scratch.Floats(p.Rows), true
+	p.Diagonal(diagonal)
+	for i, entry := range diagonal {
+		_, row := p.Row(i)
+		sum := 0.0
+		for _, v := range row {
+			sum += math.Abs(v)
+		}
+		dominant = dominant && sum <= 2*entry*(1+1e-12)
+	}
+	if dominant {
+		return true
+	}
+	k := newKKT(scratch, p, sparse.NewMatrix(scratch, 0, p.Rows, 0))
+	floor := 1e-13 * sparse.Norm(p.Value)
+	for i, entry := range diagonal {
+		k.shift[i] = 1e-9*math.Abs(entry) + floor
+	}
+	return k.factor()
+}
+
+// Begin starts a solve with a method that Choose returned. gpcg starts from x0, and if warm from the
+// multipliers of the last solve. If flexible, a method that stalls may hand over to the other.
+func (s *Solver) Begin(method string, x0 []float64, flexible, warm bool) {
+	if warm && method == GPCG && s.method == InteriorPoint {
+		copy(s.set.guesses[0], s.interior.best.W[len(s.Q):])
+	}
+	s.method, s.flexible, s.status = method, flexible, problem.Unfinished
+	if method == InteriorPoint {
+		s.interior.tolerance = s.Tolerance
+		s.interior.begin()
+		return
+	}
+	s.set.Reset(warm)
+	s.gpcg.tolerance = s.Tolerance
+	s.status = s.gpcg.begin(x0)
+}
+
+// Step runs to the next iterate, the next request for a product, or the end. It asks late now and
+// then, and ends the iteration if the answer is yes.
+func (s *Solver) Step(late func() bool) problem.Request {
+	if s.status == problem.Unfinished && s.method == InteriorPoint {
+		return s.stepInterior()
+	}
+	for g := s.gpcg; s.status == problem.Unfinished; {
+		if s.P != nil && g.stage != atIterate {
+			s.P.Multiply(s.product, s.v)
+		}
+		g.tolerance = s.Tolerance
+		switch s.status = g.step(); {
+		case s.status == problem.Stalled && s.flexible && s.P != nil && s.isConvex():
+			s.equip(InteriorPoint)
+			s.Begin(InteriorPoint, nil, false, false)
+			return s.stepInterior()
+		case s.status != problem.Unfinished:
+		case g.stage == atIterate:
+			return problem.NewIterate
+		case s.P == nil:
+			return problem.NeedProduct
+		case g.stage == conjugating && g.face.iterations%256 == 255 || late():
+			return problem.NewIterate // so that a long solve on one face can be watched and stopped
+		}
+	}
+	return problem.Done
+}
+
+func (s *Solver) stepInterior() problem.Request {
+	ip := s.interior
+	ip.tolerance = s.Tolerance
+	if s.Tolerance.excess(&ip.best.Residuals) > 1 {
+		if s.status = ip.step(); s.status == problem.Unfinished || s.status == problem.Converged {
+			s.status = problem.Unfinished
+			return problem.NewIterate
+		}
+	}
+	switch {
+	case s.status == problem.Unbounded:
+		s.confirmFeasible()
+	case s.status == problem.Infeasible:
+	case ip.polish():
+		s.status = problem.Converged
+	case ip.best.Errors[Primal] > s.Tolerance.Absolute[Primal]:
+		s.confirmFeasible()
+	}
+	return problem.Done
+}
+
+// confirmFeasible settles by projection whether there is a feasible point: a ray means nothing
+// without one, and an objective can hide a certificate that there is none.
+func (s *Solver) confirmFeasible() {
+	ip := s.interior
+	trial := &ip.trial
+	s.polyhedron().Reset(false)
+	clear(trial.X)
+	switch outcome := s.set.Project(trial.X, trial.X, Projection{Multipliers: trial.W}); {
+	case outcome == Empty:
+		s.status = problem.Infeasible
+		copy(ip.best.W, trial.W)
+	case s.status != problem.Unbounded:
+	case outcome == Failed:
+		s.status = problem.Stalled
+	default:
+		clear(trial.W)
+		ip.meter.measure(trial)
+		ip.best.copyFrom(trial)
+	}
+}
+
+// Redirect moves the requests for products to other vectors.
+func (s *Solver) Redirect(v, product []float64) {
+	if s.v, s.product = v, product; s.gpcg != nil {
+		s.gpcg.v, s.gpcg.product = v, product
+	}
+}
+
+// Persist visits the state of a solve that has begun.
+func (s *Solver) Persist(a state.Archive, restoring bool) {
+	a.Text("qp.method", &s.method)
+	a.Bool("qp.flexible", &s.flexible)
+	a.Int("qp.status", (*int)(&s.status))
+	s.equip(s.method)
+	if s.method == InteriorPoint {
+		s.interior.persist(a, restoring)
+		return
+	}
+	s.set.Persist(a)
+	s.gpcg.persist(a)
+}
