@@ -129,7 +129,7 @@ func (d *dualNewton) survey(x, y []float64) (solved bool) {
 	solved = true
 	for i, sign := range y {
 		value, tolerance := rowValue(d.a, i, x)
-		tolerance += 1e-15 * d.norms[i] * max(size, 1e-3*d.size)
+		tolerance += d.floor(i, max(size, 1e-3*d.size))
 		lower, upper := d.lower[n+i], d.upper[n+i]
 		if sign == 0 {
 			sign = value - simd.Clip(value, lower-tolerance, upper+tolerance)

@@ -137,7 +137,7 @@ func (g *gpcg) plan() problem.Status {
 			g.alpha = max(1, sparse.Norm(g.point.X)) / g.point.Errors[Dual]
 		}
 		g.trials = 0
-		return g.tryProjection(g.alpha)
+		return g.tryProjection(min(g.alpha, 1e3*max(1, sparse.Norm(g.point.X))/g.point.Errors[Dual]))
 	}
 	return problem.Unfinished
 }
@@ -237,6 +237,9 @@ func (g *gpcg) judgeSlide() problem.Status {
 		}
 	}
 	changed := g.accept(change)
+	if changed && g.idle > 0 { // a constraint was added, which cannot go on for ever
+		g.idle--
+	}
 	g.onFace = changed && (g.strict() || !g.wantsRelease(g.gradient))
 	return problem.Unfinished
 }

@@ -93,7 +93,21 @@ func (o Outcome) Feasible() bool { return o <= Inexact }
 // Project sets x to the point of the polyhedron nearest to t, which may be x. It starts from the
 // multipliers of the last projection.
 func (p *Polyhedron) Project(x, t []float64, how Projection) Outcome {
-	return p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how)
+	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how)
+	if outcome.Feasible() && p.projector.size > 1e3*sparse.Norm(x) && !p.mend(x) {
+		return Failed // x bears the rounding error of a far larger t
+	}
+	return outcome
+}
+
+// mend projects a point that rounding has taken off the rows, and reports whether it is now on them.
+func (p *Polyhedron) mend(x []float64) bool {
+	if p.Contains(x) {
+		return true
+	}
+	y := p.projector.noGuess
+	clear(y)
+	return p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}).Feasible()
 }
 
 // rowValue returns row i at x, and the tolerance on it.
@@ -233,12 +247,7 @@ func (p *Polyhedron) Move(x, origin, d []float64, step float64) bool {
 		}
 		x[j] = to
 	}
-	if p.Contains(x) {
-		return true
-	}
-	y := p.projector.noGuess
-	clear(y)
-	return p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}).Feasible()
+	return p.mend(x)
 }
 
 // Contains reports whether x, which is within its bounds, satisfies the rows to their tolerance.

@@ -102,13 +102,16 @@ func (p *projector) report(x, y, multipliers []float64) {
 	}
 }
 
+// floor is the part of row i's tolerance that does not shrink with its terms.
+func (p *projector) floor(i int, size float64) float64 { return 1e-14 * p.norms[i] * size }
+
 // satisfies reports whether x meets the rows to within a multiple of their tolerance, given the size
 // of the numbers that x was computed from.
 func (p *projector) satisfies(x, lower, upper []float64, size, multiple float64) bool {
 	n := len(x)
-	for i, norm := range p.norms {
+	for i := range p.norms {
 		value, tolerance := rowValue(p.a, i, x)
-		tolerance = multiple * (tolerance + 1e-15*norm*size)
+		tolerance = multiple * (tolerance + p.floor(i, size))
 		if !(value >= lower[n+i]-tolerance && value <= upper[n+i]+tolerance) {
 			return false
 		}
@@ -170,11 +173,19 @@ func (p *projector) projectByInterior(x, y []float64, how *Projection) Outcome {
 		return Empty
 	}
 	f.polish()
-	if copy(y, f.best.W[n:]); p.dual.solve(x, y, 5) {
+	if copy(y, f.best.W[n:]); p.dual.solve(x, y, 10) {
 		p.report(x, y, how.Multipliers)
 		return Exact
 	}
-	if !p.satisfies(f.best.X, p.lower, p.upper, max(p.size, sparse.Norm(f.best.X)), 100) {
+	size := max(p.size, sparse.Norm(f.best.X))
+	for j, v := range f.best.X {
+		if v-p.lower[j] <= 1e-14*size {
+			f.best.X[j] = p.lower[j]
+		} else if p.upper[j]-v <= 1e-14*size {
+			f.best.X[j] = p.upper[j]
+		}
+	}
+	if !p.satisfies(f.best.X, p.lower, p.upper, max(size, f.NaturalTolerance(1)[Primal]), 100) {
 		return p.takeBest(x, y, how, Failed)
 	}
 	return p.takeBest(x, y, how, Inexact)
