@@ -12,14 +12,16 @@ module corral
 
   public :: corral_solver, corral_check_gradient
   public :: corral_objective_fn, corral_gradient_fn, corral_objective_and_gradient_fn, corral_progress_fn
+  public :: corral_multiply_fn
+  public :: CORRAL_COMPRESSED_ROWS, CORRAL_COMPRESSED_COLUMNS
   public :: CORRAL_VERSION
   public :: CORRAL_OK, CORRAL_ERROR_ARGUMENT, CORRAL_ERROR_OPTION, CORRAL_ERROR_ORDER, CORRAL_ERROR_MEMORY, &
             CORRAL_ERROR_HANDLE, CORRAL_ERROR_UNSUPPORTED, CORRAL_ERROR_CHECKPOINT, CORRAL_ERROR_INTERNAL
   public :: CORRAL_UNFINISHED, CORRAL_CONVERGED, CORRAL_MAX_ITERATIONS, CORRAL_STALLED, CORRAL_MAX_EVALUATIONS, &
             CORRAL_MAX_TIME, CORRAL_STOPPED, CORRAL_NOT_FINITE, CORRAL_BAD_GRADIENT, CORRAL_UNBOUNDED, CORRAL_INFEASIBLE
-  public :: CORRAL_VALUE, CORRAL_OPTIMALITY, CORRAL_VIOLATION, CORRAL_SECONDS
-  public :: CORRAL_ITERATIONS, CORRAL_EVALUATIONS, CORRAL_GRADIENTS, CORRAL_VARIABLES
-  public :: CORRAL_X, CORRAL_G, CORRAL_Y, CORRAL_Z, CORRAL_DIFFERENCES
+  public :: CORRAL_VALUE, CORRAL_OPTIMALITY, CORRAL_VIOLATION, CORRAL_SECONDS, CORRAL_GAP
+  public :: CORRAL_ITERATIONS, CORRAL_EVALUATIONS, CORRAL_GRADIENTS, CORRAL_VARIABLES, CORRAL_ROWS, CORRAL_HESSIANS
+  public :: CORRAL_X, CORRAL_G, CORRAL_Y, CORRAL_Z, CORRAL_DIFFERENCES, CORRAL_RAY
   public :: CORRAL_METHOD, CORRAL_PROGRESS_LINE, CORRAL_REPORT
 
   integer, parameter :: dp = c_double
@@ -38,17 +40,28 @@ module corral
     character(:), allocatable :: reason
   contains
     procedure, private :: create_32, create_64, set_real, set_integer, set_logical, set_word, copy
+    procedure, private :: set_dense_rows, set_rows_32, set_rows_64, set_dense_quadratic, set_quadratic_32, set_quadratic_64
     generic :: create => create_32, create_64
     generic :: set_option => set_real, set_integer, set_logical, set_word
+    generic :: set_rows => set_dense_rows, set_rows_32, set_rows_64
+    generic :: set_quadratic => set_dense_quadratic, set_quadratic_32, set_quadratic_64
     generic :: assignment(=) => copy
-    procedure :: free, set_bounds
+    procedure :: free, set_bounds, set_row_bounds, set_linear
     procedure :: solve, resume, step
+    procedure :: solve_qp, project, resume_qp
     procedure :: stop => stop_solve
     procedure :: save => save_file, restore => restore_file
     procedure :: status => get_status, message => get_message
     procedure :: get_real, get_integer, get_text, get_array
     final :: finalize
   end type corral_solver
+
+  ! A matrix as C takes it: contiguous, with 64-bit indices.
+  type :: packed_matrix
+    integer(c_int) :: layout = CORRAL_DENSE_COLUMNS
+    integer(c_int64_t), allocatable :: starts(:), indices(:)
+    real(dp), allocatable :: values(:)
+  end type packed_matrix
 
   ! To refuse a point, give NaN: the method steps back.
   abstract interface
@@ -69,6 +82,13 @@ module corral
       real(dp), intent(in) :: x(:)
       real(dp), intent(out) :: f, g(:)
     end subroutine corral_objective_and_gradient_fn
+
+    ! Multiplies v by the P of a quadratic program.
+    subroutine corral_multiply_fn(v, product)
+      import :: dp
+      real(dp), intent(in) :: v(:)
+      real(dp), intent(out) :: product(:)
+    end subroutine corral_multiply_fn
 
     ! Called after each iteration. It may read, save or stop the solver.
     subroutine corral_progress_fn(solver)
@@ -174,31 +194,44 @@ contains
 
   ! Sets lower <= x <= upper. An entry may be infinite, and an absent side has no bounds.
   subroutine set_bounds(self, lower, upper, stat, errmsg)
-    use, intrinsic :: ieee_arithmetic, only: ieee_positive_inf, ieee_value
     class(corral_solver), intent(inout) :: self
     real(dp), intent(in), optional :: lower(:), upper(:)
     integer, intent(out), optional :: stat
     character(*), intent(inout), optional :: errmsg
     real(dp), allocatable :: low(:), high(:)
 
-    call fill_side(self, 'lower', lower, -ieee_value(1.0_dp, ieee_positive_inf), low)
-    call fill_side(self, 'upper', upper, ieee_value(1.0_dp, ieee_positive_inf), high)
+    call fill_limits(self, get_integer(self, CORRAL_VARIABLES), lower, upper, low, high)
     if (ready(self)) call check(self, c_corral_set_bounds(self%handle, low, high))
     call report(self, stat, errmsg)
   end subroutine set_bounds
 
-  subroutine fill_side(self, name, given, infinity, side)
+  subroutine fill_limits(self, length, lower, upper, low, high)
+    use, intrinsic :: ieee_arithmetic, only: ieee_positive_inf, ieee_value
+    class(corral_solver), intent(inout) :: self
+    integer(c_int64_t), intent(in) :: length
+    real(dp), intent(in), optional :: lower(:), upper(:)
+    real(dp), allocatable, intent(out) :: low(:), high(:)
+
+    call fill_side(self, 'lower', length, lower, -ieee_value(1.0_dp, ieee_positive_inf), low)
+    call fill_side(self, 'upper', length, upper, ieee_value(1.0_dp, ieee_positive_inf), high)
+  end subroutine fill_limits
+
+  subroutine fill_side(self, name, length, given, infinity, side)
     class(corral_solver), intent(inout) :: self
     character(*), intent(in) :: name
+    integer(c_int64_t), intent(in) :: length
     real(dp), intent(in), optional :: given(:)
     real(dp), intent(in) :: infinity
     real(dp), allocatable, intent(out) :: side(:)
 
+    if (.not. ready(self)) return
+    if (present(given)) call check_length(self, name, given, length)
+    call allocate_reals(self, length, side)
+    if (.not. allocated(side)) return
     if (present(given)) then
-      call pack_vector(self, name, given, side)
+      side(:) = given
     else
-      call allocate_vector(self, side)
-      if (allocated(side)) side(:) = infinity
+      side(:) = infinity
     end if
   end subroutine fill_side
 
@@ -244,6 +277,219 @@ contains
     end if
     call report(self, stat, errmsg)
   end subroutine set_word
+
+  ! ---- Rows and quadratics ----
+
+  ! Sets lower <= a x <= upper, with limits as in set_bounds. A matrix with no rows removes them.
+  subroutine set_dense_rows(self, a, lower, upper, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    real(dp), intent(in) :: a(:, :)
+    real(dp), intent(in), optional :: lower(:), upper(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(packed_matrix) :: packed
+
+    call pack_dense(self, 'a', a, packed)
+    call give_rows(self, size(a, 1, c_int64_t), packed, lower, upper)
+    call report(self, stat, errmsg)
+  end subroutine set_dense_rows
+
+  ! The same for m compressed rows or n compressed columns. Line k has the entries from starts(k) to
+  ! starts(k + 1) - 1.
+  subroutine set_rows_64(self, m, layout, starts, indices, values, lower, upper, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int64_t), intent(in) :: m, starts(:), indices(:)
+    integer(c_int), intent(in) :: layout
+    real(dp), intent(in) :: values(:)
+    real(dp), intent(in), optional :: lower(:), upper(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(packed_matrix) :: packed
+
+    call pack_indices_64(self, starts, indices, packed)
+    call pack_entries(self, m, layout, values, packed)
+    call give_rows(self, m, packed, lower, upper)
+    call report(self, stat, errmsg)
+  end subroutine set_rows_64
+
+  subroutine set_rows_32(self, m, layout, starts, indices, values, lower, upper, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: m, starts(:), indices(:)
+    integer(c_int), intent(in) :: layout
+    real(dp), intent(in) :: values(:)
+    real(dp), intent(in), optional :: lower(:), upper(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(packed_matrix) :: packed
+
+    call pack_indices_32(self, starts, indices, packed)
+    call pack_entries(self, int(m, c_int64_t), layout, values, packed)
+    call give_rows(self, int(m, c_int64_t), packed, lower, upper)
+    call report(self, stat, errmsg)
+  end subroutine set_rows_32
+
+  subroutine give_rows(self, m, a, lower, upper)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int64_t), intent(in) :: m
+    type(packed_matrix), intent(in) :: a
+    real(dp), intent(in), optional :: lower(:), upper(:)
+    real(dp), allocatable :: low(:), high(:)
+
+    call fill_limits(self, m, lower, upper, low, high)
+    if (ready(self)) call check(self, c_corral_set_rows(self%handle, m, a%layout, a%starts, a%indices, a%values, low, high))
+  end subroutine give_rows
+
+  ! Replaces the limits of the rows, and keeps the work done on their matrix.
+  subroutine set_row_bounds(self, lower, upper, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    real(dp), intent(in), optional :: lower(:), upper(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    real(dp), allocatable :: low(:), high(:)
+
+    call fill_limits(self, get_integer(self, CORRAL_ROWS), lower, upper, low, high)
+    if (ready(self)) call check(self, c_corral_set_row_bounds(self%handle, low, high))
+    call report(self, stat, errmsg)
+  end subroutine set_row_bounds
+
+  ! Sets P, symmetric and with both triangles. Without p it is zero, as in a linear program.
+  subroutine set_dense_quadratic(self, p, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    real(dp), intent(in), optional :: p(:, :)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(packed_matrix) :: packed
+
+    if (present(p)) then
+      if (ready(self)) call check_extent(self, 'a column of p', size(p, 1, c_int64_t), get_integer(self, CORRAL_VARIABLES))
+      call pack_dense(self, 'p', p, packed)
+    else
+      call pack_zero(self, packed)
+    end if
+    call give_quadratic(self, packed)
+    call report(self, stat, errmsg)
+  end subroutine set_dense_quadratic
+
+  ! The same from compressed rows or columns, which for a symmetric matrix are alike.
+  subroutine set_quadratic_64(self, starts, indices, values, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int64_t), intent(in) :: starts(:), indices(:)
+    real(dp), intent(in) :: values(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(packed_matrix) :: packed
+
+    call pack_indices_64(self, starts, indices, packed)
+    call pack_entries(self, get_integer(self, CORRAL_VARIABLES), CORRAL_COMPRESSED_COLUMNS, values, packed)
+    call give_quadratic(self, packed)
+    call report(self, stat, errmsg)
+  end subroutine set_quadratic_64
+
+  subroutine set_quadratic_32(self, starts, indices, values, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: starts(:), indices(:)
+    real(dp), intent(in) :: values(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    type(packed_matrix) :: packed
+
+    call pack_indices_32(self, starts, indices, packed)
+    call pack_entries(self, get_integer(self, CORRAL_VARIABLES), CORRAL_COMPRESSED_COLUMNS, values, packed)
+    call give_quadratic(self, packed)
+    call report(self, stat, errmsg)
+  end subroutine set_quadratic_32
+
+  subroutine give_quadratic(self, p)
+    class(corral_solver), intent(inout) :: self
+    type(packed_matrix), intent(in) :: p
+
+    if (ready(self)) call check(self, c_corral_set_quadratic(self%handle, p%layout, p%starts, p%indices, p%values))
+  end subroutine give_quadratic
+
+  subroutine set_linear(self, q, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    real(dp), intent(in) :: q(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    real(dp), allocatable :: packed(:)
+
+    call pack_vector(self, 'q', q, packed)
+    if (ready(self)) call check(self, c_corral_set_linear(self%handle, packed))
+    call report(self, stat, errmsg)
+  end subroutine set_linear
+
+  ! ---- Quadratic programs and projection ----
+
+  ! Minimizes x'Px/2 + q'x and leaves the result in x, which is also where gpcg begins. multiply
+  ! stands for P if set_quadratic was never called.
+  recursive subroutine solve_qp(self, x, multiply, progress, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    real(dp), intent(inout) :: x(:)
+    procedure(corral_multiply_fn), optional :: multiply
+    procedure(corral_progress_fn), optional :: progress
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    real(dp), allocatable :: packed(:)
+
+    call pack_vector(self, 'x', x, packed)
+    if (ready(self)) call check(self, c_corral_start_qp(self%handle, packed))
+    call resume_qp(self, x, multiply, progress, stat, errmsg)
+  end subroutine solve_qp
+
+  ! Replaces x by the nearest feasible point.
+  recursive subroutine project(self, x, progress, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    real(dp), intent(inout) :: x(:)
+    procedure(corral_progress_fn), optional :: progress
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    real(dp), allocatable :: packed(:)
+
+    call pack_vector(self, 'x', x, packed)
+    if (ready(self)) call check(self, c_corral_start_projection(self%handle, packed))
+    call resume_qp(self, x, progress=progress, stat=stat, errmsg=errmsg)
+  end subroutine project
+
+  ! Carries on a restored quadratic program or projection, and leaves the result in x.
+  recursive subroutine resume_qp(self, x, multiply, progress, stat, errmsg)
+    class(corral_solver), intent(inout) :: self
+    real(dp), intent(inout) :: x(:)
+    procedure(corral_multiply_fn), optional :: multiply
+    procedure(corral_progress_fn), optional :: progress
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    integer(c_int) :: request
+
+    call check_size(self, 'x', x)
+    call reopen(self, request)
+    do while (request /= CORRAL_DONE)
+      if (request /= CORRAL_NEW_ITERATE) then
+        call answer_product(self, request, multiply)
+      else if (present(progress)) then
+        call progress(self)
+      end if
+      call advance(self, request)
+    end do
+    call get_array(self, CORRAL_X, x, stat, errmsg)
+  end subroutine resume_qp
+
+  recursive subroutine answer_product(self, request, multiply)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int), intent(in) :: request
+    procedure(corral_multiply_fn), optional :: multiply
+    real(dp), pointer, contiguous :: v(:), product(:)
+
+    if (request /= CORRAL_NEED_PRODUCT) then
+      call fail(self, CORRAL_ERROR_ORDER, 'this solve is not of a quadratic program; carry it on with resume')
+    else if (present(multiply)) then
+      call borrow(self, CORRAL_V, v)
+      call borrow(self, CORRAL_PRODUCT, product)
+      if (ready(self)) call multiply(v, product)
+    else
+      call stop_solve(self) ! so that the solver will take a matrix
+      call fail(self, CORRAL_ERROR_ORDER, 'P is missing: call set_quadratic, or give the procedure multiply')
+    end if
+  end subroutine answer_product
 
   ! ---- Solving with procedures ----
 
@@ -485,7 +731,7 @@ contains
     if (.not. ready(self)) return
     if (get_status(self) /= CORRAL_UNFINISHED) return
     request = int(get_integer(self, CORRAL_REQUEST), c_int)
-    if (.not. (is_set(peek) .or. asks(request, ior(CORRAL_NEED_F, CORRAL_NEED_G)))) call advance(self, request)
+    if (.not. is_set(peek) .and. (request == CORRAL_DONE .or. request == CORRAL_NEW_ITERATE)) call advance(self, request)
   end subroutine reopen
 
   ! Gives the next request, which is CORRAL_DONE after an error.
@@ -602,6 +848,87 @@ contains
     call report(self, stat, errmsg)
   end subroutine get_array
 
+  ! ---- Matrices ----
+
+  subroutine pack_dense(self, name, matrix, packed)
+    class(corral_solver), intent(inout) :: self
+    character(*), intent(in) :: name
+    real(dp), intent(in) :: matrix(:, :)
+    type(packed_matrix), intent(out) :: packed
+    integer(c_int64_t) :: m, j
+
+    if (.not. ready(self)) return
+    call check_extent(self, 'a row of '//name, size(matrix, 2, c_int64_t), get_integer(self, CORRAL_VARIABLES))
+    call allocate_reals(self, size(matrix, kind=c_int64_t), packed%values)
+    if (.not. ready(self)) return
+    allocate (packed%starts(0), packed%indices(0))
+    m = size(matrix, 1, c_int64_t)
+    do j = 1, size(matrix, 2, c_int64_t)
+      packed%values((j - 1)*m + 1:j*m) = matrix(:, j)
+    end do
+  end subroutine pack_dense
+
+  subroutine pack_zero(self, packed)
+    class(corral_solver), intent(inout) :: self
+    type(packed_matrix), intent(out) :: packed
+
+    call allocate_indices(self, get_integer(self, CORRAL_VARIABLES) + 1, packed%starts)
+    if (.not. ready(self)) return
+    packed%layout = CORRAL_COMPRESSED_COLUMNS
+    packed%starts(:) = 1
+    allocate (packed%indices(0), packed%values(0))
+  end subroutine pack_zero
+
+  subroutine pack_indices_64(self, starts, indices, packed)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int64_t), intent(in) :: starts(:), indices(:)
+    type(packed_matrix), intent(inout) :: packed
+
+    call allocate_indices(self, size(starts, kind=c_int64_t), packed%starts)
+    call allocate_indices(self, size(indices, kind=c_int64_t), packed%indices)
+    if (.not. ready(self)) return
+    packed%starts(:) = starts
+    packed%indices(:) = indices
+  end subroutine pack_indices_64
+
+  subroutine pack_indices_32(self, starts, indices, packed)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int32_t), intent(in) :: starts(:), indices(:)
+    type(packed_matrix), intent(inout) :: packed
+
+    call allocate_indices(self, size(starts, kind=c_int64_t), packed%starts)
+    call allocate_indices(self, size(indices, kind=c_int64_t), packed%indices)
+    if (.not. ready(self)) return
+    packed%starts(:) = starts
+    packed%indices(:) = indices
+  end subroutine pack_indices_32
+
+  ! Completes a compressed matrix of m rows. C cannot see how long an array is, so that is checked
+  ! here; indices and values may have room to spare. The library checks the entries.
+  subroutine pack_entries(self, m, layout, values, packed)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int64_t), intent(in) :: m
+    integer(c_int), intent(in) :: layout
+    real(dp), intent(in) :: values(:)
+    type(packed_matrix), intent(inout) :: packed
+    integer(c_int64_t) :: lines, entries
+
+    if (m < 0) call fail(self, CORRAL_ERROR_ARGUMENT, 'm is negative')
+    if (layout /= CORRAL_COMPRESSED_ROWS .and. layout /= CORRAL_COMPRESSED_COLUMNS) then
+      call fail(self, CORRAL_ERROR_ARGUMENT, 'layout must be CORRAL_COMPRESSED_ROWS or CORRAL_COMPRESSED_COLUMNS')
+    end if
+    if (.not. ready(self)) return
+    packed%layout = layout
+    lines = merge(m, get_integer(self, CORRAL_VARIABLES), layout == CORRAL_COMPRESSED_ROWS)
+    call check_extent(self, 'starts', size(packed%starts, kind=c_int64_t), lines + 1)
+    if (.not. ready(self)) return
+    entries = max(0_c_int64_t, packed%starts(lines + 1) - packed%starts(1))
+    call check_extent(self, 'indices', min(entries, size(packed%indices, kind=c_int64_t)), entries)
+    call check_extent(self, 'values', min(entries, size(values, kind=c_int64_t)), entries)
+    call allocate_reals(self, entries, packed%values)
+    if (ready(self)) packed%values(:) = values(:entries)
+  end subroutine pack_entries
+
   ! ---- Arrays and texts ----
 
   ! Points at one of the solver's arrays; at nothing if that is empty, or after an error.
@@ -641,12 +968,31 @@ contains
   subroutine allocate_vector(self, vector)
     class(corral_solver), intent(inout) :: self
     real(dp), allocatable, intent(out) :: vector(:)
+
+    call allocate_reals(self, get_integer(self, CORRAL_VARIABLES), vector)
+  end subroutine allocate_vector
+
+  subroutine allocate_reals(self, length, vector)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int64_t), intent(in) :: length
+    real(dp), allocatable, intent(out) :: vector(:)
     integer :: refused
 
     if (.not. ready(self)) return
-    allocate (vector(get_integer(self, CORRAL_VARIABLES)), stat=refused)
-    if (refused /= 0) call fail(self, CORRAL_ERROR_MEMORY, 'a vector of n numbers does not fit in memory')
-  end subroutine allocate_vector
+    allocate (vector(length), stat=refused)
+    if (refused /= 0) call fail(self, CORRAL_ERROR_MEMORY, 'a copy of an array does not fit in memory')
+  end subroutine allocate_reals
+
+  subroutine allocate_indices(self, length, vector)
+    class(corral_solver), intent(inout) :: self
+    integer(c_int64_t), intent(in) :: length
+    integer(c_int64_t), allocatable, intent(out) :: vector(:)
+    integer :: refused
+
+    if (.not. ready(self)) return
+    allocate (vector(length), stat=refused)
+    if (refused /= 0) call fail(self, CORRAL_ERROR_MEMORY, 'a copy of an array does not fit in memory')
+  end subroutine allocate_indices
 
   subroutine check_size(self, name, array)
     class(corral_solver), intent(inout) :: self
@@ -661,12 +1007,20 @@ contains
     character(*), intent(in) :: name
     real(dp), intent(in) :: array(:)
     integer(c_int64_t), intent(in) :: wanted
-    character(80) :: reason
 
-    if (size(array, kind=c_int64_t) == wanted) return
-    write (reason, '(2a, i0, a, i0)') name, ' has size ', size(array, kind=c_int64_t), '; it must have size ', wanted
-    call fail(self, CORRAL_ERROR_ARGUMENT, trim(reason))
+    call check_extent(self, name, size(array, kind=c_int64_t), wanted)
   end subroutine check_length
+
+  subroutine check_extent(self, name, extent, wanted)
+    class(corral_solver), intent(inout) :: self
+    character(*), intent(in) :: name
+    integer(c_int64_t), intent(in) :: extent, wanted
+    character(120) :: reason
+
+    if (extent == wanted) return
+    write (reason, '(2a, i0, a, i0)') name, ' has size ', extent, '; it must have size ', wanted
+    call fail(self, CORRAL_ERROR_ARGUMENT, trim(reason))
+  end subroutine check_extent
 
   ! Copies a C string. A null one gives empty text.
   subroutine from_c(address, text)

@@ -33,17 +33,25 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_UNBOUNDED = 8
   integer(c_int), parameter :: CORRAL_INFEASIBLE = 9
 
+  ! corral_layout
+  integer(c_int), parameter :: CORRAL_DENSE_ROWS = 0
+  integer(c_int), parameter :: CORRAL_DENSE_COLUMNS = 1
+  integer(c_int), parameter :: CORRAL_COMPRESSED_ROWS = 2
+  integer(c_int), parameter :: CORRAL_COMPRESSED_COLUMNS = 3
+
   ! corral_request
   integer(c_int), parameter :: CORRAL_DONE = 0
   integer(c_int), parameter :: CORRAL_NEED_F = 1
   integer(c_int), parameter :: CORRAL_NEED_G = 2
   integer(c_int), parameter :: CORRAL_NEW_ITERATE = 4
+  integer(c_int), parameter :: CORRAL_NEED_PRODUCT = 8
 
   ! corral_real
   integer(c_int), parameter :: CORRAL_VALUE = 0
   integer(c_int), parameter :: CORRAL_OPTIMALITY = 1
   integer(c_int), parameter :: CORRAL_VIOLATION = 2
   integer(c_int), parameter :: CORRAL_SECONDS = 3
+  integer(c_int), parameter :: CORRAL_GAP = 4
 
   ! corral_integer
   integer(c_int), parameter :: CORRAL_STATUS = 0
@@ -52,6 +60,8 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_GRADIENTS = 3
   integer(c_int), parameter :: CORRAL_REQUEST = 4
   integer(c_int), parameter :: CORRAL_VARIABLES = 5
+  integer(c_int), parameter :: CORRAL_ROWS = 6
+  integer(c_int), parameter :: CORRAL_HESSIANS = 7
 
   ! corral_array
   integer(c_int), parameter :: CORRAL_X = 0
@@ -60,6 +70,9 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_Y = 3
   integer(c_int), parameter :: CORRAL_Z = 4
   integer(c_int), parameter :: CORRAL_DIFFERENCES = 5
+  integer(c_int), parameter :: CORRAL_V = 6
+  integer(c_int), parameter :: CORRAL_PRODUCT = 7
+  integer(c_int), parameter :: CORRAL_RAY = 8
 
   ! corral_text
   integer(c_int), parameter :: CORRAL_MESSAGE = 0
@@ -111,6 +124,18 @@ module corral_abi
       type(c_ptr), value :: data
       integer(c_int) :: c_corral_progress_fn
     end function c_corral_progress_fn
+
+    function c_corral_product_fn(n, x, v, product, data) &
+        bind(c)
+      import
+      implicit none
+      integer(c_int64_t), value :: n
+      real(c_double), intent(in) :: x(*)
+      real(c_double), intent(in) :: v(*)
+      real(c_double), intent(inout) :: product(*)
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_product_fn
+    end function c_corral_product_fn
 
   end interface
 
@@ -164,6 +189,31 @@ module corral_abi
       real(c_double), intent(in) :: upper(*)
       integer(c_int) :: c_corral_set_bounds
     end function c_corral_set_bounds
+
+    function c_corral_set_rows(solver, m, layout, starts, indices, values, lower, upper) &
+        bind(c, name="corral_set_rows")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: m
+      integer(c_int), value :: layout
+      integer(c_int64_t), intent(in) :: starts(*)
+      integer(c_int64_t), intent(in) :: indices(*)
+      real(c_double), intent(in) :: values(*)
+      real(c_double), intent(in) :: lower(*)
+      real(c_double), intent(in) :: upper(*)
+      integer(c_int) :: c_corral_set_rows
+    end function c_corral_set_rows
+
+    function c_corral_set_row_bounds(solver, lower, upper) &
+        bind(c, name="corral_set_row_bounds")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: lower(*)
+      real(c_double), intent(in) :: upper(*)
+      integer(c_int) :: c_corral_set_row_bounds
+    end function c_corral_set_row_bounds
 
     function c_corral_set_option(solver, name, value) &
         bind(c, name="corral_set_option")
@@ -257,6 +307,75 @@ module corral_abi
       integer(c_int), intent(inout) :: status(*)
       integer(c_int) :: c_corral_minimize
     end function c_corral_minimize
+
+    function c_corral_set_quadratic(solver, layout, starts, indices, values) &
+        bind(c, name="corral_set_quadratic")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int), value :: layout
+      integer(c_int64_t), intent(in) :: starts(*)
+      integer(c_int64_t), intent(in) :: indices(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int) :: c_corral_set_quadratic
+    end function c_corral_set_quadratic
+
+    function c_corral_set_linear(solver, q) &
+        bind(c, name="corral_set_linear")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: q(*)
+      integer(c_int) :: c_corral_set_linear
+    end function c_corral_set_linear
+
+    function c_corral_set_product(solver, product, data) &
+        bind(c, name="corral_set_product")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      type(c_funptr), value :: product
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_set_product
+    end function c_corral_set_product
+
+    function c_corral_solve_qp(solver, x0, x) &
+        bind(c, name="corral_solve_qp")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: x0(*)
+      real(c_double), intent(inout) :: x(*)
+      integer(c_int) :: c_corral_solve_qp
+    end function c_corral_solve_qp
+
+    function c_corral_project(solver, point, x) &
+        bind(c, name="corral_project")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: point(*)
+      real(c_double), intent(inout) :: x(*)
+      integer(c_int) :: c_corral_project
+    end function c_corral_project
+
+    function c_corral_start_qp(solver, x0) &
+        bind(c, name="corral_start_qp")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: x0(*)
+      integer(c_int) :: c_corral_start_qp
+    end function c_corral_start_qp
+
+    function c_corral_start_projection(solver, point) &
+        bind(c, name="corral_start_projection")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: point(*)
+      integer(c_int) :: c_corral_start_projection
+    end function c_corral_start_projection
 
     function c_corral_start(solver, x0) &
         bind(c, name="corral_start")

@@ -15,7 +15,9 @@ from corral._errors import (
 )
 from corral._gradient_check import GradientCheck, check_gradient
 from corral._minimize import minimize
-from corral._result import Result
+from corral._qp import project, solve_qp
+from corral._qp_solver import QPSolver
+from corral._result import QPResult, Result
 from corral._scipy import scipy_method
 from corral._solver import Request, Solver
 
@@ -29,6 +31,8 @@ __all__ = [
     "InternalError",
     "LibraryError",
     "OutOfMemoryError",
+    "QPResult",
+    "QPSolver",
     "Request",
     "Result",
     "Solver",
@@ -38,7 +42,9 @@ __all__ = [
     "check_gradient",
     "lbfgsb",
     "minimize",
+    "project",
     "scipy_method",
+    "solve_qp",
 ]
 
 # Pickles and tracebacks then name corral.Result, which stays put when private modules move.

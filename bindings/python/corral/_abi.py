@@ -38,6 +38,15 @@ class Status(enum.IntEnum):
     INFEASIBLE = 9
 
 
+class Layout(enum.IntEnum):
+    """The values of corral_layout in corral.h."""
+
+    DENSE_ROWS = 0
+    DENSE_COLUMNS = 1
+    COMPRESSED_ROWS = 2
+    COMPRESSED_COLUMNS = 3
+
+
 class Request(enum.IntEnum):
     """The values of corral_request in corral.h."""
 
@@ -45,6 +54,7 @@ class Request(enum.IntEnum):
     NEED_F = 1
     NEED_G = 2
     NEW_ITERATE = 4
+    NEED_PRODUCT = 8
 
 
 class Real(enum.IntEnum):
@@ -54,6 +64,7 @@ class Real(enum.IntEnum):
     OPTIMALITY = 1
     VIOLATION = 2
     SECONDS = 3
+    GAP = 4
 
 
 class Integer(enum.IntEnum):
@@ -65,6 +76,8 @@ class Integer(enum.IntEnum):
     GRADIENTS = 3
     REQUEST = 4
     VARIABLES = 5
+    ROWS = 6
+    HESSIANS = 7
 
 
 class Array(enum.IntEnum):
@@ -76,6 +89,9 @@ class Array(enum.IntEnum):
     Y = 3
     Z = 4
     DIFFERENCES = 5
+    V = 6
+    PRODUCT = 7
+    RAY = 8
 
 
 class Text(enum.IntEnum):
@@ -118,6 +134,15 @@ ProgressFn = ctypes.CFUNCTYPE(
     ctypes.c_void_p,  # data
 )
 
+ProductFn = ctypes.CFUNCTYPE(
+    ctypes.c_int,
+    ctypes.c_int64,  # n
+    ctypes.POINTER(ctypes.c_double),  # x
+    ctypes.POINTER(ctypes.c_double),  # v
+    ctypes.POINTER(ctypes.c_double),  # product
+    ctypes.c_void_p,  # data
+)
+
 # The type of each function's result, then those of its arguments.
 FUNCTIONS: dict[str, list[Any]] = {
     "corral_version": [
@@ -140,6 +165,23 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_void_p,  # solver
     ],
     "corral_set_bounds": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.POINTER(ctypes.c_double),  # lower
+        ctypes.POINTER(ctypes.c_double),  # upper
+    ],
+    "corral_set_rows": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int64,  # m
+        ctypes.c_int,  # layout
+        ctypes.POINTER(ctypes.c_int64),  # starts
+        ctypes.POINTER(ctypes.c_int64),  # indices
+        ctypes.POINTER(ctypes.c_double),  # values
+        ctypes.POINTER(ctypes.c_double),  # lower
+        ctypes.POINTER(ctypes.c_double),  # upper
+    ],
+    "corral_set_row_bounds": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
         ctypes.POINTER(ctypes.c_double),  # lower
@@ -201,6 +243,47 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_void_p,  # data
         ctypes.POINTER(ctypes.c_double),  # f
         ctypes.POINTER(ctypes.c_int),  # status
+    ],
+    "corral_set_quadratic": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int,  # layout
+        ctypes.POINTER(ctypes.c_int64),  # starts
+        ctypes.POINTER(ctypes.c_int64),  # indices
+        ctypes.POINTER(ctypes.c_double),  # values
+    ],
+    "corral_set_linear": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.POINTER(ctypes.c_double),  # q
+    ],
+    "corral_set_product": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ProductFn,  # product
+        ctypes.c_void_p,  # data
+    ],
+    "corral_solve_qp": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.POINTER(ctypes.c_double),  # x0
+        ctypes.POINTER(ctypes.c_double),  # x
+    ],
+    "corral_project": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.POINTER(ctypes.c_double),  # point
+        ctypes.POINTER(ctypes.c_double),  # x
+    ],
+    "corral_start_qp": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.POINTER(ctypes.c_double),  # x0
+    ],
+    "corral_start_projection": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.POINTER(ctypes.c_double),  # point
     ],
     "corral_start": [
         ctypes.c_int,

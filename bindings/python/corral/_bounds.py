@@ -24,7 +24,7 @@ BoundsLike = _Sides | Iterable[Any]
 def as_bounds(bounds: BoundsLike, n: int) -> tuple[Vector, Vector]:
     """Return the lower and upper bounds of n variables. None is infinite, and one number serves for all."""
     lower, upper = _sides(bounds)
-    return _side(lower, -np.inf, "lower", n), _side(upper, np.inf, "upper", n)
+    return as_side(lower, -np.inf, "lower", n), as_side(upper, np.inf, "upper", n)
 
 
 def _sides(bounds: Any) -> tuple[Any, Any]:
@@ -41,14 +41,15 @@ def _sides(bounds: Any) -> tuple[Any, Any]:
         raise InputError(f"{_FORMS}: {error}") from error
 
 
-def _side(values: Any, missing: float, which: str, n: int) -> Vector:
+def as_side(values: Any, missing: float, which: str, n: int, of: str = "variables") -> Vector:
+    """Return the lower or upper limits of n variables or rows, with `missing` in place of None."""
     if isinstance(values, np.ndarray) and values.dtype.kind == "O":
         values = values.tolist()
     if isinstance(values, list | tuple):
         values = [_entry(value, missing) for value in values]
     side = as_vector(missing if values is None else values, f"the {which} bounds")
     if side.size not in (1, n):
-        raise InputError(f"there are {side.size} {which} bounds for {n} variables")
+        raise InputError(f"there are {side.size} {which} bounds for {n} {of}")
     return side if side.size == n else np.full(n, side[0])
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from corral._errors import InputError
 from corral._handle import Handle
 from corral._objective import Function
-from corral._result import read_result
+from corral._result import Result, read_result
 
 Observer = Callable[[Handle], None]
 
@@ -19,7 +19,7 @@ def wants_result(callback: Function) -> bool:
         return False
 
 
-def as_observer(callback: Function) -> Observer:
+def as_observer(callback: Function, read: Callable[[Handle], Result] = read_result) -> Observer:
     """Return a function that shows an iterate to the callback, and stops the solve on StopIteration."""
     if not callable(callback):
         raise InputError(f"callback must be a function, not {type(callback).__name__}")
@@ -28,7 +28,7 @@ def as_observer(callback: Function) -> Observer:
     def observe(handle: Handle) -> None:
         try:
             if whole:
-                callback(intermediate_result=read_result(handle))
+                callback(intermediate_result=read(handle))
             else:
                 callback(handle.x.copy())
         except StopIteration:

@@ -17,6 +17,7 @@ FilePath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 # than ndarray.ctypes.data_as.
 double_pointer: Callable[[Any], Any] = (ctypes.c_double * 0).from_buffer
 int32_pointer: Callable[[Any], Any] = (ctypes.c_int32 * 0).from_buffer
+int64_pointer: Callable[[Any], Any] = (ctypes.c_int64 * 0).from_buffer
 char_pointer: Callable[[Any], Any] = (ctypes.c_char * 0).from_buffer
 
 
@@ -53,7 +54,7 @@ def as_vector(value: object, name: str, size: int | None = None) -> Vector:
 
 def as_doubles(vector: Vector) -> Any:
     """Return a `const double *` that keeps its memory alive."""
-    return double_pointer(np.require(vector, np.float64, ("C", "A", "W")))
+    return double_pointer(vector if vector.flags.carray else np.array(vector, order="C"))
 
 
 def as_text(value: object, name: str) -> bytes:

@@ -102,6 +102,14 @@ class Handle:
     def g(self) -> Vector:
         return self._view(Array.G)
 
+    @functools.cached_property
+    def v(self) -> Vector:
+        return self._view(Array.V)
+
+    @functools.cached_property
+    def product(self) -> Vector:
+        return self._view(Array.PRODUCT)
+
     def _view(self, which: Array) -> Vector:
         length = self._library.corral_get_length(self._pointer, which)
         first = self._library.corral_get_array(self._pointer, which)

@@ -65,6 +65,22 @@ class Result(Mapping[str, Any]):
         return "\n".join(f"{key:>{width}}: {_brief(value, width + 2)}" for key, value in self.items())
 
 
+@dataclasses.dataclass(kw_only=True, eq=False, repr=False)
+class QPResult(Result):
+    """The Result of a quadratic program or a projection.
+
+    Its optimality is the dual residual. If the status is INFEASIBLE, y and z prove that.
+
+    Attributes:
+        gap: The duality gap.
+        ray: If the status is UNBOUNDED, a feasible direction from x along which the objective falls
+            for ever; otherwise empty.
+    """
+
+    gap: float
+    ray: Vector
+
+
 def _brief(value: object, indent: int) -> str:
     if isinstance(value, np.ndarray):
         return np.array2string(value, threshold=10, max_line_width=100, prefix=" " * indent)
@@ -90,3 +106,8 @@ def read_result(handle: Handle) -> Result:
         nfev=handle.integer(Integer.EVALUATIONS),
         njev=handle.integer(Integer.GRADIENTS),
     )
+
+
+def read_qp_result(handle: Handle) -> QPResult:
+    """Do the same for a quadratic program or a projection."""
+    return QPResult(**vars(read_result(handle)), gap=handle.real(Real.GAP), ray=handle.copy(Array.RAY))

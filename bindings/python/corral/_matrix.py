@@ -1,0 +1,82 @@
+"""Dense arrays and SciPy's sparse matrices, in the layouts of the C interface."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corral._abi import Layout
+from corral._convert import as_doubles, as_reals, int64_pointer
+from corral._errors import InputError
+
+Indices = NDArray[np.int64]
+
+
+class Matrix(NamedTuple):
+    """A matrix's shape, and the four arguments that describe it to C: layout, starts, indices and values."""
+
+    shape: tuple[int, int]
+    arguments: tuple[Layout, Any, Any, Any]
+
+
+def as_matrix(value: Any, name: str) -> Matrix:
+    """Convert a matrix without changing it. A vector is one row.
+
+    C cannot see how long an array is, so lengths are checked here. The core checks the entries.
+    """
+    if not hasattr(value, "tocoo"):
+        return _dense(value, name)
+    if len(value.shape) == 1:
+        value = value.reshape((1, -1))
+    shape = _two_dimensions(value.shape, name)
+    if value.format == "csr":
+        return _compressed(name, shape, Layout.COMPRESSED_ROWS, value.indptr, value.indices, value.data)
+    if value.format == "csc":
+        return _compressed(name, shape, Layout.COMPRESSED_COLUMNS, value.indptr, value.indices, value.data)
+    return _coordinates(name, shape, value.tocoo())
+
+
+def _two_dimensions(shape: tuple[int, ...], name: str) -> tuple[int, int]:
+    if len(shape) != 2:
+        raise InputError(f"{name} must be a matrix, but has shape {shape}")
+    return int(shape[0]), int(shape[1])
+
+
+def _dense(value: object, name: str) -> Matrix:
+    array = np.atleast_2d(as_reals(value, name))
+    shape = _two_dimensions(array.shape, name)
+    if array.flags.f_contiguous:
+        return Matrix(shape, (Layout.DENSE_COLUMNS, None, None, as_doubles(array.T)))
+    return Matrix(shape, (Layout.DENSE_ROWS, None, None, as_doubles(array)))
+
+
+def _compressed(name: str, shape: tuple[int, int], layout: Layout, indptr: Any, index: Any, data: Any) -> Matrix:
+    starts, indices, values = _as_indices(indptr, name), _as_indices(index, name), as_reals(data, name)
+    lines = shape[layout is Layout.COMPRESSED_COLUMNS]
+    if starts.size != lines + 1:
+        raise InputError(f"{name}.indptr has length {starts.size}; it must have length {lines + 1}")
+    if starts[0] != 0:  # the core would take a 1 to mean that every index counts from 1
+        raise InputError(f"{name}.indptr[0] is {starts[0]}; it must be 0")
+    if starts[-1] > min(indices.size, values.size):
+        raise InputError(f"{name}.indptr ends at {starts[-1]}, with {indices.size} indices and {values.size} values")
+    return Matrix(shape, (layout, int64_pointer(starts), int64_pointer(indices), as_doubles(values)))
+
+
+def _coordinates(name: str, shape: tuple[int, int], matrix: Any) -> Matrix:
+    """Group entries by row. SciPy's tocsr trusts the indices, and sums duplicates in the caller's narrow type."""
+    rows, columns, values = _as_indices(matrix.row, name), _as_indices(matrix.col, name), as_reals(matrix.data, name)
+    if not rows.shape == columns.shape == values.shape:
+        raise InputError(f"{name} has {rows.size} row indices, {columns.size} column indices and {values.size} values")
+    if (outside := np.flatnonzero((rows < 0) | (rows >= shape[0]))).size:
+        k = outside[0]
+        raise InputError(f"entry {k} of {name} has row index {rows[k]}; it must be from 0 to {shape[0] - 1}")
+    order = np.argsort(rows, kind="stable")
+    starts = np.bincount(rows + 1, minlength=shape[0] + 1).cumsum()
+    return _compressed(name, shape, Layout.COMPRESSED_ROWS, starts, columns[order], values[order])
+
+
+def _as_indices(value: object, name: str) -> Indices:
+    array = np.asarray(value)
+    if array.dtype.kind not in "iu" or array.ndim != 1:
+        raise InputError(f"the indices of {name} must be vectors of integers, not {array.dtype.name} {array.shape}")
+    return np.array(array, np.int64)
