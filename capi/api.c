@@ -63,6 +63,13 @@ corral_error corral_set_quadratic(corral_solver *solver, corral_layout layout, c
     return leave(&e);
 }
 
+corral_error corral_give_hessian(corral_solver *solver, corral_layout layout, const int64_t *starts,
+                                 const int64_t *indices, const double *values) {
+    entry e;
+    if (enter(&e, solver)) goGiveHessian(&e.call, &(matrix_view){layout, starts, indices, values});
+    return leave(&e);
+}
+
 corral_error corral_set_linear(corral_solver *solver, const double *q) {
     entry e;
     if (enter(&e, solver)) goSetLinear(&e.call, (double *)q);

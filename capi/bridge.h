@@ -29,7 +29,7 @@ typedef enum { OPEN_SOLVE, OPEN_RESUME, OPEN_QP, OPEN_PROJECTION } opening;
 typedef struct {
     opening opening;
     const double *start;
-    int has_objective, has_gradient, has_both, has_product;
+    int has_objective, has_gradient, has_both, has_product, has_hessian;
 
     int request; /* that is open */
     int64_t n;

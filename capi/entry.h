@@ -19,7 +19,8 @@ typedef struct {
     corral_objective_and_gradient_fn both;
     corral_progress_fn progress;
     corral_product_fn product;
-    void *objective_data, *gradient_data, *progress_data, *product_data;
+    corral_hessian_fn hessian;
+    void *hessian_data, *objective_data, *gradient_data, *progress_data, *product_data;
 } callbacks;
 
 /* What a handle stands for. Slots are reused and never freed, so a stale handle is safe to test. */

@@ -78,6 +78,10 @@ func arrayOf(s *core.Solver, which C.corral_array) (array []float64, err error) 
 		array = s.V()
 	case C.CORRAL_PRODUCT:
 		array = s.Product()
+	case C.CORRAL_ACTIVE_CONSTRAINTS:
+		array, _, err = s.Active()
+	case C.CORRAL_ACTIVE_BOUNDS:
+		_, array, err = s.Active()
 	case C.CORRAL_RAY:
 		array = s.Ray()
 	case C.CORRAL_DIFFERENCES:

@@ -46,10 +46,17 @@ corral_error corral_set_product(corral_solver *solver, corral_product_fn product
     return leave(&e);
 }
 
+corral_error corral_set_hessian(corral_solver *solver, corral_hessian_fn hessian, void *data) {
+    entry e;
+    if (enter(&e, solver)) e.slot->callbacks.hessian = hessian, e.slot->callbacks.hessian_data = data;
+    return leave(&e);
+}
+
 /* Calls what a request asks for, and returns nonzero if the solve should stop. */
 static int answer(corral_solver *solver, const callbacks *c, const loop_view *v) {
     if (v->request == CORRAL_NEW_ITERATE) return c->progress && c->progress(solver, c->progress_data);
     if (v->request == CORRAL_NEED_PRODUCT) return c->product(v->n, v->x, v->v, v->product, c->product_data);
+    if (v->request == CORRAL_NEED_HESSIAN) return c->hessian(solver, v->n, v->x, c->hessian_data);
     if (c->both) return c->both(v->n, v->x, v->f, v->g, c->objective_data);
     if (v->request & CORRAL_NEED_F) return c->objective(v->n, v->x, v->f, c->objective_data);
     return c->gradient(v->n, v->x, v->g, c->gradient_data);
@@ -61,7 +68,7 @@ static corral_error open_loop(corral_solver *solver, const double *x, callbacks 
     if (enter(&e, solver) && given(&e, x, "x") && (v->opening != OPEN_PROJECTION || given(&e, v->start, "point"))) {
         *c = e.slot->callbacks;
         v->has_objective = !!c->objective, v->has_gradient = !!c->gradient, v->has_both = !!c->both;
-        v->has_product = !!c->product;
+        v->has_product = !!c->product, v->has_hessian = !!c->hessian;
         goOpenLoop(&e.call, v);
     }
     return leave(&e);

@@ -40,7 +40,18 @@ func open(s *core.Solver, view *C.loop_view) error {
 	if err != nil {
 		return err
 	}
-	return s.StartWith(start, gradient)
+	return s.StartWith(start, gradient, hessianOf(view))
+}
+
+// hessianOf returns the value of option hessian that the callbacks stand for.
+func hessianOf(view *C.loop_view) string {
+	switch {
+	case view.has_hessian != 0:
+		return "matrix"
+	case view.has_product != 0:
+		return "products"
+	}
+	return "none"
 }
 
 // gradientOf returns the value of option gradient that the callbacks stand for.
@@ -62,6 +73,8 @@ func checkResumable(s *core.Solver, view *C.loop_view) error {
 		return problem.OutOfOrder.Errorf("there is no solve to resume: none has been started or restored")
 	case s.AsksForProducts() && view.has_product == 0:
 		return problem.OutOfOrder.Errorf("the solve needs products with the Hessian, and no callback for them has been set")
+	case s.AsksForHessians() && view.has_hessian == 0:
+		return problem.OutOfOrder.Errorf("the solve needs Hessians, and no callback for them has been set")
 	case !s.Smooth():
 		return nil
 	}

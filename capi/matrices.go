@@ -71,6 +71,17 @@ func goSetQuadratic(call *C.go_call, view *C.matrix_view) {
 	})
 }
 
+//export goGiveHessian
+func goGiveHessian(call *C.go_call, view *C.matrix_view) {
+	serve(call, func(s *core.Solver) error {
+		h, err := matrixOf("the Hessian", view, len(s.X()), len(s.X()))
+		if err != nil {
+			return err
+		}
+		return s.GiveHessian(h)
+	})
+}
+
 //export goSetLinear
 func goSetLinear(call *C.go_call, q *C.double) {
 	serve(call, func(s *core.Solver) error { return s.SetLinear(floats(q, len(s.X()))) })

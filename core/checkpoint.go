@@ -79,9 +79,11 @@ func (s *solve) persist(a state.Archive) {
 	a.Floats("g", s.exchange.g)
 	persistResult(a, &s.result)
 	s.clock.persist(a)
-	if s.class != smooth {
+	if s.class != smooth || s.options.Hessian != "none" {
 		a.Floats("v", s.exchange.v)
 		a.Floats("product", s.exchange.product)
+	}
+	if s.class != smooth {
 		s.persistProgram(a)
 		return
 	}
@@ -91,6 +93,7 @@ func (s *solve) persist(a state.Archive) {
 	s.monitor.Persist(a)
 	s.check.persist(a, s.phase == checking)
 	s.diagnosis.Persist(a)
+	s.persistHessian(a)
 	s.persistEngine(a)
 }
 
@@ -98,11 +101,10 @@ func (s *solve) persistEngine(a state.Archive) {
 	if s.engine == nil {
 		s.engine = &engine{arena: memory.Arena{Allocator: s.arena.Allocator}}
 	}
-	a.Text("engine.method", &s.engine.recipe.method)
-	a.Int("engine.pairs", &s.engine.recipe.pairs)
+	s.engine.recipe.persist(a)
 	if s.engine.method == nil {
 		s.engine.build(s)
-		s.engine.configure(s)
+		s.connect()
 	}
 	s.engine.Persist(a)
 	s.engine.PersistArrays(a)

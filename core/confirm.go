@@ -35,9 +35,13 @@ func (s *solve) scaledProbe() (length float64, doubtful bool) {
 
 // greatestLeverage also returns the unit of the variable that has it.
 func (s *solve) greatestLeverage() (greatest, unit float64) {
+	slopes := s.frame.G
+	if s.diagnosis.Region != nil {
+		slopes = s.diagnosis.Region.Reduced()
+	}
 	for i, x := range s.frame.X {
 		lower, upper := s.bounds.Of(i)
-		if leverage := s.frame.Leverage(x, s.frame.G[i], lower, upper); leverage > greatest {
+		if leverage := s.frame.Leverage(x, slopes[i], lower, upper); leverage > greatest {
 			greatest, unit = leverage, s.frame.Unit(x)
 		}
 	}

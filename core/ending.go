@@ -26,11 +26,11 @@ func (s *solve) test() {
 	case s.monitor.Unbounded(frame):
 		s.finish(problem.Unbounded, "f seems to fall without limit; check its sign, or add bounds")
 	case s.monitor.Slowed(frame, options.ValueTol):
-		s.settle("the decrease in f fell below ftol before the gradient test was met; lower ftol to go on")
+		s.settle("the decrease in f fell below ftol before the gradient test was met; lower ftol")
 	case s.monitor.Idle():
 		s.afterFailedSearch()
 	case float64(s.result.Iterations) >= options.MaxIterations:
-		s.finish(problem.MaxIterations, "the limit on iterations was reached; raise maxiter to go on")
+		s.finish(problem.MaxIterations, "the limit on iterations was reached; raise maxiter, or start again from this point")
 	default:
 		s.phase = moving
 	}
@@ -40,9 +40,9 @@ func (s *solve) test() {
 func (s *solve) spent() bool {
 	switch options := &s.options; {
 	case float64(s.result.Evaluations) >= options.MaxEvaluations:
-		s.finish(problem.MaxEvaluations, "the limit on evaluations was reached; raise maxfun to go on")
+		s.finish(problem.MaxEvaluations, "the limit on evaluations was reached; raise maxfun, or start again from this point")
 	case !math.IsInf(options.MaxSeconds, 1) && s.clock.seconds() >= options.MaxSeconds:
-		s.finish(problem.MaxTime, "the limit on time was reached; raise maxtime to go on")
+		s.finish(problem.MaxTime, "the limit on time was reached; raise maxtime, or start again from this point")
 	}
 	return s.phase == finished
 }
@@ -212,6 +212,7 @@ func (s *solve) finish(status problem.Status, message string) {
 	}
 	s.result.Status, s.result.Message = status, message
 	s.result.Value, s.result.Optimality = frame.F, s.engine.Read().Optimality
+	s.result.Violation = s.violation()
 	s.phase, s.request, s.exchange.f[0] = finished, problem.Done, frame.F
 	s.clock.stop()
 }

@@ -2,40 +2,58 @@ package core
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/box"
 	"corral/core/internal/memory"
+	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
 	"corral/core/internal/state"
 	"corral/core/polyhedral"
 	"corral/core/problem"
+	"corral/core/qp"
 )
 
-// recipe is what decides a method's memory. While it stays the same, so does the engine.
+// recipe is what decides a method and its memory. While it stays the same, so does the engine.
 type recipe struct {
-	method string
-	pairs  int
+	method  string
+	hessian string
+	pairs   int
 }
 
-func recipeFor(options *problem.Options, n int) recipe {
-	r := recipe{options.Method, 10}
-	if r.method == "auto" {
-		r.pairs = box.AutoPairs(n)
-	}
-	if !math.IsNaN(options.Pairs) {
+func (r *recipe) persist(a state.Archive) {
+	a.Text("engine.method", &r.method)
+	a.Text("engine.hessian", &r.hessian)
+	a.Int("engine.pairs", &r.pairs)
+}
+
+func (r recipe) hasHessian() bool { return r.hessian == "matrix" || r.hessian == "products" }
+
+var (
+	boxMethods        = []string{"auto", "lbfgsb", "astral"}
+	polyhedralMethods = []string{"auto", "gradient-projection", "two-metric", "least-distance"}
+)
+
+// recipeFor refuses a method that does not suit the problem.
+func (s *solve) recipeFor(options *problem.Options) (r recipe, err error) {
+	n, hasRows := len(s.frame.X), s.rows.count() > 0
+	r = recipe{options.Method, options.Hessian, 10}
+	switch inBox := slices.Contains(boxMethods, r.method); {
+	case !inBox && !slices.Contains(polyhedralMethods, r.method):
+		return r, problem.Unsupported.Errorf("method %s does not minimize a smooth function under bounds and rows; auto does", r.method)
+	case inBox && hasRows && r.method != "auto":
+		return r, problem.Unsupported.Errorf("method %s takes bounds only; for rows use auto, gradient-projection, two-metric or least-distance", r.method)
+	case n > problem.MaxOrder && (!inBox || r.hasHessian()):
+		return r, problem.Unsupported.Errorf("n is %d; with a Hessian or with method %s it may be at most %d", n, r.method, problem.MaxOrder)
+	case !math.IsNaN(options.Pairs):
 		r.pairs = int(options.Pairs)
+	case r.method != "auto":
+	case !hasRows:
+		r.pairs = box.AutoPairs(n)
+	case n <= polyhedral.DenseLimit:
+		r.pairs = quasinewton.DensePairs(n)
 	}
-	return r
-}
-
-func (s *solve) checkMethod(method string) error {
-	switch {
-	case method == "gpcg" || method == "interior-point":
-		return problem.Unsupported.Errorf("method %s solves quadratic programs only", method)
-	case s.rows.count() > 0:
-		return problem.Unsupported.Errorf("rows are supported only in quadratic programs and projections")
-	}
-	return nil
+	return r, nil
 }
 
 // method is a run.Method with what the driver needs to look after it.
@@ -54,15 +72,29 @@ type engine struct {
 	method
 	recipe recipe
 	arena  memory.Arena
+	set    *qp.Polyhedron    // nil for a method of package box
+	space  *polyhedral.Space // nil unless there are rows
 }
 
 func (e *engine) build(s *solve) {
-	if e.recipe.method == "gradient-projection" {
-		set := polyhedral.NewBox(&e.arena, len(s.frame.X))
-		e.method = clipMethod{polyhedral.NewGradientProjection(&e.arena, &s.frame, set, e.recipe.pairs), set}
+	if s.rows.count() == 0 && slices.Contains(boxMethods, e.recipe.method) {
+		e.method = e.buildBox(s)
 		return
 	}
-	e.method = newBoxMethod(&e.arena, &s.frame, e.recipe)
+	n, limits := len(s.frame.X), len(s.frame.X)+s.rows.count()
+	e.set = qp.NewPolyhedron(&e.arena, s.rows.matrix(&e.arena, n), e.arena.Floats(limits), e.arena.Floats(limits))
+	search := e.buildPolyhedral(s, polyhedral.NewSpace(&e.arena, &s.frame, e.set))
+	if e.method = (polyhedralMethod{search}); s.rows.count() > 0 {
+		e.space = &search.Space
+	}
+}
+
+// newModel returns nil if the caller gives no second derivatives.
+func (e *engine) newModel(s *solve) *qp.Model {
+	if !e.recipe.hasHessian() {
+		return nil
+	}
+	return qp.NewModel(&e.arena, &s.frame, s.rows.matrix(&e.arena, len(s.frame.X)), e.recipe.hessian == "products")
 }
 
 // boxMethod is a method of package box.
@@ -70,19 +102,21 @@ type boxMethod struct {
 	run.Method
 	*box.Workspace
 	descent *box.Descent // the method, if it searches along lines
+	model   *qp.Model
 }
 
-func newBoxMethod(arena *memory.Arena, frame *run.Frame, r recipe) boxMethod {
-	n := len(frame.X)
-	storage := box.NewStorage(arena, n, r.pairs)
-	m := boxMethod{Workspace: box.NewWorkspace(arena, n, r.pairs)}
-	m.Bind(frame, box.Bounds{}, storage)
-	switch r.method {
-	case "astral":
-		m.Method = box.NewAstral(m.Workspace)
-		return m
-	case "lbfgsb":
+func (e *engine) buildBox(s *solve) boxMethod {
+	n, r := len(s.frame.X), e.recipe
+	storage := box.NewStorage(&e.arena, n, r.pairs)
+	m := boxMethod{Workspace: box.NewWorkspace(&e.arena, n, r.pairs)}
+	m.Bind(&s.frame, box.Bounds{}, storage)
+	switch {
+	case r.method == "lbfgsb":
 		m.descent = &box.NewLBFGSB(m.Workspace).Descent
+	case r.method == "astral" || r.hasHessian():
+		m.model = e.newModel(s)
+		m.Method = box.NewAstral(m.Workspace, m.model)
+		return m
 	default:
 		m.descent = box.NewAuto(m.Workspace)
 	}
@@ -97,10 +131,27 @@ func (m boxMethod) configure(s *solve) {
 	}
 }
 
-// clipMethod is gradient projection on bounds alone.
-type clipMethod struct {
-	*polyhedral.ArcSearch
-	set *polyhedral.Box
+func (m boxMethod) PersistArrays(a state.Archive) {
+	if m.Workspace.PersistArrays(a); m.model != nil {
+		m.model.Persist(a)
+	}
 }
 
-func (m clipMethod) configure(s *solve) { m.set.SetBounds(&s.bounds) }
+// polyhedralMethod is a method of package polyhedral.
+type polyhedralMethod struct{ *polyhedral.ArcSearch }
+
+func (e *engine) buildPolyhedral(s *solve, space polyhedral.Space) *polyhedral.ArcSearch {
+	switch r := e.recipe; {
+	case r.method == "gradient-projection":
+		return polyhedral.NewGradientProjection(&e.arena, space, r.pairs)
+	case r.method == "least-distance":
+		return polyhedral.NewLeastDistance(&e.arena, space)
+	case r.method == "two-metric" || r.hasHessian():
+		return polyhedral.NewTwoMetric(&e.arena, space, r.pairs, e.newModel(s))
+	case len(s.frame.X) <= polyhedral.DenseLimit:
+		return polyhedral.NewDenseAuto(&e.arena, space, r.pairs)
+	}
+	return polyhedral.NewLargeAuto(&e.arena, space, e.recipe.pairs)
+}
+
+func (m polyhedralMethod) configure(s *solve) { s.stackLimits(s.engine.set.Lower, s.engine.set.Upper) }

@@ -33,6 +33,7 @@ func (s *solve) program() *program { return s.programs[s.class] }
 // forgetMatrices drops all work that rests on A or P, and with it the last result.
 func (s *solve) forgetMatrices() {
 	s.releasePrograms()
+	s.releaseEngine()
 	s.phase, s.class, s.result = unstarted, smooth, unknownResult()
 }
 
@@ -136,8 +137,8 @@ var programEndings = map[problem.Status]string{
 	problem.Unbounded:     "the objective falls without limit along a feasible ray; check its sign, or add bounds",
 	problem.NotFinite:     "a product with P is not finite; rescale the problem",
 	problem.Stalled:       "rounding ended progress before the tolerances were met; rescale the problem, or raise atol or rtol",
-	problem.MaxIterations: "the limit on iterations was reached; raise maxiter to go on",
-	problem.MaxTime:       "the limit on time was reached; raise maxtime to go on",
+	problem.MaxIterations: "the limit on iterations was reached; raise maxiter, or start again from this point",
+	problem.MaxTime:       "the limit on time was reached; raise maxtime, or start again from this point",
 }
 
 func (s *solve) stepProgram() {

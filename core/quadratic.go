@@ -109,8 +109,3 @@ func (s *Solver) Ray() []float64 {
 	}
 	return s.solve.program().Ray()
 }
-
-// AsksForProducts reports whether the latest solve makes requests for products.
-func (s *Solver) AsksForProducts() bool {
-	return s.solve.class == quadraticProgram && !s.HasQuadratic()
-}

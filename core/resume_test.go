@@ -47,7 +47,7 @@ func TestACheckpointAtEveryRequestResumesBitForBit(t *testing.T) {
 			if i == 0 && mode != "differences" {
 				succeed(t, a.SetOption("check_gradient", 1))
 			}
-			succeed(t, a.StartWith(p.start, mode))
+			succeed(t, a.StartWith(p.start, mode, "none"))
 			runBeside(t, a)
 		}
 	})

@@ -38,6 +38,10 @@ type solve struct {
 	best      run.Best
 	arena     memory.Arena
 	spare     [2][]float64
+	hessian   hessian
+
+	marks      []float64 // of the active set
+	marksArena memory.Arena
 
 	phase    phase
 	request  problem.Request
@@ -56,6 +60,7 @@ func newSolve(allocator Allocator, e exchange) *solve {
 	s := &solve{options: problem.DefaultOptions(), result: unknownResult()}
 	s.arena.Allocator, s.bounds.arena.Allocator = allocator, allocator
 	s.rows.arena.Allocator, s.quadratic.arena.Allocator = allocator, allocator
+	s.hessian.arena.Allocator, s.marksArena.Allocator = allocator, allocator
 	s.attach(e)
 	s.frame.Best = &s.best
 	s.best.Clear()
@@ -69,7 +74,7 @@ func unknownResult() problem.Result {
 }
 
 func (s *solve) attach(e exchange) {
-	s.exchange, s.frame.X, s.frame.G = e, e.x, e.g
+	s.exchange, s.frame.X, s.frame.G, s.frame.V, s.frame.Product = e, e.x, e.g, e.v, e.product
 	if p := s.program(); p != nil {
 		p.Redirect(e.v, e.product)
 	}
@@ -88,11 +93,19 @@ func (s *solve) resetDiagnosis() {
 	s.diagnosis = differences.Directional{Frame: &s.frame, Box: &s.bounds, X: s.spare[0], G: s.spare[1]}
 }
 
-func (s *solve) release() {
-	if s.engine != nil {
-		s.engine.arena.Release()
+// connect tells the tests of the gradient whether there is more to the feasible set than bounds.
+func (s *solve) connect() {
+	s.engine.configure(s)
+	if s.oracle.walk.Strays = s.engine.space != nil; s.engine.space != nil {
+		s.diagnosis.Region = s.engine.space
 	}
+}
+
+func (s *solve) release() {
+	s.releaseEngine()
 	s.releasePrograms()
+	s.hessian.arena.Release()
+	s.marksArena.Release()
 	s.bounds.arena.Release()
 	s.rows.arena.Release()
 	s.quadratic.arena.Release()
@@ -108,21 +121,26 @@ func (s *solve) equip(r recipe) error {
 		fresh.arena.Release()
 		return err
 	}
-	if s.engine != nil {
-		s.engine.arena.Release()
-	}
+	s.releaseEngine()
 	s.engine = fresh
 	return nil
+}
+
+func (s *solve) releaseEngine() {
+	if s.engine != nil {
+		s.engine.arena.Release()
+		s.engine = nil
+	}
 }
 
 func (s *solve) start(x0 []float64, options problem.Options) error {
 	if options.CheckGradient != 0 && options.Gradient == differenced {
 		return problem.BadOption.Errorf("option check_gradient needs a gradient to check")
 	}
-	if err := s.checkMethod(options.Method); err != nil {
+	r, err := s.recipeFor(&options)
+	if err != nil {
 		return err
 	}
-	r := recipeFor(&options, len(x0))
 	same := s.engine != nil && s.engine.recipe == r
 	if !same {
 		if err := s.equip(r); err != nil {
@@ -131,33 +149,36 @@ func (s *solve) start(x0 []float64, options problem.Options) error {
 	}
 	s.class = smooth
 	s.options, s.warm = options, same && options.WarmStart != 0
-	s.engine.configure(s)
 	s.resetDiagnosis()
-	s.bounds.project(s.frame.X, x0)
 	s.phase, s.request, s.result, s.revisits, s.check.done = starting, problem.Done, unknownResult(), 0, false
 	s.best.Clear()
 	s.oracle.begin()
 	s.oracle.ask(run.WantBoth)
 	s.clock.start()
-	return nil
+	s.frame.Drift = 0
+	if s.connect(); s.engine.set != nil {
+		s.engine.set.Reset(s.warm)
+	}
+	return s.guarded(func() { s.enter(x0) })
 }
 
 // step takes the answer to the open request and runs to the next.
-func (s *solve) step() problem.Request {
+func (s *solve) step() {
+	if s.phase == programming {
+		s.stepProgram()
+		return
+	}
 	answered := s.request
-	s.takeAnswer()
-	for s.phase != finished {
-		if request := s.oracle.next(answered); request != problem.Done {
-			return s.pose(request)
+	for s.takeAnswer(); s.phase != finished; answered = problem.Done {
+		request := s.oracle.next(answered)
+		if request == problem.Done {
+			request = s.advance()
 		}
-		answered = problem.Done
-		if s.advance() {
-			s.request = problem.NewIterate
-			s.exchange.f[0] = s.frame.F
-			return s.request
+		if request != problem.Done {
+			s.pose(request)
+			return
 		}
 	}
-	return problem.Done
 }
 
 func (s *solve) takeAnswer() {
@@ -168,20 +189,28 @@ func (s *solve) takeAnswer() {
 	if s.request&problem.NeedG != 0 {
 		s.result.Gradients++
 	}
+	if s.request&(problem.NeedHessian|problem.NeedProduct) != 0 {
+		s.result.Hessians++
+	}
 }
 
 // pose opens a request, unless a budget has run out. The first is always made.
-func (s *solve) pose(request problem.Request) problem.Request {
-	if request&problem.NeedF != 0 && s.result.Evaluations > 0 && s.spent() {
-		return problem.Done
+func (s *solve) pose(request problem.Request) {
+	switch {
+	case request == problem.NewIterate:
+		s.exchange.f[0] = s.frame.F
+	case request&problem.NeedF != 0 && s.result.Evaluations > 0 && s.spent():
+		return
+	case request&(problem.NeedHessian|problem.NeedProduct) != 0 && s.late():
+		s.finish(problem.MaxTime, programEndings[problem.MaxTime])
+		return
 	}
-	s.request = request
+	s.request, s.hessian.given = request, false
 	s.exchange.expect(request)
-	return request
 }
 
-// advance does the work of one phase, and reports whether it reached a new iterate.
-func (s *solve) advance() bool {
+// advance does the work of one phase. It returns Done unless that ends in a request that is not the oracle's.
+func (s *solve) advance() problem.Request {
 	switch s.phase {
 	case starting:
 		s.afterFirstPoint()
@@ -196,7 +225,7 @@ func (s *solve) advance() bool {
 	case diagnosing:
 		s.diagnose()
 	}
-	return false
+	return problem.Done
 }
 
 func (s *solve) afterFirstPoint() {
@@ -242,21 +271,25 @@ func (s *solve) beginMethod() {
 // arrive makes the frame's point the iterate.
 func (s *solve) arrive() {
 	s.phase, s.result.Value, s.result.Optimality = testing, s.frame.F, s.frame.Optimality
-	s.frame.HasGradient = true
+	s.frame.HasGradient, s.result.Violation = true, s.violation()
 }
 
-func (s *solve) move() bool {
+func (s *solve) move() problem.Request {
 	switch event := s.engine.Step(); event {
 	case run.Advanced:
 		s.monitor.Record(&s.frame, s.result.Value)
 		s.result.Iterations++
 		s.arrive()
-		return true
+		return problem.NewIterate
+	case run.WantHessian:
+		return problem.NeedHessian
+	case run.WantProduct:
+		return problem.NeedProduct
 	case run.Stuck:
 		s.arrive()
 		s.afterFailedSearch()
 	default:
 		s.oracle.ask(event)
 	}
-	return false
+	return problem.Done
 }

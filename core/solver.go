@@ -18,7 +18,7 @@
 package core
 
 import (
-	"math"
+	"errors"
 
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
@@ -117,12 +117,14 @@ func (s *Solver) adopt(name string, options problem.Options) error {
 func (s *Solver) Options() problem.Options { return s.solve.options }
 
 // Start begins a solve at x0, projected on the bounds. It drops any solve in progress.
-func (s *Solver) Start(x0 []float64) error { return s.StartWith(x0, s.solve.options.Gradient) }
+func (s *Solver) Start(x0 []float64) error {
+	return s.StartWith(x0, s.solve.options.Gradient, s.solve.options.Hessian)
+}
 
-// StartWith is Start, and sets the option "gradient" as well.
-func (s *Solver) StartWith(x0 []float64, gradient string) error {
+// StartWith is Start, and sets the options "gradient" and "hessian" as well.
+func (s *Solver) StartWith(x0 []float64, gradient, hessian string) error {
 	options := s.solve.options
-	if err := options.SetText("gradient", gradient); err != nil {
+	if err := errors.Join(options.SetText("gradient", gradient), options.SetText("hessian", hessian)); err != nil {
 		return err
 	}
 	if err := problem.CheckFinite("x0", x0, len(s.X())); err != nil {
@@ -139,11 +141,11 @@ func (s *Solver) Step() (problem.Request, error) {
 	if err := s.exchange.checkAnswered(s.solve.request); err != nil {
 		return s.solve.request, err
 	}
-	if s.solve.phase == programming {
-		err := s.solve.guarded(s.solve.stepProgram)
-		return s.solve.request, err
+	if s.solve.request == problem.NeedHessian && !s.solve.hessian.given {
+		return s.solve.request, problem.OutOfOrder.Errorf("the Hessian was requested and has not been given")
 	}
-	return s.solve.step(), nil
+	err := s.solve.guarded(s.solve.step)
+	return s.solve.request, err
 }
 
 // Stop ends the solve, ignoring any open request. A finished solve stays as it is.
@@ -155,7 +157,7 @@ func (s *Solver) Stop() error {
 		s.solve.finishProgram(problem.Stopped, "stopped by the caller")
 	}
 	if s.solve.running() {
-		s.solve.finish(problem.Stopped, "stopped by the caller")
+		return s.solve.guarded(func() { s.solve.finish(problem.Stopped, "stopped by the caller") })
 	}
 	return nil
 }
@@ -188,26 +190,6 @@ func (s *Solver) Method() string {
 		return s.solve.program().Method()
 	}
 	return s.solve.options.Method
-}
-
-// Multipliers returns those of the constraints and of the bounds after a solve, signed so that
-// ∇f + Jᵀy + z = 0. They last until the solver next changes.
-func (s *Solver) Multipliers() (y, z []float64, err error) {
-	if s.solve.phase != finished {
-		return nil, nil, problem.OutOfOrder.Errorf("there are no multipliers until a solve has ended")
-	}
-	if !s.Smooth() {
-		w := s.solve.program().Point().W
-		return w[len(s.X()):], w[:len(s.X())], nil
-	}
-	z = s.solve.spare[0]
-	for i, slope := range s.G() {
-		z[i] = 0
-		if math.IsNaN(slope) || s.solve.bounds.holds(i, s.X()[i], slope) {
-			z[i] = -slope
-		}
-	}
-	return nil, z, nil
 }
 
 // Differences returns the estimate of the gradient at the start that option check_gradient made.

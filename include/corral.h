@@ -101,9 +101,11 @@ corral_error corral_set_row_bounds(corral_solver *solver, const double *lower, c
 corral_error corral_set_option(corral_solver *solver, const char *name, double value);
 
 /* Sets an option that takes a word, in any case:
- *   method    auto, lbfgsb (or l-bfgs-b), astral, gradient-projection, gpcg, interior-point
+ *   method    auto, lbfgsb (or l-bfgs-b), astral, gradient-projection, two-metric, least-distance,
+ *             gpcg, interior-point
  *   gradient  together, separate, differences: how a corral_step loop supplies the gradient.
- *             corral_solve takes this from its callbacks. */
+ *   hessian   none, matrix, products: whether and how it supplies second derivatives.
+ * corral_solve takes the last two from its callbacks. */
 corral_error corral_set_text_option(corral_solver *solver, const char *name, const char *value);
 
 /* ---- Solving with callbacks ----
@@ -124,10 +126,20 @@ corral_error corral_set_gradient(corral_solver *solver, corral_gradient_fn gradi
 /* Sets one callback for both. It replaces the two above, and either of them replaces it. */
 corral_error corral_set_objective_and_gradient(corral_solver *solver, corral_objective_and_gradient_fn both, void *data);
 
+/* Sets a callback that answers with corral_give_hessian. astral, two-metric and auto use it, or else the
+ * one of corral_set_product. */
+typedef int (*corral_hessian_fn)(corral_solver *solver, int64_t n, const double *x, void *data);
+corral_error corral_set_hessian(corral_solver *solver, corral_hessian_fn hessian, void *data);
+
+/* Gives the Hessian that was asked for, symmetric and with both triangles. Its layout and pattern may
+ * change from call to call. One that is not finite counts as zero. */
+corral_error corral_give_hessian(corral_solver *solver, corral_layout layout, const int64_t *starts,
+                                 const int64_t *indices, const double *values);
+
 /* Sets a callback for the end of each iteration. It may read the solver and save a checkpoint. */
 corral_error corral_set_progress(corral_solver *solver, corral_progress_fn progress, void *data);
 
-/* Solves from x, projected on the bounds, and leaves the result in x. */
+/* Solves from x, projected on the bounds and rows, and leaves the result in x. */
 corral_error corral_solve(corral_solver *solver, double *x);
 
 /* Carries on a solve that was restored from a checkpoint or left by an exception, and leaves the
@@ -184,10 +196,11 @@ typedef enum corral_request {
     CORRAL_NEED_F = 1,     /* write f(x) to CORRAL_F */
     CORRAL_NEED_G = 2,     /* write the gradient at x to CORRAL_G */
     CORRAL_NEW_ITERATE = 4, /* an iteration has ended at x; nothing to write */
-    CORRAL_NEED_PRODUCT = 8 /* write the Hessian at x times CORRAL_V to CORRAL_PRODUCT */
+    CORRAL_NEED_PRODUCT = 8, /* write the Hessian at x times CORRAL_V to CORRAL_PRODUCT */
+    CORRAL_NEED_HESSIAN = 16 /* call corral_give_hessian with the Hessian at x */
 } corral_request;
 
-/* Begins a solve at x0, projected on the bounds. Any solve in progress is dropped. */
+/* Begins a solve at x0, projected on the bounds and rows. Any solve in progress is dropped. */
 corral_error corral_start(corral_solver *solver, const double *x0);
 
 /* Takes the answer to the last request and makes the next. It fails if no answer was written. */
@@ -234,8 +247,11 @@ typedef enum corral_array {
     CORRAL_DIFFERENCES = 5, /* the estimate of the gradient at x0 that check_gradient made */
     CORRAL_V = 6,           /* the vector of an open CORRAL_NEED_PRODUCT; do not write to it */
     CORRAL_PRODUCT = 7,
-    CORRAL_RAY = 8          /* for an unbounded QP, a feasible direction from x along which f falls for
+    CORRAL_RAY = 8,         /* for an unbounded QP, a feasible direction from x along which f falls for
                              * ever; otherwise empty */
+    /* After a solve: -1 on a lower limit, 1 on an upper, 2 for an equality, and otherwise 0. */
+    CORRAL_ACTIVE_CONSTRAINTS = 9,
+    CORRAL_ACTIVE_BOUNDS = 10
 } corral_array;
 
 /* A text lasts until the same text is asked for again. */

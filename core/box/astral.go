@@ -6,6 +6,7 @@ import (
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/state"
+	"corral/core/qp"
 )
 
 // The parameters of Xu and Burke's section 6.
@@ -32,6 +33,7 @@ const (
 	trialGradient   stage = 2
 	restartValue    stage = 3
 	restartGradient stage = 4
+	modelling       stage = 5 // second derivatives
 )
 
 // Astral is the active-set ℓ∞ trust-region method of Xu and Burke, "ASTRAL: an active set
@@ -39,6 +41,8 @@ const (
 // from the paper.
 type Astral struct {
 	model
+	exact        *qp.Model // nil without second derivatives
+	exactHere    bool      // it has been centred on this iterate
 	stage        stage
 	value        float64 // f at the origin
 	restartBelow float64 // τ
@@ -52,8 +56,11 @@ type Astral struct {
 	nearFloor               bool // the first step from this iterate promised less than f can show
 }
 
-// NewAstral returns the method.
-func NewAstral(w *Workspace) *Astral { return &Astral{model: model{w: w}} }
+// NewAstral returns the method. With an exact model, which may be nil, it is Newton's method near
+// the solution (Corollary 10).
+func NewAstral(w *Workspace, exact *qp.Model) *Astral {
+	return &Astral{model: model{w: w}, exact: exact}
+}
 
 // Begin implements run.Method (Step 0).
 func (a *Astral) Begin(warm bool) {
@@ -81,13 +88,15 @@ func (a *Astral) Step() run.Event {
 		return a.judgeValue()
 	case trialGradient:
 		return a.judgeGradient()
+	case modelling:
+		return a.solveExact()
 	case restartValue:
 		return a.judgeRestartValue()
 	case restartGradient:
 		return a.judgeRestartGradient()
 	}
 	frame := a.w.frame
-	a.value, a.rejections = frame.F, 0
+	a.value, a.rejections, a.exactHere = frame.F, 0, false
 	a.centre(a.curvature, true)
 	if frame.Clipped <= a.restartBelow {
 		a.restartBelow *= restartDecay
@@ -150,11 +159,19 @@ func (a *Astral) judgeRestartGradient() run.Event {
 
 // proposeStep solves the trust-region subproblem (Step 2).
 func (a *Astral) proposeStep() run.Event {
+	if a.exact != nil && !a.retried {
+		return a.beginExact()
+	}
 	step := a.faceStep()
 	a.predicted = step.Slope / 2
 	if step.Defect > 0 { // the quasi-Newton step does not fit
 		step, a.predicted = a.solveInterior()
 	}
+	return a.offer(step)
+}
+
+// offer asks for f at the end of a step, unless the step is of no use.
+func (a *Astral) offer(step simd.Settling) run.Event {
 	a.stage, a.slope, a.squares, a.longest = trialValue, step.Slope, step.Squares, step.Longest
 	frame := a.w.frame
 	if a.rejections == 0 {
@@ -271,4 +288,7 @@ func (a *Astral) Persist(c state.Codec) {
 	c.Bool("astral.nearFloor", &a.nearFloor)
 	c.Bool("astral.retried", &a.retried)
 	a.w.pairs.persist(c)
+	if a.exact != nil {
+		c.Bool("astral.exactHere", &a.exactHere)
+	}
 }

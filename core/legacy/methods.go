@@ -37,7 +37,7 @@ func (s *session) build() {
 		s.lbfgsb = box.NewLiteralLBFGSB(s.workspace)
 		s.method, s.descent = s.lbfgsb, &s.lbfgsb.Descent
 	case codeAstral:
-		s.method = box.NewAstral(s.workspace)
+		s.method = box.NewAstral(s.workspace, nil)
 	case codeAuto:
 		s.descent = box.NewAuto(s.workspace)
 		s.method = s.descent

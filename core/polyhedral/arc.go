@@ -16,16 +16,16 @@ const maxTrials = 40
 type arcPlanner interface {
 	// begin starts at the frame's point.
 	begin(warm bool)
-	// plan chooses an arc from the origin, and returns the first step along it.
-	plan() (step float64)
+	// plan chooses an arc from the origin, and returns the first step along it. It may first return
+	// requests, and is then called again with resumed set.
+	plan(resumed bool) (step float64, request run.Event)
 	// place writes the point of the arc at a step to X. It returns the step, which it may cut, and
-	// the change in f by which the trial is to be judged.
+	// the change in f by which the trial is to be judged, or NaN if there is no such point.
 	place(step float64) (taken, predicted float64)
 	// learn takes note of the accepted point, which is in the frame.
 	learn()
 	// fallBack makes the next plan a safer one, and reports whether there is any.
 	fallBack() bool
-	read() run.Reading
 	persist(a state.Archive)
 }
 
@@ -36,14 +36,16 @@ const (
 	atIterate     stage = 0
 	trialValue    stage = 1
 	trialGradient stage = 2
+	planning      stage = 3
 )
 
 // ArcSearch is a method that plans an arc at each iterate and backtracks along it until the decrease
 // is sufficient (Calamai and Moré, 2.1 to 2.3). It asks for the gradient only at points that pass.
 type ArcSearch struct {
-	frame            *run.Frame
+	Space
 	planner          arcPlanner
 	origin, gradient []float64
+	rule             linesearch.Armijo
 
 	stage     stage
 	value     float64 // f at the origin
@@ -53,13 +55,14 @@ type ArcSearch struct {
 	nearFloor bool // the first trial promised less than f can show
 }
 
-func (s *ArcSearch) allocate(arena *memory.Arena, frame *run.Frame, planner arcPlanner) {
-	*s = ArcSearch{frame: frame, planner: planner, origin: arena.Floats(len(frame.X)), gradient: arena.Floats(len(frame.X))}
+func (s *ArcSearch) allocate(arena *memory.Arena, space Space, planner arcPlanner) {
+	n := len(space.frame.X)
+	*s = ArcSearch{Space: space, planner: planner, origin: arena.Floats(n), gradient: arena.Floats(n), rule: linesearch.Interpolating}
 }
 
 // Begin implements run.Method.
 func (s *ArcSearch) Begin(warm bool) {
-	s.stage, s.frame.Reading = atIterate, s.planner.read()
+	s.stage, s.frame.Reading = atIterate, s.Read()
 	s.planner.begin(warm)
 }
 
@@ -70,11 +73,17 @@ func (s *ArcSearch) Step() run.Event {
 		return s.judgeValue()
 	case trialGradient:
 		return s.judgeGradient()
+	case atIterate:
+		copy(s.origin, s.frame.X)
+		copy(s.gradient, s.frame.G)
+		s.value, s.trials = s.frame.F, 0
 	}
-	copy(s.origin, s.frame.X)
-	copy(s.gradient, s.frame.G)
-	s.value, s.trials = s.frame.F, 0
-	return s.try(s.planner.plan())
+	step, request := s.planner.plan(s.stage == planning)
+	if request != 0 {
+		s.stage = planning
+		return request
+	}
+	return s.try(step)
 }
 
 // Retreat implements run.Method.
@@ -83,6 +92,7 @@ func (s *ArcSearch) Retreat() {
 		copy(s.frame.X, s.origin)
 		copy(s.frame.G, s.gradient)
 		s.frame.F, s.stage = s.value, atIterate
+		s.Read()
 	}
 }
 
@@ -93,13 +103,32 @@ func (s *ArcSearch) slopeTo(g []float64) (slope, squares float64) {
 		slope += g[i] * d
 		squares += d * d
 	}
+	if s.set.A.Rows > 0 {
+		slope += s.set.Straying(s.multipliers, s.origin, s.frame.X)
+	}
 	return slope, squares
+}
+
+// slide moves along a direction, as far as the step and the polyhedron allow.
+func (s *ArcSearch) slide(direction []float64, step float64) (taken, predicted float64) {
+	if !s.set.Move(s.frame.X, s.origin, direction, step) {
+		return step, math.NaN()
+	}
+	predicted, _ = s.slopeTo(s.gradient)
+	return step, predicted
+}
+
+// pair writes the step just taken, and the change in the gradient.
+func (s *ArcSearch) pair(step, change []float64) {
+	for i := range step {
+		step[i], change[i] = s.frame.X[i]-s.origin[i], s.frame.G[i]-s.gradient[i]
+	}
 }
 
 // try proposes the first usable point at or before the step. A bent arc can rise at first.
 func (s *ArcSearch) try(step float64) run.Event {
 	s.stage = trialValue
-	for ; s.trials < maxTrials; step = s.step / 4 {
+	for ; s.trials < maxTrials && step > 0; step = s.step / 4 {
 		s.step, s.predicted = s.planner.place(step)
 		_, squares := s.slopeTo(s.gradient)
 		if s.trials++; s.trials == 1 {
@@ -120,7 +149,7 @@ func (s *ArcSearch) try(step float64) run.Event {
 
 func (s *ArcSearch) judgeValue() run.Event {
 	change := s.frame.F - s.value
-	if run.Finite(change) && (linesearch.Enough(change, s.predicted) || s.nearFloor && change <= s.frame.Noise(s.value)) {
+	if run.Finite(change) && (s.rule.Enough(change, s.predicted) || s.nearFloor && change <= s.frame.Noise(s.value)) {
 		s.stage = trialGradient
 		return run.WantGradient
 	}
@@ -134,12 +163,12 @@ func (s *ArcSearch) judgeGradient() run.Event {
 	if !run.Finite(after) {
 		return s.reject(math.NaN())
 	}
-	reading := s.planner.read()
-	reading.Stride, reading.Curvature = math.Sqrt(squares), (after-before)/squares
-	frame.Observe(reading)
-	if change := frame.Change(s.value, before, after); s.nearFloor && !linesearch.Enough(change, s.predicted) {
+	if change := frame.Change(s.value, before, after); s.nearFloor && !s.rule.Enough(change, s.predicted) {
 		return s.reject(change)
 	}
+	reading := s.Read()
+	reading.Stride, reading.Curvature = math.Sqrt(squares), (after-before)/squares
+	frame.Observe(reading)
 	frame.Best.Offer(s.origin, s.gradient, s.value, frame.F)
 	frame.Reading, s.stage = reading, atIterate
 	s.planner.learn()
@@ -151,7 +180,7 @@ func (s *ArcSearch) reject(change float64) run.Event {
 	frame.Best.Offer(frame.X, frame.Gradient(), frame.F, s.value)
 	slope, squares := s.slopeTo(s.gradient)
 	frame.ObserveValue(change, slope, squares)
-	return s.try(s.step * linesearch.Shorten(change, s.predicted))
+	return s.try(s.step * s.rule.Shorten(change, s.predicted))
 }
 
 // Persist implements run.Method.
@@ -168,8 +197,8 @@ func (s *ArcSearch) Persist(c state.Codec) {
 func (s *ArcSearch) PersistArrays(a state.Archive) {
 	a.Floats("arc.origin", s.origin)
 	a.Floats("arc.gradient", s.gradient)
+	a.Floats("arc.tangent", s.tangent)
+	a.Floats("arc.multipliers", s.multipliers)
+	s.set.Persist(a)
 	s.planner.persist(a)
 }
-
-// Read measures the frame's point.
-func (s *ArcSearch) Read() run.Reading { return s.planner.read() }

@@ -7,7 +7,9 @@ import (
 	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
 	"corral/core/internal/state"
+	"corral/core/qp"
 )
 
 // gradientProjection is Algorithm 5.3 of Calamai and Moré, "Projected gradient methods for linearly
@@ -15,7 +17,6 @@ import (
 // active set at will. A step of kind (b) may only add to it; here it is a quasi-Newton step on the face.
 type gradientProjection struct {
 	ArcSearch
-	set       Set
 	inverse   *quasinewton.Inverse
 	direction []float64
 	onFace    bool // the step is of kind (b)
@@ -23,17 +24,15 @@ type gradientProjection struct {
 }
 
 // NewGradientProjection returns the method, with m curvature pairs for its steps on a face.
-func NewGradientProjection(arena *memory.Arena, frame *run.Frame, set Set, m int) *ArcSearch {
-	n := len(frame.X)
-	p := &gradientProjection{set: set, inverse: quasinewton.NewInverse(arena, n, m), direction: arena.Floats(n)}
-	p.allocate(arena, frame, p)
+func NewGradientProjection(arena *memory.Arena, space Space, m int) *ArcSearch {
+	n := len(space.frame.X)
+	p := &gradientProjection{inverse: quasinewton.NewInverse(arena, n, m), direction: arena.Floats(n)}
+	p.allocate(arena, space, p)
 	return &p.ArcSearch
 }
 
-func (p *gradientProjection) read() run.Reading { return p.set.Read(p.frame.X, p.frame.G) }
-
 func (p *gradientProjection) begin(warm bool) {
-	p.set.Anchor(p.frame.X)
+	p.set.Anchor(p.frame.X, 0)
 	if p.project = !warm || p.inverse.Count() == 0; p.project {
 		p.forget()
 	}
@@ -42,33 +41,32 @@ func (p *gradientProjection) begin(warm bool) {
 // forget makes the next step as long as x, whatever the scale of f.
 func (p *gradientProjection) forget() {
 	p.inverse.Clear()
-	p.inverse.Scale = max(1, p.frame.Size) / p.frame.Optimality
+	p.inverse.Scale = 1 / p.firstCurvature()
 }
 
 // plan stays on the face for as long as it holds a fair share of the projected gradient.
-func (p *gradientProjection) plan() float64 {
+func (p *gradientProjection) plan(bool) (float64, run.Event) {
 	simd.Scale(p.direction, p.gradient, -1)
-	p.set.Restrict(p.direction)
-	onFace := 0.0
-	for _, slope := range p.direction {
-		onFace = max(onFace, math.Abs(slope))
-	}
-	if p.onFace = !p.project && onFace >= 0.5*p.frame.Optimality; !p.onFace {
-		return p.inverse.Scale
+	p.set.Restrict(p.direction, nil)
+	if p.onFace = !p.project && sparse.Norm(p.direction) >= 0.5*p.frame.Optimality; !p.onFace {
+		return p.inverse.Scale, 0
 	}
 	p.inverse.Apply(p.direction)
-	p.set.Restrict(p.direction)
-	return 1
+	if p.set.Restrict(p.direction, nil); p.set.A.Rows > 0 { // with bounds alone, the path may bend at them
+		return min(1, p.set.Reach(p.origin, p.direction)), 0
+	}
+	return 1, 0
 }
 
 func (p *gradientProjection) place(step float64) (taken, predicted float64) {
-	x := p.frame.X
 	if p.onFace {
-		step = p.set.Slide(x, p.origin, p.direction, step)
-	} else {
-		copy(x, p.origin)
-		simd.AddScaled(x, p.gradient, -step)
-		p.set.Project(x)
+		return p.slide(p.direction, step)
+	}
+	x := p.frame.X
+	copy(x, p.origin)
+	simd.AddScaled(x, p.gradient, -step)
+	if !p.set.Project(x, x, qp.Projection{}).Feasible() {
+		return step, math.NaN()
 	}
 	predicted, _ = p.slopeTo(p.gradient)
 	return step, predicted
@@ -76,13 +74,11 @@ func (p *gradientProjection) place(step float64) (taken, predicted float64) {
 
 // learn goes on projecting while that changes the active set.
 func (p *gradientProjection) learn() {
-	p.project = p.set.Anchor(p.frame.X) && !p.onFace
+	p.project = p.set.Anchor(p.frame.X, 0) && !p.onFace
 	s, y := p.inverse.Offered()
-	for i := range s {
-		s[i], y[i] = p.frame.X[i]-p.origin[i], p.frame.G[i]-p.gradient[i]
-	}
-	p.set.Restrict(s)
-	p.set.Restrict(y)
+	p.pair(s, y)
+	p.set.Restrict(s, nil)
+	p.set.Restrict(y, nil)
 	if p.inverse.Keep() {
 		return
 	}
@@ -107,5 +103,4 @@ func (p *gradientProjection) persist(a state.Archive) {
 	a.Bool("projection.project", &p.project)
 	a.Floats("projection.direction", p.direction)
 	p.inverse.Persist(a)
-	p.set.Persist(a)
 }

@@ -10,6 +10,7 @@ import (
 type Options struct {
 	Method   string // "method"
 	Gradient string // "gradient": together, separate or differences
+	Hessian  string // "hessian": none, matrix or products
 
 	MaxIterations  float64 // "maxiter"
 	MaxEvaluations float64 // "maxfun": of f, finite differences included
@@ -30,7 +31,7 @@ type Options struct {
 // DefaultOptions returns the options that a new solver has.
 func DefaultOptions() Options {
 	return Options{
-		Method: "auto", Gradient: "together",
+		Method: "auto", Gradient: "together", Hessian: "none",
 		MaxIterations: 15000, MaxEvaluations: math.Inf(1), MaxSeconds: math.Inf(1),
 		Pairs: math.NaN(), MaxTrials: 20, GradientTol: 1e-5, DifferenceStep: math.NaN(),
 		AbsoluteTol: math.NaN(), RelativeTol: 1e-9,
@@ -69,9 +70,10 @@ type textOption struct {
 
 var textOptions = []textOption{
 	{"method", func(o *Options) *string { return &o.Method }, []string{
-		"auto", "lbfgsb", "astral", "gradient-projection", "gpcg", "interior-point",
+		"auto", "lbfgsb", "astral", "gradient-projection", "two-metric", "least-distance", "gpcg", "interior-point",
 	}},
 	{"gradient", func(o *Options) *string { return &o.Gradient }, []string{"together", "separate", "differences"}},
+	{"hessian", func(o *Options) *string { return &o.Hessian }, []string{"none", "matrix", "products"}},
 }
 
 // Set sets a numeric option.

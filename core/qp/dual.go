@@ -100,24 +100,26 @@ func (d *dualNewton) solve(x, y []float64, rounds int) bool {
 		}
 	}
 	d.respond(x, y)
+	polished := false
 	for round := 0; ; round++ {
-		if d.survey(x, y) {
-			return true
+		excess := d.survey(x, y)
+		if excess <= 1e-4 || excess <= 1 && polished || round >= rounds && !(excess <= 1) {
+			return excess <= 1
 		}
-		if round == rounds {
-			return false
-		}
+		// One more step takes the rows from their tolerance to rounding. Otherwise their drift would
+		// show in f as noise.
+		polished = polished || excess <= 1
 		d.factor(d.face)
 		d.kkt.solve(d.step, d.step)
 		if !d.search(x, y, d.step[n:]) {
-			return false
+			return excess <= 1
 		}
 	}
 }
 
 // survey finds the face that (x, y) suggests, and puts the right-hand side of its Newton system in
-// step. It reports whether every row of the face is on its limit.
-func (d *dualNewton) survey(x, y []float64) (solved bool) {
+// step. It returns how many tolerances the worst row of the face is from its limit.
+func (d *dualNewton) survey(x, y []float64) (excess float64) {
 	n, size := len(x), sparse.Norm(x)
 	for j, v := range x {
 		if d.face[j], d.step[j] = loose, 0; v == d.lower[j] || v == d.upper[j] {
@@ -126,7 +128,6 @@ func (d *dualNewton) survey(x, y []float64) (solved bool) {
 			}
 		}
 	}
-	solved = true
 	for i, sign := range y {
 		value, tolerance := rowValue(d.a, i, x)
 		tolerance += d.floor(i, max(size, 1e-3*d.size))
@@ -136,11 +137,13 @@ func (d *dualNewton) survey(x, y []float64) (solved bool) {
 		}
 		if d.face[n+i], d.step[n+i] = loose, 0; sign != 0 || lower == upper {
 			d.face[n+i], d.step[n+i] = atLower, d.limit(i, sign)-value
-			solved = solved && math.Abs(d.step[n+i]) <= tolerance
+			if miss := math.Abs(d.step[n+i]); !(miss <= excess*tolerance) {
+				excess = miss / tolerance
+			}
 		}
 		d.y[i] = sign
 	}
-	return solved
+	return excess
 }
 
 // search takes the longest of a few steps along dy that raises θ. A multiplier stops at 0 rather

@@ -94,14 +94,14 @@ func (o Outcome) Feasible() bool { return o <= Inexact }
 // multipliers of the last projection.
 func (p *Polyhedron) Project(x, t []float64, how Projection) Outcome {
 	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how)
-	if outcome.Feasible() && p.projector.size > 1e3*sparse.Norm(x) && !p.mend(x) {
+	if outcome.Feasible() && p.projector.size > 1e3*sparse.Norm(x) && !p.Mend(x) {
 		return Failed // x bears the rounding error of a far larger t
 	}
 	return outcome
 }
 
-// mend projects a point that rounding has taken off the rows, and reports whether it is now on them.
-func (p *Polyhedron) mend(x []float64) bool {
+// Mend projects a point that rounding has taken off the rows, and reports whether it is now on them.
+func (p *Polyhedron) Mend(x []float64) bool {
 	if p.Contains(x) {
 		return true
 	}
@@ -247,12 +247,51 @@ func (p *Polyhedron) Move(x, origin, d []float64, step float64) bool {
 		}
 		x[j] = to
 	}
-	return p.mend(x)
+	return p.Mend(x)
 }
 
 // Contains reports whether x, which is within its bounds, satisfies the rows to their tolerance.
 func (p *Polyhedron) Contains(x []float64) bool {
 	return p.projector.satisfies(x, p.Lower, p.Upper, sparse.Norm(x), 4)
+}
+
+// RelativeLimits writes the limits on (d, Ad) for a step d from x, which is feasible. They take in
+// the rounding of x, so that d = 0 satisfies them.
+func (p *Polyhedron) RelativeLimits(lower, upper, x []float64) {
+	p.locate(p.place, x, 0)
+	for i, place := range p.place {
+		var value float64
+		if i < p.n {
+			value = x[i]
+		} else {
+			value = p.A.RowDot(i-p.n, x)
+		}
+		if lower[i] = p.Lower[i] - value; place&atLower != 0 {
+			lower[i] = 0
+		}
+		if upper[i] = p.Upper[i] - value; place&atUpper != 0 {
+			upper[i] = 0
+		}
+	}
+}
+
+// Straying returns yᵀA(to − from), over the rows that the step keeps to but for rounding. Added to
+// gᵀ(to − from), it takes that rounding out of the slope.
+func (p *Polyhedron) Straying(multipliers, from, to []float64) (sum float64) {
+	for i, y := range multipliers[p.n:] {
+		if y == 0 {
+			continue
+		}
+		var across, size float64
+		index, value := p.A.Row(i)
+		for k, j := range index {
+			across, size = across+value[k]*(to[j]-from[j]), size+math.Abs(value[k]*from[j])
+		}
+		if math.Abs(across) <= 10*rowTolerance*size {
+			sum += y * across
+		}
+	}
+	return sum
 }
 
 // Violation returns the most by which a row at x passes a limit.

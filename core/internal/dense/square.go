@@ -2,7 +2,14 @@
 // its routines work in storage that they are lent, and never allocate.
 package dense
 
-import "math"
+import (
+	"math"
+
+	"corral/core/internal/simd"
+)
+
+// short is the length below which a plain loop beats the call of a kernel.
+const short = 12
 
 // Square is a square matrix stored by rows. Routines that take an order k use its leading k×k block.
 type Square struct {
@@ -25,6 +32,9 @@ func (s Square) DropFirst(k int) {
 
 // Dot returns the inner product of a with the start of b.
 func Dot(a, b []float64) (sum float64) {
+	if len(a) >= short {
+		return simd.Dot(a, b)
+	}
 	b = b[:len(a)]
 	for i, v := range a {
 		sum += v * b[i]
@@ -34,6 +44,10 @@ func Dot(a, b []float64) (sum float64) {
 
 // AddScaled adds factor·src to the start of dst.
 func AddScaled(dst, src []float64, factor float64) {
+	if len(src) >= short {
+		simd.AddScaled(dst, src, factor)
+		return
+	}
 	dst = dst[:len(src)]
 	for i, v := range src {
 		dst[i] += factor * v

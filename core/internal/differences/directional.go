@@ -15,9 +15,10 @@ var probeSteps = [...]float64{1e-4, 1e-5, 1e-6}
 // takes the ratio of the change in f to the change predicted. With a right gradient the ratios tend
 // to 1, with noise they scatter, and with a wrong gradient they tend to some other value.
 type Directional struct {
-	Frame *run.Frame
-	Box   run.Box
-	X, G  []float64 // room for the point under test
+	Frame  *run.Frame
+	Box    run.Box
+	Region run.Region // nil for bounds alone
+	X, G   []float64  // room for the point under test
 
 	active    bool
 	scaled    bool // the test is the single probe of BeginScaled
@@ -49,19 +50,26 @@ func (d *Directional) begin(scaled bool, length float64) {
 }
 
 func (d *Directional) probe(length float64) {
-	d.predicted = 0
+	x, slopes := d.Frame.X, d.G
+	if d.Region != nil {
+		slopes = d.Region.Reduced()
+	}
 	for i, from := range d.X {
-		step := length * d.G[i]
+		step := length * slopes[i]
 		if d.scaled {
 			step *= d.Frame.Unit(from) * d.Frame.Unit(from)
 		}
 		lower, upper := d.Box.Of(i)
-		to := simd.Clip(from-step, lower, upper)
-		if !run.Finite(to) {
-			to = from
+		if x[i] = simd.Clip(from-step, lower, upper); !run.Finite(x[i]) {
+			x[i] = from
 		}
-		d.Frame.X[i] = to
-		d.predicted += d.G[i] * (to - from)
+	}
+	if d.Region != nil && !d.Region.Enter(x) {
+		copy(x, d.X)
+	}
+	d.predicted = 0
+	for i, from := range d.X {
+		d.predicted += d.G[i] * (x[i] - from)
 	}
 }
 

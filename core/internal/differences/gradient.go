@@ -15,6 +15,8 @@ type Gradient struct {
 	Found func(i int, e Estimate)
 	// Typical is a size of f to go by where f itself is near 0. +Inf keeps the step as it is given.
 	Typical float64
+	// Strays says that a probe may be infeasible, and so cannot be the best point.
+	Strays bool
 
 	active  bool
 	value   float64 // f at the point
@@ -38,7 +40,7 @@ func (g *Gradient) Begin(step float64, order int) bool {
 // Next takes F at X, and reports whether it needs another. At the end the frame has its X and F back.
 func (g *Gradient) Next() bool {
 	frame := g.Frame
-	if frame.Best.Offer(frame.X, nil, frame.F, g.value) {
+	if !g.Strays && frame.Best.Offer(frame.X, nil, frame.F, g.value) {
 		frame.Best.Merit = g.value
 	}
 	if run.Finite(frame.F) {

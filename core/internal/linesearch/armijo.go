@@ -19,3 +19,23 @@ func Shorten(change, predicted float64) float64 {
 	}
 	return simd.Clip(predicted/(2*(predicted-change)), 0.1, 0.5)
 }
+
+// Armijo is a rule for backtracking.
+type Armijo struct {
+	Share  float64 // of the predicted decrease that a step must earn
+	Factor float64 // by which a step is cut; 0 leaves it to Shorten
+}
+
+// Interpolating is the rule of Enough and Shorten.
+var Interpolating = Armijo{Share: armijoShare}
+
+// Enough reports whether a change in f earns enough of the predicted one.
+func (a Armijo) Enough(change, predicted float64) bool { return change <= a.Share*predicted }
+
+// Shorten returns the factor by which to cut a step that did not.
+func (a Armijo) Shorten(change, predicted float64) float64 {
+	if a.Factor > 0 {
+		return a.Factor
+	}
+	return Shorten(change, predicted)
+}

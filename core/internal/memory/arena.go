@@ -20,6 +20,7 @@ type Allocator interface {
 type Arena struct {
 	Allocator Allocator
 	buffers   [][]float64
+	children  []*Arena
 }
 
 type refusal struct{ bytes float64 }
@@ -52,12 +53,21 @@ func Records[T any](a *Arena, n int) []T { return simd.Records[T](a.Floats(simd.
 // Beside returns an empty arena with the same allocator, for buffers with a shorter life.
 func (a *Arena) Beside() *Arena { return &Arena{Allocator: a.Allocator} }
 
+// Child returns an arena that can be released by itself, and is released with this one.
+func (a *Arena) Child() *Arena {
+	a.children = append(a.children, a.Beside())
+	return a.children[len(a.children)-1]
+}
+
 // Release frees every buffer. The arena can then be used again.
 func (a *Arena) Release() {
 	for _, buffer := range a.buffers {
 		a.Allocator.Free(buffer)
 	}
-	a.buffers = nil
+	for _, child := range a.children {
+		child.Release()
+	}
+	a.buffers, a.children = nil, nil
 }
 
 // Catch runs build, and reports an allocation that failed in it.

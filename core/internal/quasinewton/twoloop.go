@@ -59,12 +59,17 @@ func (h *Inverse) Keep() bool {
 
 // Apply replaces v with Hv.
 func (h *Inverse) Apply(v []float64) {
+	h.ApplyFrom(v, func() { simd.Scale(v, v, h.Scale) })
+}
+
+// ApplyFrom is Apply for another starting matrix, by which start multiplies v.
+func (h *Inverse) ApplyFrom(v []float64, start func()) {
 	for j := h.count - 1; j >= 0; j-- {
 		s, y, slot := h.pair(j)
 		h.alpha[j] = h.rho[slot] * simd.Dot(s, v)
 		simd.AddScaled(v, y, -h.alpha[j])
 	}
-	simd.Scale(v, v, h.Scale)
+	start()
 	for j := range h.count {
 		s, y, slot := h.pair(j)
 		simd.AddScaled(v, s, h.alpha[j]-h.rho[slot]*simd.Dot(y, v))

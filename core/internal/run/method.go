@@ -7,6 +7,7 @@ package run
 import (
 	"math"
 
+	"corral/core/internal/sparse"
 	"corral/core/internal/state"
 )
 
@@ -21,8 +22,10 @@ const (
 	WantValue    Event = 1 // evaluate F at X
 	WantGradient Event = 2 // evaluate G at X
 	WantBoth           = WantValue | WantGradient
-	Advanced     Event = 4 // X, F, G and Reading describe a new iterate
-	Stuck        Event = 8 // no step was found; they describe the last iterate
+	Advanced     Event = 4  // X, F, G and Reading describe a new iterate
+	Stuck        Event = 8  // no step was found; they describe the last iterate
+	WantHessian  Event = 16 // set Hessian to that at X
+	WantProduct  Event = 32 // set Product to the Hessian at X times V
 )
 
 // Method is a state machine that moves the point of a Frame.
@@ -41,6 +44,14 @@ type Method interface {
 // Box gives the bounds of each variable.
 type Box interface {
 	Of(i int) (lower, upper float64)
+}
+
+// Region is a feasible set that has more than bounds.
+type Region interface {
+	// Reduced returns the gradient of the Lagrangian at the point that was last read.
+	Reduced() []float64
+	// Enter moves a point that is within its bounds to a nearby feasible one, and reports whether it could.
+	Enter(x []float64) bool
 }
 
 // Reading describes an iterate.
@@ -66,6 +77,12 @@ type Frame struct {
 	Precision         Precision
 	// Uneven says that the variables have proved to differ widely in scale.
 	Uneven bool
+
+	// Drift is the change in f that the rounding of a point across its rows can cause.
+	Drift float64
+
+	Hessian    *sparse.Matrix // nil if the one given was not finite
+	V, Product []float64
 
 	Best *Best // nil if the driver keeps no best point
 }
@@ -123,7 +140,7 @@ func (f *Frame) Noise(value float64) float64 {
 	if f.Precision.Single() { // here a generous bound would hide real changes
 		return 2 * singleEpsilon * math.Abs(value)
 	}
-	return Epsilon * math.Abs(value) * max(8, math.Sqrt(float64(len(f.X))))
+	return Epsilon*math.Abs(value)*max(8, math.Sqrt(float64(len(f.X)))) + f.Drift
 }
 
 // NearFloor reports whether a predicted change in value is too small for f to measure well.
@@ -154,6 +171,7 @@ func (f *Frame) Persist(c state.Codec) {
 	c.Float("frame.steepest", &f.Steepest)
 	c.Float("frame.largest", &f.Largest)
 	c.Float("frame.firstCurvature", &f.FirstCurvature)
+	c.Float("frame.drift", &f.Drift)
 	c.Bool("frame.uneven", &f.Uneven)
 	f.Precision.persist(c)
 }

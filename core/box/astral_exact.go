@@ -1,0 +1,53 @@
+package box
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+)
+
+// beginExact poses the trust-region subproblem with the Hessian itself, which need not be positive
+// definite. The pairs are still kept, for the step that is tried when this one fails.
+func (a *Astral) beginExact() run.Event {
+	w, m := a.w, a.exact
+	a.absorb()
+	w.sweep(0, 0, func(b *block) {
+		lower, upper := a.region(b)
+		origin := b.of(w.storage.Origin)
+		simd.Subtract(b.of(m.Lower), lower, origin, b.mask(0))
+		simd.Subtract(b.of(m.Upper), upper, origin, b.mask(0))
+		copy(b.of(m.Gradient), b.of(w.storage.OriginGradient))
+	})
+	// This accuracy keeps the convergence quadratic.
+	size := w.frame.Optimality
+	m.Begin(!a.exactHere, size*simd.Clip(size/w.frame.Steepest, 1e-10, 0.01))
+	a.stage, a.exactHere = modelling, true
+	return a.solveExact()
+}
+
+func (a *Astral) solveExact() run.Event {
+	w, m := a.w, a.exact
+	if request := m.Step(); request != 0 {
+		return request
+	}
+	var step []float64
+	step, a.predicted = m.Result()
+	sums, maxima := w.sweep(2, 1, func(b *block) {
+		lower, upper := a.region(b)
+		for i, from := range b.of(w.storage.Origin) {
+			at := b.from + i
+			to := simd.Clip(from+step[at], lower[i], upper[i])
+			if step[at] == m.Lower[at] {
+				to = lower[i]
+			} else if step[at] == m.Upper[at] {
+				to = upper[i]
+			}
+			w.frame.X[at] = to
+			b.sums[0] += m.Gradient[at] * (to - from)
+			b.sums[1] += (to - from) * (to - from)
+			b.raise(0, math.Abs(to-from))
+		}
+	})
+	return a.offer(simd.Settling{Slope: sums[0], Squares: sums[1], Longest: maxima[0]})
+}

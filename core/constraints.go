@@ -1,0 +1,149 @@
+package core
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"corral/core/internal/memory"
+	"corral/core/internal/sparse"
+	"corral/core/problem"
+	"corral/core/qp"
+)
+
+// enter moves the starting point into the polyhedron, or ends the solve if there is no such point.
+func (s *solve) enter(x0 []float64) {
+	space := s.engine.space
+	if space == nil {
+		s.bounds.project(s.frame.X, x0)
+		return
+	}
+	switch s.engine.set.Project(s.frame.X, x0, qp.Projection{Multipliers: space.Multipliers()}) {
+	case qp.Empty:
+		s.refuseStart(problem.Infeasible, "no point satisfies the constraints; "+s.blame(space.Multipliers()))
+	case qp.Failed:
+		s.refuseStart(problem.Stalled, "no point was found that satisfies the rows to rounding; they may be "+
+			"inconsistent by a little, or badly scaled")
+	}
+}
+
+// refuseStart ends a solve without evaluating anything.
+func (s *solve) refuseStart(status problem.Status, message string) {
+	s.bounds.project(s.frame.X, s.frame.X)
+	for j := range s.frame.G {
+		s.frame.G[j] = math.NaN()
+	}
+	s.result.Status, s.result.Message, s.result.Violation = status, message, s.violation()
+	s.phase, s.frame.F, s.exchange.f[0] = finished, math.NaN(), math.NaN()
+	s.clock.stop()
+}
+
+// blame names the rows that weigh most in a certificate of infeasibility.
+func (s *solve) blame(certificate []float64) string {
+	const named = 8
+	n := len(s.frame.X)
+	y := certificate[n:]
+	var rows []string
+	count, least := 0, 1e-6*sparse.Norm(y)
+	for i, weight := range y {
+		if math.Abs(weight) > least {
+			if count++; count <= named {
+				rows = append(rows, fmt.Sprint(i))
+			}
+		}
+	}
+	text := "row " + strings.Join(rows, ", ")
+	if count > 1 {
+		text = "rows " + strings.Join(rows, ", ")
+	}
+	if count > named {
+		text += fmt.Sprintf(" and %d more", count-named)
+	}
+	if sparse.Norm(certificate[:n]) > least {
+		text += " with the bounds"
+	}
+	return "the conflict is in " + text + " (counting from 0), and the multipliers prove it"
+}
+
+func (s *solve) violation() float64 {
+	if s.engine.space == nil {
+		return 0
+	}
+	return s.engine.set.Violation(s.frame.X)
+}
+
+// Multipliers returns those of the constraints and of the bounds after a solve, signed so that
+// ∇f + Jᵀy + z = 0. They last until the solver next changes.
+func (s *Solver) Multipliers() (y, z []float64, err error) {
+	solve, n := s.solve, len(s.X())
+	switch {
+	case solve.phase != finished:
+		return nil, nil, problem.OutOfOrder.Errorf("there are no multipliers until a solve has ended")
+	case !s.Smooth():
+		w := solve.program().Point().W
+		return w[n:], w[:n], nil
+	case solve.engine.space != nil:
+		w := solve.engine.space.Multipliers()
+		return w[n:], w[:n], nil
+	}
+	z = solve.spare[0]
+	for i, slope := range s.G() {
+		z[i] = 0
+		if math.IsNaN(slope) || solve.bounds.holds(i, s.X()[i], slope) {
+			z[i] = -slope
+		}
+	}
+	return nil, z, nil
+}
+
+// The marks of Active.
+const (
+	atLower  = -1
+	atUpper  = 1
+	equality = 2
+)
+
+// Active marks the constraints and the bounds that the result lies on: −1 for a lower limit, 1 for
+// an upper, 2 for an equality and 0 for neither. The marks last until the solver next changes.
+func (s *Solver) Active() (constraints, bounds []float64, err error) {
+	y, z, err := s.Multipliers()
+	if err != nil {
+		return nil, nil, problem.OutOfOrder.Errorf("there is no active set until a solve has ended")
+	}
+	solve, x := s.solve, s.X()
+	if len(solve.marks) != len(x)+len(y) {
+		solve.marksArena.Release()
+		solve.marks = nil
+		if err := memory.Catch(func() { solve.marks = solve.marksArena.Floats(len(x) + len(y)) }); err != nil {
+			return nil, nil, err
+		}
+	}
+	bounds, constraints = solve.marks[:len(x)], solve.marks[len(x):]
+	size := sparse.Norm(x)
+	for j, v := range x {
+		lower, upper := solve.bounds.Of(j)
+		bounds[j] = mark(v, lower, upper, z[j], 0, size)
+	}
+	for i := range s.Rows() {
+		_, row := solve.rows.a.Row(i)
+		constraints[i] = mark(solve.rows.a.RowDot(i, x), solve.rows.lower[i], solve.rows.upper[i], y[i], 1e-10, size*sparse.Norm(row))
+	}
+	return constraints, bounds, nil
+}
+
+// mark takes a value to be on a limit if it is within the tolerance of it, as a share of its scale,
+// or if it is close and the multiplier presses on that limit. An interior-point method ends so.
+func mark(value, lower, upper, multiplier, tolerance, scale float64) float64 {
+	on := func(slack, pressure float64) bool {
+		return slack <= tolerance*scale || slack <= 1e-6*scale && pressure > 0 && slack < pressure
+	}
+	switch {
+	case lower == upper:
+		return equality
+	case on(value-lower, -multiplier):
+		return atLower
+	case on(upper-value, multiplier):
+		return atUpper
+	}
+	return 0
+}

@@ -1,0 +1,103 @@
+// Package simplex solves the direction subproblem of minimax and feasible-descent methods,
+//
+//	minimize t + ½dᵀBd  subject to  bⱼ + aⱼᵀd ≤ eⱼt  and  lower ≤ (d, Ad) ≤ upper,
+//
+// through its dual, a semidefinite quadratic program on the simplex Σ eⱼμⱼ = 1 (Wiest, 2.2.3).
+// A function with eⱼ = 1 is a term of a maximum, and one with eⱼ = 0 a linearized constraint.
+package simplex
+
+import (
+	"math"
+
+	"corral/core/internal/dense"
+	"corral/core/internal/sparse"
+)
+
+// Problem is a subproblem. At least one function has a positive tilt.
+type Problem struct {
+	Gradients []float64 // the aⱼ, one after another
+	Offsets   []float64 // the bⱼ; −Inf leaves a function out
+	Tilts     []float64 // the eⱼ
+
+	A            *sparse.Matrix
+	Lower, Upper []float64 // the bounds on d and then the limits of Ad
+
+	// Factor is the Cholesky factor of B. If it has no data, B is Scale times the identity.
+	Factor dense.Square
+	Scale  float64
+}
+
+// The constraints are numbered: the functions, and then a lower and an upper side for each limit.
+
+func (p *Problem) side(c int) (index int, sign float64) {
+	c -= len(p.Offsets)
+	return c / 2, float64(2*(c%2) - 1)
+}
+
+func (p *Problem) offset(c int) float64 {
+	if c < len(p.Offsets) {
+		return p.Offsets[c]
+	}
+	i, sign := p.side(c)
+	if sign < 0 {
+		return p.Lower[i]
+	}
+	return -p.Upper[i]
+}
+
+func (p *Problem) tilt(c int) float64 {
+	if c < len(p.Offsets) {
+		return p.Tilts[c]
+	}
+	return 0
+}
+
+// Gradient returns that of function j.
+func (p *Problem) Gradient(j int) []float64 {
+	return p.Gradients[j*p.A.Columns:][:p.A.Columns]
+}
+
+// normal writes a constraint's gradient.
+func (p *Problem) normal(dst []float64, c int) {
+	if c < len(p.Offsets) {
+		copy(dst, p.Gradient(c))
+		return
+	}
+	clear(dst)
+	i, sign := p.side(c)
+	if i < len(dst) {
+		dst[i] = sign
+		return
+	}
+	index, value := p.A.Row(i - len(dst))
+	for k, j := range index {
+		dst[j] = sign * value[k]
+	}
+}
+
+// value returns b + aᵀd for a constraint.
+func (p *Problem) value(c int, d []float64) float64 {
+	if c < len(p.Offsets) {
+		return p.Offsets[c] + dense.Dot(p.Gradient(c), d)
+	}
+	i, sign := p.side(c)
+	if i < len(d) {
+		return p.offset(c) + sign*d[i]
+	}
+	return p.offset(c) + sign*p.A.RowDot(i-len(d), d)
+}
+
+// whiten and unwhiten apply L⁻¹ and L⁻ᵀ, for B = LLᵀ.
+func (p *Problem) whiten(v []float64)   { p.divide(v, dense.Square.Forward) }
+func (p *Problem) unwhiten(v []float64) { p.divide(v, dense.Square.Backward) }
+
+func (p *Problem) divide(v []float64, solve func(dense.Square, []float64)) {
+	if p.Factor.Data != nil {
+		solve(p.Factor, v)
+		return
+	}
+	factor := 1 / math.Sqrt(p.Scale)
+	for i := range v {
+		v[i] *= factor
+	}
+}

@@ -1,0 +1,81 @@
+package polyhedral
+
+import (
+	"corral/core/internal/memory"
+	"corral/core/internal/quasinewton"
+	"corral/core/internal/run"
+	"corral/core/internal/simplex"
+	"corral/core/internal/state"
+)
+
+// denseAuto is auto for few variables. It steps to the minimizer, over the polyhedron, of a model
+// with a dense BFGS matrix.
+type denseAuto struct {
+	ArcSearch
+	hessian *quasinewton.Dense
+	problem simplex.Problem
+	solver  *simplex.Solver
+	retried bool
+}
+
+// DenseLimit is the most variables for which auto is NewDenseAuto. Its work grows as their cube.
+const DenseLimit = 200
+
+// NewDenseAuto returns the method, with m curvature pairs.
+func NewDenseAuto(arena *memory.Arena, space Space, m int) *ArcSearch {
+	limits := len(space.set.Lower)
+	d := &denseAuto{hessian: quasinewton.NewDense(arena, len(space.frame.X), m)}
+	d.allocate(arena, space, d)
+	d.problem = simplex.Problem{
+		Gradients: d.gradient, Offsets: []float64{0}, Tilts: []float64{1},
+		A: space.set.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits),
+	}
+	d.solver = simplex.NewSolver(arena, &d.problem)
+	return &d.ArcSearch
+}
+
+func (d *denseAuto) begin(warm bool) {
+	if d.retried = false; warm && d.hessian.Count() > 0 {
+		return
+	}
+	d.solver.Forget()
+	curvature := d.firstCurvature()
+	if 0.1 <= curvature && curvature <= 10 { // the caller's own units are as good a guess
+		curvature = 1
+	}
+	d.hessian.Reset(curvature)
+}
+
+func (d *denseAuto) plan(bool) (float64, run.Event) {
+	d.problem.Factor = d.hessian.Factor()
+	d.set.RelativeLimits(d.problem.Lower, d.problem.Upper, d.origin)
+	if !d.solver.Solve() {
+		d.solver.Forget()
+		return 0, 0
+	}
+	return 1, 0
+}
+
+func (d *denseAuto) place(step float64) (taken, predicted float64) {
+	return d.slide(d.solver.Step, step)
+}
+
+func (d *denseAuto) learn() {
+	d.retried = false
+	if d.pair(d.hessian.Offered()); !d.hessian.Learn() { // f is flat or concave here
+		d.hessian.Soften(0.1)
+	}
+}
+
+func (d *denseAuto) fallBack() bool {
+	tried := d.retried
+	d.hessian.Reset(d.firstCurvature())
+	d.retried = true
+	return !tried
+}
+
+func (d *denseAuto) persist(a state.Archive) {
+	a.Bool("dense.retried", &d.retried)
+	d.hessian.Persist(a)
+	d.solver.Persist(a, "subproblem")
+}
