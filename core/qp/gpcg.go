@@ -21,6 +21,7 @@ const (
 	projecting  stage = 2 // Ps, for a step of kind (a)
 	conjugating stage = 3 // Pp, for a conjugate direction
 	sliding     stage = 4 // Ps, for a step of kind (b)
+	starting    stage = 5 // none: the caller has yet to be asked for the first
 )
 
 // gpcg is the method of Calamai and Moré's section 6. Steps of kind (a), along the projected gradient,
@@ -76,7 +77,9 @@ func (g *gpcg) begin(x0 []float64) problem.Status {
 		return problem.Stalled
 	}
 	g.set.Anchor(g.point.X, 0)
-	g.refresh()
+	if g.refresh(); g.P == nil {
+		g.stage = starting
+	}
 	return problem.Unfinished
 }
 
@@ -88,6 +91,10 @@ func (g *gpcg) refresh() {
 // step takes the product that was asked for. It returns with the solve ended, or with another
 // request, or at a new iterate.
 func (g *gpcg) step() problem.Status {
+	if g.stage == starting {
+		g.refresh()
+		return problem.Unfinished
+	}
 	if g.stage != atIterate && !run.Finite(simd.Dot(g.product, g.product)) {
 		g.stage = atIterate
 		return problem.NotFinite
@@ -203,10 +210,19 @@ func (g *gpcg) judgeProjection() problem.Status {
 func (g *gpcg) fallsForEver(d []float64, curvature float64) bool {
 	squares := simd.Dot(d, d)
 	g.face.stiffest = max(g.face.stiffest, math.Abs(curvature)/squares)
-	if curvature > 1e-14*g.face.stiffest*squares || !math.IsInf(g.set.Reach(g.point.X, d), 1) {
+	if curvature > 1e-14*g.face.stiffest*squares {
 		return false
 	}
-	copy(g.ray, d)
+	// As steps grow without limit, variables that leap from bound to bound sink into their rounding.
+	noise := 1e-15 * sparse.Norm(d)
+	for j, entry := range d {
+		if g.ray[j] = entry; math.Abs(entry) <= noise {
+			g.ray[j] = 0
+		}
+	}
+	if !math.IsInf(g.set.Reach(g.point.X, g.ray), 1) {
+		return false
+	}
 	if curvature >= -1e-14*g.face.stiffest*squares && -g.slopeAlong(d) <= 1e-9*math.Sqrt(squares)*g.point.scales[Dual] {
 		return false // flat, with a slope that rounding could explain
 	}
