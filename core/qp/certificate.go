@@ -3,6 +3,7 @@ package qp
 import (
 	"math"
 
+	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
@@ -16,6 +17,9 @@ const certainty = 1e-9
 // equation must be too small to matter for any x up to a thousand times the size of near.
 func (m *meter) provesEmpty(w, near []float64) bool {
 	n := len(near)
+	if m.blameEmptyRow(w) {
+		return true
+	}
 	clear(w[:n])
 	m.support(w)
 	size := sparse.Norm(w[n:])
@@ -46,6 +50,20 @@ func (m *meter) provesEmpty(w, near []float64) bool {
 	}
 	simd.Scale(w, w, 1/sparse.Norm(w))
 	return true
+}
+
+// blameEmptyRow looks for a row with no entries whose limits exclude 0, and makes w its certificate.
+// Such a row has no terms beside which the rounding of other multipliers could be judged small.
+func (p *Problem) blameEmptyRow(w []float64) bool {
+	n, _ := p.sizes()
+	for i := range p.A.Rows {
+		if index, _ := p.A.Row(i); len(index) == 0 && (p.Lower[n+i] > 0 || p.Upper[n+i] < 0) {
+			clear(w)
+			w[n+i] = math.Copysign(1, -p.Lower[n+i])
+			return true
+		}
+	}
+	return false
 }
 
 // isRecession scales d to have largest entry 1, drops its parts that would cross a bound, and reports
@@ -87,4 +105,38 @@ func (m *meter) provesUnbounded(d []float64) bool {
 		terms += math.Abs(entry * m.Q[j])
 	}
 	return -simd.Dot(m.Q, d) > 1e3*certainty*max(terms, 1e-3*sparse.Norm(m.Q))
+}
+
+// findRay projects −q on the cone of the recessions with Pd = 0, and reports whether the result d
+// proves a convex problem unbounded. If any direction does, that one does.
+func (m *meter) findRay(scratch *memory.Arena, d []float64) (found bool) {
+	defer scratch.Release()
+	refusal := memory.Catch(func() {
+		rows := stack(scratch, m.A, m.P)
+		lower, upper := scratch.Floats(len(d)+rows.Rows), scratch.Floats(len(d)+rows.Rows)
+		for i := range m.Lower {
+			if !run.Finite(m.Lower[i]) {
+				lower[i] = m.Lower[i]
+			}
+			if !run.Finite(m.Upper[i]) {
+				upper[i] = m.Upper[i]
+			}
+		}
+		simd.Scale(d, m.Q, -1)
+		found = NewPolyhedron(scratch, rows, lower, upper).Project(d, d, Projection{}).Feasible()
+	})
+	return refusal == nil && found && m.provesUnbounded(d)
+}
+
+// stack returns the rows of a and then those of b.
+func stack(arena *memory.Arena, a, b *sparse.Matrix) *sparse.Matrix {
+	first := a.Entries()
+	both := sparse.NewMatrix(arena, a.Rows+b.Rows, a.Columns, first+b.Entries())
+	copy(both.Index[copy(both.Index, a.Index[:first]):], b.Index)
+	copy(both.Value[copy(both.Value, a.Value[:first]):], b.Value)
+	copy(both.Start, a.Start)
+	for i, start := range b.Start {
+		both.Start[a.Rows+i] = first + start
+	}
+	return both
 }

@@ -76,7 +76,7 @@ func (g *gpcg) begin(x0 []float64) problem.Status {
 	case Failed:
 		return problem.Stalled
 	}
-	g.set.Anchor(g.point.X, 0)
+	g.set.Anchor(g.point.X, g.margin())
 	if g.refresh(); g.P == nil {
 		g.stage = starting
 	}
@@ -117,11 +117,20 @@ func (g *gpcg) step() problem.Status {
 
 func (g *gpcg) measure() {
 	g.stage = atIterate
-	g.set.Tangent(g.trial, g.point.X, g.gradient, 0, g.point.W)
+	g.set.Tangent(g.trial, g.point.X, g.gradient, g.margin(), g.point.W)
 	g.meter.measureWith(&g.point, g.gradient)
 	if excess := g.tolerance.excess(&g.point.Residuals); excess < g.bestExcess/2 {
 		g.bestExcess, g.idle = excess, 0
 	}
+}
+
+// margin is how near to a bound a variable counts as on it. At a degenerate vertex, rows can hold a
+// variable a rounding error away from its bound, where no step could gain enough to close the gap.
+func (g *gpcg) margin() float64 {
+	if g.A.Rows == 0 {
+		return 0
+	}
+	return 1e-13 * sparse.Norm(g.point.X)
 }
 
 func (g *gpcg) strict() bool {
@@ -286,7 +295,7 @@ func (g *gpcg) accept(change float64) bool {
 		g.idle = 0
 	}
 	g.measure()
-	return g.set.Anchor(g.point.X, 0)
+	return g.set.Anchor(g.point.X, g.margin())
 }
 
 // stay ends an iteration that found no step.

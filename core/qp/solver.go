@@ -210,6 +210,9 @@ func (s *Solver) stepInterior() problem.Request {
 	case s.status == problem.Infeasible:
 	case ip.polish():
 		s.status = problem.Converged
+	case ip.best.Errors[Dual] > 1e-6*ip.best.scales[Dual] && ip.meter.findRay(s.arena.Beside(), ip.ray):
+		s.status = problem.Unbounded // the iterates wandered among many rays, and settled on none
+		s.confirmFeasible()
 	case ip.best.Errors[Primal] > s.Tolerance.Absolute[Primal]:
 		s.confirmFeasible()
 	}
