@@ -17,7 +17,7 @@ _INT32_MAX = 2**31 - 1
 def setulb(
     m: int,
     x: Vector,
-    l: ArrayLike,  # noqa: E741
+    l: ArrayLike,
     u: ArrayLike,
     nbd: ArrayLike,
     f: Vector | float,
