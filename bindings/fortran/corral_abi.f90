@@ -45,6 +45,7 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_NEED_G = 2
   integer(c_int), parameter :: CORRAL_NEW_ITERATE = 4
   integer(c_int), parameter :: CORRAL_NEED_PRODUCT = 8
+  integer(c_int), parameter :: CORRAL_NEED_HESSIAN = 16
 
   ! corral_real
   integer(c_int), parameter :: CORRAL_VALUE = 0
@@ -73,6 +74,8 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_V = 6
   integer(c_int), parameter :: CORRAL_PRODUCT = 7
   integer(c_int), parameter :: CORRAL_RAY = 8
+  integer(c_int), parameter :: CORRAL_ACTIVE_CONSTRAINTS = 9
+  integer(c_int), parameter :: CORRAL_ACTIVE_BOUNDS = 10
 
   ! corral_text
   integer(c_int), parameter :: CORRAL_MESSAGE = 0
@@ -124,6 +127,17 @@ module corral_abi
       type(c_ptr), value :: data
       integer(c_int) :: c_corral_progress_fn
     end function c_corral_progress_fn
+
+    function c_corral_hessian_fn(solver, n, x, data) &
+        bind(c)
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: n
+      real(c_double), intent(in) :: x(*)
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_hessian_fn
+    end function c_corral_hessian_fn
 
     function c_corral_product_fn(n, x, v, product, data) &
         bind(c)
@@ -264,6 +278,28 @@ module corral_abi
       type(c_ptr), value :: data
       integer(c_int) :: c_corral_set_objective_and_gradient
     end function c_corral_set_objective_and_gradient
+
+    function c_corral_set_hessian(solver, hessian, data) &
+        bind(c, name="corral_set_hessian")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      type(c_funptr), value :: hessian
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_set_hessian
+    end function c_corral_set_hessian
+
+    function c_corral_give_hessian(solver, layout, starts, indices, values) &
+        bind(c, name="corral_give_hessian")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int), value :: layout
+      integer(c_int64_t), intent(in) :: starts(*)
+      integer(c_int64_t), intent(in) :: indices(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int) :: c_corral_give_hessian
+    end function c_corral_give_hessian
 
     function c_corral_set_progress(solver, progress, data) &
         bind(c, name="corral_set_progress")

@@ -55,6 +55,7 @@ class Request(enum.IntEnum):
     NEED_G = 2
     NEW_ITERATE = 4
     NEED_PRODUCT = 8
+    NEED_HESSIAN = 16
 
 
 class Real(enum.IntEnum):
@@ -92,6 +93,8 @@ class Array(enum.IntEnum):
     V = 6
     PRODUCT = 7
     RAY = 8
+    ACTIVE_CONSTRAINTS = 9
+    ACTIVE_BOUNDS = 10
 
 
 class Text(enum.IntEnum):
@@ -131,6 +134,14 @@ ObjectiveAndGradientFn = ctypes.CFUNCTYPE(
 ProgressFn = ctypes.CFUNCTYPE(
     ctypes.c_int,
     ctypes.c_void_p,  # solver
+    ctypes.c_void_p,  # data
+)
+
+HessianFn = ctypes.CFUNCTYPE(
+    ctypes.c_int,
+    ctypes.c_void_p,  # solver
+    ctypes.c_int64,  # n
+    ctypes.POINTER(ctypes.c_double),  # x
     ctypes.c_void_p,  # data
 )
 
@@ -216,6 +227,20 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_void_p,  # solver
         ObjectiveAndGradientFn,  # both
         ctypes.c_void_p,  # data
+    ],
+    "corral_set_hessian": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        HessianFn,  # hessian
+        ctypes.c_void_p,  # data
+    ],
+    "corral_give_hessian": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int,  # layout
+        ctypes.POINTER(ctypes.c_int64),  # starts
+        ctypes.POINTER(ctypes.c_int64),  # indices
+        ctypes.POINTER(ctypes.c_double),  # values
     ],
     "corral_set_progress": [
         ctypes.c_int,
