@@ -5,6 +5,7 @@ go 1.26.0
 require (
 	github.com/mmcloughlin/avo v0.6.0
 	golang.org/x/sys v0.51.0
+	gonum.org/v1/gonum v0.17.0
 	modernc.org/cc/v4 v4.36.0
 )
 

@@ -70,6 +70,25 @@ corral_error corral_give_hessian(corral_solver *solver, corral_layout layout, co
     return leave(&e);
 }
 
+corral_error corral_set_minimax(corral_solver *solver, int64_t p) {
+    entry e;
+    if (enter(&e, solver)) goSetMinimax(&e.call, p);
+    return leave(&e);
+}
+
+corral_error corral_set_maps(corral_solver *solver, const int64_t *sizes, corral_layout layout, const int64_t *starts,
+                             const int64_t *indices, const double *values) {
+    entry e;
+    if (enter(&e, solver)) goSetMaps(&e.call, (int64_t *)sizes, &(matrix_view){layout, starts, indices, values});
+    return leave(&e);
+}
+
+corral_error corral_set_inequalities(corral_solver *solver, int64_t q, const double *lower, const double *upper) {
+    entry e;
+    if (enter(&e, solver)) goSetInequalities(&e.call, q, (double *)lower, (double *)upper);
+    return leave(&e);
+}
+
 corral_error corral_set_linear(corral_solver *solver, const double *q) {
     entry e;
     if (enter(&e, solver)) goSetLinear(&e.call, (double *)q);

@@ -14,6 +14,13 @@
 #include "guard.h"
 
 typedef struct {
+    corral_values_fn values;
+    corral_jacobian_fn jacobian;
+    void *data;
+} group_callbacks;
+
+typedef struct {
+    group_callbacks minimax, inequalities;
     corral_objective_fn objective;
     corral_gradient_fn gradient;
     corral_objective_and_gradient_fn both;

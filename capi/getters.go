@@ -51,6 +51,8 @@ func goGetInteger(call *C.go_call, which C.corral_integer, value *C.int64_t) {
 			*value = C.int64_t(s.Request())
 		case C.CORRAL_ROWS:
 			*value = C.int64_t(s.Rows())
+		case C.CORRAL_C_EVALUATIONS:
+			*value = C.int64_t(result.ConstraintEvaluations)
 		case C.CORRAL_HESSIANS:
 			*value = C.int64_t(result.Hessians)
 		case C.CORRAL_VARIABLES:
@@ -79,9 +81,28 @@ func arrayOf(s *core.Solver, which C.corral_array) (array []float64, err error) 
 	case C.CORRAL_PRODUCT:
 		array = s.Product()
 	case C.CORRAL_ACTIVE_CONSTRAINTS:
-		array, _, err = s.Active()
+		marks, err := s.Active()
+		return marks.Constraints, err
 	case C.CORRAL_ACTIVE_BOUNDS:
-		_, array, err = s.Active()
+		marks, err := s.Active()
+		return marks.Bounds, err
+	case C.CORRAL_ACTIVE_FUNCTIONS:
+		marks, err := s.Active()
+		return marks.Functions, err
+	case C.CORRAL_VALUES:
+		array = s.Objectives().Values
+	case C.CORRAL_JACOBIAN:
+		array = s.Objectives().Jacobian
+	case C.CORRAL_WANTED:
+		array = s.Objectives().Wanted
+	case C.CORRAL_WEIGHTS:
+		array = s.ObjectiveWeights()
+	case C.CORRAL_C:
+		array = s.Inequalities().Values
+	case C.CORRAL_C_JACOBIAN:
+		array = s.Inequalities().Jacobian
+	case C.CORRAL_C_WEIGHTS:
+		array = s.Inequalities().Weights
 	case C.CORRAL_RAY:
 		array = s.Ray()
 	case C.CORRAL_DIFFERENCES:

@@ -52,11 +52,34 @@ corral_error corral_set_hessian(corral_solver *solver, corral_hessian_fn hessian
     return leave(&e);
 }
 
+corral_error corral_set_minimax_functions(corral_solver *solver, corral_values_fn values, corral_jacobian_fn jacobian,
+                                          void *data) {
+    entry e;
+    if (enter(&e, solver)) e.slot->callbacks.minimax = (group_callbacks){values, jacobian, data};
+    return leave(&e);
+}
+
+corral_error corral_set_inequality_functions(corral_solver *solver, corral_values_fn values,
+                                             corral_jacobian_fn jacobian, void *data) {
+    entry e;
+    if (enter(&e, solver)) e.slot->callbacks.inequalities = (group_callbacks){values, jacobian, data};
+    return leave(&e);
+}
+
+static int answer_group(const group_callbacks *c, const group_view *group, const loop_view *v, bool values) {
+    return values ? c->values(v->n, v->x, group->count, group->values, c->data)
+                  : c->jacobian(v->n, v->x, group->count, group->wanted, group->jacobian, c->data);
+}
+
 /* Calls what a request asks for, and returns nonzero if the solve should stop. */
 static int answer(corral_solver *solver, const callbacks *c, const loop_view *v) {
     if (v->request == CORRAL_NEW_ITERATE) return c->progress && c->progress(solver, c->progress_data);
     if (v->request == CORRAL_NEED_PRODUCT) return c->product(v->n, v->x, v->v, v->product, c->product_data);
     if (v->request == CORRAL_NEED_HESSIAN) return c->hessian(solver, v->n, v->x, c->hessian_data);
+    if (v->request & (CORRAL_NEED_VALUES | CORRAL_NEED_JACOBIAN))
+        return answer_group(&c->minimax, &v->minimax, v, v->request == CORRAL_NEED_VALUES);
+    if (v->request & (CORRAL_NEED_C | CORRAL_NEED_C_JACOBIAN))
+        return answer_group(&c->inequalities, &v->inequalities, v, v->request == CORRAL_NEED_C);
     if (c->both) return c->both(v->n, v->x, v->f, v->g, c->objective_data);
     if (v->request & CORRAL_NEED_F) return c->objective(v->n, v->x, v->f, c->objective_data);
     return c->gradient(v->n, v->x, v->g, c->gradient_data);
@@ -69,13 +92,15 @@ static corral_error open_loop(corral_solver *solver, const double *x, callbacks 
         *c = e.slot->callbacks;
         v->has_objective = !!c->objective, v->has_gradient = !!c->gradient, v->has_both = !!c->both;
         v->has_product = !!c->product, v->has_hessian = !!c->hessian;
+        v->minimax.has_values = !!c->minimax.values, v->minimax.has_jacobian = !!c->minimax.jacobian;
+        v->inequalities.has_values = !!c->inequalities.values, v->inequalities.has_jacobian = !!c->inequalities.jacobian;
         goOpenLoop(&e.call, v);
     }
     return leave(&e);
 }
 
 static corral_error drive(corral_solver *solver, opening how, const double *start, double *x) {
-    callbacks c;
+    callbacks c = {0};
     loop_view v = {.opening = how, .start = start};
     corral_error error = open_loop(solver, x, &c, &v);
     while (!error) {

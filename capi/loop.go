@@ -19,6 +19,8 @@ func goOpenLoop(call *C.go_call, view *C.loop_view) {
 		}
 		view.n, view.x, view.f, view.g = C.int64_t(len(s.X())), address(s.X()), (*C.double)(s.F()), address(s.G())
 		view.v, view.product = address(s.V()), address(s.Product())
+		showGroup(&view.minimax, s.Objectives())
+		showGroup(&view.inequalities, s.Inequalities())
 		return nil
 	})
 }
@@ -36,11 +38,43 @@ func open(s *core.Solver, view *C.loop_view) error {
 	case C.OPEN_RESUME:
 		return checkResumable(s, view)
 	}
-	gradient, err := gradientOf(view)
+	given, err := derivativesOf(s, view)
 	if err != nil {
 		return err
 	}
-	return s.StartWith(start, gradient, hessianOf(view))
+	return s.StartWith(start, given)
+}
+
+func showGroup(view *C.group_view, f core.Functions) {
+	if view.count = C.int64_t(len(f.Values)); view.count > 0 {
+		view.values, view.jacobian, view.wanted = address(f.Values), address(f.Jacobian), address(f.Wanted)
+	}
+}
+
+// derivativesOf returns the options that the callbacks stand for.
+func derivativesOf(s *core.Solver, view *C.loop_view) (given core.Derivatives, err error) {
+	given.Hessian = hessianOf(view)
+	if len(s.Inequalities().Values) > 0 {
+		if given.Jacobian, err = jacobianOf(&view.inequalities, "inequalities"); err != nil {
+			return given, err
+		}
+	}
+	if len(s.Objectives().Values) > 0 {
+		given.Gradient, err = jacobianOf(&view.minimax, "minimax objective")
+	} else {
+		given.Gradient, err = gradientOf(view)
+	}
+	return given, err
+}
+
+func jacobianOf(view *C.group_view, name string) (string, error) {
+	switch {
+	case view.has_values == 0:
+		return "", problem.OutOfOrder.Errorf("no callback has been set for the values of the %s", name)
+	case view.has_jacobian != 0:
+		return "separate", nil
+	}
+	return "differences", nil
 }
 
 // hessianOf returns the value of option hessian that the callbacks stand for.
@@ -78,9 +112,14 @@ func checkResumable(s *core.Solver, view *C.loop_view) error {
 	case !s.Smooth():
 		return nil
 	}
-	now, err := gradientOf(view)
-	if began := s.Options().Gradient; err == nil && began != now {
-		return problem.OutOfOrder.Errorf("the solve began with gradient = %s, and these callbacks make it %s", began, now)
+	now, err := derivativesOf(s, view)
+	switch began := s.Options(); {
+	case err != nil:
+		return err
+	case began.Gradient != now.Gradient:
+		return problem.OutOfOrder.Errorf("the solve began with gradient = %s, and these callbacks make it %s", began.Gradient, now.Gradient)
+	case now.Jacobian != "" && began.Jacobian != now.Jacobian:
+		return problem.OutOfOrder.Errorf("the solve began with jacobian = %s, and these callbacks make it %s", began.Jacobian, now.Jacobian)
 	}
-	return err
+	return nil
 }

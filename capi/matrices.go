@@ -96,3 +96,37 @@ func goStartQP(call *C.go_call, x0 *C.double) {
 func goStartProjection(call *C.go_call, point *C.double) {
 	serve(call, func(s *core.Solver) error { return s.StartProjection(floats(point, len(s.X()))) })
 }
+
+//export goSetMinimax
+func goSetMinimax(call *C.go_call, p C.int64_t) {
+	serve(call, func(s *core.Solver) error { return s.SetMinimax(int64(p)) })
+}
+
+//export goSetMaps
+func goSetMaps(call *C.go_call, sizes *C.int64_t, view *C.matrix_view) {
+	serve(call, func(s *core.Solver) error {
+		if sizes == nil {
+			return s.SetMaps(nil, nil)
+		}
+		counts := slice[int64](unsafe.Pointer(sizes), len(s.Objectives().Values))
+		rows, err := s.CountMapRows(counts)
+		if err != nil {
+			return err
+		}
+		stacked, err := matrixOf("the maps", view, rows, len(s.X()))
+		if err != nil {
+			return err
+		}
+		return s.SetMaps(counts, stacked)
+	})
+}
+
+//export goSetInequalities
+func goSetInequalities(call *C.go_call, q C.int64_t, lower, upper *C.double) {
+	serve(call, func(s *core.Solver) error {
+		if err := problem.CheckSize("q", int64(q), 0); err != nil {
+			return err
+		}
+		return s.SetInequalities(int64(q), floats(lower, int(q)), floats(upper, int(q)))
+	})
+}

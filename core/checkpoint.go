@@ -51,6 +51,9 @@ func (s *Solver) Restore(checkpoint []byte) error {
 	if s.Rows() > 0 && !s.solve.rows.equal(&fresh.rows) {
 		return problem.BadCheckpoint.Errorf("the checkpoint has other rows than this solver")
 	}
+	if len(s.solve.inequalities.Values) > 0 && !s.solve.inequalities.sameAs(&fresh.inequalities) {
+		return problem.BadCheckpoint.Errorf("the checkpoint has other inequalities than this solver")
+	}
 	s.exchange.copyFrom(fresh.exchange)
 	fresh.attach(s.exchange)
 	s.solve, fresh = fresh, s.solve
@@ -66,6 +69,9 @@ func (s *solve) persist(a state.Archive) {
 	s.bounds.persist(a, n)
 	s.rows.persist(a)
 	s.quadratic.persist(a)
+	s.objectives.persist(state.Within(a, "minimax."), n)
+	s.inequalities.persist(state.Within(a, "inequalities."), n)
+	s.maps.persist(a, len(s.objectives.Values))
 	a.Int("class", (*int)(&s.class))
 	a.Int("phase", (*int)(&s.phase))
 	if s.phase == unstarted {
@@ -79,22 +85,35 @@ func (s *solve) persist(a state.Archive) {
 	a.Floats("g", s.exchange.g)
 	persistResult(a, &s.result)
 	s.clock.persist(a)
-	if s.class != smooth || s.options.Hessian != "none" {
+	if s.isProgram() || s.options.Hessian != "none" {
 		a.Floats("v", s.exchange.v)
 		a.Floats("product", s.exchange.product)
 	}
-	if s.class != smooth {
+	if s.isProgram() {
 		s.persistProgram(a)
 		return
 	}
 	s.frame.Persist(a)
+	s.monitor.Persist(a)
+	if s.persistHessian(a); s.class == nonlinear {
+		s.persistSystem(a)
+		return
+	}
 	s.best.Persist(a)
 	s.oracle.persist(a)
-	s.monitor.Persist(a)
 	s.check.persist(a, s.phase == checking)
 	s.diagnosis.Persist(a)
-	s.persistHessian(a)
 	s.persistEngine(a)
+}
+
+func (s *solve) persistSystem(a state.Archive) {
+	if s.system == nil {
+		var p plan
+		p.persist(a)
+		s.buildSystem(p)
+	}
+	s.system.plan.persist(a)
+	s.system.persist(a)
 }
 
 func (s *solve) persistEngine(a state.Archive) {
@@ -117,6 +136,7 @@ func persistResult(a state.Archive, r *problem.Result) {
 	a.Float("result.optimality", &r.Optimality)
 	a.Float("result.violation", &r.Violation)
 	a.Float("result.gap", &r.Gap)
+	a.Int("result.constraintEvaluations", &r.ConstraintEvaluations)
 	a.Int("result.hessians", &r.Hessians)
 	a.Int("result.iterations", &r.Iterations)
 	a.Int("result.evaluations", &r.Evaluations)

@@ -18,22 +18,28 @@ func (s *solve) enter(x0 []float64) {
 		s.bounds.project(s.frame.X, x0)
 		return
 	}
-	switch s.engine.set.Project(s.frame.X, x0, qp.Projection{Multipliers: space.Multipliers()}) {
-	case qp.Empty:
-		s.refuseStart(problem.Infeasible, "no point satisfies the constraints; "+s.blame(space.Multipliers()))
-	case qp.Failed:
-		s.refuseStart(problem.Stalled, "no point was found that satisfies the rows to rounding; they may be "+
-			"inconsistent by a little, or badly scaled")
+	if status, message := s.project(s.engine.set, x0, space.Multipliers()); status != problem.Unfinished {
+		s.refuseStart(status, message, s.engine.set)
 	}
 }
 
-// refuseStart ends a solve without evaluating anything.
-func (s *solve) refuseStart(status problem.Status, message string) {
-	s.bounds.project(s.frame.X, s.frame.X)
-	for j := range s.frame.G {
-		s.frame.G[j] = math.NaN()
+// project sets X to the projection of x0, or says why it cannot.
+func (s *solve) project(set *qp.Polyhedron, x0, multipliers []float64) (problem.Status, string) {
+	switch set.Project(s.frame.X, x0, qp.Projection{Multipliers: multipliers}) {
+	case qp.Empty:
+		return problem.Infeasible, "no point satisfies the constraints; " + s.blame(multipliers)
+	case qp.Failed:
+		return problem.Stalled, "no point was found that satisfies the rows to rounding; they may be " +
+			"inconsistent by a little, or badly scaled"
 	}
-	s.result.Status, s.result.Message, s.result.Violation = status, message, s.violation()
+	return problem.Unfinished, ""
+}
+
+// refuseStart ends a solve without evaluating anything.
+func (s *solve) refuseStart(status problem.Status, message string, set *qp.Polyhedron) {
+	s.bounds.project(s.frame.X, s.frame.X)
+	fillNaN(s.frame.G)
+	s.result.Status, s.result.Message, s.result.Violation = status, message, set.Violation(s.frame.X)
 	s.phase, s.frame.F, s.exchange.f[0] = finished, math.NaN(), math.NaN()
 	s.clock.stop()
 }
@@ -82,6 +88,8 @@ func (s *Solver) Multipliers() (y, z []float64, err error) {
 	case !s.Smooth():
 		w := solve.program().Point().W
 		return w[n:], w[:n], nil
+	case solve.class == nonlinear:
+		return solve.system.multipliers[n:], solve.system.multipliers[:n], nil
 	case solve.engine.space != nil:
 		w := solve.engine.space.Multipliers()
 		return w[n:], w[:n], nil
@@ -103,39 +111,65 @@ const (
 	equality = 2
 )
 
-// Active marks the constraints and the bounds that the result lies on: −1 for a lower limit, 1 for
-// an upper, 2 for an equality and 0 for neither. The marks last until the solver next changes.
-func (s *Solver) Active() (constraints, bounds []float64, err error) {
+// Marks say which constraints, bounds and minimax functions the result lies on: −1 for a lower limit,
+// 1 for an upper, 2 for an equality and 0 for neither. A function is at its upper limit if it is the
+// largest, and at its lower if its negative is.
+type Marks struct{ Constraints, Bounds, Functions []float64 }
+
+// Active returns the marks of the result. They last until the solver next changes.
+func (s *Solver) Active() (m Marks, err error) {
 	y, z, err := s.Multipliers()
 	if err != nil {
-		return nil, nil, problem.OutOfOrder.Errorf("there is no active set until a solve has ended")
+		return m, problem.OutOfOrder.Errorf("there is no active set until a solve has ended")
 	}
 	solve, x := s.solve, s.X()
-	if len(solve.marks) != len(x)+len(y) {
+	if count := len(x) + len(y) + len(solve.objectives.Values); len(solve.marks) != count {
 		solve.marksArena.Release()
 		solve.marks = nil
-		if err := memory.Catch(func() { solve.marks = solve.marksArena.Floats(len(x) + len(y)) }); err != nil {
-			return nil, nil, err
+		if err := memory.Catch(func() { solve.marks = solve.marksArena.Floats(count) }); err != nil {
+			return m, err
 		}
 	}
-	bounds, constraints = solve.marks[:len(x)], solve.marks[len(x):]
+	m = Marks{solve.marks[:len(y)], solve.marks[len(y):][:len(x)], solve.marks[len(y)+len(x):]}
 	size := sparse.Norm(x)
 	for j, v := range x {
 		lower, upper := solve.bounds.Of(j)
-		bounds[j] = mark(v, lower, upper, z[j], 0, size)
+		m.Bounds[j] = mark(v, lower, upper, z[j], 0, size)
 	}
 	for i := range s.Rows() {
 		_, row := solve.rows.a.Row(i)
-		constraints[i] = mark(solve.rows.a.RowDot(i, x), solve.rows.lower[i], solve.rows.upper[i], y[i], 1e-10, size*sparse.Norm(row))
+		m.Constraints[i] = mark(solve.rows.a.RowDot(i, x), solve.rows.lower[i], solve.rows.upper[i], y[i], 1e-10, size*sparse.Norm(row))
 	}
-	return constraints, bounds, nil
+	if solve.class == nonlinear {
+		solve.system.mark(m, max(1, size))
+	}
+	return m, nil
+}
+
+// mark marks the nonlinear constraints and the minimax functions.
+func (y *system) mark(m Marks, size float64) {
+	s, n := y.solve, len(m.Bounds)
+	scale := func(f *functions, i int) float64 {
+		return math.Abs(f.Values[i]) + size*sparse.Norm(f.Jacobian[i*n:][:n])
+	}
+	c := &s.inequalities
+	for i, value := range c.Values {
+		m.Constraints[s.rows.count()+i] = mark(value, c.lower[i], c.upper[i], c.Weights[i], 1e-10, scale(c, i))
+	}
+	f, top, bottom := &s.objectives, s.result.Value, math.Inf(-1)
+	if y.absolute {
+		bottom = math.Nextafter(-top, math.Inf(-1))
+	}
+	for j, value := range f.Values {
+		m.Functions[j] = mark(value, bottom, top, f.Weights[j], 1e-10, scale(f, j))
+	}
 }
 
 // mark takes a value to be on a limit if it is within the tolerance of it, as a share of its scale,
 // or if it is close and the multiplier presses on that limit. An interior-point method ends so.
 func mark(value, lower, upper, multiplier, tolerance, scale float64) float64 {
 	on := func(slack, pressure float64) bool {
-		return slack <= tolerance*scale || slack <= 1e-6*scale && pressure > 0 && slack < pressure
+		return slack <= tolerance*scale || slack <= 1e-5*scale && slack < pressure
 	}
 	switch {
 	case lower == upper:

@@ -41,7 +41,7 @@ func prepare(t testing.TB, p objective) *attempt {
 func launch(t testing.TB, p objective, method, mode string) *attempt {
 	a := prepare(t, p)
 	succeed(t, a.SetTextOption("method", method))
-	succeed(t, a.StartWith(p.start, mode, "none"))
+	succeed(t, a.StartWith(p.start, core.Derivatives{Gradient: mode}))
 	return a
 }
 

@@ -199,6 +199,17 @@ func (s *solve) retreat() {
 
 // finish ends the solve at the best point seen.
 func (s *solve) finish(status problem.Status, message string) {
+	switch s.phase {
+	case programming:
+		s.finishProgram(status, message)
+	case systemic:
+		s.system.finish(status, message)
+	default:
+		s.finishSmooth(status, message)
+	}
+}
+
+func (s *solve) finishSmooth(status problem.Status, message string) {
 	frame := &s.frame
 	s.retreat()
 	// A failed check returns the point that it checked.

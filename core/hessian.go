@@ -50,6 +50,9 @@ func (s *Solver) AsksForProducts() bool {
 }
 
 func (s *Solver) usesHessian(form string) bool {
+	if s.solve.class == nonlinear {
+		return s.solve.system.hessian == form
+	}
 	return s.Smooth() && s.solve.engine != nil && s.solve.engine.recipe.hessian == form
 }
 

@@ -19,6 +19,7 @@ const (
 	smooth           class = 0
 	quadraticProgram class = 1
 	projection       class = 2
+	nonlinear        class = 3 // minimax, or with nonlinear inequalities
 )
 
 // program is a solver of quadratic programs or of projections, with the symbolic work that it has done.
@@ -28,12 +29,16 @@ type program struct {
 	natural [3]float64 // the default absolute tolerances
 }
 
+// isProgram reports whether the latest solve is a quadratic program or a projection.
+func (s *solve) isProgram() bool { return s.class == quadraticProgram || s.class == projection }
+
 func (s *solve) program() *program { return s.programs[s.class] }
 
 // forgetMatrices drops all work that rests on A or P, and with it the last result.
 func (s *solve) forgetMatrices() {
 	s.releasePrograms()
 	s.releaseEngine()
+	s.releaseSystem()
 	s.phase, s.class, s.result = unstarted, smooth, unknownResult()
 }
 
@@ -73,6 +78,9 @@ func (s *solve) startProgram(c class, x0 []float64) (err error) {
 	asked := s.options.Method
 	if !slices.Contains([]string{qp.Auto, qp.GPCG, qp.InteriorPoint}, asked) {
 		return problem.Unsupported.Errorf("method %s does not solve quadratic programs; use auto, gpcg or interior-point", asked)
+	}
+	if len(s.inequalities.Values) > 0 {
+		return problem.Unsupported.Errorf("a quadratic program or a projection takes bounds and rows, and this solver has nonlinear inequalities")
 	}
 	if n := len(s.frame.X); n > problem.MaxOrder {
 		return problem.BadArgument.Errorf("n is %d; a quadratic program may have at most %d variables", n, problem.MaxOrder)

@@ -94,7 +94,7 @@ func (s *Solver) StartProjection(point []float64) error {
 }
 
 // Smooth reports whether the latest solve is of a function that the caller evaluates.
-func (s *Solver) Smooth() bool { return s.solve.class == smooth }
+func (s *Solver) Smooth() bool { return !s.solve.isProgram() }
 
 // V is the vector of an open request for a product. It is for reading only.
 func (s *Solver) V() []float64 { return s.exchange.v }

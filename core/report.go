@@ -17,6 +17,9 @@ func (s *Solver) ProgressLine() string {
 		return programLine(r)
 	}
 	line := fmt.Sprintf("%9d %12d %23.15e %12.3e %10.2e\n", r.Iterations, r.Evaluations, r.Value, r.Optimality, s.solve.frame.Stride)
+	if s.solve.class == nonlinear && s.solve.system.seeking {
+		line = fmt.Sprintf("%9d %12d %23s %12s %10.2e\n", r.Iterations, r.Evaluations, fmt.Sprintf("violation %.3e", r.Violation), "", s.solve.frame.Stride)
+	}
 	if r.Iterations > 1 {
 		return line
 	}
@@ -45,8 +48,8 @@ func (s *Solver) Report() string {
 	} else {
 		fmt.Fprintf(&text, "  gap          %.3g\n", r.Gap)
 	}
-	if s.Rows() > 0 {
-		fmt.Fprintf(&text, "  violation    %.3g, in %d rows\n", r.Violation, s.Rows())
+	if count := s.Rows() + len(s.Inequalities().Values); count > 0 {
+		fmt.Fprintf(&text, "  violation    %.3g, in %d constraints\n", r.Violation, count)
 	}
 	fmt.Fprintf(&text, "  time         %.3g s\n", s.Seconds())
 	return text.String()

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"corral/core"
 	"corral/core/problem"
 )
 
@@ -47,7 +48,7 @@ func TestACheckpointAtEveryRequestResumesBitForBit(t *testing.T) {
 			if i == 0 && mode != "differences" {
 				succeed(t, a.SetOption("check_gradient", 1))
 			}
-			succeed(t, a.StartWith(p.start, mode, "none"))
+			succeed(t, a.StartWith(p.start, core.Derivatives{Gradient: mode}))
 			runBeside(t, a)
 		}
 	})

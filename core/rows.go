@@ -19,12 +19,15 @@ type rows struct {
 
 func (r *rows) count() int { return len(r.lower) }
 
-func (r *rows) setLimits(lower, upper []float64) {
-	for i := range r.lower {
-		r.lower[i], r.upper[i] = math.Inf(-1), math.Inf(1)
+func (r *rows) setLimits(lower, upper []float64) { setLimits(r.lower, r.upper, lower, upper) }
+
+// setLimits copies limits, of which a nil side is infinite.
+func setLimits(toLower, toUpper, lower, upper []float64) {
+	for i := range toLower {
+		toLower[i], toUpper[i] = math.Inf(-1), math.Inf(1)
 	}
-	copy(r.lower, lower)
-	copy(r.upper, upper)
+	copy(toLower, lower)
+	copy(toUpper, upper)
 }
 
 // matrix returns A, which has no rows if none were given.

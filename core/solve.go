@@ -22,23 +22,27 @@ const (
 	diagnosing  phase = 6 // testing the gradient after a failed search
 	finished    phase = 7
 	programming phase = 8 // solving a quadratic program
+	systemic    phase = 9 // the system is at work
 )
 
 // solve is all of a solver that a checkpoint holds, and the loop that drives its method.
 type solve struct {
-	exchange  exchange
-	options   problem.Options
-	bounds    bounds
-	rows      rows
-	quadratic quadratic
-	class     class
-	programs  [3]*program // by class
-	engine    *engine
-	frame     run.Frame
-	best      run.Best
-	arena     memory.Arena
-	spare     [2][]float64
-	hessian   hessian
+	exchange                 exchange
+	options                  problem.Options
+	bounds                   bounds
+	rows                     rows
+	quadratic                quadratic
+	class                    class
+	programs                 [4]*program // by class
+	objectives, inequalities functions
+	maps                     maps
+	system                   *system
+	engine                   *engine
+	frame                    run.Frame
+	best                     run.Best
+	arena                    memory.Arena
+	spare                    [2][]float64
+	hessian                  hessian
 
 	marks      []float64 // of the active set
 	marksArena memory.Arena
@@ -61,6 +65,7 @@ func newSolve(allocator Allocator, e exchange) *solve {
 	s.arena.Allocator, s.bounds.arena.Allocator = allocator, allocator
 	s.rows.arena.Allocator, s.quadratic.arena.Allocator = allocator, allocator
 	s.hessian.arena.Allocator, s.marksArena.Allocator = allocator, allocator
+	s.objectives.arena.Allocator, s.inequalities.arena.Allocator, s.maps.arena.Allocator = allocator, allocator, allocator
 	s.attach(e)
 	s.frame.Best = &s.best
 	s.best.Clear()
@@ -77,6 +82,9 @@ func (s *solve) attach(e exchange) {
 	s.exchange, s.frame.X, s.frame.G, s.frame.V, s.frame.Product = e, e.x, e.g, e.v, e.product
 	if p := s.program(); p != nil {
 		p.Redirect(e.v, e.product)
+	}
+	if s.system != nil {
+		s.system.attach(e)
 	}
 }
 
@@ -104,6 +112,10 @@ func (s *solve) connect() {
 func (s *solve) release() {
 	s.releaseEngine()
 	s.releasePrograms()
+	s.releaseSystem()
+	s.objectives.arena.Release()
+	s.inequalities.arena.Release()
+	s.maps.release()
 	s.hessian.arena.Release()
 	s.marksArena.Release()
 	s.bounds.arena.Release()
@@ -134,6 +146,9 @@ func (s *solve) releaseEngine() {
 }
 
 func (s *solve) start(x0 []float64, options problem.Options) error {
+	if s.needsSystem(options.Method) {
+		return s.startSystem(x0, options)
+	}
 	if options.CheckGradient != 0 && options.Gradient == differenced {
 		return problem.BadOption.Errorf("option check_gradient needs a gradient to check")
 	}
@@ -164,10 +179,17 @@ func (s *solve) start(x0 []float64, options problem.Options) error {
 
 // step takes the answer to the open request and runs to the next.
 func (s *solve) step() {
-	if s.phase == programming {
+	switch s.phase {
+	case programming:
 		s.stepProgram()
-		return
+	case systemic:
+		s.system.step()
+	default:
+		s.stepSmooth()
 	}
+}
+
+func (s *solve) stepSmooth() {
 	answered := s.request
 	for s.takeAnswer(); s.phase != finished; answered = problem.Done {
 		request := s.oracle.next(answered)

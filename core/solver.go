@@ -18,8 +18,6 @@
 package core
 
 import (
-	"errors"
-
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
 	"corral/core/problem"
@@ -118,14 +116,22 @@ func (s *Solver) Options() problem.Options { return s.solve.options }
 
 // Start begins a solve at x0, projected on the bounds. It drops any solve in progress.
 func (s *Solver) Start(x0 []float64) error {
-	return s.StartWith(x0, s.solve.options.Gradient, s.solve.options.Hessian)
+	return s.StartWith(x0, Derivatives{})
 }
 
-// StartWith is Start, and sets the options "gradient" and "hessian" as well.
-func (s *Solver) StartWith(x0 []float64, gradient, hessian string) error {
+// Derivatives are the options "gradient", "jacobian" and "hessian". An empty one stays as it is.
+type Derivatives struct{ Gradient, Jacobian, Hessian string }
+
+// StartWith is Start, and sets the options that say which derivatives the caller gives.
+func (s *Solver) StartWith(x0 []float64, given Derivatives) error {
 	options := s.solve.options
-	if err := errors.Join(options.SetText("gradient", gradient), options.SetText("hessian", hessian)); err != nil {
-		return err
+	for name, word := range map[string]string{"gradient": given.Gradient, "jacobian": given.Jacobian, "hessian": given.Hessian} {
+		if word == "" {
+			continue
+		}
+		if err := options.SetText(name, word); err != nil {
+			return err
+		}
 	}
 	if err := problem.CheckFinite("x0", x0, len(s.X())); err != nil {
 		return err
@@ -141,6 +147,11 @@ func (s *Solver) Step() (problem.Request, error) {
 	if err := s.exchange.checkAnswered(s.solve.request); err != nil {
 		return s.solve.request, err
 	}
+	if s.solve.phase == systemic {
+		if err := s.solve.system.checkAnswered(s.solve.request); err != nil {
+			return s.solve.request, err
+		}
+	}
 	if s.solve.request == problem.NeedHessian && !s.solve.hessian.given {
 		return s.solve.request, problem.OutOfOrder.Errorf("the Hessian was requested and has not been given")
 	}
@@ -152,9 +163,6 @@ func (s *Solver) Step() (problem.Request, error) {
 func (s *Solver) Stop() error {
 	if s.solve.phase == unstarted {
 		return problem.OutOfOrder.Errorf("the solve has not been started")
-	}
-	if s.solve.phase == programming {
-		s.solve.finishProgram(problem.Stopped, "stopped by the caller")
 	}
 	if s.solve.running() {
 		return s.solve.guarded(func() { s.solve.finish(problem.Stopped, "stopped by the caller") })

@@ -96,16 +96,18 @@ corral_error corral_set_rows(corral_solver *solver, int64_t m, corral_layout lay
 corral_error corral_set_row_bounds(corral_solver *solver, const double *lower, const double *upper);
 
 /* Sets a numeric option: maxiter, maxfun, maxtime, maxcor, maxls, gtol, ftol, eps, atol, rtol, or one
- * of the switches (0 or 1) disp, check_gradient and warm_start. The limits, the tolerances and disp
- * may change during a solve. */
+ * of the switches (0 or 1) disp, check_gradient, warm_start, absolute and lazy_gradients. The limits, the
+ * tolerances, disp and warm_start may change during a solve. */
 corral_error corral_set_option(corral_solver *solver, const char *name, double value);
 
 /* Sets an option that takes a word, in any case:
  *   method    auto, lbfgsb (or l-bfgs-b), astral, gradient-projection, two-metric, least-distance,
- *             gpcg, interior-point
+ *             gpcg, interior-point, ppp, ppp-vm, han, barrier, barrier-vm, pmt, gqp1, gqp2
+ *   line_search  armijo, exact: that of ppp, ppp-vm and han
  *   gradient  together, separate, differences: how a corral_step loop supplies the gradient.
  *   hessian   none, matrix, products: whether and how it supplies second derivatives.
- * corral_solve takes the last two from its callbacks. */
+ *   jacobian  separate, differences: how it supplies the Jacobian of the nonlinear constraints.
+ * corral_solve takes the last three from its callbacks. */
 corral_error corral_set_text_option(corral_solver *solver, const char *name, const char *value);
 
 /* ---- Solving with callbacks ----
@@ -126,8 +128,9 @@ corral_error corral_set_gradient(corral_solver *solver, corral_gradient_fn gradi
 /* Sets one callback for both. It replaces the two above, and either of them replaces it. */
 corral_error corral_set_objective_and_gradient(corral_solver *solver, corral_objective_and_gradient_fn both, void *data);
 
-/* Sets a callback that answers with corral_give_hessian. astral, two-metric and auto use it, or else the
- * one of corral_set_product. */
+/* Sets a callback that answers with corral_give_hessian. astral, two-metric and, under linear
+ * constraints, auto use it, or else the one of corral_set_product. han and gqp2 ask it for the sum of
+ * the functions' Hessians, weighted by CORRAL_WEIGHTS and CORRAL_C_WEIGHTS. */
 typedef int (*corral_hessian_fn)(corral_solver *solver, int64_t n, const double *x, void *data);
 corral_error corral_set_hessian(corral_solver *solver, corral_hessian_fn hessian, void *data);
 
@@ -149,6 +152,35 @@ corral_error corral_resume(corral_solver *solver, double *x);
 /* Solves a bounded problem in one call, with default options. f and status may be null. */
 corral_error corral_minimize(int64_t n, double *x, const double *lower, const double *upper,
                              corral_objective_and_gradient_fn both, void *data, double *f, corral_status *status);
+
+/* ---- Minimax and nonlinear inequalities ----
+ *
+ * corral_solve and corral_start solve these too. The constraints are evaluated first at a trial point,
+ * and the objective only if they hold. Both may be combined, and with bounds and rows. */
+
+/* Makes the objective the largest of p functions, or with p = 0 a single f again. */
+corral_error corral_set_minimax(corral_solver *solver, int64_t p);
+
+/* Says that function j of the p depends on x through A_j x, where A_j is the next sizes[j] rows of a
+ * matrix with n columns. ppp-vm and barrier-vm need this. Null sizes remove the maps. */
+corral_error corral_set_maps(corral_solver *solver, const int64_t *sizes, corral_layout layout, const int64_t *starts,
+                             const int64_t *indices, const double *values);
+
+/* Sets lower <= c(x) <= upper for q functions; q = 0 removes them. The limits are given as bounds are,
+ * and may not be equal. */
+corral_error corral_set_inequalities(corral_solver *solver, int64_t q, const double *lower, const double *upper);
+
+/* A Jacobian is count by n, stored by rows. Only the rows whose entry of wanted is 1 need be written,
+ * which is all of them unless the option lazy_gradients is set. */
+typedef int (*corral_values_fn)(int64_t n, const double *x, int64_t count, double *values, void *data);
+typedef int (*corral_jacobian_fn)(int64_t n, const double *x, int64_t count, const double *wanted, double *jacobian,
+                                  void *data);
+
+/* Set the callbacks of each group. With a null jacobian it comes from finite differences. */
+corral_error corral_set_minimax_functions(corral_solver *solver, corral_values_fn values, corral_jacobian_fn jacobian,
+                                          void *data);
+corral_error corral_set_inequality_functions(corral_solver *solver, corral_values_fn values,
+                                             corral_jacobian_fn jacobian, void *data);
 
 /* ---- Quadratic programs and projection ----
  *
@@ -197,7 +229,11 @@ typedef enum corral_request {
     CORRAL_NEED_G = 2,     /* write the gradient at x to CORRAL_G */
     CORRAL_NEW_ITERATE = 4, /* an iteration has ended at x; nothing to write */
     CORRAL_NEED_PRODUCT = 8, /* write the Hessian at x times CORRAL_V to CORRAL_PRODUCT */
-    CORRAL_NEED_HESSIAN = 16 /* call corral_give_hessian with the Hessian at x */
+    CORRAL_NEED_HESSIAN = 16, /* call corral_give_hessian with the Hessian at x */
+    CORRAL_NEED_VALUES = 32, /* write the minimax functions at x to CORRAL_VALUES */
+    CORRAL_NEED_JACOBIAN = 64, /* write their gradients to CORRAL_JACOBIAN, as far as CORRAL_WANTED asks */
+    CORRAL_NEED_C = 128, /* write the nonlinear constraints at x to CORRAL_C */
+    CORRAL_NEED_C_JACOBIAN = 256 /* write their gradients to CORRAL_C_JACOBIAN */
 } corral_request;
 
 /* Begins a solve at x0, projected on the bounds and rows. Any solve in progress is dropped. */
@@ -230,7 +266,8 @@ typedef enum corral_integer {
     CORRAL_REQUEST = 4,     /* the request that is open */
     CORRAL_VARIABLES = 5,   /* n */
     CORRAL_ROWS = 6,        /* m */
-    CORRAL_HESSIANS = 7     /* Hessians, or products with one */
+    CORRAL_HESSIANS = 7,    /* Hessians, or products with one */
+    CORRAL_C_EVALUATIONS = 8 /* of the nonlinear constraints */
 } corral_integer;
 
 /* CORRAL_X, CORRAL_F, CORRAL_G, CORRAL_V and CORRAL_PRODUCT keep their addresses until the solver is
@@ -242,7 +279,7 @@ typedef enum corral_array {
     CORRAL_X = 0,          /* the point of the open request, or the result; do not write to it */
     CORRAL_F = 1,          /* one number */
     CORRAL_G = 2,
-    CORRAL_Y = 3,          /* the multipliers of the constraints, after a solve */
+    CORRAL_Y = 3,          /* after a solve, the multipliers of the rows and then the inequalities */
     CORRAL_Z = 4,          /* those of the bounds, signed so that g + J'y + z = 0 */
     CORRAL_DIFFERENCES = 5, /* the estimate of the gradient at x0 that check_gradient made */
     CORRAL_V = 6,           /* the vector of an open CORRAL_NEED_PRODUCT; do not write to it */
@@ -251,7 +288,16 @@ typedef enum corral_array {
                              * ever; otherwise empty */
     /* After a solve: -1 on a lower limit, 1 on an upper, 2 for an equality, and otherwise 0. */
     CORRAL_ACTIVE_CONSTRAINTS = 9,
-    CORRAL_ACTIVE_BOUNDS = 10
+    CORRAL_ACTIVE_BOUNDS = 10,
+    CORRAL_ACTIVE_FUNCTIONS = 11, /* of a minimax objective: 1 if it is the largest, -1 if its negative is */
+    /* The rest keep their addresses until their group is set again or a checkpoint is restored. */
+    CORRAL_VALUES = 12,
+    CORRAL_JACOBIAN = 13,
+    CORRAL_WANTED = 14,
+    CORRAL_WEIGHTS = 15, /* in a request for a Hessian, and after a solve: the weights mu; one for a single f */
+    CORRAL_C = 16,
+    CORRAL_C_JACOBIAN = 17,
+    CORRAL_C_WEIGHTS = 18
 } corral_array;
 
 /* A text lasts until the same text is asked for again. */

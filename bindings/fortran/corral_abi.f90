@@ -46,6 +46,10 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_NEW_ITERATE = 4
   integer(c_int), parameter :: CORRAL_NEED_PRODUCT = 8
   integer(c_int), parameter :: CORRAL_NEED_HESSIAN = 16
+  integer(c_int), parameter :: CORRAL_NEED_VALUES = 32
+  integer(c_int), parameter :: CORRAL_NEED_JACOBIAN = 64
+  integer(c_int), parameter :: CORRAL_NEED_C = 128
+  integer(c_int), parameter :: CORRAL_NEED_C_JACOBIAN = 256
 
   ! corral_real
   integer(c_int), parameter :: CORRAL_VALUE = 0
@@ -63,6 +67,7 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_VARIABLES = 5
   integer(c_int), parameter :: CORRAL_ROWS = 6
   integer(c_int), parameter :: CORRAL_HESSIANS = 7
+  integer(c_int), parameter :: CORRAL_C_EVALUATIONS = 8
 
   ! corral_array
   integer(c_int), parameter :: CORRAL_X = 0
@@ -76,6 +81,14 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_RAY = 8
   integer(c_int), parameter :: CORRAL_ACTIVE_CONSTRAINTS = 9
   integer(c_int), parameter :: CORRAL_ACTIVE_BOUNDS = 10
+  integer(c_int), parameter :: CORRAL_ACTIVE_FUNCTIONS = 11
+  integer(c_int), parameter :: CORRAL_VALUES = 12
+  integer(c_int), parameter :: CORRAL_JACOBIAN = 13
+  integer(c_int), parameter :: CORRAL_WANTED = 14
+  integer(c_int), parameter :: CORRAL_WEIGHTS = 15
+  integer(c_int), parameter :: CORRAL_C = 16
+  integer(c_int), parameter :: CORRAL_C_JACOBIAN = 17
+  integer(c_int), parameter :: CORRAL_C_WEIGHTS = 18
 
   ! corral_text
   integer(c_int), parameter :: CORRAL_MESSAGE = 0
@@ -138,6 +151,31 @@ module corral_abi
       type(c_ptr), value :: data
       integer(c_int) :: c_corral_hessian_fn
     end function c_corral_hessian_fn
+
+    function c_corral_values_fn(n, x, count, values, data) &
+        bind(c)
+      import
+      implicit none
+      integer(c_int64_t), value :: n
+      real(c_double), intent(in) :: x(*)
+      integer(c_int64_t), value :: count
+      real(c_double), intent(inout) :: values(*)
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_values_fn
+    end function c_corral_values_fn
+
+    function c_corral_jacobian_fn(n, x, count, wanted, jacobian, data) &
+        bind(c)
+      import
+      implicit none
+      integer(c_int64_t), value :: n
+      real(c_double), intent(in) :: x(*)
+      integer(c_int64_t), value :: count
+      real(c_double), intent(in) :: wanted(*)
+      real(c_double), intent(inout) :: jacobian(*)
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_jacobian_fn
+    end function c_corral_jacobian_fn
 
     function c_corral_product_fn(n, x, v, product, data) &
         bind(c)
@@ -343,6 +381,61 @@ module corral_abi
       integer(c_int), intent(inout) :: status(*)
       integer(c_int) :: c_corral_minimize
     end function c_corral_minimize
+
+    function c_corral_set_minimax(solver, p) &
+        bind(c, name="corral_set_minimax")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: p
+      integer(c_int) :: c_corral_set_minimax
+    end function c_corral_set_minimax
+
+    function c_corral_set_maps(solver, sizes, layout, starts, indices, values) &
+        bind(c, name="corral_set_maps")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int64_t), intent(in) :: sizes(*)
+      integer(c_int), value :: layout
+      integer(c_int64_t), intent(in) :: starts(*)
+      integer(c_int64_t), intent(in) :: indices(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int) :: c_corral_set_maps
+    end function c_corral_set_maps
+
+    function c_corral_set_inequalities(solver, q, lower, upper) &
+        bind(c, name="corral_set_inequalities")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: q
+      real(c_double), intent(in) :: lower(*)
+      real(c_double), intent(in) :: upper(*)
+      integer(c_int) :: c_corral_set_inequalities
+    end function c_corral_set_inequalities
+
+    function c_corral_set_minimax_functions(solver, values, jacobian, data) &
+        bind(c, name="corral_set_minimax_functions")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      type(c_funptr), value :: values
+      type(c_funptr), value :: jacobian
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_set_minimax_functions
+    end function c_corral_set_minimax_functions
+
+    function c_corral_set_inequality_functions(solver, values, jacobian, data) &
+        bind(c, name="corral_set_inequality_functions")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      type(c_funptr), value :: values
+      type(c_funptr), value :: jacobian
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_set_inequality_functions
+    end function c_corral_set_inequality_functions
 
     function c_corral_set_quadratic(solver, layout, starts, indices, values) &
         bind(c, name="corral_set_quadratic")

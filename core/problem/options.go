@@ -8,9 +8,11 @@ import (
 
 // Options are the settings of a solve. Set and SetText change them by name, with checks.
 type Options struct {
-	Method   string // "method"
-	Gradient string // "gradient": together, separate or differences
-	Hessian  string // "hessian": none, matrix or products
+	Method     string // "method"
+	Gradient   string // "gradient": together, separate or differences
+	Hessian    string // "hessian": none, matrix or products
+	Jacobian   string // "jacobian", of the nonlinear constraints: separate or differences
+	LineSearch string // "line_search", of the ppp methods: armijo or exact
 
 	MaxIterations  float64 // "maxiter"
 	MaxEvaluations float64 // "maxfun": of f, finite differences included
@@ -26,12 +28,14 @@ type Options struct {
 	Display       float64 // "disp"
 	CheckGradient float64 // "check_gradient"
 	WarmStart     float64 // "warm_start"
+	Absolute      float64 // "absolute": a minimax objective is the largest absolute value
+	LazyGradients float64 // "lazy_gradients": ask only for those of the nearly active functions
 }
 
 // DefaultOptions returns the options that a new solver has.
 func DefaultOptions() Options {
 	return Options{
-		Method: "auto", Gradient: "together", Hessian: "none",
+		Method: "auto", Gradient: "together", Hessian: "none", Jacobian: "separate", LineSearch: "armijo",
 		MaxIterations: 15000, MaxEvaluations: math.Inf(1), MaxSeconds: math.Inf(1),
 		Pairs: math.NaN(), MaxTrials: 20, GradientTol: 1e-5, DifferenceStep: math.NaN(),
 		AbsoluteTol: math.NaN(), RelativeTol: 1e-9,
@@ -59,6 +63,8 @@ var numericOptions = []numericOption{
 	{"rtol", func(o *Options) *float64 { return &o.RelativeTol }, 0, math.MaxFloat64, false, true},
 	{"disp", func(o *Options) *float64 { return &o.Display }, 0, 1, true, true},
 	{"check_gradient", func(o *Options) *float64 { return &o.CheckGradient }, 0, 1, true, false},
+	{"absolute", func(o *Options) *float64 { return &o.Absolute }, 0, 1, true, false},
+	{"lazy_gradients", func(o *Options) *float64 { return &o.LazyGradients }, 0, 1, true, false},
 	{"warm_start", func(o *Options) *float64 { return &o.WarmStart }, 0, 1, true, true},
 }
 
@@ -71,9 +77,12 @@ type textOption struct {
 var textOptions = []textOption{
 	{"method", func(o *Options) *string { return &o.Method }, []string{
 		"auto", "lbfgsb", "astral", "gradient-projection", "two-metric", "least-distance", "gpcg", "interior-point",
+		"ppp", "ppp-vm", "han", "barrier", "barrier-vm", "pmt", "gqp1", "gqp2",
 	}},
 	{"gradient", func(o *Options) *string { return &o.Gradient }, []string{"together", "separate", "differences"}},
 	{"hessian", func(o *Options) *string { return &o.Hessian }, []string{"none", "matrix", "products"}},
+	{"jacobian", func(o *Options) *string { return &o.Jacobian }, []string{"separate", "differences"}},
+	{"line_search", func(o *Options) *string { return &o.LineSearch }, []string{"armijo", "exact"}},
 }
 
 // Set sets a numeric option.

@@ -11,4 +11,9 @@ const (
 	NewIterate  Request = 4  // an iteration has ended at x
 	NeedProduct Request = 8  // write the Hessian at x times a vector
 	NeedHessian Request = 16 // give the Hessian at x
+
+	NeedValues    Request = 32  // write the functions of a minimax objective
+	NeedJacobian  Request = 64  // and their gradients
+	NeedC         Request = 128 // write the nonlinear constraints
+	NeedCJacobian Request = 256
 )

@@ -32,14 +32,15 @@ func (s Status) String() string {
 
 // Result describes the latest iterate during a solve, and the returned point after it.
 type Result struct {
-	Status      Status
-	Message     string  // how the solve ended, and what to try if it failed
-	Value       float64 // f
-	Optimality  float64 // the largest entry of the projected gradient; NaN if no gradient is known
-	Violation   float64 // the largest violation of a constraint
-	Gap         float64 // the duality gap of a quadratic program
-	Hessians    int     // Hessians, or products with one
-	Iterations  int
-	Evaluations int // of f, finite differences included
-	Gradients   int // given or estimated
+	Status                Status
+	Message               string  // how the solve ended, and what to try if it failed
+	Value                 float64 // f
+	Optimality            float64 // the largest entry of the projected gradient; NaN if no gradient is known
+	Violation             float64 // the largest violation of a constraint
+	Gap                   float64 // the duality gap of a quadratic program
+	Hessians              int     // Hessians, or products with one
+	Iterations            int
+	Evaluations           int // of f, finite differences included
+	ConstraintEvaluations int // likewise
+	Gradients             int // given or estimated
 }

@@ -183,10 +183,8 @@ func (p *Polyhedron) Active(i int) bool { return p.face[i] != loose }
 // a metric H, it finds the d among them that minimizes ½dᵀHd − vᵀd.
 func (p *Polyhedron) Restrict(v, metric []float64) {
 	simd.Keep(v, v, p.free)
-	if metric != nil {
-		for j, weight := range metric {
-			v[j] /= weight
-		}
+	for j, weight := range metric {
+		v[j] /= weight
 	}
 	if p.A.Rows > 0 {
 		p.projector.restrict(v, p.face, metric)

@@ -50,7 +50,10 @@ func (s *scaled) load() {
 	for i := range s.units {
 		s.units[i] = 1
 	}
-	for pass := 0; pass < 10 && s.equilibrate(); pass++ {
+	for range 10 {
+		if !s.equilibrate() {
+			break
+		}
 	}
 	for i := n; i < len(s.units); i++ {
 		s.units[i] = 1 / s.units[i]

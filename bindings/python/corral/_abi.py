@@ -56,6 +56,10 @@ class Request(enum.IntEnum):
     NEW_ITERATE = 4
     NEED_PRODUCT = 8
     NEED_HESSIAN = 16
+    NEED_VALUES = 32
+    NEED_JACOBIAN = 64
+    NEED_C = 128
+    NEED_C_JACOBIAN = 256
 
 
 class Real(enum.IntEnum):
@@ -79,6 +83,7 @@ class Integer(enum.IntEnum):
     VARIABLES = 5
     ROWS = 6
     HESSIANS = 7
+    C_EVALUATIONS = 8
 
 
 class Array(enum.IntEnum):
@@ -95,6 +100,14 @@ class Array(enum.IntEnum):
     RAY = 8
     ACTIVE_CONSTRAINTS = 9
     ACTIVE_BOUNDS = 10
+    ACTIVE_FUNCTIONS = 11
+    VALUES = 12
+    JACOBIAN = 13
+    WANTED = 14
+    WEIGHTS = 15
+    C = 16
+    C_JACOBIAN = 17
+    C_WEIGHTS = 18
 
 
 class Text(enum.IntEnum):
@@ -142,6 +155,25 @@ HessianFn = ctypes.CFUNCTYPE(
     ctypes.c_void_p,  # solver
     ctypes.c_int64,  # n
     ctypes.POINTER(ctypes.c_double),  # x
+    ctypes.c_void_p,  # data
+)
+
+ValuesFn = ctypes.CFUNCTYPE(
+    ctypes.c_int,
+    ctypes.c_int64,  # n
+    ctypes.POINTER(ctypes.c_double),  # x
+    ctypes.c_int64,  # count
+    ctypes.POINTER(ctypes.c_double),  # values
+    ctypes.c_void_p,  # data
+)
+
+JacobianFn = ctypes.CFUNCTYPE(
+    ctypes.c_int,
+    ctypes.c_int64,  # n
+    ctypes.POINTER(ctypes.c_double),  # x
+    ctypes.c_int64,  # count
+    ctypes.POINTER(ctypes.c_double),  # wanted
+    ctypes.POINTER(ctypes.c_double),  # jacobian
     ctypes.c_void_p,  # data
 )
 
@@ -268,6 +300,41 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_void_p,  # data
         ctypes.POINTER(ctypes.c_double),  # f
         ctypes.POINTER(ctypes.c_int),  # status
+    ],
+    "corral_set_minimax": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int64,  # p
+    ],
+    "corral_set_maps": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.POINTER(ctypes.c_int64),  # sizes
+        ctypes.c_int,  # layout
+        ctypes.POINTER(ctypes.c_int64),  # starts
+        ctypes.POINTER(ctypes.c_int64),  # indices
+        ctypes.POINTER(ctypes.c_double),  # values
+    ],
+    "corral_set_inequalities": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int64,  # q
+        ctypes.POINTER(ctypes.c_double),  # lower
+        ctypes.POINTER(ctypes.c_double),  # upper
+    ],
+    "corral_set_minimax_functions": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ValuesFn,  # values
+        JacobianFn,  # jacobian
+        ctypes.c_void_p,  # data
+    ],
+    "corral_set_inequality_functions": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ValuesFn,  # values
+        JacobianFn,  # jacobian
+        ctypes.c_void_p,  # data
     ],
     "corral_set_quadratic": [
         ctypes.c_int,

@@ -98,3 +98,6 @@ func (b *Dense) Persist(a state.Archive) {
 	a.Floats("dense.matrix", b.matrix.Data)
 	a.Floats("dense.factor", b.factor.Data)
 }
+
+// Factored returns the factor that Factor last built.
+func (b *Dense) Factored() dense.Square { return b.factor }

@@ -26,6 +26,9 @@ const (
 	Stuck        Event = 8  // no step was found; they describe the last iterate
 	WantHessian  Event = 16 // set Hessian to that at X
 	WantProduct  Event = 32 // set Product to the Hessian at X times V
+
+	WantConstraints         Event = 64 // evaluate the nonlinear constraints at X
+	WantConstraintGradients Event = 128
 )
 
 // Method is a state machine that moves the point of a Frame.

@@ -34,7 +34,8 @@ func (p *Problem) side(c int) (index int, sign float64) {
 	return c / 2, float64(2*(c%2) - 1)
 }
 
-func (p *Problem) offset(c int) float64 {
+// Offset returns a constraint's value at d = 0.
+func (p *Problem) Offset(c int) float64 {
 	if c < len(p.Offsets) {
 		return p.Offsets[c]
 	}
@@ -57,8 +58,8 @@ func (p *Problem) Gradient(j int) []float64 {
 	return p.Gradients[j*p.A.Columns:][:p.A.Columns]
 }
 
-// normal writes a constraint's gradient.
-func (p *Problem) normal(dst []float64, c int) {
+// Normal writes a constraint's gradient.
+func (p *Problem) Normal(dst []float64, c int) {
 	if c < len(p.Offsets) {
 		copy(dst, p.Gradient(c))
 		return
@@ -82,9 +83,9 @@ func (p *Problem) value(c int, d []float64) float64 {
 	}
 	i, sign := p.side(c)
 	if i < len(d) {
-		return p.offset(c) + sign*d[i]
+		return p.Offset(c) + sign*d[i]
 	}
-	return p.offset(c) + sign*p.A.RowDot(i-len(d), d)
+	return p.Offset(c) + sign*p.A.RowDot(i-len(d), d)
 }
 
 // whiten and unwhiten apply L⁻¹ and L⁻ᵀ, for B = LLᵀ.

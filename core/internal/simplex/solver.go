@@ -23,7 +23,7 @@ type Solver struct {
 	Multipliers []float64
 
 	*Problem
-	basis   basis
+	basis   dense.Basis
 	working []int
 	lambda  []float64 // the working set's multipliers
 	sigma   float64
@@ -40,11 +40,17 @@ func NewSolver(arena *memory.Arena, p *Problem) *Solver {
 	n, functions, limits := p.A.Columns, len(p.Offsets), len(p.Lower)
 	return &Solver{
 		Step: arena.Floats(n), Weights: arena.Floats(functions), Multipliers: arena.Floats(limits),
-		Problem: p, basis: newBasis(arena, n+1), working: arena.Ints(n + 2)[:0], lambda: arena.Floats(n + 2)[:0],
+		Problem: p, basis: dense.NewBasis(arena, n+1), working: arena.Ints(n + 2)[:0], lambda: arena.Floats(n + 2)[:0],
 		norms: arena.Floats(functions + limits), barred: arena.Bytes(functions + 2*limits), previous: arena.Ints(n + 2),
 		goal: arena.Floats(n + 2), work: arena.Floats(n + 2), change: arena.Floats(n + 1),
 	}
 }
+
+// Working returns the constraints that hold with equality at the solution.
+func (s *Solver) Working() []int { return s.working }
+
+// Weight returns the multiplier of the kth of them.
+func (s *Solver) Weight(k int) float64 { return s.lambda[k] }
 
 // Forget makes the next solve a cold one.
 func (s *Solver) Forget() { s.working = s.working[:0] }
@@ -85,7 +91,7 @@ func (s *Solver) measure() {
 func (s *Solver) rebuild() {
 	previous := s.previous[:copy(s.previous, s.working)]
 	clear(s.barred)
-	s.working, s.lambda, s.basis.size = s.working[:0], s.lambda[:0], 0
+	s.working, s.lambda, s.basis.Size = s.working[:0], s.lambda[:0], 0
 	first := -1
 	for j, tilt := range s.Tilts {
 		if tilt > 0 && (first < 0 || s.Offsets[j]/tilt > s.Offsets[first]/s.Tilts[first]) {
@@ -93,14 +99,14 @@ func (s *Solver) rebuild() {
 		}
 	}
 	a := s.work[:len(s.Step)]
-	s.normal(a, first)
+	s.Normal(a, first)
 	s.whiten(a)
 	if s.sigma = math.Sqrt(dense.Dot(a, a)) / s.Tilts[first]; s.sigma == 0 {
 		s.sigma = 1
 	}
 	s.enter(first)
 	for _, c := range previous {
-		if s.barred[c] == 0 && !math.IsInf(s.offset(c), -1) {
+		if s.barred[c] == 0 && !math.IsInf(s.Offset(c), -1) {
 			s.enter(c)
 		}
 	}
@@ -123,14 +129,14 @@ func (s *Solver) rebuild() {
 // enter adds a constraint with no multiplier if it is independent. Otherwise it returns the
 // combination of the working set that equals it.
 func (s *Solver) enter(c int) (combination []float64, entered bool) {
-	column, n := s.basis.candidate(), len(s.Step)
-	s.normal(column[:n], c)
+	column, n := s.basis.Candidate(), len(s.Step)
+	s.Normal(column[:n], c)
 	s.whiten(column[:n])
 	column[n] = s.sigma * s.tilt(c)
-	coordinates, added := s.basis.add()
+	coordinates, added := s.basis.Add()
 	if !added {
 		combination = s.work[:copy(s.work, coordinates)]
-		s.basis.solve(combination)
+		s.basis.Solve(combination)
 		return combination, false
 	}
 	s.working, s.lambda, s.barred[c] = append(s.working, c), append(s.lambda, 0), 1
@@ -149,23 +155,23 @@ func (s *Solver) mayLeave(k int) bool {
 
 func (s *Solver) leave(k int) {
 	s.barred[s.working[k]] = 0
-	s.basis.remove(k)
+	s.basis.Remove(k)
 	s.working, s.lambda = slices.Delete(s.working, k, k+1), slices.Delete(s.lambda, k, k+1)
 }
 
 // project turns the working set's offsets into the coordinates w, in Q, of the point at which its
 // constraints are equalities and its tilts weigh the given total.
 func (s *Solver) project(w []float64, total float64) {
-	s.basis.solveTransposed(w)
+	s.basis.SolveTransposed(w)
 	n := len(s.Step)
 	var along, squares float64
 	for k, entry := range w {
-		q := *s.basis.q.At(k, n)
+		q := *s.basis.Q.At(k, n)
 		along, squares = along+q*entry, squares+q*q
 	}
 	shift := (total*s.sigma - along) / squares
 	for k := range w {
-		w[k] += shift * *s.basis.q.At(k, n)
+		w[k] += shift * *s.basis.Q.At(k, n)
 	}
 }
 
@@ -173,10 +179,10 @@ func (s *Solver) project(w []float64, total float64) {
 func (s *Solver) solveWorking() []float64 {
 	goal := s.goal[:len(s.working)]
 	for k, c := range s.working {
-		goal[k] = s.offset(c)
+		goal[k] = s.Offset(c)
 	}
 	s.project(goal, 1)
-	s.basis.solve(goal)
+	s.basis.Solve(goal)
 	return goal
 }
 
@@ -192,7 +198,7 @@ func (s *Solver) formStep() {
 		s.project(w, total)
 		clear(change)
 		for k, weight := range w {
-			dense.AddScaled(change, s.basis.q.Row(k, len(change)), -weight)
+			dense.AddScaled(change, s.basis.Q.Row(k, len(change)), -weight)
 		}
 		s.unwhiten(change)
 		dense.AddScaled(s.Step, change, 1)
@@ -219,11 +225,11 @@ func (s *Solver) mostViolated() (worst int, excess float64) {
 	floor := 0.0 // the rounding error of t
 	for _, c := range s.working {
 		if tilt := s.tilt(c); tilt > 0 {
-			floor = max(floor, min(1, tilt)*(math.Abs(s.offset(c))+s.norms[c]*size)/tilt)
+			floor = max(floor, min(1, tilt)*(math.Abs(s.Offset(c))+s.norms[c]*size)/tilt)
 		}
 	}
 	for c, barred := range s.barred {
-		offset := s.offset(c)
+		offset := s.Offset(c)
 		if barred != 0 || math.IsInf(offset, -1) {
 			continue
 		}
@@ -292,7 +298,7 @@ func (s *Solver) exchange(c int) bool {
 	}
 }
 
-func (s *Solver) columnNorm(k int) float64 { return sparse.Norm(s.basis.r.Row(k, k+1)) }
+func (s *Solver) columnNorm(k int) float64 { return sparse.Norm(s.basis.R.Row(k, k+1)) }
 
 func (s *Solver) publish() {
 	clear(s.Weights)
@@ -304,7 +310,7 @@ func (s *Solver) publish() {
 		}
 		i, sign := s.side(c)
 		if s.Multipliers[i] = sign * s.lambda[k]; i < len(s.Step) {
-			s.Step[i] = -sign * s.offset(c)
+			s.Step[i] = -sign * s.Offset(c)
 		}
 	}
 }
@@ -322,6 +328,8 @@ func (s *Solver) Persist(a state.Archive, name string) {
 	for k, c := range members {
 		s.working[k] = int(c)
 	}
+	s.lambda = s.lambda[:count]
+	a.Floats(name+".lambda", s.lambda)
 	a.Float(name+".level", &s.Level)
 	a.Floats(name+".step", s.Step)
 	a.Floats(name+".weights", s.Weights)

@@ -177,3 +177,10 @@ func (a *Matrix) Equal(b *Matrix) bool {
 	return slices.Equal(a.Start, b.Start) && slices.Equal(a.Index[:a.Entries()], b.Index[:b.Entries()]) &&
 		slices.Equal(a.Value[:a.Entries()], b.Value[:b.Entries()])
 }
+
+// AddTo adds factor·A to a dense matrix stored by rows. A nil matrix is zero.
+func (a *Matrix) AddTo(dense []float64, factor float64) {
+	if a != nil {
+		eachEntry(a, func(i, j int32, k int) { dense[int(i)*a.Columns+int(j)] += factor * a.Value[k] })
+	}
+}

@@ -17,3 +17,18 @@ type Archive interface {
 	Floats(name string, v []float64)
 	Bytes(name string, v []uint8)
 }
+
+// Within returns an archive that puts a prefix before every name, for a part that occurs twice.
+func Within(a Archive, prefix string) Archive { return nested{a, prefix} }
+
+type nested struct {
+	Archive
+	prefix string
+}
+
+func (n nested) Float(name string, v *float64)   { n.Archive.Float(n.prefix+name, v) }
+func (n nested) Int(name string, v *int)         { n.Archive.Int(n.prefix+name, v) }
+func (n nested) Bool(name string, v *bool)       { n.Archive.Bool(n.prefix+name, v) }
+func (n nested) Text(name string, v *string)     { n.Archive.Text(n.prefix+name, v) }
+func (n nested) Floats(name string, v []float64) { n.Archive.Floats(n.prefix+name, v) }
+func (n nested) Bytes(name string, v []uint8)    { n.Archive.Bytes(n.prefix+name, v) }

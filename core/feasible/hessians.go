@@ -1,0 +1,135 @@
+package feasible
+
+import (
+	"math"
+
+	"corral/core/internal/dense"
+	"corral/core/internal/descent"
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/state"
+)
+
+// hessians holds one matrix for each of the caller's functions: its Hessian, or a secant estimate.
+type hessians struct {
+	loop  *descent.Loop
+	exact bool
+	data  []float64
+	fresh []uint8 // exact: it is that at the origin; otherwise: the pair has been learnt
+	asked int     // the row whose Hessian has been asked for, or −1
+
+	miss, product []float64
+}
+
+func (h *hessians) allocate(arena *memory.Arena, l *descent.Loop, exact bool) {
+	n, functions := len(l.Origin), len(l.Goal.Values)+len(l.Fence.Values)
+	memory.Demand("one Hessian for each function", 8*float64(functions)*float64(n)*float64(n))
+	*h = hessians{l, exact, arena.Floats(functions * n * n), arena.Bytes(functions), -1, arena.Floats(n), arena.Floats(n)}
+}
+
+// of returns the matrix of a row's function, its number, and the sign that the row gives it.
+func (h *hessians) of(row int) (matrix dense.Square, function int, sign float64) {
+	_, term := h.loop.TermOf(row)
+	n, function := len(h.miss), term.Index
+	if row >= h.loop.Fenced() {
+		function += len(h.loop.Goal.Values)
+	}
+	return dense.Square{Data: h.data[function*n*n:][:n*n], Stride: n}, function, term.Sign
+}
+
+// multiply sets product to a row's Hessian times v.
+func (h *hessians) multiply(row int, v []float64) []float64 {
+	matrix, _, sign := h.of(row)
+	for i := range h.product {
+		h.product[i] = sign * dense.Dot(matrix.Row(i, len(v)), v)
+	}
+	return h.product
+}
+
+// reset starts the estimates. The thesis takes each as the identity, which makes a straight constraint
+// look curved; here the objective's is scaled to the problem, and the others are 0.
+func (h *hessians) reset() {
+	clear(h.fresh)
+	if h.asked = -1; h.exact {
+		return
+	}
+	clear(h.data)
+	curvature := h.loop.FirstCurvature()
+	for row := range h.loop.Goal.List {
+		matrix, _, _ := h.of(row)
+		for i := range h.miss {
+			*matrix.At(i, i) = curvature
+		}
+	}
+}
+
+// fetch takes the Hessian that was asked for, if any, and asks for that of the next row with weight.
+func (h *hessians) fetch() run.Event {
+	l := h.loop
+	if h.asked >= 0 {
+		matrix, function, _ := h.of(h.asked)
+		clear(matrix.Data)
+		l.Frame.Hessian.AddTo(matrix.Data, 1)
+		h.fresh[function], h.asked = 1, -1
+	}
+	for row, weight := range l.Weights {
+		if !h.exact || weight == 0 {
+			continue
+		}
+		if _, function, _ := h.of(row); h.fresh[function] == 0 {
+			clear(l.Goal.Weights)
+			clear(l.Fence.Weights)
+			terms, term := l.TermOf(row)
+			terms.Weights[term.Index], h.asked = 1, row
+			return run.WantHessian
+		}
+	}
+	return 0
+}
+
+// learn makes the symmetric rank-one update of each estimate, where that is defined (section 5.6).
+func (h *hessians) learn() {
+	l := h.loop
+	if clear(h.fresh); h.exact {
+		return
+	}
+	for row := range l.Trial {
+		if row == l.Fenced()-1 {
+			continue
+		}
+		if _, function, _ := h.of(row); h.fresh[function] == 0 {
+			h.fresh[function] = 1
+			h.update(row)
+		}
+	}
+}
+
+func (h *hessians) update(row int) {
+	l, s := h.loop, h.loop.Step
+	matrix, _, sign := h.of(row)
+	product, before := h.multiply(row, s), l.Model.Gradient(row)
+	for i, slope := range l.GradientOf(l.TermOf(row)) {
+		h.miss[i] = slope - sign*(before[i]+product[i])
+	}
+	along, squares := dense.Dot(h.miss, s), dense.Dot(s, s)
+	size := math.Sqrt(dense.Dot(h.miss, h.miss))
+	if size <= 1e3*run.Epsilon*math.Sqrt(dense.Dot(before, before)) {
+		return
+	}
+	for i, miss := range h.miss {
+		target := matrix.Row(i, len(s))
+		if math.Abs(along) > 1e-3*size*math.Sqrt(squares) {
+			dense.AddScaled(target, h.miss, miss/along)
+			continue
+		}
+		// Powell's symmetric update, which unlike BFGS is defined for any pair.
+		dense.AddScaled(target, h.miss, s[i]/squares)
+		dense.AddScaled(target, s, (miss-along/squares*s[i])/squares)
+	}
+}
+
+func (h *hessians) persist(a state.Archive) {
+	a.Floats("hessians.data", h.data)
+	a.Bytes("hessians.fresh", h.fresh)
+	a.Int("hessians.asked", &h.asked)
+}

@@ -1,0 +1,338 @@
+package descent
+
+import (
+	"math"
+
+	"corral/core/internal/dense"
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/simplex"
+	"corral/core/internal/sparse"
+	"corral/core/internal/state"
+	"corral/core/qp"
+)
+
+// Move is a planner's answer to a trial.
+type Move int
+
+// The moves.
+const (
+	Try    Move = iota // the next trial is in X
+	Accept             // the trial is the next iterate
+	GiveUp
+)
+
+// Planner is the part in which the methods differ.
+type Planner interface {
+	// Begin starts at the loop's origin.
+	Begin(warm bool)
+	// Plan chooses a step, and leaves its multipliers with the loop. It may first return requests for
+	// Hessians, and is then called again with resumed set.
+	Plan(resumed bool) run.Event
+	// Propose makes the first trial.
+	Propose() Move
+	// Outside answers a trial that crossed the fence, or at which it was not finite.
+	Outside() Move
+	// Judge answers a trial inside the fence, at which the goal changed so, or by NaN.
+	Judge(change float64) Move
+	// Learn takes note of an accepted trial, whose gradients are in the groups, before the origin moves.
+	Learn()
+	// FallBack makes the next plan a safer one.
+	FallBack()
+	Persist(a state.Archive)
+}
+
+// stage is what the loop is waiting for. The values are stored.
+type stage int
+
+const (
+	atIterate      stage = 0
+	fenceValues    stage = 1
+	goalValues     stage = 2
+	fenceGradients stage = 3
+	goalGradients  stage = 4
+	planning       stage = 5
+	widening       stage = 6 // more of the goal's gradients, at the origin
+	beginning      stage = 7
+)
+
+const maxTrials = 100
+
+// Loop is a method's iterate, its linear model, and the order in which a trial is evaluated: the
+// fence first, the goal only inside it, and gradients only at a point that is accepted.
+//
+// The rows of the model are the goal's terms, a floor under them, and the fence's terms.
+type Loop struct {
+	Frame       *run.Frame
+	Set         *qp.Polyhedron
+	Goal, Fence Terms
+	// Seeking says that the goal is the violation of the constraints. The floor is then a little
+	// below 0, and any trial that gets to 0 is accepted. Otherwise there is no floor.
+	Seeking bool
+	// Lazy asks only for the gradients of the terms that are nearly the largest.
+	Lazy    bool
+	Planner Planner
+
+	Origin []float64
+	Value  float64 // ψ, the goal at the origin
+	// Model has the terms at the origin, those of the goal less ψ.
+	Model  simplex.Problem
+	Solver *simplex.Solver
+	Trial  []float64 // the terms at the trial, likewise
+	// Weights and Multipliers are the plan's estimates, for the rows and for the limits. The goal's
+	// weights sum to 1.
+	Weights, Multipliers []float64
+	Slope                []float64 // the weighted sum of the rows' gradients
+	Step, Change         []float64 // for Learn: s, and the change in Slope at the same weights
+
+	saved    [2][]float64 // the groups' values at the origin
+	ranking  []float64
+	stage    stage
+	trials   int
+	retried  bool
+	replans  bool // the plan is not the first at this origin
+	warm     bool
+	lastRead run.Reading
+}
+
+// Allocate makes room once the exported description is filled in.
+func (l *Loop) Allocate(arena *memory.Arena) {
+	n, rows, limits := len(l.Frame.X), l.Fenced()+len(l.Fence.List), len(l.Set.Lower)
+	memory.Demand("the gradients", 8*float64(rows+4*n)*float64(n))
+	l.Model = simplex.Problem{
+		Gradients: arena.Floats(rows * n), Offsets: arena.Floats(rows), Tilts: arena.Floats(rows),
+		A: l.Set.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits), Scale: 1,
+	}
+	for j := range l.Fenced() {
+		l.Model.Tilts[j] = 1
+	}
+	l.Solver = simplex.NewSolver(arena, &l.Model)
+	l.Origin, l.Slope, l.Step, l.Change = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
+	l.Trial, l.Weights, l.Multipliers, l.ranking = arena.Floats(rows), arena.Floats(rows), arena.Floats(limits), arena.Floats(rows)
+	l.saved = [2][]float64{arena.Floats(len(l.Goal.Values)), arena.Floats(len(l.Fence.Values))}
+}
+
+// Fenced returns the first row of the fence.
+func (l *Loop) Fenced() int { return len(l.Goal.List) + 1 }
+
+// Begin starts at X, where the groups have their values.
+func (l *Loop) Begin(warm bool) {
+	l.stage, l.warm, l.retried, l.replans = beginning, warm, false, false
+	if clear(l.Weights); !warm {
+		l.Solver.Forget()
+	}
+}
+
+// Advance runs to the next event. The first Advanced after Begin is for the starting point, and a Stuck
+// before it means that a gradient there is not finite.
+func (l *Loop) Advance() run.Event {
+	switch l.stage {
+	case beginning:
+		copy(l.Origin, l.Frame.X)
+		l.Frame.F, l.trials = l.Goal.read(l.Trial, 0), -1
+		l.save()
+		return l.carryOut(Accept)
+	case fenceValues:
+		return l.judgeFence()
+	case goalValues:
+		return l.judgeGoal()
+	case fenceGradients:
+		return l.askGoalGradients()
+	case goalGradients:
+		return l.arrive()
+	case widening:
+		return l.afterWidening()
+	case planning:
+		return l.plan(true)
+	}
+	l.trials = 0
+	return l.carryOut(l.Planner.Propose())
+}
+
+func (l *Loop) save() {
+	l.Value = l.Frame.F
+	copy(l.saved[0], l.Goal.Values)
+	copy(l.saved[1], l.Fence.Values)
+}
+
+// Retreat puts the origin back in the frame, and its values in the groups.
+func (l *Loop) Retreat() {
+	if l.stage == beginning {
+		return
+	}
+	copy(l.Frame.X, l.Origin)
+	copy(l.Goal.Values, l.saved[0])
+	copy(l.Fence.Values, l.saved[1])
+	l.Frame.F = l.Value
+}
+
+func (l *Loop) carryOut(move Move) run.Event {
+	fenced := len(l.Fence.List) > 0
+	if move == Try {
+		if l.trials++; l.trials > maxTrials || !l.displaced() {
+			move = GiveUp
+		}
+	}
+	switch {
+	case move == GiveUp:
+		return l.giveUp()
+	case move == Try && fenced:
+		l.stage = fenceValues
+		return l.Fence.WantValues
+	case move == Try:
+		l.stage = goalValues
+		return l.Goal.WantValues
+	case fenced:
+		l.stage = fenceGradients
+		want(l.Fence, func(int) bool { return true })
+		return l.Fence.WantGradients
+	}
+	return l.askGoalGradients()
+}
+
+// displaced reports whether X is finite and not the origin.
+func (l *Loop) displaced() bool {
+	for j, x := range l.Frame.X {
+		l.Step[j] = x - l.Origin[j]
+	}
+	size := sparse.Norm(l.Step)
+	return size > 0 && run.Finite(size)
+}
+
+func (l *Loop) giveUp() run.Event {
+	if l.Retreat(); l.retried {
+		l.stage = atIterate
+		return run.Stuck
+	}
+	l.retried, l.replans = true, true
+	l.Solver.Forget()
+	l.Planner.FallBack()
+	return l.plan(false)
+}
+
+func (l *Loop) judgeFence() run.Event {
+	fence := l.Trial[l.Fenced():]
+	switch largest := l.Fence.read(fence, 0); {
+	case largest <= 0:
+		l.stage = goalValues
+		return l.Goal.WantValues
+	case math.IsNaN(largest):
+		fence[0] = largest
+	}
+	return l.carryOut(l.Planner.Outside())
+}
+
+func (l *Loop) judgeGoal() run.Event {
+	l.Frame.F = l.Goal.read(l.Trial, l.Value)
+	l.Trial[l.Fenced()-1] = math.Inf(-1)
+	switch change := l.Frame.F - l.Value; {
+	case l.Seeking && l.Frame.F <= 0:
+		return l.carryOut(Accept)
+	case l.Lazy && change >= 0 && l.widen(change):
+		l.Retreat()
+		l.stage = widening
+		return l.Goal.WantGradients
+	default:
+		return l.carryOut(l.Planner.Judge(change))
+	}
+}
+
+func (l *Loop) askGoalGradients() run.Event {
+	l.stage = goalGradients
+	if l.Lazy {
+		l.wantNearlyActive()
+	} else {
+		want(l.Goal, func(int) bool { return true })
+	}
+	return l.Goal.WantGradients
+}
+
+// arrive makes the trial the origin.
+func (l *Loop) arrive() run.Event {
+	first := l.trials < 0
+	if !finiteGradients(l.Goal) || !finiteGradients(l.Fence) {
+		if first {
+			return run.Stuck
+		}
+		return l.carryOut(l.Planner.Judge(math.NaN()))
+	}
+	l.lastRead = run.Reading{Optimality: l.Frame.Optimality}
+	if !first {
+		l.measureStep()
+		l.Planner.Learn()
+	}
+	copy(l.Origin, l.Frame.X)
+	l.save()
+	l.retried, l.replans = false, false
+	l.load(false)
+	if l.Frame.Size = sparse.Norm(l.Origin); first {
+		l.Planner.Begin(l.warm)
+	}
+	return l.plan(false)
+}
+
+func (l *Loop) measureStep() {
+	l.displaced()
+	simd.Scale(l.Change, l.Slope, -1)
+	l.eachRow(func(j int, terms Terms, term Term) {
+		if l.Weights[j] != 0 {
+			simd.AddScaled(l.Change, l.GradientOf(terms, term), term.Sign*l.Weights[j])
+		}
+	})
+	squares := dense.Dot(l.Step, l.Step)
+	l.lastRead.Stride, l.lastRead.Curvature = math.Sqrt(squares), dense.Dot(l.Step, l.Change)/squares
+}
+
+func (l *Loop) plan(resumed bool) run.Event {
+	l.stage = planning
+	if request := l.Planner.Plan(resumed); request != 0 {
+		return request
+	}
+	if l.replans {
+		l.weigh()
+		l.trials = 0
+		return l.carryOut(l.Planner.Propose())
+	}
+	l.stage, l.Frame.Reading = atIterate, l.read()
+	return run.Advanced
+}
+
+// Place sets X to origin + step·direction, within the polyhedron.
+func (l *Loop) Place(direction []float64, step float64) Move {
+	if !l.Set.Move(l.Frame.X, l.Origin, direction, step) {
+		return GiveUp
+	}
+	return Try
+}
+
+// Lost reports whether a predicted change is too small for the goal to show.
+func (l *Loop) Lost(predicted float64) bool { return !(predicted < -run.Epsilon*math.Abs(l.Value)) }
+
+// Persist visits the loop and its planner.
+func (l *Loop) Persist(a state.Archive) {
+	a.Floats("loop.origin", l.Origin)
+	a.Float("loop.value", &l.Value)
+	a.Floats("loop.gradients", l.Model.Gradients)
+	a.Floats("loop.offsets", l.Model.Offsets)
+	a.Floats("loop.tilts", l.Model.Tilts)
+	a.Floats("loop.lower", l.Model.Lower)
+	a.Floats("loop.upper", l.Model.Upper)
+	a.Floats("loop.trial", l.Trial)
+	a.Floats("loop.weights", l.Weights)
+	a.Floats("loop.multipliers", l.Multipliers)
+	a.Floats("loop.step", l.Step)
+	a.Floats("loop.slope", l.Slope)
+	a.Floats("loop.goal", l.saved[0])
+	a.Floats("loop.fence", l.saved[1])
+	a.Int("loop.stage", (*int)(&l.stage))
+	a.Int("loop.trials", &l.trials)
+	a.Bool("loop.retried", &l.retried)
+	a.Bool("loop.replans", &l.replans)
+	a.Bool("loop.warm", &l.warm)
+	a.Float("loop.optimality", &l.lastRead.Optimality)
+	a.Float("loop.stride", &l.lastRead.Stride)
+	a.Float("loop.curvature", &l.lastRead.Curvature)
+	l.Solver.Persist(a, "subproblem")
+	l.Planner.Persist(a)
+}

@@ -1,0 +1,57 @@
+// Package minimax holds the methods of chapters 2 and 3 of Wiest's thesis, for minimizing the
+// largest of some smooth functions. Each takes any metric.
+package minimax
+
+import (
+	"corral/core/internal/descent"
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/state"
+)
+
+// The parameters α and β of the step rule (3.5.2), as in section 3.5.
+const (
+	armijoShare  = 0.7
+	armijoFactor = 0.9
+)
+
+// ppp is the method of Pshenichnyi, Pironneau and Polak (Algorithms 2.2.1, 2.4.1 and 3.4.1): it
+// searches along the h that minimizes maxⱼ fⱼ + ∇fⱼᵀh + ½hᵀQh.
+type ppp struct {
+	descent.Line
+	metric descent.Metric
+}
+
+// NewPPP returns the method, with the Armijo rule or an exact line search.
+func NewPPP(arena *memory.Arena, l *descent.Loop, metric descent.Metric, exact bool) descent.Planner {
+	p := &ppp{descent.Line{Share: armijoShare, Factor: armijoFactor, Exact: exact}, metric}
+	p.Allocate(arena, l)
+	return p
+}
+
+func (p *ppp) Begin(warm bool) {
+	p.Reset()
+	p.metric.Begin(warm)
+}
+
+func (p *ppp) Plan(resumed bool) run.Event {
+	if request := p.metric.Set(resumed); request != 0 {
+		return request
+	}
+	p.Loop.Solve()
+	copy(p.Direction, p.Loop.Solver.Step)
+	p.Rate = p.Loop.Theta()
+	return 0
+}
+
+func (p *ppp) Learn() { p.metric.Learn() }
+
+func (p *ppp) FallBack() {
+	p.Reset()
+	p.metric.Reset()
+}
+
+func (p *ppp) Persist(a state.Archive) {
+	p.Line.Persist(a)
+	p.metric.Persist(a)
+}
