@@ -14,12 +14,14 @@ from corral._errors import (
     UnsupportedError,
 )
 from corral._gradient_check import GradientCheck, check_gradient
+from corral._minimax import MinimaxSolver, minimax
 from corral._minimize import minimize
 from corral._qp import project, solve_qp
 from corral._qp_solver import QPSolver
-from corral._result import QPResult, Result
+from corral._request import Request
+from corral._result import MinimaxResult, QPResult, Result
 from corral._scipy import scipy_method
-from corral._solver import Request, Solver
+from corral._solver import Solver
 
 __version__ = _VERSION
 
@@ -30,6 +32,8 @@ __all__ = [
     "InputError",
     "InternalError",
     "LibraryError",
+    "MinimaxResult",
+    "MinimaxSolver",
     "OutOfMemoryError",
     "QPResult",
     "QPSolver",
@@ -41,6 +45,7 @@ __all__ = [
     "UnsupportedError",
     "check_gradient",
     "lbfgsb",
+    "minimax",
     "minimize",
     "project",
     "scipy_method",

@@ -119,6 +119,15 @@ class Text(enum.IntEnum):
     REPORT = 3
 
 
+AllreduceFn = ctypes.CFUNCTYPE(
+    ctypes.c_int,
+    ctypes.POINTER(ctypes.c_double),  # sums
+    ctypes.c_int64,  # sum_count
+    ctypes.POINTER(ctypes.c_double),  # maxima
+    ctypes.c_int64,  # max_count
+    ctypes.c_void_p,  # data
+)
+
 ObjectiveFn = ctypes.CFUNCTYPE(
     ctypes.c_int,
     ctypes.c_int64,  # n
@@ -194,6 +203,9 @@ FUNCTIONS: dict[str, list[Any]] = {
     "corral_kernels": [
         ctypes.c_char_p,
     ],
+    "corral_threads": [
+        ctypes.c_int64,
+    ],
     "corral_last_error": [
         ctypes.c_char_p,
         ctypes.c_void_p,  # solver
@@ -202,6 +214,13 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_int,
         ctypes.POINTER(ctypes.c_void_p),  # solver
         ctypes.c_int64,  # n
+    ],
+    "corral_create_distributed": [
+        ctypes.c_int,
+        ctypes.POINTER(ctypes.c_void_p),  # solver
+        ctypes.c_int64,  # n
+        AllreduceFn,  # allreduce
+        ctypes.c_void_p,  # data
     ],
     "corral_free": [
         ctypes.c_int,

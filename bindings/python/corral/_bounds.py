@@ -30,8 +30,9 @@ def as_bounds(bounds: BoundsLike, n: int) -> tuple[Vector, Vector]:
 def _sides(bounds: Any) -> tuple[Any, Any]:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return bounds.lb, bounds.ub
-    if isinstance(bounds, np.ndarray) and bounds.shape[1:] == (2,):
-        return bounds[:, 0], bounds[:, 1]
+    if getattr(bounds, "shape", ())[1:] == (2,):  # iterating over a DataFrame would give its labels
+        table = np.asarray(bounds)
+        return table[:, 0], table[:, 1]
     try:
         pairs = list(bounds)
         if len(pairs) == 2 and not any(map(np.iterable, pairs)):
@@ -43,8 +44,8 @@ def _sides(bounds: Any) -> tuple[Any, Any]:
 
 def as_side(values: Any, missing: float, which: str, n: int, of: str = "variables") -> Vector:
     """Return the lower or upper limits of n variables or rows, with `missing` in place of None."""
-    if isinstance(values, np.ndarray) and values.dtype.kind == "O":
-        values = values.tolist()
+    if hasattr(values, "__array__") and np.asarray(values).dtype.kind == "O":
+        values = np.asarray(values).tolist()
     if isinstance(values, list | tuple):
         values = [_entry(value, missing) for value in values]
     side = as_vector(missing if values is None else values, f"the {which} bounds")

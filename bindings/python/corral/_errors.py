@@ -1,5 +1,10 @@
 """The exceptions, and the C error codes that each stands for."""
 
+import contextlib
+import importlib
+from collections.abc import Iterator, Mapping
+from types import ModuleType
+
 from corral._abi import Error
 
 
@@ -49,3 +54,25 @@ _BY_CODE: dict[int, type[CorralError]] = {
 def error_for(code: int, message: str) -> CorralError:
     """Return the exception for a corral_error."""
     return _BY_CODE.get(code, InternalError)(message)
+
+
+@contextlib.contextmanager
+def renaming(names: Mapping[str, str]) -> Iterator[None]:
+    """Put Python's names for arguments in place of C's, in the message of an error."""
+    try:
+        yield
+    except CorralError as error:
+        message = str(error)
+        for in_c, in_python in names.items():
+            message = message.replace(in_c, in_python)
+        error.args = (message,)
+        raise
+
+
+def optional_module(name: str, user: str) -> ModuleType:
+    """Import a package that Corral does not require, or say what needs it."""
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        package = name.partition(".")[0]
+        raise ModuleNotFoundError(f"{user} needs {package}: pip install {package}", name=package) from error

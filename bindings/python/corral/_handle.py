@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from corral._abi import Array, Integer, Real, Status, Text
+from corral._abi import Array, Integer, Status, Text
 from corral._convert import Vector, as_doubles, as_number, as_text, char_pointer
 from corral._errors import CorralError, InternalError, error_for
 from corral._library import library
@@ -69,8 +69,16 @@ class Handle:
     def restore(self, data: bytearray) -> None:
         self.call("corral_restore", char_pointer(data), len(data))
 
-    def real(self, which: Real) -> float:
-        return float(self._library.corral_get_real(self._pointer, which))
+    def __getstate__(self) -> tuple[int, bytearray]:
+        return self.n, self.checkpoint()
+
+    def __setstate__(self, state: tuple[int, bytearray]) -> None:
+        Handle.__init__(self, state[0])
+        self.restore(state[1])
+
+    def real(self, which: int) -> float:
+        value: float = self._library.corral_get_real(self._pointer, which)
+        return value
 
     def integer(self, which: Integer) -> int:
         return int(self._library.corral_get_integer(self._pointer, which))
@@ -84,33 +92,36 @@ class Handle:
             raise InternalError(self._last_error())
         return text.decode(errors="replace")
 
+    def length(self, which: Array) -> int:
+        """Return the length of an array, which is 0 if the solver does not have it yet."""
+        return max(0, int(self._library.corral_get_length(self._pointer, which)))
+
     def copy(self, which: Array) -> Vector:
         """Return a copy of an array, which is empty if the solver does not have it yet."""
-        if self._library.corral_get_length(self._pointer, which) <= 0:
-            return np.empty(0)
-        return self._view(which).copy()
+        return self.view(which).copy() if self.length(which) else np.empty(0)
 
     @functools.cached_property
     def x(self) -> Vector:
-        return self._view(Array.X)
+        return self.view(Array.X)
 
     @functools.cached_property
     def f(self) -> Vector:
-        return self._view(Array.F)
+        return self.view(Array.F)
 
     @functools.cached_property
     def g(self) -> Vector:
-        return self._view(Array.G)
+        return self.view(Array.G)
 
     @functools.cached_property
     def v(self) -> Vector:
-        return self._view(Array.V)
+        return self.view(Array.V)
 
     @functools.cached_property
     def product(self) -> Vector:
-        return self._view(Array.PRODUCT)
+        return self.view(Array.PRODUCT)
 
-    def _view(self, which: Array) -> Vector:
+    def view(self, which: Array) -> Vector:
+        """Return the solver's own array. corral.h says how long each stays in place."""
         length = self._library.corral_get_length(self._pointer, which)
         first = self._library.corral_get_array(self._pointer, which)
         if not first:

@@ -1,12 +1,14 @@
 """Dense arrays and SciPy's sparse matrices, in the layouts of the C interface."""
 
+import importlib
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from corral._abi import Layout
-from corral._convert import as_doubles, as_reals, int64_pointer
+from corral._convert import Vector, as_doubles, as_reals, int64_pointer
 from corral._errors import InputError
 
 Indices = NDArray[np.int64]
@@ -34,6 +36,47 @@ def as_matrix(value: Any, name: str) -> Matrix:
     if value.format == "csc":
         return _compressed(name, shape, Layout.COMPRESSED_COLUMNS, value.indptr, value.indices, value.data)
     return _coordinates(name, shape, value.tocoo())
+
+
+def columns_checked(value: Any, name: str, n: int) -> int:
+    """Return the number of rows of a matrix that must have n columns."""
+    shape = as_matrix(value, name).shape
+    if shape[1] != n:
+        raise InputError(f"{name} has shape {shape}; it must have a column for each of the {n} variables")
+    return shape[0]
+
+
+def stack(matrices: Sequence[Any]) -> Any:
+    """Put matrices that have been checked one below another. The result is sparse if any of them is."""
+    if len(matrices) == 1:
+        return matrices[0]
+    blocks = [block if hasattr(block, "tocoo") else np.atleast_2d(as_reals(block, "a matrix")) for block in matrices]
+    if all(isinstance(block, np.ndarray) for block in blocks):
+        return np.vstack(blocks)
+    sparse = importlib.import_module("scipy.sparse")
+    return sparse.vstack([sparse.coo_matrix(block.reshape((-1, block.shape[-1])), dtype=float) for block in blocks])
+
+
+def is_operator(value: object) -> bool:
+    """Tell a LinearOperator from a matrix."""
+    return hasattr(value, "matvec") and not hasattr(value, "tocoo")
+
+
+def multiply(matrix: Any, v: Vector) -> Any:
+    """Return the product of a matrix of any kind with a vector."""
+    if is_operator(matrix):
+        return matrix.matvec(v)
+    return (matrix if hasattr(matrix, "tocoo") else np.atleast_2d(as_reals(matrix, "the Hessian"))) @ v
+
+
+def as_dense(value: Any, name: str, shape: tuple[int, ...]) -> Vector:
+    """Convert a matrix of any kind to an array of a known shape. A single row or column may be a vector."""
+    if is_operator(value):
+        value = np.column_stack([value.matvec(unit) for unit in np.eye(shape[1])])
+    array = as_reals(value.toarray() if hasattr(value, "tocoo") else value, name)
+    if array.shape != shape and array.squeeze().shape != tuple(size for size in shape if size != 1):
+        raise InputError(f"{name} has shape {array.shape}; it must have shape {shape}")
+    return array.reshape(shape)
 
 
 def _two_dimensions(shape: tuple[int, ...], name: str) -> tuple[int, int]:

@@ -1,16 +1,18 @@
 """Minimization in one call, with the arguments of scipy.optimize.minimize."""
 
 import contextlib
+from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from corral._bounds import BoundsLike
-from corral._errors import UnsupportedError
+from corral._errors import UnsupportedError, renaming
+from corral._functions import hessian_mode
 from corral._objective import Function, Jac, gradient_mode
 from corral._options import Options
 from corral._result import Result
-from corral._solver import Solver
+from corral._solver import BaseSolver, R, Solver
 
 
 def minimize(
@@ -29,53 +31,65 @@ def minimize(
     *,
     comm: Any = None,
 ) -> Result:
-    """Minimize fun(x, *args), never evaluating it outside the bounds.
+    """Minimize fun(x, *args), evaluating it only at feasible points.
 
-    An exception from fun, jac or callback propagates as it is, with the best point so far in its
+    An exception from any of the functions propagates as it is, with the best point so far in its
     attribute corral_result.
 
     Args:
         fun: The objective. It may return NaN to refuse a point, and may keep or change its x.
-        x0: The starting point, which is projected on the bounds.
-        args: Further arguments for fun and jac.
-        method: "auto", "lbfgsb" (or "L-BFGS-B"), "astral" or "gradient-projection", in any case.
+        x0: The starting point, which is projected on the bounds and the linear constraints.
+        args: Further arguments for fun, jac, hess and hessp.
+        method: "auto", or in any case: for bounds "lbfgsb" (or "L-BFGS-B") or "astral"; for linear
+            constraints too "gradient-projection", "two-metric" or "least-distance"; for nonlinear
+            ones too "pmt", "gqp1" or "gqp2".
         jac: A function for the gradient, or True if fun returns (f, gradient). None, False,
             "2-point" and "3-point" all ask for finite differences.
-        hess: Not supported; must be None.
-        hessp: Not supported; must be None.
+        hess: A function for the Hessian, as a dense or sparse matrix or a LinearOperator. SciPy's
+            strings and update strategies mean the same as None.
+        hessp: hessp(x, v, *args) gives the Hessian times v. It is ignored if hess is a function.
         bounds: A (lower, upper) pair for each variable or one for all, with None for no bound; or
             an object with lb and ub, such as scipy.optimize.Bounds.
-        constraints: Not supported; must be empty.
+        constraints: A LinearConstraint, a NonlinearConstraint or one of SciPy's dicts, or a list with
+            any of them. Only a LinearConstraint may have equalities.
         tol: The option gtol, unless options has it.
         callback: Called after each iteration, as callback(x) or, if that is its parameter's name,
             as callback(intermediate_result=Result). It may raise StopIteration to end the solve.
-        options: Such as maxiter, maxfun, maxtime, maxcor, gtol, ftol and disp.
+        options: Such as maxiter, maxfun, maxtime, maxcor, gtol, ftol, disp and progress.
         comm: Not supported; must be None.
 
     Returns:
         The best feasible point seen, however the solve ended.
     """
-    _refuse_unsupported(constraints, hess=hess, hessp=hessp, comm=comm)
-    method = "auto" if method is None else method
-    solver = Solver(x0, method=method, gradient=gradient_mode(jac), bounds=bounds, options=options)
+    if comm is not None:
+        raise UnsupportedError("this version of Corral does not use comm, so it must be None")
+    solver = Solver(
+        x0,
+        method="auto" if method is None else method,
+        gradient=gradient_mode(jac),
+        hessian=hessian_mode(hess, hessp),
+        bounds=bounds,
+        constraints=constraints,
+        options=options,
+    )
+    return run_to_end(
+        solver, tol, options, lambda: solver.run(fun, args, jac=jac, hess=hess, hessp=hessp, callback=callback)
+    )
+
+
+def run_to_end(solver: BaseSolver[R], tol: float | None, options: Options | None, run: Callable[[], R]) -> R:
+    """Apply tol and run a solver that the caller never sees, so that an exception must carry its result."""
     if tol is not None and (options or {}).get("gtol") is None:
-        solver.set_options({"gtol": tol})
+        with renaming({"option gtol": "tol"}):
+            solver.set_options({"gtol": tol})
     try:
-        return solver.run(fun, args, jac=jac, callback=callback)
+        return run()
     except BaseException as error:
         _attach_result(error, solver)
         raise
 
 
-def _refuse_unsupported(constraints: Any, **others: Any) -> None:
-    if not (constraints is None or (isinstance(constraints, list | tuple | dict) and not constraints)):
-        raise UnsupportedError("this version of Corral handles bounds only, so constraints must be empty")
-    for name, value in others.items():
-        if value is not None:
-            raise UnsupportedError(f"this version of Corral does not use {name}, so it must be None")
-
-
-def _attach_result(error: BaseException, solver: Solver) -> None:
+def _attach_result(error: BaseException, solver: BaseSolver[R]) -> None:
     # Nothing may take the place of the user's exception: not a failure here, nor a closed sys.stdout.
     with contextlib.suppress(Exception):
         solver.set_options({"disp": False})

@@ -5,23 +5,19 @@ from typing import Any, Literal
 
 import numpy as np
 
-from corral._abi import Request
 from corral._convert import Vector, as_number, as_vector
 from corral._errors import InputError, UnsupportedError
 from corral._handle import Handle
+from corral._request import NEED_F, NEED_G
 
 Function = Callable[..., Any]
 Jac = Function | bool | Literal["2-point", "3-point"] | None
 GradientMode = Literal["together", "separate", "differences"]
 
-# Plain ints, since an operation on an IntEnum costs several times as much.
-NEED_F = int(Request.NEED_F)
-NEED_G = int(Request.NEED_G)
-
 _FLOAT64 = np.dtype(np.float64)
 
 
-def gradient_mode(jac: object) -> GradientMode:
+def gradient_mode(jac: object, name: str = "jac") -> GradientMode:
     """Return the value of the core's option gradient that SciPy's argument jac stands for."""
     if callable(jac):
         return "separate"
@@ -31,7 +27,7 @@ def gradient_mode(jac: object) -> GradientMode:
         return "together" if jac else "differences"
     if isinstance(jac, str) and jac == "cs":
         raise UnsupportedError("complex-step differences (jac='cs') are not supported; leave jac out")
-    raise InputError(f"jac must be a function, True, False, None, '2-point' or '3-point', not {jac!r}")
+    raise InputError(f"{name} must be a function, True, False, None, '2-point' or '3-point', not {jac!r}")
 
 
 def to_value(value: Any) -> float:
@@ -79,9 +75,12 @@ class Objective:
             if request & NEED_G:
                 handle.g[...] = to_gradient(gradient, handle.n)
             return
-        if request & NEED_G and self._mode == "differences":
-            raise InputError("the solver needs gradients: pass jac, or make it with gradient='differences'")
         if request & NEED_F:
             handle.f[0] = to_value(self._fun(handle.x.copy(), *self._args))
         if request & NEED_G:
+            self._require_jac()
             handle.g[...] = to_gradient(self._jac(handle.x.copy(), *self._args), handle.n)
+
+    def _require_jac(self) -> None:
+        if self._mode == "differences":
+            raise InputError("the solver needs gradients: pass jac, or make it with gradient='differences'")

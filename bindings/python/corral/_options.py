@@ -1,32 +1,51 @@
-"""SciPy's names for options, in the terms of the core."""
+"""SciPy's names for options and methods, in the terms of the core."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from corral._convert import as_number
-from corral._errors import InputError
+from corral._convert import as_number, as_text
+from corral._errors import InputError, renaming
+from corral._handle import Handle
+from corral._monitor import Monitor
 
 Options = Mapping[str, Any]
 
+_SCIPY_METHODS = ("slsqp", "trust-constr", "tnc", "bfgs", "cg", "newton-cg", "trust-ncg", "trust-krylov", "trust-exact")
 
-def translate(options: Options | None) -> tuple[dict[str, Any], bool | None]:
-    """Return the options for the core, and disp if it was given. None stands for the default.
 
-    The core never sees disp: it would print past sys.stdout, which notebooks and tests replace.
-    """
+def set_method(handle: Handle, method: str) -> None:
+    """Choose the method."""
+    word = as_text(method, "method")
+    if method.lower() in _SCIPY_METHODS:
+        raise InputError(f"method {method!r} is SciPy's; use 'auto', which chooses among Corral's methods")
+    with renaming({"option method": "method"}):
+        handle.call("corral_set_text_option", b"method", word)
+
+
+def apply_options(handle: Handle, monitor: Monitor, options: Options | None) -> dict[str, Any]:
+    """Set each option where it belongs, and return those of the core. None leaves an option as it is."""
+    given = _translate(options)
+    switches = {}
+    if "iprint" in given:
+        switches["disp"] = as_number(given.pop("iprint"), "option iprint") >= 0
+    for name in ("disp", "progress"):
+        if name in given:
+            switches[name] = as_number(given.pop(name), f"option {name}") > 0
+    for name, value in given.items():
+        handle.set_option(name, value)
+    monitor.configure(switches)
+    return given
+
+
+def _translate(options: Options | None) -> dict[str, Any]:
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dict, not {type(options).__name__}")
     given = {name: value for name, value in (options or {}).items() if value is not None}
-    for name in ("method", "gradient"):
+    for name in ("method", "gradient", "hessian", "jacobian"):
         if name in given:
             raise InputError(f"{name} is chosen by an argument, not by an option")
     if "finite_diff_rel_step" in given:
         given["eps"] = given.pop("finite_diff_rel_step")
     if isinstance(given.get("workers"), int) and given["workers"] == 1:
         del given["workers"]
-    disp = None
-    if "iprint" in given:
-        disp = as_number(given.pop("iprint"), "option iprint") >= 0
-    if "disp" in given:
-        disp = as_number(given.pop("disp"), "option disp") > 0
-    return given, disp
+    return given

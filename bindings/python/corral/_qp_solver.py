@@ -1,23 +1,23 @@
 """A quadratic program that is set up once and solved many times."""
 
 import contextlib
-import sys
+import copy
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from corral._abi import Integer, Request, Status, Text
+from corral._abi import Integer, Status
 from corral._callback import Observer, as_observer
-from corral._convert import as_doubles, as_text, as_vector
+from corral._convert import as_doubles, as_vector
 from corral._errors import InputError, StateError
 from corral._handle import Handle
 from corral._matrix import as_matrix
+from corral._monitor import Monitor
 from corral._objective import Function
-from corral._options import Options, translate
+from corral._options import Options, apply_options, set_method
+from corral._request import NEED_PRODUCT
 from corral._result import QPResult, read_qp_result
 from corral._rows import as_limits, set_rows
-
-_NEED_PRODUCT = int(Request.NEED_PRODUCT)
 
 
 class QPSolver:
@@ -47,8 +47,8 @@ class QPSolver:
     ) -> None:
         linear = as_vector(q, "q")
         self._handle = Handle(linear.size)
-        self._disp = self._running = False
-        self._handle.call("corral_set_text_option", b"method", as_text(method, "method"))
+        self._monitor, self._running = Monitor(), False
+        set_method(self._handle, method)
         self.set_options(options or {})
         self._multiply = _set_quadratic(self._handle, P)
         self._handle.call("corral_set_linear", as_doubles(linear))
@@ -71,12 +71,8 @@ class QPSolver:
         self._handle.call("corral_set_row_bounds", *as_limits(l, u, self._handle.integer(Integer.ROWS), "rows"))
 
     def set_options(self, options: Options) -> None:
-        """Change options. Only the limits, the tolerances and disp may change during a solve."""
-        for_core, disp = translate(options)
-        for name, value in for_core.items():
-            self._handle.set_option(name, value)
-        if disp is not None:
-            self._disp = disp
+        """Change options. Only the limits, the tolerances, disp and progress may change during a solve."""
+        apply_options(self._handle, self._monitor, options)
 
     def solve(self, x0: ArrayLike | None = None, *, warm: bool = True, callback: Function | None = None) -> QPResult:
         """Solve the program as it now stands.
@@ -100,13 +96,12 @@ class QPSolver:
         return self._finish(_observer(callback))
 
     def __getstate__(self) -> dict[str, Any]:
-        handle = self._handle
-        return {"n": handle.n, "disp": self._disp, "multiply": self._multiply, "checkpoint": handle.checkpoint()}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._handle = Handle(state["n"])
-        self._disp, self._multiply, self._running = state["disp"], state["multiply"], False
-        self._handle.restore(state["checkpoint"])
+        # Copies, so that even copy.copy gives a solver of its own.
+        return vars(self) | {
+            "_handle": copy.copy(self._handle),
+            "_monitor": copy.deepcopy(self._monitor),
+            "_running": False,
+        }
 
     def __repr__(self) -> str:
         handle = self._handle
@@ -117,6 +112,7 @@ class QPSolver:
         observer = _observer(callback)
         self._handle.call("corral_set_option", b"warm_start", bool(warm))
         self._handle.call(start, vector)
+        self._monitor.begin()
         return self._finish(observer)
 
     def _finish(self, observer: Observer | None) -> QPResult:
@@ -127,36 +123,37 @@ class QPSolver:
             # Nothing may take the place of the user's exception.
             with contextlib.suppress(Exception):
                 self._handle.call("corral_stop")
-                vars(error)["corral_result"] = read_qp_result(self._handle)
+                vars(error)["corral_result"] = self._result()
             raise
         finally:
             self._running = False
-        return read_qp_result(self._handle)
+            self._monitor.close_bar()
+        return self._result()
+
+    def _result(self) -> QPResult:
+        result = read_qp_result(self._handle)
+        result.history = self._monitor.history()
+        return result
 
     def _iterate(self, observer: Observer | None) -> None:
         handle = self._handle
         if handle.status() is not Status.UNFINISHED:
             return
-        if handle.integer(Integer.REQUEST) == _NEED_PRODUCT:
+        if handle.integer(Integer.REQUEST) == NEED_PRODUCT:
             self._answer()
         while request := handle.step():
-            if request == _NEED_PRODUCT:
+            if request == NEED_PRODUCT:
                 self._answer()
                 continue
-            if self._disp:
-                self._show(Text.PROGRESS_LINE)
+            self._monitor.iterate(handle)
             if observer is not None:
                 observer(handle)
-        if self._disp:
-            self._show(Text.REPORT)
+        self._monitor.end(handle)
 
     def _answer(self) -> None:
         handle = self._handle
         if self._multiply is not None:
             handle.product[...] = as_vector(self._multiply(handle.v.copy()), "the product P(v)", handle.n)
-
-    def _show(self, which: Text) -> None:
-        print(self._handle.text(which), end="", file=sys.stdout, flush=True)
 
     def _refuse_if_running(self) -> None:
         if self._running:

@@ -1,14 +1,19 @@
 """What a solve gives back."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from corral._abi import Array, Integer, Real, Status, Text
 from corral._convert import Vector
 from corral._handle import Handle
+from corral._monitor import HISTORY
+from corral._plot import plot_history
+
+Marks = NDArray[np.int8]
 
 
 @dataclasses.dataclass(kw_only=True, eq=False, repr=False)
@@ -25,11 +30,17 @@ class Result(Mapping[str, Any]):
         jac: The gradient at x.
         optimality: The largest entry of the projected gradient.
         violation: The largest violation of a constraint.
-        y: The multipliers of the constraints.
+        y: The multipliers of the constraints, in the order given.
         z: The multipliers of the bounds, signed so that jac + J'y + z = 0.
+        active_constraints: For each entry of y, -1 if x is on the lower limit, 1 if on the upper, 2 for
+            an equality, and otherwise 0.
+        active_bounds: The same for each variable.
         nit: The number of iterations.
         nfev: The number of values of the objective, finite differences included.
         njev: The number of gradients, given or estimated.
+        nhev: The number of Hessians, or of products with one.
+        ncev: The number of evaluations of the nonlinear constraints, finite differences included.
+        history: A record of fun, optimality and violation for each iteration.
     """
 
     message: str
@@ -43,13 +54,22 @@ class Result(Mapping[str, Any]):
     violation: float
     y: Vector
     z: Vector
+    active_constraints: Marks
+    active_bounds: Marks
     nit: int
     nfev: int
     njev: int
+    nhev: int
+    ncev: int
+    history: NDArray[np.void]
 
     # Mapping would compare the arrays with ==, which has no truth value.
     __eq__ = object.__eq__
     __hash__ = object.__hash__
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the history on matplotlib axes, by default those of a new figure, and return the axes."""
+        return plot_history(self.history, self.nit, ax)
 
     def __getitem__(self, key: str) -> Any:
         return vars(self)[key]
@@ -81,7 +101,24 @@ class QPResult(Result):
     ray: Vector
 
 
+@dataclasses.dataclass(kw_only=True, eq=False, repr=False)
+class MinimaxResult(Result):
+    """The Result of a minimax problem. Its fun is the largest value, and its jac the weighted sum of the gradients.
+
+    Attributes:
+        fun_values: The value of each function at x.
+        weights: Their multipliers. With absolute each has the sign of its value; the sizes sum to 1.
+        active_functions: 1 for a function that is the largest, -1 if its negative is, and otherwise 0.
+    """
+
+    fun_values: Vector
+    weights: Vector
+    active_functions: Marks
+
+
 def _brief(value: object, indent: int) -> str:
+    if isinstance(value, np.ndarray) and value.dtype == HISTORY:
+        return f"{value.size} iterations"
     if isinstance(value, np.ndarray):
         return np.array2string(value, threshold=10, max_line_width=100, prefix=" " * indent)
     return value.name if isinstance(value, Status) else str(value)
@@ -90,6 +127,7 @@ def _brief(value: object, indent: int) -> str:
 def read_result(handle: Handle) -> Result:
     """Copy the result out of a solver that has finished, or has just ended an iteration."""
     status = handle.status()
+    at_end = _reader_at_end(handle, status)
     return Result(
         message=handle.text(Text.MESSAGE),
         success=status is Status.CONVERGED,
@@ -100,14 +138,36 @@ def read_result(handle: Handle) -> Result:
         jac=handle.g.copy(),
         optimality=handle.real(Real.OPTIMALITY),
         violation=handle.real(Real.VIOLATION),
-        y=handle.copy(Array.Y),
-        z=handle.copy(Array.Z),
+        y=at_end(Array.Y),
+        z=at_end(Array.Z),
+        active_constraints=at_end(Array.ACTIVE_CONSTRAINTS).astype(np.int8),
+        active_bounds=at_end(Array.ACTIVE_BOUNDS).astype(np.int8),
         nit=handle.integer(Integer.ITERATIONS),
         nfev=handle.integer(Integer.EVALUATIONS),
         njev=handle.integer(Integer.GRADIENTS),
+        nhev=handle.integer(Integer.HESSIANS),
+        ncev=handle.integer(Integer.C_EVALUATIONS),
+        history=np.empty(0, HISTORY),
     )
 
 
 def read_qp_result(handle: Handle) -> QPResult:
     """Do the same for a quadratic program or a projection."""
     return QPResult(**vars(read_result(handle)), gap=handle.real(Real.GAP), ray=handle.copy(Array.RAY))
+
+
+def read_minimax_result(handle: Handle) -> MinimaxResult:
+    """Do the same for a minimax problem."""
+    result = read_result(handle)
+    at_end = _reader_at_end(handle, result.status)
+    return MinimaxResult(
+        **vars(result),
+        fun_values=handle.copy(Array.VALUES),
+        weights=at_end(Array.WEIGHTS),
+        active_functions=at_end(Array.ACTIVE_FUNCTIONS).astype(np.int8),
+    )
+
+
+def _reader_at_end(handle: Handle, status: Status) -> Callable[[Array], Vector]:
+    """Return a reader of the arrays that only a finished solve has."""
+    return (lambda _: np.empty(0)) if status is Status.UNFINISHED else handle.copy

@@ -1,138 +1,112 @@
 """A solve that the caller drives, and can put aside."""
 
-import dataclasses
-import sys
-from typing import Any
+import abc
+import copy
+from typing import Any, Generic, TypeVar
 
 from numpy.typing import ArrayLike
 
-from corral import _abi
 from corral._abi import Integer, Status, Text
+from corral._answer import Answer
 from corral._bounds import BoundsLike, as_bounds
-from corral._callback import Observer, as_observer
-from corral._convert import FilePath, Vector, as_doubles, as_path, as_text, as_vector
-from corral._errors import InputError, StateError
+from corral._callback import as_observer
+from corral._convert import FilePath, Vector, as_path, as_text, as_vector
+from corral._errors import StateError, renaming
+from corral._exchange import Exchange
+from corral._functions import Functions, HessianMode
 from corral._handle import Handle
-from corral._objective import NEED_F, NEED_G, Function, GradientMode, Jac, Objective, to_gradient, to_value
-from corral._options import Options, translate
+from corral._objective import Function, GradientMode, Jac
+from corral._options import Options, apply_options, set_method
+from corral._request import DONE, NEED_C, NEED_C_JACOBIAN, NEW_ITERATE, Request, read_request
 from corral._result import Result, read_result
 
-_DONE = int(_abi.Request.DONE)
-_NEW_ITERATE = int(_abi.Request.NEW_ITERATE)
+R = TypeVar("R", bound=Result)
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
-class Request:
-    """What a Solver needs to be told.
-
-    Attributes:
-        x: The point, as the caller's own copy.
-        needs_fun: Whether the objective is needed there.
-        needs_jac: Whether its gradient is.
-        nit: The number of iterations that have ended.
-    """
-
-    x: Vector
-    needs_fun: bool
-    needs_jac: bool
-    nit: int
-
-
-class Solver:
-    """A solve by ask and tell. It can be pickled, copied or saved at any time, and goes on bit for bit.
-
-        solver = corral.Solver(x0, bounds=bounds)
-        while request := solver.ask():
-            solver.tell(f(request.x), gradient(request.x))
-        result = solver.result()
-
-    Args:
-        x0: The starting point, which is projected on the bounds.
-        method: As for minimize.
-        gradient: "together" to be asked for f and its gradient at once, "separate" to be asked for
-            the gradient only where it is needed, or "differences" to be asked for f alone.
-        bounds: As for minimize.
-        options: As for minimize.
-    """
-
-    def __init__(
-        self,
-        x0: ArrayLike,
-        *,
-        method: str = "auto",
-        gradient: GradientMode = "together",
-        bounds: BoundsLike | None = None,
-        options: Options | None = None,
-    ) -> None:
-        start = as_vector(x0, "x0")
-        self._handle = Handle(start.size)
-        self._disp = False
-        self._running = False
-        self._handle.call("corral_set_text_option", b"method", as_text(method, "method"))
-        self._handle.call("corral_set_text_option", b"gradient", as_text(gradient, "gradient"))
-        self.set_options(options or {})
-        if bounds is not None:
-            self._handle.set_bounds(*as_bounds(bounds, start.size))
-        self._handle.call("corral_start", as_doubles(start))
+class BaseSolver(abc.ABC, Generic[R]):
+    """What Solver and MinimaxSolver share."""
 
     def ask(self) -> Request | None:
-        """Return the open request, or None once the solve has ended. Asking again gives the same."""
-        self._refuse_if_running("ask")
-        request = self._open_request()
-        if request == _DONE:
-            return None
-        return Request(
-            x=self._handle.x.copy(),
-            needs_fun=bool(request & NEED_F),
-            needs_jac=bool(request & NEED_G),
-            nit=self._handle.integer(Integer.ITERATIONS),
-        )
+        """Return the open request, or None once the solve has ended. Asking again gives the same.
 
-    def tell(self, fun: ArrayLike | None = None, jac: ArrayLike | None = None) -> None:
+        Nonlinear constraints that have functions are evaluated here, and not asked for.
+        """
+        self._refuse_if_running("ask")
+        exchange = self._exchange
+        request, has_functions = exchange.open_request(), exchange.inequalities.has_functions
+        while has_functions and request & (NEED_C | NEED_C_JACOBIAN):
+            request = exchange.accept(request, exchange.evaluate_constraints(request))
+        return None if request == DONE else read_request(exchange.handle, request, has_functions=has_functions)
+
+    def tell(
+        self,
+        fun: ArrayLike | None = None,
+        jac: Any = None,
+        *,
+        hess: Any = None,
+        hessp: ArrayLike | None = None,
+        constraint_fun: ArrayLike | None = None,
+        constraint_jac: Any = None,
+        constraint_hess: Any = None,
+    ) -> None:
         """Answer the open request. What it did not ask for is ignored, and NaN means "step back"."""
         self._refuse_if_running("tell")
-        handle = self._handle
-        request = handle.integer(Integer.REQUEST)
-        if request in (_DONE, _NEW_ITERATE):
+        exchange = self._exchange
+        request = exchange.handle.integer(Integer.REQUEST)
+        if request in (DONE, NEW_ITERATE) or (
+            exchange.inequalities.has_functions and request & (NEED_C | NEED_C_JACOBIAN)
+        ):
             raise StateError("no request is open: tell must follow an ask that returned one")
-        if request & NEED_F:
-            handle.f[0] = to_value(_required(fun, "fun"))
-        if request & NEED_G:
-            handle.g[...] = to_gradient(_required(jac, "jac"), handle.n)
-        self._advance()
+        values = (
+            [as_vector(constraint_fun, "constraint_fun")] if request == NEED_C and constraint_fun is not None else None
+        )
+        exchange.accept(request, Answer(fun, jac, hess, hessp, values, constraint_jac, constraint_hess))
 
-    def run(self, fun: Function, args: Any = (), *, jac: Jac = None, callback: Function | None = None) -> Result:
-        """Answer every remaining request with functions, which are given as for minimize.
+    def run(
+        self,
+        fun: Function,
+        args: Any = (),
+        *,
+        jac: Jac = None,
+        hess: Any = None,
+        hessp: Function | None = None,
+        callback: Function | None = None,
+    ) -> R:
+        """Answer every remaining request with functions, which are given as for minimize or minimax.
 
         After an exception the request stays open: run again to go on, or stop for the best point.
         """
         self._refuse_if_running("run")
-        answer = Objective(fun, jac, args).answer
-        observer = None if callback is None else as_observer(callback)
-        handle, advance = self._handle, self._advance
+        functions = Functions(fun, jac, args, hess=hess, hessp=hessp, lazy=self._lazy)
+        observer = None if callback is None else as_observer(callback, self._read)
         try:
             self._running = True
-            request = self._open_request(observer)
-            while request:
-                answer(handle, request)
-                request = advance(observer)
+            self._exchange.run(functions, observer)
         finally:
             self._running = False
-        return read_result(handle)
+            self._exchange.monitor.close_bar()
+        return self.result()
 
-    def result(self) -> Result:
+    def result(self) -> R:
         """Return the result of a solve that has ended."""
-        if self._handle.status() is Status.UNFINISHED:
+        exchange = self._exchange
+        if exchange.handle.status() is Status.UNFINISHED:
             raise StateError("the solve has not ended: answer its requests, or call stop")
-        return read_result(self._handle)
+        result = self._read(exchange.handle)
+        result.history = exchange.monitor.history()
+        if exchange.inequalities.parts:
+            result.y = exchange.constraints.in_given_order(result.y)
+            result.active_constraints = exchange.constraints.in_given_order(result.active_constraints)
+        return result
 
-    def stop(self) -> Result:
+    def stop(self) -> R:
         """End the solve, unless it has ended, and return the best point seen."""
         self._refuse_if_running("stop")
-        if self._handle.status() is Status.UNFINISHED:
-            self._handle.call("corral_stop")
-            self._show(Text.REPORT)
-        return read_result(self._handle)
+        handle = self._exchange.handle
+        if handle.status() is Status.UNFINISHED:
+            handle.call("corral_stop")
+            self._exchange.monitor.end(handle)
+        return self.result()
 
     def restart(self, x0: ArrayLike | None = None, *, bounds: BoundsLike | None = None, warm: bool = True) -> None:
         """Stop, and begin a new solve.
@@ -143,77 +117,106 @@ class Solver:
             warm: Whether to keep the curvature that the last solve learned.
         """
         self._refuse_if_running("restart")
-        handle = self._handle
+        handle = self._exchange.handle
         start = None if x0 is None else as_vector(x0, "x0", handle.n)
         sides = None if bounds is None else as_bounds(bounds, handle.n)
         handle.call("corral_stop")
         if sides is not None:
             handle.set_bounds(*sides)
         handle.set_option("warm_start", bool(warm))
-        handle.call("corral_start", as_doubles(handle.x.copy() if start is None else start))
+        self._exchange.start(handle.x.copy() if start is None else start)
 
     def set_options(self, options: Options) -> None:
-        """Change options. Only the limits, the tolerances and disp may change during a solve."""
-        for_core, disp = translate(options)
-        for name, value in for_core.items():
-            self._handle.set_option(name, value)
-        if disp is not None:
-            self._disp = disp
+        """Change options. Only the limits, the tolerances, disp and progress may change during a solve."""
+        given = apply_options(self._exchange.handle, self._exchange.monitor, options)
+        self._lazy = bool(given.get("lazy_gradients", self._lazy))
 
     def save(self, path: FilePath) -> None:
         """Write a checkpoint, which C and Fortran programs can read too."""
-        self._handle.call("corral_save_file", as_path(path))
+        self._exchange.handle.call("corral_save_file", as_path(path))
 
     def load(self, path: FilePath) -> None:
-        """Take over the solve in a checkpoint, which must have this solver's size and any bounds it has."""
+        """Take over the solve in a checkpoint, which must have this solver's size and any constraints it has."""
         self._refuse_if_running("load")
-        self._handle.call("corral_restore_file", as_path(path))
+        self._exchange.load(path)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"n": self._handle.n, "disp": self._disp, "checkpoint": self._handle.checkpoint()}
+        return vars(self) | {"_running": False}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._handle = Handle(state["n"])
-        self._disp = state["disp"]
-        self._running = False
-        self._handle.restore(state["checkpoint"])
+    def __copy__(self) -> "BaseSolver[R]":
+        return copy.deepcopy(self)  # two solvers must not share one solve
 
     def __repr__(self) -> str:
-        handle = self._handle
+        handle = self._exchange.handle
         return (
-            f"<corral.Solver n={handle.n} method={handle.text(Text.METHOD)} "
+            f"<corral.{type(self).__name__} n={handle.n} method={handle.text(Text.METHOD)} "
             f"status={handle.status().name} nit={handle.integer(Integer.ITERATIONS)}>"
         )
 
-    def _open_request(self, observer: Observer | None = None) -> int:
-        """Return the request that awaits an answer. The core is asked, since an interrupt can come anywhere."""
-        if self._handle.status() is not Status.UNFINISHED:
-            return _DONE
-        request = self._handle.integer(Integer.REQUEST)
-        return self._advance(observer) if request in (_DONE, _NEW_ITERATE) else request
+    def _describe(
+        self, x0: ArrayLike, method: str, gradient: str, hessian: str, bounds: BoundsLike | None, constraints: Any
+    ) -> Vector:
+        """Set up everything but the objective and the options, and return the starting point."""
+        start = as_vector(x0, "x0")
+        with renaming({"n is": "the length of x0 is"}):
+            handle = Handle(start.size)
+        self._running: bool = False
+        self._lazy: bool = False
+        set_method(handle, method)
+        if bounds is not None:
+            handle.set_bounds(*as_bounds(bounds, start.size))
+        self._exchange = exchange = Exchange(handle, constraints)
+        with renaming({"option ": ""}):
+            handle.call("corral_set_text_option", b"gradient", as_text(gradient, "gradient"))
+            handle.call("corral_set_text_option", b"hessian", as_text(hessian, "hessian"))
+        if not exchange.inequalities.have_hessians():  # a part of the Lagrangian's is of no use
+            handle.set_option("hessian", "none")
+        exchange.expects_matrix = hessian.lower() == "matrix"
+        return start
 
-    def _advance(self, observer: Observer | None = None) -> int:
-        """Step until the core needs an answer or is done."""
-        handle = self._handle
-        while (request := handle.step()) == _NEW_ITERATE:
-            if self._disp:
-                self._show(Text.PROGRESS_LINE)
-            if observer is not None:
-                observer(handle)
-        if request == _DONE:
-            self._show(Text.REPORT)
-        return request
-
-    def _show(self, which: Text) -> None:
-        if self._disp:
-            print(self._handle.text(which), end="", file=sys.stdout, flush=True)
+    @abc.abstractmethod
+    def _read(self, handle: Handle) -> R: ...
 
     def _refuse_if_running(self, name: str) -> None:
         if self._running:
             raise StateError(f"{name} cannot be called during run; to end a run, raise StopIteration in its callback")
 
 
-def _required(value: ArrayLike | None, name: str) -> ArrayLike:
-    if value is None:
-        raise InputError(f"the open request needs {name}")
-    return value
+class Solver(BaseSolver[Result]):
+    """A solve by ask and tell. It can be pickled, copied or saved at any time, and goes on bit for bit.
+
+        solver = corral.Solver(x0, bounds=bounds)
+        while request := solver.ask():
+            solver.tell(f(request.x), gradient(request.x))
+        result = solver.result()
+
+    Args:
+        x0: The starting point, which is projected on the bounds and the linear constraints.
+        method: As for minimize.
+        gradient: "together" to be asked for f and its gradient at once, "separate" to be asked for
+            the gradient only where it is needed, or "differences" to be asked for f alone.
+        hessian: "matrix" to be asked for Hessians, "products" for their products with vectors, or "none".
+        bounds: As for minimize.
+        constraints: As for minimize. The solver calls their functions, and a pickle holds them. To be
+            asked instead, give one nonlinear constraint whose fun is None, with True for its jac
+            and its hess if you can tell those.
+        options: As for minimize.
+    """
+
+    def __init__(
+        self,
+        x0: ArrayLike,
+        *,
+        method: str = "auto",
+        gradient: GradientMode = "together",
+        hessian: HessianMode = "none",
+        bounds: BoundsLike | None = None,
+        constraints: Any = (),
+        options: Options | None = None,
+    ) -> None:
+        start = self._describe(x0, method, gradient, hessian, bounds, constraints)
+        self.set_options(options or {})
+        self._exchange.start(start)
+
+    def _read(self, handle: Handle) -> Result:
+        return read_result(handle)

@@ -1,0 +1,103 @@
+"""Nonlinear constraints, stacked as the one group of functions that the core knows."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from corral._bounds import as_side
+from corral._convert import Vector, as_doubles, as_vector
+from corral._errors import InputError, renaming
+from corral._handle import Handle
+from corral._matrix import as_dense
+from corral._objective import gradient_mode
+
+
+@dataclasses.dataclass(frozen=True)
+class Inequality:
+    """The constraint lower <= fun(x, *args) <= upper. If fun is None, the caller of a Solver tells its values."""
+
+    name: str
+    fun: Any
+    jac: Any
+    hess: Any
+    lower: Any
+    upper: Any
+    args: tuple[Any, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not (self.fun is None or callable(self.fun)):
+            raise InputError(f"the fun of {self.name} must be a function, not {type(self.fun).__name__}")
+        if gradient_mode(self.jac, f"the jac of {self.name}") == "together" and self.fun is not None:
+            raise InputError(f"the jac of {self.name} must be a function of its own, not True")
+
+    def least_size(self) -> int:
+        """Return the number of values, as far as the limits show it."""
+        return max(np.size(self.lower), np.size(self.upper))
+
+    def limits(self, size: int) -> Vector:
+        of = f"values of {self.name}"
+        return np.array(
+            [as_side(self.lower, -np.inf, "lower", size, of), as_side(self.upper, np.inf, "upper", size, of)]
+        )
+
+    def call(self, function: Any, x: Vector) -> Any:
+        return function(x.copy(), *self.args)
+
+
+class Inequalities:
+    """The nonlinear constraints in their order, and how many values each has."""
+
+    def __init__(self, parts: list[Inequality]) -> None:
+        self.parts = parts
+        self.sizes = [part.least_size() for part in parts]
+        self.has_functions = any(part.fun is not None for part in parts)
+        if len(parts) > 1 and any(part.fun is None for part in parts):
+            raise InputError("a constraint whose fun is None must be the only nonlinear one; stack them in it")
+
+    def jacobian_mode(self) -> str:
+        """Return the core's option jacobian, which is one for all."""
+        return "differences" if any(gradient_mode(part.jac) == "differences" for part in self.parts) else "separate"
+
+    def have_hessians(self) -> bool:
+        return all(callable(part.hess) or (part.fun is None and part.hess is True) for part in self.parts)
+
+    def limits(self, sizes: list[int]) -> Vector:
+        return np.hstack([part.limits(size) for part, size in zip(self.parts, sizes, strict=True)])
+
+    def resize(self, handle: Handle, sizes: list[int]) -> None:
+        lower, upper = self.limits(sizes)
+        names = {"the inequalities' lower": "the nonlinear constraints' lb", "the inequalities' upper": "their ub"}
+        with renaming(names | {"give it as a row": "give it as a LinearConstraint"}):
+            handle.call("corral_set_inequalities", lower.size, as_doubles(lower), as_doubles(upper))
+        self.sizes = sizes
+
+    def values(self, x: Vector) -> list[Vector]:
+        """Return the values of each constraint."""
+        # They are copied, since two constraints may return one buffer.
+        return [as_vector(part.call(part.fun, x), f"the value of {part.name}").copy() for part in self.parts]
+
+    def check_sizes(self, values: list[Vector]) -> None:
+        for part, size, given in zip(self.parts, self.sizes, values, strict=False):
+            if given.size != size:
+                raise InputError(f"{part.name} has {given.size} values here, and had {size} before")
+
+    def jacobian(self, x: Vector) -> Vector:
+        if self.jacobian_mode() == "differences":
+            raise InputError("the solve needs the Jacobian of every nonlinear constraint, and one has no jac")
+        rows = np.empty((sum(self.sizes), x.size))
+        for part, block in zip(self.parts, self._split(rows), strict=True):
+            block[...] = as_dense(part.call(part.jac, x), f"the Jacobian of {part.name}", block.shape)
+        return rows
+
+    def hessian(self, x: Vector, weights: Vector) -> Vector:
+        """Return the weighted sum of the Hessians."""
+        if not self.have_hessians():
+            raise InputError("the solve needs the Hessian of every nonlinear constraint, and one has no hess")
+        total = np.zeros((x.size, x.size))
+        for part, v in zip(self.parts, self._split(weights), strict=True):
+            total += as_dense(part.hess(x.copy(), v), f"the Hessian of {part.name}", total.shape)
+        return total
+
+    def _split(self, stacked: Vector) -> list[Vector]:
+        return np.split(stacked, np.cumsum(self.sizes[:-1], dtype=np.int64))
