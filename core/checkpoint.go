@@ -30,11 +30,16 @@ func (s *Solver) Restore(checkpoint []byte) error {
 	if reader.Int("n", &n); n != len(s.X()) {
 		return problem.BadCheckpoint.Errorf("the checkpoint has %d variables, and this solver %d", n, len(s.X()))
 	}
+	var spread bool
+	if reader.Bool("spread", &spread); spread != (s.solve.frame.Ranks != nil) {
+		return problem.BadCheckpoint.Errorf("of the checkpoint and this solver, only one is spread over ranks")
+	}
 	// The state is read beside the solver's own, so that a refusal loses nothing.
 	staging := memory.Arena{Allocator: s.allocator}
 	defer staging.Release()
 	fresh := newSolve(s.allocator, exchange{})
 	defer func() { fresh.release() }()
+	fresh.frame.Ranks = s.solve.frame.Ranks
 	if err := memory.Catch(func() {
 		fresh.attach(newExchange(&staging, n))
 		fresh.allocate()
@@ -64,6 +69,8 @@ func (s *Solver) Restore(checkpoint []byte) error {
 func (s *solve) persist(a state.Archive) {
 	n := len(s.frame.X)
 	a.Int("n", &n)
+	spread := s.frame.Ranks != nil
+	a.Bool("spread", &spread)
 	s.options.Each(func(name string, value *float64) { a.Float("option."+name, value) },
 		func(name string, value *string) { a.Text("option."+name, value) })
 	s.bounds.persist(a, n)

@@ -45,7 +45,17 @@ func (s *solve) greatestLeverage() (greatest, unit float64) {
 			greatest, unit = leverage, s.frame.Unit(x)
 		}
 	}
-	return greatest, unit
+	if s.frame.Ranks == nil {
+		return greatest, unit
+	}
+	shared := s.vote.sums[:]
+	shared[0] = greatest
+	if s.frame.Reduce(nil, shared); shared[0] > greatest {
+		greatest, unit = shared[0], 0
+	}
+	shared[0] = unit
+	s.frame.Reduce(nil, shared)
+	return greatest, shared[0]
 }
 
 func (s *solve) afterScaledProbe() {

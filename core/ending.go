@@ -41,7 +41,7 @@ func (s *solve) spent() bool {
 	switch options := &s.options; {
 	case float64(s.result.Evaluations) >= options.MaxEvaluations:
 		s.finish(problem.MaxEvaluations, "the limit on evaluations was reached; raise maxfun, or start again from this point")
-	case !math.IsInf(options.MaxSeconds, 1) && s.clock.seconds() >= options.MaxSeconds:
+	case s.late():
 		s.finish(problem.MaxTime, "the limit on time was reached; raise maxtime, or start again from this point")
 	}
 	return s.phase == finished

@@ -33,7 +33,7 @@ func (e exchange) expect(request problem.Request) {
 	if request&problem.NeedF != 0 {
 		e.f[0] = math.Float64frombits(blank)
 	}
-	if request&problem.NeedG != 0 {
+	if request&problem.NeedG != 0 && len(e.g) > 0 {
 		e.g[0] = math.Float64frombits(blank)
 	}
 }
@@ -43,7 +43,7 @@ func (e exchange) checkAnswered(request problem.Request) error {
 	switch {
 	case request&problem.NeedF != 0 && math.Float64bits(e.f[0]) == blank:
 		return problem.OutOfOrder.Errorf("f was requested and has not been written")
-	case request&problem.NeedG != 0 && math.Float64bits(e.g[0]) == blank && run.Finite(e.f[0]):
+	case request&problem.NeedG != 0 && len(e.g) > 0 && math.Float64bits(e.g[0]) == blank && run.Finite(e.f[0]):
 		return problem.OutOfOrder.Errorf("the gradient was requested and has not been written")
 	case request&problem.NeedProduct != 0 && math.Float64bits(e.product[0]) == blank:
 		return problem.OutOfOrder.Errorf("a product was requested and has not been written")

@@ -49,7 +49,7 @@ func (s *solve) recipeFor(options *problem.Options) (r recipe, err error) {
 		r.pairs = int(options.Pairs)
 	case r.method != "auto":
 	case !hasRows:
-		r.pairs = box.AutoPairs(n)
+		r.pairs = box.AutoPairs(s.frame.Variables())
 	case n <= polyhedral.DenseLimit:
 		r.pairs = quasinewton.DensePairs(n)
 	}
@@ -108,7 +108,7 @@ type boxMethod struct {
 func (e *engine) buildBox(s *solve) boxMethod {
 	n, r := len(s.frame.X), e.recipe
 	storage := box.NewStorage(&e.arena, n, r.pairs)
-	m := boxMethod{Workspace: box.NewWorkspace(&e.arena, n, r.pairs)}
+	m := boxMethod{Workspace: box.NewWorkspace(&e.arena, n, r.pairs, s.threads())}
 	m.Bind(&s.frame, box.Bounds{}, storage)
 	switch {
 	case r.method == "lbfgsb":

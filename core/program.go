@@ -79,6 +79,9 @@ func (s *solve) startProgram(c class, x0 []float64) (err error) {
 	if !slices.Contains([]string{qp.Auto, qp.GPCG, qp.InteriorPoint}, asked) {
 		return problem.Unsupported.Errorf("method %s does not solve quadratic programs; use auto, gpcg or interior-point", asked)
 	}
+	if s.frame.Ranks != nil {
+		return problem.Unsupported.Errorf("a quadratic program or a projection cannot be spread over ranks")
+	}
 	if len(s.inequalities.Values) > 0 {
 		return problem.Unsupported.Errorf("a quadratic program or a projection takes bounds and rows, and this solver has nonlinear inequalities")
 	}
@@ -136,6 +139,9 @@ func (s *solve) setTolerance() {
 }
 
 func (s *solve) late() bool {
+	if s.frame.Ranks != nil {
+		return s.vote.maxima[voteLate] > 0
+	}
 	return !math.IsInf(s.options.MaxSeconds, 1) && s.clock.seconds() >= s.options.MaxSeconds
 }
 

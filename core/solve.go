@@ -58,6 +58,7 @@ type solve struct {
 	check     gradientCheck
 	diagnosis differences.Directional
 	clock     clock
+	vote      vote
 }
 
 func newSolve(allocator Allocator, e exchange) *solve {

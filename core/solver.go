@@ -20,6 +20,7 @@ package core
 import (
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
+	"corral/core/internal/team"
 	"corral/core/problem"
 )
 
@@ -31,6 +32,9 @@ type Allocator interface {
 
 // Kernels says which vector kernels are in use: "avx512", "avx2" or "portable".
 func Kernels() string { return simd.Name() }
+
+// Threads returns the most threads that a large bound-constrained solve uses.
+func Threads() int { return team.Size }
 
 // Solver is one problem and the state of its solve. It serves one goroutine at a time. A method
 // that returns an error has changed nothing.
@@ -46,9 +50,13 @@ func New(n int64, allocator Allocator) (*Solver, error) {
 	if err := problem.CheckSize("n", n, 1); err != nil {
 		return nil, err
 	}
+	return newSolver(int(n), allocator)
+}
+
+func newSolver(n int, allocator Allocator) (*Solver, error) {
 	s := &Solver{allocator: allocator, arena: memory.Arena{Allocator: allocator}}
 	err := memory.Catch(func() {
-		s.exchange = newExchange(&s.arena, int(n))
+		s.exchange = newExchange(&s.arena, n)
 		s.solve = newSolve(allocator, s.exchange)
 		s.solve.allocate()
 	})
@@ -125,15 +133,16 @@ type Derivatives struct{ Gradient, Jacobian, Hessian string }
 // StartWith is Start, and sets the options that say which derivatives the caller gives.
 func (s *Solver) StartWith(x0 []float64, given Derivatives) error {
 	options := s.solve.options
-	for name, word := range map[string]string{"gradient": given.Gradient, "jacobian": given.Jacobian, "hessian": given.Hessian} {
-		if word == "" {
-			continue
-		}
-		if err := options.SetText(name, word); err != nil {
-			return err
+	err := problem.CheckFinite("x0", x0, len(s.X()))
+	for _, option := range [...][2]string{{"gradient", given.Gradient}, {"jacobian", given.Jacobian}, {"hessian", given.Hessian}} {
+		if option[1] != "" && err == nil {
+			err = options.SetText(option[0], option[1])
 		}
 	}
-	if err := problem.CheckFinite("x0", x0, len(s.X())); err != nil {
+	if s.solve.frame.Ranks != nil {
+		return s.solve.startTogether(x0, options, err)
+	}
+	if err != nil {
 		return err
 	}
 	return s.solve.start(x0, options)
@@ -141,33 +150,47 @@ func (s *Solver) StartWith(x0 []float64, given Derivatives) error {
 
 // Step takes the answer to the last request and returns the next.
 func (s *Solver) Step() (problem.Request, error) {
-	if s.solve.phase == unstarted {
-		return problem.Done, problem.OutOfOrder.Errorf("the solve has not been started")
+	err := s.solve.checkAnswered()
+	switch {
+	case s.solve.frame.Ranks != nil && s.solve.running():
+		err = s.solve.stepTogether(voteStepping, err)
+	case err == nil:
+		err = s.solve.guarded(s.solve.step)
 	}
-	if err := s.exchange.checkAnswered(s.solve.request); err != nil {
-		return s.solve.request, err
-	}
-	if s.solve.phase == systemic {
-		if err := s.solve.system.checkAnswered(s.solve.request); err != nil {
-			return s.solve.request, err
-		}
-	}
-	if s.solve.request == problem.NeedHessian && !s.solve.hessian.given {
-		return s.solve.request, problem.OutOfOrder.Errorf("the Hessian was requested and has not been given")
-	}
-	err := s.solve.guarded(s.solve.step)
 	return s.solve.request, err
 }
 
 // Stop ends the solve, ignoring any open request. A finished solve stays as it is.
+//
+// A rank that could not set up its part of a first solve calls Stop in place of Start, which then
+// fails on the others.
 func (s *Solver) Stop() error {
-	if s.solve.phase == unstarted {
-		return problem.OutOfOrder.Errorf("the solve has not been started")
+	solve := s.solve
+	switch {
+	case solve.frame.Ranks != nil && solve.phase == unstarted:
+		return solve.guarded(func() { solve.cast(voteStop, nil, &solve.options) })
+	case solve.phase == unstarted:
+		return errUnstarted
+	case !solve.running():
+		return nil
+	case solve.frame.Ranks != nil:
+		return solve.stepTogether(voteStop, nil)
 	}
-	if s.solve.running() {
-		return s.solve.guarded(func() { s.solve.finish(problem.Stopped, "stopped by the caller") })
+	return solve.guarded(func() { solve.finish(problem.Stopped, "stopped by the caller") })
+}
+
+var errUnstarted = problem.OutOfOrder.Errorf("the solve has not been started")
+
+func (s *solve) checkAnswered() error {
+	switch {
+	case s.phase == unstarted:
+		return errUnstarted
+	case s.request == problem.NeedHessian && !s.hessian.given:
+		return problem.OutOfOrder.Errorf("the Hessian was requested and has not been given")
+	case s.phase == systemic:
+		return s.system.checkAnswered(s.request)
 	}
-	return nil
+	return s.exchange.checkAnswered(s.request)
 }
 
 // Started reports whether a solve has been started or restored.

@@ -59,7 +59,9 @@ type Astral struct {
 // NewAstral returns the method. With an exact model, which may be nil, it is Newton's method near
 // the solution (Corollary 10).
 func NewAstral(w *Workspace, exact *qp.Model) *Astral {
-	return &Astral{model: model{w: w}, exact: exact}
+	a := &Astral{exact: exact}
+	a.setUp(w, false)
+	return a
 }
 
 // Begin implements run.Method (Step 0).

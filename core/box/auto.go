@@ -25,7 +25,10 @@ type auto struct{ model }
 
 // NewAuto returns the default method for bounds.
 func NewAuto(w *Workspace) *Descent {
-	return &Descent{w: w, planner: &auto{model{w: w, adaptive: true}}}
+	d, a := &Descent{}, &auto{}
+	a.setUp(w, true)
+	d.setUp(w, a)
+	return d
 }
 
 func (a *auto) begin(warm bool) {
@@ -83,7 +86,7 @@ func (a *auto) plan(learnt lesson) line {
 // cycle, in which case the interior-point method takes over.
 func (a *auto) minimize() (step simd.Settling) {
 	tolerance := 1e-10
-	if a.w.n > smallSize {
+	if a.w.frame.Variables() > smallSize {
 		tolerance = 0.1
 	}
 	longest := 0.0

@@ -43,26 +43,46 @@ func (p *path) aim(squares float64, products []float64, theta float64) {
 	}
 }
 
-// noteBreakpoints collects the breakpoints of the free variables that are marked near.
+// jumps reports whether the Cauchy point needs no search. With B = θI it is at t = 1/θ, which is
+// then the horizon.
+func (l *LBFGSB) jumps() bool { return l.w.pairs.count == 0 && !l.detailed }
+
+// noteBreakpoints collects the breakpoints of the free variables that are marked near, in the part of
+// the heap's memory that belongs to the block's span.
 func (l *LBFGSB) noteBreakpoints(b *block, near simd.Mask) {
 	face := b.bits(l.w.mask(0))
-	if l.w.pairs.count == 0 && !l.detailed {
-		// With B = θI the Cauchy point is at t = 1/θ, which is the horizon: no order is needed.
-		l.w.path.crossed += near.Count()
+	if l.jumps() {
+		b.sums[sumNear] += float64(near.Count())
 		for i, bits := range near {
 			face[i] &^= bits
 		}
 		return
 	}
 	x, g := b.of(l.w.frame.X), b.of(l.w.frame.G)
+	found := breakpoints(l.w.storage.Work[2*b.first:][:2*int(b.sums[sumNear])])
 	for i := range near.Inside(face) {
 		bound := b.upper[i]
 		if g[i] > 0 {
 			bound = b.lower[i]
 		}
 		if t := (x[i] - bound) / g[i]; t <= math.MaxFloat64 {
-			l.w.path.pending.add(t, b.from+i)
+			found.add(t, b.from+i)
 		}
+	}
+	b.sums[sumNear] = float64(found.len())
+}
+
+// gatherBreakpoints closes the gaps between the spans' breakpoints.
+func (l *LBFGSB) gatherBreakpoints() {
+	w := l.w
+	if l.jumps() {
+		w.path.crossed = int(w.totals[sumNear])
+		return
+	}
+	w.path.pending = w.storage.Work[:0]
+	for span := range w.crew.spans {
+		found := w.storage.Work[2*span*w.crew.span:][:2*int(w.spanTotals(span)[sumNear])]
+		w.path.pending = append(w.path.pending, found...)
 	}
 }
 
@@ -76,7 +96,7 @@ func (l *LBFGSB) findCauchyPoint() bool {
 		return false
 	case k > 0 && !l.Constrained:
 		return true
-	case k == 0 && !l.detailed:
+	case l.jumps():
 		l.w.path.t = 1 / l.Theta
 	case !l.factorMiddle() || !l.followPath():
 		return false
@@ -202,11 +222,13 @@ func (l *LBFGSB) refreshDirection(columns [][]float64) {
 }
 
 func (l *LBFGSB) extendHorizon(horizon float64) {
-	w := l.w
 	l.horizon = horizon
-	w.sweep(0, 0, func(b *block) {
-		simd.Classify(b.mask(0), b.mask(1), b.vector(0), b.of(w.frame.X), b.of(w.frame.G), b.lower, b.upper, horizon)
-		l.noteBreakpoints(b, b.mask(1))
-	})
+	l.w.share(sumRows, 0, l.horizonPass)
+	l.gatherBreakpoints()
 	l.w.path.pending.arrange()
+}
+
+func (l *LBFGSB) horizonBlock(b *block) {
+	simd.Classify(b.mask(0), b.mask(1), b.vector(0), b.of(l.w.frame.X), b.of(l.w.frame.G), b.lower, b.upper, l.horizon)
+	l.noteBreakpoints(b, b.mask(1))
 }

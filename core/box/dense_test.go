@@ -176,7 +176,7 @@ func newStand(seed uint64, n, spacing, m int) *stand {
 	}
 	s.linear, s.lowest, s.highest = s.normal(n), s.pick(bounds.Lower), s.pick(bounds.Upper)
 	arena := &memory.Arena{}
-	s.Workspace = NewWorkspace(arena, size, m)
+	s.Workspace = NewWorkspace(arena, size, m, 1)
 	s.Bind(frame, bounds, NewStorage(arena, size, m))
 	s.evaluate()
 	return s

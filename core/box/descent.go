@@ -37,8 +37,9 @@ type planner interface {
 
 // Descent is a method that plans a step at each iterate and then searches along it.
 type Descent struct {
-	w       *Workspace
-	planner planner
+	w         *Workspace
+	planner   planner
+	placePass pass
 	// MaxTrials limits the evaluations in one search.
 	MaxTrials int
 	// literal takes every value of f at its word and every ending of a search as a step, as
@@ -63,6 +64,8 @@ type Search struct {
 	Skipped     int // pairs not kept, in all searches
 	Outcome     linesearch.Outcome
 }
+
+func (d *Descent) setUp(w *Workspace, p planner) { d.w, d.planner, d.placePass = w, p, d.placeBlock }
 
 // Begin implements run.Method.
 func (d *Descent) Begin(warm bool) {
@@ -126,19 +129,21 @@ func (d *Descent) lesson() lesson {
 }
 
 func (d *Descent) requestTrial() run.Event {
-	w := d.w
 	if d.targetSaved || d.wolfe.Step != 1 {
-		w.sweep(0, 0, func(b *block) {
-			x, target := b.of(w.frame.X), b.of(w.target())
-			if !d.targetSaved {
-				copy(target, x)
-			}
-			simd.Interpolate(x, b.of(w.storage.Origin), target, b.lower, b.upper, d.wolfe.Step)
-		})
+		d.w.share(0, 0, d.placePass)
 		d.targetSaved = true
 	}
 	d.Trials++
 	return run.WantBoth
+}
+
+func (d *Descent) placeBlock(b *block) {
+	w := d.w
+	x, target := b.of(w.frame.X), b.of(w.target())
+	if !d.targetSaved {
+		copy(target, x)
+	}
+	simd.Interpolate(x, b.of(w.storage.Origin), target, b.lower, b.upper, d.wolfe.Step)
 }
 
 func (d *Descent) judgeTrial() run.Event {

@@ -10,66 +10,52 @@ const (
 	interiorTolerance = 1e-9 // on the duality gap, as a share of the model's decrease
 	interiorLimit     = 100
 	toBoundary        = 0.995
+
+	// InteriorVectors is the number of vectors of length n in Storage.Interior.
+	InteriorVectors = 6
 )
 
 // interior minimizes the model over its region, which must be bounded, by the primal-dual
-// interior-point method of Xu and Burke's section 5. With w = s − l and u = h − s the slacks of the
-// step s, and z and v their multipliers, Newton's method on (10)-(12) gives
-//
-//	(B + E) s₊ = −(g − Es − t/w + t/u),  E = z/w + v/u.
+// interior-point method of Xu and Burke's section 5. simd.Interior gives Newton's equation for (10)-(12).
 type interior struct {
-	*model
-	step, change []float64 // s and Δs
-	below, above []float64 // z and v
-	target       float64   // t
+	m              *model
+	target, length float64 // t, and the length of the step being taken
+
+	weights                 func(b *block) weighing
+	directPass, advancePass pass
 }
 
-// coordinate is one variable of the interior-point iterate.
-type coordinate struct{ s, w, u, z, v float64 }
-
-// each visits the block's variables that have room to move.
-func (p *interior) each(b *block, visit func(i int, c coordinate)) {
-	lower, upper := p.region(b)
-	origin, step, below, above := b.of(p.w.storage.Origin), b.of(p.step), b.of(p.below), b.of(p.above)
-	for i, x := range origin {
-		if lower[i] < upper[i] {
-			s := step[i]
-			visit(i, coordinate{s, s - (lower[i] - x), (upper[i] - x) - s, below[i], above[i]})
-		}
-	}
+func (p *interior) setUp(m *model) {
+	p.m, p.weights, p.directPass, p.advancePass = m, p.weigh, p.directBlock, p.advanceBlock
 }
 
-// newton returns the changes in z and v that go with a change in s.
-func (c coordinate) newton(ds, target float64) (dz, dv float64) {
-	return (target-c.z*ds)/c.w - c.z, (target+c.v*ds)/c.u - c.v
+// of returns a block of the iterate, and of the change in s.
+func (p *interior) of(b *block) (point simd.Interior, change []float64) {
+	n, room := p.m.w.n, p.m.w.storage.Interior
+	vector := func(i int) []float64 { return b.of(room[i*n:]) }
+	return simd.Interior{W: vector(0), U: vector(1), Z: vector(2), V: vector(3), S: vector(4)}, vector(5)
 }
 
-// barrier returns E, and the term that the barrier adds to the gradient.
-func (c coordinate) barrier(target float64) (stiffness, slope float64) {
-	overW, overU := 1/c.w, 1/c.u
-	stiffness = c.z*overW + c.v*overU
-	return stiffness, target*(overU-overW) - stiffness*c.s
-}
+func (p *interior) gradient(b *block) []float64 { return b.of(p.m.w.storage.OriginGradient) }
 
 // solveInterior writes the minimizer to X. It also returns the model's value there.
 func (m *model) solveInterior() (step simd.Settling, value float64) {
-	n, room := m.w.n, m.w.storage.Interior
-	p := interior{model: m, step: room[:n], change: room[n : 2*n], below: room[2*n : 3*n], above: room[3*n : 4*n]}
+	p := &m.interior
 	gap, count := p.begin()
-	residual, length := 1.0, 0.5 // the dual residual, as a share of the first
+	residual := 1.0 // the dual residual, as a share of the first
+	p.length = 0.5
 	for range interiorLimit {
-		p.target = gap / count * min(0.5, max(0.005, (1-length)*(1-length)))
-		omega, ok := m.solve(p.weigh)
-		if !ok {
+		p.target = gap / count * min(0.5, max(0.005, (1-p.length)*(1-p.length)))
+		if !m.solve(p.weights) {
 			m.shorten()
 			residual = 1
 			continue
 		}
-		length = p.direct(omega)
-		var slope float64
-		gap, slope = p.advance(length)
-		residual *= 1 - length
-		if !(gap > interiorTolerance*-slope || residual > interiorTolerance) || !(gap > 0) {
+		_, worst := m.w.share(0, 1, p.directPass)
+		p.length = toBoundary / max(toBoundary, worst[0])
+		sums, _ := m.w.share(2, 0, p.advancePass)
+		gap, residual = sums[0], residual*(1-p.length)
+		if slope := sums[1]; !(gap > interiorTolerance*-slope || residual > interiorTolerance) || !(gap > 0) {
 			break
 		}
 	}
@@ -79,115 +65,79 @@ func (m *model) solveInterior() (step simd.Settling, value float64) {
 // begin starts well inside the region, with multipliers that balance the gradient. It returns the
 // duality gap and the number of bounds.
 func (p *interior) begin() (gap, count float64) {
-	w := p.w
-	sums, _ := w.sweep(2, 0, func(b *block) {
-		lower, upper := p.region(b)
-		g := b.of(w.storage.OriginGradient)
-		for i, x := range b.of(w.storage.Origin) {
-			width := upper[i] - lower[i]
-			p.step[b.from+i] = simd.Clip(0, lower[i]-x+width/10, upper[i]-x-width/10)
-			if width > 0 {
-				b.sums[0] += width * (math.Abs(g[i]) + p.diagonal()[b.from+i]*math.Abs(p.step[b.from+i]))
-				b.sums[1] += 2
+	m := p.m
+	sums, _ := m.w.sweep(2, 0, func(b *block) {
+		lower, upper := m.region(b)
+		point, _ := p.of(b)
+		g, diagonal := p.gradient(b), b.of(m.diagonal())
+		var work, bounds float64
+		for i, x := range b.of(m.w.storage.Origin) {
+			low, high := lower[i]-x, upper[i]-x
+			s := simd.Clip(0, low+(high-low)/10, high-(high-low)/10)
+			if point.W[i], point.U[i], point.S[i] = 0, 0, 0; low < s && s < high {
+				point.W[i], point.U[i], point.S[i] = s-low, high-s, s
+				work, bounds = work+(high-low)*(math.Abs(g[i])+diagonal[i]*math.Abs(s)), bounds+2
 			}
 		}
+		b.sums[0] += work
+		b.sums[1] += bounds
 	})
 	count = sums[1]
 	centring := sums[0] / count / 2
-	sums, _ = w.sweep(1, 0, func(b *block) {
-		g := b.of(w.storage.OriginGradient)
-		p.each(b, func(i int, c coordinate) {
-			z, v := centring/c.w+max(g[i], 0), centring/c.u+max(-g[i], 0)
-			p.below[b.from+i], p.above[b.from+i] = z, v
-			b.sums[0] += z*c.w + v*c.u
-		})
+	sums, _ = m.w.sweep(1, 0, func(b *block) {
+		point, _ := p.of(b)
+		for i, g := range p.gradient(b) {
+			if point.Z[i], point.V[i] = 0, 0; point.W[i] > 0 {
+				point.Z[i], point.V[i] = centring/point.W[i]+(math.Abs(g)+g)/2, centring/point.U[i]+(math.Abs(g)-g)/2
+			}
+		}
+		b.sums[0] += simd.Dot(point.Z, point.W) + simd.Dot(point.V, point.U)
 	})
 	return sums[0], count
 }
 
 func (p *interior) weigh(b *block) weighing {
-	inverse, held, pull := b.vector(0), b.vector(1), b.vector(2)
-	g, diagonal := b.of(p.w.storage.OriginGradient), b.of(p.diagonal())
-	clear(inverse)
-	clear(pull)
-	fill(held, 1)
-	p.each(b, func(i int, c coordinate) {
-		stiffness, slope := c.barrier(p.target)
-		theta := 1 / (diagonal[i] + stiffness)
-		inverse[i], held[i], pull[i] = theta, stiffness*theta, -(g[i]+slope)*theta
-	})
-	return weighing{inverse, held, pull}
+	point, _ := p.of(b)
+	weights := weighing{b.vector(0), b.vector(1), b.vector(2)}
+	point.Weigh(weights.inverse, weights.held, weights.pull, p.gradient(b), b.of(p.m.diagonal()), p.target)
+	return weights
 }
 
-// direct forms the Newton step, and returns the length of it that keeps the iterate inside.
-func (p *interior) direct(omega []float64) float64 {
-	columns := p.w.columns()
-	_, maxima := p.w.sweep(0, 1, func(b *block) {
-		push, change := p.push(b, columns, omega), b.of(p.change)
-		g, diagonal := b.of(p.w.storage.OriginGradient), b.of(p.diagonal())
-		worst := toBoundary // the greatest share of a slack or multiplier that the full step uses up
-		limit := func(loss, room float64) {
-			if loss > worst*room {
-				worst = loss / room
-			}
-		}
-		p.each(b, func(i int, c coordinate) {
-			stiffness, slope := c.barrier(p.target)
-			ds := (push[i]-g[i]-slope)/(diagonal[i]+stiffness) - c.s
-			dz, dv := c.newton(ds, p.target)
-			change[i] = ds
-			limit(-ds, c.w)
-			limit(ds, c.u)
-			limit(-dz, c.z)
-			limit(-dv, c.v)
-		})
-		b.raise(0, worst)
-	})
-	return toBoundary / maxima[0]
+func (p *interior) directBlock(b *block) {
+	point, change := p.of(b)
+	b.raise(0, point.Direct(change, p.m.push(b), p.gradient(b), b.of(p.m.diagonal()), p.target))
 }
 
-// advance takes the step, and returns the duality gap and gᵀs.
-func (p *interior) advance(length float64) (gap, slope float64) {
-	sums, _ := p.w.sweep(2, 0, func(b *block) {
-		step, change, below, above, g := b.of(p.step), b.of(p.change), b.of(p.below), b.of(p.above), b.of(p.w.storage.OriginGradient)
-		var gap, slope float64
-		p.each(b, func(i int, c coordinate) {
-			dz, dv := c.newton(change[i], p.target)
-			ds := length * change[i]
-			if s := c.s + ds; c.w+(s-c.s) > 0x1p-50*math.Abs(s) && c.u-(s-c.s) > 0x1p-50*math.Abs(s) {
-				step[i] = s // otherwise a slack would be lost in rounding
-			}
-			below[i], above[i] = c.z+length*dz, c.v+length*dv
-			gap += below[i]*(c.w+ds) + above[i]*(c.u-ds)
-			slope += g[i] * step[i]
-		})
-		b.sums[0] += gap
-		b.sums[1] += slope
-	})
-	return sums[0], sums[1]
+func (p *interior) advanceBlock(b *block) {
+	point, change := p.of(b)
+	gap, slope := point.Advance(change, p.gradient(b), p.target, p.length)
+	b.sums[0] += gap
+	b.sums[1] += slope
 }
 
 // finish puts each variable whose multiplier outweighs its slack exactly on its bound. At a
 // solution Bs = z − v − g, which gives the model's value without a product with B.
 func (p *interior) finish() (step simd.Settling, value float64) {
-	w := p.w
-	sums, maxima := w.sweep(3, 1, func(b *block) {
-		x, origin, g, diagonal := b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient), b.of(p.diagonal())
-		lower, upper := p.region(b)
-		copy(x, origin)
-		p.each(b, func(i int, c coordinate) {
-			x[i] = simd.Clip(origin[i]+c.s, lower[i], upper[i])
-			if c.w < c.u && c.z > diagonal[i]*c.w {
+	m := p.m
+	sums, maxima := m.w.sweep(3, 1, func(b *block) {
+		x, diagonal := b.of(m.w.frame.X), b.of(m.diagonal())
+		lower, upper := m.region(b)
+		point, d := p.of(b)
+		for i, from := range b.of(m.w.storage.Origin) {
+			switch w, u := point.W[i], point.U[i]; {
+			case w < u && point.Z[i] > diagonal[i]*w:
 				x[i] = lower[i]
-			} else if c.u < c.w && c.v > diagonal[i]*c.u {
+			case u < w && point.V[i] > diagonal[i]*u:
 				x[i] = upper[i]
+			default:
+				x[i] = simd.Clip(from+point.S[i], lower[i], upper[i])
 			}
-			d := x[i] - origin[i]
-			b.sums[0] += g[i] * d
-			b.sums[1] += d * d
-			b.sums[2] += (c.z - c.v) * d
-			b.raise(0, math.Abs(d))
-		})
+			d[i] = x[i] - from
+			b.raise(0, math.Abs(d[i]))
+		}
+		b.sums[0] += simd.Dot(p.gradient(b), d)
+		b.sums[1] += simd.Dot(d, d)
+		b.sums[2] += simd.Dot(point.Z, d) - simd.Dot(point.V, d)
 	})
 	return simd.Settling{Slope: sums[0], Squares: sums[1], Reach: 1, Longest: max(0, maxima[0])}, (sums[0] + sums[2]) / 2
 }

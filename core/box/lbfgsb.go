@@ -18,6 +18,10 @@ type LBFGSB struct {
 	Summary
 	horizon  float64 // survey collects the breakpoints up to here
 	detailed bool
+
+	surveyPass, horizonPass, stepPass pass
+	learning                          bool      // the survey stores a pair
+	weights                           []float64 // of the columns in the step
 }
 
 // Summary describes the problem and the latest plan.
@@ -35,7 +39,8 @@ type Summary struct {
 // NewLBFGSB returns the method, made safe against extreme scales and the rounding error of f.
 func NewLBFGSB(w *Workspace) *LBFGSB {
 	l := &LBFGSB{}
-	l.w, l.planner = w, l
+	l.setUp(w, l)
+	l.surveyPass, l.horizonPass, l.stepPass = l.surveyBlock, l.horizonBlock, l.stepBlock
 	return l
 }
 

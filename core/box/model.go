@@ -27,6 +27,19 @@ type model struct {
 	fresh             bool
 	curvature         float64
 	scale, gain, loss float64
+
+	// The passes, and what they are to do.
+	centrePass, productsPass, settlePass pass
+	faceWeights, weigh                   func(b *block) weighing
+	moved                                bool
+	omega                                []float64
+	interior                             interior
+}
+
+func (m *model) setUp(w *Workspace, adaptive bool) {
+	m.w, m.adaptive = w, adaptive
+	m.centrePass, m.productsPass, m.settlePass, m.faceWeights = m.centreBlock, m.productsBlock, m.settleBlock, m.weighFace
+	m.interior.setUp(m)
 }
 
 // The model keeps one matrix: row j holds sᵢᵀyⱼ for i ≤ j.
@@ -58,42 +71,42 @@ func (m *model) steepness() float64 {
 		b.sums[0] += simd.Classify(b.mask(0), b.mask(1), b.vector(0), b.of(frame.X), b.of(frame.G), b.lower, b.upper, 0)
 	})
 	// The limits matter when the squares overflow or underflow.
-	return simd.Clip(math.Sqrt(sums[0]), frame.Optimality, math.Sqrt(float64(m.w.n))*frame.Optimality)
+	return simd.Clip(math.Sqrt(sums[0]), frame.Optimality, math.Sqrt(float64(frame.Variables()))*frame.Optimality)
 }
 
 // centre prepares for a step. If curvature is positive, it first stores the frame's point less the
 // origin as a pair. The model is then centred on the frame's point if moved, and otherwise stays
 // at the origin. X is left at the centre, and the variables that the gradient does not hold are free.
 func (m *model) centre(curvature float64, moved bool) {
-	w := m.w
-	x, g, origin, originGradient := w.frame.X, w.frame.G, w.storage.Origin, w.storage.OriginGradient
-	var s, y []float64
-	if m.fresh = curvature > 0; m.fresh {
-		w.addPair(modelProducts)
-		columns := w.columns()
-		y, s = columns[len(columns)/2-1], columns[len(columns)-1]
+	if m.fresh, m.moved = curvature > 0, moved; m.fresh {
+		m.w.addPair(modelProducts)
 	}
-	sums, _ := w.sweep(3, 0, func(b *block) {
-		if m.fresh {
-			b.sums[0] += simd.Subtract(b.of(y), b.of(g), b.of(originGradient), b.mask(0))
-			simd.Subtract(b.of(s), b.of(x), b.of(origin), b.mask(0))
-		}
-		if m.fresh && m.adaptive {
-			yHy, sBs := simd.Bend(b.of(s), b.of(y), b.of(m.diagonal()))
-			b.sums[1] += yHy
-			b.sums[2] += sBs
-		}
-		if moved {
-			w.depart(b)
-		} else {
-			copy(b.of(x), b.of(origin))
-		}
-		simd.Classify(b.bits(w.mask(0)), b.mask(1), b.vector(0), b.of(origin), b.of(originGradient), b.lower, b.upper, 0)
-	})
+	m.w.columns()
+	sums, _ := m.w.share(3, 0, m.centrePass)
 	m.curvature, m.scale = curvature, sums[0]/curvature
 	if m.adaptive {
 		m.scale, m.gain, m.loss = sums[1]/curvature, 1/curvature, 1/sums[2]
 	}
+}
+
+func (m *model) centreBlock(b *block) {
+	w, columns := m.w, m.w.pairs.columns
+	x, origin, originGradient := b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient)
+	if m.fresh {
+		y, s := b.of(columns[len(columns)/2-1]), b.of(columns[len(columns)-1])
+		b.sums[0] += simd.Subtract(y, b.of(w.frame.G), originGradient, b.mask(0))
+		if simd.Subtract(s, x, origin, b.mask(0)); m.adaptive {
+			yHy, sBs := simd.Bend(s, y, b.of(m.diagonal()))
+			b.sums[1] += yHy
+			b.sums[2] += sBs
+		}
+	}
+	if m.moved {
+		w.depart(b)
+	} else {
+		copy(x, origin)
+	}
+	simd.Classify(b.bits(w.mask(0)), b.mask(1), b.vector(0), origin, originGradient, b.lower, b.upper, 0)
 }
 
 // refresh updates a block of B₀ for the newest pair. The adaptive update is the diagonal of a BFGS
@@ -142,46 +155,52 @@ type weighing struct {
 
 // solve finds ω for the system that weigh describes, in one pass over the history. It reports
 // whether the middle matrix could be factored.
-func (m *model) solve(weigh func(b *block) weighing) (omega []float64, ok bool) {
+func (m *model) solve(weigh func(b *block) weighing) bool {
 	w := m.w
-	columns := w.columns()
-	k := len(columns) / 2
-	if k == 0 {
-		return nil, true
+	k := len(w.columns()) / 2
+	if m.weigh, m.omega = weigh, w.small[0][:2*k]; k == 0 {
+		return true
 	}
-	Y, S := columns[:k], columns[k:]
-	yy, sy, ss, rest := 0, k*k, 2*k*k, 3*k*k
-	sums, _ := w.sweep(rest+3*k, 0, func(b *block) {
-		m.refresh(b, columns)
-		weights, diagonal := weigh(b), b.of(m.diagonal())
-		b.dots(rest, k, Y, weights.pull)
-		simd.Multiply(weights.pull, weights.pull, diagonal)
-		b.dots(rest+k, k, S, weights.pull, b.of(Y[k-1]))
-		for i := 0; i < k; i += 3 {
-			last := min(i+3, k)
-			weighted, _ := b.weighted(Y[i:last], weights.inverse)
-			b.dots(yy+i*k, k, Y[:last], weighted...)
-			if weights.held == nil {
-				continue
-			}
-			// Once the face has settled, the held variables have not moved in any pair.
-			if weighted, nonzero := b.weighted(S[i:last], weights.held); nonzero {
-				b.dots(sy+i*k, k, Y, weighted...)
-				for _, v := range weighted {
-					simd.Multiply(v, v, diagonal)
-				}
-				b.dots(ss+i*k, k, S[:last], weighted...)
-			}
-		}
-	})
+	yy, sy, ss, rest := productOffsets(k)
+	sums, _ := w.share(rest+3*k, 0, m.productsPass)
 	m.record(sums[rest+2*k:])
 	if !m.factor(sums[yy:], sums[sy:], sums[ss:]) {
-		return nil, false
+		return false
 	}
-	omega = w.small[0][:2*k]
-	copy(omega, sums[rest:])
-	w.saddle.Solve(omega)
-	return omega, true
+	copy(m.omega, sums[rest:])
+	w.saddle.Solve(m.omega)
+	return true
+}
+
+// productOffsets places three k×k matrices in a sweep's sums, and then the right-hand side and Sᵀy.
+func productOffsets(k int) (yy, sy, ss, rest int) { return 0, k * k, 2 * k * k, 3 * k * k }
+
+func (m *model) productsBlock(b *block) {
+	columns := m.w.pairs.columns
+	k := len(columns) / 2
+	Y, S := columns[:k], columns[k:]
+	yy, sy, ss, rest := productOffsets(k)
+	m.refresh(b, columns)
+	weights, diagonal := m.weigh(b), b.of(m.diagonal())
+	b.dots(rest, k, Y, weights.pull)
+	simd.Multiply(weights.pull, weights.pull, diagonal)
+	b.dots(rest+k, k, S, weights.pull, b.of(Y[k-1]))
+	for i := 0; i < k; i += 3 {
+		last := min(i+3, k)
+		weighted, _ := b.weighted(Y[i:last], weights.inverse)
+		b.dots(yy+i*k, k, Y[:last], weighted...)
+		if weights.held == nil {
+			continue
+		}
+		// Once the face has settled, the held variables have not moved in any pair.
+		if weighted, nonzero := b.weighted(S[i:last], weights.held); nonzero {
+			b.dots(sy+i*k, k, Y, weighted...)
+			for _, v := range weighted {
+				simd.Multiply(v, v, diagonal)
+			}
+			b.dots(ss+i*k, k, S[:last], weighted...)
+		}
+	}
 }
 
 // weighted multiplies a block of up to three columns by the weights.
@@ -211,7 +230,8 @@ func (m *model) factor(yy, sy, ss []float64) bool {
 }
 
 // push returns a block of Ψω, in the block's scratch 3.
-func (m *model) push(b *block, columns [][]float64, omega []float64) []float64 {
+func (m *model) push(b *block) []float64 {
+	columns, omega := m.w.pairs.columns, m.omega
 	push, k := b.vector(3), len(omega)/2
 	clear(push)
 	simd.Combine(push, columns[k:2*k], b.from, omega[k:])
@@ -236,31 +256,34 @@ func (m *model) region(b *block) (lower, upper []float64) {
 //
 // Pairs that make the middle matrix too ill-conditioned to factor are dropped, oldest first.
 func (m *model) faceStep() simd.Settling {
-	w := m.w
-	x, origin, g := w.frame.X, w.storage.Origin, w.storage.OriginGradient
-	weigh := func(b *block) weighing {
-		weights, free := weighing{b.vector(0), b.vector(1), b.vector(2)}, b.bits(w.mask(0))
-		simd.Weigh(weights.inverse, weights.held, weights.pull, b.of(x), b.of(origin), b.of(g), b.of(m.diagonal()), free)
-		if free.Count() == b.to-b.from {
-			weights.held = nil
-		}
-		return weights
-	}
-	omega, ok := m.solve(weigh)
-	for ; !ok; omega, ok = m.solve(weigh) {
+	for !m.solve(m.faceWeights) {
 		m.shorten()
 	}
-	columns := w.columns()
-	sums, maxima := w.sweep(3, 2, func(b *block) {
-		lower, upper := m.region(b)
-		s := simd.Settle(b.of(x), b.of(origin), b.of(g), m.push(b, columns, omega), b.of(m.diagonal()), lower, upper, b.bits(w.mask(0)))
-		b.sums[0] += s.Slope
-		b.sums[1] += s.Squares
-		b.sums[2] += s.Defect
-		b.raise(0, -s.Reach)
-		b.raise(1, s.Longest)
-	})
+	sums, maxima := m.w.share(3, 2, m.settlePass)
 	return simd.Settling{Slope: sums[0], Squares: sums[1], Defect: sums[2], Reach: -maxima[0], Longest: maxima[1]}
+}
+
+func (m *model) weighFace(b *block) weighing {
+	w, weights := m.w, weighing{b.vector(0), b.vector(1), b.vector(2)}
+	free := b.bits(w.mask(0))
+	simd.Weigh(weights.inverse, weights.held, weights.pull, b.of(w.frame.X), b.of(w.storage.Origin),
+		b.of(w.storage.OriginGradient), b.of(m.diagonal()), free)
+	if free.Count() == b.to-b.from {
+		weights.held = nil
+	}
+	return weights
+}
+
+func (m *model) settleBlock(b *block) {
+	w := m.w
+	lower, upper := m.region(b)
+	s := simd.Settle(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient), m.push(b),
+		b.of(m.diagonal()), lower, upper, b.bits(w.mask(0)))
+	b.sums[0] += s.Slope
+	b.sums[1] += s.Squares
+	b.sums[2] += s.Defect
+	b.raise(0, -s.Reach)
+	b.raise(1, s.Longest)
 }
 
 // shorten drops the oldest quarter of the pairs.

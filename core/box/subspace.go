@@ -58,10 +58,8 @@ func (l *LBFGSB) advance(b *block, step []float64) simd.Segment {
 // keeps that point if it lies downhill (Morales and Nocedal).
 func (l *LBFGSB) formStep(weights []float64) simd.Segment {
 	columns := l.w.columns()
-	segment := l.w.sweepSegment(func(b *block) simd.Segment {
-		l.w.depart(b)
-		return l.advance(b, l.expand(b, columns, weights))
-	})
+	l.weights = weights
+	segment := segmentOf(l.w.share(3, 1, l.stepPass))
 	if weights == nil {
 		l.Subspace = -1
 		return segment
@@ -75,6 +73,11 @@ func (l *LBFGSB) formStep(weights []float64) simd.Segment {
 		return l.backtrack(columns, weights)
 	}
 	return segment
+}
+
+func (l *LBFGSB) stepBlock(b *block) {
+	l.w.depart(b)
+	b.addSegment(l.advance(b, l.expand(b, l.w.pairs.columns, l.weights)))
 }
 
 // backtrack goes from the Cauchy point towards the subspace minimizer as far as the box allows
@@ -100,7 +103,7 @@ func (l *LBFGSB) backtrack(columns [][]float64, weights []float64) simd.Segment 
 		}
 	})
 	allowed := min(1, -least[0])
-	return w.sweepSegment(func(b *block) simd.Segment {
+	return segmentOf(w.sweep(3, 1, func(b *block) {
 		step, free := l.expand(b, columns, weights), b.bits(w.mask(0))
 		for i := range free.Inside(free) {
 			if cauchy, share := leg(b, step, i); share > allowed {
@@ -109,6 +112,6 @@ func (l *LBFGSB) backtrack(columns [][]float64, weights []float64) simd.Segment 
 				step[i] = math.Copysign(math.Inf(1), step[i]-cauchy)
 			}
 		}
-		return l.advance(b, step)
-	})
+		b.addSegment(l.advance(b, step))
+	}))
 }

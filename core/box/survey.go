@@ -17,11 +17,12 @@ const (
 	productMixed         // L − SᵀZY: sᵢᵀAyⱼ below the diagonal, and −sᵢᵀZyⱼ on and above it
 )
 
-// The sums of a survey: three scalars, four rows of products with [Y S], and a matrix of order 2k.
+// The sums of a survey: four scalars, four rows of products with [Y S], and a matrix of order 2k.
 const (
 	sumSlope = iota // gᵀZg
 	sumYY           // yᵀy, for the new pair
 	sumTurns        // variables that changed between free and held
+	sumNear         // breakpoints within the horizon
 	sumRows
 )
 
@@ -37,8 +38,8 @@ const (
 // the variables that the gradient does not hold on a bound, brings the products up to date, and
 // sets out the path to the Cauchy point.
 func (l *LBFGSB) survey(curvature float64) {
-	w, learning := l.w, curvature > 0
-	if learning {
+	w := l.w
+	if l.learning = curvature > 0; l.learning {
 		w.addPair(ProductCount)
 		l.Updates++
 	}
@@ -51,19 +52,9 @@ func (l *LBFGSB) survey(curvature float64) {
 	} else if order == 0 {
 		l.horizon = 1 / l.Theta
 	}
-	sums, _ := w.sweep(turns+order*order, 0, func(b *block) {
-		free, near, slope := b.mask(0), b.mask(1), b.vector(0)
-		b.sums[sumSlope] += simd.Classify(free, near, slope, b.of(w.frame.X), b.of(w.frame.G), b.lower, b.upper, l.horizon)
-		if learning {
-			l.learnBlock(b, columns, slope)
-		} else {
-			b.dots(sumRows, order, columns, slope)
-		}
-		l.changeFace(b, columns, free, b.sums[turns:])
-		l.noteBreakpoints(b, near)
-	})
-	w.block.rows.flush(sums[turns:], order)
-	if learning {
+	sums, _ := w.share(turns+order*order, 0, l.surveyPass)
+	l.gatherBreakpoints()
+	if l.learning {
 		l.Theta = sums[sumYY] / curvature
 		l.extendProducts(sums[sumRows:], curvature)
 	}
@@ -71,6 +62,21 @@ func (l *LBFGSB) survey(curvature float64) {
 		l.shiftProducts(sums[turns:])
 	}
 	l.w.path.aim(sums[sumSlope], sums[sumRows:][:order], l.Theta)
+}
+
+func (l *LBFGSB) surveyBlock(b *block) {
+	frame, columns := l.w.frame, l.w.pairs.columns
+	free, near, slope, turns := b.mask(0), b.mask(1), b.vector(0), b.sums[sumRows+rowCount*len(columns):]
+	b.sums[sumSlope] += simd.Classify(free, near, slope, b.of(frame.X), b.of(frame.G), b.lower, b.upper, l.horizon)
+	if l.learning {
+		l.learnBlock(b, columns, slope)
+	} else {
+		b.dots(sumRows, len(columns), columns, slope)
+	}
+	if l.changeFace(b, columns, free, turns); b.to == b.last {
+		b.rows.flush(turns, len(columns))
+	}
+	l.noteBreakpoints(b, near)
 }
 
 // learnBlock stores a block of the new pair and takes its products, on the face as it was.

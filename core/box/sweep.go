@@ -3,109 +3,106 @@ package box
 import (
 	"math"
 
+	"corral/core/internal/dense"
 	"corral/core/internal/memory"
-	"corral/core/internal/simd"
+	"corral/core/internal/team"
 )
 
-// blockSize is long enough for the hardware to stream each column, and short enough that a block of
-// the history stays in the second-level cache. A block owns whole bytes of a mask.
-const blockSize = 4096
+const (
+	// sharedFrom is the n from which a pass is long enough to pay for waking a thread.
+	sharedFrom = 8 * blockSize
+	maxSpans   = 64
+)
 
-// block is a range of the variables, with its bounds and with room to work on it.
-type block struct {
-	from, to     int
-	lower, upper []float64 // infinite where absent
-	sums, maxima []float64 // the sweep's totals so far
+// pass is the work of a sweep on one block.
+type pass = func(b *block)
 
-	sides   [2][]float64 // room for lower and upper
-	open    [2][]float64 // −∞ and +∞
-	vectors [8][]float64
-	masks   [3][blockSize / 8]uint8
-	group   [3][]float64
-	tile    simd.Tile
-	rows    rowBatch
+// crew runs a sweep on several threads. The variables are cut into spans that depend on n and m
+// alone. Each span has its own totals, and they are added in order, so the number of threads has no
+// effect on the result.
+type crew struct {
+	job      team.Job
+	blocks   []block // one for each worker
+	partials []float64
+
+	visit              pass
+	span, spans        int
+	sumCount, maxCount int
 }
 
-func (b *block) allocate(arena *memory.Arena, n, m int) {
-	size := min(n, blockSize)
-	stride := (size+7)/8*8 | 8 // keeps loads from aliasing with stores 4096 bytes away
-	room := arena.Floats((len(b.sides) + len(b.open) + len(b.vectors)) * stride)
-	for _, group := range [][][]float64{b.sides[:], b.open[:], b.vectors[:]} {
-		for i := range group {
-			group[i], room = room[:size], room[stride:]
-		}
+func (w *Workspace) hire(arena *memory.Arena, n, m, threads int) {
+	c, spans := &w.crew, min(maxSpans, (1<<22)/len(w.totals))
+	if n < sharedFrom || spans < 2 {
+		threads, spans = 1, 0
 	}
-	for i := range size {
-		b.open[0][i], b.open[1][i] = math.Inf(-1), math.Inf(1)
+	c.blocks, c.partials = make([]block, threads), arena.Floats(spans*(len(w.totals)+8))
+	for i := range c.blocks {
+		c.blocks[i].allocate(arena, n, m)
 	}
-	b.rows.allocate(arena, m)
-}
-
-// of cuts the block from a vector of length n.
-func (b *block) of(v []float64) []float64 { return v[b.from:b.to] }
-
-// bits cuts the block from a mask.
-func (b *block) bits(m simd.Mask) simd.Mask { return m[b.from/8 : simd.MaskBytes(b.to)] }
-
-// vector and mask lend scratch of the block's length.
-func (b *block) vector(i int) []float64 { return b.vectors[i][:b.to-b.from] }
-func (b *block) mask(i int) simd.Mask   { return b.masks[i][:simd.MaskBytes(b.to-b.from)] }
-
-func (b *block) raise(i int, v float64) {
-	if v > b.maxima[i] {
-		b.maxima[i] = v
-	}
-}
-
-// dots adds to the sums from offset on the products of each vector with the columns, in rows of
-// the given stride.
-func (b *block) dots(offset, stride int, columns [][]float64, vectors ...[]float64) {
-	simd.Dots(b.sums[offset:], stride, columns, b.from, &b.tile, vectors...)
-}
-
-func (b *block) stage(bounds *Bounds) {
-	size := b.to - b.from
-	if bounds.Kinds != nil {
-		b.lower, b.upper = b.sides[0][:size], b.sides[1][:size]
-		simd.ExpandBounds(b.lower, b.upper, b.of(bounds.Lower), b.of(bounds.Upper), bounds.Kinds[b.from:b.to])
-		return
-	}
-	b.lower, b.upper = b.open[0][:size], b.open[1][:size]
-	if bounds.Lower != nil {
-		b.lower = b.of(bounds.Lower)
-	}
-	if bounds.Upper != nil {
-		b.upper = b.of(bounds.Upper)
-	}
+	w.block, c.job.Workers, c.job.Run = &c.blocks[0], threads, w.runSpan
 }
 
 // sweep visits the blocks in order, and returns the sums and the maxima that they contribute to.
-// Maxima start at −∞. Both last until the next sweep. Every reduction over the variables is made here.
-func (w *Workspace) sweep(sumCount, maxCount int, visit func(b *block)) (sums, maxima []float64) {
-	b := &w.block
-	b.sums, b.maxima = w.totals[:sumCount], w.totals[sumCount:sumCount+maxCount]
-	clear(b.sums)
-	for i := range b.maxima {
-		b.maxima[i] = math.Inf(-1)
+// Maxima start at −∞. Both last until the next sweep.
+func (w *Workspace) sweep(sumCount, maxCount int, visit pass) (sums, maxima []float64) {
+	w.walk(w.block, 0, w.n, w.totals[:sumCount], w.totals[sumCount:sumCount+maxCount], visit)
+	return w.reduce(sumCount, maxCount)
+}
+
+// share is sweep on every thread. A closure made for each call would be allocated on the heap, so the
+// pass is a method that was bound once, and finds what it needs in its receiver.
+func (w *Workspace) share(sumCount, maxCount int, visit pass) (sums, maxima []float64) {
+	c := &w.crew
+	if c.spans = 1; w.n < sharedFrom || len(c.partials) == 0 {
+		return w.sweep(sumCount, maxCount, visit)
 	}
-	for b.from = 0; b.from < w.n; b.from = b.to {
-		b.to = min(b.from+blockSize, w.n)
+	most := len(c.partials) / (len(w.totals) + 8)
+	c.span = blockSize * max(2, (w.n+most*blockSize-1)/(most*blockSize))
+	c.visit, c.spans, c.sumCount, c.maxCount = visit, (w.n+c.span-1)/c.span, sumCount, maxCount
+	c.job.Do(c.spans)
+	sums, maxima = w.totals[:sumCount], w.totals[sumCount:sumCount+maxCount]
+	copy(w.totals, w.spanTotals(0))
+	for span := 1; span < c.spans; span++ {
+		totals := w.spanTotals(span)
+		dense.AddScaled(sums, totals[:sumCount], 1)
+		for i, v := range totals[sumCount:] {
+			maxima[i] = max(maxima[i], v)
+		}
+	}
+	return w.reduce(sumCount, maxCount)
+}
+
+// spanTotals returns a span's sums and maxima in the latest shared sweep.
+func (w *Workspace) spanTotals(span int) []float64 {
+	c := &w.crew
+	if c.spans == 1 {
+		return w.totals
+	}
+	return c.partials[span*(len(w.totals)+8):][:c.sumCount+c.maxCount] // a cache line apart
+}
+
+func (w *Workspace) runSpan(worker, task int) {
+	c := &w.crew
+	span := c.spans - 1 - task // the tasks count down, and memory streams best upwards
+	totals := w.spanTotals(span)
+	w.walk(&c.blocks[worker], span*c.span, min(w.n, (span+1)*c.span), totals[:c.sumCount], totals[c.sumCount:], c.visit)
+}
+
+func (w *Workspace) walk(b *block, first, last int, sums, maxima []float64, visit pass) {
+	b.first, b.last, b.sums, b.maxima = first, last, sums, maxima
+	clear(sums)
+	fill(maxima, math.Inf(-1))
+	for b.from = first; b.from < last; b.from = b.to {
+		b.to = min(b.from+blockSize, last)
 		b.stage(&w.bounds)
 		visit(b)
 	}
-	return b.sums, b.maxima
 }
 
-// addSegment adds a block's part of a segment to the first three sums and the first maximum.
-func (b *block) addSegment(s simd.Segment) {
-	b.sums[0] += s.Slope
-	b.sums[1] += s.Squares
-	b.sums[2] += s.Touched
-	b.raise(0, -s.Reach)
-}
-
-// sweepSegment is a sweep in which each block describes its part of a segment.
-func (w *Workspace) sweepSegment(visit func(b *block) simd.Segment) simd.Segment {
-	sums, maxima := w.sweep(3, 1, func(b *block) { b.addSegment(visit(b)) })
-	return simd.Segment{Slope: sums[0], Squares: sums[1], Touched: sums[2], Reach: -maxima[0]}
+// reduce completes the totals over the ranks that hold the other variables, if there are any. Every
+// reduction over the variables ends here.
+func (w *Workspace) reduce(sumCount, maxCount int) (sums, maxima []float64) {
+	sums, maxima = w.totals[:sumCount], w.totals[sumCount:sumCount+maxCount]
+	w.frame.Reduce(sums, maxima)
+	return sums, maxima
 }

@@ -30,7 +30,7 @@ type Storage struct {
 	Products       []float64 // ProductCount·m²
 	Masks          []uint8   // 2·⌈n/8⌉
 
-	// Interior is 4n numbers for the interior-point method, which LBFGSB does not need. It carries
+	// Interior is InteriorVectors·n numbers for the interior-point method, which LBFGSB does not need. It carries
 	// nothing between calls.
 	Interior []float64
 }
@@ -50,7 +50,7 @@ func NewStorage(arena *memory.Arena, n, m int) Storage {
 		S: history[:m*stride], Y: history[m*stride:], Stride: stride,
 		Origin: arena.Floats(n), OriginGradient: arena.Floats(n), Work: arena.Floats(2 * n),
 		Products: arena.Floats(ProductCount * m * m), Masks: arena.Bytes(2 * simd.MaskBytes(n)),
-		Interior: arena.Floats(4 * n),
+		Interior: arena.Floats(InteriorVectors * n),
 	}
 }
 
@@ -63,19 +63,23 @@ type Workspace struct {
 	pairs   history
 	n       int
 
-	block  block
-	totals []float64
-	saddle dense.Saddle
-	path   path
-	small  [6][]float64 // vectors of length 2m
+	block       *block // the calling thread's
+	crew        crew
+	line        struct{ from, to []float64 } // for measurePass
+	measurePass pass
+	totals      []float64
+	saddle      dense.Saddle
+	path        path
+	small       [6][]float64 // vectors of length 2m
 }
 
-// NewWorkspace allocates the scratch memory for up to n variables and m pairs.
-func NewWorkspace(arena *memory.Arena, n, m int) *Workspace {
+// NewWorkspace allocates the scratch memory for up to n variables, m pairs and a number of threads.
+func NewWorkspace(arena *memory.Arena, n, m, threads int) *Workspace {
 	w := &Workspace{totals: arena.Floats(4*m*m + 8*m + 8)}
 	w.pairs = history{capacity: m, columns: make([][]float64, 0, 2*m)}
 	w.saddle.Bind(arena.Floats(3*m*m), m)
-	w.block.allocate(arena, n, m)
+	w.hire(arena, n, m, threads)
+	w.measurePass = w.measureBlock
 	for i := range w.small {
 		w.small[i] = make([]float64, 2*m)
 	}
@@ -89,7 +93,10 @@ func (w *Workspace) Bind(frame *run.Frame, bounds Bounds, storage Storage) {
 
 // Unbind lets go of the problem's memory, which its owner may then free.
 func (w *Workspace) Unbind() {
-	w.bounds, w.storage, w.block.lower, w.block.upper, w.path.pending = Bounds{}, Storage{}, nil, nil, nil
+	w.bounds, w.storage, w.line.from, w.line.to, w.path.pending = Bounds{}, Storage{}, nil, nil, nil
+	for i := range w.crew.blocks {
+		w.crew.blocks[i].lower, w.crew.blocks[i].upper = nil, nil
+	}
 	clear(w.pairs.columns[:cap(w.pairs.columns)])
 }
 
@@ -142,16 +149,19 @@ func (w *Workspace) restore(value float64) {
 
 // measure reads the frame's point, and its slope along to − from.
 func (w *Workspace) measure(from, to []float64) (reading run.Reading, slope float64) {
-	sums, maxima := w.sweep(1, 3, func(b *block) {
-		r := simd.Measure(b.of(w.frame.X), b.of(w.frame.G), b.of(from), b.of(to), b.lower, b.upper)
-		b.sums[0] += r.Slope
-		b.raise(0, r.Tangent)
-		b.raise(1, r.Clipped)
-		b.raise(2, r.Size)
-	})
+	w.line.from, w.line.to = from, to
+	sums, maxima := w.share(1, 3, w.measurePass)
 	slope = sums[0]
 	poison := slope - slope // NaN if the gradient is not finite, and otherwise 0
 	return run.Reading{Optimality: maxima[0] + poison, Clipped: maxima[1] + poison, Size: maxima[2]}, slope
+}
+
+func (w *Workspace) measureBlock(b *block) {
+	r := simd.Measure(b.of(w.frame.X), b.of(w.frame.G), b.of(w.line.from), b.of(w.line.to), b.lower, b.upper)
+	b.sums[0] += r.Slope
+	b.raise(0, r.Tangent)
+	b.raise(1, r.Clipped)
+	b.raise(2, r.Size)
 }
 
 // Read measures the frame's point, as one that no step led to.

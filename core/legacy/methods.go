@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"corral/core/box"
+	"corral/core/internal/team"
 )
 
 // methodCode names the method in isave.
@@ -31,7 +32,7 @@ func methodNamed(name string) (methodCode, fault) {
 }
 
 func (s *session) build() {
-	s.workspace = box.NewWorkspace(&s.arena, math.MaxInt, s.m)
+	s.workspace = box.NewWorkspace(&s.arena, math.MaxInt, s.m, team.Size)
 	switch s.code {
 	case codeLBFGSB:
 		s.lbfgsb = box.NewLiteralLBFGSB(s.workspace)
@@ -46,9 +47,9 @@ func (s *session) build() {
 
 // reserve makes sure of the interior-point method's vectors, for which wa has no room.
 func (s *session) reserve(n int) {
-	if s.code != codeLBFGSB && len(s.interior) < 4*n {
+	if s.code != codeLBFGSB && len(s.interior) < box.InteriorVectors*n {
 		s.dropReserve()
-		s.interior = s.extra.Floats(4 * n)
+		s.interior = s.extra.Floats(box.InteriorVectors * n)
 	}
 }
 

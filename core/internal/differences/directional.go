@@ -24,6 +24,7 @@ type Directional struct {
 	scaled    bool // the test is the single probe of BeginScaled
 	value     float64
 	predicted float64
+	total     [1]float64 // room to sum it over the ranks
 	taken     int
 	ratios    [len(probeSteps)]float64
 }
@@ -71,6 +72,9 @@ func (d *Directional) probe(length float64) {
 	for i, from := range d.X {
 		d.predicted += d.G[i] * (x[i] - from)
 	}
+	d.total[0] = d.predicted
+	d.Frame.Reduce(d.total[:], nil)
+	d.predicted = d.total[0]
 }
 
 // Next takes F at X, and reports whether it needs another. At the end the frame has its iterate back.

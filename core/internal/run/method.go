@@ -87,6 +87,8 @@ type Frame struct {
 	Hessian    *sparse.Matrix // nil if the one given was not finite
 	V, Product []float64
 
+	Ranks *Ranks // nil if X holds all the variables
+
 	Best *Best // nil if the driver keeps no best point
 }
 
@@ -143,7 +145,7 @@ func (f *Frame) Noise(value float64) float64 {
 	if f.Precision.Single() { // here a generous bound would hide real changes
 		return 2 * singleEpsilon * math.Abs(value)
 	}
-	return Epsilon*math.Abs(value)*max(8, math.Sqrt(float64(len(f.X)))) + f.Drift
+	return Epsilon*math.Abs(value)*max(8, math.Sqrt(float64(f.Variables()))) + f.Drift
 }
 
 // NearFloor reports whether a predicted change in value is too small for f to measure well.

@@ -1609,6 +1609,625 @@ term:
 	VZEROUPPER
 	RET
 
+// func barrierAVX2(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·barrierAVX2(SB), NOSPLIT, $0-248
+	MOVQ         inverse_base+0(FP), AX
+	MOVQ         held_base+24(FP), CX
+	MOVQ         pull_base+48(FP), DX
+	MOVQ         diagonal_base+216(FP), BX
+	MOVQ         w_base+72(FP), SI
+	MOVQ         u_base+96(FP), DI
+	MOVQ         z_base+120(FP), R8
+	MOVQ         v_base+144(FP), R9
+	MOVQ         s_base+168(FP), R10
+	MOVQ         g_base+192(FP), R11
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $0x3ff0000000000000, R12
+	VMOVQ        R12, X1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD target+240(FP), Y2
+	MOVQ         w_len+80(FP), R12
+	XORQ         R13, R13
+	SUBQ         $0x08, R12
+	JL           tail
+
+whole:
+	VMOVUPD     (SI)(R13*8), Y3
+	VDIVPD      Y3, Y1, Y3
+	VMOVUPD     (DI)(R13*8), Y4
+	VDIVPD      Y4, Y1, Y4
+	VMOVUPD     (R8)(R13*8), Y5
+	VMULPD      Y3, Y5, Y5
+	VMOVUPD     (R9)(R13*8), Y6
+	VFMADD231PD Y6, Y4, Y5
+	VMOVUPD     (R11)(R13*8), Y6
+	VSUBPD      Y3, Y4, Y3
+	VFMADD231PD Y2, Y3, Y6
+	VMOVUPD     (R10)(R13*8), Y3
+	VMULPD      Y3, Y5, Y3
+	VSUBPD      Y3, Y6, Y3
+	VMOVUPD     (SI)(R13*8), Y4
+	VCMPPD      $0x1e, Y0, Y4, Y4
+	VMOVUPD     (BX)(R13*8), Y6
+	VADDPD      Y5, Y6, Y6
+	VDIVPD      Y6, Y1, Y6
+	VBLENDVPD   Y4, Y6, Y0, Y7
+	VMOVUPD     Y7, (AX)(R13*8)
+	VMULPD      Y6, Y5, Y5
+	VBLENDVPD   Y4, Y5, Y1, Y5
+	VMOVUPD     Y5, (CX)(R13*8)
+	VSUBPD      Y3, Y0, Y3
+	VMULPD      Y6, Y3, Y3
+	VBLENDVPD   Y4, Y3, Y0, Y3
+	VMOVUPD     Y3, (DX)(R13*8)
+	VMOVUPD     32(SI)(R13*8), Y3
+	VDIVPD      Y3, Y1, Y3
+	VMOVUPD     32(DI)(R13*8), Y4
+	VDIVPD      Y4, Y1, Y4
+	VMOVUPD     32(R8)(R13*8), Y5
+	VMULPD      Y3, Y5, Y5
+	VMOVUPD     32(R9)(R13*8), Y6
+	VFMADD231PD Y6, Y4, Y5
+	VMOVUPD     32(R11)(R13*8), Y6
+	VSUBPD      Y3, Y4, Y3
+	VFMADD231PD Y2, Y3, Y6
+	VMOVUPD     32(R10)(R13*8), Y3
+	VMULPD      Y3, Y5, Y3
+	VSUBPD      Y3, Y6, Y3
+	VMOVUPD     32(SI)(R13*8), Y4
+	VCMPPD      $0x1e, Y0, Y4, Y4
+	VMOVUPD     32(BX)(R13*8), Y6
+	VADDPD      Y5, Y6, Y6
+	VDIVPD      Y6, Y1, Y6
+	VBLENDVPD   Y4, Y6, Y0, Y7
+	VMOVUPD     Y7, 32(AX)(R13*8)
+	VMULPD      Y6, Y5, Y5
+	VBLENDVPD   Y4, Y5, Y1, Y5
+	VMOVUPD     Y5, 32(CX)(R13*8)
+	VSUBPD      Y3, Y0, Y3
+	VMULPD      Y6, Y3, Y3
+	VBLENDVPD   Y4, Y3, Y0, Y3
+	VMOVUPD     Y3, 32(DX)(R13*8)
+	ADDQ        $0x08, R13
+	SUBQ        $0x08, R12
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R12
+	JE          done
+	LEAQ        laneWindow<>+64(SB), R14
+	SHLQ        $0x03, R12
+	SUBQ        R12, R14
+	VMOVUPD     (R14), Y3
+	VMASKMOVPD  (SI)(R13*8), Y3, Y3
+	VDIVPD      Y3, Y1, Y3
+	VMOVUPD     (R14), Y4
+	VMASKMOVPD  (DI)(R13*8), Y4, Y4
+	VDIVPD      Y4, Y1, Y4
+	VMOVUPD     (R14), Y5
+	VMASKMOVPD  (R8)(R13*8), Y5, Y5
+	VMULPD      Y3, Y5, Y5
+	VMOVUPD     (R14), Y6
+	VMASKMOVPD  (R9)(R13*8), Y6, Y6
+	VFMADD231PD Y6, Y4, Y5
+	VMOVUPD     (R14), Y6
+	VMASKMOVPD  (R11)(R13*8), Y6, Y6
+	VSUBPD      Y3, Y4, Y3
+	VFMADD231PD Y2, Y3, Y6
+	VMOVUPD     (R14), Y3
+	VMASKMOVPD  (R10)(R13*8), Y3, Y3
+	VMULPD      Y3, Y5, Y3
+	VSUBPD      Y3, Y6, Y3
+	VMOVUPD     (R14), Y4
+	VMASKMOVPD  (SI)(R13*8), Y4, Y4
+	VCMPPD      $0x1e, Y0, Y4, Y4
+	VMOVUPD     (R14), Y6
+	VMASKMOVPD  (BX)(R13*8), Y6, Y6
+	VADDPD      Y5, Y6, Y6
+	VDIVPD      Y6, Y1, Y6
+	VBLENDVPD   Y4, Y6, Y0, Y7
+	VMOVUPD     (R14), Y8
+	VMASKMOVPD  Y7, Y8, (AX)(R13*8)
+	VMULPD      Y6, Y5, Y5
+	VBLENDVPD   Y4, Y5, Y1, Y5
+	VMOVUPD     (R14), Y7
+	VMASKMOVPD  Y5, Y7, (CX)(R13*8)
+	VSUBPD      Y3, Y0, Y3
+	VMULPD      Y6, Y3, Y3
+	VBLENDVPD   Y4, Y3, Y0, Y3
+	VMOVUPD     (R14), Y4
+	VMASKMOVPD  Y3, Y4, (DX)(R13*8)
+	VMOVUPD     32(R14), Y3
+	VMASKMOVPD  32(SI)(R13*8), Y3, Y3
+	VDIVPD      Y3, Y1, Y3
+	VMOVUPD     32(R14), Y4
+	VMASKMOVPD  32(DI)(R13*8), Y4, Y4
+	VDIVPD      Y4, Y1, Y4
+	VMOVUPD     32(R14), Y5
+	VMASKMOVPD  32(R8)(R13*8), Y5, Y5
+	VMULPD      Y3, Y5, Y5
+	VMOVUPD     32(R14), Y6
+	VMASKMOVPD  32(R9)(R13*8), Y6, Y6
+	VFMADD231PD Y6, Y4, Y5
+	VMOVUPD     32(R14), Y6
+	VMASKMOVPD  32(R11)(R13*8), Y6, Y6
+	VSUBPD      Y3, Y4, Y3
+	VFMADD231PD Y2, Y3, Y6
+	VMOVUPD     32(R14), Y2
+	VMASKMOVPD  32(R10)(R13*8), Y2, Y2
+	VMULPD      Y2, Y5, Y2
+	VSUBPD      Y2, Y6, Y2
+	VMOVUPD     32(R14), Y3
+	VMASKMOVPD  32(SI)(R13*8), Y3, Y3
+	VCMPPD      $0x1e, Y0, Y3, Y3
+	VMOVUPD     32(R14), Y4
+	VMASKMOVPD  32(BX)(R13*8), Y4, Y4
+	VADDPD      Y5, Y4, Y4
+	VDIVPD      Y4, Y1, Y4
+	VBLENDVPD   Y3, Y4, Y0, Y6
+	VMOVUPD     32(R14), Y7
+	VMASKMOVPD  Y6, Y7, 32(AX)(R13*8)
+	VMULPD      Y4, Y5, Y5
+	VBLENDVPD   Y3, Y5, Y1, Y1
+	VMOVUPD     32(R14), Y5
+	VMASKMOVPD  Y1, Y5, 32(CX)(R13*8)
+	VSUBPD      Y2, Y0, Y1
+	VMULPD      Y4, Y1, Y1
+	VBLENDVPD   Y3, Y1, Y0, Y0
+	VMOVUPD     32(R14), Y1
+	VMASKMOVPD  Y0, Y1, 32(DX)(R13*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func newtonAVX2(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·newtonAVX2(SB), NOSPLIT, $0-232
+	MOVQ         change_base+0(FP), AX
+	MOVQ         push_base+24(FP), CX
+	MOVQ         diagonal_base+192(FP), DX
+	MOVQ         w_base+48(FP), BX
+	MOVQ         u_base+72(FP), SI
+	MOVQ         z_base+96(FP), DI
+	MOVQ         v_base+120(FP), R8
+	MOVQ         s_base+144(FP), R9
+	MOVQ         g_base+168(FP), R10
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $0x3ff0000000000000, R11
+	VMOVQ        R11, X1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD target+216(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	MOVQ         w_len+56(FP), R11
+	XORQ         R12, R12
+	SUBQ         $0x08, R11
+	JL           tail
+
+whole:
+	VMOVUPD     (BX)(R12*8), Y4
+	VDIVPD      Y4, Y1, Y4
+	VMOVUPD     (SI)(R12*8), Y5
+	VDIVPD      Y5, Y1, Y5
+	VMOVUPD     (DI)(R12*8), Y6
+	VMULPD      Y4, Y6, Y6
+	VMOVUPD     (R8)(R12*8), Y7
+	VFMADD231PD Y7, Y5, Y6
+	VMOVUPD     (R10)(R12*8), Y7
+	VSUBPD      Y4, Y5, Y8
+	VFMADD231PD Y2, Y8, Y7
+	VMOVUPD     (R9)(R12*8), Y8
+	VMULPD      Y8, Y6, Y8
+	VSUBPD      Y8, Y7, Y7
+	VMOVUPD     (BX)(R12*8), Y8
+	VCMPPD      $0x1e, Y0, Y8, Y8
+	VMOVUPD     (CX)(R12*8), Y9
+	VSUBPD      Y7, Y9, Y7
+	VMOVUPD     (DX)(R12*8), Y9
+	VADDPD      Y6, Y9, Y6
+	VDIVPD      Y6, Y7, Y6
+	VMOVUPD     (R9)(R12*8), Y7
+	VSUBPD      Y7, Y6, Y6
+	VBLENDVPD   Y8, Y6, Y0, Y7
+	VMOVUPD     Y7, (AX)(R12*8)
+	VSUBPD      Y6, Y0, Y7
+	VMULPD      Y4, Y7, Y7
+	VMULPD      Y5, Y6, Y9
+	VMAXPD      Y9, Y7, Y7
+	VMOVUPD     (DI)(R12*8), Y9
+	VDIVPD      Y9, Y2, Y9
+	VSUBPD      Y9, Y6, Y9
+	VMULPD      Y4, Y9, Y4
+	VADDPD      Y4, Y1, Y4
+	VMAXPD      Y4, Y7, Y4
+	VMOVUPD     (R8)(R12*8), Y7
+	VDIVPD      Y7, Y2, Y7
+	VADDPD      Y7, Y6, Y6
+	VMULPD      Y5, Y6, Y5
+	VSUBPD      Y5, Y1, Y5
+	VMAXPD      Y5, Y4, Y4
+	VBLENDVPD   Y8, Y4, Y0, Y4
+	VMAXPD      Y3, Y4, Y3
+	VMOVUPD     32(BX)(R12*8), Y4
+	VDIVPD      Y4, Y1, Y4
+	VMOVUPD     32(SI)(R12*8), Y5
+	VDIVPD      Y5, Y1, Y5
+	VMOVUPD     32(DI)(R12*8), Y6
+	VMULPD      Y4, Y6, Y6
+	VMOVUPD     32(R8)(R12*8), Y7
+	VFMADD231PD Y7, Y5, Y6
+	VMOVUPD     32(R10)(R12*8), Y7
+	VSUBPD      Y4, Y5, Y8
+	VFMADD231PD Y2, Y8, Y7
+	VMOVUPD     32(R9)(R12*8), Y8
+	VMULPD      Y8, Y6, Y8
+	VSUBPD      Y8, Y7, Y7
+	VMOVUPD     32(BX)(R12*8), Y8
+	VCMPPD      $0x1e, Y0, Y8, Y8
+	VMOVUPD     32(CX)(R12*8), Y9
+	VSUBPD      Y7, Y9, Y7
+	VMOVUPD     32(DX)(R12*8), Y9
+	VADDPD      Y6, Y9, Y6
+	VDIVPD      Y6, Y7, Y6
+	VMOVUPD     32(R9)(R12*8), Y7
+	VSUBPD      Y7, Y6, Y6
+	VBLENDVPD   Y8, Y6, Y0, Y7
+	VMOVUPD     Y7, 32(AX)(R12*8)
+	VSUBPD      Y6, Y0, Y7
+	VMULPD      Y4, Y7, Y7
+	VMULPD      Y5, Y6, Y9
+	VMAXPD      Y9, Y7, Y7
+	VMOVUPD     32(DI)(R12*8), Y9
+	VDIVPD      Y9, Y2, Y9
+	VSUBPD      Y9, Y6, Y9
+	VMULPD      Y4, Y9, Y4
+	VADDPD      Y4, Y1, Y4
+	VMAXPD      Y4, Y7, Y4
+	VMOVUPD     32(R8)(R12*8), Y7
+	VDIVPD      Y7, Y2, Y7
+	VADDPD      Y7, Y6, Y6
+	VMULPD      Y5, Y6, Y5
+	VSUBPD      Y5, Y1, Y5
+	VMAXPD      Y5, Y4, Y4
+	VBLENDVPD   Y8, Y4, Y0, Y4
+	VMAXPD      Y3, Y4, Y3
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R11
+	JE          done
+	LEAQ        laneWindow<>+64(SB), R13
+	SHLQ        $0x03, R11
+	SUBQ        R11, R13
+	VMOVUPD     (R13), Y4
+	VMASKMOVPD  (BX)(R12*8), Y4, Y4
+	VDIVPD      Y4, Y1, Y4
+	VMOVUPD     (R13), Y5
+	VMASKMOVPD  (SI)(R12*8), Y5, Y5
+	VDIVPD      Y5, Y1, Y5
+	VMOVUPD     (R13), Y6
+	VMASKMOVPD  (DI)(R12*8), Y6, Y6
+	VMULPD      Y4, Y6, Y6
+	VMOVUPD     (R13), Y7
+	VMASKMOVPD  (R8)(R12*8), Y7, Y7
+	VFMADD231PD Y7, Y5, Y6
+	VMOVUPD     (R13), Y7
+	VMASKMOVPD  (R10)(R12*8), Y7, Y7
+	VSUBPD      Y4, Y5, Y8
+	VFMADD231PD Y2, Y8, Y7
+	VMOVUPD     (R13), Y8
+	VMASKMOVPD  (R9)(R12*8), Y8, Y8
+	VMULPD      Y8, Y6, Y8
+	VSUBPD      Y8, Y7, Y7
+	VMOVUPD     (R13), Y8
+	VMASKMOVPD  (BX)(R12*8), Y8, Y8
+	VCMPPD      $0x1e, Y0, Y8, Y8
+	VMOVUPD     (R13), Y9
+	VMASKMOVPD  (CX)(R12*8), Y9, Y9
+	VSUBPD      Y7, Y9, Y7
+	VMOVUPD     (R13), Y9
+	VMASKMOVPD  (DX)(R12*8), Y9, Y9
+	VADDPD      Y6, Y9, Y6
+	VDIVPD      Y6, Y7, Y6
+	VMOVUPD     (R13), Y7
+	VMASKMOVPD  (R9)(R12*8), Y7, Y7
+	VSUBPD      Y7, Y6, Y6
+	VBLENDVPD   Y8, Y6, Y0, Y7
+	VMOVUPD     (R13), Y9
+	VMASKMOVPD  Y7, Y9, (AX)(R12*8)
+	VSUBPD      Y6, Y0, Y7
+	VMULPD      Y4, Y7, Y7
+	VMULPD      Y5, Y6, Y9
+	VMAXPD      Y9, Y7, Y7
+	VMOVUPD     (R13), Y9
+	VMASKMOVPD  (DI)(R12*8), Y9, Y9
+	VDIVPD      Y9, Y2, Y9
+	VSUBPD      Y9, Y6, Y9
+	VMULPD      Y4, Y9, Y4
+	VADDPD      Y4, Y1, Y4
+	VMAXPD      Y4, Y7, Y4
+	VMOVUPD     (R13), Y7
+	VMASKMOVPD  (R8)(R12*8), Y7, Y7
+	VDIVPD      Y7, Y2, Y7
+	VADDPD      Y7, Y6, Y6
+	VMULPD      Y5, Y6, Y5
+	VSUBPD      Y5, Y1, Y5
+	VMAXPD      Y5, Y4, Y4
+	VBLENDVPD   Y8, Y4, Y0, Y4
+	VMAXPD      Y3, Y4, Y3
+	VMOVUPD     32(R13), Y4
+	VMASKMOVPD  32(BX)(R12*8), Y4, Y4
+	VDIVPD      Y4, Y1, Y4
+	VMOVUPD     32(R13), Y5
+	VMASKMOVPD  32(SI)(R12*8), Y5, Y5
+	VDIVPD      Y5, Y1, Y5
+	VMOVUPD     32(R13), Y6
+	VMASKMOVPD  32(DI)(R12*8), Y6, Y6
+	VMULPD      Y4, Y6, Y6
+	VMOVUPD     32(R13), Y7
+	VMASKMOVPD  32(R8)(R12*8), Y7, Y7
+	VFMADD231PD Y7, Y5, Y6
+	VMOVUPD     32(R13), Y7
+	VMASKMOVPD  32(R10)(R12*8), Y7, Y7
+	VSUBPD      Y4, Y5, Y8
+	VFMADD231PD Y2, Y8, Y7
+	VMOVUPD     32(R13), Y8
+	VMASKMOVPD  32(R9)(R12*8), Y8, Y8
+	VMULPD      Y8, Y6, Y8
+	VSUBPD      Y8, Y7, Y7
+	VMOVUPD     32(R13), Y8
+	VMASKMOVPD  32(BX)(R12*8), Y8, Y8
+	VCMPPD      $0x1e, Y0, Y8, Y8
+	VMOVUPD     32(R13), Y9
+	VMASKMOVPD  32(CX)(R12*8), Y9, Y9
+	VSUBPD      Y7, Y9, Y7
+	VMOVUPD     32(R13), Y9
+	VMASKMOVPD  32(DX)(R12*8), Y9, Y9
+	VADDPD      Y6, Y9, Y6
+	VDIVPD      Y6, Y7, Y6
+	VMOVUPD     32(R13), Y7
+	VMASKMOVPD  32(R9)(R12*8), Y7, Y7
+	VSUBPD      Y7, Y6, Y6
+	VBLENDVPD   Y8, Y6, Y0, Y7
+	VMOVUPD     32(R13), Y9
+	VMASKMOVPD  Y7, Y9, 32(AX)(R12*8)
+	VSUBPD      Y6, Y0, Y7
+	VMULPD      Y4, Y7, Y7
+	VMULPD      Y5, Y6, Y9
+	VMAXPD      Y9, Y7, Y7
+	VMOVUPD     32(R13), Y9
+	VMASKMOVPD  32(DI)(R12*8), Y9, Y9
+	VDIVPD      Y9, Y2, Y9
+	VSUBPD      Y9, Y6, Y9
+	VMULPD      Y4, Y9, Y4
+	VADDPD      Y4, Y1, Y4
+	VMAXPD      Y4, Y7, Y4
+	VMOVUPD     32(R13), Y7
+	VMASKMOVPD  32(R8)(R12*8), Y7, Y7
+	VDIVPD      Y7, Y2, Y2
+	VADDPD      Y2, Y6, Y2
+	VMULPD      Y5, Y2, Y2
+	VSUBPD      Y2, Y1, Y1
+	VMAXPD      Y1, Y4, Y1
+	VBLENDVPD   Y8, Y1, Y0, Y0
+	VMAXPD      Y3, Y0, Y3
+
+done:
+	VEXTRACTF128 $0x01, Y3, X0
+	VMAXPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X0, X1, X1
+	VMOVSD       X1, worst+224(FP)
+	VZEROUPPER
+	RET
+
+// func strideAVX2(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
+// Requires: AVX, FMA3
+TEXT ·strideAVX2(SB), NOSPLIT, $0-200
+	MOVQ         change_base+120(FP), AX
+	MOVQ         w_base+0(FP), CX
+	MOVQ         u_base+24(FP), DX
+	MOVQ         z_base+48(FP), BX
+	MOVQ         v_base+72(FP), SI
+	MOVQ         s_base+96(FP), DI
+	MOVQ         g_base+144(FP), R8
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD target+168(FP), Y1
+	VBROADCASTSD length+176(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	MOVQ         w_len+8(FP), R9
+	XORQ         R10, R10
+	SUBQ         $0x08, R9
+	JL           tail
+
+whole:
+	VMOVUPD     (AX)(R10*8), Y5
+	VMOVUPD     (CX)(R10*8), Y6
+	VCMPPD      $0x1e, Y0, Y6, Y6
+	VMOVUPD     (CX)(R10*8), Y7
+	VMOVUPD     (BX)(R10*8), Y8
+	VMULPD      Y5, Y8, Y9
+	VSUBPD      Y9, Y1, Y9
+	VDIVPD      Y7, Y9, Y9
+	VSUBPD      Y8, Y9, Y9
+	VBLENDVPD   Y6, Y9, Y0, Y9
+	VFMADD231PD Y2, Y9, Y8
+	VFMADD231PD Y2, Y5, Y7
+	VMOVUPD     Y7, (CX)(R10*8)
+	VMOVUPD     Y8, (BX)(R10*8)
+	VFMADD231PD Y7, Y8, Y3
+	VSUBPD      Y5, Y0, Y7
+	VMOVUPD     (DX)(R10*8), Y8
+	VMOVUPD     (SI)(R10*8), Y9
+	VMULPD      Y7, Y9, Y10
+	VSUBPD      Y10, Y1, Y10
+	VDIVPD      Y8, Y10, Y10
+	VSUBPD      Y9, Y10, Y10
+	VBLENDVPD   Y6, Y10, Y0, Y6
+	VFMADD231PD Y2, Y6, Y9
+	VFMADD231PD Y2, Y7, Y8
+	VMOVUPD     Y8, (DX)(R10*8)
+	VMOVUPD     Y9, (SI)(R10*8)
+	VFMADD231PD Y8, Y9, Y3
+	VMOVUPD     (DI)(R10*8), Y6
+	VFMADD231PD Y2, Y5, Y6
+	VMOVUPD     Y6, (DI)(R10*8)
+	VMOVUPD     (R8)(R10*8), Y5
+	VFMADD231PD Y5, Y6, Y4
+	VMOVUPD     32(AX)(R10*8), Y5
+	VMOVUPD     32(CX)(R10*8), Y6
+	VCMPPD      $0x1e, Y0, Y6, Y6
+	VMOVUPD     32(CX)(R10*8), Y7
+	VMOVUPD     32(BX)(R10*8), Y8
+	VMULPD      Y5, Y8, Y9
+	VSUBPD      Y9, Y1, Y9
+	VDIVPD      Y7, Y9, Y9
+	VSUBPD      Y8, Y9, Y9
+	VBLENDVPD   Y6, Y9, Y0, Y9
+	VFMADD231PD Y2, Y9, Y8
+	VFMADD231PD Y2, Y5, Y7
+	VMOVUPD     Y7, 32(CX)(R10*8)
+	VMOVUPD     Y8, 32(BX)(R10*8)
+	VFMADD231PD Y7, Y8, Y3
+	VSUBPD      Y5, Y0, Y7
+	VMOVUPD     32(DX)(R10*8), Y8
+	VMOVUPD     32(SI)(R10*8), Y9
+	VMULPD      Y7, Y9, Y10
+	VSUBPD      Y10, Y1, Y10
+	VDIVPD      Y8, Y10, Y10
+	VSUBPD      Y9, Y10, Y10
+	VBLENDVPD   Y6, Y10, Y0, Y6
+	VFMADD231PD Y2, Y6, Y9
+	VFMADD231PD Y2, Y7, Y8
+	VMOVUPD     Y8, 32(DX)(R10*8)
+	VMOVUPD     Y9, 32(SI)(R10*8)
+	VFMADD231PD Y8, Y9, Y3
+	VMOVUPD     32(DI)(R10*8), Y6
+	VFMADD231PD Y2, Y5, Y6
+	VMOVUPD     Y6, 32(DI)(R10*8)
+	VMOVUPD     32(R8)(R10*8), Y5
+	VFMADD231PD Y5, Y6, Y4
+	ADDQ        $0x08, R10
+	SUBQ        $0x08, R9
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R9
+	JE          done
+	LEAQ        laneWindow<>+64(SB), R11
+	SHLQ        $0x03, R9
+	SUBQ        R9, R11
+	VMOVUPD     (R11), Y5
+	VMASKMOVPD  (AX)(R10*8), Y5, Y5
+	VMOVUPD     (R11), Y6
+	VMASKMOVPD  (CX)(R10*8), Y6, Y6
+	VCMPPD      $0x1e, Y0, Y6, Y6
+	VMOVUPD     (R11), Y7
+	VMASKMOVPD  (CX)(R10*8), Y7, Y7
+	VMOVUPD     (R11), Y8
+	VMASKMOVPD  (BX)(R10*8), Y8, Y8
+	VMULPD      Y5, Y8, Y9
+	VSUBPD      Y9, Y1, Y9
+	VDIVPD      Y7, Y9, Y9
+	VSUBPD      Y8, Y9, Y9
+	VBLENDVPD   Y6, Y9, Y0, Y9
+	VFMADD231PD Y2, Y9, Y8
+	VFMADD231PD Y2, Y5, Y7
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  Y7, Y9, (CX)(R10*8)
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  Y8, Y9, (BX)(R10*8)
+	VFMADD231PD Y7, Y8, Y3
+	VSUBPD      Y5, Y0, Y7
+	VMOVUPD     (R11), Y8
+	VMASKMOVPD  (DX)(R10*8), Y8, Y8
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  (SI)(R10*8), Y9, Y9
+	VMULPD      Y7, Y9, Y10
+	VSUBPD      Y10, Y1, Y10
+	VDIVPD      Y8, Y10, Y10
+	VSUBPD      Y9, Y10, Y10
+	VBLENDVPD   Y6, Y10, Y0, Y6
+	VFMADD231PD Y2, Y6, Y9
+	VFMADD231PD Y2, Y7, Y8
+	VMOVUPD     (R11), Y6
+	VMASKMOVPD  Y8, Y6, (DX)(R10*8)
+	VMOVUPD     (R11), Y6
+	VMASKMOVPD  Y9, Y6, (SI)(R10*8)
+	VFMADD231PD Y8, Y9, Y3
+	VMOVUPD     (R11), Y6
+	VMASKMOVPD  (DI)(R10*8), Y6, Y6
+	VFMADD231PD Y2, Y5, Y6
+	VMOVUPD     (R11), Y5
+	VMASKMOVPD  Y6, Y5, (DI)(R10*8)
+	VMOVUPD     (R11), Y5
+	VMASKMOVPD  (R8)(R10*8), Y5, Y5
+	VFMADD231PD Y5, Y6, Y4
+	VMOVUPD     32(R11), Y5
+	VMASKMOVPD  32(AX)(R10*8), Y5, Y5
+	VMOVUPD     32(R11), Y6
+	VMASKMOVPD  32(CX)(R10*8), Y6, Y6
+	VCMPPD      $0x1e, Y0, Y6, Y6
+	VMOVUPD     32(R11), Y7
+	VMASKMOVPD  32(CX)(R10*8), Y7, Y7
+	VMOVUPD     32(R11), Y8
+	VMASKMOVPD  32(BX)(R10*8), Y8, Y8
+	VMULPD      Y5, Y8, Y9
+	VSUBPD      Y9, Y1, Y9
+	VDIVPD      Y7, Y9, Y9
+	VSUBPD      Y8, Y9, Y9
+	VBLENDVPD   Y6, Y9, Y0, Y9
+	VFMADD231PD Y2, Y9, Y8
+	VFMADD231PD Y2, Y5, Y7
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  Y7, Y9, 32(CX)(R10*8)
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  Y8, Y9, 32(BX)(R10*8)
+	VFMADD231PD Y7, Y8, Y3
+	VSUBPD      Y5, Y0, Y7
+	VMOVUPD     32(R11), Y8
+	VMASKMOVPD  32(DX)(R10*8), Y8, Y8
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  32(SI)(R10*8), Y9, Y9
+	VMULPD      Y7, Y9, Y10
+	VSUBPD      Y10, Y1, Y1
+	VDIVPD      Y8, Y1, Y1
+	VSUBPD      Y9, Y1, Y1
+	VBLENDVPD   Y6, Y1, Y0, Y0
+	VFMADD231PD Y2, Y0, Y9
+	VFMADD231PD Y2, Y7, Y8
+	VMOVUPD     32(R11), Y0
+	VMASKMOVPD  Y8, Y0, 32(DX)(R10*8)
+	VMOVUPD     32(R11), Y0
+	VMASKMOVPD  Y9, Y0, 32(SI)(R10*8)
+	VFMADD231PD Y8, Y9, Y3
+	VMOVUPD     32(R11), Y0
+	VMASKMOVPD  32(DI)(R10*8), Y0, Y0
+	VFMADD231PD Y2, Y5, Y0
+	VMOVUPD     32(R11), Y1
+	VMASKMOVPD  Y0, Y1, 32(DI)(R10*8)
+	VMOVUPD     32(R11), Y1
+	VMASKMOVPD  32(R8)(R10*8), Y1, Y1
+	VFMADD231PD Y1, Y0, Y4
+
+done:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, gap+184(FP)
+	VEXTRACTF128 $0x01, Y4, X0
+	VADDPD       X4, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, slope+192(FP)
+	VZEROUPPER
+	RET
+
 // func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 // Requires: AVX, AVX2
 TEXT ·expandBoundsAVX2(SB), NOSPLIT, $0-120
@@ -3438,6 +4057,352 @@ term:
 	ADDQ         $0x00000080, AX
 	SUBQ         $0x10, DX
 	JG           tile
+	VZEROUPPER
+	RET
+
+// func barrierAVX512(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·barrierAVX512(SB), NOSPLIT, $0-248
+	MOVQ         inverse_base+0(FP), AX
+	MOVQ         held_base+24(FP), CX
+	MOVQ         pull_base+48(FP), DX
+	MOVQ         diagonal_base+216(FP), BX
+	MOVQ         w_base+72(FP), SI
+	MOVQ         u_base+96(FP), DI
+	MOVQ         z_base+120(FP), R8
+	MOVQ         v_base+144(FP), R9
+	MOVQ         s_base+168(FP), R10
+	MOVQ         g_base+192(FP), R11
+	VXORPD       Z0, Z0, Z0
+	MOVQ         $0x3ff0000000000000, R12
+	VMOVQ        R12, X1
+	VBROADCASTSD X1, Z1
+	VBROADCASTSD target+240(FP), Z8
+	MOVQ         w_len+80(FP), R12
+	XORQ         R13, R13
+	SUBQ         $0x08, R12
+	JL           tail
+
+whole:
+	VMOVUPD     (SI)(R13*8), Z9
+	VDIVPD      Z9, Z1, Z9
+	VMOVUPD     (DI)(R13*8), Z10
+	VDIVPD      Z10, Z1, Z10
+	VMOVUPD     (R8)(R13*8), Z11
+	VMULPD      Z9, Z11, Z11
+	VMOVUPD     (R9)(R13*8), Z12
+	VFMADD231PD Z12, Z10, Z11
+	VMOVUPD     (R11)(R13*8), Z12
+	VSUBPD      Z9, Z10, Z9
+	VFMADD231PD Z8, Z9, Z12
+	VMOVUPD     (R10)(R13*8), Z9
+	VMULPD      Z9, Z11, Z9
+	VSUBPD      Z9, Z12, Z9
+	VMOVUPD     (SI)(R13*8), Z10
+	VCMPPD      $0x1e, Z0, Z10, K1
+	VMOVUPD     (BX)(R13*8), Z10
+	VADDPD      Z11, Z10, Z10
+	VDIVPD      Z10, Z1, Z10
+	VBLENDMPD   Z10, Z0, K1, Z2
+	VMOVUPD     Z2, (AX)(R13*8)
+	VMULPD      Z10, Z11, Z11
+	VBLENDMPD   Z11, Z1, K1, Z3
+	VMOVUPD     Z3, (CX)(R13*8)
+	VSUBPD      Z9, Z0, Z9
+	VMULPD      Z10, Z9, Z9
+	VBLENDMPD   Z9, Z0, K1, Z4
+	VMOVUPD     Z4, (DX)(R13*8)
+	ADDQ        $0x08, R13
+	SUBQ        $0x08, R12
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R12
+	JE          done
+	XORQ        R14, R14
+	BTSQ        R12, R14
+	DECQ        R14
+	KMOVB       R14, K1
+	VMOVUPD.Z   (SI)(R13*8), K1, Z2
+	VDIVPD      Z2, Z1, Z2
+	VMOVUPD.Z   (DI)(R13*8), K1, Z3
+	VDIVPD      Z3, Z1, Z3
+	VMOVUPD.Z   (R8)(R13*8), K1, Z4
+	VMULPD      Z2, Z4, Z4
+	VMOVUPD.Z   (R9)(R13*8), K1, Z9
+	VFMADD231PD Z9, Z3, Z4
+	VMOVUPD.Z   (R11)(R13*8), K1, Z9
+	VSUBPD      Z2, Z3, Z2
+	VFMADD231PD Z8, Z2, Z9
+	VMOVUPD.Z   (R10)(R13*8), K1, Z2
+	VMULPD      Z2, Z4, Z2
+	VSUBPD      Z2, Z9, Z2
+	VMOVUPD.Z   (SI)(R13*8), K1, Z3
+	VCMPPD      $0x1e, Z0, Z3, K2
+	VMOVUPD.Z   (BX)(R13*8), K1, Z3
+	VADDPD      Z4, Z3, Z3
+	VDIVPD      Z3, Z1, Z3
+	VBLENDMPD   Z3, Z0, K2, Z5
+	VMOVUPD     Z5, K1, (AX)(R13*8)
+	VMULPD      Z3, Z4, Z4
+	VBLENDMPD   Z4, Z1, K2, Z6
+	VMOVUPD     Z6, K1, (CX)(R13*8)
+	VSUBPD      Z2, Z0, Z1
+	VMULPD      Z3, Z1, Z1
+	VBLENDMPD   Z1, Z0, K2, Z7
+	VMOVUPD     Z7, K1, (DX)(R13*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func newtonAVX512(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·newtonAVX512(SB), NOSPLIT, $0-232
+	MOVQ         change_base+0(FP), AX
+	MOVQ         push_base+24(FP), CX
+	MOVQ         diagonal_base+192(FP), DX
+	MOVQ         w_base+48(FP), BX
+	MOVQ         u_base+72(FP), SI
+	MOVQ         z_base+96(FP), DI
+	MOVQ         v_base+120(FP), R8
+	MOVQ         s_base+144(FP), R9
+	MOVQ         g_base+168(FP), R10
+	VXORPD       Z0, Z0, Z0
+	MOVQ         $0x3ff0000000000000, R11
+	VMOVQ        R11, X1
+	VBROADCASTSD X1, Z1
+	VBROADCASTSD target+216(FP), Z6
+	VXORPD       Z7, Z7, Z7
+	MOVQ         w_len+56(FP), R11
+	XORQ         R12, R12
+	SUBQ         $0x08, R11
+	JL           tail
+
+whole:
+	VMOVUPD     (BX)(R12*8), Z8
+	VDIVPD      Z8, Z1, Z8
+	VMOVUPD     (SI)(R12*8), Z9
+	VDIVPD      Z9, Z1, Z9
+	VMOVUPD     (DI)(R12*8), Z10
+	VMULPD      Z8, Z10, Z10
+	VMOVUPD     (R8)(R12*8), Z11
+	VFMADD231PD Z11, Z9, Z10
+	VMOVUPD     (R10)(R12*8), Z11
+	VSUBPD      Z8, Z9, Z12
+	VFMADD231PD Z6, Z12, Z11
+	VMOVUPD     (R9)(R12*8), Z12
+	VMULPD      Z12, Z10, Z12
+	VSUBPD      Z12, Z11, Z11
+	VMOVUPD     (BX)(R12*8), Z12
+	VCMPPD      $0x1e, Z0, Z12, K1
+	VMOVUPD     (CX)(R12*8), Z12
+	VSUBPD      Z11, Z12, Z11
+	VMOVUPD     (DX)(R12*8), Z12
+	VADDPD      Z10, Z12, Z10
+	VDIVPD      Z10, Z11, Z10
+	VMOVUPD     (R9)(R12*8), Z11
+	VSUBPD      Z11, Z10, Z10
+	VBLENDMPD   Z10, Z0, K1, Z2
+	VMOVUPD     Z2, (AX)(R12*8)
+	VSUBPD      Z10, Z0, Z11
+	VMULPD      Z8, Z11, Z11
+	VMULPD      Z9, Z10, Z12
+	VMAXPD      Z12, Z11, Z11
+	VMOVUPD     (DI)(R12*8), Z12
+	VDIVPD      Z12, Z6, Z12
+	VSUBPD      Z12, Z10, Z12
+	VMULPD      Z8, Z12, Z8
+	VADDPD      Z8, Z1, Z8
+	VMAXPD      Z8, Z11, Z8
+	VMOVUPD     (R8)(R12*8), Z11
+	VDIVPD      Z11, Z6, Z11
+	VADDPD      Z11, Z10, Z10
+	VMULPD      Z9, Z10, Z9
+	VSUBPD      Z9, Z1, Z9
+	VMAXPD      Z9, Z8, Z8
+	VBLENDMPD   Z8, Z0, K1, Z3
+	VMAXPD      Z7, Z3, Z7
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R11
+	JE          done
+	XORQ        R13, R13
+	BTSQ        R11, R13
+	DECQ        R13
+	KMOVB       R13, K1
+	VMOVUPD.Z   (BX)(R12*8), K1, Z2
+	VDIVPD      Z2, Z1, Z2
+	VMOVUPD.Z   (SI)(R12*8), K1, Z3
+	VDIVPD      Z3, Z1, Z3
+	VMOVUPD.Z   (DI)(R12*8), K1, Z8
+	VMULPD      Z2, Z8, Z8
+	VMOVUPD.Z   (R8)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z3, Z8
+	VMOVUPD.Z   (R10)(R12*8), K1, Z9
+	VSUBPD      Z2, Z3, Z10
+	VFMADD231PD Z6, Z10, Z9
+	VMOVUPD.Z   (R9)(R12*8), K1, Z10
+	VMULPD      Z10, Z8, Z10
+	VSUBPD      Z10, Z9, Z9
+	VMOVUPD.Z   (BX)(R12*8), K1, Z10
+	VCMPPD      $0x1e, Z0, Z10, K2
+	VMOVUPD.Z   (CX)(R12*8), K1, Z10
+	VSUBPD      Z9, Z10, Z9
+	VMOVUPD.Z   (DX)(R12*8), K1, Z10
+	VADDPD      Z8, Z10, Z8
+	VDIVPD      Z8, Z9, Z8
+	VMOVUPD.Z   (R9)(R12*8), K1, Z9
+	VSUBPD      Z9, Z8, Z8
+	VBLENDMPD   Z8, Z0, K2, Z4
+	VMOVUPD     Z4, K1, (AX)(R12*8)
+	VSUBPD      Z8, Z0, Z4
+	VMULPD      Z2, Z4, Z4
+	VMULPD      Z3, Z8, Z9
+	VMAXPD      Z9, Z4, Z4
+	VMOVUPD.Z   (DI)(R12*8), K1, Z9
+	VDIVPD      Z9, Z6, Z9
+	VSUBPD      Z9, Z8, Z9
+	VMULPD      Z2, Z9, Z2
+	VADDPD      Z2, Z1, Z2
+	VMAXPD      Z2, Z4, Z2
+	VMOVUPD.Z   (R8)(R12*8), K1, Z4
+	VDIVPD      Z4, Z6, Z4
+	VADDPD      Z4, Z8, Z4
+	VMULPD      Z3, Z4, Z3
+	VSUBPD      Z3, Z1, Z1
+	VMAXPD      Z1, Z2, Z1
+	VBLENDMPD   Z1, Z0, K2, Z5
+	VMAXPD      Z7, Z5, Z7
+
+done:
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VMAXPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, worst+224(FP)
+	VZEROUPPER
+	RET
+
+// func strideAVX512(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·strideAVX512(SB), NOSPLIT, $0-200
+	MOVQ         change_base+120(FP), AX
+	MOVQ         w_base+0(FP), CX
+	MOVQ         u_base+24(FP), DX
+	MOVQ         z_base+48(FP), BX
+	MOVQ         v_base+72(FP), SI
+	MOVQ         s_base+96(FP), DI
+	MOVQ         g_base+144(FP), R8
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD target+168(FP), Z1
+	VBROADCASTSD length+176(FP), Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	MOVQ         w_len+8(FP), R9
+	XORQ         R10, R10
+	SUBQ         $0x08, R9
+	JL           tail
+
+whole:
+	VMOVUPD     (AX)(R10*8), Z5
+	VMOVUPD     (CX)(R10*8), Z6
+	VCMPPD      $0x1e, Z0, Z6, K1
+	VMOVUPD     (CX)(R10*8), Z6
+	VMOVUPD     (BX)(R10*8), Z11
+	VMULPD      Z5, Z11, Z12
+	VSUBPD      Z12, Z1, Z12
+	VDIVPD      Z6, Z12, Z12
+	VSUBPD      Z11, Z12, Z12
+	VBLENDMPD   Z12, Z0, K1, Z7
+	VFMADD231PD Z2, Z7, Z11
+	VFMADD231PD Z2, Z5, Z6
+	VMOVUPD     Z6, (CX)(R10*8)
+	VMOVUPD     Z11, (BX)(R10*8)
+	VFMADD231PD Z6, Z11, Z3
+	VSUBPD      Z5, Z0, Z6
+	VMOVUPD     (DX)(R10*8), Z11
+	VMOVUPD     (SI)(R10*8), Z12
+	VMULPD      Z6, Z12, Z13
+	VSUBPD      Z13, Z1, Z13
+	VDIVPD      Z11, Z13, Z13
+	VSUBPD      Z12, Z13, Z13
+	VBLENDMPD   Z13, Z0, K1, Z8
+	VFMADD231PD Z2, Z8, Z12
+	VFMADD231PD Z2, Z6, Z11
+	VMOVUPD     Z11, (DX)(R10*8)
+	VMOVUPD     Z12, (SI)(R10*8)
+	VFMADD231PD Z11, Z12, Z3
+	VMOVUPD     (DI)(R10*8), Z6
+	VFMADD231PD Z2, Z5, Z6
+	VMOVUPD     Z6, (DI)(R10*8)
+	VMOVUPD     (R8)(R10*8), Z5
+	VFMADD231PD Z5, Z6, Z4
+	ADDQ        $0x08, R10
+	SUBQ        $0x08, R9
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R9
+	JE          done
+	XORQ        R11, R11
+	BTSQ        R9, R11
+	DECQ        R11
+	KMOVB       R11, K1
+	VMOVUPD.Z   (AX)(R10*8), K1, Z5
+	VMOVUPD.Z   (CX)(R10*8), K1, Z6
+	VCMPPD      $0x1e, Z0, Z6, K2
+	VMOVUPD.Z   (CX)(R10*8), K1, Z6
+	VMOVUPD.Z   (BX)(R10*8), K1, Z7
+	VMULPD      Z5, Z7, Z8
+	VSUBPD      Z8, Z1, Z8
+	VDIVPD      Z6, Z8, Z8
+	VSUBPD      Z7, Z8, Z8
+	VBLENDMPD   Z8, Z0, K2, Z9
+	VFMADD231PD Z2, Z9, Z7
+	VFMADD231PD Z2, Z5, Z6
+	VMOVUPD     Z6, K1, (CX)(R10*8)
+	VMOVUPD     Z7, K1, (BX)(R10*8)
+	VFMADD231PD Z6, Z7, Z3
+	VSUBPD      Z5, Z0, Z6
+	VMOVUPD.Z   (DX)(R10*8), K1, Z7
+	VMOVUPD.Z   (SI)(R10*8), K1, Z8
+	VMULPD      Z6, Z8, Z9
+	VSUBPD      Z9, Z1, Z1
+	VDIVPD      Z7, Z1, Z1
+	VSUBPD      Z8, Z1, Z1
+	VBLENDMPD   Z1, Z0, K2, Z10
+	VFMADD231PD Z2, Z10, Z8
+	VFMADD231PD Z2, Z6, Z7
+	VMOVUPD     Z7, K1, (DX)(R10*8)
+	VMOVUPD     Z8, K1, (SI)(R10*8)
+	VFMADD231PD Z7, Z8, Z3
+	VMOVUPD.Z   (DI)(R10*8), K1, Z0
+	VFMADD231PD Z2, Z5, Z0
+	VMOVUPD     Z0, K1, (DI)(R10*8)
+	VMOVUPD.Z   (R8)(R10*8), K1, Z1
+	VFMADD231PD Z1, Z0, Z4
+
+done:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, gap+184(FP)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, slope+192(FP)
 	VZEROUPPER
 	RET
 

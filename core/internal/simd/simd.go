@@ -28,6 +28,9 @@ type kernels struct {
 	dot          func(a, b []float64) float64
 	addScaled    func(dst, src []float64, factor float64)
 	panel        func(out, a, b []float64, rows, depth, outStride, aStride int)
+	barrier      func(inverse, held, pull, w, u, z, v, s, g, diagonal []float64, target float64)
+	newton       func(change, push, w, u, z, v, s, g, diagonal []float64, target float64) float64
+	stride       func(w, u, z, v, s, change, g []float64, target, length float64) (gap, slope float64)
 	expandBounds func(lower, upper, l, u []float64, kinds []int32)
 	classify     func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
 	advance      func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)

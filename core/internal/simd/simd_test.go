@@ -95,6 +95,21 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 		Panel(out, 40, normals(rng, 35*depth), 35, normals(rng, PanelColumns*depth), 2*PanelRows, depth)
 		return out
 	},
+	"Interior": func(s *sample, a, b []float64, _, _ Mask) []float64 {
+		n := len(a)
+		p := Interior{W: slices.Clone(s.diagonal), U: slices.Clone(s.diagonal), Z: make([]float64, n), V: make([]float64, n), S: s.step}
+		for i := range n {
+			p.Z[i], p.V[i] = 0.1+s.x[i]*s.x[i], 0.2+s.g[i]*s.g[i]
+			if !s.mask.Has(i) {
+				p.W[i], p.U[i], p.Z[i], p.V[i], p.S[i] = 0, 0, 0, 0, 0
+			}
+		}
+		held, change := make([]float64, n), make([]float64, n)
+		p.Weigh(a, held, b, s.g, s.diagonal, 0.3)
+		worst := p.Direct(change, s.x, s.g, s.diagonal, 0.3)
+		gap, slope := p.Advance(change, s.g, 0.3, 0.9/max(1, worst))
+		return slices.Concat(held, change, p.W, p.U, p.Z, p.V, p.S, []float64{worst, gap, slope})
+	},
 	"ExpandBounds": func(s *sample, a, b []float64, _, _ Mask) []float64 {
 		ExpandBounds(a, b, s.x, s.g, s.kinds)
 		return nil

@@ -51,6 +51,15 @@ func addScaledAVX2(dst []float64, src []float64, factor float64)
 func panelAVX2(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
 
 //go:noescape
+func barrierAVX2(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
+
+//go:noescape
+func newtonAVX2(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
+
+//go:noescape
+func strideAVX2(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
+
+//go:noescape
 func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 
 //go:noescape
@@ -112,6 +121,15 @@ func addScaledAVX512(dst []float64, src []float64, factor float64)
 
 //go:noescape
 func panelAVX512(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
+
+//go:noescape
+func barrierAVX512(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
+
+//go:noescape
+func newtonAVX512(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
+
+//go:noescape
+func strideAVX512(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
 
 //go:noescape
 func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)

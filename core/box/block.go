@@ -1,0 +1,94 @@
+package box
+
+import (
+	"math"
+
+	"corral/core/internal/memory"
+	"corral/core/internal/simd"
+)
+
+// blockSize is long enough for the hardware to stream each column, and short enough that a block of
+// the history stays in the second-level cache. A block owns whole bytes of a mask.
+const blockSize = 4096
+
+// block is a range of the variables, with its bounds and with room to work on it.
+type block struct {
+	from, to     int
+	first, last  int       // the span that the block is part of, and whose totals it adds to
+	lower, upper []float64 // infinite where absent
+	sums, maxima []float64 // the sweep's totals so far
+
+	sides   [2][]float64 // room for lower and upper
+	open    [2][]float64 // −∞ and +∞
+	vectors [8][]float64
+	masks   [3][blockSize / 8]uint8
+	group   [3][]float64
+	tile    simd.Tile
+	rows    rowBatch
+}
+
+func (b *block) allocate(arena *memory.Arena, n, m int) {
+	size := min(n, blockSize)
+	stride := (size+7)/8*8 | 8 // keeps loads from aliasing with stores 4096 bytes away
+	room := arena.Floats((len(b.sides) + len(b.open) + len(b.vectors)) * stride)
+	for _, group := range [][][]float64{b.sides[:], b.open[:], b.vectors[:]} {
+		for i := range group {
+			group[i], room = room[:size], room[stride:]
+		}
+	}
+	for i := range size {
+		b.open[0][i], b.open[1][i] = math.Inf(-1), math.Inf(1)
+	}
+	b.rows.allocate(arena, m)
+}
+
+// of cuts the block from a vector of length n.
+func (b *block) of(v []float64) []float64 { return v[b.from:b.to] }
+
+// bits cuts the block from a mask.
+func (b *block) bits(m simd.Mask) simd.Mask { return m[b.from/8 : simd.MaskBytes(b.to)] }
+
+// vector and mask lend scratch of the block's length.
+func (b *block) vector(i int) []float64 { return b.vectors[i][:b.to-b.from] }
+func (b *block) mask(i int) simd.Mask   { return b.masks[i][:simd.MaskBytes(b.to-b.from)] }
+
+func (b *block) raise(i int, v float64) {
+	if v > b.maxima[i] {
+		b.maxima[i] = v
+	}
+}
+
+// dots adds to the sums from offset on the products of each vector with the columns, in rows of
+// the given stride.
+func (b *block) dots(offset, stride int, columns [][]float64, vectors ...[]float64) {
+	simd.Dots(b.sums[offset:], stride, columns, b.from, &b.tile, vectors...)
+}
+
+func (b *block) stage(bounds *Bounds) {
+	size := b.to - b.from
+	if bounds.Kinds != nil {
+		b.lower, b.upper = b.sides[0][:size], b.sides[1][:size]
+		simd.ExpandBounds(b.lower, b.upper, b.of(bounds.Lower), b.of(bounds.Upper), bounds.Kinds[b.from:b.to])
+		return
+	}
+	b.lower, b.upper = b.open[0][:size], b.open[1][:size]
+	if bounds.Lower != nil {
+		b.lower = b.of(bounds.Lower)
+	}
+	if bounds.Upper != nil {
+		b.upper = b.of(bounds.Upper)
+	}
+}
+
+// addSegment adds a block's part of a segment to the first three sums and the first maximum.
+func (b *block) addSegment(s simd.Segment) {
+	b.sums[0] += s.Slope
+	b.sums[1] += s.Squares
+	b.sums[2] += s.Touched
+	b.raise(0, -s.Reach)
+}
+
+// segmentOf reads the totals of a sweep whose blocks called addSegment.
+func segmentOf(sums, maxima []float64) simd.Segment {
+	return simd.Segment{Slope: sums[0], Squares: sums[1], Touched: sums[2], Reach: -maxima[0]}
+}

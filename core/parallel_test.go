@@ -1,0 +1,212 @@
+package core_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"sync"
+	"testing"
+
+	"corral/core"
+	"corral/core/internal/team"
+	"corral/core/problem"
+)
+
+// wells is a separable function of variables first, first + 1, and so on, with a third of them
+// ending on each bound.
+func wells(first int, x, g []float64) (f float64) {
+	for j, v := range x {
+		i := float64(first + j)
+		weight, d := 1+math.Mod(i*0.618, 30), v-2*math.Sin(i)
+		f += weight * (d*d/2 + d*d*d*d/4)
+		g[j] = weight * (d + d*d*d)
+	}
+	return f
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Error(err)
+	}
+}
+
+// solveWells returns the first error of a collective call. total sums f over the ranks.
+func solveWells(t *testing.T, s *core.Solver, method string, first int, total func(float64) float64, stopAt int) error {
+	n := len(s.X())
+	must(t, s.SetBounds(slices.Repeat([]float64{-1}, n), slices.Repeat([]float64{1}, n)))
+	must(t, s.SetTextOption("method", method))
+	err := s.Start(make([]float64, n))
+	for request := problem.NewIterate; err == nil && request != problem.Done; {
+		if request, err = s.Step(); err == nil && request&problem.NeedF != 0 {
+			*s.F() = total(wells(first, s.X(), s.G()))
+		}
+		if request == problem.NewIterate && s.Result().Iterations == stopAt {
+			return s.Stop()
+		}
+	}
+	return err
+}
+
+func serialWells(t *testing.T, method string, n, stopAt int) *core.Solver {
+	s, err := core.New(int64(n), nil)
+	must(t, err)
+	must(t, solveWells(t, s, method, 0, func(f float64) float64 { return f }, stopAt))
+	return s
+}
+
+func TestTheThreadCountDoesNotChangeABit(t *testing.T) {
+	defer func(size int) { team.Size = size }(team.Size)
+	for _, method := range []string{"lbfgsb", "auto", "astral"} {
+		var want []float64
+		for _, team.Size = range []int{1, 2, 5} {
+			s := serialWells(t, method, 50_003, 8)
+			if want == nil {
+				want = s.X()
+			}
+			if s.Result().Iterations != 8 || !slices.Equal(s.X(), want) {
+				t.Errorf("%s on %d threads differs from one", method, team.Size)
+			}
+		}
+	}
+}
+
+func TestSharedSweepsDoNotAllocate(t *testing.T) {
+	defer func(size int) { team.Size = size }(team.Size)
+	team.Size = 3
+	for _, method := range []string{"lbfgsb", "auto", "astral"} {
+		s := serialWells(t, method, 40_000, 1)
+		must(t, s.Start(make([]float64, 40_000)))
+		if count := testing.AllocsPerRun(10, func() {
+			if request, _ := s.Step(); request&problem.NeedF != 0 {
+				*s.F() = wells(0, s.X(), s.G())
+			}
+		}); count != 0 {
+			t.Errorf("%s: %v allocations a step", method, count)
+		}
+	}
+}
+
+// world is an all-reduce among goroutines.
+type world struct {
+	parts []chan [2][]float64
+	done  []chan struct{}
+	calls int
+}
+
+func newWorld(size int) *world {
+	w := &world{}
+	for range size {
+		w.parts, w.done = append(w.parts, make(chan [2][]float64)), append(w.done, make(chan struct{}))
+	}
+	return w
+}
+
+func (w *world) reduce(rank int, sums, maxima []float64) error {
+	if rank > 0 {
+		w.parts[rank] <- [2][]float64{sums, maxima}
+		<-w.done[rank]
+		return nil
+	}
+	w.calls++
+	var others [][2][]float64
+	for _, from := range w.parts[1:] {
+		part := <-from
+		if others = append(others, part); len(part[0]) != len(sums) || len(part[1]) != len(maxima) {
+			panic("the ranks are out of step")
+		}
+		for i := range sums {
+			sums[i] += part[0][i]
+		}
+		for i := range maxima {
+			maxima[i] = max(maxima[i], part[1][i])
+		}
+	}
+	for r, part := range others {
+		copy(part[0], sums)
+		copy(part[1], maxima)
+		w.done[r+1] <- struct{}{}
+	}
+	return nil
+}
+
+// spread runs a function on ranks with the given numbers of variables.
+func spread(t *testing.T, sizes []int, run func(rank, first int, s *core.Solver, total func(float64) float64)) (reductions int) {
+	w, first := newWorld(len(sizes)), 0
+	var ranks sync.WaitGroup
+	for rank, size := range sizes {
+		s, err := core.NewDistributed(int64(size), nil, func(sums, maxima []float64) error { return w.reduce(rank, sums, maxima) })
+		must(t, err)
+		offset := first
+		first += size
+		ranks.Go(func() {
+			run(rank, offset, s, func(f float64) float64 {
+				sum := []float64{f}
+				must(t, w.reduce(rank, sum, nil))
+				return sum[0]
+			})
+		})
+	}
+	ranks.Wait()
+	return w.calls
+}
+
+func TestRanksFindTheSerialSolution(t *testing.T) {
+	const n = 3000
+	for _, method := range []string{"auto", "astral"} {
+		want := serialWells(t, method, n, -1)
+		for _, sizes := range [][]int{{n}, {1000, 2000}, {0, 7, 0, 2993}} {
+			x := make([]float64, n)
+			reductions := spread(t, sizes, func(_, first int, s *core.Solver, total func(float64) float64) {
+				must(t, solveWells(t, s, method, first, total, -1))
+				if copy(x[first:], s.X()); s.Result().Status != problem.Converged {
+					t.Errorf("%s on %v: %v", method, sizes, s.Result().Message)
+				}
+			})
+			for i, v := range want.X() {
+				if math.Abs(x[i]-v) > 1e-5 {
+					t.Fatalf("%s on %v: x[%d] is %v, and serially %v", method, sizes, i, x[i], v)
+				}
+			}
+			if perIteration := reductions / want.Result().Iterations; method == "auto" && perIteration > 12 {
+				t.Errorf("auto on %v: %d reductions an iteration", sizes, perIteration)
+			}
+		}
+	}
+}
+
+func TestOneRankStopsAll(t *testing.T) {
+	spread(t, []int{50, 60, 0}, func(rank, first int, s *core.Solver, total func(float64) float64) {
+		must(t, solveWells(t, s, "auto", first, total, []int{-1, 3, -1}[rank]))
+		if r := s.Result(); r.Status != problem.Stopped || r.Iterations != 3 {
+			t.Errorf("rank %d: %v after %d iterations", rank, r.Status, r.Iterations)
+		}
+	})
+}
+
+func TestAnErrorOnOneRankIsAnErrorOnAll(t *testing.T) {
+	for name, spoil := range map[string]func(s *core.Solver) error{
+		"a NaN in x0":     func(s *core.Solver) error { return s.Start([]float64{math.NaN(), 0}) },
+		"another option":  func(s *core.Solver) error { return errors.Join(s.SetOption("maxcor", 3), s.Start([]float64{0, 0})) },
+		"a failed set-up": func(s *core.Solver) error { return errors.Join(s.Stop(), errors.New("its own")) },
+		"no answer": func(s *core.Solver) error {
+			must(t, s.Start([]float64{0, 0}))
+			_, err := s.Step()
+			must(t, err)
+			_, err = s.Step()
+			return err
+		},
+	} {
+		spread(t, []int{2, 2}, func(rank, first int, s *core.Solver, _ func(float64) float64) {
+			var err error
+			if rank == 1 {
+				err = spoil(s)
+			} else {
+				err = solveWells(t, s, "auto", first, func(f float64) float64 { return f }, -1)
+			}
+			if err == nil {
+				t.Errorf("%s: rank %d has no error", name, rank)
+			}
+		})
+	}
+}
