@@ -22,6 +22,10 @@ CORRAL_SOURCES := go.mod go.sum include/corral.h capi/exports.map \
 # Go's cache does not watch headers outside a package, so the header's checksum goes in the flags.
 HEADER_SUM = $(firstword $(shell cksum include/corral.h))
 
+# The runtime sends the host's threads no signals to preempt them, and keeps the stack room that
+# capi/runtime.go makes for the host's signal handlers.
+GO_RUNTIME := -X runtime.godebugDefault=asyncpreemptoff=1,gcshrinkstackoff=1
+
 # Each library is linked in a scratch folder and then renamed. That drops the header that cgo
 # writes beside its output, and never rewrites a file that a running program has mapped.
 $(CORRAL): $(CORRAL_SOURCES)
@@ -29,7 +33,7 @@ $(CORRAL): $(CORRAL_SOURCES)
 	scratch=$$(mktemp -d build/link.XXXXXX) && trap 'rm -r $$scratch' EXIT && \
 	CGO_ENABLED=1 CGO_CFLAGS='$(CFLAGS) -DCORRAL_HEADER_SUM=$(HEADER_SUM)' \
 	$(GO) build -trimpath -buildvcs=false -buildmode=c-shared -o $$scratch/libcorral.so \
-		-ldflags "-extldflags '-Wl,-soname,$(@F) -Wl,--version-script=$(CURDIR)/capi/exports.map'" ./capi && \
+		-ldflags "$(GO_RUNTIME) -extldflags '-Wl,-soname,$(@F) -Wl,--version-script=$(CURDIR)/capi/exports.map'" ./capi && \
 	mv $$scratch/libcorral.so $@
 	@ln -sf $(@F) $(basename $@)
 

@@ -57,6 +57,9 @@ typedef struct {
     const char *method;
 } setulb_call;
 
+/* Go cannot call a function pointer. */
+int host_allreduce(corral_allreduce_fn allreduce, double *sums, int64_t sum_count, double *maxima, int64_t max_count, uintptr_t data);
+
 /* Zeroed, aligned memory that is refused when there is none. */
 void *host_allocate(size_t bytes);
 void host_free(void *memory);

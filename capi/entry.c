@@ -13,8 +13,32 @@ enum { BUSY = 1, INDEX_BITS = 22, CHUNK = 256, CHUNK_COUNT = (1 << INDEX_BITS) /
 static slot *_Atomic chunks[CHUNK_COUNT];
 static pthread_mutex_t table = PTHREAD_MUTEX_INITIALIZER;
 static slot *free_slots;
-static uintptr_t slot_count;
-static _Thread_local char thread_error[MESSAGE_SIZE];
+static uintptr_t slot_count, live_count;
+
+/* Each thread's last error is under a key. As a thread-local array it would take up the little static
+ * space that the loader has for libraries opened late. */
+static pthread_key_t error_key;
+static bool has_error_key;
+static pthread_once_t error_key_once = PTHREAD_ONCE_INIT;
+
+static void make_error_key(void) { has_error_key = pthread_key_create(&error_key, free) == 0; }
+
+static char *thread_error(bool making) {
+    pthread_once(&error_key_once, make_error_key);
+    char *text = has_error_key ? pthread_getspecific(error_key) : NULL;
+    if (text || !making || !has_error_key) return text;
+    text = calloc(1, MESSAGE_SIZE);
+    if (text && pthread_setspecific(error_key, text) == 0) return text;
+    free(text);
+    return NULL;
+}
+
+bool lock_handles(void) {
+    pthread_mutex_lock(&table);
+    return live_count > 0;
+}
+
+void unlock_handles(void) { pthread_mutex_unlock(&table); }
 
 static slot *slot_of(uintptr_t handle) {
     uintptr_t index = handle >> 1 & ((1 << INDEX_BITS) - 1);
@@ -39,6 +63,7 @@ static slot *take_slot(void) {
 corral_solver *issue_handle(entry *e) {
     pthread_mutex_lock(&table);
     slot *s = take_slot();
+    live_count += s != NULL;
     pthread_mutex_unlock(&table);
     if (!s) {
         refuse(e, CORRAL_ERROR_MEMORY, "out of memory: there is no room for another solver");
@@ -46,6 +71,7 @@ corral_solver *issue_handle(entry *e) {
     }
     s->generation = s->generation % (UINTPTR_MAX >> (INDEX_BITS + 1)) + 1;
     s->solver = e->call.solver;
+    s->runtime = e->runtime;
     s->callbacks = (callbacks){0};
     s->last_error[0] = '\0';
     s->handle = (s->generation << INDEX_BITS | s->index) << 1;
@@ -63,17 +89,26 @@ void retire_handle(entry *e) {
     pthread_mutex_lock(&table);
     s->next_free = free_slots;
     free_slots = s;
+    live_count--;
     pthread_mutex_unlock(&table);
 }
 
-void enter_library(entry *e) {
+static void begin(entry *e) {
     e->slot = NULL;
+    e->runtime = NULL;
     e->call.error = CORRAL_OK;
     guard_enter(&e->guard);
 }
 
+bool enter_library(entry *e) {
+    begin(e);
+    e->runtime = enter_current_runtime();
+    return e->runtime || refuse(e, CORRAL_ERROR_UNSUPPORTED, "this process was forked while the library was at work, and "
+                                                             "the library could not be loaded afresh; fork earlier, or exec");
+}
+
 bool enter(entry *e, corral_solver *solver) {
-    enter_library(e);
+    begin(e);
     if (!solver) return refuse(e, CORRAL_ERROR_HANDLE, "solver is null");
     uintptr_t handle = (uintptr_t)solver, found = handle;
     slot *s = slot_of(handle);
@@ -83,7 +118,9 @@ bool enter(entry *e, corral_solver *solver) {
                                                     : "solver is not a live handle: it was freed, or never created");
     e->slot = s;
     e->call.solver = s->solver;
-    return true;
+    e->runtime = enter_runtime(s->runtime);
+    return e->runtime || refuse(e, CORRAL_ERROR_HANDLE, "solver was inherited through a fork made while the library was "
+                                                        "at work; create another in this process");
 }
 
 bool refuse(entry *e, corral_error error, const char *message) {
@@ -101,18 +138,21 @@ bool given(entry *e, const void *argument, const char *name) {
 
 corral_error leave(entry *e) {
     if (e->call.error) {
-        strcpy(thread_error, e->call.message);
+        char *text = thread_error(true);
+        if (text) strcpy(text, e->call.message);
         if (e->slot) strcpy(e->slot->last_error, e->call.message);
     }
     if (e->slot) {
         uintptr_t held = atomic_load_explicit(&e->slot->handle, memory_order_relaxed);
         atomic_store_explicit(&e->slot->handle, held & ~(uintptr_t)BUSY, memory_order_release);
     }
+    if (e->runtime) leave_runtime();
     guard_leave(&e->guard);
     return e->call.error;
 }
 
 const char *corral_last_error(const corral_solver *solver) {
     const slot *s = slot_of((uintptr_t)solver);
-    return s && s->handle == (uintptr_t)solver ? s->last_error : thread_error;
+    const char *text = s && s->handle == (uintptr_t)solver ? s->last_error : thread_error(false);
+    return text ? text : "";
 }

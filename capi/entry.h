@@ -1,7 +1,7 @@
 /* The way into a solver. Every call on a handle has the form
  *
  *     entry e;
- *     if (enter(&e, solver) && given(&e, pointer, "name")) goSomething(&e.call, ...);
+ *     if (enter(&e, solver) && given(&e, pointer, "name")) IN(e.runtime, goSomething)(&e.call, ...);
  *     return leave(&e);
  */
 #ifndef CORRAL_ENTRY_H
@@ -12,6 +12,7 @@
 
 #include "bridge.h"
 #include "guard.h"
+#include "runtime.h"
 
 typedef struct {
     corral_values_fn values;
@@ -36,6 +37,7 @@ typedef struct slot {
     uintptr_t index, generation;
     struct slot *next_free;
     uintptr_t solver;
+    runtime *runtime; /* the one that made it */
     callbacks callbacks;
     char *texts[TEXT_COUNT];
     char last_error[MESSAGE_SIZE];
@@ -44,11 +46,12 @@ typedef struct slot {
 typedef struct {
     go_call call;
     slot *slot;
+    runtime *runtime;
     guard guard;
 } entry;
 
-/* Begins a call that has no solver yet. */
-void enter_library(entry *e);
+/* Begins a call that has no solver yet. On failure e has the error. */
+bool enter_library(entry *e);
 
 /* Begins a call on a solver, and holds it. On failure e has the error. */
 bool enter(entry *e, corral_solver *solver);
@@ -67,5 +70,9 @@ corral_solver *issue_handle(entry *e);
 
 /* Retires the handle that e holds. */
 void retire_handle(entry *e);
+
+/* Around a fork. The first returns whether any handle is live. */
+bool lock_handles(void);
+void unlock_handles(void);
 
 #endif

@@ -1,4 +1,4 @@
-/* What the library takes from its host process: memory, output and a place for Go's runtime. */
+/* What the library takes from its host process: memory, output and reductions. */
 #define _DEFAULT_SOURCE
 #include <stdatomic.h>
 #include <stdio.h>
@@ -6,7 +6,6 @@
 #include <sys/mman.h>
 
 #include "bridge.h"
-#include "guard.h"
 
 enum { LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
 
@@ -48,8 +47,6 @@ void host_print(const char *text, size_t length) {
     fflush(stdout);
 }
 
-/* The runtime's threads inherit the floating-point state of the thread that loads the library.
- * The runtime's own constructor runs between these two. */
-static guard loader;
-__attribute__((constructor(101))) static void before_runtime(void) { guard_enter(&loader); }
-__attribute__((constructor)) static void after_runtime(void) { guard_leave(&loader); }
+int host_allreduce(corral_allreduce_fn allreduce, double *sums, int64_t sum_count, double *maxima, int64_t max_count, uintptr_t data) {
+    return allreduce(sums, sum_count, maxima, max_count, (void *)data);
+}

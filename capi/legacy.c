@@ -5,11 +5,13 @@
 
 #include "_cgo_export.h"
 #include "guard.h"
+#include "runtime.h"
 
-static void refuse_null(char *task, const char *name) {
+static void refuse(char *task, const char *cause, const char *name) {
     char words[61];
-    snprintf(words, sizeof words, "ERROR: NULL POINTER FOR %-36s", name);
-    memcpy(task, words, 60);
+    int length = snprintf(words, sizeof words, "ERROR: %s%s", cause, name);
+    memset(task, ' ', 60);
+    memcpy(task, words, (size_t)length);
 }
 
 /* Returns the name of an argument that is null and may not be. The bounds may be null if unused. */
@@ -43,11 +45,17 @@ void corral_setulb(int64_t n, int64_t m, double *x, const double *l, const doubl
     };
     const char *missing = null_argument(&call);
     if (missing) {
-        refuse_null(task, missing);
+        refuse(task, "NULL POINTER FOR ", missing);
         return;
     }
     guard saved;
     guard_enter(&saved);
-    goSetulb(&call);
+    runtime *current = enter_current_runtime();
+    if (current) {
+        IN(current, goSetulb)(&call);
+        leave_runtime();
+    } else {
+        refuse(task, "THE LIBRARY COULD NOT BE LOADED AFTER FORK", "");
+    }
     guard_leave(&saved);
 }

@@ -94,7 +94,7 @@ static corral_error open_loop(corral_solver *solver, const double *x, callbacks 
         v->has_product = !!c->product, v->has_hessian = !!c->hessian;
         v->minimax.has_values = !!c->minimax.values, v->minimax.has_jacobian = !!c->minimax.jacobian;
         v->inequalities.has_values = !!c->inequalities.values, v->inequalities.has_jacobian = !!c->inequalities.jacobian;
-        goOpenLoop(&e.call, v);
+        IN(e.runtime, goOpenLoop)(&e.call, v);
     }
     return leave(&e);
 }

@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"fmt"
 	"runtime/cgo"
 
 	"corral/core"
@@ -14,6 +15,23 @@ var kernels = C.CString(core.Kernels())
 
 //export goKernels
 func goKernels() *C.char { return kernels }
+
+//export goThreads
+func goThreads() C.int64_t { return C.int64_t(core.Threads()) }
+
+//export goCreateDistributed
+func goCreateDistributed(call *C.go_call, n C.int64_t, allreduce C.corral_allreduce_fn, data C.uintptr_t) {
+	defer survive(call)
+	solver, err := core.NewDistributed(int64(n), host{}, func(sums, maxima []float64) error {
+		if code := C.host_allreduce(allreduce, address(sums), C.int64_t(len(sums)), address(maxima), C.int64_t(len(maxima)), data); code != 0 {
+			return fmt.Errorf("it returned %d", code)
+		}
+		return nil
+	})
+	if report(call, err); err == nil {
+		call.solver = C.uintptr_t(cgo.NewHandle(solver))
+	}
+}
 
 //export goCreate
 func goCreate(call *C.go_call, n C.int64_t) {

@@ -58,8 +58,11 @@ typedef enum corral_status {
 /* The version of the library that is running, in the form of CORRAL_VERSION. */
 const char *corral_version(void);
 
-/* The vector kernels in use: "avx512", "avx2" or "portable". */
+/* The vector kernels in use: "avx512", "avx2", "neon" or "portable". */
 const char *corral_kernels(void);
+
+/* The most threads that a large bound-constrained solve uses. The result does not depend on it. */
+int64_t corral_threads(void);
 
 /* Why the last failed call on this solver failed. With a null or invalid solver: why the last failed
  * call on this thread did. Never null; the text lasts until the next failure. */
@@ -69,6 +72,17 @@ const char *corral_last_error(const corral_solver *solver);
 
 /* Makes a solver for n variables. On failure *solver is set to null. */
 corral_error corral_create(corral_solver **solver, int64_t n);
+
+/* Replaces each of the sums with its sum over all the ranks and each of the maxima with its maximum, with
+ * the same bits on every rank, and returns 0. Either count may be 0. Unlike other callbacks it runs
+ * inside the library, on the calling thread: it must not throw, longjmp or call the solver. */
+typedef int (*corral_allreduce_fn)(double *sums, int64_t sum_count, double *maxima, int64_t max_count, void *data);
+
+/* Makes a solver for this rank's n variables, which may be none, of a problem with bounds alone. Every
+ * rank gives the same options and the same f, and its own part of the bounds, of x and of the gradient.
+ * Starting, stepping and stopping are collective, and an error or a stop on one rank ends the solve on
+ * all. A rank whose set-up has failed calls corral_stop in place of its first start. */
+corral_error corral_create_distributed(corral_solver **solver, int64_t n, corral_allreduce_fn allreduce, void *data);
 
 /* Frees a solver and every array and text that it lent. Null is allowed. */
 corral_error corral_free(corral_solver *solver);

@@ -98,6 +98,18 @@ module corral_abi
 
   abstract interface
 
+    function c_corral_allreduce_fn(sums, sum_count, maxima, max_count, data) &
+        bind(c)
+      import
+      implicit none
+      real(c_double), intent(inout) :: sums(*)
+      integer(c_int64_t), value :: sum_count
+      real(c_double), intent(inout) :: maxima(*)
+      integer(c_int64_t), value :: max_count
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_allreduce_fn
+    end function c_corral_allreduce_fn
+
     function c_corral_objective_fn(n, x, f, data) &
         bind(c)
       import
@@ -207,6 +219,13 @@ module corral_abi
       type(c_ptr) :: c_corral_kernels
     end function c_corral_kernels
 
+    function c_corral_threads() &
+        bind(c, name="corral_threads")
+      import
+      implicit none
+      integer(c_int64_t) :: c_corral_threads
+    end function c_corral_threads
+
     function c_corral_last_error(solver) &
         bind(c, name="corral_last_error")
       import
@@ -223,6 +242,17 @@ module corral_abi
       integer(c_int64_t), value :: n
       integer(c_int) :: c_corral_create
     end function c_corral_create
+
+    function c_corral_create_distributed(solver, n, allreduce, data) &
+        bind(c, name="corral_create_distributed")
+      import
+      implicit none
+      type(c_ptr), intent(inout) :: solver(*)
+      integer(c_int64_t), value :: n
+      type(c_funptr), value :: allreduce
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_create_distributed
+    end function c_corral_create_distributed
 
     function c_corral_free(solver) &
         bind(c, name="corral_free")
