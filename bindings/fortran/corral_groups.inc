@@ -1,0 +1,120 @@
+! Groups of functions: those of a minimax objective, and the nonlinear constraints. Included by corral.f90.
+
+! Makes the objective the largest of p functions, or with p = 0 a single f again. It drops any maps.
+subroutine set_minimax(self, p, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  integer, intent(in) :: p
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+
+  if (ready(self)) call check(self, c_corral_set_minimax(self%handle, int(p, c_int64_t)))
+  call report(self, stat, errmsg)
+end subroutine set_minimax
+
+! Says that function j depends on x through the product of x with the next sizes(j) rows of a.
+subroutine set_dense_maps(self, sizes, a, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  integer, intent(in) :: sizes(:)
+  real(dp), intent(in) :: a(:, :)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(packed_matrix) :: packed
+
+  call check_extent(self, 'a column of a', size(a, 1, c_int64_t), sum(int(sizes, c_int64_t)))
+  call pack_dense(self, 'a', a, packed)
+  call give_maps(self, int(sizes, c_int64_t), packed)
+  call report(self, stat, errmsg)
+end subroutine set_dense_maps
+
+! The same from compressed rows or columns.
+subroutine set_maps_64(self, sizes, layout, starts, indices, values, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int64_t), intent(in) :: sizes(:), starts(:), indices(:)
+  integer(c_int), intent(in) :: layout
+  real(dp), intent(in) :: values(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(packed_matrix) :: packed
+
+  call pack_indices_64(self, starts, indices, packed)
+  call pack_entries(self, sum(sizes), layout, values, packed)
+  call give_maps(self, sizes, packed)
+  call report(self, stat, errmsg)
+end subroutine set_maps_64
+
+subroutine set_maps_32(self, sizes, layout, starts, indices, values, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int32_t), intent(in) :: sizes(:), starts(:), indices(:)
+  integer(c_int), intent(in) :: layout
+  real(dp), intent(in) :: values(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  type(packed_matrix) :: packed
+
+  call pack_indices_32(self, starts, indices, packed)
+  call pack_entries(self, sum(int(sizes, c_int64_t)), layout, values, packed)
+  call give_maps(self, int(sizes, c_int64_t), packed)
+  call report(self, stat, errmsg)
+end subroutine set_maps_32
+
+subroutine give_maps(self, sizes, a)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int64_t), intent(in) :: sizes(:)
+  type(packed_matrix), intent(in) :: a
+  integer(c_int64_t) :: p
+
+  p = length_of(self, CORRAL_VALUES)
+  if (p > 0) call check_extent(self, 'sizes', size(sizes, kind=c_int64_t), p) ! the library refuses p = 0
+  if (ready(self)) call check(self, c_corral_set_maps(self%handle, sizes, a%layout, a%starts, a%indices, a%values))
+end subroutine give_maps
+
+! Sets lower <= c(x) <= upper, with limits as in set_bounds. With neither side it removes the constraints.
+subroutine set_inequalities(self, lower, upper, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  real(dp), intent(in), optional :: lower(:), upper(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  real(dp), allocatable :: low(:), high(:)
+  integer(c_int64_t) :: q
+
+  q = 0
+  if (present(upper)) q = size(upper, kind=c_int64_t)
+  if (present(lower)) q = size(lower, kind=c_int64_t)
+  call fill_limits(self, q, lower, upper, low, high)
+  if (ready(self)) call check(self, c_corral_set_inequalities(self%handle, q, low, high))
+  call report(self, stat, errmsg)
+end subroutine set_inequalities
+
+! Gives the rows that an open request for a Jacobian needs. Only a minimax objective has lazy gradients.
+subroutine get_wanted(self, request, wanted)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int), intent(in) :: request
+  logical, intent(out) :: wanted(:)
+  real(dp), pointer, contiguous :: lent(:)
+
+  wanted = .true.
+  if (request /= CORRAL_NEED_JACOBIAN) return
+  call borrow(self, CORRAL_WANTED, lent)
+  if (associated(lent)) wanted = lent > 0
+end subroutine get_wanted
+
+! Answers a request for a Jacobian. The library stores it by rows, and rows that are not wanted may be undefined.
+subroutine put_jacobian(self, request, jacobian)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int), intent(in) :: request
+  real(dp), intent(in) :: jacobian(:, :)
+  real(dp), pointer, contiguous :: lent(:), wanted(:)
+  integer(c_int64_t) :: i, n
+
+  wanted => null()
+  if (request == CORRAL_NEED_JACOBIAN) call borrow(self, CORRAL_WANTED, wanted)
+  call borrow(self, merge(CORRAL_JACOBIAN, CORRAL_C_JACOBIAN, request == CORRAL_NEED_JACOBIAN), lent)
+  if (.not. associated(lent)) return
+  n = size(jacobian, 2, c_int64_t)
+  do i = 1, size(jacobian, 1, c_int64_t)
+    if (associated(wanted)) then
+      if (wanted(i) <= 0) cycle
+    end if
+    call copy_vector(jacobian(i, :), lent((i - 1)*n + 1:i*n))
+  end do
+end subroutine put_jacobian

@@ -1,0 +1,125 @@
+! The protocol, which both kinds of loop share. Included by corral.f90.
+
+subroutine start(self, x, given)
+  class(corral_solver), intent(inout) :: self
+  real(dp), intent(in) :: x(:)
+  type(supplies), intent(in) :: given
+  real(dp), allocatable :: packed(:)
+  integer(c_int) :: ignored
+
+  call pack_vector(self, 'x', x, packed)
+  if (.not. ready(self)) return
+  ignored = c_corral_stop(self%handle) ! a solve in progress would refuse the options; there may be none
+  call set_word(self, 'gradient', gradient_word(given))
+  call set_word(self, 'hessian', hessian_word(given))
+  call set_word(self, 'jacobian', merge('separate   ', 'differences', given%c_jacobian))
+  if (ready(self)) call check(self, c_corral_start(self%handle, packed))
+end subroutine start
+
+character(len('differences')) function gradient_word(given)
+  type(supplies), intent(in) :: given
+
+  gradient_word = 'differences'
+  if (given%values) then
+    if (given%jacobian) gradient_word = 'separate'
+  else if (given%gradient) then
+    gradient_word = merge('separate', 'together', given%separate)
+  end if
+end function gradient_word
+
+character(len('products')) function hessian_word(given)
+  type(supplies), intent(in) :: given
+
+  hessian_word = 'none'
+  if (given%product) hessian_word = 'products'
+  if (given%hessian) hessian_word = 'matrix'
+end function hessian_word
+
+! Without this, constraints given with no call of set_inequalities would be ignored in silence.
+subroutine check_groups(self, given)
+  class(corral_solver), intent(inout) :: self
+  type(supplies), intent(in) :: given
+
+  if (.not. ready(self)) return
+  call check_group(self, CORRAL_VALUES, given%values, given%jacobian, 'values', 'set_minimax')
+  call check_group(self, CORRAL_C, given%c, given%c_jacobian, 'c', 'set_inequalities')
+end subroutine check_groups
+
+subroutine check_group(self, which, has_values, has_jacobian, name, setter)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int), intent(in) :: which
+  logical, intent(in) :: has_values, has_jacobian
+  character(*), intent(in) :: name, setter
+
+  if (length_of(self, which) > 0) then
+    if (.not. has_values) call fail(self, CORRAL_ERROR_ARGUMENT, 'after '//setter//', give the argument '//name)
+  else if (has_values .or. has_jacobian) then
+    call fail(self, CORRAL_ERROR_ORDER, 'call '//setter//' before giving '//name//' or its Jacobian')
+  end if
+end subroutine check_group
+
+! A solve that is carried on may have begun with more derivatives than the caller now gives.
+subroutine check_supplied(self, request, given)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int), intent(in) :: request
+  type(supplies), intent(in) :: given
+
+  if (asks(request, CORRAL_NEED_G) .and. .not. given%gradient) call miss('a gradient')
+  if (request == CORRAL_NEED_HESSIAN .and. .not. given%hessian) call miss('hessian')
+  if (request == CORRAL_NEED_PRODUCT .and. .not. given%product) call miss('product')
+  if (request == CORRAL_NEED_JACOBIAN .and. .not. given%jacobian) call miss('jacobian')
+  if (request == CORRAL_NEED_C_JACOBIAN .and. .not. given%c_jacobian) call miss('c_jacobian')
+contains
+  subroutine miss(what)
+    character(*), intent(in) :: what
+
+    call fail(self, CORRAL_ERROR_ARGUMENT, 'this solve began with '//what//', so it needs that to go on')
+  end subroutine miss
+end subroutine check_supplied
+
+! Gives the request that awaits an answer, stepping to one unless peek is set.
+subroutine reopen(self, request, peek)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int), intent(out) :: request
+  logical, intent(in), optional :: peek
+
+  request = CORRAL_DONE
+  if (.not. ready(self)) return
+  if (get_status(self) /= CORRAL_UNFINISHED) return
+  request = int(get_integer(self, CORRAL_REQUEST), c_int)
+  if (.not. is_set(peek) .and. (request == CORRAL_DONE .or. request == CORRAL_NEW_ITERATE)) call advance(self, request)
+end subroutine reopen
+
+! Gives the next request, which is CORRAL_DONE after an error.
+subroutine advance(self, request)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int), intent(out) :: request
+  integer(c_int) :: next(1)
+
+  request = CORRAL_DONE
+  if (ready(self)) call check(self, c_corral_step(self%handle, next))
+  if (self%error == CORRAL_OK) request = next(1)
+end subroutine advance
+
+! Ends the solve as CORRAL_STOPPED, at the best point seen.
+subroutine stop_solve(self, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+
+  if (ready(self)) call check(self, c_corral_stop(self%handle))
+  call report(self, stat, errmsg)
+end subroutine stop_solve
+
+pure logical function asks(request, bits)
+  integer(c_int), intent(in) :: request, bits
+
+  asks = iand(request, bits) /= 0
+end function asks
+
+pure logical function is_set(switch)
+  logical, intent(in), optional :: switch
+
+  is_set = .false.
+  if (present(switch)) is_set = switch
+end function is_set
