@@ -2,6 +2,7 @@ package dense
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
@@ -31,8 +32,8 @@ func NewSpectral(arena *memory.Arena, n int) Spectral {
 // counts as the identity.
 func (s *Spectral) Factor(floor, share float64) Square {
 	n, vectors := len(s.values), s.Matrix
-	squares := Dot(vectors.Data, vectors.Data)
-	if squares-squares != 0 || !(gonum.Implementation{}).Dsyev(lapack.EVCompute, blas.Lower, n, vectors.Data, n, s.values, s.work, len(s.work)) {
+	finite := !slices.ContainsFunc(vectors.Data, func(v float64) bool { return v-v != 0 })
+	if !finite || !(gonum.Implementation{}).Dsyev(lapack.EVCompute, blas.Lower, n, vectors.Data, n, s.values, s.work, len(s.work)) {
 		clear(vectors.Data)
 		for i := range n {
 			*vectors.At(i, i), s.values[i] = 1, 1

@@ -27,10 +27,13 @@ type Solver struct {
 	working []int
 	lambda  []float64 // the working set's multipliers
 	sigma   float64
+	reach   float64 // the length of the step for the highest function alone
+	blur    float64 // a length whose rounding error d may have, beyond that of its own
 
 	norms      []float64 // of the functions' gradients, and of the rows
 	barred     []uint8   // in the working set, or given up on
 	previous   []int
+	shortlist  []int // the constraints that are tried before all are
 	goal, work []float64
 	change     []float64
 }
@@ -43,6 +46,7 @@ func NewSolver(arena *memory.Arena, p *Problem) *Solver {
 		Problem: p, basis: dense.NewBasis(arena, n+1), working: arena.Ints(n + 2)[:0], lambda: arena.Floats(n + 2)[:0],
 		norms: arena.Floats(functions + limits), barred: arena.Bytes(functions + 2*limits), previous: arena.Ints(n + 2),
 		goal: arena.Floats(n + 2), work: arena.Floats(n + 2), change: arena.Floats(n + 1),
+		shortlist: arena.Ints(shortlistShare * (n + 1))[:0],
 	}
 }
 
@@ -58,10 +62,20 @@ func (s *Solver) Forget() { s.working = s.working[:0] }
 // Solve reports whether it found a solution. It does not if the constraints are inconsistent.
 func (s *Solver) Solve() bool {
 	s.measure()
-	s.rebuild()
-	solved := false
-	for range 20*(len(s.Step)+10) + len(s.barred) {
-		s.formStep()
+	if !s.rebuild() {
+		s.publish()
+		return false
+	}
+	s.Level, s.shortlist, s.blur = 0, s.shortlist[:0], 1e-14*s.reach
+	solved, idle := false, 0
+	for range 100*(len(s.Step)+10) + min(len(s.barred), 10000) {
+		before := s.Level
+		// At a degenerate solution, rounding alone would go on choosing constraints to exchange.
+		if s.formStep(); math.Abs(s.Level-before) > 1e-15*s.sigma*s.sigma {
+			idle = 0
+		} else if idle++; idle%(2*len(s.Step)+10) == 0 {
+			s.blur = min(1e3*s.blur, s.reach)
+		}
 		c, excess := s.mostViolated()
 		if solved = c < 0; solved || !s.admit(c) && excess > 1e5 {
 			break
@@ -87,24 +101,14 @@ func (s *Solver) measure() {
 }
 
 // rebuild factors the last working set, after the function that is highest at d = 0, and drops
-// from it until the multipliers are positive.
-func (s *Solver) rebuild() {
+// from it until the multipliers are positive. It fails if that function's gradient overflows.
+func (s *Solver) rebuild() bool {
 	previous := s.previous[:copy(s.previous, s.working)]
 	clear(s.barred)
 	s.working, s.lambda, s.basis.Size = s.working[:0], s.lambda[:0], 0
-	first := -1
-	for j, tilt := range s.Tilts {
-		if tilt > 0 && (first < 0 || s.Offsets[j]/tilt > s.Offsets[first]/s.Tilts[first]) {
-			first = j
-		}
+	if !s.enterHighest() {
+		return false
 	}
-	a := s.work[:len(s.Step)]
-	s.Normal(a, first)
-	s.whiten(a)
-	if s.sigma = math.Sqrt(dense.Dot(a, a)) / s.Tilts[first]; s.sigma == 0 {
-		s.sigma = 1
-	}
-	s.enter(first)
 	for _, c := range previous {
 		if s.barred[c] == 0 && !math.IsInf(s.Offset(c), -1) {
 			s.enter(c)
@@ -120,10 +124,30 @@ func (s *Solver) rebuild() {
 		}
 		if worst < 0 {
 			copy(s.lambda, goal)
-			return
+			return true
 		}
 		s.leave(worst)
 	}
+}
+
+// enterHighest begins the working set, and takes the scales of the problem from its first member.
+func (s *Solver) enterHighest() bool {
+	first := -1
+	for j, tilt := range s.Tilts {
+		if tilt > 0 && (first < 0 || s.Offsets[j]/tilt > s.Offsets[first]/s.Tilts[first]) {
+			first = j
+		}
+	}
+	a := s.work[:len(s.Step)]
+	s.Normal(a, first)
+	s.whiten(a)
+	if s.sigma = math.Sqrt(dense.Dot(a, a)) / s.Tilts[first]; s.sigma == 0 {
+		s.sigma = 1
+	}
+	s.unwhiten(a)
+	s.reach = math.Sqrt(dense.Dot(a, a)) / s.Tilts[first]
+	_, entered := s.enter(first)
+	return entered
 }
 
 // enter adds a constraint with no multiplier if it is independent. Otherwise it returns the
@@ -215,31 +239,6 @@ func (s *Solver) findLevel() {
 		}
 	}
 	s.Level = s.value(best, s.Step) / s.tilt(best)
-}
-
-// mostViolated returns the constraint that d is furthest outside, or −1, and by how many times its
-// rounding error.
-func (s *Solver) mostViolated() (worst int, excess float64) {
-	worst, size, distance := -1, math.Sqrt(dense.Dot(s.Step, s.Step)), 0.0
-	functions := len(s.Offsets)
-	floor := 0.0 // the rounding error of t
-	for _, c := range s.working {
-		if tilt := s.tilt(c); tilt > 0 {
-			floor = max(floor, min(1, tilt)*(math.Abs(s.Offset(c))+s.norms[c]*size)/tilt)
-		}
-	}
-	for c, barred := range s.barred {
-		offset := s.Offset(c)
-		if barred != 0 || math.IsInf(offset, -1) {
-			continue
-		}
-		norm, tilt := s.norms[min(c, (c+functions)/2)], s.tilt(c) // the two sides of a limit share one
-		over := s.value(c, s.Step) - tilt*s.Level
-		if rounding := 1e-14 * (math.Abs(offset) + norm*size + tilt*floor); over > rounding && over > distance*norm {
-			worst, distance, excess = c, over/norm, over/rounding
-		}
-	}
-	return worst, excess
 }
 
 // admit brings a violated constraint into the working set, and reports whether it could.
