@@ -43,6 +43,7 @@ type system struct {
 	warm     bool
 	fresh    bool // the monitor has yet to begin in this phase
 	measured bool // the loop has an origin with multipliers
+	passed   bool // the iterate before this one passed the test of convergence
 	nudges   int
 }
 
@@ -170,7 +171,7 @@ func (y *system) pose(request problem.Request) {
 	s := y.solve
 	switch {
 	case request&y.objective.needValues != 0 && s.result.Evaluations > 0 && s.spent():
-	case request == problem.NeedC && y.stage != firstConstraints && s.late():
+	case (request == problem.NeedC && y.stage != firstConstraints || request == problem.NeedHessian) && s.late():
 		y.finish(problem.MaxTime, programEndings[problem.MaxTime])
 	default:
 		s.request, s.hessian.given = request, false
@@ -209,7 +210,7 @@ func (y *system) choosePhase() {
 	violation := y.fence.Largest()
 	switch {
 	case math.IsNaN(violation) && y.nudges > 0:
-		y.finish(problem.Infeasible, leastViolation)
+		y.conclude()
 	case math.IsNaN(violation):
 		y.finish(problem.NotFinite, "a constraint is not finite at the starting point; start where they all are")
 	case violation > 0:
@@ -225,7 +226,7 @@ func (y *system) open() {
 	if frame := &y.solve.frame; y.fresh {
 		frame.Reading, frame.Steepest, frame.Largest = run.Reading{}, 0, 1
 	}
-	y.stage = opening
+	y.stage, y.passed = opening, false
 	y.loop().Begin(y.warm && !y.seeking)
 }
 
@@ -277,6 +278,7 @@ func (y *system) persist(a state.Archive) {
 	a.Bool("system.warm", &y.warm)
 	a.Bool("system.fresh", &y.fresh)
 	a.Bool("system.measured", &y.measured)
+	a.Bool("system.passed", &y.passed)
 	a.Int("system.nudges", &y.nudges)
 	a.Floats("system.lower", y.set.Lower)
 	a.Floats("system.upper", y.set.Upper)

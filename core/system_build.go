@@ -174,7 +174,7 @@ func (y *system) buildMetric() descent.Metric {
 // the objective's gradient has a part in that; here the objective is not evaluated until it may be.
 func (y *system) buildSeeker() descent.Planner {
 	if y.method == "pmt" || y.method == "gqp1" {
-		return minimax.NewPPP(&y.arena, y.seeker, minimax.Identity{}, false)
+		return feasible.NewPMT(&y.arena, y.seeker)
 	}
 	return descent.NewSQP(&y.arena, y.seeker, y.pairs)
 }

@@ -77,17 +77,18 @@ func (y *system) passedOver() bool {
 func (y *system) decide() {
 	s := y.solve
 	frame, options := &s.frame, &s.options
-	converged := s.monitor.Converged(frame, options.GradientTol, y.doubt()) && !y.passedOver()
+	converged := s.monitor.Converged(frame, options.GradientTol, y.doubt()) && !y.passedOver() && y.loop().OnKink(options.GradientTol)
 	if y.seeking {
 		converged = s.monitor.Converged(frame, seekingTol, 0) && -y.seeker.Solver.Level <= seekingTol*frame.F
 	}
+	confirmed := y.confirm(converged)
 	switch {
 	case y.seeking && frame.F <= 0:
 		y.measured = false
 		y.choosePhase()
 	case converged && y.coarse():
 		y.sharpen()
-	case converged:
+	case confirmed:
 		y.conclude()
 	case !y.seeking && s.monitor.Unbounded(frame):
 		y.finish(problem.Unbounded, "the objective seems to fall without limit; check its sign, or add bounds")
@@ -100,9 +101,18 @@ func (y *system) decide() {
 	}
 }
 
+// confirm asks that two iterates in a row pass. The steps so far may have seen only stiff directions,
+// and one more, along what is left of the gradient, shows whether that lies on a plateau.
+func (y *system) confirm(passes bool) bool {
+	s, before := y.solve, y.passed
+	y.passed = passes
+	last := float64(s.result.Iterations) >= s.options.MaxIterations
+	return passes && (before || last || y.seeking || len(y.fence.List) == 0 || s.frame.Optimality == 0)
+}
+
 // sharpen turns to central differences, from this iterate on.
 func (y *system) sharpen() {
-	y.central, y.warm, y.objective.hasJacobian = true, true, false
+	y.central, y.warm, y.objective.hasJacobian = true, y.warm || !y.seeking, false
 	y.open()
 }
 
@@ -116,12 +126,20 @@ func (y *system) afterFailedSearch() {
 		y.adoptBest()
 		y.warm, y.measured, y.objective.hasJacobian = true, false, false
 		y.open()
-	case y.seeking || !y.passedOver() && s.monitor.Settled(&s.frame, s.options.GradientTol, y.doubt()):
+	case y.seeking || !y.passedOver() && y.settled():
 		y.conclude()
 	default:
 		y.finish(problem.Stalled, "progress ended before the optimality test was met; a gradient may be wrong, a function noisy, "+
 			"the variables badly scaled, or the constraints degenerate here: check and rescale them, or raise gtol")
 	}
+}
+
+// settled is the test for a run that can go no further. Where the Lagrangian is flat in some
+// direction, curvature gives no scale; but the gradients that the multipliers cancel do.
+func (y *system) settled() bool {
+	s := y.solve
+	tol := s.options.GradientTol
+	return y.passed || s.monitor.Settled(&s.frame, tol, y.doubt()) || s.frame.Optimality+y.doubt() <= tol*y.main.Pressure()
 }
 
 func (y *system) conclude() {
@@ -145,7 +163,9 @@ func (y *system) conclude() {
 // nudge seeks again from a point beside the least infeasible.
 func (y *system) nudge() {
 	frame := &y.solve.frame
-	y.collectMultipliers()
+	if y.nudges == 0 || frame.F <= y.best.value {
+		y.collectMultipliers()
+	}
 	size := nudgeSizes[y.nudges] * max(1, frame.Size)
 	y.nudges++
 	for j, x := range y.best.x {

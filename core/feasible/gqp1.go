@@ -7,6 +7,7 @@ import (
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
+	"corral/core/internal/sparse"
 	"corral/core/internal/state"
 )
 
@@ -30,7 +31,7 @@ func NewGQP1(arena *memory.Arena, l *descent.Loop) descent.Planner {
 func (g *gqp1) Learn() { g.plain = false }
 
 func (g *gqp1) Begin(bool) {
-	g.Reset()
+	g.pmt.Begin(false)
 	g.plain = false
 }
 
@@ -48,14 +49,14 @@ func (g *gqp1) Plan(bool) run.Event {
 	// Along −Δh the objective's model is least at τ = −1/γ, and falls all the way there.
 	length := g.room(objective)
 	dense.AddScaled(g.Direction, g.turn, -length)
-	g.Rate = g.modelAt(objective)
+	g.Rate = g.modelAt(objective) * g.unit(objective)
 	return 0
 }
 
-// modelAt returns f̃ of a row at the direction.
+// modelAt returns f̃ of a row at the direction, in the row's unit.
 func (g *gqp1) modelAt(row int) float64 {
 	m, h := &g.Loop.Model, g.Direction
-	return m.Offsets[row] + dense.Dot(m.Gradient(row), h) + dense.Dot(h, h)/2
+	return (m.Offsets[row]+dense.Dot(m.Gradient(row), h))/g.unit(row) + dense.Dot(h, h)/2
 }
 
 // findTurn is Step 2: it projects the gradient of the objective's model on the directions that keep
@@ -74,15 +75,15 @@ func (g *gqp1) findTurn() int {
 				*kind = c
 				continue
 			}
-			dense.AddScaled(column, l.Model.Gradient(*kind), -1)
+			dense.AddScaled(column, l.Model.Gradient(*kind), -g.unit(c)/g.unit(*kind))
 		}
 		g.basis.Add()
 	}
 	if min(first[0], first[1]) < 0 {
 		return -1
 	}
-	copy(g.turn, l.Model.Gradient(first[0]))
-	dense.AddScaled(g.turn, g.Direction, 1)
+	copy(g.turn, g.Direction)
+	dense.AddScaled(g.turn, l.Model.Gradient(first[0]), 1/g.unit(first[0]))
 	for range 2 {
 		for k := range g.basis.Size {
 			q := g.basis.Q.Row(k, len(g.turn))
@@ -96,11 +97,13 @@ func (g *gqp1) findTurn() int {
 // below 0, no other term of the objective above the active one, and the limits.
 func (g *gqp1) room(objective int) float64 {
 	l, h := g.Loop, g.Direction
-	squares, size := dense.Dot(g.turn, g.turn), math.Sqrt(dense.Dot(l.Model.Gradient(objective), l.Model.Gradient(objective)))
+	squares, size := dense.Dot(g.turn, g.turn), sparse.Norm(l.Model.Gradient(objective))/g.unit(objective)
 	if squares <= 1e-24*size*size {
 		return 0
 	}
-	slopeOf := func(row int) float64 { return -dense.Dot(l.Model.Gradient(row), g.turn) - dense.Dot(h, g.turn) }
+	slopeOf := func(row int) float64 {
+		return -dense.Dot(l.Model.Gradient(row), g.turn)/g.unit(row) - dense.Dot(h, g.turn)
+	}
 	length, top, topSlope := 1.0, g.modelAt(objective), slopeOf(objective)
 	for j, offset := range l.Model.Offsets {
 		switch value, slope := g.modelAt(j), slopeOf(j); {
@@ -139,5 +142,5 @@ func (g *gqp1) roomInLimits() float64 {
 
 func (g *gqp1) Persist(a state.Archive) {
 	a.Bool("gqp1.plain", &g.plain)
-	g.Line.Persist(a)
+	g.pmt.Persist(a)
 }

@@ -46,9 +46,10 @@ func NewGQP2(arena *memory.Arena, l *descent.Loop, exact bool) descent.Planner {
 	return g
 }
 
-func (g *gqp2) Begin(bool) {
+func (g *gqp2) Begin(warm bool) {
 	l := g.Loop
-	g.hessians.reset()
+	g.hessians.begin(warm)
+	g.corrector.Forget()
 	g.plain = false
 	l.Weights[slices.Index(l.Model.Offsets, 0)] = 1
 }
@@ -100,7 +101,7 @@ func (g *gqp2) aim() {
 	for j := l.Fenced(); j < len(l.Trial); j++ {
 		l.Model.Tilts[j] = tiltShare * sparse.Norm(l.Model.Gradient(j)) / steepness
 	}
-	g.pmt.Plan(false)
+	g.findDirection()
 	g.aimed = true
 }
 

@@ -2,11 +2,14 @@ package feasible
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/dense"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
 	"corral/core/internal/state"
 )
 
@@ -44,6 +47,13 @@ func (h *hessians) multiply(row int, v []float64) []float64 {
 		h.product[i] = sign * dense.Dot(matrix.Row(i, len(v)), v)
 	}
 	return h.product
+}
+
+// begin keeps the estimates of an earlier run, if there are any and the start is warm.
+func (h *hessians) begin(warm bool) {
+	if !warm || h.exact || sparse.Norm(h.data) == 0 {
+		h.reset()
+	}
 }
 
 // reset starts the estimates. The thesis takes each as the identity, which makes a straight constraint
@@ -107,8 +117,13 @@ func (h *hessians) learn() {
 func (h *hessians) update(row int) {
 	l, s := h.loop, h.loop.Step
 	matrix, _, sign := h.of(row)
-	product, before := h.multiply(row, s), l.Model.Gradient(row)
-	for i, slope := range l.GradientOf(l.TermOf(row)) {
+	before, after := l.Model.Gradient(row), l.GradientOf(l.TermOf(row))
+	if slices.EqualFunc(before, after, func(a, b float64) bool { return a == sign*b }) {
+		// The function looks linear. An update would correct only one direction, and only to rounding.
+		simd.Scale(matrix.Data, matrix.Data, 0.1)
+	}
+	product := h.multiply(row, s)
+	for i, slope := range after {
 		h.miss[i] = slope - sign*(before[i]+product[i])
 	}
 	along, squares := dense.Dot(h.miss, s), dense.Dot(s, s)

@@ -3,6 +3,7 @@ package descent
 import (
 	"math"
 
+	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/simplex"
 	"corral/core/internal/sparse"
@@ -19,7 +20,7 @@ type Corrector struct {
 	loop    *Loop
 	problem simplex.Problem
 	solver  *simplex.Solver
-	from    []float64
+	total   []float64 // the step from the origin, corrected
 	round   int
 	worst   float64 // the last violation, in units of x
 }
@@ -28,7 +29,7 @@ type Corrector struct {
 func (c *Corrector) Allocate(arena *memory.Arena, l *Loop) {
 	n, floor, limits := len(l.Origin), l.Fenced()-1, len(l.Model.Lower)
 	rows := len(l.Trial) - floor // the floor's gradient is 0, and stands for the objective
-	c.loop, c.from = l, arena.Floats(n)
+	c.loop, c.total = l, arena.Floats(n)
 	c.problem = simplex.Problem{
 		Gradients: l.Model.Gradients[floor*n:], Offsets: arena.Floats(rows), Tilts: arena.Floats(rows),
 		A: l.Model.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits),
@@ -36,6 +37,9 @@ func (c *Corrector) Allocate(arena *memory.Arena, l *Loop) {
 	c.problem.Tilts[0] = 1
 	c.solver = simplex.NewSolver(arena, &c.problem)
 }
+
+// Forget drops the working set, so that a run owes nothing to the one before.
+func (c *Corrector) Forget() { c.solver.Forget() }
 
 // Reset is for a new trial.
 func (c *Corrector) Reset() { c.round, c.worst = 0, math.Inf(1) }
@@ -88,8 +92,13 @@ func (c *Corrector) move(longest float64) bool {
 		}
 		p.Lower[i], p.Upper[i] = l.Model.Lower[i]-value, l.Model.Upper[i]-value
 	}
-	copy(c.from, l.Frame.X)
-	return c.solver.Solve() && sparse.Norm(c.solver.Step) <= longest && l.Set.Move(l.Frame.X, c.from, c.solver.Step, 1)
+	if !c.solver.Solve() || sparse.Norm(c.solver.Step) > longest {
+		return false
+	}
+	// The move is made from the origin, since one from outside the bounds could stop a rounding error short.
+	copy(c.total, l.Step)
+	dense.AddScaled(c.total, c.solver.Step, 1)
+	return l.Place(c.total, 1) == Try
 }
 
 // Persist visits the corrector.

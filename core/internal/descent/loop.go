@@ -87,6 +87,7 @@ type Loop struct {
 	Step, Change         []float64 // for Learn: s, and the change in Slope at the same weights
 
 	saved    [2][]float64 // the groups' values at the origin
+	measured [2][]float64 // the Weights and Multipliers that the frame's Reading rests on
 	ranking  []float64
 	stage    stage
 	trials   int
@@ -111,6 +112,7 @@ func (l *Loop) Allocate(arena *memory.Arena) {
 	l.Origin, l.Slope, l.Step, l.Change = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
 	l.Trial, l.Weights, l.Multipliers, l.ranking = arena.Floats(rows), arena.Floats(rows), arena.Floats(limits), arena.Floats(rows)
 	l.saved = [2][]float64{arena.Floats(len(l.Goal.Values)), arena.Floats(len(l.Fence.Values))}
+	l.measured = [2][]float64{arena.Floats(rows), arena.Floats(limits)}
 }
 
 // Fenced returns the first row of the fence.
@@ -156,7 +158,7 @@ func (l *Loop) save() {
 	copy(l.saved[1], l.Fence.Values)
 }
 
-// Retreat puts the origin back in the frame, and its values in the groups.
+// Retreat puts the origin back in the frame, its values in the groups, and the multipliers that measured it.
 func (l *Loop) Retreat() {
 	if l.stage == beginning {
 		return
@@ -164,6 +166,8 @@ func (l *Loop) Retreat() {
 	copy(l.Frame.X, l.Origin)
 	copy(l.Goal.Values, l.saved[0])
 	copy(l.Fence.Values, l.saved[1])
+	copy(l.Weights, l.measured[0])
+	copy(l.Multipliers, l.measured[1])
 	l.Frame.F = l.Value
 }
 
@@ -203,6 +207,7 @@ func (l *Loop) displaced() bool {
 func (l *Loop) giveUp() run.Event {
 	if l.Retreat(); l.retried {
 		l.stage = atIterate
+		l.remeasure()
 		return run.Stuck
 	}
 	l.retried, l.replans = true, true
@@ -234,7 +239,16 @@ func (l *Loop) judgeGoal() run.Event {
 		l.stage = widening
 		return l.Goal.WantGradients
 	default:
+		l.observeRise(change)
 		return l.carryOut(l.Planner.Judge(change))
+	}
+}
+
+// observeRise lets a failed trial show the scale of a smooth goal, which at a start that cannot be
+// bettered nothing else does. A kink would add a rise that is not curvature.
+func (l *Loop) observeRise(change float64) {
+	if l.retried && len(l.Goal.List) == 1 && !l.Seeking && l.Frame.FirstCurvature == 0 {
+		l.Frame.ObserveValue(change, dense.Dot(l.Model.Gradient(0), l.Step), dense.Dot(l.Step, l.Step))
 	}
 }
 
@@ -295,6 +309,8 @@ func (l *Loop) plan(resumed bool) run.Event {
 		return l.carryOut(l.Planner.Propose())
 	}
 	l.stage, l.Frame.Reading = atIterate, l.read()
+	copy(l.measured[0], l.Weights)
+	copy(l.measured[1], l.Multipliers)
 	return run.Advanced
 }
 
@@ -321,6 +337,8 @@ func (l *Loop) Persist(a state.Archive) {
 	a.Floats("loop.trial", l.Trial)
 	a.Floats("loop.weights", l.Weights)
 	a.Floats("loop.multipliers", l.Multipliers)
+	a.Floats("loop.measuredWeights", l.measured[0])
+	a.Floats("loop.measuredMultipliers", l.measured[1])
 	a.Floats("loop.step", l.Step)
 	a.Floats("loop.slope", l.Slope)
 	a.Floats("loop.goal", l.saved[0])

@@ -76,6 +76,15 @@ func (l *Loop) highestRow() (top int) {
 // Steepness returns the largest entry of the gradient of the goal's largest term.
 func (l *Loop) Steepness() float64 { return sparse.Norm(l.Model.Gradient(l.highestRow())) }
 
+// Pull returns the slope by which to size a step when no curvature is known. That is the steepness,
+// unless such a step has failed: the constraints may then be taking up nearly all of the gradient.
+func (l *Loop) Pull() float64 {
+	if f := l.Frame; l.retried && f.FirstCurvature == 0 && f.Optimality > 0 && len(l.Goal.List) == 1 {
+		return f.Optimality
+	}
+	return l.Steepness()
+}
+
 // Rounding estimates the rounding error of a row's term.
 func (l *Loop) Rounding(row int) float64 {
 	_, term := l.TermOf(row)
@@ -154,6 +163,23 @@ func (l *Loop) read() run.Reading {
 		r.Optimality = 0 // all that is left is the rounding of the sum
 	}
 	return r
+}
+
+// Pressure returns the size of the goal's weighted gradients, in the variables that no bound holds.
+func (l *Loop) Pressure() (sum float64) {
+	for j, weight := range l.Weights[:len(l.Goal.List)] {
+		if weight == 0 {
+			continue
+		}
+		largest := 0.0
+		for i, slope := range l.Model.Gradient(j) {
+			if l.Multipliers[i] == 0 {
+				largest = max(largest, math.Abs(slope))
+			}
+		}
+		sum += weight * largest
+	}
+	return sum
 }
 
 // Blur estimates how much the rounding of the terms that have weight moves the goal.

@@ -45,7 +45,7 @@ func (s *Secant) Reset() { s.hessian.Reset(s.loop.FirstCurvature()) }
 // FirstCurvature makes the first step as long as x, whatever the scale of the goal. When seeking, it
 // lets the step reach 0 by the linear model.
 func (l *Loop) FirstCurvature() float64 {
-	slope := l.Steepness()
+	slope := l.Pull()
 	curvature := slope / max(1, l.Frame.Size)
 	switch {
 	case !(curvature > 0):
