@@ -31,7 +31,9 @@ class Constraints:
         self.inequalities = Inequalities([part for part in parts if isinstance(part, Inequality)])
         if rows := [part for part in parts if isinstance(part, _Rows)]:
             matrices, lower, upper = zip(*rows, strict=True)
-            with renaming({"the rows' lower": "the linear constraints' lb", "the rows' upper": "their ub"}):
+            with renaming(
+                {"the rows' lower": "the linear constraints' lb", "the rows' upper": "the linear constraints' ub"}
+            ):
                 set_rows(handle, stack(matrices), np.concatenate(lower), np.concatenate(upper))
         if self.inequalities.parts:
             handle.set_option("jacobian", self.inequalities.jacobian_mode())

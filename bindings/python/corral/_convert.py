@@ -54,7 +54,9 @@ def as_vector(value: object, name: str, size: int | None = None) -> Vector:
 
 def as_doubles(vector: Vector) -> Any:
     """Return a `const double *` that keeps its memory alive."""
-    return double_pointer(vector if vector.flags.carray else np.array(vector, order="C"))
+    # A result of np.broadcast_arrays can be flagged as writable and still lend its memory only for reading.
+    in_place = vector.flags.carray and not vector.data.readonly
+    return double_pointer(vector if in_place else np.array(vector, order="C"))
 
 
 def as_text(value: object, name: str) -> bytes:

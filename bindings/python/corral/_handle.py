@@ -8,7 +8,7 @@ import numpy as np
 
 from corral._abi import Array, Integer, Status, Text
 from corral._convert import Vector, as_doubles, as_number, as_text, char_pointer
-from corral._errors import CorralError, InternalError, error_for
+from corral._errors import CorralError, InternalError, error_for, renaming
 from corral._library import library
 
 
@@ -50,7 +50,8 @@ class Handle:
         return self._request.value
 
     def set_bounds(self, lower: Vector, upper: Vector) -> None:
-        self.call("corral_set_bounds", as_doubles(lower), as_doubles(upper))
+        with renaming({"lower[": "the bounds' lower[", "upper[": "the bounds' upper["}):
+            self.call("corral_set_bounds", as_doubles(lower), as_doubles(upper))
 
     def set_option(self, name: str, value: object) -> None:
         key = as_text(name, "the name of an option")

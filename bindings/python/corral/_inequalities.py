@@ -12,6 +12,12 @@ from corral._handle import Handle
 from corral._matrix import as_dense
 from corral._objective import gradient_mode
 
+_NAMES = {
+    "the inequalities' lower": "the nonlinear constraints' lb",
+    "the inequalities' upper": "the nonlinear constraints' ub",
+    "as a row": "as a LinearConstraint",
+}
+
 
 @dataclasses.dataclass(frozen=True)
 class Inequality:
@@ -67,8 +73,7 @@ class Inequalities:
 
     def resize(self, handle: Handle, sizes: list[int]) -> None:
         lower, upper = self.limits(sizes)
-        names = {"the inequalities' lower": "the nonlinear constraints' lb", "the inequalities' upper": "their ub"}
-        with renaming(names | {"give it as a row": "give it as a LinearConstraint"}):
+        with renaming(_NAMES):
             handle.call("corral_set_inequalities", lower.size, as_doubles(lower), as_doubles(upper))
         self.sizes = sizes
 

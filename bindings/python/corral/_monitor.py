@@ -39,8 +39,10 @@ class Monitor:
         self._constrained, self._history = constrained, array.array("d")
 
     def iterate(self, handle: Handle) -> None:
-        real = handle.real
-        row = real(_VALUE), real(_OPTIMALITY), real(_VIOLATION) if self._constrained else 0.0
+        if self._constrained:
+            row = handle.real(_VALUE), handle.real(_OPTIMALITY), handle.real(_VIOLATION)
+        else:  # iterations can be so quick here that each foreign call shows
+            row = handle.f.item(), handle.real(_OPTIMALITY), 0.0
         self._history.extend(row)
         if self._disp:
             _show(handle, Text.PROGRESS_LINE)
@@ -65,7 +67,7 @@ class Monitor:
 
     def _advance_bar(self, value: float, optimality: float, violation: float) -> None:
         if self._bar is None:
-            self._bar = _tqdm()(desc="corral", initial=len(self._history) // len(HISTORY) - 1)
+            self._bar = _tqdm()(desc="corral", initial=len(self.history()) - 1)
         text = f"f={value:.8g}, optimality={optimality:.1e}" + (f", violation={violation:.1e}" if violation else "")
         self._bar.set_postfix_str(text, refresh=False)
         self._bar.update()

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from corral._abi import Integer, Status
 from corral._callback import Observer, as_observer
 from corral._convert import as_doubles, as_vector
-from corral._errors import InputError, StateError
+from corral._errors import InputError, StateError, renaming
 from corral._handle import Handle
 from corral._matrix import as_matrix
 from corral._monitor import Monitor
@@ -18,6 +18,8 @@ from corral._options import Options, apply_options, set_method
 from corral._request import NEED_PRODUCT
 from corral._result import QPResult, read_qp_result
 from corral._rows import as_limits, set_rows
+
+_ROW_LIMITS = {"the rows' lower": "l", "the rows' upper": "u"}
 
 
 class QPSolver:
@@ -54,7 +56,8 @@ class QPSolver:
         self._handle.call("corral_set_linear", as_doubles(linear))
         self.set_bounds(lb, ub)
         if A is not None:
-            set_rows(self._handle, A, l, u)
+            with renaming(_ROW_LIMITS):
+                set_rows(self._handle, A, l, u)
         elif l is not None or u is not None:
             raise InputError("l and u limit the rows of A, which is None; the bounds on x are lb and ub")
 
@@ -64,11 +67,13 @@ class QPSolver:
 
     def set_bounds(self, lb: ArrayLike | None, ub: ArrayLike | None) -> None:
         """Replace the bounds on x. None means no bound on that side."""
-        self._handle.call("corral_set_bounds", *as_limits(lb, ub, self._handle.n, "variables"))
+        with renaming({"lower[": "lb[", "upper[": "ub["}):
+            self._handle.call("corral_set_bounds", *as_limits(lb, ub, self._handle.n, "variables"))
 
     def set_row_bounds(self, l: ArrayLike | None, u: ArrayLike | None) -> None:
         """Replace the limits on Ax. None means no limit on that side."""
-        self._handle.call("corral_set_row_bounds", *as_limits(l, u, self._handle.integer(Integer.ROWS), "rows"))
+        with renaming(_ROW_LIMITS):
+            self._handle.call("corral_set_row_bounds", *as_limits(l, u, self._handle.integer(Integer.ROWS), "rows"))
 
     def set_options(self, options: Options) -> None:
         """Change options. Only the limits, the tolerances, disp and progress may change during a solve."""

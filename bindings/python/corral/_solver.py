@@ -2,7 +2,7 @@
 
 import abc
 import copy
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -25,6 +25,10 @@ R = TypeVar("R", bound=Result)
 
 class BaseSolver(abc.ABC, Generic[R]):
     """What Solver and MinimaxSolver share."""
+
+    _exchange: Exchange
+    _running = False
+    _lazy = False  # whether run passes indices to jac
 
     def ask(self) -> Request | None:
         """Return the open request, or None once the solve has ended. Asking again gives the same.
@@ -143,7 +147,7 @@ class BaseSolver(abc.ABC, Generic[R]):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_running": False}
 
-    def __copy__(self) -> "BaseSolver[R]":
+    def __copy__(self) -> Self:
         return copy.deepcopy(self)  # two solvers must not share one solve
 
     def __repr__(self) -> str:
@@ -160,8 +164,6 @@ class BaseSolver(abc.ABC, Generic[R]):
         start = as_vector(x0, "x0")
         with renaming({"n is": "the length of x0 is"}):
             handle = Handle(start.size)
-        self._running: bool = False
-        self._lazy: bool = False
         set_method(handle, method)
         if bounds is not None:
             handle.set_bounds(*as_bounds(bounds, start.size))
