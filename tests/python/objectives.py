@@ -48,6 +48,7 @@ class Recorded:
         return answer
 
 
-def fingerprint(result):
-    """Everything in a result, down to the bits."""
-    return {key: value.tobytes() if isinstance(value, np.ndarray) else value for key, value in result.items()}
+def fingerprint(result, *, history=True):
+    """Everything in a result, down to the bits. A checkpoint file does not hold the history."""
+    fields = {key: value for key, value in result.items() if history or key != "history"}
+    return {key: value.tobytes() if isinstance(value, np.ndarray) else value for key, value in fields.items()}

@@ -1,5 +1,6 @@
 """Corral with SciPy's objects, and inside SciPy."""
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -38,6 +39,16 @@ def test_tol_options_and_callback_pass_through_scipy():
     assert result.optimality < 1e-9
 
 
-def test_constraints_are_refused_rather_than_dropped():
-    with pytest.raises(corral.UnsupportedError, match="constraints"):
-        optimize.minimize(sum, [1, 2], method=corral.scipy_method, constraints=optimize.LinearConstraint([1, 1], 0, 1))
+@pytest.mark.parametrize("lower", [-1.0, np.full(N, -1.0)])
+def test_bounds_of_arrays_that_scipy_has_broadcast(lower):
+    """SciPy 1.10 broadcasts even sides of one shape, which leaves them flagged as writable but read-only as buffers."""
+    bounds = optimize.Bounds(lower, np.ones(N))
+    bounds.lb, bounds.ub = (side[0] for side in np.broadcast_arrays(bounds.lb, bounds.ub, np.ones((2, 1)))[:2])
+    for given in (bounds, optimize.Bounds(lower, np.ones(N))):
+        assert_allclose(corral.minimize(bowl_pair, START, jac=True, bounds=given).x, SOLUTION, atol=1e-4)
+
+
+def test_constraints_pass_through_scipy():
+    constraints = [optimize.LinearConstraint([1, -1], 0, 0), {"type": "ineq", "fun": lambda x: 2 - x @ x}]
+    result = optimize.minimize(sum, [0, 0.5], method=corral.scipy_method, constraints=constraints)
+    assert_allclose(result.x, [-1, -1], atol=1e-5)

@@ -22,8 +22,8 @@ def answer(solver, times):
     return solver
 
 
-def finish(solver):
-    return fingerprint(solver.run(bowl_pair, jac=True))
+def finish(solver, **keywords):
+    return fingerprint(solver.run(bowl_pair, jac=True), **keywords)
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ from pathlib import Path
 loaded = corral.Solver(START)
 loaded.load("run.corral")
 for solver in loaded, pickle.loads(Path("run.pickle").read_bytes()):
-    print(fingerprint(solver.run(bowl_pair, jac=True)))
+    print(fingerprint(solver.run(bowl_pair, jac=True), history=False))
 """
 
 
@@ -127,7 +127,7 @@ def test_another_process_resumes_bit_for_bit(method, python, tmp_path):
     solver = answer(make(method=method), 4)
     solver.save(tmp_path / "run.corral")
     (tmp_path / "run.pickle").write_bytes(pickle.dumps(solver))
-    assert python("-c", RESUME).splitlines() == [str(finish(make(method=method)))] * 2
+    assert python("-c", RESUME).splitlines() == [str(finish(make(method=method), history=False))] * 2
 
 
 def test_a_callback_can_save(tmp_path):
@@ -135,7 +135,7 @@ def test_a_callback_can_save(tmp_path):
     unbroken = solver.run(bowl_pair, jac=True, callback=lambda x: path.exists() or solver.save(path))
     solver.load(path)
     assert "UNFINISHED nit=1" in repr(solver)
-    assert finish(solver) == fingerprint(unbroken)
+    assert finish(solver, history=False) == fingerprint(unbroken, history=False)
 
 
 def test_bad_checkpoints_are_refused_and_change_nothing(tmp_path):
