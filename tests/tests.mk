@@ -44,12 +44,13 @@ lint-python: $(PYTHON_TOOLS)
 
 # The C that is built by users, whose compilers may warn of more, gets -Werror only here.
 # The C, C++ and Fortran tests get it when they are built. The underscore hides a folder from Go.
-lint-c:
+lint-c: | debian-packages
 	@mkdir -p build/_cgo
 	cd capi && $(GO) tool cgo -objdir ../build/_cgo -- -I. -I../include $$($(GO) list -f '{{join .CgoFiles " "}}')
 	for source in capi/*.c capi/lbfgsb/*.c docs/examples/*.c tests/bench/*.c; do \
 		$(CC) $(CFLAGS) $(WARNINGS) -Werror -Iinclude -Icapi -isystem build/_cgo -c $$source -o /dev/null || exit; \
 	done
+	$(CXX17) -fsyntax-only -x c++ bindings/cpp/corral.hpp
 
 lint-generated: $(CORRAL)
 	GO='$(GO)' scripts/check-generated
@@ -68,14 +69,15 @@ test-go:
 
 C_TEST_SOURCES := $(filter-out %/resume.c,$(wildcard tests/c/*.c tests/c/*.cpp))
 C_TEST_HEADERS := $(wildcard tests/c/*.h) include/corral.h
+CXX17 = $(CXX) -std=c++17 $(CFLAGS) $(WARNINGS) -Werror -Iinclude -Ibindings/cpp
 
 build/c/%.c.o: tests/c/%.c $(C_TEST_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) -std=c11 $(CFLAGS) $(WARNINGS) -Werror -Iinclude -c $< -o $@
 
-build/c/%.cpp.o: tests/c/%.cpp $(C_TEST_HEADERS) | debian-packages
+build/c/%.cpp.o: tests/c/%.cpp $(C_TEST_HEADERS) bindings/cpp/corral.hpp | debian-packages
 	@mkdir -p $(@D)
-	$(CXX) -std=c++11 $(CFLAGS) $(WARNINGS) -Werror -Iinclude -c $< -o $@
+	$(CXX17) -c $< -o $@
 
 build/c/tests: $(C_TEST_SOURCES:tests/%=build/%.o) | $(CORRAL)
 	$(CXX) $^ -o $@ -pthread $(LDFLAGS) $(LINK_CORRAL)
@@ -95,7 +97,7 @@ build/fortran/%.o: bindings/fortran/%.f90 | debian-packages
 	@mkdir -p $(@D)
 	$(FORTRAN) -c $< -o $@
 
-build/fortran/corral.o: build/fortran/corral_abi.o
+build/fortran/corral.o: build/fortran/corral_abi.o $(wildcard bindings/fortran/*.inc)
 
 build/fortran/test_%: tests/fortran/test_%.f90 $(FORTRAN_MODULES) | $(CORRAL)
 	$(FORTRAN) $^ -o $@ $(LDFLAGS) $(LINK_CORRAL)
@@ -103,10 +105,15 @@ build/fortran/test_%: tests/fortran/test_%.f90 $(FORTRAN_MODULES) | $(CORRAL)
 build/fortran/example_%: docs/examples/%.f90 $(FORTRAN_MODULES) | $(CORRAL)
 	$(FORTRAN) $^ -o $@ $(LDFLAGS) $(LINK_CORRAL)
 
+build/examples/%_cpp: docs/examples/%.cpp bindings/cpp/corral.hpp | $(CORRAL) debian-packages
+	@mkdir -p $(@D)
+	$(CXX17) $< -o $@ $(LDFLAGS) $(LINK_CORRAL)
+
 test-fortran: $(patsubst tests/%.f90,build/%,$(wildcard tests/fortran/test_*.f90))
 	@scripts/run-programs $^
 
 test-examples: $(patsubst docs/%.c,build/%,$(wildcard docs/examples/*.c)) \
+		$(patsubst docs/%.cpp,build/%_cpp,$(wildcard docs/examples/*.cpp)) \
 		$(patsubst docs/examples/%.f90,build/fortran/example_%,$(wildcard docs/examples/*.f90))
 	@scripts/run-programs $^
 
@@ -116,8 +123,8 @@ test-python: $(PYTHON_TOOLS) all
 	$(VENV)/bin/pip install --quiet .
 	$(VENV)/bin/pytest -q tests/python
 
-test-problems: $(PYTHON_TOOLS)
-	$(VENV)/bin/pytest -q tests/problems
+test-problems: $(CORRAL) $(PYTHON_TOOLS)
+	PYTHONPATH=bindings/python $(VENV)/bin/pytest -q tests/problems
 
 test-dropin: all debian-packages
 	OMP_NUM_THREADS=1 $(SYSTEM_PYTHON) -m pytest -q tests/dropin

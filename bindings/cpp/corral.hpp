@@ -1,0 +1,440 @@
+// Corral for C++17: a header-only wrapper of corral.h, whose comments describe the calls and whose
+// enums it uses. Link with -lcorral.
+//
+//     corral::Solver solver(x.size());
+//     solver.set_bounds(lower, upper);
+//     solver.set_objective_and_gradient([&](corral::Input at, corral::Output g) { ...; return f; });
+//     if (solver.solve(x) != CORRAL_CONVERGED) std::cerr << solver.get(CORRAL_MESSAGE);
+#ifndef CORRAL_HPP
+#define CORRAL_HPP
+
+#include <corral.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <initializer_list>
+#include <iterator>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace corral {
+
+// A call that was refused, and so changed nothing. How a solve ends is a status, never an exception.
+class Error : public std::runtime_error {
+public:
+    Error(corral_error code, const std::string &cause) : std::runtime_error(cause), code_(code) {}
+    corral_error code() const noexcept { return code_; }
+
+private:
+    corral_error code_;
+};
+
+// A view of a contiguous container, an array, {pointer, size} or, if it is only read, a braced list.
+template <typename T> class Span {
+    template <typename Range> using Element = std::remove_pointer_t<decltype(std::data(std::declval<Range &>()))>;
+
+public:
+    Span() noexcept = default;
+    Span(T *data, std::size_t size) noexcept : data_(data), size_(size) {}
+
+    template <typename Range, typename = std::enable_if_t<std::is_convertible_v<Element<Range> (*)[], T (*)[]>>>
+    Span(Range &&range) : Span(std::data(range), static_cast<std::size_t>(std::size(range))) {}
+
+    template <typename U = T, typename = std::enable_if_t<std::is_const_v<U>>>
+    Span(std::initializer_list<std::remove_const_t<T>> list) noexcept : Span(std::data(list), list.size()) {}
+
+    T *data() const noexcept { return data_; }
+    std::size_t size() const noexcept { return size_; }
+    T *begin() const noexcept { return data_; }
+    T *end() const noexcept { return data_ + size_; }
+    T &operator[](std::size_t i) const noexcept { return data_[i]; }
+
+private:
+    T *data_ = nullptr;
+    std::size_t size_ = 0;
+};
+
+using Input = Span<const double>;
+using Output = Span<double>;
+using Indices = Span<const std::int64_t>;
+
+namespace detail {
+
+// C cannot see how long an array is, so sizes are checked on this side.
+inline void check_size(const std::string &name, std::size_t size, std::size_t wanted) {
+    if (size == wanted) return;
+    throw Error(CORRAL_ERROR_ARGUMENT, name + " has size " + std::to_string(size) + "; it must have size " + std::to_string(wanted));
+}
+
+template <typename T> T *sized(const char *name, Span<T> array, std::size_t wanted) {
+    check_size(name, array.size(), wanted);
+    return array.data();
+}
+
+inline const double *sized_or_null(const char *name, Input array, std::size_t wanted) {
+    return array.size() == 0 ? nullptr : sized(name, array, wanted);
+}
+
+inline std::int64_t to_signed(std::size_t size) noexcept { return static_cast<std::int64_t>(size); }
+
+template <typename T> Span<T> view(T *data, std::int64_t size) noexcept { return {data, static_cast<std::size_t>(size)}; }
+
+} // namespace detail
+
+// A view of a matrix with a column for each variable, in one of the layouts of corral_layout.
+class Matrix {
+public:
+    static Matrix dense_rows(std::size_t rows, Input values) { return {CORRAL_DENSE_ROWS, rows, {}, {}, values}; }
+    static Matrix dense_columns(std::size_t rows, Input values) { return {CORRAL_DENSE_COLUMNS, rows, {}, {}, values}; }
+
+    // indices and values may have room to spare.
+    static Matrix compressed_rows(std::size_t rows, Indices starts, Indices indices, Input values) {
+        return {CORRAL_COMPRESSED_ROWS, rows, starts, indices, values};
+    }
+    static Matrix compressed_columns(std::size_t rows, Indices starts, Indices indices, Input values) {
+        return {CORRAL_COMPRESSED_COLUMNS, rows, starts, indices, values};
+    }
+
+private:
+    friend class Solver;
+
+    Matrix(corral_layout layout, std::size_t rows, Indices starts, Indices indices, Input values)
+        : layout_(layout), rows_(rows), starts_(starts), indices_(indices), values_(values) {}
+
+    void check_shape(const std::string &name, std::size_t rows, std::size_t columns) const {
+        detail::check_size("a column of " + name, rows_, rows);
+        if (rows >= SIZE_MAX / columns) throw Error(CORRAL_ERROR_ARGUMENT, name + " has too many rows");
+        if (layout_ == CORRAL_DENSE_ROWS || layout_ == CORRAL_DENSE_COLUMNS)
+            return detail::check_size("values of " + name, values_.size(), rows * columns);
+        std::size_t lines = layout_ == CORRAL_COMPRESSED_ROWS ? rows : columns;
+        detail::check_size("starts of " + name, starts_.size(), lines + 1);
+        if (starts_[0] < 0 || starts_[lines] < starts_[0]) return; // the library refuses these, and says why
+        auto entries = static_cast<std::size_t>(starts_[lines] - starts_[0]);
+        if (indices_.size() < entries) detail::check_size("indices of " + name, indices_.size(), entries);
+        if (values_.size() < entries) detail::check_size("values of " + name, values_.size(), entries);
+    }
+
+    corral_layout layout_;
+    std::size_t rows_;
+    Indices starts_, indices_;
+    Input values_;
+};
+
+// Where a callback writes a Jacobian: jacobian[i][j] is the derivative of function i by x[j].
+class Jacobian {
+public:
+    std::size_t size() const noexcept { return wanted_.size(); }
+    Output operator[](std::size_t i) const noexcept { return {entries_ + i * columns_, columns_}; }
+
+    // Whether row i need be written. All are wanted unless the option lazy_gradients is set.
+    bool wanted(std::size_t i) const noexcept { return wanted_[i] > 0; }
+
+private:
+    friend class Solver;
+
+    Jacobian(double *entries, std::size_t columns, Input wanted) : entries_(entries), columns_(columns), wanted_(wanted) {}
+
+    double *entries_;
+    std::size_t columns_;
+    Input wanted_;
+};
+
+// One problem and the state of its solve. Arrays passed in are copied, and an empty one stands for null.
+class Solver {
+public:
+    explicit Solver(std::size_t n) {
+        corral_solver *made = nullptr;
+        check(corral_create(&made, detail::to_signed(n)));
+        handle_.reset(made);
+    }
+
+    // ---- Stating a problem ----
+
+    void set_bounds(Input lower, Input upper) {
+        Limits limits(lower, upper, variables());
+        check(corral_set_bounds(handle(), limits.lower, limits.upper));
+    }
+
+    void set_rows(const Matrix &a, Input lower, Input upper) {
+        a.check_shape("A", a.rows_, variables());
+        Limits limits(lower, upper, a.rows_);
+        check(corral_set_rows(handle(), detail::to_signed(a.rows_), a.layout_, a.starts_.data(), a.indices_.data(),
+                              a.values_.data(), limits.lower, limits.upper));
+    }
+
+    void set_row_bounds(Input lower, Input upper) {
+        Limits limits(lower, upper, static_cast<std::size_t>(get(CORRAL_ROWS)));
+        check(corral_set_row_bounds(handle(), limits.lower, limits.upper));
+    }
+
+    // The limits tell how many constraints there are, so two empty ones remove them.
+    void set_inequalities(Input lower, Input upper) {
+        std::size_t q = lower.size() > 0 ? lower.size() : upper.size();
+        Limits limits(lower, upper, q);
+        check(corral_set_inequalities(handle(), detail::to_signed(q), limits.lower, limits.upper));
+    }
+
+    void set_minimax(std::size_t p) { check(corral_set_minimax(handle(), detail::to_signed(p))); }
+
+    void set_maps(Indices sizes, const Matrix &a) {
+        // The library refuses maps without functions, and sizes out of range, before it reads the matrix.
+        if (std::size_t p = get(CORRAL_VALUES).size()) detail::check_size("sizes", sizes.size(), p);
+        std::size_t rows = 0;
+        for (std::int64_t size : sizes) rows += static_cast<std::size_t>(size);
+        a.check_shape("the maps", rows, variables());
+        check(corral_set_maps(handle(), sizes.data(), a.layout_, a.starts_.data(), a.indices_.data(), a.values_.data()));
+    }
+
+    void set_quadratic(const Matrix &p) { give_square(corral_set_quadratic, "P", p); }
+
+    // Makes P zero, as in a linear program.
+    void set_quadratic() { check(corral_set_quadratic(handle(), CORRAL_DENSE_ROWS, nullptr, nullptr, nullptr)); }
+
+    void set_linear(Input q) { check(corral_set_linear(handle(), detail::sized_or_null("q", q, variables()))); }
+
+    void set_option(const std::string &name, double value) { check(corral_set_option(handle(), name.c_str(), value)); }
+    void set_option(const std::string &name, const std::string &word) {
+        check(corral_set_text_option(handle(), name.c_str(), word.c_str()));
+    }
+
+    // ---- Callbacks ----
+    //
+    // An empty one is removed, and one set during a solve serves from the next solve or resume. An
+    // exception from a callback passes through, and resume then repeats the evaluation.
+
+    void set_objective(std::function<double(Input x)> objective, std::function<void(Input x, Output g)> gradient = {}) {
+        callbacks_.objective = share(std::move(objective));
+        callbacks_.gradient = share(std::move(gradient));
+        callbacks_.both = nullptr;
+    }
+
+    void set_objective_and_gradient(std::function<double(Input x, Output g)> both) {
+        set_objective({});
+        callbacks_.both = share(std::move(both));
+    }
+
+    // The callback answers with give_hessian.
+    void set_hessian(std::function<void(Solver &, Input x)> hessian) { callbacks_.hessian = share(std::move(hessian)); }
+    void give_hessian(const Matrix &h) { give_square(corral_give_hessian, "the Hessian", h); }
+
+    void set_product(std::function<void(Input x, Input v, Output product)> product) {
+        callbacks_.product = share(std::move(product));
+    }
+
+    void set_minimax_functions(std::function<void(Input x, Output values)> values,
+                               std::function<void(Input x, Jacobian)> jacobian = {}) {
+        callbacks_.minimax = {share(std::move(values)), share(std::move(jacobian))};
+    }
+
+    void set_inequality_functions(std::function<void(Input x, Output values)> values,
+                                  std::function<void(Input x, Jacobian)> jacobian = {}) {
+        callbacks_.inequalities = {share(std::move(values)), share(std::move(jacobian))};
+    }
+
+    // The callback may read, save or stop the solver.
+    void set_progress(std::function<void(Solver &)> progress) { callbacks_.progress = share(std::move(progress)); }
+
+    // ---- Solving with callbacks. Each leaves the result in x, and all but resume begin from x. ----
+
+    corral_status solve(Output x) { return drive(corral_solve, x); }
+    corral_status resume(Output x) { return drive(corral_resume, x); }
+    corral_status solve_qp(Output x) {
+        return drive([](corral_solver *solver, double *at) { return corral_solve_qp(solver, at, at); }, x);
+    }
+    corral_status project(Output x) {
+        return drive([](corral_solver *solver, double *at) { return corral_project(solver, at, at); }, x);
+    }
+
+    // ---- Solving by reverse communication ----
+
+    void start(Input x0) { check(corral_start(handle(), detail::sized("x0", x0, variables()))); }
+    void start_qp(Input x0 = {}) { check(corral_start_qp(handle(), detail::sized_or_null("x0", x0, variables()))); }
+
+    // Gives the bits of a corral_request, which are zero at the end.
+    int step() {
+        int request = CORRAL_DONE;
+        check(corral_step(handle(), &request));
+        return request;
+    }
+
+    void stop() { check(corral_stop(handle())); }
+
+    // ---- Reading a solver ----
+
+    corral_status status() const { return static_cast<corral_status>(get(CORRAL_STATUS)); }
+    double get(corral_real which) const { return corral_get_real(live_handle(), which); }
+    std::int64_t get(corral_integer which) const { return corral_get_integer(live_handle(), which); }
+
+    std::string get(corral_text which) const {
+        const char *text = corral_get_text(live_handle(), which);
+        if (!text) check(CORRAL_ERROR_ARGUMENT);
+        return text;
+    }
+
+    // The array is the solver's own; corral_array says how long it lasts.
+    Output get(corral_array which) { return lend(which); }
+    Input get(corral_array which) const { return lend(which); }
+
+    // ---- Checkpoints ----
+
+    std::vector<char> save() const {
+        std::int64_t size = 0;
+        check(corral_save(handle(), nullptr, 0, &size));
+        std::vector<char> checkpoint(static_cast<std::size_t>(size));
+        check(corral_save(handle(), checkpoint.data(), size, &size));
+        return checkpoint;
+    }
+
+    void restore(Span<const char> checkpoint) {
+        check(corral_restore(handle(), checkpoint.data(), detail::to_signed(checkpoint.size())));
+    }
+
+    void save_file(const std::string &path) const { check(corral_save_file(handle(), path.c_str())); }
+    void restore_file(const std::string &path) { check(corral_restore_file(handle(), path.c_str())); }
+
+private:
+    struct Free {
+        void operator()(corral_solver *solver) const noexcept { corral_free(solver); }
+    };
+
+    struct Limits {
+        Limits(Input low, Input high, std::size_t size)
+            : lower(detail::sized_or_null("lower", low, size)), upper(detail::sized_or_null("upper", high, size)) {}
+        const double *lower, *upper;
+    };
+
+    // Shared with the solve that is running, so that a callback outlives being replaced from inside itself.
+    template <typename Signature> using Shared = std::shared_ptr<std::function<Signature>>;
+
+    template <typename Signature> static Shared<Signature> share(std::function<Signature> callback) {
+        return callback ? std::make_shared<std::function<Signature>>(std::move(callback)) : nullptr;
+    }
+
+    struct Group {
+        Shared<void(Input, Output)> values;
+        Shared<void(Input, Jacobian)> jacobian;
+    };
+
+    struct Callbacks {
+        Shared<double(Input)> objective;
+        Shared<void(Input, Output)> gradient;
+        Shared<double(Input, Output)> both;
+        Shared<void(Solver &, Input)> hessian;
+        Shared<void(Input, Input, Output)> product;
+        Shared<void(Solver &)> progress;
+        Group minimax, inequalities;
+    };
+
+    // The data of the C callbacks during one solve. It is made afresh each time, since a solver may have moved.
+    struct Run : Callbacks {
+        Solver &solver;
+    };
+
+    static Run &run_of(void *data) { return *static_cast<Run *>(data); }
+
+    static int call_objective(std::int64_t n, const double *x, double *f, void *data) {
+        *f = (*run_of(data).objective)(detail::view(x, n));
+        return 0;
+    }
+
+    static int call_gradient(std::int64_t n, const double *x, double *g, void *data) {
+        (*run_of(data).gradient)(detail::view(x, n), detail::view(g, n));
+        return 0;
+    }
+
+    static int call_both(std::int64_t n, const double *x, double *f, double *g, void *data) {
+        *f = (*run_of(data).both)(detail::view(x, n), detail::view(g, n));
+        return 0;
+    }
+
+    static int call_hessian(corral_solver *, std::int64_t n, const double *x, void *data) {
+        (*run_of(data).hessian)(run_of(data).solver, detail::view(x, n));
+        return 0;
+    }
+
+    static int call_product(std::int64_t n, const double *x, const double *v, double *product, void *data) {
+        (*run_of(data).product)(detail::view(x, n), detail::view(v, n), detail::view(product, n));
+        return 0;
+    }
+
+    static int call_progress(corral_solver *, void *data) {
+        (*run_of(data).progress)(run_of(data).solver);
+        return 0;
+    }
+
+    static int call_values(std::int64_t n, const double *x, std::int64_t count, double *values, void *group) {
+        (*static_cast<Group *>(group)->values)(detail::view(x, n), detail::view(values, count));
+        return 0;
+    }
+
+    static int call_jacobian(std::int64_t n, const double *x, std::int64_t count, const double *wanted, double *entries,
+                             void *group) {
+        Input at = detail::view(x, n);
+        (*static_cast<Group *>(group)->jacobian)(at, Jacobian(entries, at.size(), detail::view(wanted, count)));
+        return 0;
+    }
+
+    template <typename Setter> void install(Setter set, Group &group) {
+        check(set(handle(), group.values ? call_values : nullptr, group.jacobian ? call_jacobian : nullptr, &group));
+    }
+
+    void install(Run &run) {
+        check(corral_set_objective_and_gradient(handle(), run.both ? call_both : nullptr, &run));
+        check(corral_set_objective(handle(), run.objective ? call_objective : nullptr, &run));
+        check(corral_set_gradient(handle(), run.gradient ? call_gradient : nullptr, &run));
+        check(corral_set_hessian(handle(), run.hessian ? call_hessian : nullptr, &run));
+        check(corral_set_product(handle(), run.product ? call_product : nullptr, &run));
+        check(corral_set_progress(handle(), run.progress ? call_progress : nullptr, &run));
+        install(corral_set_minimax_functions, run.minimax);
+        install(corral_set_inequality_functions, run.inequalities);
+    }
+
+    corral_status drive(corral_error (*loop)(corral_solver *, double *), Output x) {
+        detail::check_size("x", x.size(), variables());
+        Run run{callbacks_, *this};
+        install(run);
+        check(loop(handle(), x.data()));
+        return status();
+    }
+
+    template <typename Taker> void give_square(Taker take, const char *name, const Matrix &m) {
+        m.check_shape(name, variables(), variables());
+        check(take(handle(), m.layout_, m.starts_.data(), m.indices_.data(), m.values_.data()));
+    }
+
+    Output lend(corral_array which) const {
+        std::int64_t length = corral_get_length(live_handle(), which);
+        if (length < 0) check(CORRAL_ERROR_ORDER);
+        return detail::view(corral_get_array(handle(), which), length);
+    }
+
+    corral_solver *handle() const noexcept { return handle_.get(); }
+
+    std::size_t variables() const {
+        std::int64_t n = corral_get_integer(handle(), CORRAL_VARIABLES);
+        if (n < 0) check(CORRAL_ERROR_HANDLE);
+        return static_cast<std::size_t>(n);
+    }
+
+    // C's getters fail with NaN or -1, which are also values, so the handle is tried first.
+    corral_solver *live_handle() const {
+        variables();
+        return handle();
+    }
+
+    void check(corral_error code) const {
+        if (code != CORRAL_OK) throw Error(code, corral_last_error(handle()));
+    }
+
+    std::unique_ptr<corral_solver, Free> handle_;
+    Callbacks callbacks_;
+};
+
+} // namespace corral
+
+#endif
