@@ -55,7 +55,8 @@ def as_vector(value: object, name: str, size: int | None = None) -> Vector:
 def as_doubles(vector: Vector) -> Any:
     """Return a `const double *` that keeps its memory alive."""
     # A result of np.broadcast_arrays can be flagged as writable and still lend its memory only for reading.
-    in_place = vector.flags.carray and not vector.data.readonly
+    # Reading its flags warns, so they come second.
+    in_place = not vector.data.readonly and vector.flags.carray
     return double_pointer(vector if in_place else np.array(vector, order="C"))
 
 
