@@ -65,6 +65,8 @@ func generatedTree(t *testing.T, source string) string {
 		writeFile(t, filepath.Join(root, out.path), "")
 	}
 	must(t, run(root, ""))
+	writeFile(t, filepath.Join(root, frozenPath), "")
+	must(t, freeze(root))
 	return root
 }
 

@@ -6,6 +6,7 @@ type header struct {
 	enums     []enum
 	callbacks []function
 	functions []function
+	abi       []entry
 }
 
 type enum struct {

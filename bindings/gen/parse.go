@@ -44,6 +44,7 @@ func parseHeader(source string) (*header, error) {
 		if err := h.add(d); err != nil {
 			return nil, fmt.Errorf("%v: %s: %w", d.Position(), d.Name(), err)
 		}
+		h.abi = append(h.abi, entriesOf(d)...)
 	}
 	return h, checkFortranNames(h)
 }
