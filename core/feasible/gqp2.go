@@ -49,7 +49,6 @@ func NewGQP2(arena *memory.Arena, l *descent.Loop, exact bool) descent.Planner {
 func (g *gqp2) Begin(warm bool) {
 	l := g.Loop
 	g.hessians.begin(warm)
-	g.corrector.Forget()
 	g.plain = false
 	l.Weights[slices.Index(l.Model.Offsets, 0)] = 1
 }
@@ -99,7 +98,7 @@ func (g *gqp2) aim() {
 	l.Model.Factor = g.spectral.Factor(floor, 1e-10)
 	steepness := l.Steepness() + math.SmallestNonzeroFloat32
 	for j := l.Fenced(); j < len(l.Trial); j++ {
-		l.Model.Tilts[j] = tiltShare * sparse.Norm(l.Model.Gradient(j)) / steepness
+		l.Model.Tilts[j] = tiltShare * l.Size(j) / steepness
 	}
 	g.findDirection()
 	g.aimed = true

@@ -6,7 +6,6 @@ import (
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
-	"corral/core/internal/sparse"
 	"corral/core/internal/state"
 )
 
@@ -71,7 +70,7 @@ func (p *pmt) chooseUnits() {
 	length := max(1, l.Frame.Size)
 	scale := revise(m.Scale, l.Pull()/length)
 	for j := l.Fenced(); j < len(m.Tilts); j++ {
-		size := max(sparse.Norm(m.Gradient(j)), -m.Offsets[j]/length) / length
+		size := max(l.Size(j), -m.Offsets[j]/length) / length
 		m.Tilts[j] = revise(p.unit(j), size) / scale
 	}
 	m.Scale = scale

@@ -38,9 +38,6 @@ func (c *Corrector) Allocate(arena *memory.Arena, l *Loop) {
 	c.solver = simplex.NewSolver(arena, &c.problem)
 }
 
-// Forget drops the working set, so that a run owes nothing to the one before.
-func (c *Corrector) Forget() { c.solver.Forget() }
-
 // Reset is for a new trial.
 func (c *Corrector) Reset() { c.round, c.worst = 0, math.Inf(1) }
 
@@ -53,7 +50,7 @@ func (c *Corrector) Correct() bool {
 	}
 	worst := 0.0
 	for j := l.Fenced(); j < len(l.Trial); j++ {
-		worst = max(worst, l.Trial[j]/(sparse.Norm(l.Model.Gradient(j))+math.SmallestNonzeroFloat32))
+		worst = max(worst, l.Trial[j]/(l.Size(j)+math.SmallestNonzeroFloat32))
 	}
 	if worst > 0.8*c.worst && worst > 1e-13*l.Frame.Size {
 		return false
@@ -62,12 +59,12 @@ func (c *Corrector) Correct() bool {
 	for j := l.Fenced(); j < len(l.Trial); j++ {
 		margin := max(0, l.Trial[j])
 		if c.round > 0 {
-			margin = worst * sparse.Norm(l.Model.Gradient(j))
+			margin = worst * l.Size(j)
 		}
 		c.problem.Offsets[j-l.Fenced()+1] = l.Trial[j] + overshoot[c.round]*margin + math.Ldexp(l.Rounding(j), 2*c.round+1)
 	}
 	c.round, c.worst = c.round+1, worst
-	return c.move(sparse.Norm(l.Step))
+	return c.move(sparse.Norm(l.Step), c.round == 1)
 }
 
 // Enter moves X to the nearest point of the polyhedron, and reports whether it could.
@@ -77,10 +74,10 @@ func (c *Corrector) Enter() bool {
 		c.problem.Offsets[j+1] = math.Inf(-1)
 	}
 	l.displaced()
-	return c.move(math.Inf(1))
+	return c.move(math.Inf(1), true)
 }
 
-func (c *Corrector) move(longest float64) bool {
+func (c *Corrector) move(longest float64, first bool) bool {
 	l, p := c.loop, &c.problem
 	p.Factor, p.Scale = l.Model.Factor, l.Model.Scale
 	for i := range p.Lower {
@@ -92,7 +89,10 @@ func (c *Corrector) move(longest float64) bool {
 		}
 		p.Lower[i], p.Upper[i] = l.Model.Lower[i]-value, l.Model.Upper[i]-value
 	}
-	if !c.solver.Solve() || sparse.Norm(c.solver.Step) > longest {
+	if first {
+		c.solver.Borrow(l.Solver)
+	}
+	if !c.solver.SolveAgain() || sparse.Norm(c.solver.Step) > longest {
 		return false
 	}
 	// The move is made from the origin, since one from outside the bounds could stop a rounding error short.
@@ -106,4 +106,6 @@ func (c *Corrector) Persist(a state.Archive) {
 	a.Int("corrector.round", &c.round)
 	a.Float("corrector.worst", &c.worst)
 	c.solver.Persist(a, "corrector")
+	c.solver.PersistFactors(a, "corrector")
+	c.loop.Solver.PersistFactors(a, "subproblem")
 }

@@ -86,15 +86,16 @@ type Loop struct {
 	Slope                []float64 // the weighted sum of the rows' gradients
 	Step, Change         []float64 // for Learn: s, and the change in Slope at the same weights
 
-	saved    [2][]float64 // the groups' values at the origin
-	measured [2][]float64 // the Weights and Multipliers that the frame's Reading rests on
-	ranking  []float64
-	stage    stage
-	trials   int
-	retried  bool
-	replans  bool // the plan is not the first at this origin
-	warm     bool
-	lastRead run.Reading
+	saved            [2][]float64 // the groups' values at the origin
+	measured         [2][]float64 // the Weights and Multipliers that the frame's Reading rests on
+	sizes, roundings []float64    // of the rows
+	ranking          []float64
+	stage            stage
+	trials           int
+	retried          bool
+	replans          bool // the plan is not the first at this origin
+	warm             bool
+	lastRead         run.Reading
 }
 
 // Allocate makes room once the exported description is filled in.
@@ -112,6 +113,7 @@ func (l *Loop) Allocate(arena *memory.Arena) {
 	l.Origin, l.Slope, l.Step, l.Change = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
 	l.Trial, l.Weights, l.Multipliers, l.ranking = arena.Floats(rows), arena.Floats(rows), arena.Floats(limits), arena.Floats(rows)
 	l.saved = [2][]float64{arena.Floats(len(l.Goal.Values)), arena.Floats(len(l.Fence.Values))}
+	l.sizes, l.roundings = arena.Floats(rows), arena.Floats(rows)
 	l.measured = [2][]float64{arena.Floats(rows), arena.Floats(limits)}
 }
 
@@ -331,6 +333,8 @@ func (l *Loop) Persist(a state.Archive) {
 	a.Float("loop.value", &l.Value)
 	a.Floats("loop.gradients", l.Model.Gradients)
 	a.Floats("loop.offsets", l.Model.Offsets)
+	a.Floats("loop.sizes", l.sizes)
+	a.Floats("loop.roundings", l.roundings)
 	a.Floats("loop.tilts", l.Model.Tilts)
 	a.Floats("loop.lower", l.Model.Lower)
 	a.Floats("loop.upper", l.Model.Upper)

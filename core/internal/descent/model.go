@@ -40,6 +40,7 @@ func (l *Loop) load(adding bool) {
 		case terms.Wanted[term.Index] != 0:
 			simd.Scale(l.Model.Gradient(j), l.GradientOf(terms, term), term.Sign)
 			l.Model.Offsets[j] = l.Offset(j)
+			l.gauge(j, term)
 		case !adding:
 			l.Model.Offsets[j] = math.Inf(-1)
 		}
@@ -86,13 +87,20 @@ func (l *Loop) Pull() float64 {
 }
 
 // Rounding estimates the rounding error of a row's term.
-func (l *Loop) Rounding(row int) float64 {
-	_, term := l.TermOf(row)
-	sum := math.Abs(term.Limit)
+func (l *Loop) Rounding(row int) float64 { return l.roundings[row] }
+
+// Size returns the largest entry of a row's gradient.
+func (l *Loop) Size(row int) float64 { return l.sizes[row] }
+
+// gauge finds those two once for each origin.
+func (l *Loop) gauge(row int, term Term) {
+	sum, size := math.Abs(term.Limit), 0.0
 	for j, slope := range l.Model.Gradient(row) {
-		sum += math.Abs(slope * l.Origin[j])
+		if sum += math.Abs(slope * l.Origin[j]); math.Abs(slope) > size {
+			size = math.Abs(slope)
+		}
 	}
-	return run.Epsilon * sum
+	l.roundings[row], l.sizes[row] = run.Epsilon*sum, size
 }
 
 // Solve solves the model, and takes its multipliers as the estimates. If it cannot, the step is 0.
@@ -131,7 +139,7 @@ func (l *Loop) weigh() (size, gap float64) {
 	for j, weight := range l.Weights {
 		if weight != 0 {
 			simd.AddScaled(l.Slope, l.Model.Gradient(j), weight)
-			size, gap = size+weight*sparse.Norm(l.Model.Gradient(j)), gap-weight*l.Offset(j)
+			size, gap = size+weight*l.Size(j), gap-weight*l.Offset(j)
 		}
 	}
 	return size, gap

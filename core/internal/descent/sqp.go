@@ -38,13 +38,6 @@ func NewSQP(arena *memory.Arena, l *Loop, m int) *SQP {
 	return s
 }
 
-// Begin implements Planner.
-func (s *SQP) Begin(warm bool) {
-	if s.Metric.Begin(warm); len(s.loop.Fence.List) > 0 {
-		s.corrector.Forget()
-	}
-}
-
 // Plan implements Planner.
 func (s *SQP) Plan(bool) run.Event {
 	l := s.loop

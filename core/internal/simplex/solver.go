@@ -66,6 +66,11 @@ func (s *Solver) Solve() bool {
 		s.publish()
 		return false
 	}
+	return s.ascend()
+}
+
+// ascend admits violated constraints until there are none.
+func (s *Solver) ascend() bool {
 	s.Level, s.shortlist, s.blur = 0, s.shortlist[:0], 1e-14*s.reach
 	solved, idle := false, 0
 	for range 100*(len(s.Step)+10) + min(len(s.barred), 10000) {
@@ -114,6 +119,11 @@ func (s *Solver) rebuild() bool {
 			s.enter(c)
 		}
 	}
+	s.dropNegative()
+	return true
+}
+
+func (s *Solver) dropNegative() {
 	for {
 		goal := s.solveWorking()
 		worst := -1
@@ -124,7 +134,7 @@ func (s *Solver) rebuild() bool {
 		}
 		if worst < 0 {
 			copy(s.lambda, goal)
-			return true
+			return
 		}
 		s.leave(worst)
 	}
@@ -217,7 +227,9 @@ func (s *Solver) formStep() {
 	s.Level = 0
 	for _, total := range [2]float64{1, 0} {
 		for k, c := range s.working {
-			w[k] = s.value(c, s.Step) - s.tilt(c)*s.Level
+			if w[k] = s.Offset(c); total == 0 { // in the first pass d and t are 0
+				w[k] = s.value(c, s.Step) - s.tilt(c)*s.Level
+			}
 		}
 		s.project(w, total)
 		clear(change)

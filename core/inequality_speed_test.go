@@ -1,0 +1,42 @@
+package core_test
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"corral/core"
+	"corral/core/problem"
+)
+
+// BenchmarkALargeDesign is for profiles: a graded bowl within 400 ellipsoids, at n = 200.
+func BenchmarkALargeDesign(b *testing.B) {
+	const n, q = 200, 400
+	r := rand.New(rand.NewPCG(1, 7))
+	goal, slopes := drawQuadric(r, n, 0.03, 0.02), normalDraws(r, q*n, 1)
+	for b.Loop() {
+		s, err := core.New(n, nil)
+		succeed(b, err)
+		succeed(b, s.SetInequalities(q, nil, filled(q, 1)))
+		succeed(b, s.Start(filled(n, 0)))
+		for request, _ := s.Step(); request != problem.Done; request, _ = s.Step() {
+			if request&problem.NeedF != 0 {
+				*s.F() = goal.at(s.X(), s.G())
+			}
+			if request&(problem.NeedC|problem.NeedCJacobian) != 0 {
+				evaluateEllipsoids(s.Inequalities(), slopes, s.X())
+			}
+		}
+		b.ReportMetric(float64(s.Result().Iterations), "iterations")
+	}
+}
+
+func evaluateEllipsoids(c core.Functions, slopes, x []float64) {
+	for j := range c.Values {
+		value := 0.0
+		for i, xi := range x {
+			k := j*len(x) + i
+			value, c.Jacobian[k] = value+xi*(slopes[k]+xi/10), slopes[k]+xi/5
+		}
+		c.Values[j] = value
+	}
+}
