@@ -24,7 +24,8 @@ type ppp struct {
 
 // NewPPP returns the method, with the Armijo rule or an exact line search.
 func NewPPP(arena *memory.Arena, l *descent.Loop, metric descent.Metric, exact bool) descent.Planner {
-	p := &ppp{descent.Line{Share: armijoShare, Factor: armijoFactor, Exact: exact}, metric}
+	_, plain := metric.(Identity)
+	p := &ppp{descent.Line{Share: armijoShare, Factor: armijoFactor, Exact: exact, Whole: plain && !exact}, metric}
 	p.Allocate(arena, l)
 	return p
 }

@@ -78,3 +78,14 @@ func (l *Loop) afterWidening() run.Event {
 	l.replans = true
 	return l.plan(false)
 }
+
+// remeasure is for an origin that cannot be left. The gradients that came after it was measured may
+// be the ones that show it to be a solution.
+func (l *Loop) remeasure() {
+	if l.Lazy {
+		l.Solve()
+		l.Frame.Optimality = l.read().Optimality
+		copy(l.measured[0], l.Weights)
+		copy(l.measured[1], l.Multipliers)
+	}
+}

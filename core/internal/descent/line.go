@@ -23,6 +23,10 @@ type Line struct {
 	Share, Factor float64
 	// Exact goes on from the rule's step to a minimizer of the merit.
 	Exact bool
+	// Whole begins every search at a step of at least 1, and ends it no later than where a parabola through
+	// the goal as a whole has its minimum, as in section 3.5. Those short steps damp the stiff
+	// directions, between which steepest descent would otherwise zigzag.
+	Whole bool
 	// Merit, if not nil, stands in for the largest of the goal's terms. It is 0 at the origin.
 	Merit func(terms []float64) float64
 
@@ -61,6 +65,9 @@ func (s *Line) Propose() Move {
 		}
 	}
 	s.reach, s.fitted, s.outside, s.bracket = l.Set.Reach(l.Origin, s.Direction), 0, 0, bracket{}
+	if s.Whole {
+		s.step = max(1, s.step)
+	}
 	if l.Lost(100 * s.step * s.Rate) {
 		s.step = max(1, 1e3*s.step)
 	}
@@ -153,6 +160,15 @@ func (s *Line) choose(longest float64) float64 {
 	return step
 }
 
+// interpolate returns the step to try after the first, at which the merit changed so.
+func (s *Line) interpolate(change float64) float64 {
+	slope := s.slopes[s.Loop.highestRow()]
+	if rise := change - s.step*slope; s.Whole && slope < 0 && rise > -s.step*slope {
+		return max(s.choose(-slope*s.step/(2*rise)*s.step), s.step/1e6)
+	}
+	return max(s.choose(1e3*s.step), s.step/1e3)
+}
+
 // Outside implements Planner.
 func (s *Line) Outside() Move {
 	if s.outside++; math.IsNaN(s.Loop.Trial[s.Loop.Fenced()]) {
@@ -179,8 +195,8 @@ func (s *Line) Judge(change float64) Move {
 	enough := change < 0 && change <= s.Share*s.step*s.Rate
 	switch {
 	case s.fitted == 1:
-		if better := s.choose(1e3 * s.step); !enough || math.Abs(better-s.step) > s.step/20 {
-			return s.try(max(better, s.step/1e3))
+		if better := s.interpolate(change); !enough || math.Abs(better-s.step) > s.step/20 {
+			return s.try(better)
 		}
 	case !enough && !(s.Exact && change < 0):
 		return s.try(max(s.choose(s.Factor*s.step), s.step/10))
