@@ -51,5 +51,5 @@ func choose(name string) *kernels {
 	return sets[0]
 }
 
-// Name says which kernels are in use: "avx512", "avx2" or "portable".
+// Name says which kernels are in use: "avx512", "avx2", "neon" or "portable".
 func Name() string { return active.name }
