@@ -41,6 +41,11 @@ def test_fortran_77_gets_the_drop_in_with_no_environment(prefix, pkg_config):
     assert "CONVERGENCE" in run("./a.out")
 
 
+def test_fortran_77_wholly_static(pkg_config):
+    run("gfortran", "-static", LEGACY, *pkg_config("--static", "--libs", "corral-lbfgsb"))
+    assert "CONVERGENCE" in run("./a.out")
+
+
 def test_the_prefix_alone_does_not_shadow_the_original(prefix):
     run("gfortran", LEGACY, f"-L{prefix}/lib", "-llbfgsb")
     assert loaded_by("a.out", LD_LIBRARY_PATH=prefix / "lib") == {ORIGINAL.resolve()}
