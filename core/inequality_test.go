@@ -2,6 +2,7 @@ package core_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"corral/core/problem"
@@ -196,4 +197,16 @@ func TestADesignThatStartsAtItsSolution(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestADesignWithManyActiveConstraints(t *testing.T) {
+	const n = 60
+	r := rand.New(rand.NewPCG(3, 7))
+	d := designOf("many ellipsoids", filled(n, 0), drawQuadric(r, n, 2, 0.05))
+	for range 2 * n {
+		d.constraints = append(d.constraints, atMost(sphere(normalDraws(r, n, 5)...), 0))
+		c := &d.constraints[len(d.constraints)-1]
+		c.upper = c.constant + 10
+	}
+	startDesign(t, d, approach{method: "auto"}).wantKKT()
 }

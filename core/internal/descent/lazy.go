@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/dense"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
 )
@@ -21,7 +22,8 @@ func want(t Terms, chosen func(j int) bool) {
 func finiteGradients(t Terms) bool {
 	for i, wanted := range t.Wanted {
 		n := len(t.Jacobian) / len(t.Wanted)
-		if wanted != 0 && !run.Finite(sparse.Norm(t.Jacobian[i*n:][:n])) {
+		// The sum of squares is the quicker test, and is wrong only if it overflows.
+		if row := t.Jacobian[i*n:][:n]; wanted != 0 && !run.Finite(dense.Dot(row, row)) && !run.Finite(sparse.Norm(row)) {
 			return false
 		}
 	}

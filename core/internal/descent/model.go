@@ -94,13 +94,12 @@ func (l *Loop) Size(row int) float64 { return l.sizes[row] }
 
 // gauge finds those two once for each origin.
 func (l *Loop) gauge(row int, term Term) {
-	sum, size := math.Abs(term.Limit), 0.0
+	sum, size := math.Abs(term.Limit), uint64(0) // magnitudes are ordered as their bits are, which need no branch
 	for j, slope := range l.Model.Gradient(row) {
-		if sum += math.Abs(slope * l.Origin[j]); math.Abs(slope) > size {
-			size = math.Abs(slope)
-		}
+		bits := math.Float64bits(slope) &^ (1 << 63)
+		sum, size = sum+math.Abs(slope*l.Origin[j]), max(size, bits)
 	}
-	l.roundings[row], l.sizes[row] = run.Epsilon*sum, size
+	l.roundings[row], l.sizes[row] = run.Epsilon*sum, math.Float64frombits(size)
 }
 
 // Solve solves the model, and takes its multipliers as the estimates. If it cannot, the step is 0.

@@ -44,7 +44,7 @@ func (s *Solver) survey(size sizes) violation {
 		for c := from; c < min(from+run, count); c++ {
 			s.price(&local, c, size)
 		}
-		if local.constraint >= 0 && run > 1 {
+		if local.constraint >= 0 && (run > 1 || len(s.Step) >= manyVariables) {
 			s.shortlist = append(s.shortlist, local.constraint)
 		}
 		if local.distance > worst.distance {

@@ -72,6 +72,7 @@ func (s *Solver) Solve() bool {
 // ascend admits violated constraints until there are none.
 func (s *Solver) ascend() bool {
 	s.Level, s.shortlist, s.blur = 0, s.shortlist[:0], 1e-14*s.reach
+	s.hasten()
 	solved, idle := false, 0
 	for range 100*(len(s.Step)+10) + min(len(s.barred), 10000) {
 		before := s.Level
@@ -221,11 +222,14 @@ func (s *Solver) solveWorking() []float64 {
 }
 
 // formStep computes d and t, and then corrects them for what the working set's equations still miss.
-func (s *Solver) formStep() {
+func (s *Solver) formStep() { s.formStepBy(1, 0) }
+
+// formStepBy makes one pass for each total of the tilts: 1 for the step, and 0 for a correction.
+func (s *Solver) formStepBy(totals ...float64) {
 	w, change := s.work[:len(s.working)], s.change[:len(s.Step)]
 	clear(s.Step)
 	s.Level = 0
-	for _, total := range [2]float64{1, 0} {
+	for _, total := range totals {
 		for k, c := range s.working {
 			if w[k] = s.Offset(c); total == 0 { // in the first pass d and t are 0
 				w[k] = s.value(c, s.Step) - s.tilt(c)*s.Level
