@@ -6,7 +6,6 @@ import (
 
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
-	"corral/core/internal/sparse"
 )
 
 // dependence is the regularization of a row, as a share of its diagonal entry in AH⁻¹Aᵀ. It lets
@@ -91,7 +90,8 @@ func (d *dualNewton) factor(face []uint8) {
 	}
 }
 
-// solve improves y for some rounds, sets x, and reports whether that is the projection.
+// solve improves y for some rounds, and for more while it converges fast. It sets x, and reports
+// whether that is the projection.
 func (d *dualNewton) solve(x, y []float64, rounds int) bool {
 	n := len(x)
 	for i, v := range y {
@@ -100,15 +100,15 @@ func (d *dualNewton) solve(x, y []float64, rounds int) bool {
 		}
 	}
 	d.respond(x, y)
-	polished := false
+	polished, last := false, math.Inf(1)
 	for round := 0; ; round++ {
 		excess := d.survey(x, y)
-		if excess <= 1e-4 || excess <= 1 && polished || round >= rounds && !(excess <= 1) {
+		if excess <= 1e-4 || excess <= 1 && polished || round >= rounds && !(excess <= 1 || excess < last/4) {
 			return excess <= 1
 		}
 		// One more step takes the rows from their tolerance to rounding. Otherwise their drift would
 		// show in f as noise.
-		polished = polished || excess <= 1
+		polished, last = polished || excess <= 1, excess
 		d.factor(d.face)
 		d.kkt.solve(d.step, d.step)
 		if !d.search(x, y, d.step[n:]) {
@@ -120,7 +120,7 @@ func (d *dualNewton) solve(x, y []float64, rounds int) bool {
 // survey finds the face that (x, y) suggests, and puts the right-hand side of its Newton system in
 // step. It returns how many tolerances the worst row of the face is from its limit.
 func (d *dualNewton) survey(x, y []float64) (excess float64) {
-	n, size := len(x), sparse.Norm(x)
+	n, size := len(x), d.sizeOf(x)
 	for j, v := range x {
 		if d.face[j], d.step[j] = loose, 0; v == d.lower[j] || v == d.upper[j] {
 			if d.lower[j] == d.upper[j] || d.t[j]-d.pull[j]/d.metric[j] != v {

@@ -198,6 +198,8 @@ func (g *gpcg) judgeProjection() problem.Status {
 	switch {
 	case slope < 0 && g.fallsForEver(g.v, curvature):
 		return problem.Unbounded
+	case slope > 0 && g.trials <= 3: // a far target leaves more rounding in the step than it gains
+		return g.tryProjection(g.length / 1e3)
 	case !(slope < 0) || g.trials > 50:
 		g.alpha, g.onFace = 0, true
 		return g.stay()
@@ -236,6 +238,18 @@ func (g *gpcg) fallsForEver(d []float64, curvature float64) bool {
 		return false // flat, with a slope that rounding could explain
 	}
 	return g.meter.isRecession(g.ray)
+}
+
+// straightenRay replaces a ray that is only nearly straight, if there is a better one. A test of dᵀPd
+// lets Pd be as large as the root of its tolerance, and far from 0 that can reverse the slope.
+func (g *gpcg) straightenRay(scratch *memory.Arena) {
+	g.P.Multiply(g.product, g.ray)
+	if simd.Dot(g.ray, g.product) < -1e-14*g.face.stiffest || g.meter.provesUnbounded(g.ray) {
+		return
+	}
+	if g.meter.findRay(scratch, g.trial) {
+		copy(g.ray, g.trial)
+	}
 }
 
 // trySlide moves along the direction that the face solver found. With bounds alone the path bends

@@ -67,9 +67,6 @@ func (m *Model) build() {
 func (m *Model) start() {
 	m.solver.Redirect(m.frame.V, m.frame.Product)
 	m.solver.Begin(GPCG, m.zero, false, false)
-	if m.products { // the product with 0 is known
-		clear(m.frame.Product)
-	}
 }
 
 func never() bool { return false }
@@ -90,7 +87,10 @@ func (m *Model) Step() run.Event {
 	for ; m.steps < maxModelSteps; m.steps++ {
 		switch m.solver.Step(never) {
 		case problem.NeedProduct:
-			return run.WantProduct
+			if sparse.Norm(m.frame.V) != 0 {
+				return run.WantProduct
+			}
+			clear(m.frame.Product) // the product with 0 is known
 		case problem.Done:
 			return 0
 		}
@@ -127,6 +127,6 @@ func (m *Model) Persist(a state.Archive) {
 	}
 	a.Floats("model.tolerance", m.solver.Tolerance.Absolute[:])
 	if !m.waiting {
-		m.solver.Persist(a, restoring)
+		m.solver.Persist(state.Within(a, "model."), restoring) // its polyhedron is not the method's
 	}
 }

@@ -94,7 +94,7 @@ func (o Outcome) Feasible() bool { return o <= Inexact }
 // multipliers of the last projection.
 func (p *Polyhedron) Project(x, t []float64, how Projection) Outcome {
 	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how)
-	if outcome.Feasible() && p.projector.size > 1e3*sparse.Norm(x) && !p.Mend(x) {
+	if outcome.Feasible() && p.projector.size > 1e3*p.projector.sizeOf(x) && !p.Mend(x) {
 		return Failed // x bears the rounding error of a far larger t
 	}
 	return outcome
@@ -123,7 +123,7 @@ func rowValue(a *sparse.Matrix, i int, x []float64) (value, tolerance float64) {
 
 // locate writes the place of each constraint at x. One within margin of a limit counts as on it.
 func (p *Polyhedron) locate(place []uint8, x []float64, margin float64) {
-	size := sparse.Norm(x)
+	size := p.projector.sizeOf(x)
 	for i, lower := range p.Lower {
 		var value, tolerance float64
 		if i < p.n {
@@ -212,7 +212,7 @@ func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []fl
 // Reach returns the largest step from x along d that stays inside. It ignores a row that d, to
 // within rounding, runs along.
 func (p *Polyhedron) Reach(x, d []float64) float64 {
-	reach, size := math.Inf(1), sparse.Norm(d)
+	reach, size := math.Inf(1), p.projector.sizeOf(d)
 	limit := func(i int, value, rate float64) {
 		if room := p.Upper[i] - value; rate > 0 && room < reach*rate {
 			reach = max(0, room/rate)
@@ -248,9 +248,23 @@ func (p *Polyhedron) Move(x, origin, d []float64, step float64) bool {
 	return p.Mend(x)
 }
 
+// Settle puts on its bound each variable that is nearer to it than the rows can resolve, and reports
+// whether x is still on them. At a degenerate vertex they can hold it there, and no step closes the gap.
+func (p *Polyhedron) Settle(x []float64) bool {
+	blur := 1e-14 * p.projector.sizeOf(x)
+	for _, j := range p.projector.coupled {
+		if below, above := x[j]-p.Lower[j], p.Upper[j]-x[j]; below <= min(above, blur) {
+			x[j] = p.Lower[j]
+		} else if above <= blur {
+			x[j] = p.Upper[j]
+		}
+	}
+	return p.Mend(x)
+}
+
 // Contains reports whether x, which is within its bounds, satisfies the rows to their tolerance.
 func (p *Polyhedron) Contains(x []float64) bool {
-	return p.projector.satisfies(x, p.Lower, p.Upper, sparse.Norm(x), 4)
+	return p.projector.satisfies(x, p.Lower, p.Upper, p.projector.sizeOf(x), 4)
 }
 
 // RelativeLimits writes the limits on (d, Ad) for a step d from x, which is feasible. They take in

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
@@ -17,6 +18,7 @@ import (
 type projector struct {
 	a        *sparse.Matrix
 	norms    []float64 // of the rows
+	coupled  []int32   // the variables that are in some row
 	disjoint bool
 	arena    *memory.Arena
 
@@ -50,13 +52,27 @@ func (p *projector) allocate(arena *memory.Arena, a *sparse.Matrix) {
 			p.ones[j] = 1
 		}
 	}
-	for j := range p.ones {
-		p.ones[j] = 1
+	p.coupled = arena.Int32s(n)[:0]
+	for j, inRow := range p.ones {
+		if p.ones[j] = 1; inRow != 0 {
+			p.coupled = append(p.coupled, int32(j))
+		}
 	}
 	p.dual.allocate(arena, p)
 	if p.disjoint {
 		p.knapsack.allocate(arena, a)
 	}
+}
+
+// sizeOf returns the largest entry of v that a row can see. The others bring it no rounding error.
+func (p *projector) sizeOf(v []float64) (size float64) {
+	if len(p.coupled) == len(v) {
+		return sparse.Norm(v)
+	}
+	for _, j := range p.coupled {
+		size = max(size, math.Abs(v[j]))
+	}
+	return size
 }
 
 func (p *projector) setMetric(metric []float64) {
@@ -69,13 +85,13 @@ func (p *projector) setMetric(metric []float64) {
 func (p *projector) project(x, t, lower, upper, y []float64, how *Projection) Outcome {
 	const quickRounds, fullRounds = 3, 20
 	copy(p.t, t)
-	p.lower, p.upper, p.size = lower, upper, sparse.Norm(t)
+	p.lower, p.upper, p.size = lower, upper, p.sizeOf(t)
 	p.setMetric(how.Metric)
 	rounds := fullRounds
 	if how.Enough != nil {
 		rounds = quickRounds
 	}
-	if p.size-p.size != 0 {
+	if !run.Finite(sparse.Norm(t)) {
 		return Failed
 	}
 	if p.disjoint {
@@ -177,7 +193,7 @@ func (p *projector) projectByInterior(x, y []float64, how *Projection) Outcome {
 		p.report(x, y, how.Multipliers)
 		return Exact
 	}
-	size := max(p.size, sparse.Norm(f.best.X))
+	size := max(p.size, p.sizeOf(f.best.X))
 	for j, v := range f.best.X {
 		if v-p.lower[j] <= 1e-14*size {
 			f.best.X[j] = p.lower[j]
@@ -194,7 +210,8 @@ func (p *projector) projectByInterior(x, y []float64, how *Projection) Outcome {
 // goodEnough measures the gap against the dual function at the point's multipliers, which is a
 // bound whether or not they balance its gradient.
 func (p *projector) goodEnough(point *Point, how *Projection) bool {
-	if !p.satisfies(point.X, p.lower, p.upper, sparse.Norm(point.X), 1) {
+	// A point that used the whole tolerance could be lower in f than the solution, and end the descent.
+	if !p.satisfies(point.X, p.lower, p.upper, p.sizeOf(point.X), 0.01) {
 		return false
 	}
 	n, gap := len(point.X), 0.0
@@ -230,7 +247,7 @@ func (p *projector) restrict(v []float64, face []uint8, metric []float64) {
 	last := math.Inf(1)
 	for range 8 {
 		clear(d.step[:n])
-		size, worst := sparse.Norm(v), 0.0
+		size, worst := p.sizeOf(v), 0.0
 		for i, norm := range p.norms {
 			if d.step[n+i] = 0; face[n+i] != loose && norm > 0 {
 				d.step[n+i] = -p.a.RowDot(i, v)

@@ -183,6 +183,8 @@ func (s *Solver) Step(late func() bool) problem.Request {
 			s.equip(InteriorPoint)
 			s.Begin(InteriorPoint, nil, false, false)
 			return s.stepInterior()
+		case s.status == problem.Unbounded && s.P != nil:
+			g.straightenRay(s.arena.Beside())
 		case s.status != problem.Unfinished:
 		case g.stage == atIterate:
 			return problem.NewIterate
