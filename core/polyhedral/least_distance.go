@@ -45,16 +45,19 @@ func (l *leastDistance) plan(resumed bool) (float64, run.Event) {
 	if resumed {
 		return l.estimateStep(), 0
 	}
-	l.findDirection()
-	_, slope := l.slide(l.direction, probeStep)
+	share := l.findDirection()
+	_, slope := l.place(probeStep)
 	if !(slope < 0) || l.frame.NearFloor(l.value, slope) {
-		return probeStep, 0 // f could not show the curvature; z was set from the last step's
+		// f could not show the curvature, but z was set from the last step's. A share of a direction
+		// that a constraint has cut short would only ever creep towards that constraint.
+		return min(1, probeStep/share), 0
 	}
 	return 0, run.WantValue
 }
 
-// findDirection is Steps 1 and 2. It narrows c while the c-binding constraints hide most of the gradient.
-func (l *leastDistance) findDirection() {
+// findDirection is Steps 1 and 2, and returns β. It narrows c while the c-binding constraints hide
+// most of the gradient.
+func (l *leastDistance) findDirection() (share float64) {
 	for l.margin = min(2*l.margin, l.length()/100); ; l.margin /= 8 {
 		solved := l.set.Tangent(l.direction, l.origin, l.gradient, l.margin, nil).Feasible()
 		if solved && sparse.Norm(l.direction) >= l.frame.Optimality/10 || l.margin < run.Epsilon*l.frame.Size+1e-300 {
@@ -63,7 +66,9 @@ func (l *leastDistance) findDirection() {
 	}
 	l.margin = max(l.margin, run.Epsilon*l.length())
 	simd.Scale(l.direction, l.direction, 1/l.stiffness)
-	simd.Scale(l.direction, l.direction, min(1, l.set.Reach(l.origin, l.direction)))
+	share = min(1, l.set.Reach(l.origin, l.direction))
+	simd.Scale(l.direction, l.direction, share)
+	return share
 }
 
 // estimateStep is Step 3. The paper's second difference evaluates f at x − εd, which can be
@@ -84,7 +89,11 @@ func (l *leastDistance) estimateStep() float64 {
 }
 
 func (l *leastDistance) place(step float64) (taken, predicted float64) {
-	return l.slide(l.direction, step)
+	if !l.set.Move(l.frame.X, l.origin, l.direction, step) || !l.set.Settle(l.frame.X) {
+		return step, math.NaN()
+	}
+	predicted, _ = l.slopeTo(l.gradient)
+	return step, predicted
 }
 
 func (l *leastDistance) learn() {

@@ -47,20 +47,24 @@ func (s *Space) Read() run.Reading {
 	return reading
 }
 
-// rowPull returns the largest term of Aᵀy. It also tells the frame how much the rounding of the rows moves f.
+// rowPull returns the largest term of Aᵀy. It also tells the frame how much f owes to the rounding of
+// the rows and to their violation, which any projection would take back.
 func (s *Space) rowPull() (pull float64) {
-	frame, drift := s.frame, 0.0
-	for i, y := range s.multipliers[len(frame.X):] {
+	frame, n := s.frame, len(s.frame.X)
+	var rounding, owed float64
+	for i, y := range s.multipliers[n:] {
 		if y == 0 {
 			continue
 		}
 		index, value := s.set.A.Row(i)
+		sum := 0.0
 		for k, j := range index {
 			term := math.Abs(y * value[k])
-			pull, drift = max(pull, term), drift+term*math.Abs(frame.X[j])
+			pull, rounding, sum = max(pull, term), rounding+term*math.Abs(frame.X[j]), sum+value[k]*frame.X[j]
 		}
+		owed += math.Abs(y * (sum - simd.Clip(sum, s.set.Lower[n+i], s.set.Upper[n+i])))
 	}
-	frame.Drift = 8 * run.Epsilon * drift
+	frame.Drift = 8*run.Epsilon*rounding + 2*owed
 	return pull
 }
 

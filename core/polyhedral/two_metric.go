@@ -99,22 +99,32 @@ func (t *twoMetric) plan(resumed bool) (float64, run.Event) {
 	if !resumed {
 		t.split()
 	}
-	switch {
-	case t.model == nil || t.plain || t.slope == 0:
-		t.inverse.Apply(t.along)
-		t.set.Restrict(t.along, nil)
-	case !resumed:
+	newton := t.model != nil && !t.plain && t.slope != 0
+	if newton && !resumed {
 		t.beginNewton()
-		fallthrough
-	default:
+	}
+	if newton {
 		if request := t.model.Step(); request != 0 {
 			return 0, request
 		}
-		step, _ := t.model.Result()
-		copy(t.along, step)
+	}
+	if !newton || !t.takeNewtonStep() {
+		t.inverse.Apply(t.along)
+		t.set.Restrict(t.along, nil)
 	}
 	t.descent = simd.Dot(t.along, t.trial)
 	return 1, 0
+}
+
+// takeNewtonStep reports whether the model gave a step of descent, as (7) needs. Products that are
+// not finite give none.
+func (t *twoMetric) takeNewtonStep() bool {
+	step, _ := t.model.Result()
+	descends := simd.Dot(step, t.along) > 0
+	if descends {
+		copy(t.along, step)
+	}
+	return descends
 }
 
 // split sets along and trial to d, and across to γd⁺ (5).
