@@ -1,61 +1,92 @@
-/* Time inside setulb_: ours beside the original's, on the same iterations in the same process.
+/* Time inside one solver, on one cable. speed.py runs this for each cell of its tables.
  *
- *     speed OURS.so ORIGINAL.so
+ *     speed SOLVER LIBRARY N M BOUNDS ITERATIONS SECONDS
+ *
+ * SOLVER is setulb, lbfgspp (which ignores LIBRARY) or a method of Corral's. The run is repeated for
+ * SECONDS, and the fastest counts. The output is the seconds of an iteration with a full history
+ * (inf if there was none), the same over the whole run, the iterations, and the last f.
  */
-#include <err.h>
+#include <corral.h>
 #include <math.h>
 #include <stdio.h>
 
 #include "legacy.h"
+#include "speed_trial.h"
+#include "system.h"
 
-enum { ITERATIONS = 50 };
-
-/* The fastest of `rounds` runs counts; short runs need more of them to shake off noise. */
-static const struct size {
-    int n, m, rounds;
-} sizes[] = {{100, 5, 200},   {1000, 10, 50},  {10000, 5, 10},  {10000, 10, 10},
-             {10000, 20, 10}, {100000, 10, 3}, {1000000, 5, 1}, {1000000, 10, 1}};
-
-typedef struct timing {
-    double nanoseconds; /* for each variable and iteration */
-    double f, active_share;
-} timing;
-
-static void time_run(timing *best, const char *library, struct size size, contact kind) {
-    legacy run = new_legacy(library, size.n, size.m, kind);
-    int iterations = 0, active = 0;
-    while (iterations < ITERATIONS && next_iterate(&run)) iterations++;
-    if (iterations == 0) errx(1, "%s: %.60s", library, run.task);
-    for (int i = 0; i < size.n; i++) active += run.problem.x[i] == run.problem.lower[i];
-    best->nanoseconds = fmin(best->nanoseconds, 1e9 * run.seconds_inside / iterations / size.n);
-    best->f = run.f;
-    best->active_share = (double)active / size.n;
+static void run_legacy(trial *t, const char *library) {
+    legacy run = new_legacy(library, t->n, t->m, t->kind);
+    while (next_iterate(&run)) {
+        t->inside = run.seconds_inside;
+        t->f = run.f;
+        if (note_iterate(t)) break;
+    }
     free_legacy(&run);
 }
 
-/* Prints one row and returns the speed-up. The gap in f shows that the two did the same work. */
-static double compare(const char *our_library, const char *original_library, struct size size, contact kind) {
-    timing ours = {.nanoseconds = INFINITY}, original = ours;
-    for (int round = 0; round < size.rounds; round++) {
-        time_run(&ours, our_library, size, kind);
-        time_run(&original, original_library, size, kind);
-    }
-    double speedup = original.nanoseconds / ours.nanoseconds;
-    printf("%8d %3d  %-10s %6.0f%% %8.1f %8.1f %8.2f %9.0e\n", size.n, size.m, contact_names[kind],
-           100 * ours.active_share, ours.nanoseconds, original.nanoseconds, speedup, fabs(ours.f / original.f - 1));
-    fflush(stdout);
-    return speedup;
+static int note_progress(corral_solver *solver, void *data) {
+    (void)solver;
+    pause_clock(data);
+    bool stop = note_iterate(data);
+    resume_clock(data);
+    return stop;
+}
+
+#define LOAD(name)                   \
+    __typeof__(corral_##name) *name; \
+    load_function(&name, library, "corral_" #name)
+
+static void run_native(trial *t, const char *library, const char *method) {
+    LOAD(create);
+    LOAD(set_bounds);
+    LOAD(set_option);
+    LOAD(set_text_option);
+    LOAD(set_objective_and_gradient);
+    LOAD(set_progress);
+    LOAD(solve);
+    LOAD(last_error);
+    __typeof__(corral_free) *release;
+    load_function(&release, library, "corral_free");
+    corral_solver *solver;
+    t->problem = new_cable(t->n, t->kind);
+    if (create(&solver, t->n) || set_bounds(solver, t->problem.lower, t->problem.upper) ||
+        set_text_option(solver, "method", method) || set_option(solver, "maxcor", t->m) ||
+        set_option(solver, "gtol", 0) || set_objective_and_gradient(solver, untimed_energy, t) ||
+        set_progress(solver, note_progress, t))
+        errx(1, "%s", last_error(solver));
+    resume_clock(t);
+    if (solve(solver, t->problem.x)) errx(1, "%s", last_error(solver));
+    release(solver);
+    free_cable(&t->problem);
+}
+
+static trial run(trial t, const char *solver, const char *library) {
+    if (strcmp(solver, "setulb") == 0) run_legacy(&t, library);
+    else if (strcmp(solver, "lbfgspp") == 0) run_lbfgspp(&t);
+    else run_native(&t, library, solver);
+    if (t.iterations == 0) errx(1, "%s made no iteration", solver);
+    return t;
+}
+
+static contact named_contact(const char *name) {
+    for (contact kind = FREE; kind < CONTACTS; kind++)
+        if (strcmp(name, contact_names[kind]) == 0) return kind;
+    errx(2, "unknown bounds: %s", name);
 }
 
 int main(int argc, char **argv) {
-    if (argc != 3) errx(2, "usage: speed OURS.so ORIGINAL.so");
-    const int count = sizeof sizes / sizeof *sizes;
-    double logs = 0;
-    printf("Time inside setulb_ over %d iterations, in ns for each variable and iteration\n", ITERATIONS);
-    printf("%8s %3s  %-10s %7s %8s %8s %8s %9s\n", "n", "m", "bounds", "active", "ours", "original", "speed-up",
-           "gap in f");
-    for (int i = 0; i < count; i++)
-        for (contact kind = FREE; kind < CONTACTS; kind++) logs += log(compare(argv[1], argv[2], sizes[i], kind));
-    printf("Geometric mean of the speed-ups: %.2f\n", exp(logs / (count * CONTACTS)));
+    if (argc != 8) errx(2, "usage: speed SOLVER LIBRARY N M BOUNDS ITERATIONS SECONDS");
+    trial t, plan = {.n = atoi(argv[3]), .m = atoi(argv[4]), .most_iterations = atoi(argv[6])};
+    if (plan.n < 1 || plan.m < 1 || plan.most_iterations < 1) errx(2, "N, M and ITERATIONS must be positive");
+    plan.kind = named_contact(argv[5]);
+    /* The first call loads the library and waits for its runtime, which a single long run would count. */
+    run((trial){.n = 100, .m = 1, .most_iterations = 1}, argv[1], argv[2]);
+    double full = INFINITY, whole = INFINITY, deadline = seconds_now() + atof(argv[7]);
+    do {
+        t = run(plan, argv[1], argv[2]);
+        whole = fmin(whole, t.last / t.iterations);
+        if (t.iterations > t.m + 1) full = fmin(full, (t.last - t.filled) / (t.iterations - t.m - 1));
+    } while (seconds_now() < deadline);
+    printf("%g %g %d %.17g\n", full, whole, t.iterations, t.f);
     return 0;
 }
