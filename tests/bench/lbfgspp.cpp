@@ -37,6 +37,8 @@ LBFGSpp::LBFGSBParam<double> parameters(const trial &t) {
     p.max_iterations = t.most_iterations;
     p.epsilon = p.epsilon_rel = 0;
     p.past = 0;
+    // Its first step has length 1 and grows slowly, so from n = 30000 the default of 20 trials can run out.
+    p.max_linesearch = 200;
     return p;
 }
 
