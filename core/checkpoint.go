@@ -43,13 +43,20 @@ func (s *Solver) Restore(checkpoint []byte) error {
 	if err := memory.Catch(func() {
 		fresh.attach(newExchange(&staging, n))
 		fresh.allocate()
-		fresh.persist(reader)
+		fresh.read(reader)
 	}); err != nil {
 		return err
 	}
-	if err := reader.Err(); err != nil {
+	if err := s.checkSameProblem(fresh); err != nil {
 		return err
 	}
+	s.exchange.copyFrom(fresh.exchange)
+	fresh.attach(s.exchange)
+	s.solve, fresh = fresh, s.solve
+	return nil
+}
+
+func (s *Solver) checkSameProblem(fresh *solve) error {
 	if s.solve.bounds.given && !s.solve.bounds.equal(&fresh.bounds) {
 		return problem.BadCheckpoint.Errorf("the checkpoint has other bounds than this solver")
 	}
@@ -59,9 +66,6 @@ func (s *Solver) Restore(checkpoint []byte) error {
 	if len(s.solve.inequalities.Values) > 0 && !s.solve.inequalities.sameAs(&fresh.inequalities) {
 		return problem.BadCheckpoint.Errorf("the checkpoint has other inequalities than this solver")
 	}
-	s.exchange.copyFrom(fresh.exchange)
-	fresh.attach(s.exchange)
-	s.solve, fresh = fresh, s.solve
 	return nil
 }
 
@@ -81,6 +85,7 @@ func (s *solve) persist(a state.Archive) {
 	s.maps.persist(a, len(s.objectives.Values))
 	a.Int("class", (*int)(&s.class))
 	a.Int("phase", (*int)(&s.phase))
+	state.Vet(a, s.vetProblem)
 	if s.phase == unstarted {
 		return
 	}
@@ -102,7 +107,9 @@ func (s *solve) persist(a state.Archive) {
 	}
 	s.frame.Persist(a)
 	s.monitor.Persist(a)
-	if s.persistHessian(a); s.class == nonlinear {
+	s.persistHessian(a)
+	state.Vet(a, s.vetHessian)
+	if s.class == nonlinear {
 		s.persistSystem(a)
 		return
 	}
@@ -117,6 +124,7 @@ func (s *solve) persistSystem(a state.Archive) {
 	if s.system == nil {
 		var p plan
 		p.persist(a)
+		s.vetPlan(p)
 		s.buildSystem(p)
 	}
 	s.system.plan.persist(a)
@@ -129,6 +137,7 @@ func (s *solve) persistEngine(a state.Archive) {
 	}
 	s.engine.recipe.persist(a)
 	if s.engine.method == nil {
+		s.vetRecipe(s.engine.recipe)
 		s.engine.build(s)
 		s.connect()
 	}

@@ -101,6 +101,7 @@ func (s *sampler) persist(a state.Archive) {
 	a.Bool("hasValues", &s.hasValues)
 	a.Bool("hasJacobian", &s.hasJacobian)
 	s.walk.Persist(a, "differences")
+	state.Vet(a, func() { state.Require(len(s.Values) > 0 || s.wanted == 0, "request") })
 }
 
 // inside is the bounds, less a side on which a difference would cross an inequality, as far as their

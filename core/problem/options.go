@@ -42,6 +42,9 @@ func DefaultOptions() Options {
 	}
 }
 
+// MaxPairs is the most curvature pairs that a method keeps.
+const MaxPairs = 10000
+
 type numericOption struct {
 	name        string
 	field       func(*Options) *float64
@@ -54,7 +57,7 @@ var numericOptions = []numericOption{
 	{"maxiter", func(o *Options) *float64 { return &o.MaxIterations }, 0, math.Inf(1), true, true},
 	{"maxfun", func(o *Options) *float64 { return &o.MaxEvaluations }, 1, math.Inf(1), true, true},
 	{"maxtime", func(o *Options) *float64 { return &o.MaxSeconds }, 0, math.Inf(1), false, true},
-	{"maxcor", func(o *Options) *float64 { return &o.Pairs }, 1, 10000, true, false},
+	{"maxcor", func(o *Options) *float64 { return &o.Pairs }, 1, MaxPairs, true, false},
 	{"maxls", func(o *Options) *float64 { return &o.MaxTrials }, 1, 10000, true, false},
 	{"gtol", func(o *Options) *float64 { return &o.GradientTol }, 0, math.MaxFloat64, false, true},
 	{"ftol", func(o *Options) *float64 { return &o.ValueTol }, 0, math.MaxFloat64, false, true},

@@ -239,4 +239,5 @@ func (f *faceSolver) persist(a state.Archive) {
 	a.Float("face.credit", &f.credit)
 	a.Int("face.iterations", &f.iterations)
 	a.Bool("face.direct", &f.direct)
+	state.Vet(a, func() { state.Require(analysed || !f.direct, "solve on a face") })
 }

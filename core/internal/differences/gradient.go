@@ -40,8 +40,8 @@ func (g *Gradient) Begin(step float64, order int) bool {
 // Next takes F at X, and reports whether it needs another. At the end the frame has its X and F back.
 func (g *Gradient) Next() bool {
 	frame := g.Frame
-	if !g.Strays && frame.Best.Offer(frame.X, nil, frame.F, g.value) {
-		frame.Best.Merit = g.value
+	if !g.Strays {
+		frame.Best.OfferProbe(frame.X, frame.F, g.value)
 	}
 	if run.Finite(frame.F) {
 		g.values[g.taken] = frame.F
@@ -103,4 +103,9 @@ func (g *Gradient) Persist(c state.Codec) {
 	c.Int("walk.index", &g.index)
 	c.Int("walk.taken", &g.taken)
 	g.stencil.Persist(c)
+}
+
+// Sound reports whether a restored walk can go on.
+func (g *Gradient) Sound() bool {
+	return !g.active || 0 <= g.index && g.index < len(g.Frame.X) && g.taken < g.stencil.Size
 }

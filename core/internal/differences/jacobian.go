@@ -41,12 +41,13 @@ func (j *Jacobian) Begin(values, jacobian []float64, step float64, order int) bo
 
 // Next takes the values at X, and reports whether it needs more. At the end X and the values are as they were.
 func (j *Jacobian) Next(values, jacobian []float64) bool {
-	if run.Finite(sparse.Norm(values)) {
+	switch {
+	case run.Finite(sparse.Norm(values)):
 		copy(j.probes[j.taken], values)
 		j.taken++
-	} else if j.stencil.Refuse(j.taken) {
+	case j.stencil.Refuse(j.taken):
 		j.taken = 0
-	} else {
+	default:
 		j.probes[0][0], j.taken, j.stencil.Size = math.NaN(), 1, 1
 	}
 	if j.taken < j.stencil.Size {
@@ -101,4 +102,7 @@ func (j *Jacobian) Persist(a state.Archive, name string) {
 	a.Floats("jacobian.first", j.probes[0])
 	a.Floats("jacobian.second", j.probes[1])
 	j.stencil.Persist(a)
+	state.Vet(a, func() {
+		state.Require(0 <= j.index && j.index < len(j.Frame.X) && j.taken < j.stencil.Size, "differences")
+	})
 }

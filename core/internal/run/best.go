@@ -23,13 +23,26 @@ func (b *Best) Clear() { b.F, b.Merit, b.HasGradient = math.Inf(1), math.Inf(1),
 // Offer keeps a copy of a point if it is lower than the iterate and than the one held, and reports
 // whether it did. The gradient may be nil.
 func (b *Best) Offer(x, g []float64, f, iterate float64) bool {
-	if b == nil || !Finite(f) || f >= min(b.F, iterate) {
+	if b == nil || !Finite(f) || f >= iterate {
+		return false
+	}
+	if b.Merit = min(b.Merit, f); f >= b.F { // a lower probe must not hide that the iterate was bettered
 		return false
 	}
 	copy(b.X, x)
 	copy(b.G, g)
 	b.F, b.Merit, b.HasGradient = f, f, g != nil
 	return true
+}
+
+// OfferProbe is Offer for a probe of a finite difference at a point with the given value.
+func (b *Best) OfferProbe(x []float64, f, value float64) {
+	if b == nil || !(f < b.F) {
+		return
+	}
+	if merit := b.Merit; b.Offer(x, nil, f, value) {
+		b.Merit = min(merit, value)
+	}
 }
 
 // Persist visits the point.

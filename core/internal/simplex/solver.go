@@ -341,6 +341,7 @@ func (s *Solver) Persist(a state.Archive, name string) {
 	}
 	a.Floats(name+".working", members)
 	for k, c := range members {
+		state.Require(0 <= c && c < float64(len(s.Weights)+2*len(s.Multipliers)), "working set")
 		s.working[k] = int(c)
 	}
 	s.lambda = s.lambda[:count]

@@ -50,6 +50,12 @@ func index(body []byte) (*Reader, error) {
 // Err reports a field that did not have the length expected.
 func (r *Reader) Err() error { return r.err }
 
+// Length returns the number of bytes in a field, and whether the checkpoint has it.
+func (r *Reader) Length(name string) (int, bool) {
+	value, found := r.fields[name]
+	return len(value), found
+}
+
 func (r *Reader) field(name string, size int) []byte {
 	value, found := r.fields[name]
 	if found && len(value) != size {
