@@ -206,7 +206,11 @@ func (s *solve) stepSmooth() {
 
 func (s *solve) takeAnswer() {
 	if s.request&problem.NeedF != 0 {
-		s.frame.F = s.exchange.f[0]
+		// A value that came again, for the sake of its gradient, may not spoil the one in hand.
+		f, again := s.exchange.f[0], s.oracle.hasValue && !s.oracle.walk.Active()
+		if !again || run.Finite(f) && f < s.frame.F {
+			s.frame.F = f
+		}
 		s.result.Evaluations++
 	}
 	if s.request&problem.NeedG != 0 {

@@ -235,6 +235,8 @@ func (y *system) move() problem.Request {
 	switch event := y.loop().Advance(); {
 	case event == run.WantHessian:
 		return problem.NeedHessian
+	case event == run.Stuck && first && !y.fresh:
+		y.finish(problem.Stalled, "a gradient is not finite at the lowest point found; keep the bounds clear of it")
 	case event == run.Stuck && first:
 		y.finish(problem.NotFinite, "a gradient is not finite at the starting point; start where they all are")
 	case event == run.Stuck:
@@ -257,7 +259,9 @@ func (y *system) arriveFirst() {
 	frame := &y.solve.frame
 	if y.fresh {
 		y.solve.monitor.Begin(frame)
-		frame.Steepest = max(frame.Steepest, y.loop().Steepness())
+		// At a degenerate point the multipliers blow up, and with them a reading that would dwarf all later ones.
+		steepness := y.loop().Steepness()
+		frame.Steepest = min(max(frame.Steepest, steepness), 1e3*steepness)
 	} else {
 		y.solve.monitor.Resume(frame)
 	}
@@ -287,6 +291,7 @@ func (y *system) persist(a state.Archive) {
 	a.Floats("system.weights", y.objective.Weights)
 	y.objective.persist(state.Within(a, "objective."))
 	y.constraints.persist(state.Within(a, "constraints."))
+	y.set.Persist(a)
 	y.best.persist(a)
 	if y.main.Persist(state.Within(a, "main.")); y.seeker != nil {
 		y.seeker.Persist(state.Within(a, "seeker."))

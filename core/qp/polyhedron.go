@@ -107,7 +107,11 @@ func (p *Polyhedron) Mend(x []float64) bool {
 	}
 	y := p.projector.noGuess
 	clear(y)
-	return p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}).Feasible()
+	if !p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}).Feasible() {
+		return false
+	}
+	// A point from far away bears the rounding error of where it was. Each round shrinks that a thousandfold.
+	return p.projector.size <= 1e3*p.projector.sizeOf(x) || p.Mend(x)
 }
 
 // rowValue returns row i at x, and the tolerance on it.

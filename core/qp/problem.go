@@ -85,7 +85,12 @@ func (t Tolerance) excess(r *Residuals) (worst float64) {
 func (p *Problem) NaturalTolerance(size float64) [3]float64 {
 	length, slope, curvature := 0.0, sparse.Norm(p.Q), 0.0
 	for i, lower := range p.Lower {
-		for _, limit := range [2]float64{lower, p.Upper[i]} {
+		steepness := 1.0 // a row's limits are lengths only once they are divided by this
+		if i >= len(p.Q) {
+			_, row := p.A.Row(i - len(p.Q))
+			steepness = sparse.Norm(row)
+		}
+		for _, limit := range [2]float64{lower / steepness, p.Upper[i] / steepness} {
 			if run.Finite(limit) {
 				length = max(length, math.Abs(limit))
 			}

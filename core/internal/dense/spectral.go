@@ -50,7 +50,7 @@ func (s *Spectral) Factor(floor, share float64) Square {
 				*s.factor.At(i, j) = Dot(scaled, vectors.Row(j, n))
 			}
 		}
-		if s.factor.Cholesky(n) || floor > math.MaxFloat64/1e3 {
+		if s.factor.Cholesky(n) || !(floor <= math.MaxFloat64/1e3) {
 			return s.factor
 		}
 	}

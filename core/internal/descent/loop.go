@@ -267,7 +267,10 @@ func (l *Loop) askGoalGradients() run.Event {
 // arrive makes the trial the origin.
 func (l *Loop) arrive() run.Event {
 	first := l.trials < 0
-	if !finiteGradients(l.Goal) || !finiteGradients(l.Fence) {
+	if first { // a caller who gives gradients only with values has just given these again, perhaps with noise
+		l.Frame.F = l.Goal.read(l.Trial, 0)
+	}
+	if math.IsNaN(l.Frame.F) || !finiteGradients(l.Goal) || !finiteGradients(l.Fence) {
 		if first {
 			return run.Stuck
 		}

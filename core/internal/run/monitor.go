@@ -12,6 +12,10 @@ const window = 8
 // shortStep is a relative change in x that is of no interest.
 const shortStep = 1e-6
 
+// overshoot is how far beyond the iterates a trial may set the scale of x. A first trial has length 1,
+// and on a problem in small units it would make every later step look short.
+const overshoot = 10
+
 // Monitor decides when a run has converged, and when it is going nowhere.
 //
 // A small gradient means nothing until it is compared with something. The monitor compares it with
@@ -24,6 +28,7 @@ type Monitor struct {
 	short      int     // the latest steps in a row that moved x by less than shortStep
 
 	firstValue, firstSize   float64
+	widest                  float64 // the greatest Size of an iterate
 	previous                float64 // f before the last step
 	lowValue, lowOptimality float64 // as they were at the last real progress
 	progressed              int     // the step that made it
@@ -31,7 +36,7 @@ type Monitor struct {
 
 // Begin starts a run at the frame's iterate.
 func (m *Monitor) Begin(f *Frame) {
-	*m = Monitor{firstValue: f.F, firstSize: f.Size, lowValue: f.F, lowOptimality: f.Optimality}
+	*m = Monitor{firstValue: f.F, firstSize: f.Size, widest: f.Size, lowValue: f.F, lowOptimality: f.Optimality}
 	f.Steepest, f.Largest, f.FirstCurvature = f.Optimality, f.Size, 0
 }
 
@@ -53,6 +58,9 @@ func (m *Monitor) Record(f *Frame, from float64) {
 	m.curvatures[m.steps%window] = math.Abs(f.Curvature)
 	m.steps++
 	m.previous, m.stride = from, f.Stride
+	if m.widest = max(m.widest, f.Size); !f.NearFloor(from, from-f.F) {
+		f.Largest = min(f.Largest, overshoot*m.widest)
+	}
 	if m.short++; f.Stride > shortStep*f.Length() {
 		m.short = 0
 	}
@@ -122,6 +130,7 @@ func (m *Monitor) Persist(a state.Archive) {
 	a.Int("monitor.progressed", &m.progressed)
 	a.Float("monitor.firstValue", &m.firstValue)
 	a.Float("monitor.firstSize", &m.firstSize)
+	a.Float("monitor.widest", &m.widest)
 	a.Float("monitor.previous", &m.previous)
 	a.Float("monitor.lowValue", &m.lowValue)
 	a.Float("monitor.lowOptimality", &m.lowOptimality)
