@@ -25,7 +25,6 @@ func main() {}
 // serve runs one call on a solver. A panic becomes an error.
 func serve(call *C.go_call, work func(s *core.Solver) error) {
 	defer survive(call)
-	makeHeadroom(false)
 	report(call, work(cgo.Handle(call.solver).Value().(*core.Solver)))
 }
 

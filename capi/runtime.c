@@ -16,7 +16,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 #if defined(__linux__)
 #include <link.h>
@@ -32,6 +31,7 @@ static runtime *_Atomic current = &first;
 static bool threadless;      /* a fork has left the current runtime without its threads */
 static atomic_bool orphaned; /* and no fresh one has been tried for */
 static atomic_long calls;    /* under way */
+static atomic_bool forking, disturbed; /* a fork is under way; a call has been made since it began */
 static pthread_mutex_t loading = PTHREAD_MUTEX_INITIALIZER;
 
 /* ---- Loading a fresh copy ---- */
@@ -87,9 +87,23 @@ static bool find_library(void) { return true; }
 static runtime *load_afresh(void) { return NULL; }
 #endif
 
+/* A thread's stack in Go starts too small for a signal handler, so it grows with signals held back. */
+static void prepare_thread(runtime *which) {
+    static _Thread_local runtime *prepared;
+    if (prepared == which) return;
+    sigset_t all, own;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &own);
+    IN(which, goMakeHeadroom)();
+    pthread_sigmask(SIG_SETMASK, &own, NULL);
+    prepared = which;
+}
+
 runtime *enter_runtime(runtime *which) {
     if (!which->usable) return NULL;
     atomic_fetch_add(&calls, 1);
+    if (forking) disturbed = true;
+    prepare_thread(which);
     return which;
 }
 
@@ -99,7 +113,8 @@ runtime *enter_current_runtime(void) {
     if (orphaned) {
         pthread_mutex_lock(&loading);
         runtime *fresh = orphaned ? load_afresh() : NULL;
-        if (fresh) current = fresh, threadless = false;
+        if (fresh) current = fresh;
+        threadless = threadless && !fresh;
         orphaned = false; /* if that failed, the old runtime serves as well as it can */
         pthread_mutex_unlock(&loading);
     }
@@ -113,16 +128,20 @@ static bool resting; /* the parent has put the runtime to rest */
 static void before_fork(void) {
     pthread_mutex_lock(&loading);
     bool needed = lock_handles() || !library_path;
+    disturbed = false;
+    forking = true;
     resting = needed && calls == 0 && current->usable && !threadless;
     if (!resting) return;
     guard saved;
     guard_enter(&saved);
+    prepare_thread(current);
     IN(current, goRest)();
     guard_leave(&saved);
-    nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL); /* for its threads to fall asleep, holding no lock */
+    if (!settle(&disturbed)) disturbed = true;
 }
 
 static void after_fork_in_parent(void) {
+    forking = false;
     if (resting) {
         guard saved;
         guard_enter(&saved);
@@ -134,7 +153,8 @@ static void after_fork_in_parent(void) {
 }
 
 static void after_fork_in_child(void) {
-    if (calls != 0 || (!resting && !threadless)) current->usable = false;
+    if (calls != 0 || disturbed || (!resting && !threadless)) current->usable = false;
+    forking = false;
     calls = 0;
     orphaned = threadless = true;
     unlock_handles();
@@ -145,20 +165,42 @@ static void after_fork_in_child(void) {
  *
  * The runtime's threads inherit the floating-point state and the signal mask of the thread that loads
  * the library, and its own constructor runs between these two. With every signal blocked there, the
- * host's handlers run only on the host's threads. */
+ * host's handlers run only on the host's threads.
+ *
+ * The runtime also takes SIGURG and SIGPIPE, which it does not need here, and moves every handler that it
+ * finds to a small stack of its own. That is undone, except for signals that can reach its threads. */
 
 static guard loader_state;
 static sigset_t loader_signals;
+static struct sigaction loader_actions[NSIG];
+
+/* The runtime unblocks these in its own threads, where only the alternate stack is safe for a handler. */
+static bool reaches_go(int number) {
+    static const int numbers[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGSYS, SIGCHLD, SIGPROF};
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+        if (numbers[i] == number) return true;
+    return false;
+}
+
+static void give_back_signals(void) {
+    for (int number = 1; number < NSIG; number++) {
+        struct sigaction now, *before = &loader_actions[number];
+        if (reaches_go(number) || sigaction(number, NULL, &now) != 0) continue;
+        if (now.sa_handler != before->sa_handler || now.sa_flags != before->sa_flags) sigaction(number, before, NULL);
+    }
+}
 
 __attribute__((constructor(101))) static void before_runtime(void) {
     sigset_t all;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &loader_signals);
+    for (int number = 1; number < NSIG; number++) sigaction(number, NULL, &loader_actions[number]);
     guard_enter(&loader_state);
 }
 
 __attribute__((constructor)) static void after_runtime(void) {
     guard_leave(&loader_state);
+    give_back_signals();
     pthread_sigmask(SIG_SETMASK, &loader_signals, NULL);
     if (find_library()) pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
 }

@@ -18,6 +18,9 @@ func goRest() { collection = debug.SetGCPercent(-1) }
 //export goWake
 func goWake() { debug.SetGCPercent(collection) }
 
+//export goMakeHeadroom
+func goMakeHeadroom() { makeHeadroom(false) }
+
 // makeHeadroom grows the stack of the calling goroutine, once. A host's signal handler that lacks
 // SA_ONSTACK runs on that stack, which would otherwise be a few kilobytes with no guard page.
 //

@@ -2,6 +2,7 @@
 #ifndef CORRAL_RUNTIME_H
 #define CORRAL_RUNTIME_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -20,5 +21,8 @@ runtime *enter_current_runtime(void);
 
 /* Ends a call that began. */
 void leave_runtime(void);
+
+/* Waits for the runtime's own threads to sleep, and reports whether they did before it was disturbed. */
+bool settle(const atomic_bool *disturbed);
 
 #endif

@@ -13,7 +13,6 @@ var library = legacy.Library{Allocator: host{}, Output: host{}}
 
 //export goSetulb
 func goSetulb(c *C.setulb_call) {
-	makeHeadroom(false)
 	call := legacy.Call{
 		N: int64(c.n), M: int64(c.m), F: (*float64)(c.f), Factr: float64(c.factr), Pgtol: float64(c.pgtol),
 		Task: (*legacy.Text)(unsafe.Pointer(c.task)), Csave: (*legacy.Text)(unsafe.Pointer(c.csave)),
