@@ -1,0 +1,173 @@
+package torture
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"runtime/debug"
+	"slices"
+	"testing"
+
+	"corral/core"
+	"corral/core/problem"
+)
+
+var (
+	runs = flag.Uint64("runs", briefRuns, "the number of trials")
+	only = flag.Int64("seed", -1, "run this trial alone, and print its requests")
+)
+
+const briefRuns = 2600
+
+// open lists the faults among the brief runs that are not yet mended. Only the brief form passes with them.
+var open = map[uint64]string{
+	1149: "differences that NaNs have shortened are lost in rounding",
+	2342: "noise in f, with x in very small units",
+}
+
+// mostRequests is far beyond what the budgets of a trial allow.
+const mostRequests = 50000
+
+// run is one solve of a trial.
+type run struct {
+	*caller
+	solver *core.Solver
+	memory ledger
+	moving bool // through a checkpoint, to another solver
+	ending string
+}
+
+func (r *run) failure(err error) *breach {
+	if is(err, problem.OutOfMemory) && r.memory.refuseAt > 0 {
+		r.ending = "OUT_OF_MEMORY"
+		return nil
+	}
+	return broke("5 error", "%v", err)
+}
+
+func (r *run) move() error {
+	next, err := core.New(int64(r.n), &r.memory)
+	if err != nil {
+		return err
+	}
+	err = next.Restore(checkpointOf(r.solver))
+	r.solver.Close()
+	r.solver = next
+	return err
+}
+
+func (r *run) serve(count int, request problem.Request) error {
+	if count == r.stopAt {
+		return r.solver.Stop()
+	}
+	if r.moving && count == r.moveAt {
+		if err := r.move(); err != nil {
+			return err
+		}
+	}
+	if *only >= 0 && !r.moving {
+		defer func() { fmt.Println(request, r.solver.X(), *r.solver.F(), r.solver.G(), r.spoilt) }()
+	}
+	return r.answer(r.solver, request)
+}
+
+func (r *run) solve() *breach {
+	err := r.start(r.solver)
+	for count := 1; err == nil; count++ {
+		var request problem.Request
+		if request, err = r.solver.Step(); err != nil {
+			break
+		}
+		if request == problem.Done {
+			return r.end()
+		}
+		if count > mostRequests {
+			return broke("5 hang", "%+v", r.solver.Result())
+		}
+		if b := r.checkRequest(request, r.solver.X()); b != nil {
+			return b
+		}
+		err = r.serve(count, request)
+	}
+	return r.failure(err)
+}
+
+func (r *run) end() *breach {
+	result := r.solver.Result()
+	if r.ending = result.Status.String(); *only >= 0 {
+		fmt.Printf("%+v\n", result)
+	}
+	r.absorb(r.solver.X()...)
+	if finite(result.Value) {
+		r.absorb(result.Value)
+	}
+	return r.checkEnding(r.solver)
+}
+
+func (r *run) whole() (b *breach) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			b = broke("5 panic", "%v\n%s", cause, debug.Stack())
+		}
+	}()
+	var err error
+	if r.solver, err = core.New(int64(r.n), &r.memory); err != nil {
+		b = r.failure(err)
+	} else {
+		b = r.solve()
+		r.solver.Close()
+	}
+	if b == nil && r.memory.live != 0 {
+		return broke("5 leak", "%d buffers", r.memory.live)
+	}
+	return b
+}
+
+// judge solves a trial twice. The second solve passes through a checkpoint, and must give the same bits.
+func judge(t *trial) (ending string, b *breach) {
+	first := run{caller: newCaller(t), memory: ledger{refuseAt: t.refuseAt}}
+	if b := first.whole(); b != nil || t.refuseAt > 0 && first.memory.calls >= t.refuseAt {
+		return first.ending, b
+	}
+	second := run{caller: newCaller(t), moving: true}
+	if b := second.whole(); b != nil {
+		return first.ending, broke(b.name+", once restored", "%s", b.detail)
+	}
+	if first.trace != second.trace || first.ending != second.ending {
+		return first.ending, broke("6 other bits", "restored at request %d; %s, then %s", t.moveAt, first.ending, second.ending)
+	}
+	return first.ending, nil
+}
+
+func TestThePromisesHoldUnderTorture(t *testing.T) {
+	from, to := uint64(0), *runs
+	if *only >= 0 {
+		from, to = uint64(*only), uint64(*only)+1
+	}
+	endings, breaches, successes := map[string]int{}, map[string]int{}, map[kind]int{}
+	for seed := from; seed < to; seed++ {
+		trial := draw(seed)
+		ending, b := judge(trial)
+		if endings[ending]++; ending == "CONVERGED" {
+			successes[trial.kind]++
+		}
+		if cause, known := open[seed]; b != nil && known && to-from == briefRuns {
+			t.Logf("seed %d still breaks promise %s: %s", seed, b.name, cause)
+		} else if b != nil {
+			group := b.name + ": " + trial.class
+			if breaches[group]++; breaches[group] <= 3 {
+				t.Errorf("promise %s: %s\n%v", b.name, b.detail, trial)
+			}
+		}
+	}
+	t.Logf("%d runs ended as %v", to-from, endings)
+	for _, group := range slices.Sorted(maps.Keys(breaches)) {
+		t.Logf("%6d broke promise %s", breaches[group], group)
+	}
+	// A method that always gave up would keep every promise.
+	for _, k := range kinds {
+		if share := int(to-from) / len(kinds); successes[k] < share/10 {
+			t.Errorf("%v converged in only %d of %d runs", k, successes[k], share)
+		}
+	}
+}
