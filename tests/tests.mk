@@ -128,3 +128,5 @@ test-problems: $(CORRAL) $(PYTHON_TOOLS)
 
 test-dropin: all debian-packages
 	OMP_NUM_THREADS=1 $(SYSTEM_PYTHON) -m pytest -q tests/dropin
+
+include tests/host/host.mk

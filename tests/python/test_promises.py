@@ -99,13 +99,15 @@ from objectives import *
 def solve(method):
     return fingerprint(corral.minimize(bowl_pair, START, method=method, jac=True, bounds=BOUNDS))
 
-with multiprocessing.get_context("fork").Pool(2) as pool:
-    children = pool.map(solve, [{0!r}] * 4)
-print(children == [solve({0!r})] * 4)
+def in_children():
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        return pool.map(solve, [{0!r}] * 4)
+
+print(in_children() == [solve({0!r})] * 4 == in_children())
 """
 
 
-def test_a_child_forked_before_the_first_solve_can_solve(method, python):
+def test_a_child_forked_before_or_after_a_solve_can_solve(method, python):
     assert python("-c", FORK.format(method)) == "True\n"
 
 

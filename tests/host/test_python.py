@@ -1,0 +1,112 @@
+"""Python as a host: multiprocessing, Ctrl-C, and a limit on memory."""
+
+import concurrent.futures
+import multiprocessing
+import os
+import resource
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import corral
+from corral.lbfgsb import fmin_l_bfgs_b
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+
+TARGET = np.linspace(-1, 2, 5)
+INHERITED = []
+
+
+def bowl(x):
+    return np.sum((x - TARGET) ** 4 + x**2), 4 * (x - TARGET) ** 3 + 2 * x
+
+
+def solve_each(_=None):
+    points = [
+        corral.minimize(bowl, np.ones(5), jac=True, bounds=(0, 1)).x,
+        corral.solve_qp(np.eye(5), TARGET, np.ones((1, 5)), [1], [1]).x,
+        corral.minimax(lambda x: (x[0] - TARGET) ** 2, [3.0]).x,
+        fmin_l_bfgs_b(bowl, np.ones(5))[0],
+    ]
+    return np.concatenate(points).tobytes()
+
+
+def solve_inherited(_=None):
+    return INHERITED[0].solve(warm=False).x.tobytes()
+
+
+def in_children(work, start="fork"):
+    with multiprocessing.get_context(start).Pool(2, maxtasksperchild=1) as pool:
+        return set(pool.map_async(work, range(4), chunksize=1).get(timeout=200))
+
+
+@pytest.mark.parametrize("start", ["fork", "forkserver", "spawn"])
+def test_a_pool_made_after_a_solve_gets_the_same_bits(start):
+    expected = solve_each()
+    assert in_children(solve_each, start) == {expected}
+
+
+def test_children_use_a_solver_that_they_inherit():
+    INHERITED[:] = [corral.QPSolver(np.eye(5), TARGET, np.ones((1, 5)), [1], [1])]
+    assert in_children(solve_inherited) == {solve_inherited()}
+
+
+def test_children_solve_while_another_thread_does():
+    expected, done = solve_each(), threading.Event()
+
+    def keep_solving():
+        seen = {solve_each()}
+        while not done.is_set():
+            seen.add(solve_each())
+        return seen
+
+    with concurrent.futures.ThreadPoolExecutor(1) as threads:
+        other = threads.submit(keep_solving)
+        try:
+            assert in_children(solve_each) == {expected}
+        finally:
+            done.set()
+        assert other.result() == {expected}
+
+
+def interrupt_once_solving():
+    """Send SIGINT when the main thread has been seen at many steps, with no callback to help it notice."""
+    seen = 0
+    while seen < 30:
+        time.sleep(0.005)
+        seen += sys._current_frames()[threading.main_thread().ident].f_code.co_name == "step"
+    os.kill(os.getpid(), signal.SIGINT)
+
+
+def test_ctrl_c_in_a_long_qp_leaves_the_best_point():
+    n = 200_000
+    chain = sparse.diags([-1, 2, -1], [-1, 0, 1], shape=(n, n), format="csr", dtype=float)
+    q = -np.sin(np.linspace(0, 40, n)) / n
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background starts with it ignored
+    threading.Thread(target=interrupt_once_solving, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        corral.solve_qp(chain, q, lb=-1, ub=1, method="gpcg", options={"atol": 0, "rtol": 0, "maxtime": 200})
+    best = caught.value.corral_result
+    assert best.status is corral.Status.STOPPED
+    assert np.abs(best.x).max() <= 1
+    assert best.fun < 0
+    assert best.fun == pytest.approx(best.x @ (chain @ best.x) / 2 + q @ best.x)
+
+
+def solve_beyond_the_limit(_):
+    expected = solve_each()
+    size = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (size + (400 << 20),) * 2)
+    with pytest.raises(corral.OutOfMemoryError):
+        corral.minimize(lambda x: (x @ x, 2 * x), np.ones(1_000_000), jac=True, options={"maxcor": 100})
+    return solve_each() == expected
+
+
+def test_running_out_of_memory_is_an_exception():
+    assert in_children(solve_beyond_the_limit) == {True}
