@@ -84,22 +84,22 @@ func (a *auto) plan(learnt lesson) line {
 
 // minimize repeats face steps, which is the primal-dual active-set method. That is quick but can
 // cycle, in which case the interior-point method takes over.
-func (a *auto) minimize() (step simd.Settling) {
+func (m *model) minimize() (step simd.Settling) {
 	tolerance := 1e-10
-	if a.w.frame.Variables() > smallSize {
+	if m.w.frame.Variables() > smallSize {
 		tolerance = 0.1
 	}
 	longest := 0.0
 	for range maxRounds {
-		step = a.faceStep()
+		step = m.faceStep()
 		if !(step.Defect > tolerance*max(0, -step.Slope)) {
 			return step
 		}
 		longest = max(longest, step.Longest)
 	}
-	a.radius = 10 * longest
-	step, _ = a.solveInterior()
-	a.radius = 0
+	m.radius = 10 * longest
+	step, _ = m.solveInterior()
+	m.radius = 0
 	return step
 }
 

@@ -7,9 +7,9 @@ import (
 	"corral/core/internal/simd"
 )
 
-// blockSize is long enough for the hardware to stream each column, and short enough that a block of
-// the history stays in the second-level cache. A block owns whole bytes of a mask.
-const blockSize = 4096
+// blockSize keeps a block's vectors in the first-level cache. The kernels fetch that far ahead, so the
+// next block arrives while this one is worked on. A block owns whole bytes of a mask.
+const blockSize = 512
 
 // block is a range of the variables, with its bounds and with room to work on it.
 type block struct {

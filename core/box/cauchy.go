@@ -50,6 +50,9 @@ func (l *LBFGSB) jumps() bool { return l.w.pairs.count == 0 && !l.detailed }
 // noteBreakpoints collects the breakpoints of the free variables that are marked near, in the part of
 // the heap's memory that belongs to the block's span.
 func (l *LBFGSB) noteBreakpoints(b *block, near simd.Mask) {
+	if near.Empty() {
+		return
+	}
 	face := b.bits(l.w.mask(0))
 	if l.jumps() {
 		b.sums[sumNear] += float64(near.Count())

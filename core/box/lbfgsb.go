@@ -106,7 +106,6 @@ func (l *LBFGSB) plan(learnt lesson) line {
 			failure = BadReducedForm
 		}
 		if !l.forget() { // the gradient is too large to square
-			l.w.sweep(0, 0, l.w.depart)
 			return line{}
 		}
 		if l.trace != nil {

@@ -92,18 +92,24 @@ func (m *model) centre(curvature float64, moved bool) {
 func (m *model) centreBlock(b *block) {
 	w, columns := m.w, m.w.pairs.columns
 	x, origin, originGradient := b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient)
-	if m.fresh {
+	switch {
+	case m.fresh:
 		y, s := b.of(columns[len(columns)/2-1]), b.of(columns[len(columns)-1])
-		b.sums[0] += simd.Subtract(y, b.of(w.frame.G), originGradient, b.mask(0))
-		if simd.Subtract(s, x, origin, b.mask(0)); m.adaptive {
+		if m.moved {
+			b.sums[0] += simd.Pair(y, s, b.vector(0), origin, originGradient, x, b.of(w.frame.G), b.mask(1), b.mask(0))
+		} else {
+			b.sums[0] += simd.Subtract(y, b.of(w.frame.G), originGradient, b.mask(0))
+			simd.Subtract(s, x, origin, b.mask(0))
+		}
+		if m.adaptive {
 			yHy, sBs := simd.Bend(s, y, b.of(m.diagonal()))
 			b.sums[1] += yHy
 			b.sums[2] += sBs
 		}
-	}
-	if m.moved {
+	case m.moved:
 		w.depart(b)
-	} else {
+	}
+	if !m.moved {
 		copy(x, origin)
 	}
 	simd.Classify(b.bits(w.mask(0)), b.mask(1), b.vector(0), origin, originGradient, b.lower, b.upper, 0)

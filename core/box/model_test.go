@@ -39,7 +39,9 @@ func eachModel(test func(seed int, s *stand, m *model)) {
 			spacing = 1201
 		}
 		s := newStand(uint64(seed), 8+seed%12, spacing, 1+seed%7)
-		test(seed, s, &model{w: s.Workspace, adaptive: seed%2 == 0})
+		m := &model{}
+		m.setUp(s.Workspace, seed%2 == 0)
+		test(seed, s, m)
 	}
 }
 
@@ -67,7 +69,7 @@ func TestAutoPlansTheMinimizerOverTheBox(t *testing.T) {
 		}
 		x, q := teach(s, m)
 		want := q.minimizer()
-		(&auto{*m}).minimize()
+		m.minimize()
 		if miss := largest(difference(difference(s.pick(s.frame.X), x), want)); !(miss <= 1e-4*largest(want)) {
 			t.Errorf("seed %d: the step is off by %.2g", seed, miss)
 		}

@@ -14,7 +14,7 @@ import (
 // It returns the weights of the columns of [Y S] in that step.
 func (l *LBFGSB) solveSubspace() (weights []float64, ok bool) {
 	w, k := l.w, l.w.pairs.count
-	if k == 0 || w.mask(0).Count() == 0 {
+	if k == 0 || w.mask(0).Empty() {
 		return nil, true
 	}
 	sy, freeYY, heldSS, mixed := w.product(productSY), w.product(productFreeYY), w.product(productHeldSS), w.product(productMixed)
@@ -49,9 +49,9 @@ func (l *LBFGSB) expand(b *block, columns [][]float64, weights []float64) []floa
 	return step
 }
 
-func (l *LBFGSB) advance(b *block, step []float64) simd.Segment {
+func (l *LBFGSB) advance(b *block, from, step []float64) simd.Segment {
 	w := l.w
-	return simd.Advance(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.frame.G), step, b.lower, b.upper, b.bits(w.mask(0)))
+	return simd.Advance(b.of(w.frame.X), b.of(from), b.of(w.frame.G), step, b.lower, b.upper, b.bits(w.mask(0)))
 }
 
 // formStep is the second pass over the history. It projects the subspace minimizer on the box, and
@@ -75,9 +75,9 @@ func (l *LBFGSB) formStep(weights []float64) simd.Segment {
 	return segment
 }
 
+// stepBlock moves X in place. That is still the origin, and is one array fewer to read.
 func (l *LBFGSB) stepBlock(b *block) {
-	l.w.depart(b)
-	b.addSegment(l.advance(b, l.expand(b, l.w.pairs.columns, l.weights)))
+	b.addSegment(l.advance(b, l.w.frame.X, l.expand(b, l.w.pairs.columns, l.weights)))
 }
 
 // backtrack goes from the Cauchy point towards the subspace minimizer as far as the box allows
@@ -112,6 +112,6 @@ func (l *LBFGSB) backtrack(columns [][]float64, weights []float64) simd.Segment 
 				step[i] = math.Copysign(math.Inf(1), step[i]-cauchy)
 			}
 		}
-		b.addSegment(l.advance(b, step))
+		b.addSegment(l.advance(b, w.storage.Origin, step))
 	}))
 }

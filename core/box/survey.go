@@ -1,6 +1,7 @@
 package box
 
 import (
+	"bytes"
 	"math"
 
 	"corral/core/internal/dense"
@@ -34,9 +35,9 @@ const (
 	rowCount
 )
 
-// survey is the first pass over the history. It stores the new pair if curvature is positive, frees
-// the variables that the gradient does not hold on a bound, brings the products up to date, and
-// sets out the path to the Cauchy point.
+// survey is the first pass over the history. It stores the new pair if curvature is positive, makes
+// the iterate the origin, frees the variables that the gradient does not hold on a bound, brings the
+// products up to date, and sets out the path to the Cauchy point.
 func (l *LBFGSB) survey(curvature float64) {
 	w := l.w
 	if l.learning = curvature > 0; l.learning {
@@ -71,6 +72,7 @@ func (l *LBFGSB) surveyBlock(b *block) {
 	if l.learning {
 		l.learnBlock(b, columns, slope)
 	} else {
+		l.w.depart(b)
 		b.dots(sumRows, len(columns), columns, slope)
 	}
 	if l.changeFace(b, columns, free, turns); b.to == b.last {
@@ -84,9 +86,8 @@ func (l *LBFGSB) learnBlock(b *block, columns [][]float64, slope []float64) {
 	w, order := l.w, len(columns)
 	y, s := b.of(columns[order/2-1]), b.of(columns[order-1])
 	face, moved, freeY := b.bits(w.mask(0)), b.mask(2), b.vector(1)
-	b.sums[sumYY] += simd.Subtract(y, b.of(w.frame.G), b.of(w.storage.OriginGradient), moved)
-	simd.Subtract(s, b.of(w.frame.X), b.of(w.storage.Origin), moved)
-	simd.Keep(freeY, y, face)
+	b.sums[sumYY] += simd.Pair(y, s, freeY, b.of(w.storage.Origin), b.of(w.storage.OriginGradient),
+		b.of(w.frame.X), b.of(w.frame.G), face, moved)
 	b.dots(sumRows, order, columns, slope, freeY, s)
 	// As is sparse: a held variable moves only in the step that takes it to its bound.
 	heldS := b.sums[sumRows+rowHeldS*order:][:order]
@@ -101,6 +102,9 @@ func (l *LBFGSB) learnBlock(b *block, columns [][]float64, slope []float64) {
 // −wwᵀ for each that enters.
 func (l *LBFGSB) changeFace(b *block, columns [][]float64, free simd.Mask, turns []float64) {
 	face := b.bits(l.w.mask(0))
+	if bytes.Equal(face, free) {
+		return
+	}
 	if len(columns) > 0 {
 		for i := range face.Outside(free) {
 			b.rows.add(turns, columns, b.from+i, 1)

@@ -10,7 +10,8 @@ import (
 
 const (
 	// sharedFrom is the n from which a pass is long enough to pay for waking a thread.
-	sharedFrom = 8 * blockSize
+	sharedFrom = 1 << 15
+	leastSpan  = 1 << 13
 	maxSpans   = 64
 )
 
@@ -57,7 +58,7 @@ func (w *Workspace) share(sumCount, maxCount int, visit pass) (sums, maxima []fl
 		return w.sweep(sumCount, maxCount, visit)
 	}
 	most := len(c.partials) / (len(w.totals) + 8)
-	c.span = blockSize * max(2, (w.n+most*blockSize-1)/(most*blockSize))
+	c.span = max(leastSpan, (w.n+most*blockSize-1)/(most*blockSize)*blockSize)
 	c.visit, c.spans, c.sumCount, c.maxCount = visit, (w.n+c.span-1)/c.span, sumCount, maxCount
 	c.job.Do(c.spans)
 	sums, maxima = w.totals[:sumCount], w.totals[sumCount:sumCount+maxCount]

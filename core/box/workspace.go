@@ -77,7 +77,7 @@ type Workspace struct {
 func NewWorkspace(arena *memory.Arena, n, m, threads int) *Workspace {
 	w := &Workspace{totals: arena.Floats(4*m*m + 8*m + 8)}
 	w.pairs = history{capacity: m, columns: make([][]float64, 0, 2*m)}
-	w.saddle.Bind(arena.Floats(3*m*m), m)
+	w.saddle.Bind(arena.Floats(dense.SaddleRoom(m)), m)
 	w.hire(arena, n, m, threads)
 	w.measurePass = w.measureBlock
 	for i := range w.small {

@@ -40,10 +40,10 @@ func WorkspaceLength(n, m int64) int {
 	return int(2*m*n + 4*n + 11*m*m + 8*m)
 }
 
-// storage lays out wa and iwa. S, Y and the origin are where callers of the original look for them:
+// layOut lays out wa and iwa. S, Y and the origin are where callers of the original look for them:
 //
 //	S (mn)  Y (mn)  products (5m²)  spare (6m²)  origin's gradient (n)  work (2n)  origin (n)  spare (8m)
-func (c *Call) storage() (s box.Storage, spare [2][]float64) {
+func (c *Call) layOut(s *box.Storage, spare *[2][]float64) {
 	n, m, rest := int(c.N), int(c.M), c.Wa
 	take := func(length int) (part []float64) {
 		part, rest = rest[:length:length], rest[length:]
@@ -53,7 +53,6 @@ func (c *Call) storage() (s box.Storage, spare [2][]float64) {
 	s.Products, spare[0] = take(box.ProductCount*m*m), take((11-box.ProductCount)*m*m)
 	s.OriginGradient, s.Work, s.Origin, spare[1] = take(n), take(2*n), take(n), take(8*m)
 	s.Masks = simd.View[uint8](c.Iwa)
-	return s, spare
 }
 
 // Text is a Fortran CHARACTER*60.

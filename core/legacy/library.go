@@ -45,7 +45,7 @@ func (l *Library) Setulb(c Call) {
 		}
 		return
 	}
-	s.attach(c, l.Output)
+	s.attach(&c, l.Output)
 	if starting {
 		s.start(present)
 	} else {

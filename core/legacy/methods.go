@@ -43,6 +43,7 @@ func (s *session) build() {
 		s.descent = box.NewAuto(s.workspace)
 		s.method = s.descent
 	}
+	s.listSlots()
 }
 
 // reserve makes sure of the interior-point method's vectors, for which wa has no room.

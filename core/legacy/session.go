@@ -32,17 +32,27 @@ type session struct {
 	frame   run.Frame
 	storage box.Storage
 	spare   [2][]float64
-	slots   slots
+	slots   [2]slots
 
 	present  kinds
 	begun    bool // the method has a state
 	departed bool // the origin holds an earlier iterate
 }
 
-func (s *session) attach(c Call, output io.Writer) {
-	s.Call, s.print = c, printer{output, c.Iprint}
+// listSlots makes the lists of what is kept between calls: before the method has a state, and after.
+func (s *session) listSlots() {
+	for i := range s.slots {
+		s.slots[i].Int("kinds", (*int)(&s.present))
+		s.slots[i].Bool("begun", &s.begun)
+		s.slots[i].Bool("departed", &s.departed)
+	}
+	s.method.Persist(&s.slots[1])
+}
+
+func (s *session) attach(c *Call, output io.Writer) {
+	s.Call, s.print = *c, printer{output, c.Iprint}
 	s.frame = run.Frame{X: c.X, G: c.G, F: *c.F, HasGradient: true}
-	s.storage, s.spare = c.storage()
+	c.layOut(&s.storage, &s.spare)
 	s.storage.Interior = s.interior
 	if s.descent != nil {
 		s.descent.MaxTrials = c.MaxTrials
@@ -54,20 +64,10 @@ func (s *session) attach(c Call, output io.Writer) {
 
 // detach saves the state, and lets go of the caller's memory.
 func (s *session) detach() {
-	s.persist(true)
+	s.slots[logical(s.begun)].save(&s.Call, &s.spare)
 	*s.F = s.frame.F
-	s.Call, s.frame, s.storage, s.spare, s.slots = Call{}, run.Frame{}, box.Storage{}, [2][]float64{}, slots{}
+	s.Call, s.frame.X, s.frame.G, s.storage, s.spare = Call{}, nil, nil, box.Storage{}, [2][]float64{}
 	s.workspace.Unbind()
-}
-
-func (s *session) persist(saving bool) {
-	s.slots.open(&s.Call, s.spare, saving)
-	s.slots.Int("kinds", (*int)(&s.present))
-	s.slots.Bool("begun", &s.begun)
-	s.slots.Bool("departed", &s.departed)
-	if s.begun {
-		s.method.Persist(&s.slots)
-	}
 }
 
 func (s *session) start(present kinds) {
@@ -82,7 +82,9 @@ func (s *session) start(present kinds) {
 }
 
 func (s *session) resume() {
-	s.persist(false)
+	if s.slots[0].load(&s.Call, &s.spare); s.begun {
+		s.slots[1].load(&s.Call, &s.spare)
+	}
 	s.workspace.Bind(&s.frame, s.present.bounds(&s.Call), s.storage)
 	switch {
 	case s.Task.hasAt(0, "FG_LN") && s.begun:

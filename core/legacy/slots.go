@@ -1,5 +1,7 @@
 package legacy
 
+import "slices"
+
 // formatTag is isave(1) of a solve in this layout. A new layout takes a new tag.
 const formatTag = 0x43524c01
 
@@ -57,55 +59,57 @@ const (
 	slotUpdated
 )
 
-// slots is a state.Codec over the private entries of the caller's arrays. It takes the fields in
-// order: integers in isave, truth values as the bits of one entry, and numbers in dsave and then in
-// the spare parts of wa.
+// slots lists the fields that live in the private entries of the caller's arrays, in order: integers in
+// isave, truth values as the bits of one entry, and numbers in dsave and then in the spare parts of wa.
+// It is a state.Codec that is visited once, since walking its lists costs far less than a visit.
 type slots struct {
-	saving bool
-	ints   []int32
-	flags  *int32
-	bit    int32
-	floats [3][]float64
+	floats []*float64
+	ints   []*int
+	bools  []*bool
 }
 
-func (s *slots) open(c *Call, spare [2][]float64, saving bool) {
-	*s = slots{
-		saving: saving, ints: c.Isave[firstInt:privateInts], flags: &c.Isave[slotFlags], bit: 1,
-		floats: [3][]float64{c.Dsave[privateFloats:], spare[0], spare[1]},
+func (s *slots) Float(_ string, v *float64) { s.floats = append(s.floats, v) }
+func (s *slots) Int(_ string, v *int)       { s.ints = append(s.ints, v) }
+func (s *slots) Bool(_ string, v *bool)     { s.bools = append(s.bools, v) }
+
+func (s *slots) load(c *Call, spare *[2][]float64) {
+	rest := s.floats
+	for _, room := range [...][]float64{c.Dsave[privateFloats:], spare[0], spare[1]} {
+		count := min(len(rest), len(room))
+		for i, field := range rest[:count] {
+			*field = room[i]
+		}
+		rest = rest[count:]
+	}
+	ints, flags := c.Isave[firstInt:privateInts], c.Isave[slotFlags]
+	for i, field := range s.ints {
+		*field = int(ints[i])
+	}
+	for _, field := range s.bools {
+		*field, flags = flags&1 != 0, flags>>1
 	}
 }
 
-func (s *slots) Float(_ string, v *float64) {
-	if len(s.floats[0]) == 0 {
-		s.floats = [3][]float64{s.floats[1], s.floats[2]}
+func (s *slots) save(c *Call, spare *[2][]float64) {
+	rest := s.floats
+	for _, room := range [...][]float64{c.Dsave[privateFloats:], spare[0], spare[1]} {
+		count := min(len(rest), len(room))
+		for i, field := range rest[:count] {
+			room[i] = *field
+		}
+		rest = rest[count:]
 	}
-	if s.saving {
-		s.floats[0][0] = *v
-	} else {
-		*v = s.floats[0][0]
+	if len(rest) > 0 {
+		panic("legacy: the state does not fit in the caller's arrays")
 	}
-	s.floats[0] = s.floats[0][1:]
-}
-
-func (s *slots) Int(_ string, v *int) {
-	if s.saving {
-		s.ints[0] = int32(*v)
-	} else {
-		*v = int(s.ints[0])
+	ints, flags := c.Isave[firstInt:privateInts], int32(0)
+	for i, field := range s.ints {
+		ints[i] = int32(*field)
 	}
-	s.ints = s.ints[1:]
-}
-
-func (s *slots) Bool(_ string, v *bool) {
-	switch {
-	case !s.saving:
-		*v = *s.flags&s.bit != 0
-	case *v:
-		*s.flags |= s.bit
-	default:
-		*s.flags &^= s.bit
+	for _, field := range slices.Backward(s.bools) {
+		flags = flags<<1 | logical(*field)
 	}
-	s.bit <<= 1
+	c.Isave[slotFlags] = flags
 }
 
 func logical(v bool) int32 {

@@ -11,7 +11,7 @@ import (
 // strictly lower triangular C.
 func randomSaddle(random *rand.Rand, k int, triangular bool) (*Saddle, Square) {
 	s, m, full := &Saddle{}, k+2, Square{make([]float64, 4*k*k), 2 * k}
-	s.Bind(slices.Repeat([]float64{math.NaN()}, 3*m*m), m) // what is not filled must not be read
+	s.Bind(slices.Repeat([]float64{math.NaN()}, SaddleRoom(m)), m) // what is not filled must not be read
 	set := func(entry *float64, i, j int, sign, value float64) {
 		*entry, *full.At(i, j), *full.At(j, i) = value, sign*value, sign*value
 	}
@@ -62,7 +62,8 @@ func TestTheSaddleFactorSolvesItsSystem(t *testing.T) {
 func TestTheSaddleFactorRefusesAnotherInertia(t *testing.T) {
 	for _, blocks := range [][]float64{{-1, 0, 1}, {0, 1, 1}, {1, 1, -1}, {1, math.NaN(), 1}, {1, 0, math.Inf(1)}} {
 		var s Saddle
-		if s.Bind(slices.Clone(blocks), 1); s.Factor(1) {
+		s.Bind(make([]float64, SaddleRoom(1)), 1)
+		if s.P.Data[0], s.C.Data[0], s.Q.Data[0] = blocks[0], blocks[1], blocks[2]; s.Factor(1) {
 			t.Errorf("P, C, Q = %v was factored", blocks)
 		}
 	}

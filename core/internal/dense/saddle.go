@@ -1,107 +1,113 @@
 package dense
 
-import "math"
+import (
+	"math"
+
+	"corral/core/internal/simd"
+)
 
 // Saddle is a symmetric matrix of order 2k with P and Q + CP⁻¹Cᵀ positive definite,
 //
-//	K = ⎡−P  Cᵀ⎤ = F ⎡−I   ⎤ Fᵀ,   F = ⎡ M   ⎤,
-//	    ⎣ C  Q ⎦     ⎣    I⎦           ⎣−E  J⎦
+//	K = ⎡−P  Cᵀ⎤ = LDLᵀ.
+//	    ⎣ C  Q ⎦
 //
-// where MMᵀ = P, E = CM⁻ᵀ and JJᵀ = Q + EEᵀ (Xu and Burke, Proposition 12). The caller fills C and
-// the lower triangles of P and Q; Factor overwrites them with E, M and J.
+// It needs no pivoting: the two halves of the elimination are the Cholesky factorizations of those two
+// matrices (Xu and Burke, Proposition 12). The caller fills C and the lower triangles of P and Q.
 type Saddle struct {
-	P, C, Q  Square
-	k        int
-	diagonal bool
+	P, C, Q Square
+	k       int
+	factor  Square // DLᵀ, with the diagonal held as reciprocals
 }
 
-// Bind lays the blocks out in 3m² numbers, for orders up to 2m.
+func paddedOrder(k int) int { return (2*k + 7) / 8 * 8 }
+
+// SaddleRoom is how many numbers Bind needs.
+func SaddleRoom(m int) int { return 2*m*paddedOrder(m) + 3*m*m }
+
+// Bind lays out the storage for orders up to 2m.
 func (s *Saddle) Bind(storage []float64, m int) {
+	s.factor.Data, storage = storage[:2*m*paddedOrder(m)], storage[2*m*paddedOrder(m):]
 	s.P, s.C, s.Q = Square{storage[:m*m], m}, Square{storage[m*m : 2*m*m], m}, Square{storage[2*m*m : 3*m*m], m}
 }
 
 // Factor factors K, and reports whether it has the form required.
 func (s *Saddle) Factor(k int) bool {
-	s.k, s.diagonal = k, false
-	if !s.P.Cholesky(k) {
-		return false
-	}
+	s.begin(k)
 	for i := range k {
-		s.P.Forward(s.C.Row(i, k))
+		s.setColumn(0, i, s.P.Row(i, i+1), -1)
+		s.setColumn(0, k+i, s.C.Row(i, k), 1)
 	}
-	return s.factorSchur()
+	return s.eliminate()
 }
 
 // FactorTriangular is Factor for a diagonal P and a strictly lower triangular C, of which it reads
 // only those entries.
 func (s *Saddle) FactorTriangular(k int) bool {
-	s.k, s.diagonal = k, true
+	s.begin(k)
 	for i := range k {
-		pivot := s.P.At(i, i)
-		if !(*pivot > 0) {
+		*s.factor.At(i, i) = -*s.P.At(i, i)
+		s.setColumn(0, k+i, s.C.Row(i, i), 1)
+	}
+	return s.eliminate()
+}
+
+func (s *Saddle) begin(k int) {
+	s.k, s.factor.Stride = k, paddedOrder(k)
+	clear(s.factor.Data[:2*k*s.factor.Stride])
+	for i := range k {
+		s.setColumn(k, k+i, s.Q.Row(i, i+1), 1)
+	}
+}
+
+func (s *Saddle) setColumn(top, j int, entries []float64, sign float64) {
+	data, stride := s.factor.Data, s.factor.Stride
+	for i, entry := range entries {
+		data[(top+i)*stride+j] = sign * entry
+	}
+}
+
+func (s *Saddle) eliminate() bool {
+	for i := range 2 * s.k {
+		pivot := s.factor.At(i, i)
+		inverse := 1 / *pivot
+		if size := math.Abs(inverse); !(size > 0 && size <= math.MaxFloat64) || inverse < 0 != (i < s.k) {
 			return false
 		}
-		*pivot = 1 / math.Sqrt(*pivot)
-		for j, row := 0, s.coupling(i); j < i; j++ {
-			row[j] *= *s.P.At(j, j)
-		}
+		simd.Eliminate(s.factor.Data, s.factor.Stride, i, 2*s.k, inverse)
+		*pivot = inverse
 	}
-	return s.factorSchur()
+	return true
 }
 
-// coupling returns the part of row i of C or E that is in use.
-func (s *Saddle) coupling(i int) []float64 {
-	if s.diagonal {
-		return s.C.Row(i, i)
-	}
-	return s.C.Row(i, s.k)
-}
-
-func (s *Saddle) factorSchur() bool {
-	for i := range s.k {
-		row, coupling := s.Q.Row(i, i+1), s.coupling(i)
-		for j := range row {
-			row[j] += Dot(s.coupling(j), coupling)
-		}
-	}
-	return s.Q.Cholesky(s.k)
-}
-
-func (s *Saddle) solveTop(top []float64, solve func(Square, []float64)) {
-	if !s.diagonal {
-		solve(s.P, top)
-		return
-	}
-	for i := range top {
-		top[i] *= *s.P.At(i, i)
-	}
-}
-
-// Whiten replaces v with F⁻¹v.
+// Whiten replaces v with L⁻¹v.
 func (s *Saddle) Whiten(v []float64) {
-	top, bottom := v[:s.k], v[s.k:2*s.k]
-	s.solveTop(top, Square.Forward)
-	for i := range bottom {
-		bottom[i] += Dot(s.coupling(i), top)
+	v = v[:2*s.k]
+	for i := range v {
+		row := s.factor.Row(i, len(v))
+		multiple := v[i] * row[i]
+		for j := i + 1; j < len(v); j++ {
+			v[j] -= multiple * row[j]
+		}
 	}
-	s.Q.Forward(bottom)
 }
 
 // Form returns aᵀK⁻¹b, given a and b whitened.
-func (s *Saddle) Form(a, b []float64) float64 {
-	return Dot(a[s.k:2*s.k], b[s.k:]) - Dot(a[:s.k], b)
+func (s *Saddle) Form(a, b []float64) (sum float64) {
+	for i, v := range a[:2*s.k] {
+		sum += v * *s.factor.At(i, i) * b[i]
+	}
+	return sum
 }
 
 // Solve replaces v with K⁻¹v.
 func (s *Saddle) Solve(v []float64) {
 	s.Whiten(v)
-	top, bottom := v[:s.k], v[s.k:2*s.k]
-	s.Q.Backward(bottom)
-	for i := range top {
-		top[i] = -top[i]
+	v = v[:2*s.k]
+	for i := len(v) - 1; i >= 0; i-- {
+		row, rest := s.factor.Row(i, len(v)), v[i]
+		for j := len(v) - 1; j > i; j-- { // the entry found last is needed last, so the rows overlap
+			rest -= row[j] * v[j]
+		}
+		v[i] = rest * row[i]
 	}
-	for i, weight := range bottom {
-		AddScaled(top, s.coupling(i), weight)
-	}
-	s.solveTop(top, Square.Backward)
 }

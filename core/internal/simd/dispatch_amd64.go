@@ -37,6 +37,9 @@ var avx2 = kernels{
 	advance:      advanceAVX2,
 	interpolate:  interpolateAVX2,
 	measure:      measureAVX2,
+	wideCombine:  wideCombineAVX2,
+	pair:         pairAVX2,
+	eliminate:    eliminateAVX2,
 }
 
 var avx512 = kernels{
@@ -63,4 +66,8 @@ var avx512 = kernels{
 	advance:      advanceAVX512,
 	interpolate:  interpolateAVX512,
 	measure:      measureAVX512,
+	wideDots:     [3]wideDotsKernel{wideDots1AVX512, wideDots2AVX512, wideDots3AVX512},
+	wideCombine:  wideCombineAVX512,
+	pair:         pairAVX512,
+	eliminate:    eliminateAVX512,
 }

@@ -49,16 +49,16 @@ TEXT ·dots1AVX2(SB), NOSPLIT, $0-176
 
 whole:
 	VMOVUPD     (SI)(R8*8), Y4
-	PREFETCHT0  768(AX)(R8*8)
+	PREFETCHT1  4096(AX)(R8*8)
 	VMOVUPD     (AX)(R8*8), Y5
 	VFMADD231PD Y5, Y4, Y0
-	PREFETCHT0  768(CX)(R8*8)
+	PREFETCHT1  4096(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Y5
 	VFMADD231PD Y5, Y4, Y1
-	PREFETCHT0  768(DX)(R8*8)
+	PREFETCHT1  4096(DX)(R8*8)
 	VMOVUPD     (DX)(R8*8), Y5
 	VFMADD231PD Y5, Y4, Y2
-	PREFETCHT0  768(BX)(R8*8)
+	PREFETCHT1  4096(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Y5
 	VFMADD231PD Y5, Y4, Y3
 	VMOVUPD     32(SI)(R8*8), Y4
@@ -145,19 +145,19 @@ TEXT ·dots2AVX2(SB), NOSPLIT, $0-176
 whole:
 	VMOVUPD     (SI)(R9*8), Y8
 	VMOVUPD     (DI)(R9*8), Y9
-	PREFETCHT0  768(AX)(R9*8)
+	PREFETCHT1  4096(AX)(R9*8)
 	VMOVUPD     (AX)(R9*8), Y10
 	VFMADD231PD Y10, Y8, Y0
 	VFMADD231PD Y10, Y9, Y4
-	PREFETCHT0  768(CX)(R9*8)
+	PREFETCHT1  4096(CX)(R9*8)
 	VMOVUPD     (CX)(R9*8), Y10
 	VFMADD231PD Y10, Y8, Y1
 	VFMADD231PD Y10, Y9, Y5
-	PREFETCHT0  768(DX)(R9*8)
+	PREFETCHT1  4096(DX)(R9*8)
 	VMOVUPD     (DX)(R9*8), Y10
 	VFMADD231PD Y10, Y8, Y2
 	VFMADD231PD Y10, Y9, Y6
-	PREFETCHT0  768(BX)(R9*8)
+	PREFETCHT1  4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Y10
 	VFMADD231PD Y10, Y8, Y3
 	VFMADD231PD Y10, Y9, Y7
@@ -274,22 +274,22 @@ whole:
 	VMOVUPD     (SI)(R10*8), Y12
 	VMOVUPD     (DI)(R10*8), Y13
 	VMOVUPD     (R8)(R10*8), Y14
-	PREFETCHT0  768(AX)(R10*8)
+	PREFETCHT1  4096(AX)(R10*8)
 	VMOVUPD     (AX)(R10*8), Y15
 	VFMADD231PD Y15, Y12, Y0
 	VFMADD231PD Y15, Y13, Y4
 	VFMADD231PD Y15, Y14, Y8
-	PREFETCHT0  768(CX)(R10*8)
+	PREFETCHT1  4096(CX)(R10*8)
 	VMOVUPD     (CX)(R10*8), Y15
 	VFMADD231PD Y15, Y12, Y1
 	VFMADD231PD Y15, Y13, Y5
 	VFMADD231PD Y15, Y14, Y9
-	PREFETCHT0  768(DX)(R10*8)
+	PREFETCHT1  4096(DX)(R10*8)
 	VMOVUPD     (DX)(R10*8), Y15
 	VFMADD231PD Y15, Y12, Y2
 	VFMADD231PD Y15, Y13, Y6
 	VFMADD231PD Y15, Y14, Y10
-	PREFETCHT0  768(BX)(R10*8)
+	PREFETCHT1  4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Y15
 	VFMADD231PD Y15, Y12, Y3
 	VFMADD231PD Y15, Y13, Y7
@@ -402,45 +402,45 @@ done:
 // func combineAVX2(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, w0 float64, w1 float64, w2 float64, w3 float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·combineAVX2(SB), NOSPLIT, $0-152
-	MOVQ         dst_base+0(FP), AX
-	MOVQ         c0_base+24(FP), CX
-	MOVQ         c1_base+48(FP), DX
-	MOVQ         c2_base+72(FP), BX
-	MOVQ         c3_base+96(FP), SI
 	VBROADCASTSD w0+120(FP), Y0
 	VBROADCASTSD w1+128(FP), Y1
 	VBROADCASTSD w2+136(FP), Y2
 	VBROADCASTSD w3+144(FP), Y3
+	MOVQ         c0_base+24(FP), AX
+	MOVQ         c1_base+48(FP), CX
+	MOVQ         c2_base+72(FP), DX
+	MOVQ         c3_base+96(FP), BX
+	MOVQ         dst_base+0(FP), SI
 	MOVQ         dst_len+8(FP), DI
 	XORQ         R8, R8
 	SUBQ         $0x08, DI
 	JL           tail
 
 whole:
-	VMOVUPD     (AX)(R8*8), Y4
-	PREFETCHT0  768(CX)(R8*8)
+	VMOVUPD     (SI)(R8*8), Y4
+	PREFETCHT1  4096(AX)(R8*8)
+	VMOVUPD     (AX)(R8*8), Y5
+	VFMADD231PD Y5, Y0, Y4
+	PREFETCHT1  4096(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Y5
-	VFMADD231PD Y5, Y0, Y4
-	PREFETCHT0  768(DX)(R8*8)
+	VFMADD231PD Y5, Y1, Y4
+	PREFETCHT1  4096(DX)(R8*8)
 	VMOVUPD     (DX)(R8*8), Y5
-	VFMADD231PD Y5, Y1, Y4
-	PREFETCHT0  768(BX)(R8*8)
+	VFMADD231PD Y5, Y2, Y4
+	PREFETCHT1  4096(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Y5
-	VFMADD231PD Y5, Y2, Y4
-	PREFETCHT0  768(SI)(R8*8)
-	VMOVUPD     (SI)(R8*8), Y5
 	VFMADD231PD Y5, Y3, Y4
-	VMOVUPD     Y4, (AX)(R8*8)
-	VMOVUPD     32(AX)(R8*8), Y4
-	VMOVUPD     32(CX)(R8*8), Y5
+	VMOVUPD     Y4, (SI)(R8*8)
+	VMOVUPD     32(SI)(R8*8), Y4
+	VMOVUPD     32(AX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
-	VMOVUPD     32(DX)(R8*8), Y5
+	VMOVUPD     32(CX)(R8*8), Y5
 	VFMADD231PD Y5, Y1, Y4
-	VMOVUPD     32(BX)(R8*8), Y5
+	VMOVUPD     32(DX)(R8*8), Y5
 	VFMADD231PD Y5, Y2, Y4
-	VMOVUPD     32(SI)(R8*8), Y5
+	VMOVUPD     32(BX)(R8*8), Y5
 	VFMADD231PD Y5, Y3, Y4
-	VMOVUPD     Y4, 32(AX)(R8*8)
+	VMOVUPD     Y4, 32(SI)(R8*8)
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
 	JGE         whole
@@ -452,44 +452,414 @@ tail:
 	SHLQ        $0x03, DI
 	SUBQ        DI, R9
 	VMOVUPD     (R9), Y4
-	VMASKMOVPD  (AX)(R8*8), Y4, Y4
+	VMASKMOVPD  (SI)(R8*8), Y4, Y4
+	VMOVUPD     (R9), Y5
+	VMASKMOVPD  (AX)(R8*8), Y5, Y5
+	VFMADD231PD Y5, Y0, Y4
 	VMOVUPD     (R9), Y5
 	VMASKMOVPD  (CX)(R8*8), Y5, Y5
-	VFMADD231PD Y5, Y0, Y4
-	VMOVUPD     (R9), Y5
-	VMASKMOVPD  (DX)(R8*8), Y5, Y5
 	VFMADD231PD Y5, Y1, Y4
 	VMOVUPD     (R9), Y5
-	VMASKMOVPD  (BX)(R8*8), Y5, Y5
+	VMASKMOVPD  (DX)(R8*8), Y5, Y5
 	VFMADD231PD Y5, Y2, Y4
 	VMOVUPD     (R9), Y5
-	VMASKMOVPD  (SI)(R8*8), Y5, Y5
+	VMASKMOVPD  (BX)(R8*8), Y5, Y5
 	VFMADD231PD Y5, Y3, Y4
 	VMOVUPD     (R9), Y5
-	VMASKMOVPD  Y4, Y5, (AX)(R8*8)
+	VMASKMOVPD  Y4, Y5, (SI)(R8*8)
 	VMOVUPD     32(R9), Y4
-	VMASKMOVPD  32(AX)(R8*8), Y4, Y4
+	VMASKMOVPD  32(SI)(R8*8), Y4, Y4
 	VMOVUPD     32(R9), Y5
-	VMASKMOVPD  32(CX)(R8*8), Y5, Y5
+	VMASKMOVPD  32(AX)(R8*8), Y5, Y5
 	VFMADD231PD Y5, Y0, Y4
 	VMOVUPD     32(R9), Y0
-	VMASKMOVPD  32(DX)(R8*8), Y0, Y0
+	VMASKMOVPD  32(CX)(R8*8), Y0, Y0
 	VFMADD231PD Y0, Y1, Y4
 	VMOVUPD     32(R9), Y0
-	VMASKMOVPD  32(BX)(R8*8), Y0, Y0
+	VMASKMOVPD  32(DX)(R8*8), Y0, Y0
 	VFMADD231PD Y0, Y2, Y4
 	VMOVUPD     32(R9), Y0
-	VMASKMOVPD  32(SI)(R8*8), Y0, Y0
+	VMASKMOVPD  32(BX)(R8*8), Y0, Y0
 	VFMADD231PD Y0, Y3, Y4
 	VMOVUPD     32(R9), Y0
-	VMASKMOVPD  Y4, Y0, 32(AX)(R8*8)
+	VMASKMOVPD  Y4, Y0, 32(SI)(R8*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func wideCombineAVX2(dst []float64, columns [][]float64, from int, weights []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·wideCombineAVX2(SB), NOSPLIT, $0-80
+	MOVQ         weights_base+56(FP), AX
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	VBROADCASTSD 32(AX), Y4
+	VBROADCASTSD 40(AX), Y5
+	VBROADCASTSD 48(AX), Y6
+	VBROADCASTSD 56(AX), Y7
+	VBROADCASTSD 64(AX), Y8
+	VBROADCASTSD 72(AX), Y9
+	MOVQ         columns_base+24(FP), AX
+	MOVQ         from+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         (AX), DX
+	ADDQ         CX, DX
+	MOVQ         24(AX), BX
+	ADDQ         CX, BX
+	MOVQ         48(AX), SI
+	ADDQ         CX, SI
+	MOVQ         72(AX), DI
+	ADDQ         CX, DI
+	MOVQ         96(AX), R8
+	ADDQ         CX, R8
+	MOVQ         120(AX), R9
+	ADDQ         CX, R9
+	MOVQ         144(AX), R10
+	ADDQ         CX, R10
+	MOVQ         168(AX), R11
+	ADDQ         CX, R11
+	MOVQ         192(AX), R12
+	ADDQ         CX, R12
+	MOVQ         216(AX), AX
+	ADDQ         CX, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         dst_len+8(FP), R13
+	XORQ         R14, R14
+	SUBQ         $0x08, R13
+	JL           tail
+
+whole:
+	VMOVUPD     (CX)(R14*8), Y10
+	PREFETCHT1  4096(DX)(R14*8)
+	VMOVUPD     (DX)(R14*8), Y11
+	VFMADD231PD Y11, Y0, Y10
+	PREFETCHT1  4096(BX)(R14*8)
+	VMOVUPD     (BX)(R14*8), Y11
+	VFMADD231PD Y11, Y1, Y10
+	PREFETCHT1  4096(SI)(R14*8)
+	VMOVUPD     (SI)(R14*8), Y11
+	VFMADD231PD Y11, Y2, Y10
+	PREFETCHT1  4096(DI)(R14*8)
+	VMOVUPD     (DI)(R14*8), Y11
+	VFMADD231PD Y11, Y3, Y10
+	PREFETCHT1  4096(R8)(R14*8)
+	VMOVUPD     (R8)(R14*8), Y11
+	VFMADD231PD Y11, Y4, Y10
+	PREFETCHT1  4096(R9)(R14*8)
+	VMOVUPD     (R9)(R14*8), Y11
+	VFMADD231PD Y11, Y5, Y10
+	PREFETCHT1  4096(R10)(R14*8)
+	VMOVUPD     (R10)(R14*8), Y11
+	VFMADD231PD Y11, Y6, Y10
+	PREFETCHT1  4096(R11)(R14*8)
+	VMOVUPD     (R11)(R14*8), Y11
+	VFMADD231PD Y11, Y7, Y10
+	PREFETCHT1  4096(R12)(R14*8)
+	VMOVUPD     (R12)(R14*8), Y11
+	VFMADD231PD Y11, Y8, Y10
+	PREFETCHT1  4096(AX)(R14*8)
+	VMOVUPD     (AX)(R14*8), Y11
+	VFMADD231PD Y11, Y9, Y10
+	VMOVUPD     Y10, (CX)(R14*8)
+	VMOVUPD     32(CX)(R14*8), Y10
+	VMOVUPD     32(DX)(R14*8), Y11
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     32(BX)(R14*8), Y11
+	VFMADD231PD Y11, Y1, Y10
+	VMOVUPD     32(SI)(R14*8), Y11
+	VFMADD231PD Y11, Y2, Y10
+	VMOVUPD     32(DI)(R14*8), Y11
+	VFMADD231PD Y11, Y3, Y10
+	VMOVUPD     32(R8)(R14*8), Y11
+	VFMADD231PD Y11, Y4, Y10
+	VMOVUPD     32(R9)(R14*8), Y11
+	VFMADD231PD Y11, Y5, Y10
+	VMOVUPD     32(R10)(R14*8), Y11
+	VFMADD231PD Y11, Y6, Y10
+	VMOVUPD     32(R11)(R14*8), Y11
+	VFMADD231PD Y11, Y7, Y10
+	VMOVUPD     32(R12)(R14*8), Y11
+	VFMADD231PD Y11, Y8, Y10
+	VMOVUPD     32(AX)(R14*8), Y11
+	VFMADD231PD Y11, Y9, Y10
+	VMOVUPD     Y10, 32(CX)(R14*8)
+	ADDQ        $0x08, R14
+	SUBQ        $0x08, R13
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R13
+	JE          done
+	LEAQ        laneWindow<>+64(SB), R15
+	SHLQ        $0x03, R13
+	SUBQ        R13, R15
+	VMOVUPD     (R15), Y10
+	VMASKMOVPD  (CX)(R14*8), Y10, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (DX)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (BX)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y1, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (SI)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y2, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (DI)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y3, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (R8)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y4, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (R9)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y5, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (R10)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y6, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (R11)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y7, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (R12)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y8, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  (AX)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y9, Y10
+	VMOVUPD     (R15), Y11
+	VMASKMOVPD  Y10, Y11, (CX)(R14*8)
+	VMOVUPD     32(R15), Y10
+	VMASKMOVPD  32(CX)(R14*8), Y10, Y10
+	VMOVUPD     32(R15), Y11
+	VMASKMOVPD  32(DX)(R14*8), Y11, Y11
+	VFMADD231PD Y11, Y0, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(BX)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y1, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(SI)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y2, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(DI)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y3, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(R8)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y4, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(R9)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y5, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(R10)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y6, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(R11)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y7, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(R12)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y8, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  32(AX)(R14*8), Y0, Y0
+	VFMADD231PD Y0, Y9, Y10
+	VMOVUPD     32(R15), Y0
+	VMASKMOVPD  Y10, Y0, 32(CX)(R14*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func pairAVX2(y []float64, s []float64, freeY []float64, origin []float64, originGradient []float64, x []float64, g []float64, face []uint8, moved []uint8) (squares float64)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·pairAVX2(SB), NOSPLIT, $0-224
+	MOVQ   y_base+0(FP), AX
+	MOVQ   s_base+24(FP), CX
+	MOVQ   freeY_base+48(FP), DX
+	MOVQ   origin_base+72(FP), BX
+	MOVQ   originGradient_base+96(FP), SI
+	MOVQ   x_base+120(FP), DI
+	MOVQ   g_base+144(FP), R8
+	MOVQ   face_base+168(FP), R9
+	MOVQ   moved_base+192(FP), R10
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   x_len+128(FP), R11
+	XORQ   R12, R12
+	SUBQ   $0x08, R11
+	JL     tail
+
+whole:
+	PREFETCHT1   4096(AX)(R12*8)
+	PREFETCHT1   4096(CX)(R12*8)
+	PREFETCHT1   4096(BX)(R12*8)
+	PREFETCHT1   4096(SI)(R12*8)
+	VMOVUPD      (DI)(R12*8), Y2
+	VMOVUPD      (R8)(R12*8), Y3
+	VMOVUPD      (SI)(R12*8), Y4
+	VSUBPD       Y4, Y3, Y4
+	VMOVUPD      (BX)(R12*8), Y5
+	VSUBPD       Y5, Y2, Y5
+	VMOVUPD      Y2, (BX)(R12*8)
+	VMOVUPD      Y3, (SI)(R12*8)
+	VMOVUPD      Y4, (AX)(R12*8)
+	VMOVUPD      Y5, (CX)(R12*8)
+	MOVQ         R12, R13
+	SHRQ         $0x03, R13
+	VPBROADCASTB (R9)(R13*1), Y2
+	VPAND        laneBits<>+0(SB), Y2, Y3
+	VPCMPEQQ     laneBits<>+0(SB), Y3, Y3
+	VBLENDVPD    Y3, Y4, Y0, Y3
+	VMOVUPD      Y3, (DX)(R12*8)
+	VCMPPD       $0x0c, Y0, Y5, Y3
+	VMOVMSKPD    Y3, R13
+	MOVQ         R12, R14
+	SHRQ         $0x03, R14
+	MOVB         R13, (R10)(R14*1)
+	VFMADD231PD  Y4, Y4, Y1
+	VMOVUPD      32(DI)(R12*8), Y3
+	VMOVUPD      32(R8)(R12*8), Y4
+	VMOVUPD      32(SI)(R12*8), Y5
+	VSUBPD       Y5, Y4, Y5
+	VMOVUPD      32(BX)(R12*8), Y6
+	VSUBPD       Y6, Y3, Y6
+	VMOVUPD      Y3, 32(BX)(R12*8)
+	VMOVUPD      Y4, 32(SI)(R12*8)
+	VMOVUPD      Y5, 32(AX)(R12*8)
+	VMOVUPD      Y6, 32(CX)(R12*8)
+	VPAND        laneBits<>+32(SB), Y2, Y2
+	VPCMPEQQ     laneBits<>+32(SB), Y2, Y2
+	VBLENDVPD    Y2, Y5, Y0, Y2
+	VMOVUPD      Y2, 32(DX)(R12*8)
+	VCMPPD       $0x0c, Y0, Y6, Y2
+	VMOVMSKPD    Y2, R13
+	SHLL         $0x04, R13
+	MOVQ         R12, R14
+	SHRQ         $0x03, R14
+	ORB          R13, (R10)(R14*1)
+	VFMADD231PD  Y5, Y5, Y1
+	ADDQ         $0x08, R12
+	SUBQ         $0x08, R11
+	JGE          whole
+
+tail:
+	ADDQ         $0x08, R11
+	JE           done
+	LEAQ         laneWindow<>+64(SB), R13
+	SHLQ         $0x03, R11
+	SUBQ         R11, R13
+	VMOVUPD      (R13), Y2
+	VMASKMOVPD   (DI)(R12*8), Y2, Y2
+	VMOVUPD      (R13), Y3
+	VMASKMOVPD   (R8)(R12*8), Y3, Y3
+	VMOVUPD      (R13), Y4
+	VMASKMOVPD   (SI)(R12*8), Y4, Y4
+	VSUBPD       Y4, Y3, Y4
+	VMOVUPD      (R13), Y5
+	VMASKMOVPD   (BX)(R12*8), Y5, Y5
+	VSUBPD       Y5, Y2, Y5
+	VMOVUPD      (R13), Y6
+	VMASKMOVPD   Y2, Y6, (BX)(R12*8)
+	VMOVUPD      (R13), Y2
+	VMASKMOVPD   Y3, Y2, (SI)(R12*8)
+	VMOVUPD      (R13), Y2
+	VMASKMOVPD   Y4, Y2, (AX)(R12*8)
+	VMOVUPD      (R13), Y2
+	VMASKMOVPD   Y5, Y2, (CX)(R12*8)
+	MOVQ         R12, R11
+	SHRQ         $0x03, R11
+	VPBROADCASTB (R9)(R11*1), Y2
+	VPAND        laneBits<>+0(SB), Y2, Y3
+	VPCMPEQQ     laneBits<>+0(SB), Y3, Y3
+	VBLENDVPD    Y3, Y4, Y0, Y3
+	VMOVUPD      (R13), Y6
+	VMASKMOVPD   Y3, Y6, (DX)(R12*8)
+	VCMPPD       $0x0c, Y0, Y5, Y3
+	VMOVMSKPD    Y3, R9
+	MOVQ         R12, R11
+	SHRQ         $0x03, R11
+	MOVB         R9, (R10)(R11*1)
+	VFMADD231PD  Y4, Y4, Y1
+	VMOVUPD      32(R13), Y3
+	VMASKMOVPD   32(DI)(R12*8), Y3, Y3
+	VMOVUPD      32(R13), Y4
+	VMASKMOVPD   32(R8)(R12*8), Y4, Y4
+	VMOVUPD      32(R13), Y5
+	VMASKMOVPD   32(SI)(R12*8), Y5, Y5
+	VSUBPD       Y5, Y4, Y5
+	VMOVUPD      32(R13), Y6
+	VMASKMOVPD   32(BX)(R12*8), Y6, Y6
+	VSUBPD       Y6, Y3, Y6
+	VMOVUPD      32(R13), Y7
+	VMASKMOVPD   Y3, Y7, 32(BX)(R12*8)
+	VMOVUPD      32(R13), Y3
+	VMASKMOVPD   Y4, Y3, 32(SI)(R12*8)
+	VMOVUPD      32(R13), Y3
+	VMASKMOVPD   Y5, Y3, 32(AX)(R12*8)
+	VMOVUPD      32(R13), Y3
+	VMASKMOVPD   Y6, Y3, 32(CX)(R12*8)
+	VPAND        laneBits<>+32(SB), Y2, Y2
+	VPCMPEQQ     laneBits<>+32(SB), Y2, Y2
+	VBLENDVPD    Y2, Y5, Y0, Y2
+	VMOVUPD      32(R13), Y3
+	VMASKMOVPD   Y2, Y3, 32(DX)(R12*8)
+	VCMPPD       $0x0c, Y0, Y6, Y0
+	VMOVMSKPD    Y0, AX
+	SHLL         $0x04, AX
+	MOVQ         R12, CX
+	SHRQ         $0x03, CX
+	ORB          AL, (R10)(CX*1)
+	VFMADD231PD  Y5, Y5, Y1
+
+done:
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, squares+216(FP)
+	VZEROUPPER
+	RET
+
+// func eliminateAVX2(rows []float64, stride int, pivot int, order int, inverse float64)
+// Requires: AVX, FMA3
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-56
+	MOVQ         rows_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         order+40(FP), DX
+	MOVQ         pivot+32(FP), BX
+	VBROADCASTSD inverse+48(FP), Y0
+	MOVQ         AX, SI
+
+row:
+	ADDQ         CX, SI
+	INCQ         BX
+	CMPQ         BX, DX
+	JGE          done
+	CMPQ         (AX)(BX*8), $0x00
+	JE           row
+	VBROADCASTSD (AX)(BX*8), Y1
+	VMULPD       Y0, Y1, Y1
+	MOVQ         BX, DI
+	ANDQ         $-8, DI
+
+eight:
+	VMOVUPD      (SI)(DI*8), Y2
+	VFNMADD231PD (AX)(DI*8), Y1, Y2
+	VMOVUPD      Y2, (SI)(DI*8)
+	VMOVUPD      32(SI)(DI*8), Y2
+	VFNMADD231PD 32(AX)(DI*8), Y1, Y2
+	VMOVUPD      Y2, 32(SI)(DI*8)
+	ADDQ         $0x08, DI
+	CMPQ         DI, DX
+	JL           eight
+	JMP          row
 
 done:
 	VZEROUPPER
 	RET
 
 // func scaleAVX2(dst []float64, src []float64, factor float64)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
@@ -500,15 +870,16 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
 	JL           tail
 
 whole:
-	VMOVUPD (CX)(BX*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y1, (AX)(BX*8)
-	VMOVUPD 32(CX)(BX*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y1, 32(AX)(BX*8)
-	ADDQ    $0x08, BX
-	SUBQ    $0x08, DX
-	JGE     whole
+	PREFETCHT1 4096(CX)(BX*8)
+	VMOVUPD    (CX)(BX*8), Y1
+	VMULPD     Y0, Y1, Y1
+	VMOVUPD    Y1, (AX)(BX*8)
+	VMOVUPD    32(CX)(BX*8), Y1
+	VMULPD     Y0, Y1, Y1
+	VMOVUPD    Y1, 32(AX)(BX*8)
+	ADDQ       $0x08, BX
+	SUBQ       $0x08, DX
+	JGE        whole
 
 tail:
 	ADDQ       $0x08, DX
@@ -532,7 +903,7 @@ done:
 	RET
 
 // func subtractAVX2(dst []float64, a []float64, b []float64, nonzero []uint8) (squares float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·subtractAVX2(SB), NOSPLIT, $0-104
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   a_base+24(FP), CX
@@ -546,6 +917,8 @@ TEXT ·subtractAVX2(SB), NOSPLIT, $0-104
 	JL     tail
 
 whole:
+	PREFETCHT1  4096(AX)(DI*8)
+	PREFETCHT1  4096(DX)(DI*8)
 	VMOVUPD     (CX)(DI*8), Y2
 	VMOVUPD     (DX)(DI*8), Y3
 	VSUBPD      Y3, Y2, Y2
@@ -742,7 +1115,7 @@ done:
 	RET
 
 // func bendAVX2(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·bendAVX2(SB), NOSPLIT, $0-88
 	MOVQ   s_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
@@ -756,6 +1129,7 @@ TEXT ·bendAVX2(SB), NOSPLIT, $0-88
 	JL     tail
 
 whole:
+	PREFETCHT1  4096(DX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Y3
 	VMOVUPD     (CX)(SI*8), Y4
 	VMOVUPD     (DX)(SI*8), Y5
@@ -824,7 +1198,7 @@ done:
 	RET
 
 // func reshapeAVX2(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·reshapeAVX2(SB), NOSPLIT, $0-96
 	MOVQ         diagonal_base+0(FP), AX
 	MOVQ         s_base+24(FP), CX
@@ -845,6 +1219,9 @@ TEXT ·reshapeAVX2(SB), NOSPLIT, $0-96
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(AX)(SI*8)
+	PREFETCHT1  4096(CX)(SI*8)
+	PREFETCHT1  4096(DX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Y6
 	VMOVUPD     (CX)(SI*8), Y7
 	VCMPPD      $0x0c, Y3, Y7, Y8
@@ -929,7 +1306,7 @@ done:
 	RET
 
 // func weighAVX2(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·weighAVX2(SB), NOSPLIT, $0-192
 	MOVQ         inverse_base+0(FP), AX
 	MOVQ         held_base+24(FP), CX
@@ -949,6 +1326,9 @@ TEXT ·weighAVX2(SB), NOSPLIT, $0-192
 	JL           tail
 
 whole:
+	PREFETCHT1   4096(BX)(R11*8)
+	PREFETCHT1   4096(SI)(R11*8)
+	PREFETCHT1   4096(DI)(R11*8)
 	MOVQ         R11, R12
 	SHRQ         $0x03, R12
 	VPBROADCASTB (R9)(R12*1), Y2
@@ -1049,7 +1429,7 @@ done:
 	RET
 
 // func settleAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·settleAVX2(SB), NOSPLIT, $0-232
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
@@ -1073,6 +1453,12 @@ TEXT ·settleAVX2(SB), NOSPLIT, $0-232
 	JL           tail
 
 whole:
+	PREFETCHT1   4096(AX)(R11*8)
+	PREFETCHT1   4096(CX)(R11*8)
+	PREFETCHT1   4096(DX)(R11*8)
+	PREFETCHT1   4096(SI)(R11*8)
+	PREFETCHT1   4096(DI)(R11*8)
+	PREFETCHT1   4096(R8)(R11*8)
 	VMOVUPD      (CX)(R11*8), Y6
 	VMOVUPD      (SI)(R11*8), Y7
 	VMOVUPD      (BX)(R11*8), Y8
@@ -1328,7 +1714,7 @@ done:
 	RET
 
 // func confineAVX2(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·confineAVX2(SB), NOSPLIT, $0-152
 	MOVQ         low_base+0(FP), AX
 	MOVQ         high_base+24(FP), CX
@@ -1344,47 +1730,51 @@ TEXT ·confineAVX2(SB), NOSPLIT, $0-152
 	JL           tail
 
 whole:
-	VMOVUPD   (DX)(R9*8), Y2
-	VMOVUPD   (BX)(R9*8), Y3
-	VMOVUPD   (SI)(R9*8), Y4
-	VMOVUPD   (DI)(R9*8), Y5
-	VCMPPD    $0x1e, Y4, Y2, Y6
-	VCMPPD    $0x11, Y1, Y3, Y7
-	VORPD     Y7, Y6, Y6
-	VCMPPD    $0x11, Y5, Y2, Y7
-	VCMPPD    $0x1e, Y1, Y3, Y3
-	VORPD     Y3, Y7, Y3
-	VANDPD    Y3, Y6, Y3
-	VSUBPD    Y0, Y2, Y6
-	VMAXPD    Y6, Y4, Y4
-	VBLENDVPD Y3, Y4, Y2, Y4
-	VMOVUPD   Y4, (AX)(R9*8)
-	VADDPD    Y0, Y2, Y4
-	VMINPD    Y4, Y5, Y4
-	VBLENDVPD Y3, Y4, Y2, Y2
-	VMOVUPD   Y2, (CX)(R9*8)
-	VMOVUPD   32(DX)(R9*8), Y2
-	VMOVUPD   32(BX)(R9*8), Y3
-	VMOVUPD   32(SI)(R9*8), Y4
-	VMOVUPD   32(DI)(R9*8), Y5
-	VCMPPD    $0x1e, Y4, Y2, Y6
-	VCMPPD    $0x11, Y1, Y3, Y7
-	VORPD     Y7, Y6, Y6
-	VCMPPD    $0x11, Y5, Y2, Y7
-	VCMPPD    $0x1e, Y1, Y3, Y3
-	VORPD     Y3, Y7, Y3
-	VANDPD    Y3, Y6, Y3
-	VSUBPD    Y0, Y2, Y6
-	VMAXPD    Y6, Y4, Y4
-	VBLENDVPD Y3, Y4, Y2, Y4
-	VMOVUPD   Y4, 32(AX)(R9*8)
-	VADDPD    Y0, Y2, Y4
-	VMINPD    Y4, Y5, Y4
-	VBLENDVPD Y3, Y4, Y2, Y2
-	VMOVUPD   Y2, 32(CX)(R9*8)
-	ADDQ      $0x08, R9
-	SUBQ      $0x08, R8
-	JGE       whole
+	PREFETCHT1 4096(DX)(R9*8)
+	PREFETCHT1 4096(BX)(R9*8)
+	PREFETCHT1 4096(SI)(R9*8)
+	PREFETCHT1 4096(DI)(R9*8)
+	VMOVUPD    (DX)(R9*8), Y2
+	VMOVUPD    (BX)(R9*8), Y3
+	VMOVUPD    (SI)(R9*8), Y4
+	VMOVUPD    (DI)(R9*8), Y5
+	VCMPPD     $0x1e, Y4, Y2, Y6
+	VCMPPD     $0x11, Y1, Y3, Y7
+	VORPD      Y7, Y6, Y6
+	VCMPPD     $0x11, Y5, Y2, Y7
+	VCMPPD     $0x1e, Y1, Y3, Y3
+	VORPD      Y3, Y7, Y3
+	VANDPD     Y3, Y6, Y3
+	VSUBPD     Y0, Y2, Y6
+	VMAXPD     Y6, Y4, Y4
+	VBLENDVPD  Y3, Y4, Y2, Y4
+	VMOVUPD    Y4, (AX)(R9*8)
+	VADDPD     Y0, Y2, Y4
+	VMINPD     Y4, Y5, Y4
+	VBLENDVPD  Y3, Y4, Y2, Y2
+	VMOVUPD    Y2, (CX)(R9*8)
+	VMOVUPD    32(DX)(R9*8), Y2
+	VMOVUPD    32(BX)(R9*8), Y3
+	VMOVUPD    32(SI)(R9*8), Y4
+	VMOVUPD    32(DI)(R9*8), Y5
+	VCMPPD     $0x1e, Y4, Y2, Y6
+	VCMPPD     $0x11, Y1, Y3, Y7
+	VORPD      Y7, Y6, Y6
+	VCMPPD     $0x11, Y5, Y2, Y7
+	VCMPPD     $0x1e, Y1, Y3, Y3
+	VORPD      Y3, Y7, Y3
+	VANDPD     Y3, Y6, Y3
+	VSUBPD     Y0, Y2, Y6
+	VMAXPD     Y6, Y4, Y4
+	VBLENDVPD  Y3, Y4, Y2, Y4
+	VMOVUPD    Y4, 32(AX)(R9*8)
+	VADDPD     Y0, Y2, Y4
+	VMINPD     Y4, Y5, Y4
+	VBLENDVPD  Y3, Y4, Y2, Y2
+	VMOVUPD    Y2, 32(CX)(R9*8)
+	ADDQ       $0x08, R9
+	SUBQ       $0x08, R8
+	JGE        whole
 
 tail:
 	ADDQ       $0x08, R8
@@ -1610,7 +2000,7 @@ term:
 	RET
 
 // func barrierAVX2(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·barrierAVX2(SB), NOSPLIT, $0-248
 	MOVQ         inverse_base+0(FP), AX
 	MOVQ         held_base+24(FP), CX
@@ -1633,6 +2023,13 @@ TEXT ·barrierAVX2(SB), NOSPLIT, $0-248
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(SI)(R13*8)
+	PREFETCHT1  4096(DI)(R13*8)
+	PREFETCHT1  4096(R8)(R13*8)
+	PREFETCHT1  4096(R9)(R13*8)
+	PREFETCHT1  4096(R10)(R13*8)
+	PREFETCHT1  4096(R11)(R13*8)
+	PREFETCHT1  4096(BX)(R13*8)
 	VMOVUPD     (SI)(R13*8), Y3
 	VDIVPD      Y3, Y1, Y3
 	VMOVUPD     (DI)(R13*8), Y4
@@ -1783,7 +2180,7 @@ done:
 	RET
 
 // func newtonAVX2(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·newtonAVX2(SB), NOSPLIT, $0-232
 	MOVQ         change_base+0(FP), AX
 	MOVQ         push_base+24(FP), CX
@@ -1806,6 +2203,13 @@ TEXT ·newtonAVX2(SB), NOSPLIT, $0-232
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(BX)(R12*8)
+	PREFETCHT1  4096(SI)(R12*8)
+	PREFETCHT1  4096(DI)(R12*8)
+	PREFETCHT1  4096(R8)(R12*8)
+	PREFETCHT1  4096(R9)(R12*8)
+	PREFETCHT1  4096(R10)(R12*8)
+	PREFETCHT1  4096(AX)(R12*8)
 	VMOVUPD     (BX)(R12*8), Y4
 	VDIVPD      Y4, Y1, Y4
 	VMOVUPD     (SI)(R12*8), Y5
@@ -2025,7 +2429,7 @@ done:
 	RET
 
 // func strideAVX2(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·strideAVX2(SB), NOSPLIT, $0-200
 	MOVQ         change_base+120(FP), AX
 	MOVQ         w_base+0(FP), CX
@@ -2045,6 +2449,13 @@ TEXT ·strideAVX2(SB), NOSPLIT, $0-200
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(CX)(R10*8)
+	PREFETCHT1  4096(DX)(R10*8)
+	PREFETCHT1  4096(BX)(R10*8)
+	PREFETCHT1  4096(SI)(R10*8)
+	PREFETCHT1  4096(DI)(R10*8)
+	PREFETCHT1  4096(R8)(R10*8)
+	PREFETCHT1  4096(AX)(R10*8)
 	VMOVUPD     (AX)(R10*8), Y5
 	VMOVUPD     (CX)(R10*8), Y6
 	VCMPPD      $0x1e, Y0, Y6, Y6
@@ -2229,7 +2640,7 @@ done:
 	RET
 
 // func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·expandBoundsAVX2(SB), NOSPLIT, $0-120
 	MOVQ         lower_base+0(FP), AX
 	MOVQ         upper_base+24(FP), CX
@@ -2254,31 +2665,33 @@ TEXT ·expandBoundsAVX2(SB), NOSPLIT, $0-120
 	JL           tail
 
 whole:
-	VCVTDQ2PD (SI)(R8*4), Y4
-	VCMPPD    $0x1d, Y0, Y4, Y5
-	VCMPPD    $0x12, Y1, Y4, Y6
-	VANDPD    Y6, Y5, Y5
-	VMOVUPD   (DX)(R8*8), Y6
-	VBLENDVPD Y5, Y6, Y2, Y5
-	VMOVUPD   Y5, (AX)(R8*8)
-	VCMPPD    $0x1d, Y1, Y4, Y4
-	VMOVUPD   (BX)(R8*8), Y5
-	VBLENDVPD Y4, Y5, Y3, Y4
-	VMOVUPD   Y4, (CX)(R8*8)
-	VCVTDQ2PD 16(SI)(R8*4), Y4
-	VCMPPD    $0x1d, Y0, Y4, Y5
-	VCMPPD    $0x12, Y1, Y4, Y6
-	VANDPD    Y6, Y5, Y5
-	VMOVUPD   32(DX)(R8*8), Y6
-	VBLENDVPD Y5, Y6, Y2, Y5
-	VMOVUPD   Y5, 32(AX)(R8*8)
-	VCMPPD    $0x1d, Y1, Y4, Y4
-	VMOVUPD   32(BX)(R8*8), Y5
-	VBLENDVPD Y4, Y5, Y3, Y4
-	VMOVUPD   Y4, 32(CX)(R8*8)
-	ADDQ      $0x08, R8
-	SUBQ      $0x08, DI
-	JGE       whole
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	VCVTDQ2PD  (SI)(R8*4), Y4
+	VCMPPD     $0x1d, Y0, Y4, Y5
+	VCMPPD     $0x12, Y1, Y4, Y6
+	VANDPD     Y6, Y5, Y5
+	VMOVUPD    (DX)(R8*8), Y6
+	VBLENDVPD  Y5, Y6, Y2, Y5
+	VMOVUPD    Y5, (AX)(R8*8)
+	VCMPPD     $0x1d, Y1, Y4, Y4
+	VMOVUPD    (BX)(R8*8), Y5
+	VBLENDVPD  Y4, Y5, Y3, Y4
+	VMOVUPD    Y4, (CX)(R8*8)
+	VCVTDQ2PD  16(SI)(R8*4), Y4
+	VCMPPD     $0x1d, Y0, Y4, Y5
+	VCMPPD     $0x12, Y1, Y4, Y6
+	VANDPD     Y6, Y5, Y5
+	VMOVUPD    32(DX)(R8*8), Y6
+	VBLENDVPD  Y5, Y6, Y2, Y5
+	VMOVUPD    Y5, 32(AX)(R8*8)
+	VCMPPD     $0x1d, Y1, Y4, Y4
+	VMOVUPD    32(BX)(R8*8), Y5
+	VBLENDVPD  Y4, Y5, Y3, Y4
+	VMOVUPD    Y4, 32(CX)(R8*8)
+	ADDQ       $0x08, R8
+	SUBQ       $0x08, DI
+	JGE        whole
 
 tail:
 	ADDQ         $0x08, DI
@@ -2330,7 +2743,7 @@ done:
 	RET
 
 // func classifyAVX2(free []uint8, near []uint8, slope []float64, x []float64, g []float64, lower []float64, upper []float64, horizon float64) (squares float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·classifyAVX2(SB), NOSPLIT, $0-184
 	MOVQ         free_base+0(FP), AX
 	MOVQ         near_base+24(FP), CX
@@ -2351,6 +2764,10 @@ TEXT ·classifyAVX2(SB), NOSPLIT, $0-184
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(BX)(R10*8)
+	PREFETCHT1  4096(SI)(R10*8)
+	PREFETCHT1  4096(DI)(R10*8)
+	PREFETCHT1  4096(R8)(R10*8)
 	VMOVUPD     (BX)(R10*8), Y4
 	VMOVUPD     (SI)(R10*8), Y5
 	VMOVUPD     (DI)(R10*8), Y6
@@ -2502,7 +2919,7 @@ done:
 	RET
 
 // func advanceAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, touched float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·advanceAVX2(SB), NOSPLIT, $0-200
 	MOVQ         target_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
@@ -2527,6 +2944,9 @@ TEXT ·advanceAVX2(SB), NOSPLIT, $0-200
 	JL           tail
 
 whole:
+	PREFETCHT1   4096(CX)(R10*8)
+	PREFETCHT1   4096(SI)(R10*8)
+	PREFETCHT1   4096(DI)(R10*8)
 	VMOVUPD      (CX)(R10*8), Y6
 	VMOVUPD      (DX)(R10*8), Y7
 	VMOVUPD      (SI)(R10*8), Y8
@@ -2709,7 +3129,7 @@ done:
 	RET
 
 // func interpolateAVX2(x []float64, origin []float64, target []float64, lower []float64, upper []float64, step float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·interpolateAVX2(SB), NOSPLIT, $0-128
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
@@ -2723,6 +3143,11 @@ TEXT ·interpolateAVX2(SB), NOSPLIT, $0-128
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(AX)(R8*8)
+	PREFETCHT1  4096(CX)(R8*8)
+	PREFETCHT1  4096(DX)(R8*8)
+	PREFETCHT1  4096(BX)(R8*8)
+	PREFETCHT1  4096(SI)(R8*8)
 	VMOVUPD     (CX)(R8*8), Y1
 	VMOVUPD     (DX)(R8*8), Y2
 	VSUBPD      Y1, Y2, Y2
@@ -2785,7 +3210,7 @@ done:
 	RET
 
 // func measureAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangent float64, clipped float64, size float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·measureAVX2(SB), NOSPLIT, $0-176
 	MOVQ         x_base+0(FP), AX
 	MOVQ         g_base+24(FP), CX
@@ -2807,6 +3232,11 @@ TEXT ·measureAVX2(SB), NOSPLIT, $0-176
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(AX)(R9*8)
+	PREFETCHT1  4096(CX)(R9*8)
+	PREFETCHT1  4096(DX)(R9*8)
+	PREFETCHT1  4096(SI)(R9*8)
+	PREFETCHT1  4096(DI)(R9*8)
 	VMOVUPD     (AX)(R9*8), Y6
 	VMOVUPD     (CX)(R9*8), Y7
 	VMOVUPD     (BX)(R9*8), Y8
@@ -2953,16 +3383,16 @@ TEXT ·dots1AVX512(SB), NOSPLIT, $0-176
 
 whole:
 	VMOVUPD     (SI)(R8*8), Z4
-	PREFETCHT0  768(AX)(R8*8)
+	PREFETCHT1  4096(AX)(R8*8)
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z4, Z0
-	PREFETCHT0  768(CX)(R8*8)
+	PREFETCHT1  4096(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Z5
 	VFMADD231PD Z5, Z4, Z1
-	PREFETCHT0  768(DX)(R8*8)
+	PREFETCHT1  4096(DX)(R8*8)
 	VMOVUPD     (DX)(R8*8), Z5
 	VFMADD231PD Z5, Z4, Z2
-	PREFETCHT0  768(BX)(R8*8)
+	PREFETCHT1  4096(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Z5
 	VFMADD231PD Z5, Z4, Z3
 	ADDQ        $0x08, R8
@@ -3005,6 +3435,128 @@ done:
 	VZEROUPPER
 	RET
 
+// func wideDots1AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·wideDots1AVX512(SB), NOSPLIT, $0-136
+	MOVQ   columns_base+32(FP), AX
+	MOVQ   from+56(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   (AX), DX
+	ADDQ   CX, DX
+	MOVQ   24(AX), BX
+	ADDQ   CX, BX
+	MOVQ   48(AX), SI
+	ADDQ   CX, SI
+	MOVQ   72(AX), DI
+	ADDQ   CX, DI
+	MOVQ   96(AX), R8
+	ADDQ   CX, R8
+	MOVQ   120(AX), R9
+	ADDQ   CX, R9
+	MOVQ   144(AX), R10
+	ADDQ   CX, R10
+	MOVQ   168(AX), AX
+	ADDQ   CX, AX
+	MOVQ   v0_base+64(FP), CX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   v0_len+72(FP), R11
+	XORQ   R12, R12
+	SUBQ   $0x08, R11
+	JL     tail
+
+whole:
+	VMOVUPD     (CX)(R12*8), Z8
+	PREFETCHT1  4096(DX)(R12*8)
+	VMOVUPD     (DX)(R12*8), Z9
+	VFMADD231PD Z9, Z8, Z0
+	PREFETCHT1  4096(BX)(R12*8)
+	VMOVUPD     (BX)(R12*8), Z9
+	VFMADD231PD Z9, Z8, Z1
+	PREFETCHT1  4096(SI)(R12*8)
+	VMOVUPD     (SI)(R12*8), Z9
+	VFMADD231PD Z9, Z8, Z2
+	PREFETCHT1  4096(DI)(R12*8)
+	VMOVUPD     (DI)(R12*8), Z9
+	VFMADD231PD Z9, Z8, Z3
+	PREFETCHT1  4096(R8)(R12*8)
+	VMOVUPD     (R8)(R12*8), Z9
+	VFMADD231PD Z9, Z8, Z4
+	PREFETCHT1  4096(R9)(R12*8)
+	VMOVUPD     (R9)(R12*8), Z9
+	VFMADD231PD Z9, Z8, Z5
+	PREFETCHT1  4096(R10)(R12*8)
+	VMOVUPD     (R10)(R12*8), Z9
+	VFMADD231PD Z9, Z8, Z6
+	PREFETCHT1  4096(AX)(R12*8)
+	VMOVUPD     (AX)(R12*8), Z9
+	VFMADD231PD Z9, Z8, Z7
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R11
+	JE          done
+	XORQ        R13, R13
+	BTSQ        R11, R13
+	DECQ        R13
+	KMOVB       R13, K1
+	VMOVUPD.Z   (CX)(R12*8), K1, Z8
+	VMOVUPD.Z   (DX)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z8, Z0
+	VMOVUPD.Z   (BX)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z8, Z1
+	VMOVUPD.Z   (SI)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z8, Z2
+	VMOVUPD.Z   (DI)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z8, Z3
+	VMOVUPD.Z   (R8)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPD.Z   (R9)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z8, Z5
+	VMOVUPD.Z   (R10)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z8, Z6
+	VMOVUPD.Z   (AX)(R12*8), K1, Z9
+	VFMADD231PD Z9, Z8, Z7
+
+done:
+	MOVQ       out_base+0(FP), AX
+	MOVQ       stride+24(FP), CX
+	SHLQ       $0x03, CX
+	VUNPCKLPD  Z1, Z0, Z8
+	VUNPCKHPD  Z1, Z0, Z0
+	VADDPD     Z0, Z8, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VUNPCKLPD  Z5, Z4, Z2
+	VUNPCKHPD  Z5, Z4, Z3
+	VADDPD     Z3, Z2, Z2
+	VUNPCKLPD  Z7, Z6, Z3
+	VUNPCKHPD  Z7, Z6, Z4
+	VADDPD     Z4, Z3, Z3
+	VSHUFF64X2 $0x88, Z1, Z0, Z4
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z4, Z0
+	VSHUFF64X2 $0x88, Z3, Z2, Z1
+	VSHUFF64X2 $0xdd, Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0x88, Z1, Z0, Z2
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z2, Z0
+	VADDPD     (AX), Z0, Z0
+	VMOVUPD    Z0, (AX)
+	ADDQ       CX, AX
+	VZEROUPPER
+	RET
+
 // func dots2AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·dots2AVX512(SB), NOSPLIT, $0-176
@@ -3030,19 +3582,19 @@ TEXT ·dots2AVX512(SB), NOSPLIT, $0-176
 whole:
 	VMOVUPD     (SI)(R9*8), Z8
 	VMOVUPD     (DI)(R9*8), Z9
-	PREFETCHT0  768(AX)(R9*8)
+	PREFETCHT1  4096(AX)(R9*8)
 	VMOVUPD     (AX)(R9*8), Z10
 	VFMADD231PD Z10, Z8, Z0
 	VFMADD231PD Z10, Z9, Z4
-	PREFETCHT0  768(CX)(R9*8)
+	PREFETCHT1  4096(CX)(R9*8)
 	VMOVUPD     (CX)(R9*8), Z10
 	VFMADD231PD Z10, Z8, Z1
 	VFMADD231PD Z10, Z9, Z5
-	PREFETCHT0  768(DX)(R9*8)
+	PREFETCHT1  4096(DX)(R9*8)
 	VMOVUPD     (DX)(R9*8), Z10
 	VFMADD231PD Z10, Z8, Z2
 	VFMADD231PD Z10, Z9, Z6
-	PREFETCHT0  768(BX)(R9*8)
+	PREFETCHT1  4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Z10
 	VFMADD231PD Z10, Z8, Z3
 	VFMADD231PD Z10, Z9, Z7
@@ -3105,6 +3657,179 @@ done:
 	VZEROUPPER
 	RET
 
+// func wideDots2AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·wideDots2AVX512(SB), NOSPLIT, $0-136
+	MOVQ   columns_base+32(FP), AX
+	MOVQ   from+56(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   (AX), DX
+	ADDQ   CX, DX
+	MOVQ   24(AX), BX
+	ADDQ   CX, BX
+	MOVQ   48(AX), SI
+	ADDQ   CX, SI
+	MOVQ   72(AX), DI
+	ADDQ   CX, DI
+	MOVQ   96(AX), R8
+	ADDQ   CX, R8
+	MOVQ   120(AX), R9
+	ADDQ   CX, R9
+	MOVQ   144(AX), R10
+	ADDQ   CX, R10
+	MOVQ   168(AX), AX
+	ADDQ   CX, AX
+	MOVQ   v0_base+64(FP), CX
+	MOVQ   v1_base+88(FP), R11
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	MOVQ   v0_len+72(FP), R12
+	XORQ   R13, R13
+	SUBQ   $0x08, R12
+	JL     tail
+
+whole:
+	VMOVUPD     (CX)(R13*8), Z16
+	VMOVUPD     (R11)(R13*8), Z17
+	PREFETCHT1  4096(DX)(R13*8)
+	VMOVUPD     (DX)(R13*8), Z18
+	VFMADD231PD Z18, Z16, Z0
+	VFMADD231PD Z18, Z17, Z8
+	PREFETCHT1  4096(BX)(R13*8)
+	VMOVUPD     (BX)(R13*8), Z18
+	VFMADD231PD Z18, Z16, Z1
+	VFMADD231PD Z18, Z17, Z9
+	PREFETCHT1  4096(SI)(R13*8)
+	VMOVUPD     (SI)(R13*8), Z18
+	VFMADD231PD Z18, Z16, Z2
+	VFMADD231PD Z18, Z17, Z10
+	PREFETCHT1  4096(DI)(R13*8)
+	VMOVUPD     (DI)(R13*8), Z18
+	VFMADD231PD Z18, Z16, Z3
+	VFMADD231PD Z18, Z17, Z11
+	PREFETCHT1  4096(R8)(R13*8)
+	VMOVUPD     (R8)(R13*8), Z18
+	VFMADD231PD Z18, Z16, Z4
+	VFMADD231PD Z18, Z17, Z12
+	PREFETCHT1  4096(R9)(R13*8)
+	VMOVUPD     (R9)(R13*8), Z18
+	VFMADD231PD Z18, Z16, Z5
+	VFMADD231PD Z18, Z17, Z13
+	PREFETCHT1  4096(R10)(R13*8)
+	VMOVUPD     (R10)(R13*8), Z18
+	VFMADD231PD Z18, Z16, Z6
+	VFMADD231PD Z18, Z17, Z14
+	PREFETCHT1  4096(AX)(R13*8)
+	VMOVUPD     (AX)(R13*8), Z18
+	VFMADD231PD Z18, Z16, Z7
+	VFMADD231PD Z18, Z17, Z15
+	ADDQ        $0x08, R13
+	SUBQ        $0x08, R12
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R12
+	JE          done
+	XORQ        R14, R14
+	BTSQ        R12, R14
+	DECQ        R14
+	KMOVB       R14, K1
+	VMOVUPD.Z   (CX)(R13*8), K1, Z16
+	VMOVUPD.Z   (R11)(R13*8), K1, Z17
+	VMOVUPD.Z   (DX)(R13*8), K1, Z18
+	VFMADD231PD Z18, Z16, Z0
+	VFMADD231PD Z18, Z17, Z8
+	VMOVUPD.Z   (BX)(R13*8), K1, Z18
+	VFMADD231PD Z18, Z16, Z1
+	VFMADD231PD Z18, Z17, Z9
+	VMOVUPD.Z   (SI)(R13*8), K1, Z18
+	VFMADD231PD Z18, Z16, Z2
+	VFMADD231PD Z18, Z17, Z10
+	VMOVUPD.Z   (DI)(R13*8), K1, Z18
+	VFMADD231PD Z18, Z16, Z3
+	VFMADD231PD Z18, Z17, Z11
+	VMOVUPD.Z   (R8)(R13*8), K1, Z18
+	VFMADD231PD Z18, Z16, Z4
+	VFMADD231PD Z18, Z17, Z12
+	VMOVUPD.Z   (R9)(R13*8), K1, Z18
+	VFMADD231PD Z18, Z16, Z5
+	VFMADD231PD Z18, Z17, Z13
+	VMOVUPD.Z   (R10)(R13*8), K1, Z18
+	VFMADD231PD Z18, Z16, Z6
+	VFMADD231PD Z18, Z17, Z14
+	VMOVUPD.Z   (AX)(R13*8), K1, Z18
+	VFMADD231PD Z18, Z16, Z7
+	VFMADD231PD Z18, Z17, Z15
+
+done:
+	MOVQ       out_base+0(FP), AX
+	MOVQ       stride+24(FP), CX
+	SHLQ       $0x03, CX
+	VUNPCKLPD  Z1, Z0, Z16
+	VUNPCKHPD  Z1, Z0, Z0
+	VADDPD     Z0, Z16, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VUNPCKLPD  Z5, Z4, Z2
+	VUNPCKHPD  Z5, Z4, Z3
+	VADDPD     Z3, Z2, Z2
+	VUNPCKLPD  Z7, Z6, Z3
+	VUNPCKHPD  Z7, Z6, Z4
+	VADDPD     Z4, Z3, Z3
+	VSHUFF64X2 $0x88, Z1, Z0, Z4
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z4, Z0
+	VSHUFF64X2 $0x88, Z3, Z2, Z1
+	VSHUFF64X2 $0xdd, Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0x88, Z1, Z0, Z2
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z2, Z0
+	VADDPD     (AX), Z0, Z0
+	VMOVUPD    Z0, (AX)
+	ADDQ       CX, AX
+	VUNPCKLPD  Z9, Z8, Z0
+	VUNPCKHPD  Z9, Z8, Z1
+	VADDPD     Z1, Z0, Z0
+	VUNPCKLPD  Z11, Z10, Z1
+	VUNPCKHPD  Z11, Z10, Z2
+	VADDPD     Z2, Z1, Z1
+	VUNPCKLPD  Z13, Z12, Z2
+	VUNPCKHPD  Z13, Z12, Z3
+	VADDPD     Z3, Z2, Z2
+	VUNPCKLPD  Z15, Z14, Z3
+	VUNPCKHPD  Z15, Z14, Z4
+	VADDPD     Z4, Z3, Z3
+	VSHUFF64X2 $0x88, Z1, Z0, Z4
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z4, Z0
+	VSHUFF64X2 $0x88, Z3, Z2, Z1
+	VSHUFF64X2 $0xdd, Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0x88, Z1, Z0, Z2
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z2, Z0
+	VADDPD     (AX), Z0, Z0
+	VMOVUPD    Z0, (AX)
+	ADDQ       CX, AX
+	VZEROUPPER
+	RET
+
 // func dots3AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·dots3AVX512(SB), NOSPLIT, $0-176
@@ -3136,22 +3861,22 @@ whole:
 	VMOVUPD     (SI)(R10*8), Z12
 	VMOVUPD     (DI)(R10*8), Z13
 	VMOVUPD     (R8)(R10*8), Z14
-	PREFETCHT0  768(AX)(R10*8)
+	PREFETCHT1  4096(AX)(R10*8)
 	VMOVUPD     (AX)(R10*8), Z15
 	VFMADD231PD Z15, Z12, Z0
 	VFMADD231PD Z15, Z13, Z4
 	VFMADD231PD Z15, Z14, Z8
-	PREFETCHT0  768(CX)(R10*8)
+	PREFETCHT1  4096(CX)(R10*8)
 	VMOVUPD     (CX)(R10*8), Z15
 	VFMADD231PD Z15, Z12, Z1
 	VFMADD231PD Z15, Z13, Z5
 	VFMADD231PD Z15, Z14, Z9
-	PREFETCHT0  768(DX)(R10*8)
+	PREFETCHT1  4096(DX)(R10*8)
 	VMOVUPD     (DX)(R10*8), Z15
 	VFMADD231PD Z15, Z12, Z2
 	VFMADD231PD Z15, Z13, Z6
 	VFMADD231PD Z15, Z14, Z10
-	PREFETCHT0  768(BX)(R10*8)
+	PREFETCHT1  4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Z15
 	VFMADD231PD Z15, Z12, Z3
 	VFMADD231PD Z15, Z13, Z7
@@ -3234,38 +3959,262 @@ done:
 	VZEROUPPER
 	RET
 
+// func wideDots3AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·wideDots3AVX512(SB), NOSPLIT, $0-136
+	MOVQ   columns_base+32(FP), AX
+	MOVQ   from+56(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   (AX), DX
+	ADDQ   CX, DX
+	MOVQ   24(AX), BX
+	ADDQ   CX, BX
+	MOVQ   48(AX), SI
+	ADDQ   CX, SI
+	MOVQ   72(AX), DI
+	ADDQ   CX, DI
+	MOVQ   96(AX), R8
+	ADDQ   CX, R8
+	MOVQ   120(AX), R9
+	ADDQ   CX, R9
+	MOVQ   144(AX), R10
+	ADDQ   CX, R10
+	MOVQ   168(AX), AX
+	ADDQ   CX, AX
+	MOVQ   v0_base+64(FP), CX
+	MOVQ   v1_base+88(FP), R11
+	MOVQ   v2_base+112(FP), R12
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	VXORPD Z20, Z20, Z20
+	VXORPD Z21, Z21, Z21
+	VXORPD Z22, Z22, Z22
+	VXORPD Z23, Z23, Z23
+	MOVQ   v0_len+72(FP), R13
+	XORQ   R14, R14
+	SUBQ   $0x08, R13
+	JL     tail
+
+whole:
+	VMOVUPD     (CX)(R14*8), Z24
+	VMOVUPD     (R11)(R14*8), Z25
+	VMOVUPD     (R12)(R14*8), Z26
+	PREFETCHT1  4096(DX)(R14*8)
+	VMOVUPD     (DX)(R14*8), Z27
+	VFMADD231PD Z27, Z24, Z0
+	VFMADD231PD Z27, Z25, Z8
+	VFMADD231PD Z27, Z26, Z16
+	PREFETCHT1  4096(BX)(R14*8)
+	VMOVUPD     (BX)(R14*8), Z27
+	VFMADD231PD Z27, Z24, Z1
+	VFMADD231PD Z27, Z25, Z9
+	VFMADD231PD Z27, Z26, Z17
+	PREFETCHT1  4096(SI)(R14*8)
+	VMOVUPD     (SI)(R14*8), Z27
+	VFMADD231PD Z27, Z24, Z2
+	VFMADD231PD Z27, Z25, Z10
+	VFMADD231PD Z27, Z26, Z18
+	PREFETCHT1  4096(DI)(R14*8)
+	VMOVUPD     (DI)(R14*8), Z27
+	VFMADD231PD Z27, Z24, Z3
+	VFMADD231PD Z27, Z25, Z11
+	VFMADD231PD Z27, Z26, Z19
+	PREFETCHT1  4096(R8)(R14*8)
+	VMOVUPD     (R8)(R14*8), Z27
+	VFMADD231PD Z27, Z24, Z4
+	VFMADD231PD Z27, Z25, Z12
+	VFMADD231PD Z27, Z26, Z20
+	PREFETCHT1  4096(R9)(R14*8)
+	VMOVUPD     (R9)(R14*8), Z27
+	VFMADD231PD Z27, Z24, Z5
+	VFMADD231PD Z27, Z25, Z13
+	VFMADD231PD Z27, Z26, Z21
+	PREFETCHT1  4096(R10)(R14*8)
+	VMOVUPD     (R10)(R14*8), Z27
+	VFMADD231PD Z27, Z24, Z6
+	VFMADD231PD Z27, Z25, Z14
+	VFMADD231PD Z27, Z26, Z22
+	PREFETCHT1  4096(AX)(R14*8)
+	VMOVUPD     (AX)(R14*8), Z27
+	VFMADD231PD Z27, Z24, Z7
+	VFMADD231PD Z27, Z25, Z15
+	VFMADD231PD Z27, Z26, Z23
+	ADDQ        $0x08, R14
+	SUBQ        $0x08, R13
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R13
+	JE          done
+	XORQ        R15, R15
+	BTSQ        R13, R15
+	DECQ        R15
+	KMOVB       R15, K1
+	VMOVUPD.Z   (CX)(R14*8), K1, Z24
+	VMOVUPD.Z   (R11)(R14*8), K1, Z25
+	VMOVUPD.Z   (R12)(R14*8), K1, Z26
+	VMOVUPD.Z   (DX)(R14*8), K1, Z27
+	VFMADD231PD Z27, Z24, Z0
+	VFMADD231PD Z27, Z25, Z8
+	VFMADD231PD Z27, Z26, Z16
+	VMOVUPD.Z   (BX)(R14*8), K1, Z27
+	VFMADD231PD Z27, Z24, Z1
+	VFMADD231PD Z27, Z25, Z9
+	VFMADD231PD Z27, Z26, Z17
+	VMOVUPD.Z   (SI)(R14*8), K1, Z27
+	VFMADD231PD Z27, Z24, Z2
+	VFMADD231PD Z27, Z25, Z10
+	VFMADD231PD Z27, Z26, Z18
+	VMOVUPD.Z   (DI)(R14*8), K1, Z27
+	VFMADD231PD Z27, Z24, Z3
+	VFMADD231PD Z27, Z25, Z11
+	VFMADD231PD Z27, Z26, Z19
+	VMOVUPD.Z   (R8)(R14*8), K1, Z27
+	VFMADD231PD Z27, Z24, Z4
+	VFMADD231PD Z27, Z25, Z12
+	VFMADD231PD Z27, Z26, Z20
+	VMOVUPD.Z   (R9)(R14*8), K1, Z27
+	VFMADD231PD Z27, Z24, Z5
+	VFMADD231PD Z27, Z25, Z13
+	VFMADD231PD Z27, Z26, Z21
+	VMOVUPD.Z   (R10)(R14*8), K1, Z27
+	VFMADD231PD Z27, Z24, Z6
+	VFMADD231PD Z27, Z25, Z14
+	VFMADD231PD Z27, Z26, Z22
+	VMOVUPD.Z   (AX)(R14*8), K1, Z27
+	VFMADD231PD Z27, Z24, Z7
+	VFMADD231PD Z27, Z25, Z15
+	VFMADD231PD Z27, Z26, Z23
+
+done:
+	MOVQ       out_base+0(FP), AX
+	MOVQ       stride+24(FP), CX
+	SHLQ       $0x03, CX
+	VUNPCKLPD  Z1, Z0, Z24
+	VUNPCKHPD  Z1, Z0, Z0
+	VADDPD     Z0, Z24, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VUNPCKLPD  Z5, Z4, Z2
+	VUNPCKHPD  Z5, Z4, Z3
+	VADDPD     Z3, Z2, Z2
+	VUNPCKLPD  Z7, Z6, Z3
+	VUNPCKHPD  Z7, Z6, Z4
+	VADDPD     Z4, Z3, Z3
+	VSHUFF64X2 $0x88, Z1, Z0, Z4
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z4, Z0
+	VSHUFF64X2 $0x88, Z3, Z2, Z1
+	VSHUFF64X2 $0xdd, Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0x88, Z1, Z0, Z2
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z2, Z0
+	VADDPD     (AX), Z0, Z0
+	VMOVUPD    Z0, (AX)
+	ADDQ       CX, AX
+	VUNPCKLPD  Z9, Z8, Z0
+	VUNPCKHPD  Z9, Z8, Z1
+	VADDPD     Z1, Z0, Z0
+	VUNPCKLPD  Z11, Z10, Z1
+	VUNPCKHPD  Z11, Z10, Z2
+	VADDPD     Z2, Z1, Z1
+	VUNPCKLPD  Z13, Z12, Z2
+	VUNPCKHPD  Z13, Z12, Z3
+	VADDPD     Z3, Z2, Z2
+	VUNPCKLPD  Z15, Z14, Z3
+	VUNPCKHPD  Z15, Z14, Z4
+	VADDPD     Z4, Z3, Z3
+	VSHUFF64X2 $0x88, Z1, Z0, Z4
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z4, Z0
+	VSHUFF64X2 $0x88, Z3, Z2, Z1
+	VSHUFF64X2 $0xdd, Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0x88, Z1, Z0, Z2
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z2, Z0
+	VADDPD     (AX), Z0, Z0
+	VMOVUPD    Z0, (AX)
+	ADDQ       CX, AX
+	VUNPCKLPD  Z17, Z16, Z0
+	VUNPCKHPD  Z17, Z16, Z1
+	VADDPD     Z1, Z0, Z0
+	VUNPCKLPD  Z19, Z18, Z1
+	VUNPCKHPD  Z19, Z18, Z2
+	VADDPD     Z2, Z1, Z1
+	VUNPCKLPD  Z21, Z20, Z2
+	VUNPCKHPD  Z21, Z20, Z3
+	VADDPD     Z3, Z2, Z2
+	VUNPCKLPD  Z23, Z22, Z3
+	VUNPCKHPD  Z23, Z22, Z4
+	VADDPD     Z4, Z3, Z3
+	VSHUFF64X2 $0x88, Z1, Z0, Z4
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z4, Z0
+	VSHUFF64X2 $0x88, Z3, Z2, Z1
+	VSHUFF64X2 $0xdd, Z3, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0x88, Z1, Z0, Z2
+	VSHUFF64X2 $0xdd, Z1, Z0, Z0
+	VADDPD     Z0, Z2, Z0
+	VADDPD     (AX), Z0, Z0
+	VMOVUPD    Z0, (AX)
+	ADDQ       CX, AX
+	VZEROUPPER
+	RET
+
 // func combineAVX512(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, w0 float64, w1 float64, w2 float64, w3 float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·combineAVX512(SB), NOSPLIT, $0-152
-	MOVQ         dst_base+0(FP), AX
-	MOVQ         c0_base+24(FP), CX
-	MOVQ         c1_base+48(FP), DX
-	MOVQ         c2_base+72(FP), BX
-	MOVQ         c3_base+96(FP), SI
 	VBROADCASTSD w0+120(FP), Z0
 	VBROADCASTSD w1+128(FP), Z1
 	VBROADCASTSD w2+136(FP), Z2
 	VBROADCASTSD w3+144(FP), Z3
+	MOVQ         c0_base+24(FP), AX
+	MOVQ         c1_base+48(FP), CX
+	MOVQ         c2_base+72(FP), DX
+	MOVQ         c3_base+96(FP), BX
+	MOVQ         dst_base+0(FP), SI
 	MOVQ         dst_len+8(FP), DI
 	XORQ         R8, R8
 	SUBQ         $0x08, DI
 	JL           tail
 
 whole:
-	VMOVUPD     (AX)(R8*8), Z4
-	PREFETCHT0  768(CX)(R8*8)
-	VMOVUPD     (CX)(R8*8), Z5
+	VMOVUPD     (SI)(R8*8), Z4
+	PREFETCHT1  4096(AX)(R8*8)
+	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
-	PREFETCHT0  768(DX)(R8*8)
-	VMOVUPD     (DX)(R8*8), Z5
+	PREFETCHT1  4096(CX)(R8*8)
+	VMOVUPD     (CX)(R8*8), Z5
 	VFMADD231PD Z5, Z1, Z4
-	PREFETCHT0  768(BX)(R8*8)
-	VMOVUPD     (BX)(R8*8), Z5
+	PREFETCHT1  4096(DX)(R8*8)
+	VMOVUPD     (DX)(R8*8), Z5
 	VFMADD231PD Z5, Z2, Z4
-	PREFETCHT0  768(SI)(R8*8)
-	VMOVUPD     (SI)(R8*8), Z5
+	PREFETCHT1  4096(BX)(R8*8)
+	VMOVUPD     (BX)(R8*8), Z5
 	VFMADD231PD Z5, Z3, Z4
-	VMOVUPD     Z4, (AX)(R8*8)
+	VMOVUPD     Z4, (SI)(R8*8)
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
 	JGE         whole
@@ -3277,23 +4226,260 @@ tail:
 	BTSQ        DI, R9
 	DECQ        R9
 	KMOVB       R9, K1
-	VMOVUPD.Z   (AX)(R8*8), K1, Z4
-	VMOVUPD.Z   (CX)(R8*8), K1, Z5
+	VMOVUPD.Z   (SI)(R8*8), K1, Z4
+	VMOVUPD.Z   (AX)(R8*8), K1, Z5
 	VFMADD231PD Z5, Z0, Z4
-	VMOVUPD.Z   (DX)(R8*8), K1, Z0
+	VMOVUPD.Z   (CX)(R8*8), K1, Z0
 	VFMADD231PD Z0, Z1, Z4
-	VMOVUPD.Z   (BX)(R8*8), K1, Z0
+	VMOVUPD.Z   (DX)(R8*8), K1, Z0
 	VFMADD231PD Z0, Z2, Z4
-	VMOVUPD.Z   (SI)(R8*8), K1, Z0
+	VMOVUPD.Z   (BX)(R8*8), K1, Z0
 	VFMADD231PD Z0, Z3, Z4
-	VMOVUPD     Z4, K1, (AX)(R8*8)
+	VMOVUPD     Z4, K1, (SI)(R8*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func wideCombineAVX512(dst []float64, columns [][]float64, from int, weights []float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·wideCombineAVX512(SB), NOSPLIT, $0-80
+	MOVQ         weights_base+56(FP), AX
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	VBROADCASTSD 32(AX), Z4
+	VBROADCASTSD 40(AX), Z5
+	VBROADCASTSD 48(AX), Z6
+	VBROADCASTSD 56(AX), Z7
+	VBROADCASTSD 64(AX), Z8
+	VBROADCASTSD 72(AX), Z9
+	MOVQ         columns_base+24(FP), AX
+	MOVQ         from+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         (AX), DX
+	ADDQ         CX, DX
+	MOVQ         24(AX), BX
+	ADDQ         CX, BX
+	MOVQ         48(AX), SI
+	ADDQ         CX, SI
+	MOVQ         72(AX), DI
+	ADDQ         CX, DI
+	MOVQ         96(AX), R8
+	ADDQ         CX, R8
+	MOVQ         120(AX), R9
+	ADDQ         CX, R9
+	MOVQ         144(AX), R10
+	ADDQ         CX, R10
+	MOVQ         168(AX), R11
+	ADDQ         CX, R11
+	MOVQ         192(AX), R12
+	ADDQ         CX, R12
+	MOVQ         216(AX), AX
+	ADDQ         CX, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         dst_len+8(FP), R13
+	XORQ         R14, R14
+	SUBQ         $0x08, R13
+	JL           tail
+
+whole:
+	VMOVUPD     (CX)(R14*8), Z10
+	PREFETCHT1  4096(DX)(R14*8)
+	VMOVUPD     (DX)(R14*8), Z11
+	VFMADD231PD Z11, Z0, Z10
+	PREFETCHT1  4096(BX)(R14*8)
+	VMOVUPD     (BX)(R14*8), Z11
+	VFMADD231PD Z11, Z1, Z10
+	PREFETCHT1  4096(SI)(R14*8)
+	VMOVUPD     (SI)(R14*8), Z11
+	VFMADD231PD Z11, Z2, Z10
+	PREFETCHT1  4096(DI)(R14*8)
+	VMOVUPD     (DI)(R14*8), Z11
+	VFMADD231PD Z11, Z3, Z10
+	PREFETCHT1  4096(R8)(R14*8)
+	VMOVUPD     (R8)(R14*8), Z11
+	VFMADD231PD Z11, Z4, Z10
+	PREFETCHT1  4096(R9)(R14*8)
+	VMOVUPD     (R9)(R14*8), Z11
+	VFMADD231PD Z11, Z5, Z10
+	PREFETCHT1  4096(R10)(R14*8)
+	VMOVUPD     (R10)(R14*8), Z11
+	VFMADD231PD Z11, Z6, Z10
+	PREFETCHT1  4096(R11)(R14*8)
+	VMOVUPD     (R11)(R14*8), Z11
+	VFMADD231PD Z11, Z7, Z10
+	PREFETCHT1  4096(R12)(R14*8)
+	VMOVUPD     (R12)(R14*8), Z11
+	VFMADD231PD Z11, Z8, Z10
+	PREFETCHT1  4096(AX)(R14*8)
+	VMOVUPD     (AX)(R14*8), Z11
+	VFMADD231PD Z11, Z9, Z10
+	VMOVUPD     Z10, (CX)(R14*8)
+	ADDQ        $0x08, R14
+	SUBQ        $0x08, R13
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R13
+	JE          done
+	XORQ        R15, R15
+	BTSQ        R13, R15
+	DECQ        R15
+	KMOVB       R15, K1
+	VMOVUPD.Z   (CX)(R14*8), K1, Z10
+	VMOVUPD.Z   (DX)(R14*8), K1, Z11
+	VFMADD231PD Z11, Z0, Z10
+	VMOVUPD.Z   (BX)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z1, Z10
+	VMOVUPD.Z   (SI)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z2, Z10
+	VMOVUPD.Z   (DI)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z3, Z10
+	VMOVUPD.Z   (R8)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z4, Z10
+	VMOVUPD.Z   (R9)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z5, Z10
+	VMOVUPD.Z   (R10)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z6, Z10
+	VMOVUPD.Z   (R11)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z7, Z10
+	VMOVUPD.Z   (R12)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z8, Z10
+	VMOVUPD.Z   (AX)(R14*8), K1, Z0
+	VFMADD231PD Z0, Z9, Z10
+	VMOVUPD     Z10, K1, (CX)(R14*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func pairAVX512(y []float64, s []float64, freeY []float64, origin []float64, originGradient []float64, x []float64, g []float64, face []uint8, moved []uint8) (squares float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·pairAVX512(SB), NOSPLIT, $0-224
+	MOVQ   y_base+0(FP), AX
+	MOVQ   s_base+24(FP), CX
+	MOVQ   freeY_base+48(FP), DX
+	MOVQ   origin_base+72(FP), BX
+	MOVQ   originGradient_base+96(FP), SI
+	MOVQ   x_base+120(FP), DI
+	MOVQ   g_base+144(FP), R8
+	MOVQ   face_base+168(FP), R9
+	MOVQ   moved_base+192(FP), R10
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   x_len+128(FP), R11
+	XORQ   R12, R12
+	SUBQ   $0x08, R11
+	JL     tail
+
+whole:
+	PREFETCHT1  4096(AX)(R12*8)
+	PREFETCHT1  4096(CX)(R12*8)
+	PREFETCHT1  4096(BX)(R12*8)
+	PREFETCHT1  4096(SI)(R12*8)
+	VMOVUPD     (DI)(R12*8), Z2
+	VMOVUPD     (R8)(R12*8), Z3
+	VMOVUPD     (SI)(R12*8), Z4
+	VSUBPD      Z4, Z3, Z4
+	VMOVUPD     (BX)(R12*8), Z7
+	VSUBPD      Z7, Z2, Z7
+	VMOVUPD     Z2, (BX)(R12*8)
+	VMOVUPD     Z3, (SI)(R12*8)
+	VMOVUPD     Z4, (AX)(R12*8)
+	VMOVUPD     Z7, (CX)(R12*8)
+	MOVQ        R12, R13
+	SHRQ        $0x03, R13
+	KMOVB       (R9)(R13*1), K1
+	VBLENDMPD   Z4, Z0, K1, Z5
+	VMOVUPD     Z5, (DX)(R12*8)
+	VCMPPD      $0x0c, Z0, Z7, K1
+	MOVQ        R12, R13
+	SHRQ        $0x03, R13
+	KMOVB       K1, (R10)(R13*1)
+	VFMADD231PD Z4, Z4, Z1
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole
+
+tail:
+	ADDQ        $0x08, R11
+	JE          done
+	XORQ        R13, R13
+	BTSQ        R11, R13
+	DECQ        R13
+	KMOVB       R13, K1
+	VMOVUPD.Z   (DI)(R12*8), K1, Z2
+	VMOVUPD.Z   (R8)(R12*8), K1, Z3
+	VMOVUPD.Z   (SI)(R12*8), K1, Z4
+	VSUBPD      Z4, Z3, Z4
+	VMOVUPD.Z   (BX)(R12*8), K1, Z5
+	VSUBPD      Z5, Z2, Z5
+	VMOVUPD     Z2, K1, (BX)(R12*8)
+	VMOVUPD     Z3, K1, (SI)(R12*8)
+	VMOVUPD     Z4, K1, (AX)(R12*8)
+	VMOVUPD     Z5, K1, (CX)(R12*8)
+	MOVQ        R12, AX
+	SHRQ        $0x03, AX
+	KMOVB       (R9)(AX*1), K2
+	VBLENDMPD   Z4, Z0, K2, Z6
+	VMOVUPD     Z6, K1, (DX)(R12*8)
+	VCMPPD      $0x0c, Z0, Z5, K1
+	MOVQ        R12, AX
+	SHRQ        $0x03, AX
+	KMOVB       K1, (R10)(AX*1)
+	VFMADD231PD Z4, Z4, Z1
+
+done:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, squares+216(FP)
+	VZEROUPPER
+	RET
+
+// func eliminateAVX512(rows []float64, stride int, pivot int, order int, inverse float64)
+// Requires: AVX, AVX512F
+TEXT ·eliminateAVX512(SB), NOSPLIT, $0-56
+	MOVQ         rows_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         order+40(FP), DX
+	MOVQ         pivot+32(FP), BX
+	VBROADCASTSD inverse+48(FP), Z0
+	MOVQ         AX, SI
+
+row:
+	ADDQ         CX, SI
+	INCQ         BX
+	CMPQ         BX, DX
+	JGE          done
+	CMPQ         (AX)(BX*8), $0x00
+	JE           row
+	VBROADCASTSD (AX)(BX*8), Z1
+	VMULPD       Z0, Z1, Z1
+	MOVQ         BX, DI
+	ANDQ         $-8, DI
+
+eight:
+	VMOVUPD      (SI)(DI*8), Z2
+	VFNMADD231PD (AX)(DI*8), Z1, Z2
+	VMOVUPD      Z2, (SI)(DI*8)
+	ADDQ         $0x08, DI
+	CMPQ         DI, DX
+	JL           eight
+	JMP          row
 
 done:
 	VZEROUPPER
 	RET
 
 // func scaleAVX512(dst []float64, src []float64, factor float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
@@ -3304,12 +4490,13 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	JL           tail
 
 whole:
-	VMOVUPD (CX)(BX*8), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPD Z1, (AX)(BX*8)
-	ADDQ    $0x08, BX
-	SUBQ    $0x08, DX
-	JGE     whole
+	PREFETCHT1 4096(CX)(BX*8)
+	VMOVUPD    (CX)(BX*8), Z1
+	VMULPD     Z0, Z1, Z1
+	VMOVUPD    Z1, (AX)(BX*8)
+	ADDQ       $0x08, BX
+	SUBQ       $0x08, DX
+	JGE        whole
 
 tail:
 	ADDQ      $0x08, DX
@@ -3327,7 +4514,7 @@ done:
 	RET
 
 // func subtractAVX512(dst []float64, a []float64, b []float64, nonzero []uint8) (squares float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·subtractAVX512(SB), NOSPLIT, $0-104
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   a_base+24(FP), CX
@@ -3341,6 +4528,8 @@ TEXT ·subtractAVX512(SB), NOSPLIT, $0-104
 	JL     tail
 
 whole:
+	PREFETCHT1  4096(AX)(DI*8)
+	PREFETCHT1  4096(DX)(DI*8)
 	VMOVUPD     (CX)(DI*8), Z2
 	VMOVUPD     (DX)(DI*8), Z3
 	VSUBPD      Z3, Z2, Z2
@@ -3480,7 +4669,7 @@ done:
 	RET
 
 // func bendAVX512(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·bendAVX512(SB), NOSPLIT, $0-88
 	MOVQ   s_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
@@ -3494,6 +4683,7 @@ TEXT ·bendAVX512(SB), NOSPLIT, $0-88
 	JL     tail
 
 whole:
+	PREFETCHT1  4096(DX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Z3
 	VMOVUPD     (CX)(SI*8), Z4
 	VMOVUPD     (DX)(SI*8), Z5
@@ -3543,7 +4733,7 @@ done:
 	RET
 
 // func reshapeAVX512(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·reshapeAVX512(SB), NOSPLIT, $0-96
 	MOVQ         diagonal_base+0(FP), AX
 	MOVQ         s_base+24(FP), CX
@@ -3564,6 +4754,9 @@ TEXT ·reshapeAVX512(SB), NOSPLIT, $0-96
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(AX)(SI*8)
+	PREFETCHT1  4096(CX)(SI*8)
+	PREFETCHT1  4096(DX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Z8
 	VMOVUPD     (CX)(SI*8), Z9
 	VCMPPD      $0x0c, Z3, Z9, K1
@@ -3611,7 +4804,7 @@ done:
 	RET
 
 // func weighAVX512(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·weighAVX512(SB), NOSPLIT, $0-192
 	MOVQ         inverse_base+0(FP), AX
 	MOVQ         held_base+24(FP), CX
@@ -3631,26 +4824,29 @@ TEXT ·weighAVX512(SB), NOSPLIT, $0-192
 	JL           tail
 
 whole:
-	MOVQ      R11, R12
-	SHRQ      $0x03, R12
-	KMOVB     (R9)(R12*1), K1
-	VMOVUPD   (R8)(R11*8), Z8
-	VDIVPD    Z8, Z1, Z8
-	VBLENDMPD Z8, Z0, K1, Z2
-	VMOVUPD   Z2, (AX)(R11*8)
-	VBLENDMPD Z0, Z1, K1, Z3
-	VMOVUPD   Z3, (CX)(R11*8)
-	VMOVUPD   (DI)(R11*8), Z9
-	VSUBPD    Z9, Z0, Z9
-	VMULPD    Z8, Z9, Z8
-	VMOVUPD   (BX)(R11*8), Z9
-	VMOVUPD   (SI)(R11*8), Z10
-	VSUBPD    Z10, Z9, Z9
-	VBLENDMPD Z8, Z9, K1, Z4
-	VMOVUPD   Z4, (DX)(R11*8)
-	ADDQ      $0x08, R11
-	SUBQ      $0x08, R10
-	JGE       whole
+	PREFETCHT1 4096(BX)(R11*8)
+	PREFETCHT1 4096(SI)(R11*8)
+	PREFETCHT1 4096(DI)(R11*8)
+	MOVQ       R11, R12
+	SHRQ       $0x03, R12
+	KMOVB      (R9)(R12*1), K1
+	VMOVUPD    (R8)(R11*8), Z8
+	VDIVPD     Z8, Z1, Z8
+	VBLENDMPD  Z8, Z0, K1, Z2
+	VMOVUPD    Z2, (AX)(R11*8)
+	VBLENDMPD  Z0, Z1, K1, Z3
+	VMOVUPD    Z3, (CX)(R11*8)
+	VMOVUPD    (DI)(R11*8), Z9
+	VSUBPD     Z9, Z0, Z9
+	VMULPD     Z8, Z9, Z8
+	VMOVUPD    (BX)(R11*8), Z9
+	VMOVUPD    (SI)(R11*8), Z10
+	VSUBPD     Z10, Z9, Z9
+	VBLENDMPD  Z8, Z9, K1, Z4
+	VMOVUPD    Z4, (DX)(R11*8)
+	ADDQ       $0x08, R11
+	SUBQ       $0x08, R10
+	JGE        whole
 
 tail:
 	ADDQ      $0x08, R10
@@ -3682,7 +4878,7 @@ done:
 	RET
 
 // func settleAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·settleAVX512(SB), NOSPLIT, $0-232
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
@@ -3706,6 +4902,12 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-232
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(AX)(R11*8)
+	PREFETCHT1  4096(CX)(R11*8)
+	PREFETCHT1  4096(DX)(R11*8)
+	PREFETCHT1  4096(SI)(R11*8)
+	PREFETCHT1  4096(DI)(R11*8)
+	PREFETCHT1  4096(R8)(R11*8)
 	VMOVUPD     (CX)(R11*8), Z13
 	VMOVUPD     (SI)(R11*8), Z14
 	VMOVUPD     (BX)(R11*8), Z15
@@ -3848,7 +5050,7 @@ done:
 	RET
 
 // func confineAVX512(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·confineAVX512(SB), NOSPLIT, $0-152
 	MOVQ         low_base+0(FP), AX
 	MOVQ         high_base+24(FP), CX
@@ -3864,28 +5066,32 @@ TEXT ·confineAVX512(SB), NOSPLIT, $0-152
 	JL           tail
 
 whole:
-	VMOVUPD   (DX)(R9*8), Z2
-	VMOVUPD   (BX)(R9*8), Z3
-	VMOVUPD   (SI)(R9*8), Z4
-	VMOVUPD   (DI)(R9*8), Z5
-	VCMPPD    $0x1e, Z4, Z2, K1
-	VCMPPD    $0x11, Z1, Z3, K2
-	KORB      K2, K1, K1
-	VCMPPD    $0x11, Z5, Z2, K2
-	VCMPPD    $0x1e, Z1, Z3, K3
-	KORB      K3, K2, K2
-	KANDB     K2, K1, K1
-	VSUBPD    Z0, Z2, Z3
-	VMAXPD    Z3, Z4, Z3
-	VBLENDMPD Z3, Z2, K1, Z6
-	VMOVUPD   Z6, (AX)(R9*8)
-	VADDPD    Z0, Z2, Z3
-	VMINPD    Z3, Z5, Z3
-	VBLENDMPD Z3, Z2, K1, Z7
-	VMOVUPD   Z7, (CX)(R9*8)
-	ADDQ      $0x08, R9
-	SUBQ      $0x08, R8
-	JGE       whole
+	PREFETCHT1 4096(DX)(R9*8)
+	PREFETCHT1 4096(BX)(R9*8)
+	PREFETCHT1 4096(SI)(R9*8)
+	PREFETCHT1 4096(DI)(R9*8)
+	VMOVUPD    (DX)(R9*8), Z2
+	VMOVUPD    (BX)(R9*8), Z3
+	VMOVUPD    (SI)(R9*8), Z4
+	VMOVUPD    (DI)(R9*8), Z5
+	VCMPPD     $0x1e, Z4, Z2, K1
+	VCMPPD     $0x11, Z1, Z3, K2
+	KORB       K2, K1, K1
+	VCMPPD     $0x11, Z5, Z2, K2
+	VCMPPD     $0x1e, Z1, Z3, K3
+	KORB       K3, K2, K2
+	KANDB      K2, K1, K1
+	VSUBPD     Z0, Z2, Z3
+	VMAXPD     Z3, Z4, Z3
+	VBLENDMPD  Z3, Z2, K1, Z6
+	VMOVUPD    Z6, (AX)(R9*8)
+	VADDPD     Z0, Z2, Z3
+	VMINPD     Z3, Z5, Z3
+	VBLENDMPD  Z3, Z2, K1, Z7
+	VMOVUPD    Z7, (CX)(R9*8)
+	ADDQ       $0x08, R9
+	SUBQ       $0x08, R8
+	JGE        whole
 
 tail:
 	ADDQ      $0x08, R8
@@ -4061,7 +5267,7 @@ term:
 	RET
 
 // func barrierAVX512(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·barrierAVX512(SB), NOSPLIT, $0-248
 	MOVQ         inverse_base+0(FP), AX
 	MOVQ         held_base+24(FP), CX
@@ -4084,6 +5290,13 @@ TEXT ·barrierAVX512(SB), NOSPLIT, $0-248
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(SI)(R13*8)
+	PREFETCHT1  4096(DI)(R13*8)
+	PREFETCHT1  4096(R8)(R13*8)
+	PREFETCHT1  4096(R9)(R13*8)
+	PREFETCHT1  4096(R10)(R13*8)
+	PREFETCHT1  4096(R11)(R13*8)
+	PREFETCHT1  4096(BX)(R13*8)
 	VMOVUPD     (SI)(R13*8), Z9
 	VDIVPD      Z9, Z1, Z9
 	VMOVUPD     (DI)(R13*8), Z10
@@ -4157,7 +5370,7 @@ done:
 	RET
 
 // func newtonAVX512(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·newtonAVX512(SB), NOSPLIT, $0-232
 	MOVQ         change_base+0(FP), AX
 	MOVQ         push_base+24(FP), CX
@@ -4180,6 +5393,13 @@ TEXT ·newtonAVX512(SB), NOSPLIT, $0-232
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(BX)(R12*8)
+	PREFETCHT1  4096(SI)(R12*8)
+	PREFETCHT1  4096(DI)(R12*8)
+	PREFETCHT1  4096(R8)(R12*8)
+	PREFETCHT1  4096(R9)(R12*8)
+	PREFETCHT1  4096(R10)(R12*8)
+	PREFETCHT1  4096(AX)(R12*8)
 	VMOVUPD     (BX)(R12*8), Z8
 	VDIVPD      Z8, Z1, Z8
 	VMOVUPD     (SI)(R12*8), Z9
@@ -4290,7 +5510,7 @@ done:
 	RET
 
 // func strideAVX512(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·strideAVX512(SB), NOSPLIT, $0-200
 	MOVQ         change_base+120(FP), AX
 	MOVQ         w_base+0(FP), CX
@@ -4310,6 +5530,13 @@ TEXT ·strideAVX512(SB), NOSPLIT, $0-200
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(CX)(R10*8)
+	PREFETCHT1  4096(DX)(R10*8)
+	PREFETCHT1  4096(BX)(R10*8)
+	PREFETCHT1  4096(SI)(R10*8)
+	PREFETCHT1  4096(DI)(R10*8)
+	PREFETCHT1  4096(R8)(R10*8)
+	PREFETCHT1  4096(AX)(R10*8)
 	VMOVUPD     (AX)(R10*8), Z5
 	VMOVUPD     (CX)(R10*8), Z6
 	VCMPPD      $0x1e, Z0, Z6, K1
@@ -4407,7 +5634,7 @@ done:
 	RET
 
 // func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·expandBoundsAVX512(SB), NOSPLIT, $0-120
 	MOVQ         lower_base+0(FP), AX
 	MOVQ         upper_base+24(FP), CX
@@ -4432,20 +5659,22 @@ TEXT ·expandBoundsAVX512(SB), NOSPLIT, $0-120
 	JL           tail
 
 whole:
-	VCVTDQ2PD (SI)(R8*4), Z8
-	VCMPPD    $0x1d, Z0, Z8, K1
-	VCMPPD    $0x12, Z5, Z8, K2
-	KANDB     K2, K1, K1
-	VMOVUPD   (DX)(R8*8), Z9
-	VBLENDMPD Z9, Z6, K1, Z1
-	VMOVUPD   Z1, (AX)(R8*8)
-	VCMPPD    $0x1d, Z5, Z8, K1
-	VMOVUPD   (BX)(R8*8), Z8
-	VBLENDMPD Z8, Z7, K1, Z2
-	VMOVUPD   Z2, (CX)(R8*8)
-	ADDQ      $0x08, R8
-	SUBQ      $0x08, DI
-	JGE       whole
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	VCVTDQ2PD  (SI)(R8*4), Z8
+	VCMPPD     $0x1d, Z0, Z8, K1
+	VCMPPD     $0x12, Z5, Z8, K2
+	KANDB      K2, K1, K1
+	VMOVUPD    (DX)(R8*8), Z9
+	VBLENDMPD  Z9, Z6, K1, Z1
+	VMOVUPD    Z1, (AX)(R8*8)
+	VCMPPD     $0x1d, Z5, Z8, K1
+	VMOVUPD    (BX)(R8*8), Z8
+	VBLENDMPD  Z8, Z7, K1, Z2
+	VMOVUPD    Z2, (CX)(R8*8)
+	ADDQ       $0x08, R8
+	SUBQ       $0x08, DI
+	JGE        whole
 
 tail:
 	ADDQ        $0x08, DI
@@ -4471,7 +5700,7 @@ done:
 	RET
 
 // func classifyAVX512(free []uint8, near []uint8, slope []float64, x []float64, g []float64, lower []float64, upper []float64, horizon float64) (squares float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·classifyAVX512(SB), NOSPLIT, $0-184
 	MOVQ         free_base+0(FP), AX
 	MOVQ         near_base+24(FP), CX
@@ -4492,6 +5721,10 @@ TEXT ·classifyAVX512(SB), NOSPLIT, $0-184
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(BX)(R10*8)
+	PREFETCHT1  4096(SI)(R10*8)
+	PREFETCHT1  4096(DI)(R10*8)
+	PREFETCHT1  4096(R8)(R10*8)
 	VMOVUPD     (BX)(R10*8), Z8
 	VMOVUPD     (SI)(R10*8), Z9
 	VMOVUPD     (DI)(R10*8), Z10
@@ -4570,7 +5803,7 @@ done:
 	RET
 
 // func advanceAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, touched float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·advanceAVX512(SB), NOSPLIT, $0-200
 	MOVQ         target_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
@@ -4595,6 +5828,9 @@ TEXT ·advanceAVX512(SB), NOSPLIT, $0-200
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(CX)(R10*8)
+	PREFETCHT1  4096(SI)(R10*8)
+	PREFETCHT1  4096(DI)(R10*8)
 	VMOVUPD     (CX)(R10*8), Z18
 	VMOVUPD     (DX)(R10*8), Z19
 	VMOVUPD     (SI)(R10*8), Z20
@@ -4706,7 +5942,7 @@ done:
 	RET
 
 // func interpolateAVX512(x []float64, origin []float64, target []float64, lower []float64, upper []float64, step float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·interpolateAVX512(SB), NOSPLIT, $0-128
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
@@ -4720,6 +5956,11 @@ TEXT ·interpolateAVX512(SB), NOSPLIT, $0-128
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(AX)(R8*8)
+	PREFETCHT1  4096(CX)(R8*8)
+	PREFETCHT1  4096(DX)(R8*8)
+	PREFETCHT1  4096(BX)(R8*8)
+	PREFETCHT1  4096(SI)(R8*8)
 	VMOVUPD     (CX)(R8*8), Z1
 	VMOVUPD     (DX)(R8*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -4755,7 +5996,7 @@ done:
 	RET
 
 // func measureAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangent float64, clipped float64, size float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·measureAVX512(SB), NOSPLIT, $0-176
 	MOVQ         x_base+0(FP), AX
 	MOVQ         g_base+24(FP), CX
@@ -4777,6 +6018,11 @@ TEXT ·measureAVX512(SB), NOSPLIT, $0-176
 	JL           tail
 
 whole:
+	PREFETCHT1  4096(AX)(R9*8)
+	PREFETCHT1  4096(CX)(R9*8)
+	PREFETCHT1  4096(DX)(R9*8)
+	PREFETCHT1  4096(SI)(R9*8)
+	PREFETCHT1  4096(DI)(R9*8)
 	VMOVUPD     (AX)(R9*8), Z10
 	VMOVUPD     (CX)(R9*8), Z11
 	VMOVUPD     (BX)(R9*8), Z12

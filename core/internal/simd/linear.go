@@ -9,7 +9,11 @@ type Tile = [12]float64
 func Dots(out []float64, stride int, columns [][]float64, from int, tile *Tile, vectors ...[]float64) {
 	n, last := len(vectors[0]), len(vectors)-1
 	v0, v1, v2 := vectors[0], vectors[min(1, last)][:n], vectors[last][:n]
-	for j := 0; j < len(columns); j += 4 {
+	j := 0
+	for wide := active.wideDots[last]; wide != nil && j+dotsWidth <= len(columns); j += dotsWidth {
+		wide(out[j:][:last*stride+dotsWidth], stride, reaching(columns[j:j+dotsWidth], from, n), from, v0, v1, v2)
+	}
+	for ; j < len(columns); j += 4 {
 		c0, c1, c2, c3 := quartet(columns[j:], from, from+n)
 		active.dots[last](tile, c0, c1, c2, c3, v0, v1, v2)
 		width := min(4, len(columns)-j)
@@ -24,12 +28,24 @@ func Dots(out []float64, stride int, columns [][]float64, from int, tile *Tile, 
 
 // Combine adds Σ weights[j]·columns[j][from:] to dst.
 func Combine(dst []float64, columns [][]float64, from int, weights []float64) {
-	for j := 0; j < len(columns); j += 4 {
+	j := 0
+	for ; active.wideCombine != nil && j+combineWidth <= len(columns); j += combineWidth {
+		active.wideCombine(dst, reaching(columns[j:j+combineWidth], from, len(dst)), from, weights[j:j+combineWidth])
+	}
+	for ; j < len(columns); j += 4 {
 		var w [4]float64
 		copy(w[:], weights[j:len(columns)])
 		c0, c1, c2, c3 := quartet(columns[j:], from, from+len(dst))
 		active.combine(dst, c0, c1, c2, c3, w[0], w[1], w[2], w[3])
 	}
+}
+
+// reaching returns the columns, having checked that each has n entries from the given one on.
+func reaching(columns [][]float64, from, n int) [][]float64 {
+	for _, column := range columns {
+		_ = column[from : from+n]
+	}
+	return columns
 }
 
 // quartet cuts a range from the first four columns, repeating the last if there are fewer.
@@ -61,3 +77,21 @@ func Dot(a, b []float64) float64 { return active.dot(a, b[:len(a)]) }
 
 // AddScaled adds factor·src to the start of dst.
 func AddScaled(dst, src []float64, factor float64) { active.addScaled(dst[:len(src)], src, factor) }
+
+// Eliminate takes a step of Gaussian elimination in the upper triangle of a symmetric matrix, stored by
+// rows whose stride is a multiple of 8. Entries outside that triangle are overwritten.
+func Eliminate(a []float64, stride, pivot, order int, inverse float64) {
+	if stride%8 != 0 || pivot < 0 || order > stride {
+		panic("simd: a matrix of the wrong shape")
+	}
+	rows := a[pivot*stride : order*stride]
+	if active.eliminate != nil {
+		active.eliminate(rows, stride, pivot, order, inverse)
+		return
+	}
+	for j := pivot + 1; j < order; j++ {
+		if rows[j] != 0 {
+			AddScaled(a[j*stride+j:], rows[j:order], -(rows[j] * inverse))
+		}
+	}
+}

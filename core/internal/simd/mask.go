@@ -1,6 +1,7 @@
 package simd
 
 import (
+	"bytes"
 	"encoding/binary"
 	"iter"
 	"math/bits"
@@ -35,7 +36,7 @@ func (m Mask) word(i int) (w uint64) {
 		return binary.LittleEndian.Uint64(m[i:])
 	}
 	for j, b := range m[i:] {
-		w |= uint64(b) << (8 * j)
+		w |= uint64(b) << (8 * j & 63)
 	}
 	return w
 }
@@ -50,11 +51,17 @@ func (m Mask) Count() (count int) {
 
 // CountOutside returns how many indices of m are not in other.
 func (m Mask) CountOutside(other Mask) (count int) {
+	if bytes.Equal(m, other) {
+		return 0
+	}
 	for i := 0; i < len(m); i += 8 {
 		count += bits.OnesCount64(m.word(i) &^ other.word(i))
 	}
 	return count
 }
+
+// Empty reports whether the set has no index.
+func (m Mask) Empty() bool { return len(m) == 0 || m[0] == 0 && bytes.Equal(m[1:], m[:len(m)-1]) }
 
 // Inside yields the indices of m that are in other, in order.
 func (m Mask) Inside(other Mask) iter.Seq[int] { return m.against(other, 0) }

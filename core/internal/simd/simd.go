@@ -11,6 +11,15 @@ import "os"
 // dotsKernel sets out[4i+j] to the inner product of vector i and column j.
 type dotsKernel = func(out *[12]float64, c0, c1, c2, c3, v0, v1, v2 []float64)
 
+// wideDotsKernel is Dots for the first dotsWidth columns.
+type wideDotsKernel = func(out []float64, stride int, columns [][]float64, from int, v0, v1, v2 []float64)
+
+// The more columns a kernel reads at once, the more of the memory's bandwidth it gets. These fill the registers.
+const (
+	dotsWidth    = 8
+	combineWidth = 10
+)
+
 // kernels is one implementation of every kernel.
 type kernels struct {
 	name         string
@@ -36,6 +45,12 @@ type kernels struct {
 	advance      func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)
 	interpolate  func(x, origin, target, lower, upper []float64, step float64)
 	measure      func(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64)
+
+	// These do the work of several calls of the others, which take their place where they are nil.
+	wideDots    [3]wideDotsKernel
+	wideCombine func(dst []float64, columns [][]float64, from int, weights []float64)
+	pair        func(y, s, freeY, origin, originGradient, x, g []float64, face, moved []uint8) float64
+	eliminate   func(rows []float64, stride, pivot, order int, inverse float64)
 }
 
 var active = choose(os.Getenv("CORRAL_KERNELS"))

@@ -42,7 +42,7 @@ func newSample(n int) *sample {
 			s.mask.Add(i)
 		}
 	}
-	for range 7 {
+	for range 23 {
 		s.columns = append(s.columns, normals(rng, n+3))
 	}
 	return s
@@ -51,19 +51,36 @@ func newSample(n int) *sample {
 // cases run a kernel. Each may write to the first n entries of a and b and to the masks.
 var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 	"Dots": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
-		out := make([]float64, 6*7)
-		Dots(out, 7, s.columns, 3, new(Tile), s.x)
-		Dots(out[7:], 7, s.columns, 2, new(Tile), s.x, s.g)
-		Dots(out[21:], 7, s.columns, 1, new(Tile), s.x, s.g, s.step)
+		out := slices.Repeat([]float64{5}, 6*24)
+		Dots(out, 24, s.columns, 3, new(Tile), s.x)
+		Dots(out[24:], 24, s.columns, 2, new(Tile), s.x, s.g)
+		Dots(out[72:], 24, s.columns, 1, new(Tile), s.x, s.g, s.step)
 		return out
 	},
 	"Combine": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
-		Combine(a, s.columns, 2, []float64{1, -2, 3, 0.5, 5, -6, 7})
+		Combine(a, s.columns, 2, normals(rand.New(rand.NewPCG(4, 5)), len(s.columns)))
 		return nil
 	},
 	"Scale": func(s *sample, a, _ []float64, _, _ Mask) []float64 { Scale(a, s.g, -3); return nil },
 	"Subtract": func(s *sample, a, b []float64, p, _ Mask) []float64 {
 		return []float64{Keep(b, s.g, s.mask), Subtract(a, s.g, b, p)}
+	},
+	"Pair": func(s *sample, a, b []float64, p, _ Mask) []float64 {
+		origin, freeY := make([]float64, len(a)), make([]float64, len(a))
+		Keep(origin, s.x, s.mask)
+		squares := Pair(a, b, freeY, origin, s.step, s.x, s.g, s.mask, p)
+		return slices.Concat(freeY, origin, s.step, []float64{squares})
+	},
+	"Eliminate": func(s *sample, _, _ []float64, _, _ Mask) (upper []float64) {
+		order, pivot := len(s.x)+1, len(s.x)/3
+		stride := (order + 7) / 8 * 8
+		a := normals(rand.New(rand.NewPCG(6, 7)), order*stride)
+		a[pivot*stride+order-1] = 0
+		Eliminate(a, stride, pivot, order, 0.7)
+		for i := range order {
+			upper = append(upper, a[i*stride:][i:order]...)
+		}
+		return upper
 	},
 	"Multiply": func(s *sample, a, _ []float64, _, _ Mask) []float64 { return []float64{Multiply(a, s.g, s.x)} },
 	"Bend": func(s *sample, _, _ []float64, _, _ Mask) []float64 {

@@ -15,6 +15,15 @@ func dots3AVX2(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []
 func combineAVX2(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, w0 float64, w1 float64, w2 float64, w3 float64)
 
 //go:noescape
+func wideCombineAVX2(dst []float64, columns [][]float64, from int, weights []float64)
+
+//go:noescape
+func pairAVX2(y []float64, s []float64, freeY []float64, origin []float64, originGradient []float64, x []float64, g []float64, face []uint8, moved []uint8) (squares float64)
+
+//go:noescape
+func eliminateAVX2(rows []float64, stride int, pivot int, order int, inverse float64)
+
+//go:noescape
 func scaleAVX2(dst []float64, src []float64, factor float64)
 
 //go:noescape
@@ -78,13 +87,31 @@ func measureAVX2(x []float64, g []float64, origin []float64, target []float64, l
 func dots1AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
+func wideDots1AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
+
+//go:noescape
 func dots2AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
+
+//go:noescape
+func wideDots2AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
 func dots3AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
+func wideDots3AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
+
+//go:noescape
 func combineAVX512(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, w0 float64, w1 float64, w2 float64, w3 float64)
+
+//go:noescape
+func wideCombineAVX512(dst []float64, columns [][]float64, from int, weights []float64)
+
+//go:noescape
+func pairAVX512(y []float64, s []float64, freeY []float64, origin []float64, originGradient []float64, x []float64, g []float64, face []uint8, moved []uint8) (squares float64)
+
+//go:noescape
+func eliminateAVX512(rows []float64, stride int, pivot int, order int, inverse float64)
 
 //go:noescape
 func scaleAVX512(dst []float64, src []float64, factor float64)

@@ -12,6 +12,7 @@ func (s *isa) expandBounds() {
 	one, two := s.constant(1), s.constant(2)
 	below, above := s.constant(math.Inf(-1)), s.constant(math.Inf(1))
 	s.loop("lower", func() {
+		s.prefetch(l, u)
 		kind := s.loadIntegers(kinds)
 		hasLower := s.and(s.compare(kind, atLeast, one), s.compare(kind, atMost, two))
 		s.store(lower, s.choose(hasLower, s.load(l), below))
@@ -26,6 +27,7 @@ func (s *isa) classify() {
 	x, g, lower, upper := array("x"), array("g"), array("lower"), array("upper")
 	horizon, abs, zero, squares := s.scalar("horizon"), s.absolute(), s.zero(), s.zero()
 	s.loop("x", func() {
+		s.prefetch(x, g, lower, upper)
 		xi, gi := s.load(x), s.load(g)
 		down, up := s.sub(xi, s.load(lower)), s.sub(s.load(upper), xi)
 		rising := s.compare(gi, greater, zero)
@@ -49,6 +51,7 @@ func (s *isa) advance() {
 	zero, one := s.zero(), s.constant(1)
 	slope, squares, reach, touched := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero()
 	s.loop("x", func() {
+		s.prefetch(x, lower, upper)
 		xi, gi, low, high := s.load(x), s.load(g), s.load(lower), s.load(upper)
 		z := s.clip(s.add(xi, s.load(step)), low, high)
 		isFree := s.loadBits(free)
@@ -75,6 +78,7 @@ func (s *isa) interpolate() {
 	x, origin, target, lower, upper := array("x"), array("origin"), array("target"), array("lower"), array("upper")
 	step := s.scalar("step")
 	s.loop("x", func() {
+		s.prefetch(x, origin, target, lower, upper)
 		point := s.load(origin)
 		accumulate(point, s.sub(s.load(target), point), step)
 		s.store(x, s.clip(point, s.load(lower), s.load(upper)))
@@ -89,6 +93,7 @@ func (s *isa) measure() {
 	abs, zero := s.absolute(), s.zero()
 	slope, tangent, clipped, size := s.zero(), s.zero(), s.zero(), s.zero()
 	s.loop("x", func() {
+		s.prefetch(x, g, origin, lower, upper)
 		xi, gi := s.load(x), s.load(g)
 		accumulate(slope, gi, s.sub(s.load(target), s.load(origin)))
 		room := s.choose(s.compare(gi, greater, zero), s.sub(xi, s.load(lower)), s.sub(s.load(upper), xi))

@@ -27,6 +27,7 @@ func (s *isa) barrier() {
 	inverse, held, pull, diagonal, p := array("inverse"), array("held"), array("pull"), array("diagonal"), newIterate()
 	zero, one, target := s.zero(), s.constant(1), s.scalar("target")
 	s.loop("w", func() {
+		s.prefetch(p.w, p.u, p.z, p.v, p.s, p.g, diagonal)
 		_, _, stiffness, slope := s.terms(p, one, target)
 		roomy, theta := s.compare(s.load(p.w), greater, zero), s.div(one, s.add(s.load(diagonal), stiffness))
 		s.store(inverse, s.choose(roomy, theta, zero))
@@ -41,6 +42,7 @@ func (s *isa) newton() {
 	change, push, diagonal, p := array("change"), array("push"), array("diagonal"), newIterate()
 	zero, one, target, worst := s.zero(), s.constant(1), s.scalar("target"), s.zero()
 	s.loop("w", func() {
+		s.prefetch(p.w, p.u, p.z, p.v, p.s, p.g, change)
 		overW, overU, stiffness, slope := s.terms(p, one, target)
 		roomy := s.compare(s.load(p.w), greater, zero)
 		ds := s.sub(s.div(s.sub(s.load(push), slope), s.add(s.load(diagonal), stiffness)), s.load(p.s))
@@ -59,6 +61,7 @@ func (s *isa) stride() {
 	change, p := array("change"), newIterate()
 	zero, target, length, gap, slope := s.zero(), s.scalar("target"), s.scalar("length"), s.zero(), s.zero()
 	s.loop("w", func() {
+		s.prefetch(p.w, p.u, p.z, p.v, p.s, p.g, change)
 		ds, roomy := s.load(change), s.compare(s.load(p.w), greater, zero)
 		side := func(slacks, multipliers reg.Register, ds vec) {
 			slack, multiplier := s.load(slacks), s.load(multipliers)

@@ -178,8 +178,9 @@ func (s *isa) result(name string, op func(...Op), v vec) {
 	VMOVSD(one, slot.Addr)
 }
 
-// totals returns the four sums across the lanes of a, b, c and d.
-func (s *isa) totals(a, b, c, d vec) vec {
+// totals returns the sums across the lanes of the first four registers.
+func (s *isa) totals(v []vec) vec {
+	a, b, c, d := v[0], v[1], v[2], v[3]
 	ab, cd := s.fold(VADDPD, a), s.fold(VADDPD, c)
 	VHADDPD(s.fold(VADDPD, b), ab, ab)
 	VHADDPD(s.fold(VADDPD, d), cd, cd)
@@ -188,4 +189,20 @@ func (s *isa) totals(a, b, c, d vec) vec {
 	VBLENDPD(U8(0x0c), cd, ab, ab)
 	VADDPD(crossed, ab, ab)
 	return ab
+}
+
+// eightTotals returns the sums across the lanes of eight AVX-512 registers. Each round adds neighbours
+// and packs two registers into one: first neighbouring lanes, and then twice neighbouring quarters.
+func (s *isa) eightTotals(v []vec) vec {
+	quarters := func(pattern uint8) func(...Op) {
+		return func(operands ...Op) { VSHUFF64X2(append([]Op{U8(pattern)}, operands...)...) }
+	}
+	for even, odd := VUNPCKLPD, VUNPCKHPD; len(v) > 1; even, odd = quarters(0x88), quarters(0xdd) {
+		packed := make([]vec, len(v)/2)
+		for i := range packed {
+			packed[i] = s.add(s.binary(even, v[2*i], v[2*i+1]), s.binary(odd, v[2*i], v[2*i+1]))
+		}
+		v = packed
+	}
+	return v[0]
 }

@@ -8,9 +8,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// lookAhead is how many elements early a column is prefetched.
-const lookAhead = 96
-
 func arrays(prefix string, count int) []reg.Register {
 	bases := make([]reg.Register, count)
 	for i := range bases {
@@ -19,55 +16,69 @@ func arrays(prefix string, count int) []reg.Register {
 	return bases
 }
 
-func (s *isa) dots(count int) {
-	s.function(fmt.Sprint("dots", count), "(out *[12]float64, c0, c1, c2, c3, v0, v1, v2 []float64)")
-	columns, vectors := arrays("c", 4), arrays("v", count)
-	sums := make([]vec, 4*count)
+// products returns, for each vector, its products with the columns, not yet summed across the lanes.
+func (s *isa) products(columns, vectors []reg.Register) [][]vec {
+	sums := make([][]vec, len(vectors))
 	for i := range sums {
-		sums[i] = s.zero()
+		for range columns {
+			sums[i] = append(sums[i], s.zero())
+		}
 	}
 	s.loop("v0", func() {
-		factors := make([]vec, count)
+		factors := make([]vec, len(vectors))
 		for i, vector := range vectors {
 			factors[i] = s.load(vector)
 		}
 		for j, column := range columns {
-			s.prefetch(column, lookAhead)
+			s.prefetch(column)
 			entries := s.load(column)
 			for i, factor := range factors {
-				accumulate(sums[4*i+j], entries, factor)
+				accumulate(sums[i][j], entries, factor)
 			}
 		}
 	})
+	return sums
+}
+
+func (s *isa) dots(count int) {
+	s.function(fmt.Sprint("dots", count), "(out *[12]float64, c0, c1, c2, c3, v0, v1, v2 []float64)")
+	sums := s.products(arrays("c", 4), arrays("v", count))
 	out := Load(Param("out"), GP64())
-	for i := range count {
-		VMOVUPD(s.totals(sums[4*i], sums[4*i+1], sums[4*i+2], sums[4*i+3]), Mem{Base: out, Disp: 32 * i})
+	for i, row := range sums {
+		VMOVUPD(s.totals(row), Mem{Base: out, Disp: 32 * i})
 	}
 	end()
 }
 
-func (s *isa) combine() {
-	s.function("combine", "(dst, c0, c1, c2, c3 []float64, w0, w1, w2, w3 float64)")
-	dst, columns := array("dst"), arrays("c", 4)
-	var weights [4]vec
-	for j := range weights {
-		weights[j] = s.scalar(fmt.Sprint("w", j))
-	}
+func (s *isa) addColumns(columns []reg.Register, weights []vec) {
+	dst := array("dst")
 	s.loop("dst", func() {
 		sum := s.load(dst)
 		for j, column := range columns {
-			s.prefetch(column, lookAhead)
+			s.prefetch(column)
 			accumulate(sum, s.load(column), weights[j])
 		}
 		s.store(dst, sum)
 	})
+}
+
+func (s *isa) combine() {
+	s.function("combine", "(dst, c0, c1, c2, c3 []float64, w0, w1, w2, w3 float64)")
+	weights := make([]vec, 4)
+	for j := range weights {
+		weights[j] = s.scalar(fmt.Sprint("w", j))
+	}
+	s.addColumns(arrays("c", 4), weights)
 	end()
 }
 
 func (s *isa) scale() {
 	s.function("scale", "(dst, src []float64, factor float64)")
 	dst, src, factor := array("dst"), array("src"), s.scalar("factor")
-	s.loop("dst", func() { s.store(dst, s.mul(s.load(src), factor)) })
+	s.loop("dst", func() {
+		s.prefetch(src)
+		s.store(dst, s.mul(s.load(src), factor))
+	})
 	end()
 }
 
@@ -76,6 +87,7 @@ func (s *isa) subtract() {
 	dst, a, b, nonzero := array("dst"), array("a"), array("b"), array("nonzero")
 	zero, squares := s.zero(), s.zero()
 	s.loop("dst", func() {
+		s.prefetch(dst, b)
 		difference := s.sub(s.load(a), s.load(b))
 		s.store(dst, difference)
 		s.storeBits(nonzero, s.compare(difference, notEqual, zero))

@@ -131,10 +131,17 @@ func (s *isa) loadIntegers(base reg.Register) vec {
 	return v
 }
 
-// prefetch asks for the cache line that lies some elements ahead.
-func (s *isa) prefetch(base reg.Register, ahead int) {
-	if s.offset == 0 && s.tail == nil {
-		PREFETCHT0(s.element(base).Offset(8 * ahead))
+// lookAhead is how many elements early an array is fetched: a block of package box.
+const lookAhead = 512
+
+// prefetch asks for what lies ahead in arrays that come from memory. The second-level cache can wait
+// for more lines at once than the first, and more than the hardware asks for by itself.
+func (s *isa) prefetch(bases ...reg.Register) {
+	if s.offset > 0 || s.tail != nil {
+		return
+	}
+	for _, base := range bases {
+		PREFETCHT1(s.element(base).Offset(8 * lookAhead))
 	}
 }
 

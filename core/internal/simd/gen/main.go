@@ -9,9 +9,14 @@ import "github.com/mmcloughlin/avo/build"
 func main() {
 	for _, set := range []*isa{{name: "AVX2", lanes: 4}, {name: "AVX512", lanes: 8}} {
 		for vectors := 1; vectors <= 3; vectors++ {
-			set.dots(vectors)
+			if set.dots(vectors); set.wide() {
+				set.wideDots(vectors)
+			}
 		}
 		set.combine()
+		set.wideCombine()
+		set.pair()
+		set.eliminate()
 		set.scale()
 		set.subtract()
 		set.keep()

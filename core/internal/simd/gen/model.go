@@ -14,6 +14,7 @@ func (s *isa) bend() {
 	step, y, diagonal := array("s"), array("y"), array("diagonal")
 	zero, yHy, sBs := s.zero(), s.zero(), s.zero()
 	s.loop("s", func() {
+		s.prefetch(diagonal)
 		si, yi, b := s.load(step), s.load(y), s.load(diagonal)
 		accumulate(yHy, s.choose(s.compare(si, notEqual, zero), s.div(yi, b), zero), yi)
 		accumulate(sBs, s.mul(b, si), si)
@@ -29,6 +30,7 @@ func (s *isa) reshape() {
 	scale, gain, loss := s.scalar("scale"), s.scalar("gain"), s.scalar("loss")
 	zero, one, least := s.zero(), s.constant(1), s.constant(leastShare)
 	s.loop("diagonal", func() {
+		s.prefetch(diagonal, step, y)
 		b, si := s.load(diagonal), s.load(step)
 		yi := s.choose(s.compare(si, notEqual, zero), s.load(y), zero)
 		share := s.max(s.sub(one, s.mul(s.mul(s.mul(loss, b), si), si)), least)
@@ -45,6 +47,7 @@ func (s *isa) weigh() {
 	x, origin, g, diagonal, free := array("x"), array("origin"), array("g"), array("diagonal"), array("free")
 	zero, one := s.zero(), s.constant(1)
 	s.loop("x", func() {
+		s.prefetch(x, origin, g)
 		isFree, reciprocal := s.loadBits(free), s.div(one, s.load(diagonal))
 		s.store(inverse, s.choose(isFree, reciprocal, zero))
 		s.store(held, s.choose(isFree, zero, one))
@@ -60,6 +63,7 @@ func (s *isa) settle() {
 	zero := s.zero()
 	slope, squares, reach, defect, longest := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero(), s.zero()
 	s.loop("x", func() {
+		s.prefetch(x, origin, g, diagonal, lower, upper)
 		from, b := s.load(origin), s.load(diagonal)
 		wish := s.add(from, s.div(s.sub(s.load(push), s.load(g)), b))
 		if s.tail != nil { // lanes past the end hold 0/0
@@ -90,6 +94,7 @@ func (s *isa) confine() {
 	low, high, x, g, lower, upper := array("low"), array("high"), array("x"), array("g"), array("lower"), array("upper")
 	radius, zero := s.scalar("radius"), s.zero()
 	s.loop("x", func() {
+		s.prefetch(x, g, lower, upper)
 		xi, gi, l, u := s.load(x), s.load(g), s.load(lower), s.load(upper)
 		isFree := s.and(
 			s.or(s.compare(xi, greater, l), s.compare(gi, less, zero)),
