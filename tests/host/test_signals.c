@@ -23,12 +23,15 @@ static void sample(int signal) { samples += signal == SIGPROF; }
 
 static void count_urgent(int signal) { urgent += signal == SIGURG; }
 
-static void handle(int signal, void (*handler)(int)) {
-    EXPECT(sigaction(signal, &(struct sigaction){.sa_handler = handler, .sa_flags = SA_RESTART}, NULL) == 0);
+/* The handlers do not nest: two deep ones would pass the stack that docs/hosts.md allows. */
+static void handle(int signal, void (*handler)(int), int flags) {
+    struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART | flags};
+    sigfillset(&action.sa_mask);
+    EXPECT(sigaction(signal, &action, NULL) == 0);
 }
 
 /* This runs before any library's constructor, as if the library were opened later. */
-static void handle_early(void) { handle(SIGALRM, deep), handle(SIGURG, count_urgent); }
+static void handle_early(void) { handle(SIGALRM, deep, 0), handle(SIGURG, count_urgent, 0); }
 __attribute__((section(".preinit_array"), used)) static void (*const early)(void) = handle_early;
 
 static void set_timers(long microseconds) {
@@ -67,8 +70,8 @@ static void endure(void) {
 int main(void) {
     struct sigaction now;
     EXPECT(sigaction(SIGALRM, NULL, &now) == 0 && now.sa_handler == deep && !(now.sa_flags & SA_ONSTACK));
-    handle(SIGVTALRM, deep);
-    EXPECT(!sigaction(SIGPROF, &(struct sigaction){.sa_handler = sample, .sa_flags = SA_ONSTACK | SA_RESTART}, NULL));
+    handle(SIGVTALRM, deep, 0);
+    handle(SIGPROF, sample, SA_ONSTACK);
     solve_each(expected);
     endure();
     EXPECT(in_child(endure));
