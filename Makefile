@@ -66,4 +66,6 @@ include packaging/packaging.mk
 
 # A source package for pip has no tests.
 -include tests/tests.mk tests/bench/bench.mk tests/bench/inequality.mk tests/bench/minimax.mk
+-include tests/cross.mk
 -include tests/install/install.mk
+-include tests/mpi/mpi.mk

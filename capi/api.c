@@ -127,7 +127,7 @@ corral_error corral_set_text_option(corral_solver *solver, const char *name, con
 
 corral_error corral_start(corral_solver *solver, const double *x0) {
     entry e;
-    if (enter(&e, solver) && given(&e, x0, "x0")) IN(e.runtime, goStart)(&e.call, (double *)x0);
+    if (enter(&e, solver)) IN(e.runtime, goStart)(&e.call, (double *)x0);
     return leave(&e);
 }
 
@@ -152,6 +152,12 @@ corral_error corral_step(corral_solver *solver, int *request) {
 corral_error corral_stop(corral_solver *solver) {
     entry e;
     if (enter(&e, solver)) IN(e.runtime, goStop)(&e.call);
+    return leave(&e);
+}
+
+corral_error corral_abandon(corral_solver *solver) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goAbandon)(&e.call);
     return leave(&e);
 }
 

@@ -25,17 +25,16 @@ typedef struct {
 /* How the callback loop is entered. */
 typedef enum { OPEN_SOLVE, OPEN_RESUME, OPEN_QP, OPEN_PROJECTION } opening;
 
-/* A group of functions, for the callback loop. */
+/* The callbacks that a group of functions has. */
 typedef struct {
     int has_values, has_jacobian;
-    int64_t count;
-    double *values, *jacobian, *wanted;
 } group_view;
 
 /* What the callback loop tells Go, and then what it learns. */
 typedef struct {
     opening opening;
     const double *start;
+    double *result;
     int has_objective, has_gradient, has_both, has_product, has_hessian;
     group_view minimax, inequalities;
 

@@ -93,6 +93,8 @@ func arrayOf(s *core.Solver, which C.corral_array) (array []float64, err error) 
 		array = s.Objectives().Values
 	case C.CORRAL_JACOBIAN:
 		array = s.Objectives().Jacobian
+	case C.CORRAL_C_WANTED:
+		array = s.Inequalities().Wanted
 	case C.CORRAL_WANTED:
 		array = s.Objectives().Wanted
 	case C.CORRAL_WEIGHTS:

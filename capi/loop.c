@@ -66,29 +66,38 @@ corral_error corral_set_inequality_functions(corral_solver *solver, corral_value
     return leave(&e);
 }
 
-static int answer_group(const group_callbacks *c, const group_view *group, const loop_view *v, bool values) {
-    return values ? c->values(v->n, v->x, group->count, group->values, c->data)
-                  : c->jacobian(v->n, v->x, group->count, group->wanted, group->jacobian, c->data);
+/* A group's arrays move when a callback restores a checkpoint, so they are looked up each time. */
+static int answer_values(corral_solver *solver, const group_callbacks *c, const loop_view *v, corral_array values) {
+    return c->values && c->values(v->n, v->x, corral_get_length(solver, values), corral_get_array(solver, values), c->data);
 }
 
-/* Calls what a request asks for, and returns nonzero if the solve should stop. */
+static int answer_jacobian(corral_solver *solver, const group_callbacks *c, const loop_view *v, corral_array wanted,
+                           corral_array jacobian) {
+    return c->jacobian && c->jacobian(v->n, v->x, corral_get_length(solver, wanted), corral_get_array(solver, wanted),
+                                      corral_get_array(solver, jacobian), c->data);
+}
+
+/* Calls what a request asks for, and returns nonzero if the solve should stop. A checkpoint restored
+ * by a callback may ask for what has no callback; the next step then reports the missing answer. */
 static int answer(corral_solver *solver, const callbacks *c, const loop_view *v) {
-    if (v->request == CORRAL_NEW_ITERATE) return c->progress && c->progress(solver, c->progress_data);
-    if (v->request == CORRAL_NEED_PRODUCT) return c->product(v->n, v->x, v->v, v->product, c->product_data);
-    if (v->request == CORRAL_NEED_HESSIAN) return c->hessian(solver, v->n, v->x, c->hessian_data);
-    if (v->request & (CORRAL_NEED_VALUES | CORRAL_NEED_JACOBIAN))
-        return answer_group(&c->minimax, &v->minimax, v, v->request == CORRAL_NEED_VALUES);
-    if (v->request & (CORRAL_NEED_C | CORRAL_NEED_C_JACOBIAN))
-        return answer_group(&c->inequalities, &v->inequalities, v, v->request == CORRAL_NEED_C);
+    switch (v->request) {
+    case CORRAL_NEW_ITERATE: return c->progress && c->progress(solver, c->progress_data);
+    case CORRAL_NEED_PRODUCT: return c->product && c->product(v->n, v->x, v->v, v->product, c->product_data);
+    case CORRAL_NEED_HESSIAN: return c->hessian && c->hessian(solver, v->n, v->x, c->hessian_data);
+    case CORRAL_NEED_VALUES: return answer_values(solver, &c->minimax, v, CORRAL_VALUES);
+    case CORRAL_NEED_C: return answer_values(solver, &c->inequalities, v, CORRAL_C);
+    case CORRAL_NEED_JACOBIAN: return answer_jacobian(solver, &c->minimax, v, CORRAL_WANTED, CORRAL_JACOBIAN);
+    case CORRAL_NEED_C_JACOBIAN: return answer_jacobian(solver, &c->inequalities, v, CORRAL_C_WANTED, CORRAL_C_JACOBIAN);
+    }
     if (c->both) return c->both(v->n, v->x, v->f, v->g, c->objective_data);
-    if (v->request & CORRAL_NEED_F) return c->objective(v->n, v->x, v->f, c->objective_data);
-    return c->gradient(v->n, v->x, v->g, c->gradient_data);
+    if (v->request & CORRAL_NEED_F) return c->objective && c->objective(v->n, v->x, v->f, c->objective_data);
+    return c->gradient && c->gradient(v->n, v->x, v->g, c->gradient_data);
 }
 
 /* Starts a solve or resumes one. The callbacks are copied, since one of them may change the solver's own. */
-static corral_error open_loop(corral_solver *solver, const double *x, callbacks *c, loop_view *v) {
+static corral_error open_loop(corral_solver *solver, callbacks *c, loop_view *v) {
     entry e;
-    if (enter(&e, solver) && given(&e, x, "x") && (v->opening != OPEN_PROJECTION || given(&e, v->start, "point"))) {
+    if (enter(&e, solver)) {
         *c = e.slot->callbacks;
         v->has_objective = !!c->objective, v->has_gradient = !!c->gradient, v->has_both = !!c->both;
         v->has_product = !!c->product, v->has_hessian = !!c->hessian;
@@ -101,13 +110,13 @@ static corral_error open_loop(corral_solver *solver, const double *x, callbacks 
 
 static corral_error drive(corral_solver *solver, opening how, const double *start, double *x) {
     callbacks c = {0};
-    loop_view v = {.opening = how, .start = start};
-    corral_error error = open_loop(solver, x, &c, &v);
+    loop_view v = {.opening = how, .start = start, .result = x};
+    corral_error error = open_loop(solver, &c, &v);
     while (!error) {
         if (v.request != CORRAL_DONE && answer(solver, &c, &v)) error = corral_stop(solver);
         if (!error) error = corral_step(solver, &v.request);
         if (!error && v.request == CORRAL_DONE) {
-            memmove(x, v.x, (size_t)v.n * sizeof *x);
+            if (v.n > 0) memmove(x, v.x, (size_t)v.n * sizeof *x);
             break;
         }
     }

@@ -4,6 +4,8 @@ package main
 import "C"
 
 import (
+	"cmp"
+
 	"corral/core"
 	"corral/core/problem"
 )
@@ -19,36 +21,43 @@ func goOpenLoop(call *C.go_call, view *C.loop_view) {
 		}
 		view.n, view.x, view.f, view.g = C.int64_t(len(s.X())), address(s.X()), (*C.double)(s.F()), address(s.G())
 		view.v, view.product = address(s.V()), address(s.Product())
-		showGroup(&view.minimax, s.Objectives())
-		showGroup(&view.inequalities, s.Inequalities())
 		return nil
 	})
 }
 
 func open(s *core.Solver, view *C.loop_view) error {
+	given, err := checkOpening(s, view)
+	if err != nil {
+		return cmp.Or(err, s.Abandon())
+	}
 	start := floats(view.start, len(s.X()))
 	switch view.opening {
 	case C.OPEN_PROJECTION:
 		return s.StartProjection(start)
 	case C.OPEN_QP:
-		if !s.HasQuadratic() && view.has_product == 0 {
-			return problem.OutOfOrder.Errorf("P has not been set, as a matrix or as a product")
-		}
 		return s.StartQP(start)
 	case C.OPEN_RESUME:
-		return checkResumable(s, view)
-	}
-	given, err := derivativesOf(s, view)
-	if err != nil {
-		return err
+		return nil
 	}
 	return s.StartWith(start, given)
 }
 
-func showGroup(view *C.group_view, f core.Functions) {
-	if view.count = C.int64_t(len(f.Values)); view.count > 0 {
-		view.values, view.jacobian, view.wanted = address(f.Values), address(f.Jacobian), address(f.Wanted)
+func checkOpening(s *core.Solver, view *C.loop_view) (given core.Derivatives, err error) {
+	if err := checkPoint(s, view.result, "x"); err != nil {
+		return given, err
 	}
+	switch view.opening {
+	case C.OPEN_PROJECTION:
+		return given, checkPoint(s, view.start, "point")
+	case C.OPEN_QP:
+		if !s.HasQuadratic() && view.has_product == 0 {
+			err = problem.OutOfOrder.Errorf("P has not been set, as a matrix or as a product")
+		}
+		return given, err
+	case C.OPEN_RESUME:
+		return given, checkResumable(s, view)
+	}
+	return derivativesOf(s, view)
 }
 
 // derivativesOf returns the options that the callbacks stand for.

@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"cmp"
 	"fmt"
 	"runtime/cgo"
 
@@ -68,8 +69,24 @@ func goSetTextOption(call *C.go_call, name, value *C.char) {
 
 //export goStart
 func goStart(call *C.go_call, x0 *C.double) {
-	serve(call, func(s *core.Solver) error { return s.Start(floats(x0, len(s.X()))) })
+	serve(call, func(s *core.Solver) error {
+		if err := checkPoint(s, x0, "x0"); err != nil {
+			return cmp.Or(err, s.Abandon())
+		}
+		return s.Start(floats(x0, len(s.X())))
+	})
 }
+
+// checkPoint refuses a null point, unless it is of a rank without variables.
+func checkPoint(s *core.Solver, point *C.double, name string) error {
+	if point == nil && len(s.X()) > 0 {
+		return problem.BadArgument.Errorf("%s is null", name)
+	}
+	return nil
+}
+
+//export goAbandon
+func goAbandon(call *C.go_call) { serve(call, (*core.Solver).Abandon) }
 
 //export goStep
 func goStep(call *C.go_call, request *C.int) {

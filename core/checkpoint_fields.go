@@ -71,7 +71,7 @@ func (c *sceptic) rangeOf(name string) (least, most int) {
 	case "pairs.oldest":
 		return 0, c.pairs - 1
 	case "minimax.count", "inequalities.count":
-		return 0, c.words(owner+"jacobian") / n
+		return 0, c.words(owner+"jacobian") / max(1, n)
 	case "system.nudges":
 		return 0, len(nudgeSizes)
 	case "directional.taken":

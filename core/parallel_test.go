@@ -188,7 +188,12 @@ func TestAnErrorOnOneRankIsAnErrorOnAll(t *testing.T) {
 	for name, spoil := range map[string]func(s *core.Solver) error{
 		"a NaN in x0":     func(s *core.Solver) error { return s.Start([]float64{math.NaN(), 0}) },
 		"another option":  func(s *core.Solver) error { return errors.Join(s.SetOption("maxcor", 3), s.Start([]float64{0, 0})) },
-		"a failed set-up": func(s *core.Solver) error { return errors.Join(s.Stop(), errors.New("its own")) },
+		"a failed set-up": func(s *core.Solver) error { return errors.Join(s.Abandon(), errors.New("its own")) },
+		"a failure in mid-run": func(s *core.Solver) error {
+			must(t, s.Start([]float64{0, 0}))
+			must(t, s.Abandon())
+			return errors.New("its own")
+		},
 		"no answer": func(s *core.Solver) error {
 			must(t, s.Start([]float64{0, 0}))
 			_, err := s.Step()
@@ -206,6 +211,30 @@ func TestAnErrorOnOneRankIsAnErrorOnAll(t *testing.T) {
 			}
 			if err == nil {
 				t.Errorf("%s: rank %d has no error", name, rank)
+			}
+		})
+	}
+}
+
+func TestEveryRankResumesFromItsOwnCheckpoint(t *testing.T) {
+	for _, method := range []string{"auto", "astral"} {
+		spread(t, []int{1500, 0, 20}, func(rank, first int, s *core.Solver, total func(float64) float64) {
+			must(t, s.SetTextOption("method", method))
+			err := s.Start(make([]float64, len(s.X())))
+			for request := problem.NewIterate; err == nil && request != problem.Done; {
+				saved := make([]byte, s.CheckpointSize())
+				s.Save(saved)
+				if err := s.Restore(saved); err != nil {
+					t.Errorf("%s, rank %d: %v", method, rank, err)
+				}
+				if request, err = s.Step(); err == nil && request&problem.NeedF != 0 {
+					*s.F() = total(wells(first, s.X(), s.G()))
+				} else if request&problem.NeedG != 0 {
+					wells(first, s.X(), s.G())
+				}
+			}
+			if must(t, err); s.Result().Status != problem.Converged {
+				t.Errorf("%s, rank %d: %s", method, rank, s.Result().Message)
 			}
 		})
 	}

@@ -2,6 +2,7 @@ package core
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
 	"corral/core/internal/run"
@@ -15,8 +16,8 @@ type AllReduce func(sums, maxima []float64) error
 
 // NewDistributed returns a solver for this rank's n variables, which may be none, of a problem with
 // bounds alone. Every rank gives the same options and the same f, and its own part of the bounds, of
-// x and of the gradient. Start, Step and Stop are collective: each call on one rank must meet one
-// of the three on every other, and they then all go on or all end.
+// x and of the gradient. Start and Abandon are collective, and so are Step and Stop during a solve: each
+// call on one rank must meet one of the four on every other, and they then all go on or all end.
 func NewDistributed(n int64, allocator Allocator, reduce AllReduce) (*Solver, error) {
 	if err := problem.CheckSize("n", n, 0); err != nil {
 		return nil, err
@@ -31,6 +32,25 @@ func NewDistributed(n int64, allocator Allocator, reduce AllReduce) (*Solver, er
 	}
 	return s, err
 }
+
+// Abandon takes the place of this rank's next Start or Step, which then fails on the other ranks. On a
+// solver that is not spread over ranks it does nothing.
+func (s *Solver) Abandon() error {
+	solve, err := s.solve, error(nil)
+	switch {
+	case solve.frame.Ranks == nil:
+	case solve.running():
+		err = solve.stepTogether(voteStop, errAbandoned)
+	default:
+		err = solve.guarded(func() { solve.cast(voteStop, errAbandoned, &solve.options) })
+	}
+	if errors.Is(err, errAbandoned) {
+		return nil
+	}
+	return err
+}
+
+var errAbandoned = errors.New("abandoned")
 
 // threads leaves a rank with one thread unless the environment asks for more.
 func (s *solve) threads() int {

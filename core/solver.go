@@ -161,14 +161,9 @@ func (s *Solver) Step() (problem.Request, error) {
 }
 
 // Stop ends the solve, ignoring any open request. A finished solve stays as it is.
-//
-// A rank that could not set up its part of a first solve calls Stop in place of Start, which then
-// fails on the others.
 func (s *Solver) Stop() error {
 	solve := s.solve
 	switch {
-	case solve.frame.Ranks != nil && solve.phase == unstarted:
-		return solve.guarded(func() { solve.cast(voteStop, nil, &solve.options) })
 	case solve.phase == unstarted:
 		return errUnstarted
 	case !solve.running():

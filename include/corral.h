@@ -81,8 +81,12 @@ typedef int (*corral_allreduce_fn)(double *sums, int64_t sum_count, double *maxi
 /* Makes a solver for this rank's n variables, which may be none, of a problem with bounds alone. Every
  * rank gives the same options and the same f, and its own part of the bounds, of x and of the gradient.
  * Starting, stepping and stopping are collective, and an error or a stop on one rank ends the solve on
- * all. A rank whose set-up has failed calls corral_stop in place of its first start. */
+ * all. A rank without variables may give null for x. See also corral_mpi.h. */
 corral_error corral_create_distributed(corral_solver **solver, int64_t n, corral_allreduce_fn allreduce, void *data);
+
+/* Takes the place of this rank's next start or step, which then fails on the other ranks. It is for a
+ * rank that cannot go on, as when its bounds were refused. On other solvers it does nothing. */
+corral_error corral_abandon(corral_solver *solver);
 
 /* Frees a solver and every array and text that it lent. Null is allowed. */
 corral_error corral_free(corral_solver *solver);
@@ -247,7 +251,7 @@ typedef enum corral_request {
     CORRAL_NEED_VALUES = 32, /* write the minimax functions at x to CORRAL_VALUES */
     CORRAL_NEED_JACOBIAN = 64, /* write their gradients to CORRAL_JACOBIAN, as far as CORRAL_WANTED asks */
     CORRAL_NEED_C = 128, /* write the nonlinear constraints at x to CORRAL_C */
-    CORRAL_NEED_C_JACOBIAN = 256 /* write their gradients to CORRAL_C_JACOBIAN */
+    CORRAL_NEED_C_JACOBIAN = 256 /* write their gradients to CORRAL_C_JACOBIAN, as far as CORRAL_C_WANTED asks */
 } corral_request;
 
 /* Begins a solve at x0, projected on the bounds and rows. Any solve in progress is dropped. */
@@ -311,7 +315,8 @@ typedef enum corral_array {
     CORRAL_WEIGHTS = 15, /* in a request for a Hessian, and after a solve: the weights mu; one for a single f */
     CORRAL_C = 16,
     CORRAL_C_JACOBIAN = 17,
-    CORRAL_C_WEIGHTS = 18
+    CORRAL_C_WEIGHTS = 18,
+    CORRAL_C_WANTED = 19
 } corral_array;
 
 /* A text lasts until the same text is asked for again. */

@@ -153,6 +153,9 @@ public:
         handle_.reset(made);
     }
 
+    // Takes over a solver made in C, as by corral_create_mpi.
+    static Solver adopt(corral_solver *made) noexcept { return Solver(Adopted{made}); }
+
     // ---- Stating a problem ----
 
     void set_bounds(Input lower, Input upper) {
@@ -263,6 +266,9 @@ public:
     }
 
     void stop() { check(corral_stop(handle())); }
+
+    // For a rank that cannot go on, as after an exception: the others fail in their next start or step.
+    void abandon() { check(corral_abandon(handle())); }
 
     // ---- Reading a solver ----
 
@@ -393,6 +399,11 @@ private:
         install(corral_set_minimax_functions, run.minimax);
         install(corral_set_inequality_functions, run.inequalities);
     }
+
+    struct Adopted {
+        corral_solver *handle;
+    };
+    explicit Solver(Adopted made) noexcept : handle_(made.handle) {}
 
     corral_status drive(corral_error (*loop)(corral_solver *, double *), Output x) {
         detail::check_size("x", x.size(), variables());

@@ -5,8 +5,8 @@
 ! through task. Given no stat, the solver keeps the error, and does nothing more until a stat has
 ! received it; so one check after a run of calls is enough.
 module corral
-  use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_f_pointer, c_int, c_int32_t, c_int64_t, &
-                                         c_loc, c_null_char, c_null_ptr, c_ptr
+  use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_f_pointer, c_funptr, c_int, c_int32_t, &
+                                         c_int64_t, c_loc, c_null_char, c_null_funptr, c_null_ptr, c_ptr
   use corral_abi
   implicit none
   private
@@ -40,6 +40,8 @@ module corral
     ! at a new address, which tells them that the handle is not theirs to use or to free.
     integer(c_int), allocatable :: deed
     type(c_ptr) :: deed_address = c_null_ptr
+    type(c_funptr) :: allreduce = c_null_funptr ! of a solver that is spread over ranks
+    type(c_ptr) :: allreduce_data = c_null_ptr
     integer :: error = CORRAL_OK
     character(:), allocatable :: reason
   contains
@@ -55,6 +57,7 @@ module corral
     generic :: give_hessian => give_dense_hessian, give_hessian_32, give_hessian_64
     generic :: get_array => get_reals, get_marks
     generic :: assignment(=) => copy
+    procedure :: create_distributed, abandon
     procedure :: free, set_bounds, set_row_bounds, set_linear, set_minimax, set_inequalities
     procedure :: solve, resume, step
     procedure :: solve_qp, project, resume_qp

@@ -89,6 +89,7 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_C = 16
   integer(c_int), parameter :: CORRAL_C_JACOBIAN = 17
   integer(c_int), parameter :: CORRAL_C_WEIGHTS = 18
+  integer(c_int), parameter :: CORRAL_C_WANTED = 19
 
   ! corral_text
   integer(c_int), parameter :: CORRAL_MESSAGE = 0
@@ -253,6 +254,14 @@ module corral_abi
       type(c_ptr), value :: data
       integer(c_int) :: c_corral_create_distributed
     end function c_corral_create_distributed
+
+    function c_corral_abandon(solver) &
+        bind(c, name="corral_abandon")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int) :: c_corral_abandon
+    end function c_corral_abandon
 
     function c_corral_free(solver) &
         bind(c, name="corral_free")

@@ -1,6 +1,6 @@
 ! Passing arrays and texts to and from C. Included by corral.f90.
 
-! Points at one of the solver's arrays; at nothing if that is empty, or after an error.
+! Points at one of the solver's arrays, or after an error at nothing.
 subroutine borrow(self, which, lent)
   class(corral_solver), intent(inout) :: self
   integer(c_int), intent(in) :: which
@@ -11,7 +11,7 @@ subroutine borrow(self, which, lent)
   if (.not. ready(self)) return
   length = c_corral_get_length(self%handle, which)
   if (length < 0) call check(self, CORRAL_ERROR_ARGUMENT)
-  if (length > 0) call c_f_pointer(c_corral_get_array(self%handle, which), lent, [length])
+  if (length >= 0) call c_f_pointer(c_corral_get_array(self%handle, which), lent, [length])
 end subroutine borrow
 
 integer(c_int64_t) function length_of(self, which)

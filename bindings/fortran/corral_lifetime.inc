@@ -2,21 +2,40 @@
 
 ! Makes a solver for n variables, in place of any that was here.
 subroutine create_64(self, n, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int64_t), intent(in) :: n
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+
+  call create_distributed(self, n, c_null_funptr, c_null_ptr, stat, errmsg)
+end subroutine create_64
+
+! Makes a solver for this rank's n variables, given a corral_allreduce_fn of corral.h and its data; or
+! with a null one, for a whole problem. The module corral_mpi does this for a communicator.
+subroutine create_distributed(self, n, allreduce, data, stat, errmsg)
   class(corral_solver), intent(inout), target :: self
   integer(c_int64_t), intent(in) :: n
+  type(c_funptr), value :: allreduce
+  type(c_ptr), value :: data
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(c_ptr) :: handle(1)
 
   call free(self)
-  call check(self, c_corral_create(handle, n))
+  if (c_associated(allreduce)) then
+    call check(self, c_corral_create_distributed(handle, n, allreduce, data))
+  else
+    call check(self, c_corral_create(handle, n))
+  end if
   if (self%error == CORRAL_OK) then
     self%handle = handle(1)
+    self%allreduce = allreduce
+    self%allreduce_data = data
     allocate (self%deed)
     self%deed_address = c_loc(self%deed)
   end if
   call report(self, stat, errmsg)
-end subroutine create_64
+end subroutine create_distributed
 
 subroutine create_32(self, n, stat, errmsg)
   class(corral_solver), intent(inout) :: self
@@ -51,23 +70,27 @@ impure elemental subroutine copy(self, source)
   class(corral_solver), intent(in) :: source
   type(corral_solver) :: twin
 
-  if (c_associated(source%handle)) call clone(source%handle, twin)
+  if (c_associated(source%handle)) call clone(source, twin)
   if (source%error /= CORRAL_OK) call fail(twin, source%error, source%reason)
   call free(self)
   self%handle = twin%handle
   self%deed_address = twin%deed_address
+  self%allreduce = twin%allreduce
+  self%allreduce_data = twin%allreduce_data
   self%error = twin%error
   call move_alloc(twin%deed, self%deed)
   call move_alloc(twin%reason, self%reason)
 end subroutine copy
 
-subroutine clone(handle, twin)
-  type(c_ptr), intent(in) :: handle
+subroutine clone(source, twin)
+  class(corral_solver), intent(in) :: source
   type(corral_solver), intent(inout) :: twin
   character(kind=c_char), allocatable, target :: buffer(:)
   integer(c_int64_t) :: length(1)
+  type(c_ptr) :: handle
   integer :: refused
 
+  handle = source%handle
   call check(twin, c_corral_save(handle, c_null_ptr, 0_c_int64_t, length), handle)
   if (twin%error /= CORRAL_OK) return
   allocate (buffer(length(1)), stat=refused)
@@ -75,7 +98,7 @@ subroutine clone(handle, twin)
     call fail(twin, CORRAL_ERROR_MEMORY, 'a copy of the solver does not fit in memory')
     return
   end if
-  call create_64(twin, c_corral_get_integer(handle, CORRAL_VARIABLES))
+  call create_distributed(twin, c_corral_get_integer(handle, CORRAL_VARIABLES), source%allreduce, source%allreduce_data)
   if (ready(twin)) call check(twin, c_corral_save(handle, c_loc(buffer), size(buffer, kind=c_int64_t), length), handle)
   if (ready(twin)) call check(twin, c_corral_restore(twin%handle, c_loc(buffer), length(1)))
 end subroutine clone

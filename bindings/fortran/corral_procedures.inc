@@ -106,6 +106,7 @@ recursive subroutine drive(self, given)
     call answer(self, request, given)
     call advance(self, request)
   end do
+  call release_ranks(self)
 end subroutine drive
 
 ! Arrays are borrowed afresh for each request, since those of the groups move when a checkpoint is restored.

@@ -5,16 +5,38 @@ subroutine start(self, x, given)
   real(dp), intent(in) :: x(:)
   type(supplies), intent(in) :: given
   real(dp), allocatable :: packed(:)
-  integer(c_int) :: ignored
+  integer(c_int) :: stopped
 
   call pack_vector(self, 'x', x, packed)
-  if (.not. ready(self)) return
-  ignored = c_corral_stop(self%handle) ! a solve in progress would refuse the options; there may be none
+  if (ready(self)) then ! a solve in progress would refuse the options; there may be none
+    stopped = c_corral_stop(self%handle)
+    if (stopped /= CORRAL_ERROR_ORDER) call check(self, stopped)
+    if (self%error /= CORRAL_OK) return
+  end if
   call set_word(self, 'gradient', gradient_word(given))
   call set_word(self, 'hessian', hessian_word(given))
   call set_word(self, 'jacobian', merge('separate   ', 'differences', given%c_jacobian))
-  if (ready(self)) call check(self, c_corral_start(self%handle, packed))
+  if (ready(self)) then
+    call check(self, c_corral_start(self%handle, packed))
+  else
+    call abandon(self)
+  end if
 end subroutine start
+
+! Takes the place of this rank's next solve or step, which then fails on the other ranks.
+subroutine abandon(self)
+  class(corral_solver), intent(inout) :: self
+
+  if (c_associated(handle_of(self))) call check(self, c_corral_abandon(self%handle))
+end subroutine abandon
+
+! After an error on this rank alone, the others would wait in their next step for ever.
+subroutine release_ranks(self)
+  class(corral_solver), intent(inout) :: self
+
+  if (self%error == CORRAL_OK .or. .not. c_associated(self%allreduce)) return
+  if (c_corral_get_integer(handle_of(self), CORRAL_REQUEST) > CORRAL_DONE) call abandon(self)
+end subroutine release_ranks
 
 character(len('differences')) function gradient_word(given)
   type(supplies), intent(in) :: given

@@ -41,6 +41,7 @@ subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jaco
   call check_supplied(self, request, given)
   call show_request(self, request, x, v, wanted)
   if (request == CORRAL_DONE .or. request == CORRAL_NEW_ITERATE) call show_iterate(self, f, g, values, c)
+  call release_ranks(self)
   call name_task(self, request, task)
 end subroutine step
 

@@ -67,16 +67,9 @@ def test_bad_input_names_its_cause(keywords, cause):
         solve(**keywords)
 
 
-@pytest.mark.parametrize(
-    ("name", "value"),
-    [
-        ("comm", object()),
-        ("jac", "cs"),
-    ],
-)
-def test_unsupported_arguments_are_refused(name, value):
-    with pytest.raises(corral.UnsupportedError, match=name):
-        solve(**{name: value})
+def test_complex_steps_are_refused():
+    with pytest.raises(corral.UnsupportedError, match="jac"):
+        solve(jac="cs")
 
 
 @pytest.mark.parametrize("constraints", [None, (), [], {}])

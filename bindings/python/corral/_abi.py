@@ -108,6 +108,7 @@ class Array(enum.IntEnum):
     C = 16
     C_JACOBIAN = 17
     C_WEIGHTS = 18
+    C_WANTED = 19
 
 
 class Text(enum.IntEnum):
@@ -221,6 +222,10 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_int64,  # n
         AllreduceFn,  # allreduce
         ctypes.c_void_p,  # data
+    ],
+    "corral_abandon": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
     ],
     "corral_free": [
         ctypes.c_int,

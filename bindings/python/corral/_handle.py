@@ -1,15 +1,18 @@
 """A corral_solver, with its errors as exceptions and its arrays as NumPy views."""
 
+import contextlib
 import ctypes
 import functools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from corral._abi import Array, Integer, Status, Text
 from corral._convert import Vector, as_doubles, as_number, as_text, char_pointer
-from corral._errors import CorralError, InternalError, error_for, renaming
+from corral._errors import InternalError, UnsupportedError, error_for, renaming
 from corral._library import library
+from corral._ranks import Ranks
 
 
 class _Owner:
@@ -27,12 +30,18 @@ class _Owner:
 class Handle:
     """The calls of corral.h on one solver."""
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, ranks: Ranks | None = None) -> None:
         self.n = n
+        self._ranks = ranks
         self._library = library()
         self._owner = _Owner()
         self._pointer = self._owner.pointer
-        if code := self._library.corral_create(ctypes.byref(self._pointer), n):
+        if ranks is None:
+            code = self._library.corral_create(ctypes.byref(self._pointer), n)
+        else:
+            self._hook = ranks.hook()
+            code = self._library.corral_create_distributed(ctypes.byref(self._pointer), n, self._hook, None)
+        if code:
             raise self._error(code)
         self._step = self._library.corral_step
         self._request = ctypes.c_int()
@@ -48,6 +57,15 @@ class Handle:
         if code := self._step(self._pointer, self._request_pointer):
             raise self._error(code)
         return self._request.value
+
+    @contextlib.contextmanager
+    def abandoning(self) -> Iterator[None]:
+        """Let any other ranks know if this one fails on its way to a collective call."""
+        try:
+            yield
+        except BaseException:
+            self.call("corral_abandon")
+            raise
 
     def set_bounds(self, lower: Vector, upper: Vector) -> None:
         with renaming({"lower[": "the bounds' lower[", "upper[": "the bounds' upper["}):
@@ -71,6 +89,8 @@ class Handle:
         self.call("corral_restore", char_pointer(data), len(data))
 
     def __getstate__(self) -> tuple[int, bytearray]:
+        if self._ranks is not None:
+            raise UnsupportedError("a solver with comm cannot be pickled or copied; use save and load on each rank")
         return self.n, self.checkpoint()
 
     def __setstate__(self, state: tuple[int, bytearray]) -> None:
@@ -132,8 +152,20 @@ class Handle:
     def _last_error(self) -> str:
         return str(self._library.corral_last_error(self._pointer), errors="replace")
 
-    def _error(self, code: int) -> CorralError:
-        return error_for(code, self._last_error())
+    def _error(self, code: int) -> BaseException:
+        failure = None if self._ranks is None else self._ranks.take_failure()
+        return error_for(code, self._last_error()) if failure is None else failure
+
+
+@contextlib.contextmanager
+def before_start(ranks: Ranks | None) -> Iterator[None]:
+    """Let the other ranks know if this one fails on its way to a first start, where they will be waiting."""
+    try:
+        yield
+    except BaseException:
+        if ranks is not None:
+            Handle(0, ranks).call("corral_abandon")
+        raise
 
 
 class _Loan:

@@ -7,10 +7,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from corral._bounds import BoundsLike
-from corral._errors import UnsupportedError, renaming
+from corral._errors import renaming
 from corral._functions import hessian_mode
+from corral._handle import before_start
 from corral._objective import Function, Jac, gradient_mode
 from corral._options import Options
+from corral._ranks import as_ranks
 from corral._result import Result
 from corral._solver import BaseSolver, R, Solver
 
@@ -56,21 +58,23 @@ def minimize(
         callback: Called after each iteration, as callback(x) or, if that is its parameter's name,
             as callback(intermediate_result=Result). It may raise StopIteration to end the solve.
         options: Such as maxiter, maxfun, maxtime, maxcor, gtol, ftol, disp and progress.
-        comm: Not supported; must be None.
+        comm: An mpi4py communicator, to spread a problem with bounds over its ranks. Each rank gives its own
+            part of x0, of the bounds and of the gradient, and the same value of fun; the result has its part of x.
 
     Returns:
         The best feasible point seen, however the solve ended.
     """
-    if comm is not None:
-        raise UnsupportedError("this version of Corral does not use comm, so it must be None")
+    with before_start(as_ranks(comm)):
+        gradient, hessian = gradient_mode(jac), hessian_mode(hess, hessp)
     solver = Solver(
         x0,
         method="auto" if method is None else method,
-        gradient=gradient_mode(jac),
-        hessian=hessian_mode(hess, hessp),
+        gradient=gradient,
+        hessian=hessian,
         bounds=bounds,
         constraints=constraints,
         options=options,
+        comm=comm,
     )
     return run_to_end(
         solver, tol, options, lambda: solver.run(fun, args, jac=jac, hess=hess, hessp=hessp, callback=callback)
@@ -79,10 +83,10 @@ def minimize(
 
 def run_to_end(solver: BaseSolver[R], tol: float | None, options: Options | None, run: Callable[[], R]) -> R:
     """Apply tol and run a solver that the caller never sees, so that an exception must carry its result."""
-    if tol is not None and (options or {}).get("gtol") is None:
-        with renaming({"option gtol": "tol"}):
-            solver.set_options({"gtol": tol})
     try:
+        if tol is not None and (options or {}).get("gtol") is None:
+            with renaming({"option gtol": "tol"}):
+                solver.set_options({"gtol": tol})
         return run()
     except BaseException as error:
         _attach_result(error, solver)

@@ -14,9 +14,10 @@ from corral._convert import FilePath, Vector, as_path, as_text, as_vector
 from corral._errors import StateError, renaming
 from corral._exchange import Exchange
 from corral._functions import Functions, HessianMode
-from corral._handle import Handle
+from corral._handle import Handle, before_start
 from corral._objective import Function, GradientMode, Jac
 from corral._options import Options, apply_options, set_method
+from corral._ranks import Ranks, as_ranks
 from corral._request import DONE, NEED_C, NEED_C_JACOBIAN, NEW_ITERATE, Request, read_request
 from corral._result import Result, read_result
 
@@ -122,12 +123,14 @@ class BaseSolver(abc.ABC, Generic[R]):
         """
         self._refuse_if_running("restart")
         handle = self._exchange.handle
-        start = None if x0 is None else as_vector(x0, "x0", handle.n)
-        sides = None if bounds is None else as_bounds(bounds, handle.n)
+        with handle.abandoning():
+            start = None if x0 is None else as_vector(x0, "x0", handle.n)
+            sides = None if bounds is None else as_bounds(bounds, handle.n)
         handle.call("corral_stop")
-        if sides is not None:
-            handle.set_bounds(*sides)
-        handle.set_option("warm_start", bool(warm))
+        with handle.abandoning():
+            if sides is not None:
+                handle.set_bounds(*sides)
+            handle.set_option("warm_start", bool(warm))
         self._exchange.start(handle.x.copy() if start is None else start)
 
     def set_options(self, options: Options) -> None:
@@ -158,12 +161,19 @@ class BaseSolver(abc.ABC, Generic[R]):
         )
 
     def _describe(
-        self, x0: ArrayLike, method: str, gradient: str, hessian: str, bounds: BoundsLike | None, constraints: Any
+        self,
+        x0: ArrayLike,
+        method: str,
+        gradient: str,
+        hessian: str,
+        bounds: BoundsLike | None,
+        constraints: Any,
+        ranks: Ranks | None = None,
     ) -> Vector:
         """Set up everything but the objective and the options, and return the starting point."""
         start = as_vector(x0, "x0")
         with renaming({"n is": "the length of x0 is"}):
-            handle = Handle(start.size)
+            handle = Handle(start.size, ranks)
         set_method(handle, method)
         if bounds is not None:
             handle.set_bounds(*as_bounds(bounds, start.size))
@@ -203,6 +213,7 @@ class Solver(BaseSolver[Result]):
             asked instead, give one nonlinear constraint whose fun is None, with True for its jac
             and its hess if you can tell those.
         options: As for minimize.
+        comm: As for minimize. Making the solver, ask, tell, run, stop and restart are then collective.
     """
 
     def __init__(
@@ -215,9 +226,12 @@ class Solver(BaseSolver[Result]):
         bounds: BoundsLike | None = None,
         constraints: Any = (),
         options: Options | None = None,
+        comm: Any = None,
     ) -> None:
-        start = self._describe(x0, method, gradient, hessian, bounds, constraints)
-        self.set_options(options or {})
+        ranks = as_ranks(comm)
+        with before_start(ranks):
+            start = self._describe(x0, method, gradient, hessian, bounds, constraints, ranks)
+            self.set_options(options or {})
         self._exchange.start(start)
 
     def _read(self, handle: Handle) -> Result:

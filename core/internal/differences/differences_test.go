@@ -80,3 +80,21 @@ func TestTheDirectionalTestTellsAWrongGradientFromARightOne(t *testing.T) {
 		}
 	}
 }
+
+// A box narrower than every probe makes them one probe, whose ratio shows curvature and not a wrong gradient.
+func TestProbesCutToOneLengthGiveNoVerdict(t *testing.T) {
+	const width = 1e-8
+	for slope, bounds := range map[float64]interval{-1: {0, width}, -3: {0, 1}} {
+		curvature := 1 / bounds[1]
+		frame := &run.Frame{X: []float64{0}, G: []float64{slope}}
+		frame.Optimality, frame.Size = -slope, 1
+		test := Directional{Frame: frame, Box: bounds, X: []float64{0}, G: []float64{0}}
+		test.Begin()
+		for more := true; more; more = test.Next() {
+			frame.F = frame.X[0] * (curvature*frame.X[0]/2 - 1)
+		}
+		if ratio, wrong := test.Verdict(); wrong != (slope != -1) {
+			t.Errorf("a slope of −1 given as %v: ratio %v, wrong %v", slope, ratio, wrong)
+		}
+	}
+}

@@ -90,7 +90,10 @@ func (d *Directional) Next() bool {
 		d.Abandon()
 		return false
 	}
-	d.probe(probeSteps[d.taken] * frame.Length() / frame.Optimality)
+	longer := d.predicted
+	if d.probe(probeSteps[d.taken] * frame.Length() / frame.Optimality); d.predicted < longer/2 {
+		d.ratios[d.taken-1] = math.NaN() // the bounds cut both probes to one length, so they would agree whatever the gradient
+	}
 	return true
 }
 
