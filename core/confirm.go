@@ -17,7 +17,16 @@ func (s *solve) converge() {
 	}
 	s.phase = diagnosing
 	s.diagnosis.BeginScaled(length)
-	s.oracle.ask(run.WantValue)
+	s.askProbe()
+}
+
+// askProbe takes the gradient at a scaled probe too, if the caller has one: noise in f does not reach it.
+func (s *solve) askProbe() {
+	if s.diagnosis.Scaled() && s.options.Gradient != differenced {
+		s.oracle.ask(run.WantBoth)
+	} else {
+		s.oracle.ask(run.WantValue)
+	}
 }
 
 // scaledProbe reports whether some variable promises a decrease that matters. If so, it returns the
@@ -66,6 +75,8 @@ func (s *solve) afterScaledProbe() {
 		s.conclude()
 	case s.diagnosis.Mirrored() && s.options.Gradient != differenced:
 		s.beginDiagnosis()
+	case s.diagnosis.Sloping() || s.diagnosis.Refused():
+		s.finish(problem.Stalled, noLowerPoint)
 	case s.diagnosis.Mirrored() && !s.monitor.Converged(&s.frame, s.options.GradientTol, s.oracle.doubt):
 		s.finish(problem.Stalled, inexactDifferences) // the curvature that they showed was noise
 	default:

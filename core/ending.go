@@ -11,6 +11,9 @@ import (
 // maxRevisits limits how often a run turns back to a lower point that it had passed over.
 const maxRevisits = 10
 
+const noLowerPoint = "no lower point was found, though the gradient test is not met; f may be noisy, " +
+	"undefined nearby or badly scaled: rescale the variables, or raise gtol"
+
 const inexactDifferences = "no lower point was found, though the gradient test is not met; finite differences " +
 	"may be too inexact: supply the gradient, rescale the variables, or change eps or gtol"
 
@@ -144,7 +147,7 @@ func (s *solve) beginDiagnosis() {
 
 func (s *solve) diagnose() {
 	if s.diagnosis.Next() {
-		s.oracle.ask(run.WantValue)
+		s.askProbe()
 		return
 	}
 	s.arrive()
@@ -157,12 +160,11 @@ func (s *solve) diagnose() {
 			"by %.3g times what the gradient predicts; option check_gradient finds the entry", ratio))
 		return
 	}
-	if s.settled() { // only the scaled probe had cast doubt on the gradient
+	if s.settled() && !s.diagnosis.Sloping() { // only the scaled probe had cast doubt on the gradient
 		s.conclude()
 		return
 	}
-	s.finish(problem.Stalled, "no lower point was found, though the gradient test is not met; f may be noisy, "+
-		"undefined nearby or badly scaled: rescale the variables, or raise gtol")
+	s.finish(problem.Stalled, noLowerPoint)
 }
 
 func (s *solve) adoptBest() {

@@ -78,6 +78,8 @@ func (s *solve) startSystem(x0 []float64, options problem.Options) error {
 	s.clock.start()
 	y.objective.walk.Abandon(y.objective.Values)
 	y.constraints.walk.Abandon(y.constraints.Values)
+	y.objective.walk.Reset(!math.IsNaN(options.DifferenceStep))
+	y.constraints.walk.Reset(!math.IsNaN(options.DifferenceStep))
 	y.seeking, y.central, y.warm, y.fresh, y.measured, y.nudges = false, false, warm, true, false, 0
 	y.best.clear()
 	s.stackLimits(y.set.Lower, y.set.Upper)

@@ -58,13 +58,27 @@ func (y *system) coarse() bool {
 	return !y.central && (y.gradient == differenced && !y.seeking || y.jacobian == differenced && len(y.fence.List) > 0)
 }
 
-// doubt is the rounding error of a gradient that comes from differences.
-func (y *system) doubt() float64 {
-	if y.gradient != differenced || y.seeking {
+// doubt is the rounding error that differences leave in the gradient of the Lagrangian, over the
+// variables that no bound holds more firmly.
+func (y *system) doubt() (doubt float64) {
+	if y.seeking {
 		return 0
 	}
-	step, _ := y.stencil()
-	return run.Epsilon * math.Abs(y.solve.frame.F) / (step * max(1, y.solve.frame.Size))
+	l, goal, fence := y.main, 0.0, 0.0
+	if y.gradient == differenced {
+		goal = run.Epsilon * math.Abs(y.solve.frame.F)
+	}
+	for j, term := range y.fence.List {
+		if y.jacobian == differenced {
+			fence += run.Epsilon * l.Weights[l.Fenced()+j] * math.Abs(term.Limit)
+		}
+	}
+	for j, gain := range y.objective.walk.Gains {
+		if wrong := goal*gain + fence*y.constraints.walk.Gains[j]; wrong > math.Abs(l.Multipliers[j]) {
+			doubt = max(doubt, wrong)
+		}
+	}
+	return doubt
 }
 
 // passedOver reports whether a trial that was left behind is really lower than the iterate.

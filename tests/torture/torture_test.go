@@ -19,12 +19,6 @@ var (
 
 const briefRuns = 2600
 
-// open lists the faults among the brief runs that are not yet mended. Only the brief form passes with them.
-var open = map[uint64]string{
-	1149: "differences that NaNs have shortened are lost in rounding",
-	2342: "noise in f, with x in very small units",
-}
-
 // mostRequests is far beyond what the budgets of a trial allow.
 const mostRequests = 50000
 
@@ -151,11 +145,9 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 		if endings[ending]++; ending == "CONVERGED" {
 			successes[trial.kind]++
 		}
-		if cause, known := open[seed]; b != nil && known && to-from == briefRuns {
-			t.Logf("seed %d still breaks promise %s: %s", seed, b.name, cause)
-		} else if b != nil {
+		if b != nil {
 			group := b.name + ": " + trial.class
-			if breaches[group]++; breaches[group] <= 3 {
+			if breaches[group]++; breaches[group] <= 30 {
 				t.Errorf("promise %s: %s\n%v", b.name, b.detail, trial)
 			}
 		}

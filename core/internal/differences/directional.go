@@ -23,9 +23,11 @@ type Directional struct {
 	active    bool
 	scaled    bool // the test is the single probe of BeginScaled
 	value     float64
+	length    float64
 	predicted float64
 	total     [1]float64 // room to sum it over the ranks
 	taken     int
+	kept      float64 // the share of the slope that is left at the scaled probe; 0 if unknown
 	ratios    [len(probeSteps)]float64
 }
 
@@ -33,7 +35,7 @@ type Directional struct {
 func (d *Directional) Begin() { d.begin(false, probeSteps[0]*d.Frame.Length()/d.Frame.Optimality) }
 
 // BeginScaled starts a test of one probe, at x − length·U²g for the variables' units U. Its
-// outcomes are what it offers to the frame's best point, and Mirrored.
+// outcomes are what it offers to the frame's best point, Mirrored, Sloping and Refused.
 func (d *Directional) BeginScaled(length float64) { d.begin(true, length) }
 
 // Scaled reports whether the latest test came from BeginScaled.
@@ -42,6 +44,13 @@ func (d *Directional) Scaled() bool { return d.scaled }
 // Mirrored reports that f rose at the first probe by no more than twice the fall predicted, as it
 // does when the gradient has the wrong sign. Past a minimum that is close by, it rises by far more.
 func (d *Directional) Mirrored() bool { return -2 <= d.ratios[0] && d.ratios[0] < 0 }
+
+// Sloping reports that by the gradient at the scaled probe, f falls on well beyond it, and by far more
+// than rounding could hide.
+func (d *Directional) Sloping() bool { return d.kept > 0.5 }
+
+// Refused reports that no scaled probe had a finite value.
+func (d *Directional) Refused() bool { return d.taken > len(probeSteps)-1 }
 
 func (d *Directional) begin(scaled bool, length float64) {
 	copy(d.X, d.Frame.X)
@@ -68,25 +77,18 @@ func (d *Directional) probe(length float64) {
 	if d.Region != nil && !d.Region.Enter(x) {
 		copy(x, d.X)
 	}
-	d.predicted = 0
-	for i, from := range d.X {
-		d.predicted += d.G[i] * (x[i] - from)
-	}
-	d.total[0] = d.predicted
-	d.Frame.Reduce(d.total[:], nil)
-	d.predicted = d.total[0]
+	d.length, d.predicted = length, d.along(d.G)
 }
 
 // Next takes F at X, and reports whether it needs another. At the end the frame has its iterate back.
 func (d *Directional) Next() bool {
 	frame := d.Frame
 	frame.Best.Offer(frame.X, nil, frame.F, d.value)
-	change := frame.F - d.value
-	d.ratios[d.taken] = change / d.predicted
-	if min(math.Abs(change), -d.predicted) <= 10*frame.Noise(d.value) {
-		d.ratios[d.taken] = math.NaN()
+	if d.scaled {
+		return d.nextScaled()
 	}
-	if d.taken++; d.scaled || d.taken == len(probeSteps) {
+	d.ratios[d.taken] = d.ratio()
+	if d.taken++; d.taken == len(probeSteps) {
 		d.Abandon()
 		return false
 	}
@@ -95,6 +97,40 @@ func (d *Directional) Next() bool {
 		d.ratios[d.taken-1] = math.NaN() // the bounds cut both probes to one length, so they would agree whatever the gradient
 	}
 	return true
+}
+
+func (d *Directional) ratio() float64 {
+	change := d.Frame.F - d.value
+	if min(math.Abs(change), -d.predicted) <= 10*d.Frame.Noise(d.value) {
+		return math.NaN()
+	}
+	return change / d.predicted
+}
+
+// nextScaled steps back from a probe that is not finite, which would prove nothing.
+func (d *Directional) nextScaled() bool {
+	frame := d.Frame
+	if d.ratios[0], d.kept = d.ratio(), 0; frame.HasGradient && !frame.NearFloor(d.value, d.predicted) {
+		d.kept = d.along(frame.G) / d.predicted
+	}
+	if !run.Finite(frame.F) {
+		if d.taken++; !d.Refused() {
+			d.probe(d.length / 2)
+			return true
+		}
+	}
+	d.Abandon()
+	return false
+}
+
+// along returns the product of a gradient with the step to the probe.
+func (d *Directional) along(g []float64) float64 {
+	d.total[0] = 0
+	for i, from := range d.X {
+		d.total[0] += g[i] * (d.Frame.X[i] - from)
+	}
+	d.Frame.Reduce(d.total[:], nil)
+	return d.total[0]
 }
 
 // Abandon gives the frame its iterate back.
@@ -119,6 +155,8 @@ func (d *Directional) Persist(a state.Archive) {
 	a.Bool("directional.scaled", &d.scaled)
 	a.Float("directional.value", &d.value)
 	a.Float("directional.predicted", &d.predicted)
+	a.Float("directional.kept", &d.kept)
+	a.Float("directional.length", &d.length)
 	a.Int("directional.taken", &d.taken)
 	a.Floats("directional.ratios", d.ratios[:])
 	if d.active {

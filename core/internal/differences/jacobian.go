@@ -13,7 +13,10 @@ import (
 type Jacobian struct {
 	Frame *run.Frame
 	Box   run.Box
+	// Gains has, for each variable, the error of its slopes for each unit of rounding in the values.
+	Gains []float64
 
+	typical float64 // a size of the functions to go by where they are near 0
 	active  bool
 	step    float64
 	order   int
@@ -27,6 +30,14 @@ type Jacobian struct {
 // Allocate makes room for a number of functions.
 func (j *Jacobian) Allocate(arena *memory.Arena, count int) {
 	j.base, j.probes = arena.Floats(count), [2][]float64{arena.Floats(count), arena.Floats(count)}
+	j.Gains = arena.Floats(len(j.Frame.X))
+}
+
+// Reset forgets the last solve. A step that is fixed is never narrowed.
+func (j *Jacobian) Reset(fixed bool) {
+	if j.typical = 0; fixed {
+		j.typical = math.Inf(1)
+	}
 }
 
 // Active reports whether a walk is under way, in which case X is off the point.
@@ -34,7 +45,9 @@ func (j *Jacobian) Active() bool { return j.active }
 
 // Begin starts a walk from a point with the given values, and reports whether it needs those at X.
 func (j *Jacobian) Begin(values, jacobian []float64, step float64, order int) bool {
-	copy(j.base, values)
+	if copy(j.base, values); j.typical == 0 {
+		j.typical = min(1, sparse.Norm(values))
+	}
 	j.active, j.step, j.order, j.index = true, step, order, -1
 	return j.nextCoordinate(values, jacobian)
 }
@@ -50,6 +63,9 @@ func (j *Jacobian) Next(values, jacobian []float64) bool {
 	default:
 		j.probes[0][0], j.taken, j.stencil.Size = math.NaN(), 1, 1
 	}
+	if j.taken == 2 && j.narrow() {
+		j.taken = 0
+	}
 	if j.taken < j.stencil.Size {
 		j.Frame.X[j.index] = j.stencil.Points[j.taken]
 		return true
@@ -58,11 +74,32 @@ func (j *Jacobian) Next(values, jacobian []float64) bool {
 	return j.nextCoordinate(values, jacobian)
 }
 
+func (j *Jacobian) estimate(k int) Estimate {
+	return j.stencil.Estimate(j.base[k], [2]float64{j.probes[0][k], j.probes[1][k]}, run.Epsilon)
+}
+
+// narrow fits the step to the function that bends most for its size. One that passes through 0 has the
+// size of the parabola that it follows.
+func (j *Jacobian) narrow() bool {
+	worst, size := Estimate{}, 1.0
+	for k, value := range j.base {
+		if e := j.estimate(k); e.Curvature > 0 {
+			if magnitude := max(math.Abs(value), j.typical, e.Slope*e.Slope/e.Curvature); e.Curvature/magnitude > worst.Curvature/size {
+				worst, size = e, magnitude
+			}
+		}
+	}
+	return j.stencil.Narrow(worst, size, j.step)
+}
+
 func (j *Jacobian) finishCoordinate(jacobian []float64) {
 	x := j.Frame.X
 	x[j.index] = j.stencil.Origin
-	for k, value := range j.base {
-		jacobian[k*len(x)+j.index] = j.stencil.Estimate(value, [2]float64{j.probes[0][k], j.probes[1][k]}, run.Epsilon).Slope
+	for k := range j.base {
+		jacobian[k*len(x)+j.index] = j.estimate(k).Slope
+	}
+	if j.Gains[j.index] = j.stencil.Gain(); j.stencil.noise > 0 {
+		j.Gains[j.index] *= max(1, j.stencil.noise/(run.Epsilon*max(j.typical, sparse.Norm(j.base))))
 	}
 }
 
@@ -89,8 +126,10 @@ func (j *Jacobian) Abandon(values []float64) {
 	}
 }
 
-// Persist visits the walk if it is under way. Only one walk is at any time, so they share their names.
+// Persist visits the walk. Only one is under way at any time, so they share the names for that.
 func (j *Jacobian) Persist(a state.Archive, name string) {
+	a.Floats(name+".gains", j.Gains)
+	a.Float(name+".typical", &j.typical)
 	if a.Bool(name+".walking", &j.active); !j.active {
 		return
 	}

@@ -27,6 +27,9 @@ type Stencil struct {
 	step         float64
 	lower, upper float64
 	refusals     int
+	bend         float64 // the second difference before the step was last narrowed, or 0
+	wide         float64 // the step then
+	noise        float64 // the error of the values, once narrowing has shown it
 }
 
 // Begin places a stencil of order 1 or 2 at x. The step is relative to |x|, or to 1 if that is
@@ -68,19 +71,39 @@ func (s *Stencil) Refuse(i int) bool {
 	return s.refusals <= maxRefusals && s.Size > 0
 }
 
-// Narrow shortens a step that has proved long for its variable, and reports whether it did. The
-// sign is a second difference far above the ε^⅔·magnitude that a well scaled variable gives, where
-// magnitude is that of f. The step stays at least the given share of |x|.
+// Narrow shortens a step that has proved long for its variable, and reports whether the stencil has
+// moved. The sign is a second difference far above the ε^⅔·magnitude that a well scaled variable gives,
+// where magnitude is that of f. The step stays at least the given share of |x|.
+//
+// A second difference that does not shrink with the step is noise. The longer step is then taken back.
 func (s *Stencil) Narrow(e Estimate, magnitude, share float64) bool {
 	bend := e.Curvature * s.step * s.step
 	step := max(share*math.Abs(s.Origin), s.step*CentralStep*math.Sqrt(magnitude/bend))
-	if s.refusals >= maxRefusals || !(bend > 1e-6*magnitude && 0 < step && step < s.step/10) {
+	switch {
+	case s.refusals >= maxRefusals || s.noise > 0:
+		return false
+	case s.bend > 0 && bend > s.bend/10:
+		s.step, s.noise = s.wide, max(bend, s.bend)
+	case bend > 3e-8*magnitude && 0 < step && step < s.step/10:
+		s.step, s.wide, s.bend = step, s.step, bend
+	default:
 		return false
 	}
-	s.step = step
 	s.refusals++
 	s.place()
 	return true
+}
+
+// Gain is the error in a slope for each unit of error in the values.
+func (s *Stencil) Gain() float64 {
+	a, b := s.Points[0]-s.Origin, s.Points[1]-s.Origin
+	switch s.Size {
+	case 0:
+		return 0
+	case 1:
+		return 1 / math.Abs(a)
+	}
+	return (math.Abs(a/b) + math.Abs(b/a)) / math.Abs(a-b)
 }
 
 // Estimate is a derivative and what is known of its error.
@@ -98,14 +121,14 @@ func (s *Stencil) Estimate(value float64, values [2]float64, epsilon float64) Es
 		return Estimate{}
 	}
 	a, b := s.Points[0]-s.Origin, s.Points[1]-s.Origin
-	toA, noise := (values[0]-value)/a, epsilon*math.Abs(value)
+	toA, rounding := (values[0]-value)/a, max(s.noise, epsilon*math.Abs(value))*s.Gain()
 	if s.Size == 1 {
-		return Estimate{Slope: toA, Rounding: noise / math.Abs(a)}
+		return Estimate{Slope: toA, Rounding: rounding}
 	}
 	toB := (values[1] - value) / b
 	e := Estimate{
 		Slope:    (toB*a - toA*b) / (a - b),
-		Rounding: noise * (math.Abs(a/b) + math.Abs(b/a)) / math.Abs(a-b),
+		Rounding: rounding,
 		Spread:   math.Abs(toA - toB),
 	}
 	if e.Spread > 10*e.Rounding {
@@ -122,6 +145,9 @@ func (s *Stencil) Persist(c state.Codec) {
 	c.Float("stencil.step", &s.step)
 	c.Float("stencil.lower", &s.lower)
 	c.Float("stencil.upper", &s.upper)
+	c.Float("stencil.bend", &s.bend)
+	c.Float("stencil.wide", &s.wide)
+	c.Float("stencil.noise", &s.noise)
 	c.Int("stencil.size", &s.Size)
 	c.Int("stencil.order", &s.order)
 	c.Int("stencil.refusals", &s.refusals)
