@@ -35,7 +35,7 @@ func (s *solve) scaledProbe() (length float64, doubtful bool) {
 	frame, tol := &s.frame, s.options.GradientTol
 	leverage, unit := s.greatestLeverage()
 	share := max(1e-4, 10*tol, 10*frame.Noise(frame.F)/leverage)
-	besideProgress := leverage > tol*min(1, max(s.monitor.FirstValue()-frame.F, tol*frame.Steepest))
+	besideProgress := leverage > tol*min(1, s.monitor.FirstValue()-frame.F)
 	// A start high on a wall dwarfs all later progress, and leaves only f itself to go by. Where f
 	// tends to 0 it says nothing: the variable then tends to 0 too, or promises more than all of f.
 	besideValue := unit >= min(1, frame.Length())/10 && tol*math.Abs(frame.F) < leverage && share*leverage < math.Abs(frame.F)

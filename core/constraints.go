@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/run"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
 	"corral/core/qp"
@@ -32,7 +33,21 @@ func (s *solve) project(set *qp.Polyhedron, x0, multipliers []float64) (problem.
 		return problem.Stalled, "no point was found that satisfies the rows to rounding; they may be " +
 			"inconsistent by a little, or badly scaled"
 	}
+	s.dropResidue(set, x0)
 	return problem.Unfinished, ""
+}
+
+// dropResidue zeroes an entry that is only what rounding has left of x0's. It would pass for the scale of x.
+func (s *solve) dropResidue(set *qp.Polyhedron, x0 []float64) {
+	x, trial, dropped := s.frame.X, s.spare[1], false
+	for j, v := range x {
+		if trial[j] = v; v != 0 && math.Abs(v) < run.Epsilon*math.Abs(x0[j]) && set.Lower[j] <= 0 && 0 <= set.Upper[j] {
+			trial[j], dropped = 0, true
+		}
+	}
+	if dropped && set.Violation(trial) <= set.Violation(x) {
+		copy(x, trial)
+	}
 }
 
 // refuseStart ends a solve without evaluating anything.

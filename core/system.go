@@ -44,6 +44,7 @@ type system struct {
 	fresh    bool // the monitor has yet to begin in this phase
 	measured bool // the loop has an origin with multipliers
 	passed   bool // the iterate before this one passed the test of convergence
+	sloping  bool // the least violation found is not at a minimum
 	nudges   int
 }
 
@@ -285,6 +286,7 @@ func (y *system) persist(a state.Archive) {
 	a.Bool("system.fresh", &y.fresh)
 	a.Bool("system.measured", &y.measured)
 	a.Bool("system.passed", &y.passed)
+	a.Bool("system.sloping", &y.sloping)
 	a.Int("system.nudges", &y.nudges)
 	a.Floats("system.lower", y.set.Lower)
 	a.Floats("system.upper", y.set.Upper)

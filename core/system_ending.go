@@ -91,7 +91,7 @@ func (y *system) passedOver() bool {
 func (y *system) decide() {
 	s := y.solve
 	frame, options := &s.frame, &s.options
-	converged := s.monitor.Converged(frame, options.GradientTol, y.doubt()) && !y.passedOver() && y.loop().OnKink(options.GradientTol)
+	converged := s.monitor.Converged(frame, options.GradientTol, y.doubt()) && !y.passedOver() && y.loop().OnKink(options.GradientTol) && y.balanced()
 	if y.seeking {
 		converged = s.monitor.Converged(frame, seekingTol, 0) && -y.seeker.Solver.Level <= seekingTol*frame.F
 	}
@@ -153,12 +153,23 @@ func (y *system) afterFailedSearch() {
 func (y *system) settled() bool {
 	s := y.solve
 	tol := s.options.GradientTol
-	return y.passed || s.monitor.Settled(&s.frame, tol, y.doubt()) || s.frame.Optimality+y.doubt() <= tol*y.main.Pressure()
+	small := s.monitor.Settled(&s.frame, tol, y.doubt()) || s.frame.Optimality+y.doubt() <= tol*y.main.Pressure()
+	return y.passed || small && y.balanced()
+}
+
+// balanced guards the other tests, which take one scale for all the variables.
+func (y *system) balanced() bool {
+	s := y.solve
+	return s.frame.Optimality == 0 || y.loop().Balanced(s.options.GradientTol, s.monitor.FirstValue()-s.frame.F)
 }
 
 func (y *system) conclude() {
-	s := y.solve
-	switch frame := &s.frame; {
+	s, frame := y.solve, &y.solve.frame
+	if y.seeking && (y.nudges == 0 || frame.F <= y.best.value) {
+		y.collectMultipliers()
+		y.sloping = frame.Optimality > 1e-3*frame.Steepest
+	}
+	switch {
 	case !y.seeking:
 		y.finish(problem.Converged, "the gradient of the Lagrangian and the complementarity gap are small on the scale of the problem")
 	case y.nudges < len(nudgeSizes):
@@ -166,7 +177,7 @@ func (y *system) conclude() {
 	case y.best.value <= 1e-8*min(1, s.monitor.FirstValue())+1e3*y.seeker.Blur():
 		y.finish(problem.Stalled, "the constraints are nearly met, but no point was found that meets them exactly; the feasible "+
 			"set may have no interior: give equalities as rows, or relax the limits a little")
-	case frame.Optimality > 1e-3*frame.Steepest && frame.F <= y.best.value:
+	case y.sloping:
 		y.finish(problem.Stalled, "the violation of the constraints could not be lowered, though it is not at a minimum; "+
 			"their Jacobian may be wrong, or they may be noisy or badly scaled")
 	default:
@@ -177,9 +188,6 @@ func (y *system) conclude() {
 // nudge seeks again from a point beside the least infeasible.
 func (y *system) nudge() {
 	frame := &y.solve.frame
-	if y.nudges == 0 || frame.F <= y.best.value {
-		y.collectMultipliers()
-	}
 	size := nudgeSizes[y.nudges] * max(1, frame.Size)
 	y.nudges++
 	for j, x := range y.best.x {

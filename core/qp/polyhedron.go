@@ -213,7 +213,7 @@ func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []fl
 	return p.projector.project(d, d, p.coneLower, p.coneUpper, p.guesses[1], &Projection{Multipliers: multipliers})
 }
 
-// Reach returns the largest step from x along d that stays inside. It ignores a row that d, to
+// Reach returns the largest step from x along d that stays inside. It ignores a bound or a row that d, to
 // within rounding, runs along.
 func (p *Polyhedron) Reach(x, d []float64) float64 {
 	reach, size := math.Inf(1), p.projector.sizeOf(d)
@@ -225,7 +225,9 @@ func (p *Polyhedron) Reach(x, d []float64) float64 {
 		}
 	}
 	for j, rate := range d {
-		limit(j, x[j], rate)
+		if math.Abs(rate) > 1e-12*size || x[j] != p.Lower[j] && x[j] != p.Upper[j] {
+			limit(j, x[j], rate)
+		}
 	}
 	for i, norm := range p.projector.norms {
 		if rate := p.A.RowDot(i, d); math.Abs(rate) > 1e-12*norm*size && p.Lower[p.n+i] < p.Upper[p.n+i] {

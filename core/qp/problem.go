@@ -3,6 +3,7 @@ package qp
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
@@ -110,7 +111,30 @@ func (p *Problem) NaturalTolerance(size float64) [3]float64 {
 	}
 	length = unit(length)
 	slope = unit(max(slope, curvature*length))
-	return [3]float64{size * length, size * slope, size * length * slope}
+	return [3]float64{size * length, size * slope, size * min(length*slope, unit(p.depth()))}
+}
+
+// depth estimates how far the objective can vary, one variable at a time. Unlike a product of the
+// largest length and the largest slope, it is right when the variables differ widely in scale.
+func (p *Problem) depth() (depth float64) {
+	if p.P == nil {
+		return 0
+	}
+	for j, slope := range p.Q {
+		curvature, reach := 0.0, 0.0
+		index, value := p.P.Row(j)
+		if k, found := slices.BinarySearch(index, int32(j)); found {
+			curvature = math.Abs(value[k])
+			reach = math.Abs(slope) / curvature
+		}
+		for _, limit := range [2]float64{p.Lower[j], p.Upper[j]} {
+			if run.Finite(limit) {
+				reach = max(reach, math.Abs(limit))
+			}
+		}
+		depth = max(depth, reach*(math.Abs(slope)+curvature*reach))
+	}
+	return depth
 }
 
 // meter measures points against a problem.

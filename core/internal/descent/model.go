@@ -144,10 +144,8 @@ func (l *Loop) weigh() (size, gap float64) {
 	return size, gap
 }
 
-// read measures the origin by the plan's multipliers: the gradient of the Lagrangian, or the
-// complementarity gap for each unit of x if that is more.
-func (l *Loop) read() run.Reading {
-	size, gap := l.weigh()
+// residual returns the gradient of the Lagrangian, in Change, and adds the limits' part to the gap.
+func (l *Loop) residual(gap float64) ([]float64, float64) {
 	residual, n := l.Change, len(l.Origin)
 	copy(residual, l.Slope)
 	dense.AddScaled(residual, l.Multipliers[:n], 1)
@@ -159,6 +157,14 @@ func (l *Loop) read() run.Reading {
 			gap += multiplier * l.Model.Lower[i]
 		}
 	}
+	return residual, gap
+}
+
+// read measures the origin by the plan's multipliers: the gradient of the Lagrangian, or the
+// complementarity gap for each unit of x if that is more.
+func (l *Loop) read() run.Reading {
+	size, gap := l.weigh()
+	residual, gap := l.residual(gap)
 	r := l.lastRead
 	r.Size = l.Frame.Size
 	before := r.Optimality

@@ -49,7 +49,7 @@ func (d *Directional) Mirrored() bool { return -2 <= d.ratios[0] && d.ratios[0] 
 // than rounding could hide.
 func (d *Directional) Sloping() bool { return d.kept > 0.5 }
 
-// Refused reports that no scaled probe had a finite value.
+// Refused reports that no scaled probe was finite.
 func (d *Directional) Refused() bool { return d.taken > len(probeSteps)-1 }
 
 func (d *Directional) begin(scaled bool, length float64) {
@@ -113,7 +113,7 @@ func (d *Directional) nextScaled() bool {
 	if d.ratios[0], d.kept = d.ratio(), 0; frame.HasGradient && !frame.NearFloor(d.value, d.predicted) {
 		d.kept = d.along(frame.G) / d.predicted
 	}
-	if !run.Finite(frame.F) {
+	if !run.Finite(frame.F + d.kept) {
 		if d.taken++; !d.Refused() {
 			d.probe(d.length / 2)
 			return true

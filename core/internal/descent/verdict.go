@@ -24,3 +24,23 @@ func (l *Loop) OnKink(tol float64) bool {
 	// A fit's value is its error, which is wanted to a relative accuracy however small it is.
 	return gap <= tol*min(kinkShare*scale, max(math.Abs(l.Value)/10, tol*scale))+rounding
 }
+
+// Balanced is a test that no rescaling of a variable can change. The gap, and what the gradient of the
+// Lagrangian promises from moving any variable by its own size, must be small beside the progress made
+// or beside what the goal's own gradients promise.
+func (l *Loop) Balanced(tol, progress float64) bool {
+	_, gap := l.weigh()
+	residual, gap := l.residual(gap)
+	scale, leverage := progress, 0.0
+	for j, x := range l.Origin {
+		pull := 0.0
+		for k, weight := range l.Weights[:len(l.Goal.List)] {
+			if weight != 0 {
+				pull += weight * math.Abs(l.Model.Gradient(k)[j]*x)
+			}
+		}
+		scale, leverage = max(scale, pull), max(leverage, math.Abs(residual[j]*x))
+	}
+	promised := max(gap, leverage)
+	return promised <= 10*tol*scale || l.Frame.NearFloor(l.Value, max(0, gap-l.Blur())) && l.Frame.NearFloor(l.Value, leverage*leverage/scale)
+}
