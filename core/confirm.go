@@ -35,6 +35,9 @@ func (s *solve) scaledProbe() (length float64, doubtful bool) {
 	frame, tol := &s.frame, s.options.GradientTol
 	leverage, unit := s.greatestLeverage()
 	share := max(1e-4, 10*tol, 10*frame.Noise(frame.F)/leverage)
+	if ample := 1e4 * frame.Noise(frame.F) / leverage; ample <= 1e-2 { // far above rounding, if that is still a short step
+		share = max(share, ample)
+	}
 	besideProgress := leverage > tol*min(1, s.monitor.FirstValue()-frame.F)
 	// A start high on a wall dwarfs all later progress, and leaves only f itself to go by. Where f
 	// tends to 0 it says nothing: the variable then tends to 0 too, or promises more than all of f.
@@ -75,7 +78,7 @@ func (s *solve) afterScaledProbe() {
 		s.conclude()
 	case s.diagnosis.Mirrored() && s.options.Gradient != differenced:
 		s.beginDiagnosis()
-	case s.diagnosis.Sloping() || s.diagnosis.Refused():
+	case s.diagnosis.Sloping():
 		s.finish(problem.Stalled, noLowerPoint)
 	case s.diagnosis.Mirrored() && !s.monitor.Converged(&s.frame, s.options.GradientTol, s.oracle.doubt):
 		s.finish(problem.Stalled, inexactDifferences) // the curvature that they showed was noise

@@ -167,7 +167,7 @@ func (y *system) conclude() {
 	s, frame := y.solve, &y.solve.frame
 	if y.seeking && (y.nudges == 0 || frame.F <= y.best.value) {
 		y.collectMultipliers()
-		y.sloping = frame.Optimality > 1e-3*frame.Steepest
+		y.sloping = frame.Optimality > 1e-3*frame.Steepest || !y.seeker.Balanced(1e-4, frame.F)
 	}
 	switch {
 	case !y.seeking:

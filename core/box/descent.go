@@ -178,7 +178,9 @@ func (d *Descent) readTrial() (reading run.Reading) {
 	reading, d.Slope = w.measure(w.storage.Origin, target)
 	step, start := d.StepLength()
 	reading.Stride, reading.Curvature = step*math.Sqrt(d.Squares), (d.Slope-start)/(step*d.Squares)
-	w.frame.ObserveValue(w.frame.F-d.OriginValue, step*start, step*step*d.Squares)
+	if d.Slope > start/2 { // where the slope has hardly changed, a rise is noise
+		w.frame.ObserveValue(w.frame.F-d.OriginValue, step*start, step*step*d.Squares)
+	}
 	w.frame.Observe(reading)
 	return reading
 }

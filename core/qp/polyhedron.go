@@ -94,7 +94,7 @@ func (o Outcome) Feasible() bool { return o <= Inexact }
 // multipliers of the last projection.
 func (p *Polyhedron) Project(x, t []float64, how Projection) Outcome {
 	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how)
-	if outcome.Feasible() && p.projector.size > 1e3*p.projector.sizeOf(x) && !p.Mend(x) {
+	if outcome.Feasible() && p.projector.size > 4*p.projector.sizeOf(x) && !p.Mend(x) {
 		return Failed // x bears the rounding error of a far larger t
 	}
 	return outcome
@@ -110,8 +110,8 @@ func (p *Polyhedron) Mend(x []float64) bool {
 	if !p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}).Feasible() {
 		return false
 	}
-	// A point from far away bears the rounding error of where it was. Each round shrinks that a thousandfold.
-	return p.projector.size <= 1e3*p.projector.sizeOf(x) || p.Mend(x)
+	// A point from far away bears the rounding error of where it was. Each round shrinks that.
+	return p.projector.size <= 4*p.projector.sizeOf(x) || p.Mend(x)
 }
 
 // rowValue returns row i at x, and the tolerance on it.
@@ -209,29 +209,37 @@ func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []fl
 			p.coneUpper[i] = 0
 		}
 	}
-	simd.Scale(d, g, -1)
-	return p.projector.project(d, d, p.coneLower, p.coneUpper, p.guesses[1], &Projection{Multipliers: multipliers})
+	// A cone has no scale, and the projection's last resort has absolute floors. A power of 2 changes no digit.
+	_, exponent := math.Frexp(sparse.Norm(g))
+	unit := math.Ldexp(1, max(-1000, min(1000, exponent)))
+	simd.Scale(d, g, -1/unit)
+	simd.Scale(p.guesses[1], p.guesses[1], 1/unit)
+	outcome := p.projector.project(d, d, p.coneLower, p.coneUpper, p.guesses[1], &Projection{Multipliers: multipliers})
+	for _, v := range [...][]float64{d, p.guesses[1], multipliers} {
+		simd.Scale(v, v, unit)
+	}
+	return outcome
 }
 
 // Reach returns the largest step from x along d that stays inside. It ignores a bound or a row that d, to
 // within rounding, runs along.
 func (p *Polyhedron) Reach(x, d []float64) float64 {
-	reach, size := math.Inf(1), p.projector.sizeOf(d)
-	limit := func(i int, value, rate float64) {
-		if room := p.Upper[i] - value; rate > 0 && room < reach*rate {
-			reach = max(0, room/rate)
-		} else if room := p.Lower[i] - value; rate < 0 && room > reach*rate {
+	reach, size, whole := math.Inf(1), p.projector.sizeOf(d), sparse.Norm(d)
+	limit := func(i int, value, rate, norm float64) {
+		room := p.Upper[i] - value
+		if rate < 0 {
+			room, rate = value-p.Lower[i], -rate
+		}
+		if along := rate <= 1e-12*norm*whole && room <= 1e-12*math.Abs(value); !along && room < reach*rate {
 			reach = max(0, room/rate)
 		}
 	}
 	for j, rate := range d {
-		if math.Abs(rate) > 1e-12*size || x[j] != p.Lower[j] && x[j] != p.Upper[j] {
-			limit(j, x[j], rate)
-		}
+		limit(j, x[j], rate, 1)
 	}
 	for i, norm := range p.projector.norms {
 		if rate := p.A.RowDot(i, d); math.Abs(rate) > 1e-12*norm*size && p.Lower[p.n+i] < p.Upper[p.n+i] {
-			limit(p.n+i, p.A.RowDot(i, x), rate)
+			limit(p.n+i, p.A.RowDot(i, x), rate, norm)
 		}
 	}
 	return reach

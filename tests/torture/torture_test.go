@@ -133,6 +133,29 @@ func judge(t *trial) (ending string, b *breach) {
 	return first.ending, nil
 }
 
+// Each of these trials has a kind of trouble that is too rare for the brief runs to meet.
+func TestRareTrouble(t *testing.T) {
+	for seed, trouble := range map[uint64]string{
+		6758:   "a direction that rounding turns into a bound",
+		8993:   "differences of constraints in small units",
+		18777:  "a far trial that dwarfs every gradient",
+		26114:  "a QP's gap with uneven variables",
+		27777:  "noise that looks like curvature to differences",
+		42557:  "a gap hidden by one large variable",
+		57156:  "a projected start that is all rounding",
+		68608:  "differences that NaNs have shortened",
+		73355:  "no finite probe",
+		136865: "a rise in f that the gradient does not bear out",
+		158217: "a tiny gradient on a degenerate cone",
+		191569: "a probe near the rounding of f",
+		334496: "a trial mended from far away",
+	} {
+		if _, b := judge(draw(seed)); b != nil {
+			t.Errorf("%s: promise %s: %s\n%v", trouble, b.name, b.detail, draw(seed))
+		}
+	}
+}
+
 func TestThePromisesHoldUnderTorture(t *testing.T) {
 	from, to := uint64(0), *runs
 	if *only >= 0 {
@@ -147,7 +170,7 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 		}
 		if b != nil {
 			group := b.name + ": " + trial.class
-			if breaches[group]++; breaches[group] <= 30 {
+			if breaches[group]++; breaches[group] <= 3 {
 				t.Errorf("promise %s: %s\n%v", b.name, b.detail, trial)
 			}
 		}

@@ -35,7 +35,7 @@ type Directional struct {
 func (d *Directional) Begin() { d.begin(false, probeSteps[0]*d.Frame.Length()/d.Frame.Optimality) }
 
 // BeginScaled starts a test of one probe, at x − length·U²g for the variables' units U. Its
-// outcomes are what it offers to the frame's best point, Mirrored, Sloping and Refused.
+// outcomes are what it offers to the frame's best point, Mirrored and Sloping.
 func (d *Directional) BeginScaled(length float64) { d.begin(true, length) }
 
 // Scaled reports whether the latest test came from BeginScaled.
@@ -46,11 +46,8 @@ func (d *Directional) Scaled() bool { return d.scaled }
 func (d *Directional) Mirrored() bool { return -2 <= d.ratios[0] && d.ratios[0] < 0 }
 
 // Sloping reports that by the gradient at the scaled probe, f falls on well beyond it, and by far more
-// than rounding could hide.
+// than rounding could hide; or that no probe was finite, so that nothing says otherwise.
 func (d *Directional) Sloping() bool { return d.kept > 0.5 }
-
-// Refused reports that no scaled probe was finite.
-func (d *Directional) Refused() bool { return d.taken > len(probeSteps)-1 }
 
 func (d *Directional) begin(scaled bool, length float64) {
 	copy(d.X, d.Frame.X)
@@ -114,10 +111,11 @@ func (d *Directional) nextScaled() bool {
 		d.kept = d.along(frame.G) / d.predicted
 	}
 	if !run.Finite(frame.F + d.kept) {
-		if d.taken++; !d.Refused() {
+		if d.taken++; d.taken < len(probeSteps) {
 			d.probe(d.length / 2)
 			return true
 		}
+		d.kept = 1
 	}
 	d.Abandon()
 	return false
