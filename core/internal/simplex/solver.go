@@ -149,6 +149,9 @@ func (s *Solver) enterHighest() bool {
 			first = j
 		}
 	}
+	if first < 0 {
+		return false
+	}
 	a := s.work[:len(s.Step)]
 	s.Normal(a, first)
 	s.whiten(a)
