@@ -30,9 +30,5 @@ func goSetulb(c *C.setulb_call) {
 		call.X, call.L, call.U, call.G, call.Wa = floats(c.x, n), floats(c.l, n), floats(c.u, n), floats(c.g, n), floats(c.wa, length)
 		call.Nbd, call.Iwa = slice[int32](unsafe.Pointer(c.nbd), n), slice[int32](unsafe.Pointer(c.iwa), 3*n)
 	}
-	starting := call.Task[0] == 'S'
 	library.Setulb(call)
-	if starting && call.Task[0] == 'F' {
-		C.host_prefer_huge_pages(unsafe.Pointer(c.wa), 8*C.size_t(len(call.Wa)))
-	}
 }

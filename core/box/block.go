@@ -7,9 +7,9 @@ import (
 	"corral/core/internal/simd"
 )
 
-// blockSize keeps a block's vectors in the first-level cache. The kernels fetch that far ahead, so the
-// next block arrives while this one is worked on. A block owns whole bytes of a mask.
-const blockSize = 512
+// blockSize keeps a block's vectors in the first-level cache, and is long enough to pay for the calls of
+// the kernels. A block owns whole bytes of a mask.
+const blockSize = 1024
 
 // block is a range of the variables, with its bounds and with room to work on it.
 type block struct {

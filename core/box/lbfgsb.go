@@ -55,14 +55,16 @@ func NewLiteralLBFGSB(w *Workspace) *LBFGSB {
 func (l *LBFGSB) SetTrace(trace Trace, detailed bool) { l.trace, l.detailed = trace, detailed }
 
 func (l *LBFGSB) begin(warm bool) {
-	if !warm || l.w.pairs.count == 0 {
+	constrained, boxed := l.Constrained, l.Boxed // a legacy caller declares its bounds, even infinite ones
+	if !l.literal {
+		constrained, boxed = l.w.sides()
+	}
+	if !warm || l.w.pairs.count == 0 || constrained && !l.Constrained { // see learnBlock
 		l.Summary, l.horizon = Summary{Theta: l.initialTheta()}, 0
 		l.w.pairs.clear()
 		l.w.mask(0).Fill(l.w.n)
 	}
-	if !l.literal { // a legacy caller declares its bounds, even infinite ones
-		l.Constrained, l.Boxed = l.w.sides()
-	}
+	l.Constrained, l.Boxed = constrained, boxed
 }
 
 // initialTheta is 1, unless a step of −g would then be lost in rounding or be absurdly long.

@@ -6,12 +6,13 @@ import (
 	"corral/core/internal/simd"
 )
 
-const batchSize = 64
+const batchSize, batchStride = 64, 72
 
 // rowBatch sums ±wwᵀ over scattered rows w of [Y S]. It gathers the rows into short columns, so that
 // the products run on the vector kernels.
 type rowBatch struct {
-	gathered [][]float64
+	room     []float64
+	gathered [][]float64 // the columns of room
 	signs    [batchSize]float64
 	signed   [3][batchSize]float64
 	count    int
@@ -22,12 +23,11 @@ type rowBatch struct {
 }
 
 func (r *rowBatch) allocate(arena *memory.Arena, m int) {
-	const stride = batchSize + 8
-	room := arena.Floats(2 * m * stride)
+	r.room = arena.Floats(2 * m * batchStride)
 	r.gathered, r.row = make([][]float64, 2*m), make([]float64, 2*m)
 	r.crossings = arena.Floats(4 * m * m)
 	for j := range r.gathered {
-		r.gathered[j] = room[j*stride:][:batchSize]
+		r.gathered[j] = r.room[j*batchStride:][:batchSize]
 	}
 }
 
@@ -42,9 +42,9 @@ func gather(row []float64, columns [][]float64, i int) []float64 {
 
 // add queues row i. The lower triangle of sum, a square matrix, is complete after flush.
 func (r *rowBatch) add(sum []float64, columns [][]float64, i int, sign float64) {
-	gathered := r.gathered[:len(columns)]
+	room := r.room[r.count:]
 	for j, column := range columns {
-		gathered[j][r.count] = column[i]
+		room[j*batchStride] = column[i]
 	}
 	r.signs[r.count] = sign
 	if r.count++; r.count == batchSize {

@@ -88,6 +88,10 @@ func (l *LBFGSB) learnBlock(b *block, columns [][]float64, slope []float64) {
 	face, moved, freeY := b.bits(w.mask(0)), b.mask(2), b.vector(1)
 	b.sums[sumYY] += simd.Pair(y, s, freeY, b.of(w.storage.Origin), b.of(w.storage.OriginGradient),
 		b.of(w.frame.X), b.of(w.frame.G), face, moved)
+	if !l.Constrained { // only the search for the Cauchy point needs the products with s
+		b.dots(sumRows, order, columns, slope, y)
+		return
+	}
 	b.dots(sumRows, order, columns, slope, freeY, s)
 	// As is sparse: a held variable moves only in the step that takes it to its bound.
 	heldS := b.sums[sumRows+rowHeldS*order:][:order]

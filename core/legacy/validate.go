@@ -17,6 +17,8 @@ const (
 	upperOnly
 )
 
+var infinity = math.Inf(1)
+
 // fault is a refused call: the words for task, and a line that says more.
 type fault struct{ task, detail string }
 
@@ -48,7 +50,9 @@ func (c *Call) check() (present kinds, f fault) {
 		index int
 	}
 	for i, kind := range c.Nbd {
-		if words := c.checkVariable(i); words != "" {
+		if lower, upper := c.sides(i); uint32(kind) <= upperOnly && lower <= c.X[i] && c.X[i] <= upper && run.Finite(c.X[i]) {
+			present |= 1 << kind
+		} else if words := c.checkVariable(i); words != "" {
 			last.words, last.index = words, i+1
 		} else {
 			present |= 1 << kind
@@ -84,14 +88,15 @@ func (c *Call) checkVariable(i int) string {
 }
 
 func (c *Call) sides(i int) (lower, upper float64) {
-	lower, upper = math.Inf(-1), math.Inf(1)
-	if c.Nbd[i] == lowerOnly || c.Nbd[i] == twoSided {
-		lower = c.L[i]
+	switch c.Nbd[i] {
+	case lowerOnly:
+		return c.L[i], infinity
+	case twoSided:
+		return c.L[i], c.U[i]
+	case upperOnly:
+		return -infinity, c.U[i]
 	}
-	if c.Nbd[i] >= twoSided {
-		upper = c.U[i]
-	}
-	return lower, upper
+	return -infinity, infinity
 }
 
 // project moves x into the bounds. It reports whether x changed, and how many variables end on a bound.

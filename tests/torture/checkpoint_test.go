@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/crc64"
 	"math"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -84,7 +85,7 @@ func timeless(s *core.Solver) []byte {
 func offer(trial *trial, data []byte) (fault error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			fault = fmt.Errorf("panic: %v", cause)
+			fault = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
 	var memory ledger

@@ -2,6 +2,7 @@ package simplex
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/state"
 )
@@ -37,6 +38,9 @@ func (s *Solver) SolveAgain() bool {
 		if s.barred[s.working[k]] = 1; math.IsInf(s.Offset(s.working[k]), -1) {
 			s.leave(k)
 		}
+	}
+	if !slices.ContainsFunc(s.working, func(c int) bool { return s.tilt(c) > 0 }) { // the last solve could not begin
+		return false
 	}
 	s.dropNegative()
 	return s.ascend()

@@ -14,8 +14,23 @@ const (
 	combineWidth = 10
 )
 
+// Columns shorter than this stay in the last cache from one pass to the next, and fetching them ahead only
+// takes the place of loads.
+const longColumn = 1 << 16
+
+// byLength emits a kernel twice, for short columns and for long ones.
+func (s *isa) byLength(kernel func()) {
+	CMPQ(Mem{Base: array("columns"), Disp: 8}, U32(longColumn))
+	JGE(LabelRef("long"))
+	s.cached = true
+	kernel()
+	Label("long")
+	s.cached = false
+	kernel()
+}
+
 // columnTable loads the addresses of the first columns, each advanced by the parameter from.
-func columnTable(count int) []reg.Register {
+func (s *isa) columnTable(count int) []reg.Register {
 	const sliceHeader = 24
 	headers, from := array("columns"), bytesOf("from")
 	bases := make([]reg.Register, count)
@@ -23,6 +38,9 @@ func columnTable(count int) []reg.Register {
 		bases[j] = GP64()
 		MOVQ(Mem{Base: headers, Disp: sliceHeader * j}, bases[j])
 		ADDQ(from, bases[j])
+		for page := 0; page < 2 && !s.cached; page++ { // has the next block's pages looked up before it is fetched
+			PREFETCHT2(Mem{Base: bases[j], Disp: (4 + page) * 8 * lookAhead})
+		}
 	}
 	return bases
 }
@@ -30,26 +48,30 @@ func columnTable(count int) []reg.Register {
 // wideDots needs the 32 registers of AVX-512.
 func (s *isa) wideDots(count int) {
 	s.function(fmt.Sprint("wideDots", count), "(out []float64, stride int, columns [][]float64, from int, v0, v1, v2 []float64)")
-	sums := s.products(columnTable(dotsWidth), arrays("v", count))
-	out, stride := array("out"), bytesOf("stride")
-	for _, row := range sums {
-		eight := s.eightTotals(row)
-		VADDPD(Mem{Base: out}, eight, eight)
-		VMOVUPD(eight, Mem{Base: out})
-		ADDQ(stride, out)
-	}
-	end()
+	s.byLength(func() {
+		sums := s.products(s.columnTable(dotsWidth), arrays("v", count))
+		out, stride := array("out"), bytesOf("stride")
+		for _, row := range sums {
+			eight := s.eightTotals(row)
+			VADDPD(Mem{Base: out}, eight, eight)
+			VMOVUPD(eight, Mem{Base: out})
+			ADDQ(stride, out)
+		}
+		end()
+	})
 }
 
 func (s *isa) wideCombine() {
 	s.function("wideCombine", "(dst []float64, columns [][]float64, from int, weights []float64)")
-	weights, given := make([]vec, combineWidth), array("weights")
-	for j := range weights {
-		weights[j] = s.fresh()
-		VBROADCASTSD(Mem{Base: given, Disp: 8 * j}, weights[j])
-	}
-	s.addColumns(columnTable(combineWidth), weights)
-	end()
+	s.byLength(func() {
+		weights, given := make([]vec, combineWidth), array("weights")
+		for j := range weights {
+			weights[j] = s.fresh()
+			VBROADCASTSD(Mem{Base: given, Disp: 8 * j}, weights[j])
+		}
+		s.addColumns(s.columnTable(combineWidth), weights)
+		end()
+	})
 }
 
 func (s *isa) pair() {

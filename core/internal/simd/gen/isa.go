@@ -19,6 +19,7 @@ type isa struct {
 	name  string
 	lanes int
 	cursor
+	cached bool // the loop being emitted is for arrays that stay in the cache, and fetches nothing ahead
 }
 
 // Ordered, quiet comparison predicates.

@@ -46,18 +46,25 @@ func (s *isa) loop(over string, body func()) {
 	}
 	XORQ(s.index, s.index)
 	SUBQ(U8(8), left)
-	JL(LabelRef("tail"))
-	Label("whole")
+	JL(LabelRef(s.label("tail")))
+	Label(s.label("whole"))
 	turn()
 	ADDQ(U8(8), s.index)
 	SUBQ(U8(8), left)
-	JGE(LabelRef("whole"))
-	Label("tail")
+	JGE(LabelRef(s.label("whole")))
+	Label(s.label("tail"))
 	ADDQ(U8(8), left)
-	JE(LabelRef("done"))
+	JE(LabelRef(s.label("done")))
 	s.tail = s.tailMask(left)
 	turn()
-	Label("done")
+	Label(s.label("done"))
+}
+
+func (s *isa) label(name string) string {
+	if s.cached {
+		return name + "Cached"
+	}
+	return name
 }
 
 func (s *isa) tailMask(count reg.Register) reg.Register {
@@ -131,13 +138,13 @@ func (s *isa) loadIntegers(base reg.Register) vec {
 	return v
 }
 
-// lookAhead is how many elements early an array is fetched: a block of package box.
+// lookAhead is how many elements early an array is fetched: one page.
 const lookAhead = 512
 
 // prefetch asks for what lies ahead in arrays that come from memory. The second-level cache can wait
 // for more lines at once than the first, and more than the hardware asks for by itself.
 func (s *isa) prefetch(bases ...reg.Register) {
-	if s.offset > 0 || s.tail != nil {
+	if s.offset > 0 || s.tail != nil || s.cached {
 		return
 	}
 	for _, base := range bases {
