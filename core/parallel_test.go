@@ -60,7 +60,7 @@ func TestTheThreadCountDoesNotChangeABit(t *testing.T) {
 	for _, method := range []string{"lbfgsb", "auto", "astral"} {
 		var want []float64
 		for _, team.Size = range []int{1, 2, 5} {
-			s := serialWells(t, method, 50_003, 8)
+			s := serialWells(t, method, 150_003, 8)
 			if want == nil {
 				want = s.X()
 			}
@@ -75,9 +75,9 @@ func TestSharedSweepsDoNotAllocate(t *testing.T) {
 	defer func(size int) { team.Size = size }(team.Size)
 	team.Size = 3
 	for _, method := range []string{"lbfgsb", "auto", "astral"} {
-		s := serialWells(t, method, 40_000, 1)
-		must(t, s.Start(make([]float64, 40_000)))
-		if count := testing.AllocsPerRun(10, func() {
+		s := serialWells(t, method, 120_000, 1)
+		must(t, s.Start(make([]float64, 120_000)))
+		if count := testing.AllocsPerRun(30, func() {
 			if request, _ := s.Step(); request&problem.NeedF != 0 {
 				*s.F() = wells(0, s.X(), s.G())
 			}

@@ -226,7 +226,7 @@ func (l *LBFGSB) refreshDirection(columns [][]float64) {
 
 func (l *LBFGSB) extendHorizon(horizon float64) {
 	l.horizon = horizon
-	l.w.share(sumRows, 0, l.horizonPass)
+	l.w.share(light, sumRows, 0, l.horizonPass)
 	l.gatherBreakpoints()
 	l.w.path.pending.arrange()
 }

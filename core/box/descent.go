@@ -130,7 +130,7 @@ func (d *Descent) lesson() lesson {
 
 func (d *Descent) requestTrial() run.Event {
 	if d.targetSaved || d.wolfe.Step != 1 {
-		d.w.share(0, 0, d.placePass)
+		d.w.share(light, 0, 0, d.placePass)
 		d.targetSaved = true
 	}
 	d.Trials++

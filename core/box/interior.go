@@ -51,9 +51,9 @@ func (m *model) solveInterior() (step simd.Settling, value float64) {
 			residual = 1
 			continue
 		}
-		_, worst := m.w.share(0, 1, p.directPass)
+		_, worst := m.w.share(heavy, 0, 1, p.directPass)
 		p.length = toBoundary / max(toBoundary, worst[0])
-		sums, _ := m.w.share(2, 0, p.advancePass)
+		sums, _ := m.w.share(heavy, 2, 0, p.advancePass)
 		gap, residual = sums[0], residual*(1-p.length)
 		if slope := sums[1]; !(gap > interiorTolerance*-slope || residual > interiorTolerance) || !(gap > 0) {
 			break

@@ -82,7 +82,7 @@ func (m *model) centre(curvature float64, moved bool) {
 		m.w.addPair(modelProducts)
 	}
 	m.w.columns()
-	sums, _ := m.w.share(3, 0, m.centrePass)
+	sums, _ := m.w.share(light, 3, 0, m.centrePass)
 	m.curvature, m.scale = curvature, sums[0]/curvature
 	if m.adaptive {
 		m.scale, m.gain, m.loss = sums[1]/curvature, 1/curvature, 1/sums[2]
@@ -168,7 +168,7 @@ func (m *model) solve(weigh func(b *block) weighing) bool {
 		return true
 	}
 	yy, sy, ss, rest := productOffsets(k)
-	sums, _ := w.share(rest+3*k, 0, m.productsPass)
+	sums, _ := w.share(leading, rest+3*k, 0, m.productsPass)
 	m.record(sums[rest+2*k:])
 	if !m.factor(sums[yy:], sums[sy:], sums[ss:]) {
 		return false
@@ -265,7 +265,7 @@ func (m *model) faceStep() simd.Settling {
 	for !m.solve(m.faceWeights) {
 		m.shorten()
 	}
-	sums, maxima := m.w.share(3, 2, m.settlePass)
+	sums, maxima := m.w.share(heavy, 3, 2, m.settlePass)
 	return simd.Settling{Slope: sums[0], Squares: sums[1], Defect: sums[2], Reach: -maxima[0], Longest: maxima[1]}
 }
 

@@ -59,7 +59,7 @@ func (l *LBFGSB) advance(b *block, from, step []float64) simd.Segment {
 func (l *LBFGSB) formStep(weights []float64) simd.Segment {
 	columns := l.w.columns()
 	l.weights = weights
-	segment := segmentOf(l.w.share(3, 1, l.stepPass))
+	segment := segmentOf(l.w.share(heavy, 3, 1, l.stepPass))
 	if weights == nil {
 		l.Subspace = -1
 		return segment

@@ -53,7 +53,7 @@ func (l *LBFGSB) survey(curvature float64) {
 	} else if order == 0 {
 		l.horizon = 1 / l.Theta
 	}
-	sums, _ := w.share(turns+order*order, 0, l.surveyPass)
+	sums, _ := w.share(leading, turns+order*order, 0, l.surveyPass)
 	l.gatherBreakpoints()
 	if l.learning {
 		l.Theta = sums[sumYY] / curvature

@@ -9,10 +9,13 @@ import (
 )
 
 const (
-	// sharedFrom is the n from which a pass is long enough to pay for waking a thread.
+	// sharedFrom is the n from which the variables are cut into spans.
 	sharedFrom = 1 << 15
-	leastSpan  = 1 << 13
-	maxSpans   = 64
+	// worthWaking is how many numbers a pass must read to outlast the waking of a thread, which on a virtual
+	// machine can take 0.1 ms.
+	worthWaking = 1 << 21
+	leastSpan   = 1 << 12
+	maxSpans    = 64
 )
 
 // pass is the work of a sweep on one block.
@@ -50,9 +53,18 @@ func (w *Workspace) sweep(sumCount, maxCount int, visit pass) (sums, maxima []fl
 	return w.reduce(sumCount, maxCount)
 }
 
+// weight is what a shared sweep reads beside a few vectors.
+type weight int
+
+const (
+	light   weight = iota
+	heavy          // the history
+	leading        // the history, and another sweep follows at once
+)
+
 // share is sweep on every thread. A closure made for each call would be allocated on the heap, so the
 // pass is a method that was bound once, and finds what it needs in its receiver.
-func (w *Workspace) share(sumCount, maxCount int, visit pass) (sums, maxima []float64) {
+func (w *Workspace) share(how weight, sumCount, maxCount int, visit pass) (sums, maxima []float64) {
 	c := &w.crew
 	if c.spans = 1; w.n < sharedFrom || len(c.partials) == 0 {
 		return w.sweep(sumCount, maxCount, visit)
@@ -60,7 +72,11 @@ func (w *Workspace) share(sumCount, maxCount int, visit pass) (sums, maxima []fl
 	most := len(c.partials) / (len(w.totals) + 8)
 	c.span = max(leastSpan, (w.n+most*blockSize-1)/(most*blockSize)*blockSize)
 	c.visit, c.spans, c.sumCount, c.maxCount = visit, (w.n+c.span-1)/c.span, sumCount, maxCount
-	c.job.Do(c.spans)
+	vectors := 6
+	if c.job.Followed = how == leading; how != light {
+		vectors += 2 * w.pairs.count
+	}
+	c.job.Do(c.spans, w.n*vectors < worthWaking)
 	sums, maxima = w.totals[:sumCount], w.totals[sumCount:sumCount+maxCount]
 	copy(w.totals, w.spanTotals(0))
 	for span := 1; span < c.spans; span++ {
@@ -82,9 +98,8 @@ func (w *Workspace) spanTotals(span int) []float64 {
 	return c.partials[span*(len(w.totals)+8):][:c.sumCount+c.maxCount] // a cache line apart
 }
 
-func (w *Workspace) runSpan(worker, task int) {
+func (w *Workspace) runSpan(worker, span int) {
 	c := &w.crew
-	span := c.spans - 1 - task // the tasks count down, and memory streams best upwards
 	totals := w.spanTotals(span)
 	w.walk(&c.blocks[worker], span*c.span, min(w.n, (span+1)*c.span), totals[:c.sumCount], totals[c.sumCount:], c.visit)
 }

@@ -150,7 +150,7 @@ func (w *Workspace) restore(value float64) {
 // measure reads the frame's point, and its slope along to − from.
 func (w *Workspace) measure(from, to []float64) (reading run.Reading, slope float64) {
 	w.line.from, w.line.to = from, to
-	sums, maxima := w.share(1, 3, w.measurePass)
+	sums, maxima := w.share(light, 1, 3, w.measurePass)
 	slope = sums[0]
 	poison := slope - slope // NaN if the gradient is not finite, and otherwise 0
 	return run.Reading{Optimality: maxima[0] + poison, Clipped: maxima[1] + poison, Size: maxima[2]}, slope

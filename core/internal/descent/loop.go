@@ -2,6 +2,7 @@ package descent
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
@@ -339,6 +340,9 @@ func (l *Loop) Persist(a state.Archive) {
 	a.Floats("loop.sizes", l.sizes)
 	a.Floats("loop.roundings", l.roundings)
 	a.Floats("loop.tilts", l.Model.Tilts)
+	state.Vet(a, func() {
+		state.Require(!slices.ContainsFunc(l.Model.Tilts[:l.Fenced()], func(tilt float64) bool { return tilt != 1 }), "tilts")
+	})
 	a.Floats("loop.lower", l.Model.Lower)
 	a.Floats("loop.upper", l.Model.Upper)
 	a.Floats("loop.trial", l.Trial)

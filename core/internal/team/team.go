@@ -1,7 +1,8 @@
 // Package team shares the tasks of a job among a few threads.
 //
 // The caller works too, and never waits for a helper to start: on a busy machine it simply does
-// every task itself. Helpers sleep between jobs, so they take nothing from the user's function.
+// every task itself. Helpers sleep once the library has no more for them, so they take nothing from the
+// user's function.
 package team
 
 import (
@@ -52,33 +53,73 @@ type Job struct {
 	// Run does one task. No two calls at one time have the same worker, which is below Workers.
 	Run     func(worker, task int)
 	Workers int
+	// Followed says that another job will come at once, so that the helpers had better stay awake.
+	Followed bool
 
-	unclaimed, unfinished atomic.Int64
-	fault                 atomic.Pointer[any]
+	shares     [mostShares]share
+	unfinished atomic.Int64
+	fault      atomic.Pointer[any]
 }
+
+const mostShares = 64
+
+// share is the tasks that one worker does first. It gets the same ones in every job, and so finds
+// their memory in its own cache.
+type share struct {
+	left atomic.Uint64 // the next task, and above it the end
+	_    [56]byte      // a cache line to itself
+}
+
+// claim takes the first task that is left, or for another worker the last.
+func (s *share) claim(own bool) (task int, found bool) {
+	for {
+		left := s.left.Load()
+		next, end := uint32(left), uint32(left>>32)
+		switch {
+		case next >= end:
+			return 0, false
+		case own && s.left.CompareAndSwap(left, left+1):
+			return int(next), true
+		case !own && s.left.CompareAndSwap(left, left-1<<32):
+			return int(end - 1), true
+		}
+	}
+}
+
+// errand is a job as a helper receives it. The job itself may have moved on by the time the helper wakes.
+type errand struct {
+	*Job
+	followed bool
+}
+
+// linger is how long a helper waits for a job that is to follow. Waking it again would take longer.
+const linger = 100 * time.Microsecond
 
 var (
 	hiring  sync.Mutex
-	helpers atomic.Pointer[[]chan *Job]
+	helpers atomic.Pointer[[]chan errand]
 )
 
 // hire returns the inboxes of at least the given number of helpers.
-func hire(count int) []chan *Job {
+func hire(count int) []chan errand {
 	if hired := helpers.Load(); hired != nil && len(*hired) >= count {
 		return *hired
 	}
 	hiring.Lock()
 	defer hiring.Unlock()
-	var inboxes []chan *Job
+	var inboxes []chan errand
 	if hired := helpers.Load(); hired != nil {
 		inboxes = *hired
 	}
 	for len(inboxes) < count {
-		inbox, worker := make(chan *Job, 1), len(inboxes)+1
+		inbox, worker := make(chan errand, 1), len(inboxes)+1
 		inboxes = append(inboxes[:len(inboxes):len(inboxes)], inbox)
 		go func() {
 			for job := range inbox {
 				job.work(worker)
+				for began := time.Now(); job.followed && len(inbox) == 0 && time.Since(began) < linger; {
+					continue
+				}
 			}
 		}()
 	}
@@ -86,14 +127,17 @@ func hire(count int) []chan *Job {
 	return inboxes
 }
 
-// Do runs the tasks from 0 up to count, in any order, and returns when all have ended.
-func (j *Job) Do(count int) {
+// Do runs the tasks from 0 up to count, in any order, and returns when all have ended. It wakes no helper if alone is set.
+func (j *Job) Do(count int, alone bool) {
 	j.unfinished.Store(int64(count))
-	j.unclaimed.Store(int64(count))
-	if wanted := min(j.Workers, count) - 1; wanted > 0 {
+	workers := max(1, min(j.Workers, count, mostShares))
+	for i := range workers {
+		j.shares[i].left.Store(uint64(count*i/workers) | uint64(count*(i+1)/workers)<<32)
+	}
+	if wanted := workers - 1; wanted > 0 && !alone {
 		for _, inbox := range hire(wanted)[:wanted] {
 			select {
-			case inbox <- j:
+			case inbox <- errand{j, j.Followed}:
 			default: // it is busy with another solver's job
 			}
 		}
@@ -106,8 +150,11 @@ func (j *Job) Do(count int) {
 }
 
 func (j *Job) work(worker int) {
-	for task := j.unclaimed.Add(-1); task >= 0; task = j.unclaimed.Add(-1) {
-		j.runOne(worker, int(task))
+	for i := range mostShares {
+		share := &j.shares[(worker+i)%mostShares]
+		for task, found := share.claim(i == 0); found; task, found = share.claim(i == 0) {
+			j.runOne(worker, task)
+		}
 	}
 }
 

@@ -40,7 +40,7 @@ func TestEveryTaskRunsOnceAndNoWorkerIsShared(t *testing.T) {
 				busy[worker].Store(false)
 			}}
 			for range 500 {
-				job.Do(len(done))
+				job.Do(len(done), false)
 			}
 			if slices.Min(done) != 500 || slices.Max(done) != 500 {
 				t.Errorf("the tasks ran %v times", done)
@@ -61,5 +61,5 @@ func TestAPanicReachesTheCaller(t *testing.T) {
 			panic("task 5")
 		}
 	}}
-	job.Do(20)
+	job.Do(20, false)
 }
