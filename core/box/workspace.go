@@ -30,8 +30,8 @@ type Storage struct {
 	Products       []float64 // ProductCount·m²
 	Masks          []uint8   // 2·⌈n/8⌉
 
-	// Interior is InteriorVectors·n numbers for the interior-point method, which LBFGSB does not need. It carries
-	// nothing between calls.
+	// Interior is InteriorVectors·n numbers for the interior-point method, which LBFGSB does not need.
+	// It carries nothing between calls.
 	Interior []float64
 }
 
