@@ -223,7 +223,7 @@ func TestEveryRankResumesFromItsOwnCheckpoint(t *testing.T) {
 			err := s.Start(make([]float64, len(s.X())))
 			for request := problem.NewIterate; err == nil && request != problem.Done; {
 				saved := make([]byte, s.CheckpointSize())
-				s.Save(saved)
+				must(t, s.Save(saved))
 				if err := s.Restore(saved); err != nil {
 					t.Errorf("%s, rank %d: %v", method, rank, err)
 				}

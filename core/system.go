@@ -249,6 +249,9 @@ func (y *system) move() problem.Request {
 	case first:
 		y.arriveFirst()
 	default:
+		if step, _ := y.stencil(); y.coarse() && s.frame.Stride <= step*s.frame.Size {
+			s.frame.Curvature = s.monitor.LatestCurvature() // differences cannot see any over so short a step
+		}
 		s.frame.Observe(s.frame.Reading)
 		s.monitor.Record(&s.frame, y.best.iterate)
 		s.result.Iterations++

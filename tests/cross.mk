@@ -10,9 +10,8 @@ FOR_ARM64 := CGO_ENABLED=0 GOOS=linux GOARCH=arm64
 test: test-cross
 test-cross: test-arm64 $(CROSS_BUILDS)
 
-# After debian-packages, since two runs of apt-get cannot overlap. The simd tests compare NEON with
-# the portable kernels, so one run covers both.
-test-arm64: | debian-packages
+# The simd tests compare NEON with the portable kernels, so one run covers both.
+test-arm64:
 	@scripts/install-debian-packages qemu-user
 	$(FOR_ARM64) CORRAL_KERNELS=neon $(GO) test -exec qemu-aarch64 $(CROSS_PACKAGES)
 

@@ -119,7 +119,8 @@ test-examples: $(patsubst docs/%.c,build/%,$(wildcard docs/examples/*.c)) \
 
 # ---- Python ----
 
-test-python: $(PYTHON_TOOLS) all
+# pip writes in the tree, of which lint-generated takes a copy.
+test-python: $(PYTHON_TOOLS) all | lint-generated
 	$(VENV)/bin/pip install --quiet .
 	$(VENV)/bin/pytest -q tests/python
 

@@ -38,9 +38,10 @@ func (a *Astral) solveExact() run.Event {
 		for i, from := range b.of(w.storage.Origin) {
 			at := b.from + i
 			to := simd.Clip(from+step[at], lower[i], upper[i])
-			if step[at] == m.Lower[at] {
+			switch step[at] {
+			case m.Lower[at]:
 				to = lower[i]
-			} else if step[at] == m.Upper[at] {
+			case m.Upper[at]:
 				to = upper[i]
 			}
 			w.frame.X[at] = to

@@ -23,8 +23,8 @@ test-mpi: build/mpi/test_ranks build/mpi/test_ranks_fortran build/mpi/measure
 	export PYTHONPATH=bindings/python OPENBLAS_NUM_THREADS=1 && for ranks in $(MPI_RANKS); do \
 		$(MPIEXEC) -n $$ranks build/mpi/test_ranks && \
 		$(MPIEXEC) -n $$ranks build/mpi/test_ranks_fortran && \
-		$(MPIEXEC) -n $$ranks $(SYSTEM_PYTHON) -m pytest -qq -x -p no:cacheprovider tests/mpi || exit; \
+		$(MPIEXEC) -n $$ranks $(SYSTEM_PYTHON) -m pytest -qq --color=no -x -p no:cacheprovider tests/mpi || exit; \
 	done && $(MPIEXEC) -n 2 $(SYSTEM_PYTHON) docs/examples/mpi/smoothing.py
 
 bench-ranks: build/mpi/measure
-	@for method in auto astral; do for ranks in $(MPI_RANKS); do $(MPIEXEC) -n $$ranks $< $$method 2000000 || exit; done; done
+	@for method in auto astral; do for ranks in $(MPI_RANKS); do $(MPIEXEC) -n $$ranks $< $$method 400000 || exit; done; done

@@ -15,13 +15,14 @@ wells share_wells(MPI_Comm comm, int64_t total, int uneven) {
 
 static int energy(int64_t n, const double *x, double *f, double *g, void *data) {
     const wells *w = data;
-    double sums[2] = {0, 0};
+    long double value = 0, total = 0; /* so that the slices change f by no more than its rounding */
     for (int64_t j = 0; j < n; j++) {
         double depth = 1 + (w->first + j) % 31, d = x[j] - ((w->first + j) % 41 - 18) / 10.0;
-        sums[0] += depth * (d * d / 2 + d * d * d * d / 4);
-        sums[1] += x[j];
+        value += depth * (d * d / 2 + d * d * d * d / 4);
+        total += x[j];
         g[j] = depth * (d + d * d * d);
     }
+    double sums[2] = {value, total};
     MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, w->comm);
     for (int64_t j = 0; j < n; j++) g[j] += sums[1] / w->total;
     *f = sums[0] + sums[1] * sums[1] / (2 * w->total);

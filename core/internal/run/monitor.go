@@ -69,6 +69,9 @@ func (m *Monitor) Record(f *Frame, from float64) {
 	}
 }
 
+// LatestCurvature returns that of the last step, or 0 if there was none.
+func (m *Monitor) LatestCurvature() float64 { return m.curvatures[(m.steps+window-1)%window] }
+
 // FirstValue returns f at the start.
 func (m *Monitor) FirstValue() float64 { return m.firstValue }
 

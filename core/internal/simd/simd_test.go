@@ -43,7 +43,7 @@ func newSample(n int) *sample {
 		}
 	}
 	for range 23 {
-		s.columns = append(s.columns, append(normals(rng, n+3), make([]float64, n%23/22<<16)...)) // long ones have their own loops
+		s.columns = append(s.columns, append(normals(rng, n+3), make([]float64, n%35/34<<16)...)) // long ones have their own loops
 	}
 	return s
 }
