@@ -12,13 +12,17 @@ import (
 )
 
 const (
-	toBoundary = 0.99
-	patience   = 25 // iterations that may pass without progress
+	patience = 25 // iterations that may pass without progress
 
 	// The range of the proximal terms, in the units of the scaled problem.
 	mostProximal, leastProximal = 1e-8, 1e-16
-	// A step is refined to the first share of its right-hand side, and refused above the second.
-	wantedAccuracy, neededAccuracy = 1e-10, 1e-5
+	// The error that is aimed at in a step's equations, as a share of the allowance.
+	wantedAccuracy = 0.1
+
+	// A step stops short of the boundary by a share in this range, the less the faster μ is falling.
+	mostMargin, leastMargin = 1e-2, 1e-3
+	// A step that can go less than this share of its length is blocked.
+	blocked = 0.1
 )
 
 // interior is a primal-dual interior-point method for convex problems: Newton's method on the
@@ -85,58 +89,77 @@ func (ip *interior) step() problem.Status {
 	return ip.findCertificate()
 }
 
-// iterate takes a step, and reports whether it could. The proximal terms grow until the
-// factorization is stable enough.
-func (ip *interior) iterate(direct func() (left float64)) bool {
+// iterate takes a step, and reports whether it could. direct finds the step, and returns its margin.
+//
+// A pivot of size δ swamps the variables' block, and so leaves errors of order ε/δ in the dual
+// equations; one of size ρ does the same to the primal ones. While an error is above its allowance,
+// the step would spoil a residual, and the term to blame grows.
+func (ip *interior) iterate(direct func() (margin float64)) bool {
+	const strictTries, tries = 3, 6
 	t := &ip.newton
-	for range 6 {
+	for try := range tries {
 		t.factor()
-		if left := direct(); !(left > neededAccuracy) && run.Finite(sparse.Norm(t.step)) {
-			ip.tuneProximalTerms()
+		share := 1 - direct()
+		if (t.left.worst() <= 1 || try >= strictTries) && run.Finite(sparse.Norm(t.step)) {
 			primal, dual := t.reach()
-			t.advance(min(1, toBoundary*primal), min(1, toBoundary*dual))
+			ip.tuneProximalTerms(primal, dual)
+			t.advance(min(1, share*primal), min(1, share*dual))
 			return true
 		}
-		t.rho, t.delta = 30*t.rho, 30*t.delta
+		if !(t.left.dual <= 1) {
+			t.delta *= 30
+		}
+		if !(t.left.primal <= 1) {
+			t.rho *= 30
+		}
 	}
 	return false
 }
 
 // tuneProximalTerms keeps them as large as it can, for stability, without holding the steps back.
-// A full step leaves the residuals ρΔx and δΔw, which should be a small share of the present ones,
-// unless those no longer matter beside μ or rounding.
-func (ip *interior) tuneProximalTerms() {
+// A full step leaves the residuals ρΔx and δΔw, which should be a small share of the allowance.
+//
+// Two things come first. A term stays large enough for the next solve to need no refinement. And it
+// grows after a blocked step, which a smaller term would only make longer, and block sooner.
+func (ip *interior) tuneProximalTerms(primalReach, dualReach float64) {
 	t, n := &ip.newton, len(ip.ray)
 	dx, dw := sparse.Norm(t.step[:n]), sparse.Norm(t.step[n:])
 	for k := range t.sides {
-		dw = max(dw, math.Abs(t.sides[k].dz))
+		if size := math.Abs(t.sides[k].dz); size > dw {
+			dw = size
+		}
 	}
-	tune := func(term, change, residual, ownSize, otherSize float64) float64 {
-		allowed := 0.03 * max(residual, 0.01*ip.mu/ownSize, 0.1*run.Epsilon*otherSize)
-		return simd.Clip(simd.Clip(allowed/change, term/100, 30*term), leastProximal, mostProximal)
+	tune := func(term, ideal, noise, reach float64) float64 {
+		next := max(ideal, term*noise/wantedAccuracy)
+		if reach < blocked {
+			next = max(next, 3*term)
+		}
+		return simd.Clip(simd.Clip(next, term/100, 30*term), leastProximal, mostProximal)
 	}
-	xSize, wSize := sparse.Norm(t.v), sparse.Norm(t.w)
-	t.rho = tune(t.rho, dx, sparse.Norm(t.dual), xSize, wSize)
-	t.delta = tune(t.delta, dw, t.primalNorm, wSize, xSize)
+	t.rho = tune(t.rho, 0.03*t.allowance.dual/dx, t.noise.primal, primalReach)
+	t.delta = tune(t.delta, 0.03*t.allowance.primal/dw, t.noise.dual, dualReach)
 }
 
 // predictAndCorrect finds Mehrotra's step. It does not let μ run far ahead of the dual residual's
-// part of the gap, since the iterate would jam against its bounds.
-func (ip *interior) predictAndCorrect() (left float64) {
-	t := &ip.newton
+// part of the gap, since the iterate would jam against its bounds. The second-order term of a
+// blocked predictor describes a point far out of reach, and is scaled down.
+func (ip *interior) predictAndCorrect() (margin float64) {
+	t, shrink := &ip.newton, 0.0
 	if len(t.sides) > 0 {
 		t.aimAt(0)
-		t.direct(0)
+		t.predict()
 		primal, dual := t.reach()
-		shrink := min(1, t.meanAfter(min(1, primal), min(1, dual))/ip.mu)
+		shrink = min(1, t.meanAfter(min(1, primal), min(1, dual))/ip.mu)
 		lag := math.Abs(simd.Dot(t.dual, t.v)) / float64(len(t.sides))
 		centre := max(ip.mu*shrink*shrink*shrink, 0.1*min(ip.mu, lag))
+		trust := min(1, min(primal, dual)/blocked)
 		for k := range t.sides {
 			c := &t.sides[k]
-			c.target += centre - c.ds*c.dz
+			c.target += centre - trust*c.ds*c.dz
 		}
 	}
-	return t.direct(wantedAccuracy)
+	t.direct()
+	return simd.Clip(shrink, leastMargin, mostMargin)
 }
 
 // review measures the iterate, and keeps it if it is the best so far.
@@ -144,7 +167,7 @@ func (ip *interior) review() {
 	t := &ip.newton
 	ip.mu = t.evaluate()
 	ip.idle++
-	for i, measure := range [3]float64{t.primalNorm, sparse.Norm(t.dual), ip.mu} {
+	for i, measure := range [3]float64{t.primalNorm, t.dualNorm, ip.mu} {
 		if measure < 0.7*ip.progress[i] && measure > 1e-25 {
 			ip.progress[i], ip.idle = measure, 0
 		}
@@ -235,7 +258,8 @@ func (ip *interior) findCentre(x []float64) {
 	t, mu := &ip.newton, ip.mu
 	centre := func() float64 {
 		t.aimAt(mu)
-		return t.direct(wantedAccuracy)
+		t.direct()
+		return mostMargin
 	}
 	for steps := 0; steps < 30 && (steps < 3 || t.primalNorm > 1e-13*sparse.Norm(t.v)) && ip.iterate(centre); steps++ {
 		ip.mu = t.evaluate()

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 )
@@ -94,42 +95,51 @@ func (k *kkt) solve(x, b []float64) {
 	}
 }
 
-// miss sets the residual b − Kx, and returns its norm.
-func (k *kkt) miss(x, b []float64) (norm float64) {
-	r := k.residual
-	k.triangle.Multiply(r, x)
-	k.triangle.AddTransposed(r, x)
-	for i, e := range k.shift {
-		if r[i] = b[i] - r[i] - k.diagonal[i]*x[i]; e >= pinned {
-			r[i] = 0
+// blocks holds a size for the equations of the variables, and one for those of the rows.
+type blocks struct{ dual, primal float64 }
+
+func (b blocks) worst() float64 { return max(b.dual, b.primal) }
+
+// miss sets the residual b − Kx, and returns the norms of its blocks in the given units. What the
+// rounding of an entry of b could explain is not counted.
+func (k *kkt) miss(x, b []float64, units blocks) blocks {
+	r, n := k.residual, k.a.Columns
+	k.triangle.MultiplySymmetric(r, k.diagonal, x)
+	norm := func(from, to int) (norm float64) {
+		for i := from; i < to; i++ {
+			if r[i] = b[i] - r[i]; k.shift[i] >= pinned {
+				r[i] = 0
+			}
+			if size := math.Abs(r[i]) - 4*run.Epsilon*math.Abs(b[i]); !(size <= norm) {
+				norm = size
+			}
 		}
-		if size := math.Abs(r[i]); !(size <= norm) {
-			norm = size
-		}
+		return norm
 	}
-	return norm
+	return blocks{norm(0, n) / units.dual, norm(n, len(r)) / units.primal}
 }
 
-// refine solves, and then corrects x while that pays and the residual is above the goal. It
-// returns the residual.
-func (k *kkt) refine(x, b []float64, goal float64) float64 {
+// refine solves, and then corrects x while that pays and the residual, in the given units, is above
+// the goal. It returns that residual before the corrections and after them.
+func (k *kkt) refine(x, b []float64, units blocks, goal float64) (first, left blocks) {
 	const maxCorrections = 8
 	k.solve(x, b)
-	norm := k.miss(x, b)
+	first = k.miss(x, b, units)
+	left = first
 	for range maxCorrections {
-		if !(norm > goal) {
+		if !(left.worst() > goal) {
 			break
 		}
 		k.solve(k.trial, k.residual)
 		simd.AddScaled(k.trial, x, 1)
-		before, after := norm, k.miss(k.trial, b)
-		if after < before {
+		before, after := left.worst(), k.miss(k.trial, b, units)
+		if after.worst() < before {
 			copy(x, k.trial)
-			norm = after
+			left = after
 		}
-		if !(after < before/3) {
+		if !(after.worst() < before/3) {
 			break
 		}
 	}
-	return norm
+	return first, left
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 )
@@ -36,10 +37,16 @@ type newton struct {
 
 	gradient        []float64 // Px + q
 	dual            []float64 // Px + q + z + Aᵀy
-	primalNorm      float64
 	stiffness, push []float64 // Δw = stiffness·Δv + push, over each constraint's sides
 	pairs           []float64 // room to save s and z
 	rhs, step       []float64 // the step is (Δx, Δy)
+
+	primalNorm, dualNorm float64
+	// allowance is what a step's errors are judged against: the present residuals, unless those no
+	// longer matter beside μ or rounding. rounding is what no solve can be expected to beat.
+	allowance, rounding blocks
+	// The errors in the last step's equations, as shares of those, before refinement and after.
+	noise, left blocks
 }
 
 func newNewton(arena *memory.Arena, p *Problem) newton {
@@ -98,7 +105,20 @@ func (t *newton) evaluate() (mu float64) {
 		}
 		t.dual[j] += t.w[j]
 	}
-	return mu / float64(max(1, len(t.sides)))
+	mu /= float64(max(1, len(t.sides)))
+	t.dualNorm = sparse.Norm(t.dual)
+	t.setAllowance(mu)
+	return mu
+}
+
+func (t *newton) setAllowance(mu float64) {
+	const tiny = 1e-100
+	xSize, wSize := sparse.Norm(t.v)+tiny, sparse.Norm(t.w)+tiny
+	t.allowance = blocks{
+		dual:   max(t.dualNorm, 0.01*mu/xSize, 0.1*run.Epsilon*wSize),
+		primal: max(t.primalNorm, 0.01*mu/wSize, 0.1*run.Epsilon*xSize),
+	}
+	t.rounding = blocks{dual: 100 * run.Epsilon * wSize, primal: 100 * run.Epsilon * xSize}
 }
 
 // factor factors the system that is left when the sides' unknowns are eliminated.
@@ -136,9 +156,22 @@ func (t *newton) aimAt(mu float64) {
 	}
 }
 
-// direct finds the step that removes the residuals and changes each sz by its target. With an
-// accuracy, it refines the solution to that share of the right-hand side, and returns the share left.
-func (t *newton) direct(accuracy float64) (left float64) {
+// direct finds the step that removes the residuals and changes each sz by its target.
+func (t *newton) direct() {
+	t.setRightSide()
+	units := blocks{max(t.allowance.dual, t.rounding.dual), max(t.allowance.primal, t.rounding.primal)}
+	t.noise, t.left = t.kkt.refine(t.step, t.rhs, units, wantedAccuracy)
+	t.completeStep()
+}
+
+// predict is direct without refinement, for a step that will not be taken.
+func (t *newton) predict() {
+	t.setRightSide()
+	t.kkt.solve(t.step, t.rhs)
+	t.completeStep()
+}
+
+func (t *newton) setRightSide() {
 	n := len(t.Q)
 	clear(t.push)
 	for k := range t.sides {
@@ -157,12 +190,11 @@ func (t *newton) direct(accuracy float64) (left float64) {
 			t.rhs[i] = -push * shift
 		}
 	}
-	if accuracy > 0 {
-		size := sparse.Norm(t.rhs)
-		left = t.kkt.refine(t.step, t.rhs, accuracy*size) / size
-	} else {
-		t.kkt.solve(t.step, t.rhs)
-	}
+}
+
+// completeStep finds the sides' unknowns from (Δx, Δy).
+func (t *newton) completeStep() {
+	n := len(t.Q)
 	for k := range t.sides {
 		c := &t.sides[k]
 		dv := t.step[c.index]
@@ -172,7 +204,6 @@ func (t *newton) direct(accuracy float64) (left float64) {
 		c.dz = c.weight * (c.sign*dv + c.miss + c.target/c.z)
 		c.ds = (c.target - c.s*c.dz) / c.z
 	}
-	return left
 }
 
 // reach returns the longest steps that keep the slacks and the multipliers positive.

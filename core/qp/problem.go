@@ -81,6 +81,12 @@ func (t Tolerance) excess(r *Residuals) (worst float64) {
 	return worst
 }
 
+// resolves reports whether the gap's tolerance is above the last place of the sums that define the gap.
+// If it is not, those sums can neither confirm nor deny that a point meets it.
+func (t Tolerance) resolves(r *Residuals) bool {
+	return t.Absolute[Gap]+t.Relative*r.scales[Gap] >= run.Epsilon/2*r.scales[Gap]
+}
+
 // NaturalTolerance returns absolute tolerances of the given size, made smaller in step with the
 // data if those are small, so that a tiny problem is not solved at once.
 func (p *Problem) NaturalTolerance(size float64) [3]float64 {
@@ -164,31 +170,44 @@ func (m *meter) measureWith(point *Point, gradient []float64) {
 	m.A.Multiply(m.values, point.X)
 	*r = Residuals{scales: [3]float64{max(sparse.Norm(point.X), sparse.Norm(m.values))}}
 	for i, v := range m.values {
-		r.Errors[Primal] = max(r.Errors[Primal], m.Lower[n+i]-v, v-m.Upper[n+i])
+		if lower, upper := m.Lower[n+i], m.Upper[n+i]; !(v >= lower && v <= upper) {
+			r.Errors[Primal] = max(r.Errors[Primal], lower-v, v-upper)
+		}
 	}
-	support := m.support(point.W)
+	boundSupport, boundSlack := press(point.W[:n], point.X, m.Lower, m.Upper)
+	rowSupport, rowSlack := press(point.W[n:], m.values, m.Lower[n:], m.Upper[n:])
 	r.scales[Dual] = max(sparse.Norm(gradient), sparse.Norm(m.Q), sparse.Norm(m.pullOf(point.W)))
 	simd.AddScaled(m.pull, gradient, 1)
 	slope, linear := simd.Dot(gradient, point.X), simd.Dot(m.Q, point.X)
-	r.Value, r.Errors[Dual], r.Errors[Gap] = (slope+linear)/2, sparse.Norm(m.pull), math.Abs(slope+support)
-	r.scales[Gap] = max(math.Abs(slope-linear), math.Abs(linear), math.Abs(support))
+	r.Value, r.Errors[Dual] = (slope+linear)/2, sparse.Norm(m.pull)
+	// This is slope + support, in terms that each vanish at a solution, so that nothing large cancels.
+	r.Errors[Gap] = math.Abs(simd.Dot(m.pull, point.X) + boundSlack + rowSlack)
+	r.scales[Gap] = max(math.Abs(slope-linear), math.Abs(linear), math.Abs(boundSupport+rowSupport))
 }
 
-// support returns the largest wᵀv for v within the limits. It first zeroes any multiplier that
-// presses on a limit that is not there.
-func (p *Problem) support(w []float64) (sum float64) {
+// press returns the support of the limits at w, and its excess over wᵀv. It first zeroes any
+// multiplier that presses on a limit that is not there.
+func press(w, v, lower, upper []float64) (support, slack float64) {
+	v, lower, upper = v[:len(w)], lower[:len(w)], upper[:len(w)]
 	for i, multiplier := range w {
-		limit := p.Upper[i]
+		limit := upper[i]
 		if multiplier < 0 {
-			limit = p.Lower[i]
+			limit = lower[i]
 		}
 		if math.IsInf(limit, 0) {
 			w[i] = 0
 		} else {
-			sum += multiplier * limit
+			support += multiplier * limit
+			slack += multiplier * (limit - v[i])
 		}
 	}
-	return sum
+	return support, slack
+}
+
+// support returns the largest wᵀv for v within the limits, after zeroing multipliers as press does.
+func (p *Problem) support(w []float64) float64 {
+	support, _ := press(w, w, p.Lower, p.Upper)
+	return support
 }
 
 // pullOf returns z + Aᵀy.

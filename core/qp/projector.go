@@ -98,7 +98,11 @@ func (p *projector) project(x, t, lower, upper, y []float64, how *Projection) Ou
 		p.knapsack.solveAll(p, y)
 	}
 	if !p.dual.solve(x, y, rounds) {
-		return p.projectByInterior(x, y, how)
+		outcome := p.projectByInterior(x, y, how)
+		if outcome.Feasible() {
+			p.closeGaps(x)
+		}
+		return outcome
 	}
 	p.report(x, y, how.Multipliers)
 	return Exact
@@ -194,17 +198,32 @@ func (p *projector) projectByInterior(x, y []float64, how *Projection) Outcome {
 		return Exact
 	}
 	size := max(p.size, p.sizeOf(f.best.X))
-	for j, v := range f.best.X {
-		if v-p.lower[j] <= 1e-14*size {
-			f.best.X[j] = p.lower[j]
-		} else if p.upper[j]-v <= 1e-14*size {
-			f.best.X[j] = p.upper[j]
-		}
-	}
+	p.snap(f.best.X, f.best.X, 1e-14*size)
 	if !p.satisfies(f.best.X, p.lower, p.upper, max(size, f.NaturalTolerance(1)[Primal]), 100) {
 		return p.takeBest(x, y, how, Failed)
 	}
 	return p.takeBest(x, y, how, Inexact)
+}
+
+// closeGaps puts on their bounds the variables that interior iterates left as near to them as a row
+// that counts as active, if the rows allow. At a degenerate vertex no later step could close such a gap.
+func (p *projector) closeGaps(x []float64) {
+	size, snapped := p.sizeOf(x), p.fallback.start
+	if p.snap(snapped, x, 10*rowTolerance*size); p.satisfies(snapped, p.lower, p.upper, size, 4) {
+		copy(x, snapped)
+	}
+}
+
+// snap copies x to dst, with each variable that is within blur of its nearer bound put on it.
+func (p *projector) snap(dst, x []float64, blur float64) {
+	for j, v := range x {
+		if below, above := v-p.lower[j], p.upper[j]-v; below <= min(above, blur) {
+			v = p.lower[j]
+		} else if above <= blur {
+			v = p.upper[j]
+		}
+		dst[j] = v
+	}
 }
 
 // goodEnough measures the gap against the dual function at the point's multipliers, which is a

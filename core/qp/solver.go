@@ -211,7 +211,9 @@ func (s *Solver) stepInterior() problem.Request {
 		s.confirmFeasible()
 	case s.status == problem.Infeasible:
 	case ip.polish():
-		s.status = problem.Converged
+		if s.status = problem.Converged; !s.Tolerance.resolves(&ip.best.Residuals) {
+			s.status = problem.Stalled
+		}
 	case ip.best.Errors[Dual] > 1e-6*ip.best.scales[Dual] && ip.meter.findRay(s.arena.Beside(), ip.ray):
 		s.status = problem.Unbounded // the iterates wandered among many rays, and settled on none
 		s.confirmFeasible()

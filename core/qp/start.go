@@ -28,7 +28,8 @@ func (t *newton) coldStart() {
 			t.rhs[i] = t.push[i] - t.v[i]
 		}
 	}
-	t.kkt.refine(t.step, t.rhs, 1e-8*sparse.Norm(t.rhs))
+	size := sparse.Norm(t.rhs)
+	t.kkt.refine(t.step, t.rhs, blocks{size, size}, 1e-6)
 	simd.AddScaled(t.v, t.step[:n], 1)
 	copy(t.w, t.step)
 	t.A.Multiply(t.v[n:], t.v[:n])

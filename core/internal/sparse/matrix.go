@@ -98,6 +98,22 @@ func (a *Matrix) AddTransposed(dst, y []float64) {
 	}
 }
 
+// MultiplySymmetric sets dst to (A + diag(diagonal) + Aᵀ)x, where A is strictly lower triangular.
+func (a *Matrix) MultiplySymmetric(dst, diagonal, x []float64) {
+	index, value, k := a.Index, a.Value[:len(a.Index)], 0
+	dst = dst[:len(x)]
+	for i, end := range a.Start[1 : a.Rows+1] {
+		xi := x[i]
+		sum := diagonal[i] * xi
+		for ; k < end; k++ {
+			j, v := index[k], value[k]
+			sum += v * x[j]
+			dst[j] += v * xi
+		}
+		dst[i] = sum
+	}
+}
+
 // Transpose returns Aᵀ. Its rows are in order even if a's are not.
 func (a *Matrix) Transpose(arena *memory.Arena) *Matrix {
 	t := NewMatrix(arena, a.Columns, a.Rows, a.Entries())
