@@ -108,8 +108,8 @@ func (m *meter) provesUnbounded(d []float64) bool {
 }
 
 // findRay projects −q on the cone of the recessions with Pd = 0, and reports whether the result d
-// proves a convex problem unbounded. If any direction does, that one does.
-func (m *meter) findRay(scratch *memory.Arena, d []float64) (found bool) {
+// proves a convex problem unbounded. If any direction does, that one does. It gives up once late.
+func (m *meter) findRay(scratch *memory.Arena, d []float64, late func() bool) (found bool) {
 	defer scratch.Release()
 	refusal := memory.Catch(func() {
 		rows := stack(scratch, m.A, m.P)
@@ -123,7 +123,7 @@ func (m *meter) findRay(scratch *memory.Arena, d []float64) (found bool) {
 			}
 		}
 		simd.Scale(d, m.Q, -1)
-		found = NewPolyhedron(scratch, rows, lower, upper).Project(d, d, Projection{}).Feasible()
+		found = NewPolyhedron(scratch, rows, lower, upper).projectUntil(late, d, d, Projection{}).Feasible()
 	})
 	return refusal == nil && found && m.provesUnbounded(d)
 }

@@ -247,7 +247,7 @@ func (g *gpcg) straightenRay(scratch *memory.Arena) {
 	if simd.Dot(g.ray, g.product) < -1e-14*g.face.stiffest || g.meter.provesUnbounded(g.ray) {
 		return
 	}
-	if g.meter.findRay(scratch, g.trial) {
+	if g.meter.findRay(scratch, g.trial, never) {
 		copy(g.ray, g.trial)
 	}
 }

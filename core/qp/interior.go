@@ -196,9 +196,10 @@ func (ip *interior) findCertificate() problem.Status {
 	case sparse.Norm(t.step) < 100 && ip.idle < 3:
 		return problem.Unfinished
 	}
+	feasible := ip.idle == 0 && ip.best.Errors[Primal] <= ip.tolerance.Absolute[Primal]
 	for _, w := range [2][]float64{t.step, t.w} {
 		ip.scaled.unscale(&ip.trial, t.step[:n], w)
-		if ip.meter.provesEmpty(ip.trial.W, ip.best.X) {
+		if !feasible && ip.meter.provesEmpty(ip.trial.W, ip.best.X) {
 			copy(ip.best.W, ip.trial.W)
 			return problem.Infeasible
 		}

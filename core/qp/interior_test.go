@@ -108,3 +108,36 @@ func TestAToleranceBelowTheLastPlaceOfTheGapIsNotClaimed(t *testing.T) {
 		t.Errorf("%v, with errors %.2g", s.Status(), s.Point().Errors)
 	}
 }
+
+func TestTheSearchForARayGivesUpOnceLate(t *testing.T) {
+	cut := 0
+	for seed := range uint64(10) {
+		p := plantProgram(seed, 120, 70, 1)
+		for j := range p.Q {
+			p.Q[j] = -1
+		}
+		m, ray, asked := newMeter(&memory.Arena{}, &p), make([]float64, 120), 0
+		found := m.findRay(&memory.Arena{}, ray, func() bool { asked++; return true })
+		if cut += asked; asked > 1 || asked == 1 && found {
+			t.Errorf("seed %d: the search went on, and asked %d times", seed, asked)
+		}
+	}
+	if cut == 0 {
+		t.Error("no search asked for the time")
+	}
+}
+
+func TestFactorsFollowTheMatrixWhenTheShiftStays(t *testing.T) {
+	arena := &memory.Arena{}
+	p := sparse.Identity(arena, 1)
+	k, x := newKKT(arena, p, sparse.NewMatrix(arena, 0, 1, 0)), []float64{0}
+	k.shift[0] = 1
+	for _, entry := range []float64{1, 3} {
+		p.Value[0] = entry
+		k.reload()
+		k.factor()
+		if k.solve(x, []float64{entry + 1}); x[0] != 1 {
+			t.Errorf("with P = %v, x is %v", entry, x[0])
+		}
+	}
+}

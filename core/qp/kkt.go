@@ -28,6 +28,8 @@ type kkt struct {
 	base            []float64 // the diagonal of P
 	diagonal, least []float64
 	residual, trial []float64
+	factored        bool // since the last reload
+	corrected       int  // pivots
 }
 
 func newKKT(arena *memory.Arena, p, a *sparse.Matrix) *kkt {
@@ -52,6 +54,7 @@ func newKKT(arena *memory.Arena, p, a *sparse.Matrix) *kkt {
 // reload takes the current values of P and A.
 func (k *kkt) reload() {
 	n, t, kept := k.a.Columns, k.triangle, 0
+	k.factored = false
 	for i := range n {
 		if k.p != nil {
 			index, value := k.p.Row(i)
@@ -74,15 +77,20 @@ func (k *kkt) reload() {
 }
 
 // factor reports whether every pivot had the size and the sign that a semidefinite P would give it.
+// A system that has not changed keeps its factors.
 func (k *kkt) factor() bool {
-	n := k.a.Columns
+	n, same := k.a.Columns, k.factored
 	for i, e := range k.shift {
 		if i >= n {
 			e = -e
 		}
+		same = same && k.least[i] == e
 		k.diagonal[i], k.least[i] = k.base[i]+e, e
 	}
-	return k.ldl.Factor(k.triangle.Value, k.diagonal, k.least) == 0
+	if !same {
+		k.factored, k.corrected = true, k.ldl.Factor(k.triangle.Value, k.diagonal, k.least)
+	}
+	return k.corrected == 0
 }
 
 // solve solves by the factors alone. b may be x.

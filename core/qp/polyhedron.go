@@ -93,7 +93,12 @@ func (o Outcome) Feasible() bool { return o <= Inexact }
 // Project sets x to the point of the polyhedron nearest to t, which may be x. It starts from the
 // multipliers of the last projection.
 func (p *Polyhedron) Project(x, t []float64, how Projection) Outcome {
-	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how)
+	return p.projectUntil(never, x, t, how)
+}
+
+// projectUntil is Project, but asks late between interior-point steps, and fails on a yes.
+func (p *Polyhedron) projectUntil(late func() bool, x, t []float64, how Projection) Outcome {
+	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how, late)
 	if outcome.Feasible() && p.projector.size > 4*p.projector.sizeOf(x) && !p.Mend(x) {
 		return Failed // x bears the rounding error of a far larger t
 	}
@@ -107,7 +112,7 @@ func (p *Polyhedron) Mend(x []float64) bool {
 	}
 	y := p.projector.noGuess
 	clear(y)
-	if !p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}).Feasible() {
+	if !p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}, never).Feasible() {
 		return false
 	}
 	// A point from far away bears the rounding error of where it was. Each round shrinks that.
@@ -214,7 +219,7 @@ func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []fl
 	unit := math.Ldexp(1, max(-1000, min(1000, exponent)))
 	simd.Scale(d, g, -1/unit)
 	simd.Scale(p.guesses[1], p.guesses[1], 1/unit)
-	outcome := p.projector.project(d, d, p.coneLower, p.coneUpper, p.guesses[1], &Projection{Multipliers: multipliers})
+	outcome := p.projector.project(d, d, p.coneLower, p.coneUpper, p.guesses[1], &Projection{Multipliers: multipliers}, never)
 	for _, v := range [...][]float64{d, p.guesses[1], multipliers} {
 		simd.Scale(v, v, unit)
 	}

@@ -82,7 +82,7 @@ func (p *projector) setMetric(metric []float64) {
 }
 
 // project sets x to the projection of t. It takes y as a guess, and leaves the row multipliers there.
-func (p *projector) project(x, t, lower, upper, y []float64, how *Projection) Outcome {
+func (p *projector) project(x, t, lower, upper, y []float64, how *Projection, late func() bool) Outcome {
 	const quickRounds, fullRounds = 3, 20
 	copy(p.t, t)
 	p.lower, p.upper, p.size = lower, upper, p.sizeOf(t)
@@ -98,7 +98,7 @@ func (p *projector) project(x, t, lower, upper, y []float64, how *Projection) Ou
 		p.knapsack.solveAll(p, y)
 	}
 	if !p.dual.solve(x, y, rounds) {
-		outcome := p.projectByInterior(x, y, how)
+		outcome := p.projectByInterior(x, y, how, late)
 		if outcome.Feasible() {
 			p.closeGaps(x)
 		}
@@ -162,7 +162,7 @@ func (p *projector) startInside(f *fallback, from, y []float64) {
 	f.beginInside(f.start, y, gap+math.SmallestNonzeroFloat32)
 }
 
-func (p *projector) projectByInterior(x, y []float64, how *Projection) Outcome {
+func (p *projector) projectByInterior(x, y []float64, how *Projection, late func() bool) Outcome {
 	f, n := p.prepareFallback(), len(x)
 	if how.Enough != nil && !p.hasCentre {
 		copy(f.P.Value, p.ones)
@@ -182,6 +182,9 @@ func (p *projector) projectByInterior(x, y []float64, how *Projection) Outcome {
 	}
 	status := problem.Unfinished
 	for steps := 0; status == problem.Unfinished && steps < 200; steps++ {
+		if late() {
+			return p.takeBest(x, y, how, Failed)
+		}
 		if status = f.step(); how.Enough != nil && status == problem.Unfinished && p.goodEnough(&f.best, how) {
 			return p.takeBest(x, y, how, Inexact)
 		}

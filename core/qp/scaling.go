@@ -13,9 +13,10 @@ type scaled struct {
 	original *Problem
 	// units are the original quantities for each scaled one: x and Ax are units times theirs, and the
 	// multipliers are theirs over units and cost.
-	units []float64
-	cost  float64
-	norms []float64
+	units  []float64
+	cost   float64
+	prices []float64 // 1/(units·cost)
+	norms  []float64
 }
 
 func newScaled(arena *memory.Arena, p *Problem) scaled {
@@ -25,7 +26,7 @@ func newScaled(arena *memory.Arena, p *Problem) scaled {
 			P: p.P.WithValues(arena), A: p.A.WithValues(arena), Q: arena.Floats(n),
 			Lower: arena.Floats(n + m), Upper: arena.Floats(n + m),
 		},
-		original: p, units: arena.Floats(n + m), norms: arena.Floats(n + m),
+		original: p, units: arena.Floats(n + m), prices: arena.Floats(n + m), norms: arena.Floats(n + m),
 	}
 }
 
@@ -63,7 +64,7 @@ func (s *scaled) load() {
 	}
 	s.normalizeCost()
 	for i, unit := range s.units {
-		s.Lower[i], s.Upper[i] = p.Lower[i]/unit, p.Upper[i]/unit
+		s.Lower[i], s.Upper[i], s.prices[i] = p.Lower[i]/unit, p.Upper[i]/unit, 1/(unit*s.cost)
 	}
 }
 
@@ -127,6 +128,6 @@ func (s *scaled) unscale(point *Point, x, w []float64) {
 		point.X[j] = v * s.units[j]
 	}
 	for i, v := range w {
-		point.W[i] = v / (s.units[i] * s.cost)
+		point.W[i] = v * s.prices[i]
 	}
 }

@@ -171,7 +171,7 @@ func (s *Solver) Begin(method string, x0 []float64, flexible, warm bool) {
 // then, and ends the iteration if the answer is yes.
 func (s *Solver) Step(late func() bool) problem.Request {
 	if s.status == problem.Unfinished && s.method == InteriorPoint {
-		return s.stepInterior()
+		return s.stepInterior(late)
 	}
 	for g := s.gpcg; s.status == problem.Unfinished; {
 		if s.P != nil && g.stage != atIterate {
@@ -182,7 +182,7 @@ func (s *Solver) Step(late func() bool) problem.Request {
 		case s.status == problem.Stalled && s.flexible && s.P != nil && s.isConvex():
 			s.equip(InteriorPoint)
 			s.Begin(InteriorPoint, nil, false, false)
-			return s.stepInterior()
+			return s.stepInterior(late)
 		case s.status == problem.Unbounded && s.P != nil:
 			g.straightenRay(s.arena.Beside())
 		case s.status != problem.Unfinished:
@@ -197,7 +197,7 @@ func (s *Solver) Step(late func() bool) problem.Request {
 	return problem.Done
 }
 
-func (s *Solver) stepInterior() problem.Request {
+func (s *Solver) stepInterior(late func() bool) problem.Request {
 	ip := s.interior
 	ip.tolerance = s.Tolerance
 	if s.Tolerance.excess(&ip.best.Residuals) > 1 {
@@ -208,29 +208,32 @@ func (s *Solver) stepInterior() problem.Request {
 	}
 	switch {
 	case s.status == problem.Unbounded:
-		s.confirmFeasible()
+		s.confirmFeasible(late)
 	case s.status == problem.Infeasible:
 	case ip.polish():
 		if s.status = problem.Converged; !s.Tolerance.resolves(&ip.best.Residuals) {
 			s.status = problem.Stalled
 		}
-	case ip.best.Errors[Dual] > 1e-6*ip.best.scales[Dual] && ip.meter.findRay(s.arena.Beside(), ip.ray):
+	case ip.best.Errors[Dual] > 1e-6*ip.best.scales[Dual] && ip.meter.findRay(s.arena.Beside(), ip.ray, late):
 		s.status = problem.Unbounded // the iterates wandered among many rays, and settled on none
-		s.confirmFeasible()
+		s.confirmFeasible(late)
 	case ip.best.Errors[Primal] > s.Tolerance.Absolute[Primal]:
-		s.confirmFeasible()
+		s.confirmFeasible(late)
+	}
+	if s.status == problem.Stalled && !s.Solved() && late() {
+		s.status = problem.MaxTime // the search for a certificate may have been cut short
 	}
 	return problem.Done
 }
 
 // confirmFeasible settles by projection whether there is a feasible point: a ray means nothing
 // without one, and an objective can hide a certificate that there is none.
-func (s *Solver) confirmFeasible() {
+func (s *Solver) confirmFeasible(late func() bool) {
 	ip := s.interior
 	trial := &ip.trial
 	s.polyhedron().Reset(false)
 	clear(trial.X)
-	switch outcome := s.set.Project(trial.X, trial.X, Projection{Multipliers: trial.W}); {
+	switch outcome := s.set.projectUntil(late, trial.X, trial.X, Projection{Multipliers: trial.W}); {
 	case outcome == Empty:
 		s.status = problem.Infeasible
 		copy(ip.best.W, trial.W)

@@ -8,7 +8,7 @@ import (
 
 const (
 	// Below this many multiplications for each entry of L, columns are too short for dense kernels.
-	supernodalWork = 24
+	supernodalWork = 14
 	// A matrix this small, or this full, is factored as a dense one.
 	denseOrder, denseShare = 8, 0.6
 )

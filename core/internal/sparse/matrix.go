@@ -84,6 +84,19 @@ func (a *Matrix) Multiply(dst, x []float64) {
 
 // AddTransposed adds Aᵀy to dst.
 func (a *Matrix) AddTransposed(dst, y []float64) {
+	if a.Entries() < longRow*a.Rows {
+		index, value, k := a.Index, a.Value[:len(a.Index)], 0
+		for i, end := range a.Start[1 : a.Rows+1] {
+			weight := y[i]
+			if weight == 0 {
+				k = end
+			}
+			for ; k < end; k++ {
+				dst[index[k]] += weight * value[k]
+			}
+		}
+		return
+	}
 	for i, weight := range y[:a.Rows] {
 		index, value := a.Row(i)
 		switch {
@@ -153,15 +166,17 @@ func (a *Matrix) Diagonal(dst []float64) {
 }
 
 // Norm returns the largest magnitude in v, or NaN if v holds one.
-func Norm(v []float64) (norm float64) {
-	for _, entry := range v {
-		if magnitude := math.Abs(entry); !(magnitude <= norm) {
-			if norm = magnitude; math.IsNaN(norm) {
-				break
-			}
-		}
+func Norm(v []float64) float64 {
+	// Without their signs, the bits of floats are ordered as their sizes, with NaN last. Comparing
+	// them takes no branch.
+	var even, odd uint64
+	for ; len(v) >= 2; v = v[2:] {
+		even, odd = max(even, math.Float64bits(v[0])<<1), max(odd, math.Float64bits(v[1])<<1)
 	}
-	return norm
+	if len(v) == 1 {
+		even = max(even, math.Float64bits(v[0])<<1)
+	}
+	return math.Float64frombits(max(even, odd) >> 1)
 }
 
 // Persist visits a matrix that may be nil. It allocates one that it restores.

@@ -1,6 +1,9 @@
 package sparse
 
-import "corral/core/internal/memory"
+import (
+	"corral/core/internal/memory"
+	"corral/core/internal/simd"
+)
 
 // simplicial holds L entry by entry, and forms it a row at a time by sparse triangular solves.
 type simplicial struct {
@@ -45,22 +48,43 @@ func newSimplicial(arena, scratch *memory.Arena, matrix lines, parent, counts []
 }
 
 func (s *simplicial) factor(values []float64, p *pivots) {
-	work, start, index, value := s.work, s.columns.Start, s.columns.Index, s.columns.Value[:len(s.columns.Index)]
+	work, matrix := s.work, s.matrix
 	for i := range work {
-		for k := s.matrix.start[i]; k < s.matrix.start[i+1]; k++ {
-			work[s.matrix.index[k]] = values[s.matrix.source[k]]
+		for k := matrix.start[i]; k < matrix.start[i+1]; k++ {
+			work[matrix.index[k]] = values[matrix.source[k]]
 		}
-		pivot, places := p.value[i], s.rows.source[s.rows.start[i]:]
-		for t, j := range s.rows.of(i) {
-			scaled, here := work[j], places[t] // LᵢⱼDⱼ
-			work[j] = 0
-			for k := start[j]; k < here; k++ {
-				work[index[k]] -= value[k] * scaled
-			}
-			value[here] = scaled * p.inverse[j]
-			pivot -= value[here] * scaled
+		pivot := p.value[i]
+		if from, to := s.rows.start[i], s.rows.start[i+1]; from < to {
+			pivot -= s.solveRow(s.rows.index[from:to], s.rows.source[from:to], p.inverse)
 		}
 		p.accept(i, pivot)
+	}
+}
+
+// solveRow turns the row of the matrix in work into the row of L that has the given columns and
+// places. It clears work, and returns what the row takes from its pivot.
+func (s *simplicial) solveRow(row []int32, places []int, inverse []float64) (loss float64) {
+	work, l := s.work, s.columns
+	for t, j := range row {
+		scaled, from, here := work[j], l.Start[j], places[t] // LᵢⱼDⱼ
+		work[j] = 0
+		entry := scaled * inverse[j]
+		l.Value[here] = entry
+		loss += entry * scaled
+		index, value := l.Index[from:here], l.Value[from:here]
+		if last := len(index) - 1; last >= shortColumn && int(index[last]-index[0]) == last {
+			simd.AddScaled(work[index[0]:], value, -scaled)
+			continue
+		}
+		subtractAt(work, index, value, scaled)
+	}
+	return loss
+}
+
+func subtractAt(x []float64, index []int32, value []float64, scale float64) {
+	value = value[:len(index)]
+	for k, i := range index {
+		x[i] -= value[k] * scale
 	}
 }
 
