@@ -53,7 +53,7 @@ func plantProgram(seed uint64, n, m int, size float64) Problem {
 	return p
 }
 
-func solveInterior(t *testing.T, p Problem, atol float64, late func() bool) *Solver {
+func solveInterior(t *testing.T, p Problem, atol float64) *Solver {
 	t.Helper()
 	s := NewSolver(&memory.Arena{}, p, nil, nil)
 	s.Tolerance = Tolerance{Absolute: [3]float64{atol, atol, atol}}
@@ -61,21 +61,24 @@ func solveInterior(t *testing.T, p Problem, atol float64, late func() bool) *Sol
 		t.Fatal(err)
 	}
 	s.Begin(InteriorPoint, nil, false, false)
-	for steps := 0; steps < 300 && s.Step(late) != problem.Done; steps++ {
+	for range 300 {
+		if s.Step(never) == problem.Done {
+			break
+		}
 	}
 	return s
 }
 
 func TestDegenerateProgramsWithNoInteriorAreSolved(t *testing.T) {
 	for seed := range uint64(60) {
-		if s := solveInterior(t, plantProgram(seed, 120, 70, 1e4), 1e-6, never); s.Status() != problem.Converged {
+		if s := solveInterior(t, plantProgram(seed, 120, 70, 1e4), 1e-6); s.Status() != problem.Converged {
 			t.Errorf("seed %d: %v, with errors %.2g", seed, s.Status(), s.Point().Errors)
 		}
 	}
 }
 
-// manySmallSquares is to minimize Σ ½x² + qx over x ≥ lower, where every bound is active.
-func manySmallSquares(n int, size float64) (p Problem, solution Point) {
+// squaresOnBounds is to minimize Σ ½x² + qx over x ≥ lower, where every bound is active.
+func squaresOnBounds(n int, size float64) (p Problem, solution Point) {
 	random, arena := rand.New(rand.NewPCG(1, 10)), &memory.Arena{}
 	p = Problem{sparse.Identity(arena, n), arena.Floats(n), sparse.NewMatrix(arena, 0, n, 0), arena.Floats(n), arena.Floats(n)}
 	solution = newPoint(arena, n, 0)
@@ -87,7 +90,7 @@ func manySmallSquares(n int, size float64) (p Problem, solution Point) {
 }
 
 func TestTheGapIsMeasuredBelowTheRoundingOfItsSums(t *testing.T) {
-	p, point := manySmallSquares(20000, 100)
+	p, point := squaresOnBounds(20000, 100)
 	m := newMeter(&memory.Arena{}, &p)
 	m.measure(&point)
 	exact := new(big.Float).SetPrec(300)
@@ -103,8 +106,8 @@ func TestTheGapIsMeasuredBelowTheRoundingOfItsSums(t *testing.T) {
 }
 
 func TestAToleranceBelowTheLastPlaceOfTheGapIsNotClaimed(t *testing.T) {
-	p, _ := manySmallSquares(10, 1e7)
-	if s := solveInterior(t, p, 1e-6, never); s.Status() != problem.Stalled || s.Point().X[0] != p.Lower[0] {
+	p, _ := squaresOnBounds(10, 1e7)
+	if s := solveInterior(t, p, 1e-6); s.Status() != problem.Stalled || s.Point().X[0] != p.Lower[0] {
 		t.Errorf("%v, with errors %.2g", s.Status(), s.Point().Errors)
 	}
 }

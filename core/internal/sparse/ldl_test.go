@@ -27,7 +27,7 @@ func triangleOf(rng *rand.Rand, n int, neighbours func(i int) []int) *Matrix {
 }
 
 func randomTriangle(rng *rand.Rand, n, perRow int) *Matrix {
-	return triangleOf(rng, n, func(i int) (row []int) {
+	return triangleOf(rng, n, func(int) (row []int) {
 		count := rng.IntN(perRow + 1)
 		if rng.IntN(100) == 0 {
 			count = 3 * n
