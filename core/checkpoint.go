@@ -92,6 +92,7 @@ func (s *solve) persist(a state.Archive) {
 	a.Int("request", (*int)(&s.request))
 	a.Int("revisits", &s.revisits)
 	a.Bool("warm", &s.warm)
+	a.Bool("pushed", &s.pushed)
 	a.Floats("x", s.exchange.x)
 	a.Floats("f", s.exchange.f)
 	a.Floats("g", s.exchange.g)

@@ -45,12 +45,17 @@ func (s *solve) scaledProbe() (length float64, doubtful bool) {
 	return share / leverage, (besideProgress || besideValue) && share <= 0.1
 }
 
+// slopes returns the gradient, less what any rows hold.
+func (s *solve) slopes() []float64 {
+	if s.diagnosis.Region != nil {
+		return s.diagnosis.Region.Reduced()
+	}
+	return s.frame.G
+}
+
 // greatestLeverage also returns the unit of the variable that has it.
 func (s *solve) greatestLeverage() (greatest, unit float64) {
-	slopes := s.frame.G
-	if s.diagnosis.Region != nil {
-		slopes = s.diagnosis.Region.Reduced()
-	}
+	slopes := s.slopes()
 	for i, x := range s.frame.X {
 		lower, upper := s.bounds.Of(i)
 		if leverage := s.frame.Leverage(x, slopes[i], lower, upper); leverage > greatest {
@@ -82,7 +87,39 @@ func (s *solve) afterScaledProbe() {
 		s.finish(problem.Stalled, noLowerPoint)
 	case s.diagnosis.Mirrored() && !s.monitor.Converged(&s.frame, s.options.GradientTol, s.oracle.doubt):
 		s.finish(problem.Stalled, inexactDifferences) // the curvature that they showed was noise
+	case s.mayBeUneven(s.slopes()):
+		s.beginInUnits(true)
 	default:
 		s.conclude()
 	}
+}
+
+// unevenFrom is the ratio of two variables' sizes from which one scale may not serve for both.
+const unevenFrom = 1e3
+
+// mayBeUneven reports that the run has yet to try each variable in its own unit, and that this could matter:
+// the variables that promise a decrease differ widely in size.
+func (s *solve) mayBeUneven(slopes []float64) bool {
+	if s.frame.Uneven || s.options.Method != "auto" {
+		return false
+	}
+	least, most := math.Inf(1), 0.0
+	enough := 1e3 * s.frame.Noise(s.frame.F)
+	for i, x := range s.frame.X {
+		if lower, upper := s.bounds.Of(i); s.frame.Leverage(x, slopes[i], lower, upper) > enough {
+			least, most = min(least, s.frame.Unit(x)), max(most, s.frame.Unit(x))
+		}
+	}
+	extremes := s.vote.maxima[:2]
+	extremes[0], extremes[1] = -least, most
+	s.frame.Reduce(nil, extremes)
+	return extremes[1] > unevenFrom*-extremes[0]
+}
+
+// beginInUnits starts the method again from the iterate, with each variable measured by its own size. In a
+// narrow valley no single probe would find the way on.
+func (s *solve) beginInUnits(passed bool) {
+	s.frame.Uneven = true
+	s.monitor.Doubt(&s.frame, passed)
+	s.revisit()
 }

@@ -3,6 +3,7 @@ package core
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"corral/core/internal/memory"
@@ -15,13 +16,14 @@ import (
 // enter moves the starting point into the polyhedron, or ends the solve if there is no such point.
 func (s *solve) enter(x0 []float64) {
 	space := s.engine.space
-	if space == nil {
+	if s.pushed = false; space == nil {
 		s.bounds.project(s.frame.X, x0)
 		return
 	}
 	if status, message := s.project(s.engine.set, x0, space.Multipliers()); status != problem.Unfinished {
 		s.refuseStart(status, message, s.engine.set)
 	}
+	s.pushed = s.rows.count() > 0 && !slices.Equal(s.frame.X, x0)
 }
 
 // project sets X to the projection of x0, or says why it cannot.
@@ -35,6 +37,32 @@ func (s *solve) project(set *qp.Polyhedron, x0, multipliers []float64) (problem.
 	}
 	s.dropResidue(set, x0)
 	return problem.Unfinished, ""
+}
+
+// stepInside moves a start that the projection has pushed against its bounds a little way off them, where
+// a logarithm or a root is finite. It reports whether it did, which it does at most once.
+func (s *solve) stepInside() bool {
+	if !s.pushed || s.spent() {
+		return s.phase == finished
+	}
+	s.pushed = false
+	set, x, inner := s.engine.set, s.frame.X, s.spare[1]
+	defer s.stackLimits(set.Lower, set.Upper)
+	for _, share := range [...]float64{1e-2, 1e-6} {
+		size := sparse.Norm(x)
+		for j := range x {
+			lower, upper := s.bounds.Of(j)
+			margin := share * min(upper-lower, size) / 2
+			set.Lower[j], set.Upper[j] = lower+margin, upper-margin
+		}
+		if set.Project(inner, x, qp.Projection{}).Feasible() && !slices.Equal(inner, x) {
+			s.best.Offer(x, nil, s.frame.F, math.Inf(1))
+			copy(x, inner)
+			s.oracle.ask(run.WantBoth)
+			return true
+		}
+	}
+	return false
 }
 
 // dropResidue zeroes an entry that is only what rounding has left of x0's. It would pass for the scale of x.

@@ -101,7 +101,11 @@ func (s *solve) settled() bool {
 	if s.oracle.wide && frame.Optimality == 0 && s.oracle.doubt <= s.options.GradientTol*min(1, frame.Steepest) {
 		return true // f is level in every free variable, so there is no curvature to go by
 	}
-	if s.oracle.blind(s.options.GradientTol * frame.Length()) {
+	length := frame.Length()
+	if !s.monitor.Moved() { // nothing has shown that the scale of x is below 1
+		length = max(1, length)
+	}
+	if s.oracle.blind(s.options.GradientTol * length) {
 		return false
 	}
 	if curvature := s.oracle.curvature; frame.FirstCurvature == 0 && curvature > 0 && run.Finite(curvature) {
@@ -126,12 +130,16 @@ func (s *solve) afterFailedSearch() {
 	switch {
 	case s.oracle.coarse():
 		s.sharpen()
+	case s.monitor.Upheld(&s.frame):
+		s.conclude()
 	case s.settled():
 		s.converge()
 	case s.oracle.swamped():
 		s.sharpen()
 	case s.passedOver() && s.revisits < maxRevisits:
 		s.turnBack()
+	case s.mayBeUneven(s.slopes()):
+		s.beginInUnits(false)
 	case s.options.Gradient == differenced:
 		s.finish(problem.Stalled, inexactDifferences)
 	default:
@@ -215,7 +223,7 @@ func (s *solve) finishSmooth(status problem.Status, message string) {
 	frame := &s.frame
 	s.retreat()
 	// A failed check returns the point that it checked.
-	if status != problem.Converged && s.best.F < frame.F && !(s.phase == checking && s.check.done) {
+	if status != problem.Converged && (s.best.F < frame.F || run.Finite(s.best.F) && !run.Finite(frame.F)) && !(s.phase == checking && s.check.done) {
 		s.adoptBest()
 	}
 	if !frame.HasGradient {

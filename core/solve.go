@@ -51,6 +51,7 @@ type solve struct {
 	request  problem.Request
 	result   problem.Result
 	warm     bool
+	pushed   bool // the projection on the rows has moved the start
 	revisits int
 
 	oracle    oracle
@@ -256,11 +257,12 @@ func (s *solve) advance() problem.Request {
 }
 
 func (s *solve) afterFirstPoint() {
-	switch {
+	switch finite := run.Finite(s.frame.F) && run.Finite(s.engine.Read().Optimality); {
+	case !finite && s.stepInside():
 	case !run.Finite(s.frame.F):
-		s.finish(problem.NotFinite, "f is not finite at the starting point; start where it is")
-	case !run.Finite(s.engine.Read().Optimality):
-		s.finish(problem.NotFinite, "the gradient is not finite at the starting point; start where it is")
+		s.finish(problem.NotFinite, "f is not finite at the starting point, once projected on the constraints; start where it is")
+	case !finite:
+		s.finish(problem.NotFinite, "the gradient is not finite at the starting point, once projected on the constraints; start where it is")
 	case s.options.CheckGradient != 0:
 		s.phase = checking
 		s.check.begin(s.frame.G)

@@ -75,7 +75,7 @@ func (s *solve) startSystem(x0 []float64, options problem.Options) error {
 	}
 	y := s.system
 	s.options, s.class, s.phase, s.request, s.result, s.revisits = options, nonlinear, systemic, problem.Done, unknownResult(), 0
-	s.frame.Precision, s.frame.Drift, s.frame.Reading = run.Precision{}, 0, run.Reading{}
+	s.frame.Precision, s.frame.Drift, s.frame.Reading, s.frame.Uneven = run.Precision{}, 0, run.Reading{}, false
 	s.clock.start()
 	y.objective.walk.Abandon(y.objective.Values)
 	y.constraints.walk.Abandon(y.constraints.Values)

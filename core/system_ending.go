@@ -102,6 +102,8 @@ func (y *system) decide() {
 		y.choosePhase()
 	case converged && y.coarse():
 		y.sharpen()
+	case confirmed && y.mayBeUneven():
+		y.beginInUnits(true)
 	case confirmed:
 		y.conclude()
 	case !y.seeking && s.monitor.Unbounded(frame):
@@ -140,6 +142,8 @@ func (y *system) afterFailedSearch() {
 		y.adoptBest()
 		y.warm, y.measured, y.objective.hasJacobian = true, false, false
 		y.open()
+	case y.mayBeUneven():
+		y.beginInUnits(y.settled())
 	case y.seeking || !y.passedOver() && y.settled():
 		y.conclude()
 	default:
@@ -148,13 +152,22 @@ func (y *system) afterFailedSearch() {
 	}
 }
 
+func (y *system) mayBeUneven() bool { return !y.seeking && y.solve.mayBeUneven(y.main.Residual()) }
+
+// beginInUnits is the driver's own, for a system.
+func (y *system) beginInUnits(passed bool) {
+	y.solve.frame.Uneven, y.warm, y.objective.hasJacobian = true, false, false
+	y.solve.monitor.Doubt(&y.solve.frame, passed)
+	y.open()
+}
+
 // settled is the test for a run that can go no further. Where the Lagrangian is flat in some
 // direction, curvature gives no scale; but the gradients that the multipliers cancel do.
 func (y *system) settled() bool {
 	s := y.solve
 	tol := s.options.GradientTol
 	small := s.monitor.Settled(&s.frame, tol, y.doubt()) || s.frame.Optimality+y.doubt() <= tol*y.main.Pressure()
-	return y.passed || small && y.balanced()
+	return y.passed || s.monitor.Upheld(&s.frame) || small && y.balanced()
 }
 
 // balanced guards the other tests, which take one scale for all the variables.

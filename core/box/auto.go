@@ -1,6 +1,8 @@
 package box
 
 import (
+	"math"
+
 	"corral/core/internal/simd"
 	"corral/core/internal/state"
 )
@@ -37,10 +39,18 @@ func (a *auto) begin(warm bool) {
 	}
 }
 
-// restart makes the next step one of steepest descent that is as long as x, whatever the scale of f.
+// restart makes the next step one of steepest descent that moves no variable by more than its size or 1,
+// whatever the scale of f.
 func (a *auto) restart() {
 	frame := a.w.frame
-	a.reset(frame.Optimality / max(1, frame.Size))
+	_, steepest := a.w.sweep(0, 1, func(b *block) {
+		slope := b.vector(0)
+		simd.Classify(b.mask(0), b.mask(1), slope, b.of(frame.X), b.of(frame.G), b.lower, b.upper, 0)
+		for i, x := range b.of(frame.X) {
+			b.raise(0, math.Abs(slope[i])/max(1, math.Abs(x)))
+		}
+	})
+	a.reset(steepest[0])
 	if frame.Uneven {
 		a.fitUnits()
 	}

@@ -95,7 +95,11 @@ func (d *Descent) Retreat() {
 func (d *Descent) StepLength() (step, initialSlope float64) { return d.wolfe.Step, d.wolfe.Start.Slope }
 
 func (d *Descent) beginSearch() run.Event {
+	first := d.hasPair
 	planned := d.planner.plan(d.lesson())
+	if first {
+		d.w.frame.Promised = -planned.Slope * float64(min(1, d.w.pairs.count))
+	}
 	d.searching, d.hasPair, d.targetSaved = true, false, false
 	d.OriginValue, d.Squares, d.Longest, d.Slope, d.Trials = d.w.frame.F, planned.Squares, planned.longest, planned.Slope, 0
 	d.Outcome = linesearch.Continue
@@ -154,7 +158,10 @@ func (d *Descent) judgeTrial() run.Event {
 	if !d.literal && lastChance && run.Finite(value+d.Slope) && d.wolfe.Sufficient(value) {
 		return d.accept(reading)
 	}
-	d.Outcome = d.wolfe.Next(value, d.Slope)
+	tried := d.wolfe.Step
+	if d.Outcome = d.wolfe.Next(value, d.Slope); !d.literal && d.Outcome == linesearch.Continue && d.overshoots(value) {
+		d.wolfe.Step = min(d.wolfe.Step, math.Ldexp(tried, -d.Trials))
+	}
 	if d.Outcome != linesearch.Continue && (d.literal || value < 0) {
 		return d.accept(reading)
 	}
@@ -163,6 +170,12 @@ func (d *Descent) judgeTrial() run.Event {
 		return d.giveUpSearch()
 	}
 	return d.requestTrial()
+}
+
+// overshoots reports that trial after trial has been far too long. On a plateau, interpolation would take
+// only a third off the next.
+func (d *Descent) overshoots(value float64) bool {
+	return d.Trials > 2 && d.wolfe.Best() == 0 && value > 0
 }
 
 // readTrial measures the trial point and its slope.

@@ -43,7 +43,13 @@ func (d *denseAuto) begin(warm bool) {
 	if 0.1 <= curvature && curvature <= 10 { // the caller's own units are as good a guess
 		curvature = 1
 	}
-	d.hessian.Reset(curvature)
+	d.reset(curvature)
+}
+
+func (d *denseAuto) reset(curvature float64) {
+	if d.hessian.Reset(curvature); d.frame.Uneven {
+		d.hessian.FitUnits(d.frame, d.frame.X, d.frame.G)
+	}
 }
 
 func (d *denseAuto) plan(bool) (float64, run.Event) {
@@ -53,6 +59,9 @@ func (d *denseAuto) plan(bool) (float64, run.Event) {
 		d.solver.Forget()
 		return 0, 0
 	}
+	if d.hessian.Count() > 0 {
+		d.frame.Promised = -d.solver.Level
+	}
 	return 1, 0
 }
 
@@ -61,7 +70,7 @@ func (d *denseAuto) place(step float64) (taken, predicted float64) {
 }
 
 func (d *denseAuto) learn() {
-	d.retried = false
+	d.retried, d.frame.Promised = false, 0
 	if d.pair(d.hessian.Offered()); !d.hessian.Learn() { // f is flat or concave here
 		d.hessian.Soften(0.1)
 	}
@@ -69,7 +78,7 @@ func (d *denseAuto) learn() {
 
 func (d *denseAuto) fallBack() bool {
 	tried := d.retried
-	d.hessian.Reset(d.firstCurvature())
+	d.reset(d.firstCurvature())
 	d.retried = true
 	return !tried
 }

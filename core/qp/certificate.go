@@ -69,7 +69,6 @@ func (p *Problem) blameEmptyRow(w []float64) bool {
 // isRecession scales d to have largest entry 1, drops its parts that would cross a bound, and reports
 // whether a feasible point stays feasible along it for ever.
 func (m *meter) isRecession(d []float64) bool {
-	n := len(d)
 	for j, entry := range d {
 		if entry > 0 && run.Finite(m.Upper[j]) || entry < 0 && run.Finite(m.Lower[j]) {
 			d[j] = 0
@@ -81,13 +80,25 @@ func (m *meter) isRecession(d []float64) bool {
 	}
 	simd.Scale(d, d, 1/size)
 	for i := range m.A.Rows {
-		_, row := m.A.Row(i)
-		v, slack := m.A.RowDot(i, d), certainty*sparse.Norm(row)
-		if v > slack && run.Finite(m.Upper[n+i]) || v < -slack && run.Finite(m.Lower[n+i]) {
+		if !m.keepsTo(i, d, 0) && !m.keepsTo(i, d, 10*certainty) {
 			return false
 		}
 	}
 	return true
+}
+
+// keepsTo reports whether d respects row i, beside the terms that the row sums. A tiny entry of d may be
+// rounding error, or may belong to a variable in tiny units; those up to negligible are left out.
+func (m *meter) keepsTo(i int, d []float64, negligible float64) bool {
+	index, row := m.A.Row(i)
+	var v, terms float64
+	for k, j := range index {
+		if math.Abs(d[j]) > negligible {
+			v, terms = v+row[k]*d[j], terms+math.Abs(row[k]*d[j])
+		}
+	}
+	slack, n := certainty*terms, len(d)
+	return !(v > slack && run.Finite(m.Upper[n+i]) || v < -slack && run.Finite(m.Lower[n+i]))
 }
 
 // provesUnbounded reports whether a convex objective falls for ever along the recession d: Pd = 0 and qᵀd < 0.
@@ -104,7 +115,25 @@ func (m *meter) provesUnbounded(d []float64) bool {
 	for j, entry := range d {
 		terms += math.Abs(entry * m.Q[j])
 	}
-	return -simd.Dot(m.Q, d) > 1e3*certainty*max(terms, 1e-3*sparse.Norm(m.Q))
+	return -simd.Dot(m.Q, d) > max(1e3*certainty*max(terms, 1e-3*sparse.Norm(m.Q)), 100*m.owed(d))
+}
+
+// owed estimates how much of the descent along d comes from its errors in the rows: the most that it costs
+// to mend one of them with a variable of the objective.
+func (m *meter) owed(d []float64) (most float64) {
+	for i := range m.A.Rows {
+		index, row := m.A.Row(i)
+		v, price := m.A.RowDot(i, d), math.Inf(1)
+		for k, j := range index {
+			if m.Q[j] != 0 {
+				price = min(price, math.Abs(m.Q[j]/row[k]))
+			}
+		}
+		if run.Finite(price) && (v > 0 && run.Finite(m.Upper[len(d)+i]) || v < 0 && run.Finite(m.Lower[len(d)+i])) {
+			most = max(most, math.Abs(v)*price)
+		}
+	}
+	return most
 }
 
 // findRay projects −q on the cone of the recessions with Pd = 0, and reports whether the result d

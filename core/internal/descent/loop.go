@@ -314,7 +314,7 @@ func (l *Loop) plan(resumed bool) run.Event {
 		l.trials = 0
 		return l.carryOut(l.Planner.Propose())
 	}
-	l.stage, l.Frame.Reading = atIterate, l.read()
+	l.stage, l.Frame.Reading, l.Frame.Promised = atIterate, l.read(), -l.Solver.Level
 	copy(l.measured[0], l.Weights)
 	copy(l.measured[1], l.Multipliers)
 	return run.Advanced

@@ -1,6 +1,9 @@
 package descent
 
 import (
+	"math"
+	"slices"
+
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/quasinewton"
@@ -40,7 +43,40 @@ func (s *Secant) Begin(warm bool) {
 }
 
 // Reset implements Metric.
-func (s *Secant) Reset() { s.hessian.Reset(s.loop.FirstCurvature()) }
+func (s *Secant) Reset() {
+	s.hessian.Reset(s.loop.FirstCurvature())
+	switch l := s.loop; {
+	case l.Seeking:
+	case len(l.Goal.Values) > len(l.Origin):
+		s.fitColumns()
+	case l.Frame.Uneven:
+		s.hessian.FitUnits(l.Frame, l.Origin, l.Model.Gradient(l.highestRow()))
+	}
+}
+
+// fitColumns measures each variable by its column of the Jacobian, if those differ widely. With more
+// functions than variables, as in a fit, a column is not small by chance.
+func (s *Secant) fitColumns() {
+	l, sizes := s.loop, s.product
+	clear(sizes)
+	for row, offset := range l.Model.Offsets[:len(l.Goal.List)] {
+		if !math.IsInf(offset, -1) {
+			for j, slope := range l.Model.Gradient(row) {
+				sizes[j] = max(sizes[j], math.Abs(slope))
+			}
+		}
+	}
+	if least := slices.Min(sizes); !(least > 0 && slices.Max(sizes) > 1e3*least && l.Value != 0) {
+		return
+	}
+	length := math.Abs(l.Value) // in those measures, of x or of a step that would change the goal by itself
+	for j, size := range sizes {
+		length = max(length, size*math.Abs(l.Origin[j]))
+	}
+	for j, size := range sizes {
+		s.hessian.Diagonal.Values[j] = size * (size / length)
+	}
+}
 
 // FirstCurvature makes the first step as long as x, whatever the scale of the goal. When seeking, it
 // lets the step reach 0 by the linear model.

@@ -25,8 +25,15 @@ func (l *Loop) OnKink(tol float64) bool {
 	return gap <= tol*min(kinkShare*scale, max(math.Abs(l.Value)/10, tol*scale))+rounding
 }
 
-// Balanced is a test that no rescaling of a variable can change. The gap, and what the gradient of the
-// Lagrangian promises from moving any variable by its own size, must be small beside the progress made
+// Residual returns the gradient of the Lagrangian at the origin. It lasts until the loop goes on.
+func (l *Loop) Residual() []float64 {
+	_, gap := l.weigh()
+	residual, _ := l.residual(gap)
+	return residual
+}
+
+// Balanced is a test that no rescaling of a variable can change. The gap, the fall that the model
+// predicts, and what the gradient of the Lagrangian promises from moving any variable by its own size must be small beside the progress made
 // or beside what the goal's own gradients promise.
 func (l *Loop) Balanced(tol, progress float64) bool {
 	_, gap := l.weigh()
@@ -41,6 +48,6 @@ func (l *Loop) Balanced(tol, progress float64) bool {
 		}
 		scale, leverage = max(scale, pull), max(leverage, math.Abs(residual[j]*x))
 	}
-	promised := max(gap, leverage)
+	promised := max(gap, leverage, l.Frame.Promised)
 	return promised <= 10*tol*scale || l.Frame.NearFloor(l.Value, max(0, gap-l.Blur())) && l.Frame.NearFloor(l.Value, leverage*leverage/scale)
 }

@@ -81,6 +81,10 @@ type Frame struct {
 	// Uneven says that the variables have proved to differ widely in scale.
 	Uneven bool
 
+	// Promised is the fall in f that the method's model predicted from the iterate, or 0 if it has no
+	// curvature to go by.
+	Promised float64
+
 	// Drift is the change in f that the rounding of a point across its rows can cause.
 	Drift float64
 
@@ -177,6 +181,7 @@ func (f *Frame) Persist(c state.Codec) {
 	c.Float("frame.largest", &f.Largest)
 	c.Float("frame.firstCurvature", &f.FirstCurvature)
 	c.Float("frame.drift", &f.Drift)
+	c.Float("frame.promised", &f.Promised)
 	c.Bool("frame.uneven", &f.Uneven)
 	f.Precision.persist(c)
 }

@@ -12,6 +12,9 @@ const window = 8
 // shortStep is a relative change in x that is of no interest.
 const shortStep = 1e-6
 
+// hidden is the multiple of its last digit that the cancellation inside an ordinary f can hide.
+const hidden = 1e4
+
 // overshoot is how far beyond the iterates a trial may set the scale of x. A first trial has length 1,
 // and on a problem in small units it would make every later step look short.
 const overshoot = 10
@@ -31,13 +34,16 @@ type Monitor struct {
 	widest                  float64 // the greatest Size of an iterate
 	previous                float64 // f before the last step
 	lowValue, lowOptimality float64 // as they were at the last real progress
-	progressed              int     // the step that made it
+	doubted                 int     // no test passes before this step
+	passed                  bool    // one had passed when the doubt began
+	passedValue             float64
+	progressed              int // the step that made it
 }
 
 // Begin starts a run at the frame's iterate.
 func (m *Monitor) Begin(f *Frame) {
 	*m = Monitor{firstValue: f.F, firstSize: f.Size, widest: f.Size, lowValue: f.F, lowOptimality: f.Optimality}
-	f.Steepest, f.Largest, f.FirstCurvature = f.Optimality, f.Size, 0
+	f.Steepest, f.Largest, f.FirstCurvature, f.Promised = f.Optimality, f.Size, 0, 0
 }
 
 // Resume goes on from an iterate that no step led to.
@@ -49,9 +55,18 @@ func (m *Monitor) Resume(f *Frame) {
 // Distrust forgets the scale that the run has shown so far, once a test that rested on it has
 // proved wrong.
 func (m *Monitor) Distrust(f *Frame) {
-	m.steps, m.short, m.progressed = 0, 0, 0
+	m.steps, m.short, m.progressed, m.doubted, m.passed = 0, 0, 0, 0, false
 	f.Steepest, f.FirstCurvature = f.Optimality, 0
 }
+
+// Doubt keeps what the run has shown, but lets no test pass before a few more steps. If one has just
+// passed, it stands as long as those steps find nothing.
+func (m *Monitor) Doubt(f *Frame, passed bool) {
+	m.doubted, m.passed, m.passedValue = m.steps+4, passed, f.F
+}
+
+// Upheld reports that a pass was doubted, and that f has not really fallen since.
+func (m *Monitor) Upheld(f *Frame) bool { return m.passed && m.passedValue-f.F <= hidden*f.Noise(f.F) }
 
 // Record takes note of a step from a point with the given value to the frame's iterate.
 func (m *Monitor) Record(f *Frame, from float64) {
@@ -85,7 +100,7 @@ func floor(f *Frame, curvature float64) float64 { return 100 * Epsilon * curvatu
 // Converged is the test made at every iterate. The gradient may be wrong by up to doubt.
 func (m *Monitor) Converged(f *Frame, tol, doubt float64) bool {
 	measure := f.Optimality + doubt
-	if measure == 0 || m.steps == 0 {
+	if measure == 0 || m.steps == 0 || m.steps < m.doubted {
 		return measure == 0
 	}
 	least := math.Inf(1)
@@ -108,8 +123,17 @@ func (m *Monitor) Settled(f *Frame, tol, doubt float64) bool {
 	}
 	measure := f.Optimality + doubt
 	near := measure <= max(tol*min(least, latest)*f.Length(), floor(f, latest))
-	return near && measure <= tol*f.Steepest || m.still() && measure <= tol*tol*f.Steepest
+	return (near || m.exhausted(f)) && measure <= tol*f.Steepest || m.still() && measure <= tol*tol*f.Steepest
 }
+
+// exhausted reports that the model has nothing left to promise but what f would hide.
+// Unlike ‖g‖/κ, the model sets each direction's slope against its own curvature.
+func (m *Monitor) exhausted(f *Frame) bool {
+	return 0 < f.Promised && f.Promised <= min(hidden*f.Noise(f.F), 1e-10*(m.firstValue-f.F))
+}
+
+// Moved reports whether the run has taken a step.
+func (m *Monitor) Moved() bool { return m.steps > 0 }
 
 // Idle reports that neither f nor the gradient has improved for a long time.
 func (m *Monitor) Idle() bool { return m.steps-m.progressed > 30+m.progressed/2 }
@@ -128,6 +152,9 @@ func (m *Monitor) Unbounded(f *Frame) bool {
 func (m *Monitor) Persist(a state.Archive) {
 	a.Floats("monitor.curvatures", m.curvatures[:])
 	a.Int("monitor.steps", &m.steps)
+	a.Int("monitor.doubted", &m.doubted)
+	a.Bool("monitor.passed", &m.passed)
+	a.Float("monitor.passedValue", &m.passedValue)
 	a.Int("monitor.short", &m.short)
 	a.Float("monitor.stride", &m.stride)
 	a.Int("monitor.progressed", &m.progressed)
