@@ -98,6 +98,16 @@ func TestAutoSolvesWithUnevenVariables(t *testing.T) {
 	}
 }
 
+// Rounding ends these runs at different moments, so one start would prove little.
+func TestASingularMinimumAtZeroInLargeUnits(t *testing.T) {
+	p := powellSingular()
+	for k := range 100 {
+		start := slices.Clone(p.start)
+		start[0] += 1e-4 * float64(k)
+		wantSolved(t, p.from(start).inUnits(1e6, 1).affine(1e-12, 0), p, "auto", "together", 1e6, 1)
+	}
+}
+
 func TestAStartAtOrBesideTheSolution(t *testing.T) {
 	eachMethodAndMode(t, func(t *testing.T, method, mode string) {
 		for _, p := range smoothObjectives() {

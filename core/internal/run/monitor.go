@@ -123,7 +123,15 @@ func (m *Monitor) Settled(f *Frame, tol, doubt float64) bool {
 	}
 	measure := f.Optimality + doubt
 	near := measure <= max(tol*min(least, latest)*f.Length(), floor(f, latest))
-	return (near || m.exhausted(f)) && measure <= tol*f.Steepest || m.still() && measure <= tol*tol*f.Steepest
+	return (near || m.exhausted(f)) && measure <= tol*f.Steepest ||
+		m.still() && measure <= tol*tol*f.Steepest ||
+		m.collapsed(f, tol) && measure <= Epsilon*f.Steepest
+}
+
+// collapsed reports that x has all but reached 0 from far away. Its steps are then measured against 1, which
+// is tiny in such units, and at a singular minimum rounding ends the run before they count as rest.
+func (m *Monitor) collapsed(f *Frame, tol float64) bool {
+	return f.Size <= min(math.Sqrt(tol), tol*tol*m.widest)
 }
 
 // exhausted reports that the model has nothing left to promise but what f would hide.
