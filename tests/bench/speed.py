@@ -71,17 +71,26 @@ class Bench:
         return self.time("setulb" if name == "drop-in" else name, self.options.dropin, case, kernels, threads)
 
     def compare_size(self, n: int, m: int) -> None:
-        limits = [self.run("limit", n, m, threads)[0] for threads in (1, 2)]
         # At the largest sizes the two peers take minutes for each kind of bounds.
         for bounds in self.options.bounds or (BOUNDS if n <= 10**6 else ["contiguous"]):
-            self.compare(Case(n, m, bounds), limits)
+            self.compare(Case(n, m, bounds))
 
-    def compare(self, case: Case, limits: list[float]) -> None:
-        peers = [self.time(solver, self.options.original, case) for solver in ("setulb", "lbfgspp")]
-        for name, kernels in itertools.product(self.options.ours, self.options.kernels):
-            counts = (1, 2) if kernels == self.options.kernels[0] else (1,)
-            ours = [self.time_ours(name, case, kernels, threads) for threads in counts]
-            self.report(case, name if kernels == "default" else f"{name}/{kernels}", peers, ours, limits)
+    def compare(self, case: Case) -> None:
+        """Each round runs everything once, so that a slow spell of the machine favours no one."""
+        options = self.options
+        limits = [math.inf, math.inf]
+        peers: dict[str, list[Timing]] = defaultdict(list)
+        ours: dict[str, dict[int, list[Timing]]] = defaultdict(lambda: defaultdict(list))
+        for _ in range(options.rounds):
+            limits = [min(best, *self.run("limit", case.n, case.m, i + 1)) for i, best in enumerate(limits)]
+            for solver in ("setulb", "lbfgspp"):
+                peers[solver].append(self.time(solver, options.original, case))
+            for name, kernels in itertools.product(options.ours, options.kernels):
+                label = name if kernels == "default" else f"{name}/{kernels}"
+                for threads in (1, 2) if kernels == options.kernels[0] else (1,):
+                    ours[label][threads].append(self.time_ours(name, case, kernels, threads))
+        for label, runs in ours.items():
+            self.report(case, label, list(map(min, peers.values())), list(map(min, runs.values())), limits)
 
     def report(self, case: Case, name: str, peers: list[Timing], ours: list[Timing], limits: list[float]) -> None:
         filled = all(math.isfinite(timing.full) for timing in peers + ours)
@@ -130,6 +139,7 @@ def parse_options() -> argparse.Namespace:
         help="the first is also run on two threads; any that the processor lacks means the default",
     )
     parser.add_argument("--seconds", type=float, default=0.1, help="how long to repeat each run; the fastest counts")
+    parser.add_argument("--rounds", type=size, default=1, help="how often to run each row; the fastest counts")
     return parser.parse_args()
 
 
