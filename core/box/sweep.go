@@ -13,7 +13,7 @@ const (
 	sharedFrom = 1 << 15
 	// worthWaking is how many numbers a pass must read to outlast the waking of a thread, which on a virtual
 	// machine can take 0.1 ms.
-	worthWaking = 1 << 21
+	worthWaking = 1 << 19
 	leastSpan   = 1 << 12
 	maxSpans    = 64
 )
