@@ -33,8 +33,8 @@ func (l *Loop) Residual() []float64 {
 }
 
 // Balanced is a test that no rescaling of a variable can change. The gap, the fall that the model
-// predicts, and what the gradient of the Lagrangian promises from moving any variable by its own size must be small beside the progress made
-// or beside what the goal's own gradients promise.
+// predicts, and what the gradient of the Lagrangian promises from moving any variable by its own size
+// must be small beside the progress made or beside what the goal's own gradients promise.
 func (l *Loop) Balanced(tol, progress float64) bool {
 	_, gap := l.weigh()
 	residual, gap := l.residual(gap)
