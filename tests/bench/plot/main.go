@@ -21,8 +21,8 @@ import (
 )
 
 var figures = []struct{ file, measure, title string }{
-	{"profile-evaluations.svg", "evaluations", "Evaluations of f and of the gradient"},
-	{"profile-time.svg", "seconds", "Processor time"},
+	{"profile-evaluations.png", "evaluations", "Evaluations of f and of the gradient"},
+	{"profile-time.png", "seconds", "Processor time"},
 }
 
 // Okabe and Ito's colours stay distinct for colour-blind readers.
