@@ -167,7 +167,14 @@ func (y *system) settled() bool {
 	s := y.solve
 	tol := s.options.GradientTol
 	small := s.monitor.Settled(&s.frame, tol, y.doubt()) || s.frame.Optimality+y.doubt() <= tol*y.main.Pressure()
-	return y.passed || s.monitor.Upheld(&s.frame) || small && y.balanced()
+	return y.passed || y.upheld() || small && y.balanced()
+}
+
+// upheld reports that an earlier pass stands. The result will carry the latest multipliers, which a new
+// metric has changed, so they too must balance the gradients.
+func (y *system) upheld() bool {
+	s := y.solve
+	return s.monitor.Upheld(&s.frame) && s.frame.Optimality <= 10*s.options.GradientTol*s.frame.Steepest
 }
 
 // balanced guards the other tests, which take one scale for all the variables.

@@ -148,6 +148,7 @@ func TestRareTrouble(t *testing.T) {
 		136865: "a rise in f that the gradient does not bear out",
 		158217: "a tiny gradient on a degenerate cone",
 		191569: "a probe near the rounding of f",
+		207632: "multipliers from a retry in units",
 		334496: "a trial mended from far away",
 	} {
 		if _, b := judge(draw(seed)); b != nil {
