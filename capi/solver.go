@@ -29,15 +29,17 @@ func goCreateDistributed(call *C.go_call, n C.int64_t, allreduce C.corral_allred
 		}
 		return nil
 	})
-	if report(call, err); err == nil {
-		call.solver = C.uintptr_t(cgo.NewHandle(solver))
-	}
+	handOver(call, solver, err)
 }
 
 //export goCreate
 func goCreate(call *C.go_call, n C.int64_t) {
 	defer survive(call)
 	solver, err := core.New(int64(n), host{})
+	handOver(call, solver, err)
+}
+
+func handOver(call *C.go_call, solver *core.Solver, err error) {
 	if report(call, err); err == nil {
 		call.solver = C.uintptr_t(cgo.NewHandle(solver))
 	}

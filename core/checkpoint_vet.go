@@ -69,7 +69,7 @@ func (s *solve) vetHessian() { vetMatrix(s.frame.Hessian, len(s.frame.X), len(s.
 func optionsOf(r recipe) (o problem.Options, sound bool) {
 	o = problem.DefaultOptions()
 	sound = o.SetText("method", r.method) == nil && (r.hessian == "" || o.SetText("hessian", r.hessian) == nil)
-	o.Hessian, o.Pairs = r.hessian, float64(r.pairs) // the earliest checkpoints name no Hessian
+	o.Hessian, o.Pairs = r.hessian, float64(r.pairs) // a missing field reads as empty
 	return o, sound
 }
 

@@ -40,7 +40,7 @@ func (s *solve) project(set *qp.Polyhedron, x0, multipliers []float64) (problem.
 }
 
 // stepInside moves a start that the projection has pushed against its bounds a little way off them, where
-// a logarithm or a root is finite. It reports whether it did, which it does at most once.
+// a logarithm or a root is finite. It does so at most once, and reports whether it moved or ran out of budget.
 func (s *solve) stepInside() bool {
 	if !s.pushed || s.spent() {
 		return s.phase == finished

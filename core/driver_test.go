@@ -71,15 +71,31 @@ func (a *attempt) answer() {
 	}
 }
 
-// iterate runs to the next iterate, and reports whether there was one.
-func (a *attempt) iterate() bool {
-	for request := a.next(); request != problem.NewIterate; request = a.next() {
+// toNextIterate answers requests up to the next iterate, and reports whether there was one.
+func toNextIterate(next func() problem.Request, answer func()) bool {
+	for request := next(); request != problem.NewIterate; request = next() {
 		if request == problem.Done {
 			return false
 		}
-		a.answer()
+		answer()
 	}
 	return true
+}
+
+func (a *attempt) iterate() bool { return toNextIterate(a.next, a.answer) }
+
+// wantNoAllocations makes one run of many iterations, since the average over runs is rounded down.
+func wantNoAllocations(t *testing.T, iterations int, iterate func() bool) {
+	t.Helper()
+	if count := testing.AllocsPerRun(1, func() {
+		for range iterations {
+			if !iterate() {
+				t.Fatal("the solve ended too soon")
+			}
+		}
+	}); count != 0 {
+		t.Errorf("%v allocations", count)
+	}
 }
 
 // complete runs to the end, and checks that the result is the lowest point seen, with its own f. A

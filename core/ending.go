@@ -227,9 +227,7 @@ func (s *solve) finishSmooth(status problem.Status, message string) {
 		s.adoptBest()
 	}
 	if !frame.HasGradient {
-		for i := range frame.G {
-			frame.G[i] = math.NaN()
-		}
+		fillNaN(frame.G)
 	}
 	s.result.Status, s.result.Message = status, message
 	s.result.Value, s.result.Optimality = frame.F, s.engine.Read().Optimality

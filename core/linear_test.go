@@ -179,15 +179,7 @@ func TestIterationsUnderRowsDoNotAllocate(t *testing.T) {
 		a := launchRows(t, p, how, "together")
 		a.complete() // builds whatever is built on first use
 		succeed(t, a.Start(p.start))
-		if count := testing.AllocsPerRun(1, func() {
-			for range 4 {
-				if !a.iterate() {
-					t.Fatal("the solve ended too soon")
-				}
-			}
-		}); count != 0 {
-			t.Errorf("%v allocations", count)
-		}
+		wantNoAllocations(t, 4, a.iterate)
 	})
 }
 

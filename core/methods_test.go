@@ -54,16 +54,7 @@ func TestIterationsDoNotAllocate(t *testing.T) {
 		p := gradedBowl(40, 1e6)
 		p.lower = slices.Repeat([]float64{-1, 1, 0.3, 0}, 10)
 		a := launch(t, p, method, mode)
-		// One run of many iterations, since the average over runs is rounded down.
-		if count := testing.AllocsPerRun(1, func() {
-			for range 12 {
-				if !a.iterate() {
-					t.Fatal("the solve ended too soon")
-				}
-			}
-		}); count != 0 {
-			t.Errorf("%v allocations", count)
-		}
+		wantNoAllocations(t, 12, a.iterate)
 	})
 }
 

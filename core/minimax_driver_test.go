@@ -159,16 +159,7 @@ func (d *descender) hessian() *problem.Matrix {
 	return byRows(h, n)
 }
 
-// iterate runs to the next iterate, and reports whether there was one.
-func (d *descender) iterate() bool {
-	for request := d.next(); request != problem.NewIterate; request = d.next() {
-		if request == problem.Done {
-			return false
-		}
-		d.answer()
-	}
-	return true
-}
+func (d *descender) iterate() bool { return toNextIterate(d.next, d.answer) }
 
 // complete runs to the end, and checks that the result is the lowest point seen, with its own value.
 func (d *descender) complete() problem.Result {

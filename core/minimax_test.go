@@ -180,15 +180,7 @@ func TestMinimaxIterationsDoNotAllocate(t *testing.T) {
 		e := rosenSuzukiEnvelope()
 		e.lower, e.rows, e.rowLower, e.rowUpper = filled(4, -0.9), filled(4, 1), []float64{-9}, []float64{2}
 		d := e.launch(t, variant)
-		if count := testing.AllocsPerRun(1, func() {
-			for range 2 {
-				if !d.iterate() {
-					t.Fatal("the solve ended too soon")
-				}
-			}
-		}); count != 0 {
-			t.Errorf("%v allocations", count)
-		}
+		wantNoAllocations(t, 2, d.iterate)
 	})
 }
 

@@ -132,19 +132,23 @@ func (s *solve) startTogether(x0 []float64, options problem.Options, failure err
 	if failure == nil {
 		failure = s.checkDistributed(&options)
 	}
-	var verdict error
-	if err := s.guarded(func() { verdict = checkVote(s.cast(voteStarting, failure, &options), failure) }); err != nil || verdict != nil {
-		return cmp.Or(err, verdict)
+	if err := s.agreeToStart(&options, failure); err != nil {
+		return err
 	}
 	if s.frame.Ranks.Variables == 0 {
 		return problem.BadArgument.Errorf("n is 0 on every rank")
 	}
-	failure = s.start(x0, options)
-	if err := s.guarded(func() { verdict = checkVote(s.cast(voteStarting, failure, &options), failure) }); err != nil || verdict != nil {
+	if err := s.agreeToStart(&options, s.start(x0, options)); err != nil {
 		s.forgetMatrices()
-		return cmp.Or(err, verdict)
+		return err
 	}
 	return nil
+}
+
+func (s *solve) agreeToStart(options *problem.Options, failure error) error {
+	var verdict error
+	err := s.guarded(func() { verdict = checkVote(s.cast(voteStarting, failure, options), failure) })
+	return cmp.Or(err, verdict)
 }
 
 func (s *solve) checkDistributed(o *problem.Options) error {

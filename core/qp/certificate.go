@@ -70,7 +70,7 @@ func (p *Problem) blameEmptyRow(w []float64) bool {
 // whether a feasible point stays feasible along it for ever.
 func (m *meter) isRecession(d []float64) bool {
 	for j, entry := range d {
-		if entry > 0 && run.Finite(m.Upper[j]) || entry < 0 && run.Finite(m.Lower[j]) {
+		if m.meetsLimit(j, entry, 0) {
 			d[j] = 0
 		}
 	}
@@ -97,8 +97,12 @@ func (m *meter) keepsTo(i int, d []float64, negligible float64) bool {
 			v, terms = v+row[k]*d[j], terms+math.Abs(row[k]*d[j])
 		}
 	}
-	slack, n := certainty*terms, len(d)
-	return !(v > slack && run.Finite(m.Upper[n+i]) || v < -slack && run.Finite(m.Lower[n+i]))
+	return !m.meetsLimit(len(d)+i, v, certainty*terms)
+}
+
+// meetsLimit reports whether constraint i, changing at a rate beyond the slack, heads for a limit that is there.
+func (m *meter) meetsLimit(i int, rate, slack float64) bool {
+	return rate > slack && run.Finite(m.Upper[i]) || rate < -slack && run.Finite(m.Lower[i])
 }
 
 // provesUnbounded reports whether a convex objective falls for ever along the recession d: Pd = 0 and qᵀd < 0.
@@ -129,7 +133,7 @@ func (m *meter) owed(d []float64) (most float64) {
 				price = min(price, math.Abs(m.Q[j]/row[k]))
 			}
 		}
-		if run.Finite(price) && (v > 0 && run.Finite(m.Upper[len(d)+i]) || v < 0 && run.Finite(m.Lower[len(d)+i])) {
+		if run.Finite(price) && m.meetsLimit(len(d)+i, v, 0) {
 			most = max(most, math.Abs(v)*price)
 		}
 	}

@@ -272,11 +272,7 @@ func (p *Polyhedron) Move(x, origin, d []float64, step float64) bool {
 func (p *Polyhedron) Settle(x []float64) bool {
 	blur := 1e-14 * p.projector.sizeOf(x)
 	for _, j := range p.projector.coupled {
-		if below, above := x[j]-p.Lower[j], p.Upper[j]-x[j]; below <= min(above, blur) {
-			x[j] = p.Lower[j]
-		} else if above <= blur {
-			x[j] = p.Upper[j]
-		}
+		x[j] = onNearBound(x[j], p.Lower[j], p.Upper[j], blur)
 	}
 	return p.Mend(x)
 }

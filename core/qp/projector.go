@@ -220,13 +220,18 @@ func (p *projector) closeGaps(x []float64) {
 // snap copies x to dst, with each variable that is within blur of its nearer bound put on it.
 func (p *projector) snap(dst, x []float64, blur float64) {
 	for j, v := range x {
-		if below, above := v-p.lower[j], p.upper[j]-v; below <= min(above, blur) {
-			v = p.lower[j]
-		} else if above <= blur {
-			v = p.upper[j]
-		}
-		dst[j] = v
+		dst[j] = onNearBound(v, p.lower[j], p.upper[j], blur)
 	}
+}
+
+func onNearBound(v, lower, upper, blur float64) float64 {
+	switch below, above := v-lower, upper-v; {
+	case below <= min(above, blur):
+		return lower
+	case above <= blur:
+		return upper
+	}
+	return v
 }
 
 // goodEnough measures the gap against the dual function at the point's multipliers, which is a

@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "legacy.h"
+#include "native.h"
 #include "system.h"
 
 enum { M = 10, TINY = 1000, SMALL = 20000, LARGE = 1000000, FILLED = 2 * M };
@@ -43,26 +44,9 @@ static void run_legacy(subject s, int n, peaks *p) {
     while (next_iterate(&run) && !note_iterate(NULL, p)) {}
 }
 
-#define LOAD(name)                    \
-    __typeof__(corral_##name) *name; \
-    load_function(&name, s.library, "corral_" #name)
-
 static void run_native(subject s, int n, peaks *p) {
-    LOAD(create);
-    LOAD(set_bounds);
-    LOAD(set_option);
-    LOAD(set_text_option);
-    LOAD(set_objective_and_gradient);
-    LOAD(set_progress);
-    LOAD(solve);
-    LOAD(last_error);
     cable c = new_cable(n, CONTIGUOUS);
-    corral_solver *solver;
-    if (create(&solver, n) || set_bounds(solver, c.lower, c.upper) || set_text_option(solver, "method", s.method) ||
-        set_option(solver, "maxcor", M) || set_option(solver, "gtol", 0) ||
-        set_objective_and_gradient(solver, cable_energy, &c) || set_progress(solver, note_iterate, p) ||
-        solve(solver, c.x))
-        errx(1, "%s", last_error(solver));
+    finish_native(new_native(s.library, s.method, M, &c, cable_energy, &c, note_iterate, p), c.x);
 }
 
 /* Only the child loads a library, so no Go runtime is forked. */

@@ -11,6 +11,7 @@
 #include <stdio.h>
 
 #include "legacy.h"
+#include "native.h"
 #include "speed_trial.h"
 #include "system.h"
 
@@ -32,31 +33,11 @@ static int note_progress(corral_solver *solver, void *data) {
     return stop;
 }
 
-#define LOAD(name)                   \
-    __typeof__(corral_##name) *name; \
-    load_function(&name, library, "corral_" #name)
-
 static void run_native(trial *t, const char *library, const char *method) {
-    LOAD(create);
-    LOAD(set_bounds);
-    LOAD(set_option);
-    LOAD(set_text_option);
-    LOAD(set_objective_and_gradient);
-    LOAD(set_progress);
-    LOAD(solve);
-    LOAD(last_error);
-    __typeof__(corral_free) *release;
-    load_function(&release, library, "corral_free");
-    corral_solver *solver;
     t->problem = new_cable(t->n, t->kind);
-    if (create(&solver, t->n) || set_bounds(solver, t->problem.lower, t->problem.upper) ||
-        set_text_option(solver, "method", method) || set_option(solver, "maxcor", t->m) ||
-        set_option(solver, "gtol", 0) || set_objective_and_gradient(solver, untimed_energy, t) ||
-        set_progress(solver, note_progress, t))
-        errx(1, "%s", last_error(solver));
+    native run = new_native(library, method, t->m, &t->problem, untimed_energy, t, note_progress, t);
     resume_clock(t);
-    if (solve(solver, t->problem.x)) errx(1, "%s", last_error(solver));
-    release(solver);
+    finish_native(run, t->problem.x);
     free_cable(&t->problem);
 }
 

@@ -144,8 +144,9 @@ func (l *Loop) weigh() (size, gap float64) {
 	return size, gap
 }
 
-// residual returns the gradient of the Lagrangian, in Change, and adds the limits' part to the gap.
-func (l *Loop) residual(gap float64) ([]float64, float64) {
+// lagrangian is weigh with the limits' multipliers too. It also returns the gradient of the Lagrangian, in Change.
+func (l *Loop) lagrangian() (residual []float64, size, gap float64) {
+	size, gap = l.weigh()
 	residual, n := l.Change, len(l.Origin)
 	copy(residual, l.Slope)
 	dense.AddScaled(residual, l.Multipliers[:n], 1)
@@ -157,14 +158,13 @@ func (l *Loop) residual(gap float64) ([]float64, float64) {
 			gap += multiplier * l.Model.Lower[i]
 		}
 	}
-	return residual, gap
+	return residual, size, gap
 }
 
 // read measures the origin by the plan's multipliers: the gradient of the Lagrangian, or the
 // complementarity gap for each unit of x if that is more.
 func (l *Loop) read() run.Reading {
-	size, gap := l.weigh()
-	residual, gap := l.residual(gap)
+	residual, size, gap := l.lagrangian()
 	r := l.lastRead
 	r.Size = l.Frame.Size
 	before := r.Optimality

@@ -27,8 +27,7 @@ func (l *Loop) OnKink(tol float64) bool {
 
 // Residual returns the gradient of the Lagrangian at the origin. It lasts until the loop goes on.
 func (l *Loop) Residual() []float64 {
-	_, gap := l.weigh()
-	residual, _ := l.residual(gap)
+	residual, _, _ := l.lagrangian()
 	return residual
 }
 
@@ -36,8 +35,7 @@ func (l *Loop) Residual() []float64 {
 // predicts, and what the gradient of the Lagrangian promises from moving any variable by its own size
 // must be small beside the progress made or beside what the goal's own gradients promise.
 func (l *Loop) Balanced(tol, progress float64) bool {
-	_, gap := l.weigh()
-	residual, gap := l.residual(gap)
+	residual, _, gap := l.lagrangian()
 	scale, leverage := progress, 0.0
 	for j, x := range l.Origin {
 		pull := 0.0
