@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"corral/core"
+	"corral/core/internal/alloctest"
 	"corral/core/problem"
 )
 
@@ -84,10 +85,9 @@ func toNextIterate(next func() problem.Request, answer func()) bool {
 
 func (a *attempt) iterate() bool { return toNextIterate(a.next, a.answer) }
 
-// wantNoAllocations makes one run of many iterations, since the average over runs is rounded down.
 func wantNoAllocations(t *testing.T, iterations int, iterate func() bool) {
 	t.Helper()
-	if count := testing.AllocsPerRun(1, func() {
+	if count := alloctest.Count(func() {
 		for range iterations {
 			if !iterate() {
 				t.Fatal("the solve ended too soon")

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"corral/core"
+	"corral/core/internal/alloctest"
 	"corral/core/problem"
 )
 
@@ -103,8 +104,8 @@ func TestIterationsOfADesignDoNotAllocate(t *testing.T) {
 		if a.Hessian == "matrix" { // each is converted to a matrix of its own
 			return
 		}
-		runs := []*designRun{startDesign(t, d, a), startDesign(t, d, a)} // AllocsPerRun warms up with one
-		if count := testing.AllocsPerRun(1, func() {
+		runs := []*designRun{startDesign(t, d, a), startDesign(t, d, a)} // Count warms up with one
+		if count := alloctest.Count(func() {
 			for runs[0].next() != problem.Done && runs[0].Result().Iterations < 20 {
 				continue
 			}

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"corral/core/internal/alloctest"
 )
 
 var (
@@ -100,8 +102,7 @@ func TestAllStateIsInTheCallersArrays(t *testing.T) {
 func TestCallsDoNotAllocate(t *testing.T) {
 	for _, method := range methodNames {
 		library, c := &Library{Output: io.Discard}, newCall(method, 40, 5)
-		// One run of many calls, since the average over runs is rounded down.
-		if count := testing.AllocsPerRun(1, func() {
+		if count := alloctest.Count(func() {
 			for range 30 {
 				if !advance(library, c, 1e6) {
 					t.Fatalf("%s ended too soon: %s", method, c.Task.words())
