@@ -22,8 +22,7 @@ type block struct {
 	open    [2][]float64 // −∞ and +∞
 	vectors [8][]float64
 	masks   [3][blockSize / 8]uint8
-	group   [3][]float64
-	tile    simd.Tile
+	room    simd.Room
 	rows    rowBatch
 }
 
@@ -39,6 +38,7 @@ func (b *block) allocate(arena *memory.Arena, n, m int) {
 	for i := range size {
 		b.open[0][i], b.open[1][i] = math.Inf(-1), math.Inf(1)
 	}
+	copy(b.room.Vectors[:], b.vectors[3:])
 	b.rows.allocate(arena, m)
 }
 
@@ -61,7 +61,18 @@ func (b *block) raise(i int, v float64) {
 // dots adds to the sums from offset on the products of each vector with the columns, in rows of
 // the given stride.
 func (b *block) dots(offset, stride int, columns [][]float64, vectors ...[]float64) {
-	simd.Dots(b.sums[offset:], stride, columns, b.from, &b.tile, vectors...)
+	simd.Dots(b.sums[offset:], stride, columns, b.from, &b.room.Tile, vectors...)
+}
+
+// gram adds to the sums from offset on the weighted products of the columns with each other, and returns the
+// number of columns past which they are zero.
+func (b *block) gram(offset int, columns [][]float64, weights []float64) int {
+	return simd.Gram(b.sums[offset:], len(columns), columns, b.from, weights, &b.room)
+}
+
+// blend returns the block's part of a weighted sum of the columns.
+func (b *block) blend(columns [][]float64, weights []float64) *simd.Blend {
+	return &simd.Blend{Columns: columns, Weights: weights, From: b.from}
 }
 
 func (b *block) stage(bounds *Bounds) {

@@ -85,3 +85,10 @@ func TestTheCompactStepAfterAGreatChangeOfFace(t *testing.T) {
 		t.Errorf("%d pairs were kept", k)
 	}
 }
+
+// Whole blocks come to rest on their bounds, and leave them again.
+func TestTheCompactStepWithBlocksAtRest(t *testing.T) {
+	for seed := range 40 {
+		compareSteps(t, uint64(seed), 7, blockSize+5, 1+seed%6)
+	}
+}

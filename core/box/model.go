@@ -188,35 +188,16 @@ func (m *model) productsBlock(b *block) {
 	yy, sy, ss, rest := productOffsets(k)
 	m.refresh(b, columns)
 	weights, diagonal := m.weigh(b), b.of(m.diagonal())
+	b.gram(yy, Y, weights.inverse)
 	b.dots(rest, k, Y, weights.pull)
+	if weights.held != nil {
+		// Once the face has settled, the held variables have not moved in any pair.
+		simd.Multiply(weights.inverse, weights.held, diagonal)
+		moved := b.gram(ss, S, weights.inverse)
+		simd.Cross(b.sums[sy:], k, S[:moved], Y, b.from, weights.held, &b.room)
+	}
 	simd.Multiply(weights.pull, weights.pull, diagonal)
 	b.dots(rest+k, k, S, weights.pull, b.of(Y[k-1]))
-	for i := 0; i < k; i += 3 {
-		last := min(i+3, k)
-		weighted, _ := b.weighted(Y[i:last], weights.inverse)
-		b.dots(yy+i*k, k, Y[:last], weighted...)
-		if weights.held == nil {
-			continue
-		}
-		// Once the face has settled, the held variables have not moved in any pair.
-		if weighted, nonzero := b.weighted(S[i:last], weights.held); nonzero {
-			b.dots(sy+i*k, k, Y, weighted...)
-			for _, v := range weighted {
-				simd.Multiply(v, v, diagonal)
-			}
-			b.dots(ss+i*k, k, S[:last], weighted...)
-		}
-	}
-}
-
-// weighted multiplies a block of up to three columns by the weights.
-func (b *block) weighted(columns [][]float64, weights []float64) (products [][]float64, nonzero bool) {
-	products = b.group[:len(columns)]
-	for j, column := range columns {
-		products[j] = b.vector(3 + j)
-		nonzero = simd.Multiply(products[j], b.of(column), weights) > 0 || nonzero
-	}
-	return products, nonzero
 }
 
 // factor factors Γ − ΨᵀΘΨ, given YᵀΘY, SᵀTY and SᵀTB₀S for T = I − ΘB₀ (Xu and Burke, section 5).
@@ -237,12 +218,8 @@ func (m *model) factor(yy, sy, ss []float64) bool {
 
 // push returns a block of Ψω, in the block's scratch 3.
 func (m *model) push(b *block) []float64 {
-	columns, omega := m.w.pairs.columns, m.omega
-	push, k := b.vector(3), len(omega)/2
-	clear(push)
-	simd.Combine(push, columns[k:2*k], b.from, omega[k:])
-	simd.Multiply(push, push, b.of(m.diagonal()))
-	simd.Combine(push, columns[:k], b.from, omega[:k])
+	push := b.vector(3)
+	b.blend(m.w.pairs.columns, m.omega).Push(push, b.of(m.diagonal()))
 	return push
 }
 
@@ -283,8 +260,8 @@ func (m *model) weighFace(b *block) weighing {
 func (m *model) settleBlock(b *block) {
 	w := m.w
 	lower, upper := m.region(b)
-	s := simd.Settle(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient), m.push(b),
-		b.of(m.diagonal()), lower, upper, b.bits(w.mask(0)))
+	s := b.blend(w.pairs.columns, m.omega).Settle(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient),
+		b.of(m.diagonal()), lower, upper, b.bits(w.mask(0)), b.vector(3))
 	b.sums[0] += s.Slope
 	b.sums[1] += s.Squares
 	b.sums[2] += s.Defect

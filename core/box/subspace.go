@@ -44,14 +44,8 @@ func (l *LBFGSB) solveSubspace() (weights []float64, ok bool) {
 // expand returns a block of the step on the free variables.
 func (l *LBFGSB) expand(b *block, columns [][]float64, weights []float64) []float64 {
 	step := b.vector(0)
-	simd.Scale(step, b.of(l.w.frame.G), -1/l.Theta)
-	simd.Combine(step, columns[:len(weights)], b.from, weights)
+	b.blend(columns, weights).Expand(step, b.of(l.w.frame.G), -1/l.Theta)
 	return step
-}
-
-func (l *LBFGSB) advance(b *block, from, step []float64) simd.Segment {
-	w := l.w
-	return simd.Advance(b.of(w.frame.X), b.of(from), b.of(w.frame.G), step, b.lower, b.upper, b.bits(w.mask(0)))
 }
 
 // formStep is the second pass over the history. It projects the subspace minimizer on the box, and
@@ -77,7 +71,12 @@ func (l *LBFGSB) formStep(weights []float64) simd.Segment {
 
 // stepBlock moves X in place. That is still the origin, and is one array fewer to read.
 func (l *LBFGSB) stepBlock(b *block) {
-	b.addSegment(l.advance(b, l.w.frame.X, l.expand(b, l.w.pairs.columns, l.weights)))
+	w, weights := l.w, l.weights
+	free := b.bits(w.mask(0))
+	if free.Empty() { // held variables do not read the history
+		weights = nil
+	}
+	b.addSegment(b.blend(w.pairs.columns, weights).Advance(b.of(w.frame.X), b.of(w.frame.G), b.lower, b.upper, free, -1/l.Theta, b.vector(0)))
 }
 
 // backtrack goes from the Cauchy point towards the subspace minimizer as far as the box allows
@@ -112,6 +111,6 @@ func (l *LBFGSB) backtrack(columns [][]float64, weights []float64) simd.Segment 
 				step[i] = math.Copysign(math.Inf(1), step[i]-cauchy)
 			}
 		}
-		b.addSegment(l.advance(b, w.storage.Origin, step))
+		b.addSegment(simd.Advance(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.frame.G), step, b.lower, b.upper, free))
 	}))
 }

@@ -70,7 +70,7 @@ func (l *LBFGSB) surveyBlock(b *block) {
 	free, near, slope, turns := b.mask(0), b.mask(1), b.vector(0), b.sums[sumRows+rowCount*len(columns):]
 	b.sums[sumSlope] += simd.Classify(free, near, slope, b.of(frame.X), b.of(frame.G), b.lower, b.upper, l.horizon)
 	if l.learning {
-		l.learnBlock(b, columns, slope)
+		l.learnBlock(b, columns, slope, free)
 	} else {
 		l.w.depart(b)
 		b.dots(sumRows, len(columns), columns, slope)
@@ -82,7 +82,7 @@ func (l *LBFGSB) surveyBlock(b *block) {
 }
 
 // learnBlock stores a block of the new pair and takes its products, on the face as it was.
-func (l *LBFGSB) learnBlock(b *block, columns [][]float64, slope []float64) {
+func (l *LBFGSB) learnBlock(b *block, columns [][]float64, slope []float64, free simd.Mask) {
 	w, order := l.w, len(columns)
 	y, s := b.of(columns[order/2-1]), b.of(columns[order-1])
 	face, moved, freeY := b.bits(w.mask(0)), b.mask(2), b.vector(1)
@@ -90,6 +90,9 @@ func (l *LBFGSB) learnBlock(b *block, columns [][]float64, slope []float64) {
 		b.of(w.frame.X), b.of(w.frame.G), face, moved)
 	if !l.Constrained { // only the search for the Cauchy point needs the products with s
 		b.dots(sumRows, order, columns, slope, y)
+		return
+	}
+	if free.Empty() && face.Empty() && moved.Empty() { // a stretch that rests on its bounds adds nothing
 		return
 	}
 	b.dots(sumRows, order, columns, slope, freeY, s)

@@ -11,14 +11,9 @@ import "os"
 // dotsKernel sets out[4i+j] to the inner product of vector i and column j.
 type dotsKernel = func(out *[12]float64, c0, c1, c2, c3, v0, v1, v2 []float64)
 
-// wideDotsKernel is Dots for the first dotsWidth columns.
-type wideDotsKernel = func(out []float64, stride int, columns [][]float64, from int, v0, v1, v2 []float64)
-
-// The more columns a kernel reads at once, the more of the memory's bandwidth it gets. These fill the registers.
-const (
-	dotsWidth    = 8
-	combineWidth = 10
-)
+// wideDotsKernel is Dots for as many of the first columns as it has registers for. It returns their number,
+// which is 0 if there are fewer than four.
+type wideDotsKernel = func(out []float64, stride int, columns [][]float64, from int, v0, v1, v2 []float64) (width int)
 
 // kernels is one implementation of every kernel.
 type kernels struct {
@@ -48,9 +43,17 @@ type kernels struct {
 
 	// These do the work of several calls of the others, which take their place where they are nil.
 	wideDots    [3]wideDotsKernel
-	wideCombine func(dst []float64, columns [][]float64, from int, weights []float64)
-	pair        func(y, s, freeY, origin, originGradient, x, g []float64, face, moved []uint8) float64
-	eliminate   func(rows []float64, stride, pivot, order int, inverse float64)
+	side        int // the most rows, and the most columns, that square and triangle take
+	square      func(out []float64, stride int, rows, columns [][]float64, from int, weights []float64)
+	triangle    func(out []float64, stride int, rows [][]float64, from int, weights []float64) (trace float64)
+	wideCombine func(dst, src []float64, factor float64, columns [][]float64, from int, weights []float64)
+	push        func(dst, diagonal []float64, y, s [][]float64, from int, yWeights, sWeights []float64)
+	advanceBand func(target, x, g, step, lower, upper []float64, free []uint8, factor float64,
+		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, reach, touched float64)
+	settleBand func(x, origin, g, push, diagonal, lower, upper []float64, free []uint8,
+		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, reach, defect, longest float64)
+	pair      func(y, s, freeY, origin, originGradient, x, g []float64, face, moved []uint8) float64
+	eliminate func(rows []float64, stride, pivot, order int, inverse float64)
 }
 
 var active = choose(os.Getenv("CORRAL_KERNELS"))

@@ -184,14 +184,6 @@ func TestKernelsAgreeWithTheirPortableTwins(t *testing.T) {
 	}
 }
 
-func TestDotsAreInnerProducts(t *testing.T) {
-	out := []float64{10, 0, 0, 0}
-	Dots(out, 2, [][]float64{{7, 1, 2}, {7, 3, 4}}, 1, new(Tile), []float64{1, 1}, []float64{2, -1})
-	if want := []float64{13, 7, 0, 2}; !slices.Equal(out, want) {
-		t.Errorf("got %v, want %v", out, want)
-	}
-}
-
 func TestMeasureNoticesAnyNonFiniteGradient(t *testing.T) {
 	for _, set := range supported() {
 		use(t, set)

@@ -6,16 +6,34 @@ package simd
 func dots1AVX2(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
+func wideDots1AVX2(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
+
+//go:noescape
 func dots2AVX2(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
+
+//go:noescape
+func wideDots2AVX2(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 
 //go:noescape
 func dots3AVX2(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
+func wideDots3AVX2(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
+
+//go:noescape
+func squareAVX2(out []float64, stride int, rows [][]float64, columns [][]float64, from int, weights []float64)
+
+//go:noescape
+func triangleAVX2(out []float64, stride int, rows [][]float64, from int, weights []float64) (trace float64)
+
+//go:noescape
+func pushAVX2(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
+
+//go:noescape
 func combineAVX2(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, w0 float64, w1 float64, w2 float64, w3 float64)
 
 //go:noescape
-func wideCombineAVX2(dst []float64, columns [][]float64, from int, weights []float64)
+func wideCombineAVX2(dst []float64, src []float64, factor float64, columns [][]float64, from int, weights []float64)
 
 //go:noescape
 func pairAVX2(y []float64, s []float64, freeY []float64, origin []float64, originGradient []float64, x []float64, g []float64, face []uint8, moved []uint8) (squares float64)
@@ -48,6 +66,9 @@ func weighAVX2(inverse []float64, held []float64, pull []float64, x []float64, o
 func settleAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
 
 //go:noescape
+func settleBandAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, defect float64, longest float64)
+
+//go:noescape
 func confineAVX2(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
 
 //go:noescape
@@ -78,6 +99,9 @@ func classifyAVX2(free []uint8, near []uint8, slope []float64, x []float64, g []
 func advanceAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, touched float64)
 
 //go:noescape
+func advanceBandAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, touched float64)
+
+//go:noescape
 func interpolateAVX2(x []float64, origin []float64, target []float64, lower []float64, upper []float64, step float64)
 
 //go:noescape
@@ -87,25 +111,34 @@ func measureAVX2(x []float64, g []float64, origin []float64, target []float64, l
 func dots1AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
-func wideDots1AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
+func wideDots1AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 
 //go:noescape
 func dots2AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
-func wideDots2AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
+func wideDots2AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 
 //go:noescape
 func dots3AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
-func wideDots3AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64)
+func wideDots3AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
+
+//go:noescape
+func squareAVX512(out []float64, stride int, rows [][]float64, columns [][]float64, from int, weights []float64)
+
+//go:noescape
+func triangleAVX512(out []float64, stride int, rows [][]float64, from int, weights []float64) (trace float64)
+
+//go:noescape
+func pushAVX512(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
 
 //go:noescape
 func combineAVX512(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, w0 float64, w1 float64, w2 float64, w3 float64)
 
 //go:noescape
-func wideCombineAVX512(dst []float64, columns [][]float64, from int, weights []float64)
+func wideCombineAVX512(dst []float64, src []float64, factor float64, columns [][]float64, from int, weights []float64)
 
 //go:noescape
 func pairAVX512(y []float64, s []float64, freeY []float64, origin []float64, originGradient []float64, x []float64, g []float64, face []uint8, moved []uint8) (squares float64)
@@ -138,6 +171,9 @@ func weighAVX512(inverse []float64, held []float64, pull []float64, x []float64,
 func settleAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
 
 //go:noescape
+func settleBandAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, defect float64, longest float64)
+
+//go:noescape
 func confineAVX512(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
 
 //go:noescape
@@ -166,6 +202,9 @@ func classifyAVX512(free []uint8, near []uint8, slope []float64, x []float64, g 
 
 //go:noescape
 func advanceAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, touched float64)
+
+//go:noescape
+func advanceBandAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, touched float64)
 
 //go:noescape
 func interpolateAVX512(x []float64, origin []float64, target []float64, lower []float64, upper []float64, step float64)

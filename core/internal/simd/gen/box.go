@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -44,16 +45,33 @@ func (s *isa) classify() {
 	end()
 }
 
+const advanceSignature = "(target, x, g, step, lower, upper []float64, free []uint8%s) (slope, squares, reach, touched float64)"
+
 func (s *isa) advance() {
-	s.function("advance", "(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)")
+	s.function("advance", fmt.Sprintf(advanceSignature, ""))
+	s.advanceBy(func(step vec) vec { return step })
+}
+
+func (s *isa) advanceBand() {
+	s.function("advanceBand", fmt.Sprintf(advanceSignature, ", factor float64, "+bandParameters))
+	s.byLength("y", func() {
+		y, step, factor := s.band("y", "yWeights"), s.band("s", "sWeights"), s.scalar("factor")
+		s.advanceBy(func(start vec) vec { return step.addTo(y.addTo(s.mul(start, factor))) })
+	})
+}
+
+// advanceBy is the body of advance, with the entries of its step first passed through complete.
+func (s *isa) advanceBy(complete func(step vec) vec) {
 	target, x, g, step := array("target"), array("x"), array("g"), array("step")
 	lower, upper, free := array("lower"), array("upper"), array("free")
 	zero, one := s.zero(), s.constant(1)
 	slope, squares, reach, touched := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero()
+	s.lookUp(x, g, lower, upper)
 	s.loop("x", func() {
-		s.prefetch(x, lower, upper)
+		s.prefetch(x, g, lower, upper)
+		move := complete(s.load(step))
 		xi, gi, low, high := s.load(x), s.load(g), s.load(lower), s.load(upper)
-		z := s.clip(s.add(xi, s.load(step)), low, high)
+		z := s.clip(s.add(xi, move), low, high)
 		isFree := s.loadBits(free)
 		onBound := s.or(s.compare(z, equal, low), s.compare(z, equal, high))
 		VADDPD(s.choose(s.and(isFree, onBound), one, zero), touched, touched)

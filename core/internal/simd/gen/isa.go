@@ -2,8 +2,10 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -19,6 +21,7 @@ type isa struct {
 	name  string
 	lanes int
 	cursor
+	labels int
 	cached bool // the loop being emitted is for arrays that stay in the cache, and fetches nothing ahead
 }
 
@@ -34,8 +37,11 @@ const (
 
 func (s *isa) wide() bool { return s.lanes == 8 }
 
+func (s *isa) registers() int { return 4 * s.lanes }
+
 // function opens a kernel.
 func (s *isa) function(name, signature string) {
+	s.labels = 0
 	TEXT(name+s.name, NOSPLIT, "func"+signature)
 	Pragma("noescape")
 }
@@ -145,8 +151,10 @@ func (s *isa) or(a, b cond) cond  { return s.logic(KORB, VORPD, a, b) }
 // choose is yes where c holds and no elsewhere.
 func (s *isa) choose(c cond, yes, no vec) vec {
 	v := s.fresh()
-	if s.wide() {
-		VBLENDMPD(yes, no, c, v)
+	if s.wide() { // avo's own form takes v for an input, and so keeps its register from the start of the kernel
+		Instruction(&ir.Instruction{
+			Opcode: "VBLENDMPD", Operands: []Op{yes, no, c, v}, Inputs: []Op{yes, no, c}, Outputs: []Op{v}, ISA: []string{"AVX512F"},
+		})
 	} else {
 		VBLENDVPD(c, yes, no, v)
 	}
@@ -168,7 +176,11 @@ func (s *isa) fold(op func(...Op), v vec) vec {
 func (s *isa) result(name string, op func(...Op), v vec) {
 	four := s.fold(op, v)
 	two, one := XMM(), XMM()
-	VEXTRACTF128(U8(1), four, two)
+	if s.wide() { // only this form reaches the upper sixteen registers
+		VEXTRACTF64X2(U8(1), four, two)
+	} else {
+		VEXTRACTF128(U8(1), four, two)
+	}
 	op(four.AsX(), two, two)
 	VUNPCKHPD(two, two, one)
 	op(two, one, one)
@@ -192,18 +204,28 @@ func (s *isa) totals(v []vec) vec {
 	return ab
 }
 
-// eightTotals returns the sums across the lanes of eight AVX-512 registers. Each round adds neighbours
-// and packs two registers into one: first neighbouring lanes, and then twice neighbouring quarters.
-func (s *isa) eightTotals(v []vec) vec {
+// packedTotals returns, in its first lanes, the sums across the lanes of up to as many registers as it has
+// lanes. In AVX-512 each round adds neighbours and packs two registers into one: first neighbouring lanes, and
+// then twice neighbouring quarters.
+func (s *isa) packedTotals(v []vec) vec {
+	if !s.wide() {
+		padded := slices.Clone(v)
+		for len(padded) < s.lanes {
+			padded = append(padded, s.zero())
+		}
+		return s.totals(padded)
+	}
 	quarters := func(pattern uint8) func(...Op) {
 		return func(operands ...Op) { VSHUFF64X2(append([]Op{U8(pattern)}, operands...)...) }
 	}
-	for even, odd := VUNPCKLPD, VUNPCKHPD; len(v) > 1; even, odd = quarters(0x88), quarters(0xdd) {
-		packed := make([]vec, len(v)/2)
-		for i := range packed {
-			packed[i] = s.add(s.binary(even, v[2*i], v[2*i+1]), s.binary(odd, v[2*i], v[2*i+1]))
+	even, odd := VUNPCKLPD, VUNPCKHPD
+	for range 3 {
+		var packed []vec
+		for pair := range slices.Chunk(v, 2) {
+			first, last := pair[0], pair[len(pair)-1]
+			packed = append(packed, s.add(s.binary(even, first, last), s.binary(odd, first, last)))
 		}
-		v = packed
+		v, even, odd = packed, quarters(0x88), quarters(0xdd)
 	}
 	return v[0]
 }

@@ -26,14 +26,15 @@ func (s *isa) products(columns, vectors []reg.Register) [][]vec {
 	}
 	s.loop("v0", func() {
 		factors := make([]vec, len(vectors))
-		for i, vector := range vectors {
-			factors[i] = s.load(vector)
-		}
+		roomy := (len(columns)+1)*len(vectors) < s.registers()
 		for j, column := range columns {
 			s.prefetch(column)
 			entries := s.load(column)
-			for i, factor := range factors {
-				accumulate(sums[i][j], entries, factor)
+			for i, vector := range vectors {
+				if j == 0 || !roomy {
+					factors[i] = s.load(vector)
+				}
+				accumulate(sums[i][j], entries, factors[i])
 			}
 		}
 	})
@@ -50,10 +51,10 @@ func (s *isa) dots(count int) {
 	end()
 }
 
-func (s *isa) addColumns(columns []reg.Register, weights []vec) {
+func (s *isa) addColumns(columns []reg.Register, weights []vec, start func() vec) {
 	dst := array("dst")
 	s.loop("dst", func() {
-		sum := s.load(dst)
+		sum := start()
 		for j, column := range columns {
 			s.prefetch(column)
 			accumulate(sum, s.load(column), weights[j])
@@ -68,7 +69,8 @@ func (s *isa) combine() {
 	for j := range weights {
 		weights[j] = s.scalar(fmt.Sprint("w", j))
 	}
-	s.addColumns(arrays("c", 4), weights)
+	dst := array("dst")
+	s.addColumns(arrays("c", 4), weights, func() vec { return s.load(dst) })
 	end()
 }
 

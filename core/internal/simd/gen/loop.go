@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -22,6 +23,8 @@ var (
 	laneWindow = table("laneWindow", 16, func(i int) uint64 { return math.MaxUint64 * uint64(1-i/8) })
 	// laneBits has bit i set in word i.
 	laneBits = table("laneBits", 8, func(i int) uint64 { return 1 << i })
+	// laneNumbers has i in word i.
+	laneNumbers = table("laneNumbers", 8, func(i int) uint64 { return uint64(i) })
 )
 
 func table(name string, words int, word func(int) uint64) Mem {
@@ -35,9 +38,18 @@ func table(name string, words int, word func(int) uint64) Mem {
 // array loads the address of a slice parameter.
 func array(name string) reg.Register { return Load(Param(name).Base(), GP64()) }
 
+// length loads the length of a slice parameter.
+func length(name string) reg.Register { return Load(Param(name).Len(), GP64()) }
+
+func integer(value int) reg.Register {
+	word := GP64()
+	MOVQ(U32(value), word)
+	return word
+}
+
 // loop emits body over the length of the named slice. Lanes past the end read as zero.
 func (s *isa) loop(over string, body func()) {
-	left := Load(Param(over).Len(), GP64())
+	left, whole, tail, done := length(over), s.label("whole"), s.label("tail"), s.label("done")
 	s.cursor = cursor{index: GP64()}
 	turn := func() {
 		for s.offset = 0; s.offset < 8; s.offset += s.lanes {
@@ -46,37 +58,34 @@ func (s *isa) loop(over string, body func()) {
 	}
 	XORQ(s.index, s.index)
 	SUBQ(U8(8), left)
-	JL(LabelRef(s.label("tail")))
-	Label(s.label("whole"))
+	JL(LabelRef(tail))
+	Label(whole)
 	turn()
 	ADDQ(U8(8), s.index)
 	SUBQ(U8(8), left)
-	JGE(LabelRef(s.label("whole")))
-	Label(s.label("tail"))
+	JGE(LabelRef(whole))
+	Label(tail)
 	ADDQ(U8(8), left)
-	JE(LabelRef(s.label("done")))
+	JE(LabelRef(done))
 	s.tail = s.tailMask(left)
 	turn()
-	Label(s.label("done"))
+	Label(done)
 }
 
+// label returns a name that is new in the kernel.
 func (s *isa) label(name string) string {
-	if s.cached {
-		return name + "Cached"
-	}
-	return name
+	s.labels++
+	return fmt.Sprint(name, s.labels)
 }
 
 func (s *isa) tailMask(count reg.Register) reg.Register {
-	word := GP64()
 	if s.wide() {
-		XORQ(word, word)
-		BTSQ(count, word)
-		DECQ(word)
-		mask := K()
-		KMOVB(word.As32(), mask)
+		counts, mask := s.fresh(), K()
+		VPBROADCASTQ(count, counts)
+		VPCMPGTQ(laneNumbers, counts, mask)
 		return mask
 	}
+	word := GP64()
 	LEAQ(laneWindow.Offset(64), word)
 	SHLQ(U8(3), count)
 	SUBQ(count, word)
@@ -149,6 +158,15 @@ func (s *isa) prefetch(bases ...reg.Register) {
 	}
 	for _, base := range bases {
 		PREFETCHT1(s.element(base).Offset(8 * lookAhead))
+	}
+}
+
+// lookUp has the pages of the next block looked up before it is fetched.
+func (s *isa) lookUp(bases ...reg.Register) {
+	for page := 4; page < 6 && !s.cached; page++ {
+		for _, base := range bases {
+			PREFETCHT2(Mem{Base: base, Disp: page * 8 * lookAhead})
+		}
 	}
 }
 

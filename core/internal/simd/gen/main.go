@@ -9,10 +9,12 @@ import "github.com/mmcloughlin/avo/build"
 func main() {
 	for _, set := range []*isa{{name: "AVX2", lanes: 4}, {name: "AVX512", lanes: 8}} {
 		for vectors := 1; vectors <= 3; vectors++ {
-			if set.dots(vectors); set.wide() {
-				set.wideDots(vectors)
-			}
+			set.dots(vectors)
+			set.wideDots(vectors)
 		}
+		set.square()
+		set.triangle()
+		set.push()
 		set.combine()
 		set.wideCombine()
 		set.pair()
@@ -25,6 +27,7 @@ func main() {
 		set.reshape()
 		set.weigh()
 		set.settle()
+		set.settleBand()
 		set.confine()
 		set.dot()
 		set.addScaled()
@@ -35,6 +38,7 @@ func main() {
 		set.expandBounds()
 		set.classify()
 		set.advance()
+		set.advanceBand()
 		set.interpolate()
 		set.measure()
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -56,8 +57,20 @@ func (s *isa) weigh() {
 	end()
 }
 
+const settleSignature = "(x, origin, g, push, diagonal, lower, upper []float64, free []uint8%s) (slope, squares, reach, defect, longest float64)"
+
 func (s *isa) settle() {
-	s.function("settle", "(x, origin, g, push, diagonal, lower, upper []float64, free []uint8) (slope, squares, reach, defect, longest float64)")
+	s.function("settle", fmt.Sprintf(settleSignature, ""))
+	s.settleBy(func(push, _ vec) vec { return push })
+}
+
+func (s *isa) settleBand() {
+	s.function("settleBand", fmt.Sprintf(settleSignature, ", "+bandParameters))
+	s.byLength("y", func() { s.settleBy(s.pushed()) })
+}
+
+// settleBy is the body of settle, with the entries of its push first passed through complete.
+func (s *isa) settleBy(complete func(push, diagonal vec) vec) {
 	x, origin, g, push, diagonal := array("x"), array("origin"), array("g"), array("push"), array("diagonal")
 	lower, upper, free := array("lower"), array("upper"), array("free")
 	zero := s.zero()
@@ -65,7 +78,7 @@ func (s *isa) settle() {
 	s.loop("x", func() {
 		s.prefetch(x, origin, g, diagonal, lower, upper)
 		from, b := s.load(origin), s.load(diagonal)
-		wish := s.add(from, s.div(s.sub(s.load(push), s.load(g)), b))
+		wish := s.add(from, s.div(s.sub(complete(s.load(push), b), s.load(g)), b))
 		if s.tail != nil { // lanes past the end hold 0/0
 			wish = s.choose(s.compare(b, greater, zero), wish, zero)
 		}

@@ -1,0 +1,143 @@
+package simd
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// forEveryShape tries each set of kernels on up to 23 columns, of lengths that have and lack a tail and
+// that take the loops for short columns and for long ones.
+func forEveryShape(t *testing.T, check func(t *testing.T, s *sample, count int)) {
+	for _, set := range supported() {
+		t.Run(set.name, func(t *testing.T) {
+			use(t, set)
+			for _, n := range []int{1, 7, 16, 21, 34} {
+				s := newSample(n)
+				for count := range len(s.columns) + 1 {
+					check(t, s, count)
+				}
+			}
+		})
+	}
+}
+
+func expectClose(t *testing.T, what string, count int, got, want []float64) {
+	t.Helper()
+	for i := range want {
+		if got[i] != want[i] && !(math.Abs(got[i]-want[i]) <= 1e-12*(1+math.Abs(want[i]))) {
+			t.Fatalf("%s of %d columns: output %d is %v, want %v", what, count, i, got[i], want[i])
+		}
+	}
+}
+
+const from, stride = 3, 25
+
+// products returns a matrix of fives, to which it has added the weighted products of the rows with the columns.
+func products(rows, columns [][]float64, weights []float64) []float64 {
+	out := slices.Repeat([]float64{5}, stride*stride)
+	for i, row := range rows {
+		for j, column := range columns {
+			for v, weight := range weights {
+				out[i*stride+j] += weight * row[from+v] * column[from+v]
+			}
+		}
+	}
+	return out
+}
+
+func newRoom(n int) *Room {
+	return &Room{Vectors: [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}}
+}
+
+func TestDotsAddInnerProducts(t *testing.T) {
+	forEveryShape(t, func(t *testing.T, s *sample, count int) {
+		n := len(s.x)
+		var vectors [][]float64
+		for i, row := range s.columns[:3] {
+			vectors = append(vectors, row[from:from+n])
+			got := products(nil, nil, nil)
+			Dots(got, stride, s.columns[:count], from, new(Tile), vectors...)
+			expectClose(t, "Dots", count, got, products(s.columns[:i+1], s.columns[:count], slices.Repeat([]float64{1}, n)))
+		}
+	})
+}
+
+func TestCrossAddsWeightedProducts(t *testing.T) {
+	forEveryShape(t, func(t *testing.T, s *sample, count int) {
+		got, rows, columns := products(nil, nil, nil), s.columns[count:], s.columns[:count]
+		Cross(got, stride, rows, columns, from, s.g, newRoom(len(s.g)))
+		expectClose(t, "Cross", count, got, products(rows, columns, s.g))
+	})
+}
+
+func TestGramAddsTheLowerTriangle(t *testing.T) {
+	forEveryShape(t, func(t *testing.T, s *sample, count int) {
+		columns, nonzero := slices.Clone(s.columns[:count]), count/2
+		for j := range columns {
+			if j >= nonzero || j < nonzero-4 {
+				columns[j] = make([]float64, from+len(s.x))
+			}
+		}
+		for _, c := range []struct {
+			columns [][]float64
+			reach   int
+		}{{s.columns[:count], count}, {columns, nonzero}} {
+			got, want := products(nil, nil, nil), products(c.columns, c.columns, s.diagonal)
+			reach := Gram(got, stride, c.columns, from, s.diagonal, newRoom(len(s.x)))
+			for i := range count {
+				copy(got[i*stride:][i+1:count], want[i*stride+i+1:])
+			}
+			expectClose(t, "Gram", count, got, want)
+			if reach < c.reach || reach >= c.reach+bandPairs {
+				t.Fatalf("%d columns, of which %d are not zero, have a reach of %d", count, c.reach, reach)
+			}
+		}
+	})
+}
+
+// blendOf returns a blend, and its entries with the rows of S multiplied by the diagonal, if there is one.
+func blendOf(s *sample, pairs int, diagonal []float64) (Blend, []float64) {
+	b := Blend{s.columns[:2*pairs], normals(rand.New(rand.NewPCG(8, 9)), 2*pairs), from}
+	entries := make([]float64, len(s.x))
+	for j, column := range b.Columns {
+		for i := range entries {
+			term := b.Weights[j] * column[from+i]
+			if j >= pairs && diagonal != nil {
+				term *= diagonal[i]
+			}
+			entries[i] += term
+		}
+	}
+	return b, entries
+}
+
+func TestAdvancingAlongABlendIsAdvancingAlongItsEntries(t *testing.T) {
+	forEveryShape(t, func(t *testing.T, s *sample, count int) {
+		b, step := blendOf(s, count/2, nil)
+		AddScaled(step, s.g, -0.3)
+		room, got, want := slices.Clone(s.step), slices.Clone(s.x), slices.Clone(s.x)
+		b.Expand(room, s.g, -0.3)
+		expectClose(t, "Expand", count, room, step)
+		p, q := b.Advance(got, s.g, s.lower, s.upper, s.mask, -0.3, room), Advance(want, s.x, s.g, step, s.lower, s.upper, s.mask)
+		expectClose(t, "Advance", count, append(got, p.Slope, p.Squares, p.Reach, p.Touched), append(want, q.Slope, q.Squares, q.Reach, q.Touched))
+	})
+}
+
+func TestSettlingOnABlendIsSettlingOnItsEntries(t *testing.T) {
+	forEveryShape(t, func(t *testing.T, s *sample, count int) {
+		b, push := blendOf(s, count/2, s.diagonal)
+		room, got, want := slices.Clone(s.step), slices.Clone(s.step), slices.Clone(s.step)
+		b.Push(room, s.diagonal)
+		expectClose(t, "Push", count, room, push)
+		gotFree, wantFree := slices.Clone(s.mask), slices.Clone(s.mask)
+		p := b.Settle(got, s.x, s.g, s.diagonal, s.lower, s.upper, gotFree, room)
+		q := Settle(want, s.x, s.g, push, s.diagonal, s.lower, s.upper, wantFree)
+		expectClose(t, "Settle", count, append(got, p.Slope, p.Squares, p.Reach, p.Defect, p.Longest),
+			append(want, q.Slope, q.Squares, q.Reach, q.Defect, q.Longest))
+		if !slices.Equal(gotFree, wantFree) {
+			t.Fatalf("%d columns free %v, want %v", count, gotFree, wantFree)
+		}
+	})
+}

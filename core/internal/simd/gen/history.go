@@ -1,0 +1,168 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// dotsWidths lists the numbers of columns that wideDots has a loop for, widest first.
+func (s *isa) dotsWidths(vectors int) []int {
+	widths := []int{10, 8, 6, 5, 4}
+	return slices.DeleteFunc(widths, func(width int) bool { return width*vectors+2 > s.registers() })
+}
+
+func (s *isa) wideDots(count int) {
+	s.function(fmt.Sprint("wideDots", count),
+		"(out []float64, stride int, columns [][]float64, from int, v0, v1, v2 []float64) (width int)")
+	s.byLength("columns", func() {
+		for _, width := range s.dotsWidths(count) {
+			narrower := s.label("narrower")
+			CMPQ(length("columns"), U8(width))
+			JL(LabelRef(narrower))
+			sums := s.products(s.columnTable("columns", width), arrays("v", count))
+			out, stride := array("out"), bytesOf("stride")
+			for _, row := range sums {
+				s.addRow(out, row)
+				ADDQ(stride, out)
+			}
+			Store(integer(width), Return("width"))
+			end()
+			Label(narrower)
+		}
+		Store(integer(0), Return("width"))
+		RET()
+	})
+}
+
+// addRow adds the totals of the registers to as many numbers in memory.
+func (s *isa) addRow(out reg.Register, row []vec) {
+	for j := 0; j < len(row); j += s.lanes {
+		part := row[j:min(len(row), j+s.lanes)]
+		if s.cursor = (cursor{index: integer(j)}); len(part) < s.lanes {
+			s.tail = s.tailMask(integer(len(part)))
+		}
+		s.store(out, s.add(s.packedTotals(part), s.load(out)))
+	}
+}
+
+// side is the order of the largest square of sums that the registers hold, beside a column of factors.
+func (s *isa) side() int {
+	if s.wide() {
+		return 5
+	}
+	return 3
+}
+
+// weightedProducts returns the products of the rows with the weights and the columns, not yet summed across the
+// lanes. Without columns, it multiplies each row with itself and those before it.
+func (s *isa) weightedProducts(rows, columns []reg.Register) [][]vec {
+	weights, sums := array("weights"), make([][]vec, len(rows))
+	for i := range sums {
+		for range max(len(columns), i+1) {
+			sums[i] = append(sums[i], s.zero())
+		}
+	}
+	s.loop("weights", func() {
+		weight, factors := s.load(weights), make([]vec, len(rows))
+		for i, row := range rows {
+			if factors[i] = s.load(row); columns == nil {
+				s.prefetch(row)
+				s.accumulateAll(sums[i], factors, s.mul(factors[i], weight))
+			} else {
+				VMULPD(weight, factors[i], factors[i])
+			}
+		}
+		for j, column := range columns {
+			entries := s.load(column)
+			for i, factor := range factors {
+				accumulate(sums[i][j], entries, factor)
+			}
+		}
+	})
+	return sums
+}
+
+func (*isa) accumulateAll(sums, factors []vec, common vec) {
+	for j, sum := range sums {
+		accumulate(sum, factors[j], common)
+	}
+}
+
+// addSquare adds the totals of the sums to out, as far as the two slices reach.
+func (s *isa) addSquare(sums [][]vec, rows, columns string) {
+	out, stride, done := array("out"), bytesOf("stride"), s.label("added")
+	s.cursor = cursor{index: integer(0), tail: s.tailMask(length(columns))}
+	for i, row := range sums {
+		CMPQ(length(rows), U8(i))
+		JLE(LabelRef(done))
+		s.store(out, s.add(s.packedTotals(row), s.load(out)))
+		ADDQ(stride, out)
+	}
+	Label(done)
+}
+
+func (s *isa) square() {
+	s.function("square", "(out []float64, stride int, rows, columns [][]float64, from int, weights []float64)")
+	s.cached = true // triangle has fetched them
+	s.addSquare(s.weightedProducts(s.paddedTable("rows", s.side()), s.paddedTable("columns", s.side())), "rows", "columns")
+	s.cached = false
+	end()
+}
+
+func (s *isa) triangle() {
+	s.function("triangle", "(out []float64, stride int, rows [][]float64, from int, weights []float64) (trace float64)")
+	s.byLength("rows", func() {
+		sums, trace := s.weightedProducts(s.paddedTable("rows", s.side()), nil), s.zero()
+		for i, row := range sums {
+			VADDPD(row[i], trace, trace)
+		}
+		s.result("trace", VADDPD, trace)
+		s.addSquare(sums, "rows", "rows")
+		end()
+	})
+}
+
+func (s *isa) wideCombine() {
+	s.function("wideCombine", "(dst, src []float64, factor float64, columns [][]float64, from int, weights []float64)")
+	s.byLength("columns", func() {
+		weights, given := make([]vec, 2*bandPairs), array("weights")
+		for j := range weights {
+			weights[j] = s.fresh()
+			VBROADCASTSD(Mem{Base: given, Disp: 8 * j}, weights[j])
+		}
+		columns, src, factor := s.columnTable("columns", len(weights)), array("src"), s.scalar("factor")
+		s.addColumns(columns, weights, func() vec {
+			s.prefetch(src)
+			return s.mul(s.load(src), factor)
+		})
+		end()
+	})
+}
+
+// pushed returns a function that adds Yω + b∘Sω to a sum, for a band of pairs and the diagonal b.
+func (s *isa) pushed() func(sum, b vec) vec {
+	y, step := s.band("y", "yWeights"), s.band("s", "sWeights")
+	return func(sum, b vec) vec {
+		accumulate(y.addTo(sum), step.addTo(s.zero()), b)
+		return sum
+	}
+}
+
+// bandParameters gives a kernel a band of pairs.
+const bandParameters = "y, s [][]float64, from int, yWeights, sWeights []float64"
+
+func (s *isa) push() {
+	s.function("push", "(dst, diagonal []float64, "+bandParameters+")")
+	s.byLength("y", func() {
+		pushed, dst, diagonal := s.pushed(), array("dst"), array("diagonal")
+		s.loop("dst", func() {
+			s.prefetch(diagonal)
+			s.store(dst, pushed(s.load(dst), s.load(diagonal)))
+		})
+		end()
+	})
+}
