@@ -52,6 +52,17 @@ func TestTheScaleOfFDoesNotMatter(t *testing.T) {
 	})
 }
 
+// Accepted steps along the floor of this valley teach nothing of its walls.
+func TestAstralDoesNotCycleOnValuesAlone(t *testing.T) {
+	p := powellSingular()
+	for k := range 30 {
+		r := launch(t, p.affine(1e12*(1+float64(k)/100), 0), "astral", "separate").complete()
+		if r.Status != problem.Converged || r.Iterations > 1000 {
+			t.Errorf("scale %d: %v after %d iterations", k, r.Status, r.Iterations)
+		}
+	}
+}
+
 func TestALargeConstantInF(t *testing.T) {
 	eachMethodAndMode(t, func(t *testing.T, method, mode string) {
 		want := wantSolved

@@ -21,8 +21,14 @@ const (
 	restartDecay = 0.5  // γ
 )
 
-// maxRejections lets the radius shrink by 10¹⁸ at one iterate.
-const maxRejections = 30
+const (
+	// maxRejections lets the radius shrink by 10¹⁸ at one iterate.
+	maxRejections = 30
+	// patience is how many trials in a row are rejected on their values alone.
+	patience = 2
+	// steepWall is the sᵀy, over the slope, from which a rejected trial says little of f near the iterate.
+	steepWall = 1e3
+)
 
 // stage is what Astral is waiting for. The values are stored.
 type stage int
@@ -198,7 +204,7 @@ func (a *Astral) giveUp() run.Event {
 	return a.proposeStep()
 }
 
-// judgeValue asks for the gradient only if the trial may be accepted.
+// judgeValue asks for the gradient only if the trial may be accepted, or the model needs it.
 func (a *Astral) judgeValue() run.Event {
 	frame := a.w.frame
 	change := frame.F - a.value
@@ -206,7 +212,7 @@ func (a *Astral) judgeValue() run.Event {
 	switch {
 	case !run.Finite(change):
 		return a.reject(0)
-	case change/a.predicted >= acceptAbove || a.nearFloor && change <= frame.Noise(a.value):
+	case change/a.predicted >= acceptAbove || a.nearFloor && change <= frame.Noise(a.value) || a.needsLesson(change):
 		a.stage = trialGradient
 		return run.WantGradient
 	case frame.HasGradient: // it came with the value, so the model may as well learn from it
@@ -214,6 +220,12 @@ func (a *Astral) judgeValue() run.Event {
 		return a.reject(curvature)
 	}
 	return a.reject(0)
+}
+
+// needsLesson reports that the model keeps missing a curvature that this trial's gradient would teach it. Left to
+// learn from accepted steps alone, it can forget that curvature again before the radius has grown back.
+func (a *Astral) needsLesson(change float64) bool {
+	return a.rejections >= patience && a.exact == nil && !a.w.frame.HasGradient && 2*(change-a.slope) <= steepWall*-a.slope
 }
 
 // judgeGradient accepts or rejects the trial and resizes the trust region (Steps 3 and 4).
@@ -261,7 +273,7 @@ func (a *Astral) accept(reading run.Reading, curvature float64) run.Event {
 func (a *Astral) reject(curvature float64) run.Event {
 	a.radius = max(rejectFactor*a.longest, math.SmallestNonzeroFloat64)
 	a.rejections++
-	if curvature > 1e3*-a.slope { // a wall this steep says little of f near the iterate
+	if curvature > steepWall*-a.slope {
 		curvature = 0
 	}
 	return a.stay(curvature)
