@@ -66,7 +66,7 @@ type Astral struct {
 // the solution (Corollary 10).
 func NewAstral(w *Workspace, exact *qp.Model) *Astral {
 	a := &Astral{exact: exact}
-	a.setUp(w, false)
+	a.setUp(w)
 	return a
 }
 

@@ -3,6 +3,7 @@ package box
 import (
 	"math"
 
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/state"
 )
@@ -22,21 +23,73 @@ func AutoPairs(n int) int {
 	return 30
 }
 
-// auto plans a step to the minimizer, over the box, of a model with an adaptive diagonal.
-type auto struct{ model }
+// auto plans a step to the minimizer, over the box, of a model with an adaptive diagonal. Its update is the
+// diagonal of a BFGS update of B₀, first scaled to fit the pair (Gilbert and Lemaréchal 1989, equation 4.9). It
+// ignores the variables that did not move, whose y says nothing of their own curvature.
+//
+// The update needs two sums over the pair. They are taken as the trial is measured, which spares a pass.
+type auto struct {
+	model
+	yHy, sBs    float64
+	measured    bool // those sums are the latest trial's; a saved state may lack them
+	measurePass pass
+}
 
 // NewAuto returns the default method for bounds.
 func NewAuto(w *Workspace) *Descent {
-	d, a := &Descent{}, &auto{}
-	a.setUp(w, true)
-	d.setUp(w, a)
+	d := &Descent{}
+	d.setUp(w, newAuto(w))
 	return d
 }
 
+func newAuto(w *Workspace) *auto {
+	a := &auto{}
+	a.setUp(w)
+	a.measurePass, a.renew = a.measureBlock, a.renewBlock
+	return a
+}
+
 func (a *auto) begin(warm bool) {
+	a.yHy, a.sBs, a.measured = 0, 0, false
 	if !warm || a.w.pairs.count == 0 {
 		a.restart()
 	}
+}
+
+func (a *auto) measure(target []float64) (run.Reading, float64) {
+	a.w.line.to = target
+	sums, maxima := a.w.share(light, 3, 3, a.measurePass)
+	a.yHy, a.sBs, a.measured = sums[1], sums[2], true
+	return readingOf(sums, maxima)
+}
+
+func (a *auto) measureBlock(b *block) {
+	pair := a.w.joining(b, b.vector(0), b.vector(1))
+	reading, yHy, sBs := pair.Measure(b.of(a.w.line.to), b.of(a.diagonal()), b.lower, b.upper, b.mask(0))
+	b.addReading(reading)
+	b.sums[1] += yHy
+	b.sums[2] += sBs
+}
+
+// learn centres the model on the frame's point, with the step to it as a pair if curvature is positive. The next
+// face step does the work.
+func (a *auto) learn(curvature float64) {
+	if !(curvature > 0) {
+		a.centre(0, true)
+		return
+	}
+	if !a.measured {
+		a.measure(a.w.frame.X)
+	}
+	a.open(curvature)
+}
+
+func (a *auto) renewBlock(b *block) (weights simd.Weighing, holds bool) {
+	w, weights := a.w, b.weighing()
+	y, s := w.newest(b)
+	w.joining(b, y, s).Renew(&weights, b.of(a.diagonal()), b.lower, b.upper, b.bits(w.mask(0)), b.mask(0),
+		a.yHy/a.curvature, 1/a.curvature, 1/a.sBs)
+	return weights, a.holds(b)
 }
 
 // restart makes the next step one of steepest descent that moves no variable by more than its size or 1,
@@ -87,7 +140,7 @@ func (a *auto) plan(learnt lesson) line {
 		a.w.pairs.clear()
 		a.rescale(0.1 / max(1, learnt.flatStep))
 	}
-	a.centre(learnt.curvature, true)
+	a.learn(learnt.curvature)
 	step := a.minimize()
 	return line{simd.Segment{Slope: step.Slope, Squares: step.Squares}, 1, min(farthest, max(1, step.Reach))}
 }
@@ -113,4 +166,8 @@ func (m *model) minimize() (step simd.Settling) {
 	return step
 }
 
-func (a *auto) persist(state.Codec) {}
+func (a *auto) persist(c state.Codec) {
+	c.Float("auto.yHy", &a.yHy)
+	c.Float("auto.sBs", &a.sBs)
+	c.Bool("auto.measured", &a.measured)
+}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
 
@@ -64,10 +65,14 @@ func (b *block) dots(offset, stride int, columns [][]float64, vectors ...[]float
 	simd.Dots(b.sums[offset:], stride, columns, b.from, &b.room.Tile, vectors...)
 }
 
-// gram adds to the sums from offset on the weighted products of the columns with each other, and returns the
-// number of columns past which they are zero.
-func (b *block) gram(offset int, columns [][]float64, weights []float64) int {
-	return simd.Gram(b.sums[offset:], len(columns), columns, b.from, weights, &b.room)
+// gram is simd.Gram, on the sums from offset on.
+func (b *block) gram(offset int, columns [][]float64, weights []float64, vectors ...[]float64) (reach int) {
+	return simd.Gram(b.sums[offset:], columns, b.from, weights, &b.room, vectors...)
+}
+
+// weighing lends the scratch that the products with the history leave alone.
+func (b *block) weighing() simd.Weighing {
+	return simd.Weighing{Inverse: b.vector(0), Held: b.vector(1), Pull: b.vector(2), HeldB: b.vector(6), PullB: b.vector(7)}
 }
 
 // blend returns the block's part of a weighted sum of the columns.
@@ -102,4 +107,19 @@ func (b *block) addSegment(s simd.Segment) {
 // segmentOf reads the totals of a sweep whose blocks called addSegment.
 func segmentOf(sums, maxima []float64) simd.Segment {
 	return simd.Segment{Slope: sums[0], Squares: sums[1], Touched: sums[2], Reach: -maxima[0]}
+}
+
+// addReading adds a block's part of a reading to the first sum and the first three maxima.
+func (b *block) addReading(r simd.Reading) {
+	b.sums[0] += r.Slope
+	b.raise(0, r.Tangent)
+	b.raise(1, r.Clipped)
+	b.raise(2, r.Size)
+}
+
+// readingOf reads the totals of a sweep whose blocks called addReading.
+func readingOf(sums, maxima []float64) (reading run.Reading, slope float64) {
+	slope = sums[0]
+	poison := slope - slope // NaN if the gradient is not finite, and otherwise 0
+	return run.Reading{Optimality: maxima[0] + poison, Clipped: maxima[1] + poison, Size: maxima[2]}, slope
 }

@@ -30,6 +30,8 @@ type planner interface {
 	begin(warm bool)
 	// plan learns the lesson, makes the iterate the origin, and writes the end of a feasible step to X.
 	plan(lesson) line
+	// measure reads the frame's point, and its slope along the step from the origin to the target.
+	measure(target []float64) (reading run.Reading, slope float64)
 	// forget drops the curvature pairs, and reports whether there were any.
 	forget() bool
 	persist(c state.Codec)
@@ -188,7 +190,7 @@ func (d *Descent) readTrial() (reading run.Reading) {
 	if d.targetSaved {
 		target = w.target()
 	}
-	reading, d.Slope = w.measure(w.storage.Origin, target)
+	reading, d.Slope = d.planner.measure(target)
 	step, start := d.StepLength()
 	reading.Stride, reading.Curvature = step*math.Sqrt(d.Squares), (d.Slope-start)/(step*d.Squares)
 	if d.Slope > start/2 { // where the slope has hardly changed, a rise is noise

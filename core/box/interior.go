@@ -21,7 +21,7 @@ type interior struct {
 	m              *model
 	target, length float64 // t, and the length of the step being taken
 
-	weights                 func(b *block) weighing
+	weights                 weigher
 	directPass, advancePass pass
 }
 
@@ -96,11 +96,12 @@ func (p *interior) begin() (gap, count float64) {
 	return sums[0], count
 }
 
-func (p *interior) weigh(b *block) weighing {
+func (p *interior) weigh(b *block) (weights simd.Weighing, holds bool) {
 	point, _ := p.of(b)
-	weights := weighing{b.vector(0), b.vector(1), b.vector(2)}
-	point.Weigh(weights.inverse, weights.held, weights.pull, p.gradient(b), b.of(p.m.diagonal()), p.target)
-	return weights
+	weights, diagonal := b.weighing(), b.of(p.m.diagonal())
+	point.Weigh(weights.Inverse, weights.Held, weights.Pull, p.gradient(b), diagonal, p.target)
+	weights.Complete(diagonal)
+	return weights, true
 }
 
 func (p *interior) directBlock(b *block) {

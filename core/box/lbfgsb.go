@@ -3,6 +3,7 @@ package box
 import (
 	"math"
 
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/state"
 )
@@ -74,6 +75,10 @@ func (l *LBFGSB) initialTheta() float64 {
 		return 1
 	}
 	return theta
+}
+
+func (l *LBFGSB) measure(target []float64) (run.Reading, float64) {
+	return l.w.measure(l.w.storage.Origin, target)
 }
 
 func (l *LBFGSB) forget() bool {

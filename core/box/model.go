@@ -18,26 +18,29 @@ import (
 //
 // Θ changes at every solve, so ΨᵀΘΨ is formed afresh, in the pass that forms the right-hand side.
 type model struct {
-	w *Workspace
-	// adaptive makes B₀ a full diagonal. Otherwise it is Shanno and Phua's multiple of the identity.
-	adaptive bool
-	radius   float64 // if positive, the ℓ∞ trust region that the step must also keep to
+	w      *Workspace
+	radius float64 // if positive, the ℓ∞ trust region that the step must also keep to
 
 	// What the newest pair has yet to change. The next pass over the history does it.
-	fresh             bool
-	curvature         float64
-	scale, gain, loss float64
+	fresh            bool
+	curvature, scale float64
+	// renew, if there is one, stands in for that pass's weigher, and first stores the pair and updates B₀.
+	// Otherwise centre stores the pair, and B₀ is Shanno and Phua's multiple of the identity.
+	renew weigher
 
 	// The passes, and what they are to do.
 	centrePass, productsPass, settlePass pass
-	faceWeights, weigh                   func(b *block) weighing
+	faceWeights, weigh                   weigher
 	moved                                bool
 	omega                                []float64
 	interior                             interior
 }
 
-func (m *model) setUp(w *Workspace, adaptive bool) {
-	m.w, m.adaptive = w, adaptive
+// weigher describes a block of a system, and reports whether Held can be other than zero.
+type weigher = func(b *block) (weights simd.Weighing, holds bool)
+
+func (m *model) setUp(w *Workspace) {
+	m.w = w
 	m.centrePass, m.productsPass, m.settlePass, m.faceWeights = m.centreBlock, m.productsBlock, m.settleBlock, m.weighFace
 	m.interior.setUp(m)
 }
@@ -78,53 +81,38 @@ func (m *model) steepness() float64 {
 // origin as a pair. The model is then centred on the frame's point if moved, and otherwise stays
 // at the origin. X is left at the centre, and the variables that the gradient does not hold are free.
 func (m *model) centre(curvature float64, moved bool) {
-	if m.fresh, m.moved = curvature > 0, moved; m.fresh {
+	m.open(curvature)
+	m.moved = moved
+	sums, _ := m.w.share(light, 1, 0, m.centrePass)
+	m.scale = sums[0] / curvature
+}
+
+// open makes room for a pair, if its curvature is positive.
+func (m *model) open(curvature float64) {
+	if m.fresh, m.curvature = curvature > 0, curvature; m.fresh {
 		m.w.addPair(modelProducts)
 	}
 	m.w.columns()
-	sums, _ := m.w.share(light, 3, 0, m.centrePass)
-	m.curvature, m.scale = curvature, sums[0]/curvature
-	if m.adaptive {
-		m.scale, m.gain, m.loss = sums[1]/curvature, 1/curvature, 1/sums[2]
-	}
 }
 
 func (m *model) centreBlock(b *block) {
-	w, columns := m.w, m.w.pairs.columns
-	x, origin, originGradient := b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient)
-	switch {
-	case m.fresh:
-		y, s := b.of(columns[len(columns)/2-1]), b.of(columns[len(columns)-1])
-		if m.moved {
-			b.sums[0] += simd.Pair(y, s, b.vector(0), origin, originGradient, x, b.of(w.frame.G), b.mask(1), b.mask(0))
-		} else {
-			b.sums[0] += simd.Subtract(y, b.of(w.frame.G), originGradient, b.mask(0))
-			simd.Subtract(s, x, origin, b.mask(0))
-		}
-		if m.adaptive {
-			yHy, sBs := simd.Bend(s, y, b.of(m.diagonal()))
-			b.sums[1] += yHy
-			b.sums[2] += sBs
-		}
-	case m.moved:
+	w := m.w
+	if m.fresh {
+		y, s := w.newest(b)
+		b.sums[0] += w.joining(b, y, s).Subtract(b.mask(0))
+	}
+	origin := b.of(w.storage.Origin)
+	if m.moved {
 		w.depart(b)
+	} else {
+		copy(b.of(w.frame.X), origin)
 	}
-	if !m.moved {
-		copy(x, origin)
-	}
-	simd.Classify(b.bits(w.mask(0)), b.mask(1), b.vector(0), origin, originGradient, b.lower, b.upper, 0)
+	simd.Classify(b.bits(w.mask(0)), b.mask(1), b.vector(0), origin, b.of(w.storage.OriginGradient), b.lower, b.upper, 0)
 }
 
-// refresh updates a block of B₀ for the newest pair. The adaptive update is the diagonal of a BFGS
-// update of B₀, first scaled to fit the pair (Gilbert and Lemaréchal 1989, equation 4.9). It
-// ignores the variables that did not move, whose y says nothing of their own curvature.
-func (m *model) refresh(b *block, columns [][]float64) {
-	k := len(columns) / 2
-	switch {
-	case !m.fresh:
-	case m.adaptive:
-		simd.Reshape(b.of(m.diagonal()), b.of(columns[2*k-1]), b.of(columns[k-1]), m.scale, m.gain, m.loss)
-	default:
+// refresh updates a block of B₀ for the newest pair.
+func (m *model) refresh(b *block) {
+	if m.fresh {
 		fill(b.of(m.diagonal()), m.scale)
 	}
 }
@@ -146,58 +134,55 @@ func (m *model) absorb() {
 	columns := m.w.columns()
 	k := len(columns) / 2
 	sums, _ := m.w.sweep(k, 0, func(b *block) {
-		m.refresh(b, columns)
+		m.refresh(b)
 		b.dots(0, k, columns[k:], b.of(columns[k-1]))
 	})
 	m.record(sums)
 }
 
-// weighing describes a block of a system. The vectors are the block's scratch 0, 1 and 2.
-type weighing struct {
-	inverse []float64 // Θ
-	held    []float64 // I − ΘB₀; nil if it is zero
-	pull    []float64 // −Θg
-}
-
 // solve finds ω for the system that weigh describes, in one pass over the history. It reports
 // whether the middle matrix could be factored.
-func (m *model) solve(weigh func(b *block) weighing) bool {
+func (m *model) solve(weigh weigher) bool {
 	w := m.w
 	k := len(w.columns()) / 2
 	if m.weigh, m.omega = weigh, w.small[0][:2*k]; k == 0 {
 		return true
 	}
-	yy, sy, ss, rest := productOffsets(k)
-	sums, _ := w.share(leading, rest+3*k, 0, m.productsPass)
-	m.record(sums[rest+2*k:])
-	if !m.factor(sums[yy:], sums[sy:], sums[ss:]) {
+	ss, sy, end := productOffsets(k)
+	sums, _ := w.share(leading, end, 0, m.productsPass)
+	m.record(sums[sy-k:])
+	if !m.factor(sums, sums[sy:], sums[ss:]) {
 		return false
 	}
-	copy(m.omega, sums[rest:])
+	copy(m.omega[:k], sums[k*k:])
+	copy(m.omega[k:], sums[ss+k*k:])
 	w.saddle.Solve(m.omega)
 	return true
 }
 
-// productOffsets places three k×k matrices in a sweep's sums, and then the right-hand side and Sᵀy.
-func productOffsets(k int) (yy, sy, ss, rest int) { return 0, k * k, 2 * k * k, 3 * k * k }
+// productOffsets places three k×k matrices in a sweep's sums, the first at 0. Each of the first two is followed
+// by its half of the right-hand side, and the second then by Sᵀy.
+func productOffsets(k int) (ss, sy, end int) { return k*k + k, 2*k*k + 3*k, 3*k*k + 3*k }
 
 func (m *model) productsBlock(b *block) {
-	columns := m.w.pairs.columns
-	k := len(columns) / 2
-	Y, S := columns[:k], columns[k:]
-	yy, sy, ss, rest := productOffsets(k)
-	m.refresh(b, columns)
-	weights, diagonal := m.weigh(b), b.of(m.diagonal())
-	b.gram(yy, Y, weights.inverse)
-	b.dots(rest, k, Y, weights.pull)
-	if weights.held != nil {
-		// Once the face has settled, the held variables have not moved in any pair.
-		simd.Multiply(weights.inverse, weights.held, diagonal)
-		moved := b.gram(ss, S, weights.inverse)
-		simd.Cross(b.sums[sy:], k, S[:moved], Y, b.from, weights.held, &b.room)
+	columns, weigh := m.w.pairs.columns, m.weigh
+	if m.fresh && m.renew != nil {
+		weigh = m.renew
+	} else {
+		m.refresh(b)
 	}
-	simd.Multiply(weights.pull, weights.pull, diagonal)
-	b.dots(rest+k, k, S, weights.pull, b.of(Y[k-1]))
+	k := len(columns) / 2
+	Y, S, y := columns[:k], columns[k:], b.of(columns[k-1])
+	ss, sy, _ := productOffsets(k)
+	weights, holds := weigh(b)
+	b.gram(0, Y, weights.Inverse, weights.Pull)
+	if !holds {
+		b.dots(ss+k*k, k, S, weights.PullB, y)
+		return
+	}
+	// Once the face has settled, the held variables have not moved in any pair.
+	moved := b.gram(ss, S, weights.HeldB, weights.PullB, y)
+	simd.Cross(b.sums[sy:], k, S[:moved], Y, b.from, weights.Held, &b.room)
 }
 
 // factor factors Γ − ΨᵀΘΨ, given YᵀΘY, SᵀTY and SᵀTB₀S for T = I − ΘB₀ (Xu and Burke, section 5).
@@ -246,16 +231,13 @@ func (m *model) faceStep() simd.Settling {
 	return simd.Settling{Slope: sums[0], Squares: sums[1], Defect: sums[2], Reach: -maxima[0], Longest: maxima[1]}
 }
 
-func (m *model) weighFace(b *block) weighing {
-	w, weights := m.w, weighing{b.vector(0), b.vector(1), b.vector(2)}
-	free := b.bits(w.mask(0))
-	simd.Weigh(weights.inverse, weights.held, weights.pull, b.of(w.frame.X), b.of(w.storage.Origin),
-		b.of(w.storage.OriginGradient), b.of(m.diagonal()), free)
-	if free.Count() == b.to-b.from {
-		weights.held = nil
-	}
-	return weights
+func (m *model) weighFace(b *block) (weights simd.Weighing, holds bool) {
+	w, weights := m.w, b.weighing()
+	weights.Weigh(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient), b.of(m.diagonal()), b.bits(w.mask(0)))
+	return weights, m.holds(b)
 }
+
+func (m *model) holds(b *block) bool { return b.bits(m.w.mask(0)).Count() < b.to-b.from }
 
 func (m *model) settleBlock(b *block) {
 	w := m.w

@@ -5,16 +5,38 @@ import (
 	"testing"
 )
 
+// pupil is a model, and its way to learn a pair in full.
+type pupil struct {
+	*model
+	learn func(curvature float64)
+}
+
+func newPupil(s *stand, adaptive bool) pupil {
+	if adaptive {
+		a := newAuto(s.Workspace)
+		return pupil{&a.model, func(curvature float64) {
+			a.measure(s.frame.X)
+			a.learn(curvature)
+			a.solve(a.faceWeights)
+		}}
+	}
+	m := &model{}
+	m.setUp(s.Workspace)
+	return pupil{m, func(curvature float64) {
+		m.centre(curvature, true)
+		m.absorb()
+	}}
+}
+
 // teach gives the model more pairs than it can hold, and returns its subproblem in dense form.
-func teach(s *stand, m *model) (x []float64, q subproblem) {
+func teach(s *stand, m pupil) (x []float64, q subproblem) {
 	var pairs []pair
 	m.reset(1)
 	m.centre(0, true)
 	for range s.pairs.capacity + 2 {
 		p := s.jump()
 		curvature := inner(p.s, p.y)
-		m.centre(curvature, true)
-		if m.absorb(); curvature > 0 {
+		if m.learn(curvature); curvature > 0 {
 			pairs = append(pairs, p)
 		}
 	}
@@ -32,21 +54,19 @@ func (q subproblem) confined(radius float64) subproblem {
 	return q
 }
 
-func eachModel(test func(seed int, s *stand, m *model)) {
+func eachModel(test func(seed int, s *stand, m pupil)) {
 	for seed := range 300 {
 		spacing := 1
 		if seed%50 < 2 {
 			spacing = 1201
 		}
 		s := newStand(uint64(seed), 8+seed%12, spacing, 1+seed%7)
-		m := &model{}
-		m.setUp(s.Workspace, seed%2 == 0)
-		test(seed, s, m)
+		test(seed, s, newPupil(s, seed%2 == 0))
 	}
 }
 
 func TestAFaceStepIsTheProjectedMinimizerOnTheFace(t *testing.T) {
-	eachModel(func(seed int, s *stand, m *model) {
+	eachModel(func(seed int, s *stand, m pupil) {
 		x, q := teach(s, m)
 		free := make([]bool, len(x))
 		for i, place := range s.places {
@@ -63,7 +83,7 @@ func TestAFaceStepIsTheProjectedMinimizerOnTheFace(t *testing.T) {
 }
 
 func TestAutoPlansTheMinimizerOverTheBox(t *testing.T) {
-	eachModel(func(seed int, s *stand, m *model) {
+	eachModel(func(seed int, s *stand, m pupil) {
 		if s.n > smallSize {
 			return
 		}
@@ -77,7 +97,7 @@ func TestAutoPlansTheMinimizerOverTheBox(t *testing.T) {
 }
 
 func TestTheInteriorPointMethodSolvesTheTrustRegionSubproblem(t *testing.T) {
-	eachModel(func(seed int, s *stand, m *model) {
+	eachModel(func(seed int, s *stand, m pupil) {
 		x, q := teach(s, m)
 		m.radius = math.Pow(10, float64(seed%5-3))
 		q = q.confined(m.radius)
@@ -94,4 +114,38 @@ func TestTheInteriorPointMethodSolvesTheTrustRegionSubproblem(t *testing.T) {
 			t.Errorf("seed %d: the model's value is given as %v, and is %v", seed, value, least)
 		}
 	})
+}
+
+// A state that was saved without the sums of its last trial must give the same diagonal as one that has them.
+func TestAutoTakesTheDiagonalOfAScaledBFGSUpdate(t *testing.T) {
+	for seed := range 40 {
+		s := newStand(uint64(seed), 12, 1+seed%4/3*1201, 3)
+		a := newAuto(s.Workspace)
+		a.reset(1)
+		a.centre(0, true)
+		for range 4 {
+			p, before := s.jump(), s.pick(a.diagonal())
+			if a.measured = false; seed%2 == 0 {
+				a.measure(s.frame.X)
+			}
+			curvature, yHy := inner(p.s, p.y), 0.0
+			a.learn(curvature)
+			a.solve(a.faceWeights)
+			for i := range p.y {
+				if p.s[i] == 0 {
+					p.y[i] = 0
+				}
+				yHy += p.y[i] * p.y[i] / before[i]
+			}
+			for i := range before {
+				before[i] *= yHy / curvature
+			}
+			want := bfgs(before, []pair{p})
+			for i, got := range s.pick(a.diagonal()) {
+				if !(math.Abs(got/want[i][i]-1) <= 1e-9) {
+					t.Fatalf("seed %d: entry %d is %v, not %v", seed, i, got, want[i][i])
+				}
+			}
+		}
+	}
 }

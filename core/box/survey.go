@@ -68,10 +68,10 @@ func (l *LBFGSB) survey(curvature float64) {
 func (l *LBFGSB) surveyBlock(b *block) {
 	frame, columns := l.w.frame, l.w.pairs.columns
 	free, near, slope, turns := b.mask(0), b.mask(1), b.vector(0), b.sums[sumRows+rowCount*len(columns):]
-	b.sums[sumSlope] += simd.Classify(free, near, slope, b.of(frame.X), b.of(frame.G), b.lower, b.upper, l.horizon)
 	if l.learning {
-		l.learnBlock(b, columns, slope, free)
+		l.learnBlock(b, columns, slope, free, near)
 	} else {
+		b.sums[sumSlope] += simd.Classify(free, near, slope, b.of(frame.X), b.of(frame.G), b.lower, b.upper, l.horizon)
 		l.w.depart(b)
 		b.dots(sumRows, len(columns), columns, slope)
 	}
@@ -81,13 +81,14 @@ func (l *LBFGSB) surveyBlock(b *block) {
 	l.noteBreakpoints(b, near)
 }
 
-// learnBlock stores a block of the new pair and takes its products, on the face as it was.
-func (l *LBFGSB) learnBlock(b *block, columns [][]float64, slope []float64, free simd.Mask) {
+// learnBlock classifies a block, stores its part of the new pair, and takes its products, on the face as it was.
+func (l *LBFGSB) learnBlock(b *block, columns [][]float64, slope []float64, free, near simd.Mask) {
 	w, order := l.w, len(columns)
-	y, s := b.of(columns[order/2-1]), b.of(columns[order-1])
+	y, s := w.newest(b)
 	face, moved, freeY := b.bits(w.mask(0)), b.mask(2), b.vector(1)
-	b.sums[sumYY] += simd.Pair(y, s, freeY, b.of(w.storage.Origin), b.of(w.storage.OriginGradient),
-		b.of(w.frame.X), b.of(w.frame.G), face, moved)
+	yy, squares := w.joining(b, y, s).Survey(freeY, face, moved, free, near, slope, b.lower, b.upper, l.horizon)
+	b.sums[sumYY] += yy
+	b.sums[sumSlope] += squares
 	if !l.Constrained { // only the search for the Cauchy point needs the products with s
 		b.dots(sumRows, order, columns, slope, y)
 		return

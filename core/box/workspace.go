@@ -140,6 +140,20 @@ func (w *Workspace) depart(b *block) {
 	copy(b.of(w.storage.OriginGradient), b.of(w.frame.G))
 }
 
+// joining returns a block of the pair that joins the origin to the frame's point, to be stored in y and s.
+func (w *Workspace) joining(b *block, y, s []float64) *simd.Pair {
+	return &simd.Pair{
+		Y: y, S: s, Origin: b.of(w.storage.Origin), OriginGradient: b.of(w.storage.OriginGradient),
+		X: b.of(w.frame.X), G: b.of(w.frame.G),
+	}
+}
+
+// newest returns a block of the newest pair's columns.
+func (w *Workspace) newest(b *block) (y, s []float64) {
+	columns := w.pairs.columns
+	return b.of(columns[len(columns)/2-1]), b.of(columns[len(columns)-1])
+}
+
 // restore puts the origin back in the frame.
 func (w *Workspace) restore(value float64) {
 	copy(w.frame.X, w.storage.Origin)
@@ -150,18 +164,11 @@ func (w *Workspace) restore(value float64) {
 // measure reads the frame's point, and its slope along to − from.
 func (w *Workspace) measure(from, to []float64) (reading run.Reading, slope float64) {
 	w.line.from, w.line.to = from, to
-	sums, maxima := w.share(light, 1, 3, w.measurePass)
-	slope = sums[0]
-	poison := slope - slope // NaN if the gradient is not finite, and otherwise 0
-	return run.Reading{Optimality: maxima[0] + poison, Clipped: maxima[1] + poison, Size: maxima[2]}, slope
+	return readingOf(w.share(light, 1, 3, w.measurePass))
 }
 
 func (w *Workspace) measureBlock(b *block) {
-	r := simd.Measure(b.of(w.frame.X), b.of(w.frame.G), b.of(w.line.from), b.of(w.line.to), b.lower, b.upper)
-	b.sums[0] += r.Slope
-	b.raise(0, r.Tangent)
-	b.raise(1, r.Clipped)
-	b.raise(2, r.Size)
+	b.addReading(simd.Measure(b.of(w.frame.X), b.of(w.frame.G), b.of(w.line.from), b.of(w.line.to), b.lower, b.upper))
 }
 
 // Read measures the frame's point, as one that no step led to.

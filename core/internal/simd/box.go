@@ -15,21 +15,6 @@ func Classify(free, near Mask, slope, x, g, lower, upper []float64, horizon floa
 	return active.classify(free[:MaskBytes(n)], near[:MaskBytes(n)], slope[:n], x, g[:n], lower[:n], upper[:n], horizon)
 }
 
-// Pair sets y to g − originGradient, s to x − origin and freeY to y on the face, marks the variables that
-// moved, and makes x and g the origin. It returns yᵀy.
-func Pair(y, s, freeY, origin, originGradient, x, g []float64, face, moved Mask) float64 {
-	n := len(x)
-	if active.pair != nil {
-		return active.pair(y[:n], s[:n], freeY[:n], origin[:n], originGradient[:n], x, g[:n], face[:MaskBytes(n)], moved[:MaskBytes(n)])
-	}
-	squares := Subtract(y[:n], g, originGradient, moved)
-	Subtract(s[:n], x, origin, moved)
-	Keep(freeY[:n], y, face)
-	copy(origin, x)
-	copy(originGradient, g[:n])
-	return squares
-}
-
 // Segment describes the segment d = target − x.
 type Segment struct {
 	Slope   float64 // gᵀd

@@ -32,7 +32,7 @@ func expectClose(t *testing.T, what string, count int, got, want []float64) {
 	}
 }
 
-const from, stride = 3, 25
+const from, stride = 3, 26
 
 // products returns a matrix of fives, to which it has added the weighted products of the rows with the columns.
 func products(rows, columns [][]float64, weights []float64) []float64 {
@@ -72,6 +72,20 @@ func TestCrossAddsWeightedProducts(t *testing.T) {
 	})
 }
 
+func checkGram(t *testing.T, s *sample, columns [][]float64, vectors int) (reach int) {
+	k, n := len(columns), len(s.x)
+	got, border := products(nil, nil, nil), [][]float64{s.columns[0][from : from+n], s.columns[1][from : from+n]}
+	reach = Gram(got, columns, from, s.diagonal, newRoom(n), border[:vectors]...)
+	square, plain := products(columns, columns, s.diagonal), products(s.columns[:vectors], columns, slices.Repeat([]float64{1}, n))
+	for i := range k {
+		expectClose(t, "Gram", k, got[i*k:], square[i*stride:][:i+1])
+	}
+	for i := range vectors + 1 { // the last row must be untouched
+		expectClose(t, "The border", k, got[(k+i)*k:], plain[i*stride:][:k])
+	}
+	return reach
+}
+
 func TestGramAddsTheLowerTriangle(t *testing.T) {
 	forEveryShape(t, func(t *testing.T, s *sample, count int) {
 		columns, nonzero := slices.Clone(s.columns[:count]), count/2
@@ -84,17 +98,23 @@ func TestGramAddsTheLowerTriangle(t *testing.T) {
 			columns [][]float64
 			reach   int
 		}{{s.columns[:count], count}, {columns, nonzero}} {
-			got, want := products(nil, nil, nil), products(c.columns, c.columns, s.diagonal)
-			reach := Gram(got, stride, c.columns, from, s.diagonal, newRoom(len(s.x)))
-			for i := range count {
-				copy(got[i*stride:][i+1:count], want[i*stride+i+1:])
-			}
-			expectClose(t, "Gram", count, got, want)
-			if reach < c.reach || reach >= c.reach+bandPairs {
-				t.Fatalf("%d columns, of which %d are not zero, have a reach of %d", count, c.reach, reach)
+			for vectors := 1; vectors <= 2; vectors++ {
+				if reach := checkGram(t, s, c.columns, vectors); reach < c.reach || reach >= c.reach+bandPairs {
+					t.Fatalf("%d columns, of which %d are not zero, have a reach of %d", count, c.reach, reach)
+				}
 			}
 		}
 	})
+}
+
+func TestGramKeepsProductsWhoseSquaresUnderflow(t *testing.T) {
+	for _, set := range supported() {
+		use(t, set)
+		out := make([]float64, 2)
+		if reach := Gram(out, [][]float64{{2}}, 0, []float64{0x1p-700}, newRoom(1), []float64{3}); reach != 1 || out[0] != 0x1p-698 {
+			t.Errorf("%s: the product is %v, and the reach %d", set.name, out[0], reach)
+		}
+	}
 }
 
 // blendOf returns a blend, and its entries with the rows of S multiplied by the diagonal, if there is one.

@@ -6,27 +6,30 @@ type Room struct {
 	Vectors [3][]float64
 }
 
-// Gram adds Σ weights·columns[i][from:]·columns[j][from:] to out[i*stride+j] for j ≤ i, and may add anything
-// above the diagonal. No weight may be negative. It returns the number of leading columns past which every
-// product is zero.
-func Gram(out []float64, stride int, columns [][]float64, from int, weights []float64, room *Room) (reach int) {
-	side := active.side
-	if side == 0 {
-		side = len(room.Vectors)
-	}
-	for i := 0; i < len(columns); i += side {
-		end := min(i+side, len(columns))
-		rows, band := reaching(columns[i:end], from, len(weights)), out[i*stride:(end-1)*stride+end]
-		if active.triangle == nil {
-			if weighted, trace := room.weigh(rows, from, weights); trace != 0 {
-				Dots(band, stride, columns[:end], from, &room.Tile, weighted...)
+// Gram adds Σ weights·columns[i][from:]·columns[j][from:] to entry (i, j) of out for j ≤ i, and may add anything
+// above the diagonal. No weight may be negative. To the rows below that square it adds the plain products of one
+// or two vectors with the columns. It returns the number of leading columns past which the square's part is zero.
+func Gram(out []float64, columns [][]float64, from int, weights []float64, room *Room, vectors ...[]float64) (reach int) {
+	k, n, last := len(columns), len(weights), len(vectors)-1
+	side, triangle, border := active.side, active.triangle[last], out[k*k:][:len(vectors)*k]
+	if triangle == nil {
+		Dots(border, k, columns, from, &room.Tile, vectors...)
+		for i := 0; i < k; i += len(room.Vectors) {
+			end := min(i+len(room.Vectors), k)
+			if weighted, nonzero := room.weigh(columns[i:end], from, weights); nonzero {
+				Dots(out[i*k:], k, columns[:end], from, &room.Tile, weighted...)
 				reach = end
 			}
-		} else if active.triangle(band[i:], stride, rows, from, weights) != 0 {
+		}
+		return reach
+	}
+	for i := 0; i < k; i += side {
+		rows := reaching(columns[i:min(i+side, k)], from, n)
+		if triangle(out[i*k+i:], border[i:], k, rows, from, weights, vectors[0][:n], vectors[last][:n]) != 0 {
 			for j := 0; j < i; j += side {
-				active.square(band[j:], stride, rows, columns[j:j+side], from, weights)
+				active.square(out[i*k+j:], k, rows, columns[j:j+side], from, weights)
 			}
-			reach = end
+			reach = i + len(rows)
 		}
 	}
 	return reach
@@ -52,11 +55,12 @@ func Cross(out []float64, stride int, rows, columns [][]float64, from int, weigh
 	}
 }
 
-// weigh returns the rows times the weights, and the sum of their squares.
-func (r *Room) weigh(rows [][]float64, from int, weights []float64) (weighted [][]float64, squares float64) {
+// weigh returns the rows times the weights, and whether any of that is not zero.
+func (r *Room) weigh(rows [][]float64, from int, weights []float64) (weighted [][]float64, nonzero bool) {
 	for i, row := range rows {
 		r.Vectors[i] = r.Vectors[i][:len(weights)]
-		squares += Multiply(r.Vectors[i], row[from:], weights)
+		// The squares underflow long before the products that matter do.
+		nonzero = Multiply(r.Vectors[i], row[from:], weights) != 0 || nonzero || Dot(r.Vectors[i], row[from:]) != 0
 	}
-	return r.Vectors[:len(rows)], squares
+	return r.Vectors[:len(rows)], nonzero
 }

@@ -15,11 +15,26 @@ func Reshape(diagonal, s, y []float64, scale, gain, loss float64) {
 	active.reshape(diagonal, s[:len(diagonal)], y[:len(diagonal)], scale, gain, loss)
 }
 
-// Weigh sets inverse, held and pull to 1/b, 0 and −g/b on the free variables, and to 0, 1 and
-// x − origin on the others.
-func Weigh(inverse, held, pull, x, origin, g, diagonal []float64, free Mask) {
+// Weighing describes a system whose matrix is the model's plus a diagonal. Θ inverts the sum of the two diagonals.
+type Weighing struct {
+	Inverse      []float64 // Θ
+	Held         []float64 // 1 − Θb
+	Pull         []float64 // −Θg
+	HeldB, PullB []float64 // those two, times b
+}
+
+// Complete sets HeldB and PullB.
+func (w *Weighing) Complete(diagonal []float64) {
+	Multiply(w.HeldB[:len(diagonal)], w.Held, diagonal)
+	Multiply(w.PullB[:len(diagonal)], w.Pull, diagonal)
+}
+
+// Weigh sets Inverse, Held and Pull to 1/b, 0 and −g/b on the free variables, and to 0, 1 and x − origin on the
+// others, and completes the weighing.
+func (w *Weighing) Weigh(x, origin, g, diagonal []float64, free Mask) {
 	n := len(x)
-	active.weigh(inverse[:n], held[:n], pull[:n], x, origin[:n], g[:n], diagonal[:n], free[:MaskBytes(n)])
+	active.weigh(w.Inverse[:n], w.Held[:n], w.Pull[:n], x, origin[:n], g[:n], diagonal[:n], free[:MaskBytes(n)])
+	w.Complete(diagonal[:n])
 }
 
 // Settling describes the segment d = x − origin that Settle leaves.

@@ -15,6 +15,9 @@ type dotsKernel = func(out *[12]float64, c0, c1, c2, c3, v0, v1, v2 []float64)
 // which is 0 if there are fewer than four.
 type wideDotsKernel = func(out []float64, stride int, columns [][]float64, from int, v0, v1, v2 []float64) (width int)
 
+// triangleKernel is Gram for a few columns. It returns the sum of what it adds to the diagonal.
+type triangleKernel = func(out, border []float64, stride int, rows [][]float64, from int, weights, v0, v1 []float64) (trace float64)
+
 // kernels is one implementation of every kernel.
 type kernels struct {
 	name         string
@@ -45,15 +48,19 @@ type kernels struct {
 	wideDots    [3]wideDotsKernel
 	side        int // the most rows, and the most columns, that square and triangle take
 	square      func(out []float64, stride int, rows, columns [][]float64, from int, weights []float64)
-	triangle    func(out []float64, stride int, rows [][]float64, from int, weights []float64) (trace float64)
+	triangle    [2]triangleKernel
 	wideCombine func(dst, src []float64, factor float64, columns [][]float64, from int, weights []float64)
 	push        func(dst, diagonal []float64, y, s [][]float64, from int, yWeights, sWeights []float64)
 	advanceBand func(target, x, g, step, lower, upper []float64, free []uint8, factor float64,
 		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, reach, touched float64)
 	settleBand func(x, origin, g, push, diagonal, lower, upper []float64, free []uint8,
 		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, reach, defect, longest float64)
-	pair      func(y, s, freeY, origin, originGradient, x, g []float64, face, moved []uint8) float64
-	eliminate func(rows []float64, stride, pivot, order int, inverse float64)
+	survey func(y, s, origin, originGradient, x, g, freeY []float64, face, moved, free, near []uint8,
+		slope, lower, upper []float64, horizon float64) (yy, squares float64)
+	renew func(y, s, origin, originGradient, x, g, diagonal, lower, upper []float64, free []uint8,
+		inverse, held, pull, heldB, pullB []float64, scale, gain, loss float64)
+	measureBend func(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (slope, tangent, clipped, size, yHy, sBs float64)
+	eliminate   func(rows []float64, stride, pivot, order int, inverse float64)
 }
 
 var active = choose(os.Getenv("CORRAL_KERNELS"))

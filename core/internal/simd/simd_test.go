@@ -48,6 +48,24 @@ func newSample(n int) *sample {
 	return s
 }
 
+// pair joins x to an origin from which only the variables off the mask have moved.
+func (s *sample) pair(y, step []float64) *Pair {
+	origin := make([]float64, len(s.x))
+	Keep(origin, s.x, s.mask)
+	return &Pair{Y: y, S: step, Origin: origin, OriginGradient: s.columns[0][:len(s.x)], X: s.x, G: s.g}
+}
+
+func newWeighing(n int) *Weighing {
+	return &Weighing{make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)}
+}
+
+func numbersOf(mask Mask) (numbers []float64) {
+	for _, bits := range mask {
+		numbers = append(numbers, float64(bits))
+	}
+	return numbers
+}
+
 // cases run a kernel. Each may write to the first n entries of a and b and to the masks.
 var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 	"Dots": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
@@ -65,11 +83,19 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 	"Subtract": func(s *sample, a, b []float64, p, _ Mask) []float64 {
 		return []float64{Keep(b, s.g, s.mask), Subtract(a, s.g, b, p)}
 	},
-	"Pair": func(s *sample, a, b []float64, p, _ Mask) []float64 {
-		origin, freeY := make([]float64, len(a)), make([]float64, len(a))
-		Keep(origin, s.x, s.mask)
-		squares := Pair(a, b, freeY, origin, s.step, s.x, s.g, s.mask, p)
-		return slices.Concat(freeY, origin, s.step, []float64{squares})
+	"Survey": func(s *sample, a, b []float64, p, q Mask) []float64 {
+		pair, freeY, slope, moved := s.pair(a, b), make([]float64, len(a)), make([]float64, len(a)), make(Mask, len(s.mask))
+		yy, squares := pair.Survey(freeY, s.mask, moved, p, q, slope, s.lower, s.upper, 0.7)
+		return slices.Concat(freeY, slope, pair.Origin, pair.OriginGradient, numbersOf(moved), []float64{yy, squares})
+	},
+	"Renew": func(s *sample, a, b []float64, p, _ Mask) []float64 {
+		pair, w := s.pair(a, b), newWeighing(len(a))
+		pair.Renew(w, s.diagonal, s.lower, s.upper, p, s.mask, 2, 0.3, 0.1)
+		return slices.Concat(pair.Origin, pair.OriginGradient, s.diagonal, w.Inverse, w.Held, w.Pull, w.HeldB, w.PullB)
+	},
+	"MeasurePair": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
+		r, yHy, sBs := s.pair(slices.Clone(a), slices.Clone(a)).Measure(s.step, s.diagonal, s.lower, s.upper, s.mask)
+		return []float64{r.Slope, r.Tangent, r.Clipped, r.Size, yHy, sBs}
 	},
 	"Eliminate": func(s *sample, _, _ []float64, _, _ Mask) (upper []float64) {
 		order, pivot := len(s.x)+1, len(s.x)/3
@@ -89,9 +115,10 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 	},
 	"Reshape": func(s *sample, a, _ []float64, _, _ Mask) []float64 { Reshape(a, s.g, s.step, 2, 0.3, 0.1); return nil },
 	"Weigh": func(s *sample, a, b []float64, _, _ Mask) []float64 {
-		held := make([]float64, len(a))
-		Weigh(a, held, b, s.x, s.step, s.g, s.diagonal, s.mask)
-		return held
+		w := newWeighing(len(a))
+		w.Inverse, w.Pull = a, b
+		w.Weigh(s.x, s.step, s.g, s.diagonal, s.mask)
+		return slices.Concat(w.Held, w.HeldB, w.PullB)
 	},
 	"Settle": func(s *sample, a, _ []float64, p, _ Mask) []float64 {
 		copy(p, s.mask)
@@ -158,11 +185,8 @@ func use(t *testing.T, set *kernels) {
 func outputs(name string, n int) []float64 {
 	a, b := slices.Repeat([]float64{9}, n+8), slices.Repeat([]float64{9}, n+8)
 	p, q := slices.Repeat(Mask{0xa5}, MaskBytes(n)+1), slices.Repeat(Mask{0xa5}, MaskBytes(n)+1)
-	all := slices.Concat(cases[name](newSample(n), a[:n], b[:n], p, q), a, b)
-	for _, bits := range slices.Concat(p, q) {
-		all = append(all, float64(bits))
-	}
-	return all
+	results := cases[name](newSample(n), a[:n], b[:n], p, q)
+	return slices.Concat(results, a, b, numbersOf(p), numbersOf(q))
 }
 
 func TestKernelsAgreeWithTheirPortableTwins(t *testing.T) {

@@ -24,7 +24,10 @@ func wideDots3AVX2(out []float64, stride int, columns [][]float64, from int, v0 
 func squareAVX2(out []float64, stride int, rows [][]float64, columns [][]float64, from int, weights []float64)
 
 //go:noescape
-func triangleAVX2(out []float64, stride int, rows [][]float64, from int, weights []float64) (trace float64)
+func triangle1AVX2(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
+
+//go:noescape
+func triangle2AVX2(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
 
 //go:noescape
 func pushAVX2(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
@@ -36,7 +39,10 @@ func combineAVX2(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []f
 func wideCombineAVX2(dst []float64, src []float64, factor float64, columns [][]float64, from int, weights []float64)
 
 //go:noescape
-func pairAVX2(y []float64, s []float64, freeY []float64, origin []float64, originGradient []float64, x []float64, g []float64, face []uint8, moved []uint8) (squares float64)
+func surveyAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
+
+//go:noescape
+func renewAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
 
 //go:noescape
 func eliminateAVX2(rows []float64, stride int, pivot int, order int, inverse float64)
@@ -108,6 +114,9 @@ func interpolateAVX2(x []float64, origin []float64, target []float64, lower []fl
 func measureAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangent float64, clipped float64, size float64)
 
 //go:noescape
+func measureBendAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangent float64, clipped float64, size float64, yHy float64, sBs float64)
+
+//go:noescape
 func dots1AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 
 //go:noescape
@@ -129,7 +138,10 @@ func wideDots3AVX512(out []float64, stride int, columns [][]float64, from int, v
 func squareAVX512(out []float64, stride int, rows [][]float64, columns [][]float64, from int, weights []float64)
 
 //go:noescape
-func triangleAVX512(out []float64, stride int, rows [][]float64, from int, weights []float64) (trace float64)
+func triangle1AVX512(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
+
+//go:noescape
+func triangle2AVX512(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
 
 //go:noescape
 func pushAVX512(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
@@ -141,7 +153,10 @@ func combineAVX512(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 [
 func wideCombineAVX512(dst []float64, src []float64, factor float64, columns [][]float64, from int, weights []float64)
 
 //go:noescape
-func pairAVX512(y []float64, s []float64, freeY []float64, origin []float64, originGradient []float64, x []float64, g []float64, face []uint8, moved []uint8) (squares float64)
+func surveyAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
+
+//go:noescape
+func renewAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
 
 //go:noescape
 func eliminateAVX512(rows []float64, stride int, pivot int, order int, inverse float64)
@@ -211,3 +226,6 @@ func interpolateAVX512(x []float64, origin []float64, target []float64, lower []
 
 //go:noescape
 func measureAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangent float64, clipped float64, size float64)
+
+//go:noescape
+func measureBendAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangent float64, clipped float64, size float64, yHy float64, sBs float64)

@@ -22,24 +22,41 @@ func (s *isa) expandBounds() {
 	end()
 }
 
+// isFree holds where the gradient does not hold x on a bound.
+func (s *isa) isFree(x, g, lower, upper, zero vec) cond {
+	return s.and(
+		s.or(s.compare(x, greater, lower), s.compare(g, less, zero)),
+		s.or(s.compare(x, less, upper), s.compare(g, greater, zero)))
+}
+
+// room is the distance from x to the bound that lies downhill.
+func (s *isa) room(x, g, lower, upper, zero vec) vec {
+	return s.choose(s.compare(g, greater, zero), s.sub(x, lower), s.sub(upper, x))
+}
+
+// classifier returns the arithmetic of classify, and the sum that it adds to.
+func (s *isa) classifier(zero vec) (classify func(x, g, lower, upper vec) (isFree, isNear cond, slope vec), squares vec) {
+	horizon, abs, squares := s.scalar("horizon"), s.absolute(), s.zero()
+	return func(x, g, lower, upper vec) (isFree, isNear cond, slope vec) {
+		isFree = s.isFree(x, g, lower, upper, zero)
+		isNear = s.and(isFree, s.compare(s.room(x, g, lower, upper, zero), atMost, s.mul(horizon, abs(g))))
+		slope = s.choose(isFree, g, zero)
+		accumulate(squares, slope, slope)
+		return isFree, isNear, slope
+	}, squares
+}
+
 func (s *isa) classify() {
 	s.function("classify", "(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) (squares float64)")
 	free, near, slope := array("free"), array("near"), array("slope")
 	x, g, lower, upper := array("x"), array("g"), array("lower"), array("upper")
-	horizon, abs, zero, squares := s.scalar("horizon"), s.absolute(), s.zero(), s.zero()
+	classify, squares := s.classifier(s.zero())
 	s.loop("x", func() {
 		s.prefetch(x, g, lower, upper)
-		xi, gi := s.load(x), s.load(g)
-		down, up := s.sub(xi, s.load(lower)), s.sub(s.load(upper), xi)
-		rising := s.compare(gi, greater, zero)
-		isFree := s.and(
-			s.or(s.compare(down, greater, zero), s.compare(gi, less, zero)),
-			s.or(s.compare(up, greater, zero), rising))
+		isFree, isNear, kept := classify(s.load(x), s.load(g), s.load(lower), s.load(upper))
 		s.storeBits(free, isFree)
-		s.storeBits(near, s.and(isFree, s.compare(s.choose(rising, down, up), atMost, s.mul(horizon, abs(gi)))))
-		kept := s.choose(isFree, gi, zero)
+		s.storeBits(near, isNear)
 		s.store(slope, kept)
-		accumulate(squares, kept, kept)
 	})
 	s.result("squares", VADDPD, squares)
 	end()
@@ -106,23 +123,42 @@ func (s *isa) interpolate() {
 
 func (s *isa) measure() {
 	s.function("measure", "(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64)")
+	s.measuring(s.zero(), func(_, _, _ vec) {})
+	end()
+}
+
+func (s *isa) measureBend() {
+	s.function("measureBend", `(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (
+		slope, tangent, clipped, size, yHy, sBs float64)`)
+	originGradient, diagonal, zero := array("originGradient"), array("diagonal"), s.zero()
+	bend, finish := s.bender(zero)
+	s.measuring(zero, func(x, g, origin vec) {
+		s.prefetch(originGradient, diagonal)
+		bend(s.sub(x, origin), s.sub(g, s.load(originGradient)), s.load(diagonal))
+	})
+	finish()
+	end()
+}
+
+// measuring is the body of measure. It also hands the entries of the point to use.
+func (s *isa) measuring(zero vec, use func(x, g, origin vec)) {
 	x, g, origin, target := array("x"), array("g"), array("origin"), array("target")
 	lower, upper := array("lower"), array("upper")
-	abs, zero := s.absolute(), s.zero()
+	abs := s.absolute()
 	slope, tangent, clipped, size := s.zero(), s.zero(), s.zero(), s.zero()
 	s.loop("x", func() {
 		s.prefetch(x, g, origin, lower, upper)
-		xi, gi := s.load(x), s.load(g)
-		accumulate(slope, gi, s.sub(s.load(target), s.load(origin)))
-		room := s.choose(s.compare(gi, greater, zero), s.sub(xi, s.load(lower)), s.sub(s.load(upper), xi))
+		xi, gi, from := s.load(x), s.load(g), s.load(origin)
+		accumulate(slope, gi, s.sub(s.load(target), from))
+		room := s.room(xi, gi, s.load(lower), s.load(upper), zero)
 		steepness := abs(gi)
 		raise(tangent, s.choose(s.compare(room, greater, zero), steepness, zero))
 		raise(clipped, s.min(steepness, room))
 		raise(size, abs(xi))
+		use(xi, gi, from)
 	})
 	s.result("slope", VADDPD, slope)
 	s.result("tangent", VMAXPD, tangent)
 	s.result("clipped", VMAXPD, clipped)
 	s.result("size", VMAXPD, size)
-	end()
 }

@@ -18,12 +18,7 @@ func arrays(prefix string, count int) []reg.Register {
 
 // products returns, for each vector, its products with the columns, not yet summed across the lanes.
 func (s *isa) products(columns, vectors []reg.Register) [][]vec {
-	sums := make([][]vec, len(vectors))
-	for i := range sums {
-		for range columns {
-			sums[i] = append(sums[i], s.zero())
-		}
-	}
+	sums := s.zeros(len(vectors), func(int) int { return len(columns) })
 	s.loop("v0", func() {
 		factors := make([]vec, len(vectors))
 		roomy := (len(columns)+1)*len(vectors) < s.registers()

@@ -13,11 +13,13 @@ func main() {
 			set.wideDots(vectors)
 		}
 		set.square()
-		set.triangle()
+		set.triangle(1)
+		set.triangle(2)
 		set.push()
 		set.combine()
 		set.wideCombine()
-		set.pair()
+		set.survey()
+		set.renew()
 		set.eliminate()
 		set.scale()
 		set.subtract()
@@ -41,6 +43,7 @@ func main() {
 		set.advanceBand()
 		set.interpolate()
 		set.measure()
+		set.measureBend()
 	}
 	build.Generate()
 }

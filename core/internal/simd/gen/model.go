@@ -10,34 +10,50 @@ import (
 // leastShare is that of package simd.
 const leastShare = 1e-8
 
+// bender returns the arithmetic of bend, and the end that gives its results.
+func (s *isa) bender(zero vec) (bend func(step, y, b vec), finish func()) {
+	yHy, sBs := s.zero(), s.zero()
+	bend = func(step, y, b vec) {
+		accumulate(yHy, s.choose(s.compare(step, notEqual, zero), s.div(y, b), zero), y)
+		accumulate(sBs, s.mul(b, step), step)
+	}
+	return bend, func() {
+		s.result("yHy", VADDPD, yHy)
+		s.result("sBs", VADDPD, sBs)
+	}
+}
+
 func (s *isa) bend() {
 	s.function("bend", "(s, y, diagonal []float64) (yHy, sBs float64)")
 	step, y, diagonal := array("s"), array("y"), array("diagonal")
-	zero, yHy, sBs := s.zero(), s.zero(), s.zero()
+	bend, finish := s.bender(s.zero())
 	s.loop("s", func() {
 		s.prefetch(diagonal)
-		si, yi, b := s.load(step), s.load(y), s.load(diagonal)
-		accumulate(yHy, s.choose(s.compare(si, notEqual, zero), s.div(yi, b), zero), yi)
-		accumulate(sBs, s.mul(b, si), si)
+		bend(s.load(step), s.load(y), s.load(diagonal))
 	})
-	s.result("yHy", VADDPD, yHy)
-	s.result("sBs", VADDPD, sBs)
+	finish()
 	end()
+}
+
+// reshaper returns the arithmetic of reshape.
+func (s *isa) reshaper(zero, one vec) func(b, step, y vec) vec {
+	scale, gain, loss, least := s.scalar("scale"), s.scalar("gain"), s.scalar("loss"), s.constant(leastShare)
+	return func(b, step, y vec) vec {
+		y = s.choose(s.compare(step, notEqual, zero), y, zero)
+		share := s.max(s.sub(one, s.mul(s.mul(s.mul(loss, b), step), step)), least)
+		updated := s.mul(s.mul(scale, b), share)
+		accumulate(updated, s.mul(gain, y), y)
+		return updated
+	}
 }
 
 func (s *isa) reshape() {
 	s.function("reshape", "(diagonal, s, y []float64, scale, gain, loss float64)")
 	diagonal, step, y := array("diagonal"), array("s"), array("y")
-	scale, gain, loss := s.scalar("scale"), s.scalar("gain"), s.scalar("loss")
-	zero, one, least := s.zero(), s.constant(1), s.constant(leastShare)
+	reshape := s.reshaper(s.zero(), s.constant(1))
 	s.loop("diagonal", func() {
 		s.prefetch(diagonal, step, y)
-		b, si := s.load(diagonal), s.load(step)
-		yi := s.choose(s.compare(si, notEqual, zero), s.load(y), zero)
-		share := s.max(s.sub(one, s.mul(s.mul(s.mul(loss, b), si), si)), least)
-		updated := s.mul(s.mul(scale, b), share)
-		accumulate(updated, s.mul(gain, yi), yi)
-		s.store(diagonal, updated)
+		s.store(diagonal, reshape(s.load(diagonal), s.load(step), s.load(y)))
 	})
 	end()
 }
@@ -109,9 +125,7 @@ func (s *isa) confine() {
 	s.loop("x", func() {
 		s.prefetch(x, g, lower, upper)
 		xi, gi, l, u := s.load(x), s.load(g), s.load(lower), s.load(upper)
-		isFree := s.and(
-			s.or(s.compare(xi, greater, l), s.compare(gi, less, zero)),
-			s.or(s.compare(xi, less, u), s.compare(gi, greater, zero)))
+		isFree := s.isFree(xi, gi, l, u, zero)
 		s.store(low, s.choose(isFree, s.max(l, s.sub(xi, radius)), xi))
 		s.store(high, s.choose(isFree, s.min(u, s.add(xi, radius)), xi))
 	})

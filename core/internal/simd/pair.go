@@ -1,0 +1,65 @@
+package simd
+
+// Pair is a curvature pair and the two points that it joins.
+type Pair struct {
+	Y, S                   []float64
+	Origin, OriginGradient []float64
+	X, G                   []float64
+}
+
+// Subtract sets Y to G − OriginGradient and S to X − Origin, and marks the variables that moved. It returns yᵀy.
+func (p *Pair) Subtract(moved Mask) float64 {
+	n := len(p.X)
+	squares := Subtract(p.Y[:n], p.G, p.OriginGradient, moved)
+	Subtract(p.S[:n], p.X, p.Origin, moved)
+	return squares
+}
+
+// Store is Subtract, and then makes X and G the origin.
+func (p *Pair) Store(moved Mask) float64 {
+	squares := p.Subtract(moved)
+	copy(p.Origin, p.X)
+	copy(p.OriginGradient, p.G[:len(p.X)])
+	return squares
+}
+
+// Survey is Store, and Classify at the new origin. It also sets freeY to y on the face.
+func (p *Pair) Survey(freeY []float64, face, moved, free, near Mask, slope, lower, upper []float64, horizon float64) (yy, squares float64) {
+	n, size := len(p.X), MaskBytes(len(p.X))
+	if active.survey != nil {
+		return active.survey(p.Y[:n], p.S[:n], p.Origin[:n], p.OriginGradient[:n], p.X, p.G[:n], freeY[:n],
+			face[:size], moved[:size], free[:size], near[:size], slope[:n], lower[:n], upper[:n], horizon)
+	}
+	yy = p.Store(moved)
+	Keep(freeY[:n], p.Y, face)
+	return yy, Classify(free, near, slope, p.X, p.G, lower, upper, horizon)
+}
+
+// Renew is Store and Reshape, and then Weigh for the variables that Classify frees at the new origin. It
+// overwrites spare.
+func (p *Pair) Renew(w *Weighing, diagonal, lower, upper []float64, free, spare Mask, scale, gain, loss float64) {
+	n := len(p.X)
+	if active.renew != nil {
+		active.renew(p.Y[:n], p.S[:n], p.Origin[:n], p.OriginGradient[:n], p.X, p.G[:n], diagonal[:n], lower[:n], upper[:n],
+			free[:MaskBytes(n)], w.Inverse[:n], w.Held[:n], w.Pull[:n], w.HeldB[:n], w.PullB[:n], scale, gain, loss)
+		return
+	}
+	p.Store(spare)
+	Reshape(diagonal[:n], p.S, p.Y, scale, gain, loss)
+	Classify(free, spare, w.Pull, p.X, p.G, lower, upper, 0)
+	w.Weigh(p.X, p.X, p.G, diagonal, free)
+}
+
+// Measure is the function of that name at X, and Bend for the pair, which it does not store. It may overwrite
+// Y, S and spare.
+func (p *Pair) Measure(target, diagonal, lower, upper []float64, spare Mask) (r Reading, yHy, sBs float64) {
+	n := len(p.X)
+	if active.measureBend != nil {
+		r.Slope, r.Tangent, r.Clipped, r.Size, yHy, sBs = active.measureBend(
+			p.X, p.G[:n], p.Origin[:n], target[:n], lower[:n], upper[:n], p.OriginGradient[:n], diagonal[:n])
+		return r, yHy, sBs
+	}
+	p.Subtract(spare)
+	yHy, sBs = Bend(p.S[:n], p.Y, diagonal)
+	return Measure(p.X, p.G, p.Origin, target, lower, upper), yHy, sBs
+}
