@@ -84,12 +84,15 @@ func (a *auto) learn(curvature float64) {
 	a.open(curvature)
 }
 
-func (a *auto) renewBlock(b *block) (weights simd.Weighing, holds bool) {
+func (a *auto) renewBlock(b *block) (simd.Weighing, freedom) {
 	w, weights := a.w, b.weighing()
 	y, s := w.newest(b)
 	w.joining(b, y, s).Renew(&weights, b.of(a.diagonal()), b.lower, b.upper, b.bits(w.mask(0)), b.mask(0),
 		a.yHy/a.curvature, 1/a.curvature, 1/a.sBs)
-	return weights, a.holds(b)
+	if b.bits(w.mask(0)).Empty() {
+		return weights, atRest
+	}
+	return weights, a.freedomOf(b)
 }
 
 // restart makes the next step one of steepest descent that moves no variable by more than its size or 1,

@@ -96,12 +96,12 @@ func (p *interior) begin() (gap, count float64) {
 	return sums[0], count
 }
 
-func (p *interior) weigh(b *block) (weights simd.Weighing, holds bool) {
+func (p *interior) weigh(b *block) (simd.Weighing, freedom) {
 	point, _ := p.of(b)
 	weights, diagonal := b.weighing(), b.of(p.m.diagonal())
 	point.Weigh(weights.Inverse, weights.Held, weights.Pull, p.gradient(b), diagonal, p.target)
 	weights.Complete(diagonal)
-	return weights, true
+	return weights, partlyFree
 }
 
 func (p *interior) directBlock(b *block) {

@@ -36,8 +36,17 @@ type model struct {
 	interior                             interior
 }
 
-// weigher describes a block of a system, and reports whether Held can be other than zero.
-type weigher = func(b *block) (weights simd.Weighing, holds bool)
+// weigher describes a block of a system.
+type weigher = func(b *block) (simd.Weighing, freedom)
+
+// freedom says which of a block's weights are known to be zero.
+type freedom int
+
+const (
+	partlyFree freedom = iota
+	allFree            // Held
+	atRest             // Inverse and Pull
+)
 
 func (m *model) setUp(w *Workspace) {
 	m.w = w
@@ -174,9 +183,11 @@ func (m *model) productsBlock(b *block) {
 	k := len(columns) / 2
 	Y, S, y := columns[:k], columns[k:], b.of(columns[k-1])
 	ss, sy, _ := productOffsets(k)
-	weights, holds := weigh(b)
-	b.gram(0, Y, weights.Inverse, weights.Pull)
-	if !holds {
+	weights, how := weigh(b)
+	if how != atRest {
+		b.gram(0, Y, weights.Inverse, weights.Pull)
+	}
+	if how == allFree {
 		b.dots(ss+k*k, k, S, weights.PullB, y)
 		return
 	}
@@ -231,13 +242,18 @@ func (m *model) faceStep() simd.Settling {
 	return simd.Settling{Slope: sums[0], Squares: sums[1], Defect: sums[2], Reach: -maxima[0], Longest: maxima[1]}
 }
 
-func (m *model) weighFace(b *block) (weights simd.Weighing, holds bool) {
+func (m *model) weighFace(b *block) (simd.Weighing, freedom) {
 	w, weights := m.w, b.weighing()
 	weights.Weigh(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient), b.of(m.diagonal()), b.bits(w.mask(0)))
-	return weights, m.holds(b)
+	return weights, m.freedomOf(b)
 }
 
-func (m *model) holds(b *block) bool { return b.bits(m.w.mask(0)).Count() < b.to-b.from }
+func (m *model) freedomOf(b *block) freedom {
+	if b.bits(m.w.mask(0)).Count() == b.to-b.from {
+		return allFree
+	}
+	return partlyFree
+}
 
 func (m *model) settleBlock(b *block) {
 	w := m.w

@@ -82,6 +82,30 @@ func TestAFaceStepIsTheProjectedMinimizerOnTheFace(t *testing.T) {
 	})
 }
 
+// The first face step stores the pair as it goes, and passes over the blocks that rest on their bounds.
+func TestAutoTakesTheSameStepWhileItLearns(t *testing.T) {
+	for seed := range 60 {
+		s := newStand(uint64(seed), 9, 1+seed%2*blockSize, 1+seed%7)
+		a := newAuto(s.Workspace)
+		a.reset(1)
+		a.centre(0, true)
+		for range 9 {
+			p := s.jump()
+			x := s.pick(s.frame.X)
+			a.measure(s.frame.X)
+			a.learn(inner(p.s, p.y))
+			a.faceStep()
+			got := s.pick(s.frame.X)
+			a.centre(0, false)
+			a.faceStep()
+			if want := s.pick(s.frame.X); !(largest(difference(got, want)) <= 1e-9*largest(difference(want, x))) {
+				t.Fatalf("seed %d: the step ends at %v, not %v", seed, got, want)
+			}
+			s.moveTo(x)
+		}
+	}
+}
+
 func TestAutoPlansTheMinimizerOverTheBox(t *testing.T) {
 	eachModel(func(seed int, s *stand, m pupil) {
 		if s.n > smallSize {
