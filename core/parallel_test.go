@@ -71,6 +71,30 @@ func TestTheThreadCountDoesNotChangeABit(t *testing.T) {
 	}
 }
 
+func TestNoThreadWaitsAwakeDuringAnEvaluation(t *testing.T) {
+	defer func(size int) { team.Size = size }(team.Size)
+	team.Size = 2
+	for _, method := range []string{"lbfgsb", "auto", "astral"} {
+		s := serialWells(t, method, 140_000, 1)
+		must(t, s.Start(make([]float64, 140_000)))
+		awake := 0
+		for request := problem.NewIterate; request != problem.Done; {
+			var err error
+			if request, err = s.Step(); team.Waiting() {
+				if awake++; request != problem.NewIterate {
+					t.Fatalf("%s: threads stay awake for request %v", method, request)
+				}
+			}
+			if must(t, err); request&problem.NeedF != 0 {
+				*s.F() = wells(0, s.X(), s.G())
+			}
+		}
+		if awake == 0 {
+			t.Errorf("%s: threads never stay awake for the next iteration", method)
+		}
+	}
+}
+
 func TestSharedSweepsDoNotAllocate(t *testing.T) {
 	defer func(size int) { team.Size = size }(team.Size)
 	team.Size = 3

@@ -157,6 +157,9 @@ func (s *Solver) Step() (problem.Request, error) {
 	case err == nil:
 		err = s.solve.guarded(s.solve.step)
 	}
+	if s.solve.request != problem.NewIterate {
+		team.Rest()
+	}
 	return s.solve.request, err
 }
 

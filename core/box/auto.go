@@ -58,7 +58,7 @@ func (a *auto) begin(warm bool) {
 
 func (a *auto) measure(target []float64) (run.Reading, float64) {
 	a.w.line.to = target
-	sums, maxima := a.w.share(light, 3, 3, a.measurePass)
+	sums, maxima := a.w.share(leading, 3, 3, a.measurePass)
 	a.yHy, a.sBs, a.measured = sums[1], sums[2], true
 	return readingOf(sums, maxima)
 }

@@ -13,7 +13,7 @@ const (
 	sharedFrom = 1 << 15
 	// worthWaking is how many numbers a pass must read to outlast the waking of a thread, which on a virtual
 	// machine can take 0.1 ms.
-	worthWaking = 1 << 19
+	worthWaking = 750_000
 	leastSpan   = 1 << 12
 	maxSpans    = 64
 )
@@ -59,7 +59,7 @@ type weight int
 const (
 	light   weight = iota
 	heavy          // the history
-	leading        // the history, and another sweep follows at once
+	leading        // the history or not, but a sweep over it follows, for which the threads stay awake
 )
 
 // share is sweep on every thread. A closure made for each call would be allocated on the heap, so the

@@ -164,7 +164,7 @@ func (w *Workspace) restore(value float64) {
 // measure reads the frame's point, and its slope along to − from.
 func (w *Workspace) measure(from, to []float64) (reading run.Reading, slope float64) {
 	w.line.from, w.line.to = from, to
-	return readingOf(w.share(light, 1, 3, w.measurePass))
+	return readingOf(w.share(leading, 1, 3, w.measurePass))
 }
 
 func (w *Workspace) measureBlock(b *block) {

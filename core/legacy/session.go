@@ -7,6 +7,7 @@ import (
 	"corral/core/box"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
+	"corral/core/internal/team"
 )
 
 // The values of isave(35).
@@ -64,6 +65,9 @@ func (s *session) attach(c *Call, output io.Writer) {
 
 // detach saves the state, and lets go of the caller's memory.
 func (s *session) detach() {
+	if !s.Task.hasAt(0, taskNewIterate) {
+		team.Rest()
+	}
 	s.slots[logical(s.begun)].save(&s.Call, &s.spare)
 	*s.F = s.frame.F
 	s.Call, s.frame.X, s.frame.G, s.storage, s.spare = Call{}, nil, nil, box.Storage{}, [2][]float64{}

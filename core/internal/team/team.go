@@ -10,7 +10,6 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -86,47 +85,6 @@ func (s *share) claim(own bool) (task int, found bool) {
 	}
 }
 
-// errand is a job as a helper receives it. The job itself may have moved on by the time the helper wakes.
-type errand struct {
-	*Job
-	followed bool
-}
-
-// linger is how long a helper waits for a job that is to follow. Waking it again would take longer.
-const linger = 100 * time.Microsecond
-
-var (
-	hiring  sync.Mutex
-	helpers atomic.Pointer[[]chan errand]
-)
-
-// hire returns the inboxes of at least the given number of helpers.
-func hire(count int) []chan errand {
-	if hired := helpers.Load(); hired != nil && len(*hired) >= count {
-		return *hired
-	}
-	hiring.Lock()
-	defer hiring.Unlock()
-	var inboxes []chan errand
-	if hired := helpers.Load(); hired != nil {
-		inboxes = *hired
-	}
-	for len(inboxes) < count {
-		inbox, worker := make(chan errand, 1), len(inboxes)+1
-		inboxes = append(inboxes[:len(inboxes):len(inboxes)], inbox)
-		go func() {
-			for job := range inbox {
-				job.work(worker)
-				for began := time.Now(); job.followed && len(inbox) == 0 && time.Since(began) < linger; {
-					continue
-				}
-			}
-		}()
-	}
-	helpers.Store(&inboxes)
-	return inboxes
-}
-
 // Do runs the tasks from 0 up to count, in any order, and returns when all have ended. It wakes no helper if alone is set.
 func (j *Job) Do(count int, alone bool) {
 	j.unfinished.Store(int64(count))
@@ -134,13 +92,8 @@ func (j *Job) Do(count int, alone bool) {
 	for i := range workers {
 		j.shares[i].left.Store(uint64(count*i/workers) | uint64(count*(i+1)/workers)<<32)
 	}
-	if wanted := workers - 1; wanted > 0 && !alone {
-		for _, inbox := range hire(wanted)[:wanted] {
-			select {
-			case inbox <- errand{j, j.Followed}:
-			default: // it is busy with another solver's job
-			}
-		}
+	if workers > 1 && !alone {
+		summon(j, workers-1)
 	}
 	j.work(0)
 	j.wait()
