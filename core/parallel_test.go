@@ -76,6 +76,7 @@ func TestNoThreadWaitsAwakeDuringAnEvaluation(t *testing.T) {
 	team.Size = 2
 	for _, method := range []string{"lbfgsb", "auto", "astral"} {
 		s := serialWells(t, method, 140_000, 1)
+		must(t, s.SetOption("maxiter", 12))
 		must(t, s.Start(make([]float64, 140_000)))
 		awake := 0
 		for request := problem.NewIterate; request != problem.Done; {

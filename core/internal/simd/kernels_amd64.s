@@ -133,12 +133,17 @@ done3:
 // func wideDots1AVX2(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·wideDots1AVX2(SB), NOSPLIT, $0-144
-	MOVQ   columns_base+32(FP), AX
-	CMPQ   8(AX), $0x00010000
-	JGE    long1
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x0a
-	JL     narrower2
+	MOVQ columns_base+32(FP), AX
+	CMPQ 8(AX), $0x00010000
+	JGE  long1
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x0a
+	JL   narrower2
+	JE   fits3
+	CMPQ AX, $0x0e
+	JL   narrower2
+
+fits3:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -176,9 +181,9 @@ TEXT ·wideDots1AVX2(SB), NOSPLIT, $0-144
 	MOVQ   v0_len+72(FP), R13
 	XORQ   R14, R14
 	SUBQ   $0x08, R13
-	JL     tail4
+	JL     tail5
 
-whole3:
+whole4:
 	VMOVUPD     (DX)(R14*8), Y10
 	VMOVUPD     (CX)(R14*8), Y11
 	VFMADD231PD Y10, Y11, Y0
@@ -223,11 +228,11 @@ whole3:
 	VFMADD231PD Y10, Y11, Y9
 	ADDQ        $0x08, R14
 	SUBQ        $0x08, R13
-	JGE         whole3
+	JGE         whole4
 
-tail4:
+tail5:
 	ADDQ        $0x08, R13
-	JE          done5
+	JE          done6
 	LEAQ        laneWindow<>+64(SB), R15
 	SHLQ        $0x03, R13
 	SUBQ        R13, R15
@@ -296,7 +301,7 @@ tail4:
 	VMASKMOVPD  32(AX)(R14*8), Y10, Y10
 	VFMADD231PD Y10, Y11, Y9
 
-done5:
+done6:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -342,9 +347,14 @@ done5:
 	RET
 
 narrower2:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x08
-	JL     narrower6
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x08
+	JL   narrower7
+	JE   fits8
+	CMPQ AX, $0x0c
+	JL   narrower7
+
+fits8:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -376,9 +386,9 @@ narrower2:
 	MOVQ   v0_len+72(FP), R11
 	XORQ   R12, R12
 	SUBQ   $0x08, R11
-	JL     tail8
+	JL     tail10
 
-whole7:
+whole9:
 	VMOVUPD     (DX)(R12*8), Y8
 	VMOVUPD     (CX)(R12*8), Y9
 	VFMADD231PD Y8, Y9, Y0
@@ -415,11 +425,11 @@ whole7:
 	VFMADD231PD Y8, Y9, Y7
 	ADDQ        $0x08, R12
 	SUBQ        $0x08, R11
-	JGE         whole7
+	JGE         whole9
 
-tail8:
+tail10:
 	ADDQ        $0x08, R11
-	JE          done9
+	JE          done11
 	LEAQ        laneWindow<>+64(SB), R13
 	SHLQ        $0x03, R11
 	SUBQ        R11, R13
@@ -476,7 +486,7 @@ tail8:
 	VMASKMOVPD  32(AX)(R12*8), Y8, Y8
 	VFMADD231PD Y8, Y9, Y7
 
-done9:
+done11:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -504,10 +514,15 @@ done9:
 	VZEROUPPER
 	RET
 
-narrower6:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x06
-	JL     narrower10
+narrower7:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower12
+	JE   fits13
+	CMPQ AX, $0x0a
+	JL   narrower12
+
+fits13:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -533,9 +548,9 @@ narrower6:
 	MOVQ   v0_len+72(FP), R9
 	XORQ   R10, R10
 	SUBQ   $0x08, R9
-	JL     tail12
+	JL     tail15
 
-whole11:
+whole14:
 	VMOVUPD     (DX)(R10*8), Y6
 	VMOVUPD     (CX)(R10*8), Y7
 	VFMADD231PD Y6, Y7, Y0
@@ -564,11 +579,11 @@ whole11:
 	VFMADD231PD Y6, Y7, Y5
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole11
+	JGE         whole14
 
-tail12:
+tail15:
 	ADDQ        $0x08, R9
-	JE          done13
+	JE          done16
 	LEAQ        laneWindow<>+64(SB), R11
 	SHLQ        $0x03, R9
 	SUBQ        R9, R11
@@ -613,7 +628,7 @@ tail12:
 	VMASKMOVPD  32(AX)(R10*8), Y6, Y6
 	VFMADD231PD Y6, Y7, Y5
 
-done13:
+done16:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -649,10 +664,15 @@ done13:
 	VZEROUPPER
 	RET
 
-narrower10:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x05
-	JL     narrower14
+narrower12:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower17
+	JE   fits18
+	CMPQ AX, $0x09
+	JL   narrower17
+
+fits18:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -675,9 +695,9 @@ narrower10:
 	MOVQ   v0_len+72(FP), R8
 	XORQ   R9, R9
 	SUBQ   $0x08, R8
-	JL     tail16
+	JL     tail20
 
-whole15:
+whole19:
 	VMOVUPD     (DX)(R9*8), Y5
 	VMOVUPD     (CX)(R9*8), Y6
 	VFMADD231PD Y5, Y6, Y0
@@ -702,11 +722,11 @@ whole15:
 	VFMADD231PD Y5, Y6, Y4
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole15
+	JGE         whole19
 
-tail16:
+tail20:
 	ADDQ        $0x08, R8
-	JE          done17
+	JE          done21
 	LEAQ        laneWindow<>+64(SB), R10
 	SHLQ        $0x03, R8
 	SUBQ        R8, R10
@@ -745,7 +765,7 @@ tail16:
 	VMASKMOVPD  32(AX)(R9*8), Y5, Y5
 	VFMADD231PD Y5, Y6, Y4
 
-done17:
+done21:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -782,10 +802,10 @@ done17:
 	VZEROUPPER
 	RET
 
-narrower14:
+narrower17:
 	MOVQ   columns_len+40(FP), AX
 	CMPQ   AX, $0x04
-	JL     narrower18
+	JL     narrower22
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -805,9 +825,9 @@ narrower14:
 	MOVQ   v0_len+72(FP), DI
 	XORQ   R8, R8
 	SUBQ   $0x08, DI
-	JL     tail20
+	JL     tail25
 
-whole19:
+whole24:
 	VMOVUPD     (DX)(R8*8), Y4
 	VMOVUPD     (CX)(R8*8), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -828,11 +848,11 @@ whole19:
 	VFMADD231PD Y4, Y5, Y3
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
-	JGE         whole19
+	JGE         whole24
 
-tail20:
+tail25:
 	ADDQ        $0x08, DI
-	JE          done21
+	JE          done26
 	LEAQ        laneWindow<>+64(SB), R9
 	SHLQ        $0x03, DI
 	SUBQ        DI, R9
@@ -865,7 +885,7 @@ tail20:
 	VMASKMOVPD  32(AX)(R8*8), Y4, Y4
 	VFMADD231PD Y4, Y5, Y3
 
-done21:
+done26:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -884,15 +904,20 @@ done21:
 	VZEROUPPER
 	RET
 
-narrower18:
+narrower22:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
 
 long1:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x0a
-	JL         narrower22
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x0a
+	JL   narrower27
+	JE   fits28
+	CMPQ AX, $0x0e
+	JL   narrower27
+
+fits28:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -950,9 +975,9 @@ long1:
 	MOVQ       v0_len+72(FP), R13
 	XORQ       R14, R14
 	SUBQ       $0x08, R13
-	JL         tail24
+	JL         tail30
 
-whole23:
+whole29:
 	PREFETCHT1  4096(DX)(R14*8)
 	VMOVUPD     (DX)(R14*8), Y10
 	VMOVUPD     (CX)(R14*8), Y11
@@ -1007,11 +1032,11 @@ whole23:
 	VFMADD231PD Y10, Y11, Y9
 	ADDQ        $0x08, R14
 	SUBQ        $0x08, R13
-	JGE         whole23
+	JGE         whole29
 
-tail24:
+tail30:
 	ADDQ        $0x08, R13
-	JE          done25
+	JE          done31
 	LEAQ        laneWindow<>+64(SB), R15
 	SHLQ        $0x03, R13
 	SUBQ        R13, R15
@@ -1080,7 +1105,7 @@ tail24:
 	VMASKMOVPD  32(AX)(R14*8), Y10, Y10
 	VFMADD231PD Y10, Y11, Y9
 
-done25:
+done31:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -1125,10 +1150,15 @@ done25:
 	VZEROUPPER
 	RET
 
-narrower22:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x08
-	JL         narrower26
+narrower27:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x08
+	JL   narrower32
+	JE   fits33
+	CMPQ AX, $0x0c
+	JL   narrower32
+
+fits33:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -1176,9 +1206,9 @@ narrower22:
 	MOVQ       v0_len+72(FP), R11
 	XORQ       R12, R12
 	SUBQ       $0x08, R11
-	JL         tail28
+	JL         tail35
 
-whole27:
+whole34:
 	PREFETCHT1  4096(DX)(R12*8)
 	VMOVUPD     (DX)(R12*8), Y8
 	VMOVUPD     (CX)(R12*8), Y9
@@ -1223,11 +1253,11 @@ whole27:
 	VFMADD231PD Y8, Y9, Y7
 	ADDQ        $0x08, R12
 	SUBQ        $0x08, R11
-	JGE         whole27
+	JGE         whole34
 
-tail28:
+tail35:
 	ADDQ        $0x08, R11
-	JE          done29
+	JE          done36
 	LEAQ        laneWindow<>+64(SB), R13
 	SHLQ        $0x03, R11
 	SUBQ        R11, R13
@@ -1284,7 +1314,7 @@ tail28:
 	VMASKMOVPD  32(AX)(R12*8), Y8, Y8
 	VFMADD231PD Y8, Y9, Y7
 
-done29:
+done36:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -1312,10 +1342,15 @@ done29:
 	VZEROUPPER
 	RET
 
-narrower26:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x06
-	JL         narrower30
+narrower32:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower37
+	JE   fits38
+	CMPQ AX, $0x0a
+	JL   narrower37
+
+fits38:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -1353,9 +1388,9 @@ narrower26:
 	MOVQ       v0_len+72(FP), R9
 	XORQ       R10, R10
 	SUBQ       $0x08, R9
-	JL         tail32
+	JL         tail40
 
-whole31:
+whole39:
 	PREFETCHT1  4096(DX)(R10*8)
 	VMOVUPD     (DX)(R10*8), Y6
 	VMOVUPD     (CX)(R10*8), Y7
@@ -1390,11 +1425,11 @@ whole31:
 	VFMADD231PD Y6, Y7, Y5
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole31
+	JGE         whole39
 
-tail32:
+tail40:
 	ADDQ        $0x08, R9
-	JE          done33
+	JE          done41
 	LEAQ        laneWindow<>+64(SB), R11
 	SHLQ        $0x03, R9
 	SUBQ        R9, R11
@@ -1439,7 +1474,7 @@ tail32:
 	VMASKMOVPD  32(AX)(R10*8), Y6, Y6
 	VFMADD231PD Y6, Y7, Y5
 
-done33:
+done41:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -1475,10 +1510,15 @@ done33:
 	VZEROUPPER
 	RET
 
-narrower30:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x05
-	JL         narrower34
+narrower37:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower42
+	JE   fits43
+	CMPQ AX, $0x09
+	JL   narrower42
+
+fits43:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -1511,9 +1551,9 @@ narrower30:
 	MOVQ       v0_len+72(FP), R8
 	XORQ       R9, R9
 	SUBQ       $0x08, R8
-	JL         tail36
+	JL         tail45
 
-whole35:
+whole44:
 	PREFETCHT1  4096(DX)(R9*8)
 	VMOVUPD     (DX)(R9*8), Y5
 	VMOVUPD     (CX)(R9*8), Y6
@@ -1543,11 +1583,11 @@ whole35:
 	VFMADD231PD Y5, Y6, Y4
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole35
+	JGE         whole44
 
-tail36:
+tail45:
 	ADDQ        $0x08, R8
-	JE          done37
+	JE          done46
 	LEAQ        laneWindow<>+64(SB), R10
 	SHLQ        $0x03, R8
 	SUBQ        R8, R10
@@ -1586,7 +1626,7 @@ tail36:
 	VMASKMOVPD  32(AX)(R9*8), Y5, Y5
 	VFMADD231PD Y5, Y6, Y4
 
-done37:
+done46:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -1623,10 +1663,10 @@ done37:
 	VZEROUPPER
 	RET
 
-narrower34:
+narrower42:
 	MOVQ       columns_len+40(FP), AX
 	CMPQ       AX, $0x04
-	JL         narrower38
+	JL         narrower47
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -1654,9 +1694,9 @@ narrower34:
 	MOVQ       v0_len+72(FP), DI
 	XORQ       R8, R8
 	SUBQ       $0x08, DI
-	JL         tail40
+	JL         tail50
 
-whole39:
+whole49:
 	PREFETCHT1  4096(DX)(R8*8)
 	VMOVUPD     (DX)(R8*8), Y4
 	VMOVUPD     (CX)(R8*8), Y5
@@ -1681,11 +1721,11 @@ whole39:
 	VFMADD231PD Y4, Y5, Y3
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
-	JGE         whole39
+	JGE         whole49
 
-tail40:
+tail50:
 	ADDQ        $0x08, DI
-	JE          done41
+	JE          done51
 	LEAQ        laneWindow<>+64(SB), R9
 	SHLQ        $0x03, DI
 	SUBQ        DI, R9
@@ -1718,7 +1758,7 @@ tail40:
 	VMASKMOVPD  32(AX)(R8*8), Y4, Y4
 	VFMADD231PD Y4, Y5, Y3
 
-done41:
+done51:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -1737,7 +1777,7 @@ done41:
 	VZEROUPPER
 	RET
 
-narrower38:
+narrower47:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
@@ -1868,12 +1908,17 @@ done3:
 // func wideDots2AVX2(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·wideDots2AVX2(SB), NOSPLIT, $0-144
-	MOVQ   columns_base+32(FP), AX
-	CMPQ   8(AX), $0x00010000
-	JGE    long1
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x06
-	JL     narrower2
+	MOVQ columns_base+32(FP), AX
+	CMPQ 8(AX), $0x00010000
+	JGE  long1
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower2
+	JE   fits3
+	CMPQ AX, $0x0a
+	JL   narrower2
+
+fits3:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -1906,9 +1951,9 @@ TEXT ·wideDots2AVX2(SB), NOSPLIT, $0-144
 	MOVQ   v0_len+72(FP), R10
 	XORQ   R11, R11
 	SUBQ   $0x08, R10
-	JL     tail4
+	JL     tail5
 
-whole3:
+whole4:
 	VMOVUPD     (DX)(R11*8), Y12
 	VMOVUPD     (CX)(R11*8), Y13
 	VFMADD231PD Y12, Y13, Y0
@@ -1951,11 +1996,11 @@ whole3:
 	VFMADD231PD Y12, Y14, Y11
 	ADDQ        $0x08, R11
 	SUBQ        $0x08, R10
-	JGE         whole3
+	JGE         whole4
 
-tail4:
+tail5:
 	ADDQ        $0x08, R10
-	JE          done5
+	JE          done6
 	LEAQ        laneWindow<>+64(SB), R12
 	SHLQ        $0x03, R10
 	SUBQ        R10, R12
@@ -2016,7 +2061,7 @@ tail4:
 	VFMADD231PD Y12, Y13, Y5
 	VFMADD231PD Y12, Y14, Y11
 
-done5:
+done6:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -2080,9 +2125,14 @@ done5:
 	RET
 
 narrower2:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x05
-	JL     narrower6
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower7
+	JE   fits8
+	CMPQ AX, $0x09
+	JL   narrower7
+
+fits8:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -2111,9 +2161,9 @@ narrower2:
 	MOVQ   v0_len+72(FP), R9
 	XORQ   R10, R10
 	SUBQ   $0x08, R9
-	JL     tail8
+	JL     tail10
 
-whole7:
+whole9:
 	VMOVUPD     (DX)(R10*8), Y10
 	VMOVUPD     (CX)(R10*8), Y11
 	VFMADD231PD Y10, Y11, Y0
@@ -2150,11 +2200,11 @@ whole7:
 	VFMADD231PD Y10, Y12, Y9
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole7
+	JGE         whole9
 
-tail8:
+tail10:
 	ADDQ        $0x08, R9
-	JE          done9
+	JE          done11
 	LEAQ        laneWindow<>+64(SB), R11
 	SHLQ        $0x03, R9
 	SUBQ        R9, R11
@@ -2207,7 +2257,7 @@ tail8:
 	VFMADD231PD Y10, Y11, Y4
 	VFMADD231PD Y10, Y12, Y9
 
-done9:
+done11:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -2272,10 +2322,10 @@ done9:
 	VZEROUPPER
 	RET
 
-narrower6:
+narrower7:
 	MOVQ   columns_len+40(FP), AX
 	CMPQ   AX, $0x04
-	JL     narrower10
+	JL     narrower12
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -2300,9 +2350,9 @@ narrower6:
 	MOVQ   v0_len+72(FP), R8
 	XORQ   R9, R9
 	SUBQ   $0x08, R8
-	JL     tail12
+	JL     tail15
 
-whole11:
+whole14:
 	VMOVUPD     (DX)(R9*8), Y8
 	VMOVUPD     (CX)(R9*8), Y9
 	VFMADD231PD Y8, Y9, Y0
@@ -2333,11 +2383,11 @@ whole11:
 	VFMADD231PD Y8, Y10, Y7
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole11
+	JGE         whole14
 
-tail12:
+tail15:
 	ADDQ        $0x08, R8
-	JE          done13
+	JE          done16
 	LEAQ        laneWindow<>+64(SB), R10
 	SHLQ        $0x03, R8
 	SUBQ        R8, R10
@@ -2382,7 +2432,7 @@ tail12:
 	VFMADD231PD Y8, Y9, Y3
 	VFMADD231PD Y8, Y10, Y7
 
-done13:
+done16:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -2411,15 +2461,20 @@ done13:
 	VZEROUPPER
 	RET
 
-narrower10:
+narrower12:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
 
 long1:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x06
-	JL         narrower14
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower17
+	JE   fits18
+	CMPQ AX, $0x0a
+	JL   narrower17
+
+fits18:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -2464,9 +2519,9 @@ long1:
 	MOVQ       v0_len+72(FP), R10
 	XORQ       R11, R11
 	SUBQ       $0x08, R10
-	JL         tail16
+	JL         tail20
 
-whole15:
+whole19:
 	PREFETCHT1  4096(DX)(R11*8)
 	VMOVUPD     (DX)(R11*8), Y12
 	VMOVUPD     (CX)(R11*8), Y13
@@ -2515,11 +2570,11 @@ whole15:
 	VFMADD231PD Y12, Y14, Y11
 	ADDQ        $0x08, R11
 	SUBQ        $0x08, R10
-	JGE         whole15
+	JGE         whole19
 
-tail16:
+tail20:
 	ADDQ        $0x08, R10
-	JE          done17
+	JE          done21
 	LEAQ        laneWindow<>+64(SB), R12
 	SHLQ        $0x03, R10
 	SUBQ        R10, R12
@@ -2580,7 +2635,7 @@ tail16:
 	VFMADD231PD Y12, Y13, Y5
 	VFMADD231PD Y12, Y14, Y11
 
-done17:
+done21:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -2643,10 +2698,15 @@ done17:
 	VZEROUPPER
 	RET
 
-narrower14:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x05
-	JL         narrower18
+narrower17:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower22
+	JE   fits23
+	CMPQ AX, $0x09
+	JL   narrower22
+
+fits23:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -2685,9 +2745,9 @@ narrower14:
 	MOVQ       v0_len+72(FP), R9
 	XORQ       R10, R10
 	SUBQ       $0x08, R9
-	JL         tail20
+	JL         tail25
 
-whole19:
+whole24:
 	PREFETCHT1  4096(DX)(R10*8)
 	VMOVUPD     (DX)(R10*8), Y10
 	VMOVUPD     (CX)(R10*8), Y11
@@ -2729,11 +2789,11 @@ whole19:
 	VFMADD231PD Y10, Y12, Y9
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole19
+	JGE         whole24
 
-tail20:
+tail25:
 	ADDQ        $0x08, R9
-	JE          done21
+	JE          done26
 	LEAQ        laneWindow<>+64(SB), R11
 	SHLQ        $0x03, R9
 	SUBQ        R9, R11
@@ -2786,7 +2846,7 @@ tail20:
 	VFMADD231PD Y10, Y11, Y4
 	VFMADD231PD Y10, Y12, Y9
 
-done21:
+done26:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -2851,10 +2911,10 @@ done21:
 	VZEROUPPER
 	RET
 
-narrower18:
+narrower22:
 	MOVQ       columns_len+40(FP), AX
 	CMPQ       AX, $0x04
-	JL         narrower22
+	JL         narrower27
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -2887,9 +2947,9 @@ narrower18:
 	MOVQ       v0_len+72(FP), R8
 	XORQ       R9, R9
 	SUBQ       $0x08, R8
-	JL         tail24
+	JL         tail30
 
-whole23:
+whole29:
 	PREFETCHT1  4096(DX)(R9*8)
 	VMOVUPD     (DX)(R9*8), Y8
 	VMOVUPD     (CX)(R9*8), Y9
@@ -2924,11 +2984,11 @@ whole23:
 	VFMADD231PD Y8, Y10, Y7
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole23
+	JGE         whole29
 
-tail24:
+tail30:
 	ADDQ        $0x08, R8
-	JE          done25
+	JE          done31
 	LEAQ        laneWindow<>+64(SB), R10
 	SHLQ        $0x03, R8
 	SUBQ        R8, R10
@@ -2973,7 +3033,7 @@ tail24:
 	VFMADD231PD Y8, Y9, Y3
 	VFMADD231PD Y8, Y10, Y7
 
-done25:
+done31:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -3002,7 +3062,7 @@ done25:
 	VZEROUPPER
 	RET
 
-narrower22:
+narrower27:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
@@ -3201,9 +3261,9 @@ TEXT ·wideDots3AVX2(SB), NOSPLIT, $0-144
 	MOVQ   v0_len+72(FP), R9
 	XORQ   R10, R10
 	SUBQ   $0x08, R9
-	JL     tail4
+	JL     tail5
 
-whole3:
+whole4:
 	VMOVUPD     (DX)(R10*8), Y12
 	VMOVUPD     (CX)(R10*8), Y13
 	VFMADD231PD Y12, Y13, Y0
@@ -3244,11 +3304,11 @@ whole3:
 	VFMADD231PD Y12, Y15, Y11
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole3
+	JGE         whole4
 
-tail4:
+tail5:
 	ADDQ        $0x08, R9
-	JE          done5
+	JE          done6
 	LEAQ        laneWindow<>+64(SB), R11
 	SHLQ        $0x03, R9
 	SUBQ        R9, R11
@@ -3305,7 +3365,7 @@ tail4:
 	VFMADD231PD Y12, Y14, Y7
 	VFMADD231PD Y12, Y15, Y11
 
-done5:
+done6:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -3352,7 +3412,7 @@ narrower2:
 long1:
 	MOVQ       columns_len+40(FP), AX
 	CMPQ       AX, $0x04
-	JL         narrower6
+	JL         narrower7
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -3390,9 +3450,9 @@ long1:
 	MOVQ       v0_len+72(FP), R9
 	XORQ       R10, R10
 	SUBQ       $0x08, R9
-	JL         tail8
+	JL         tail10
 
-whole7:
+whole9:
 	PREFETCHT1  4096(DX)(R10*8)
 	VMOVUPD     (DX)(R10*8), Y12
 	VMOVUPD     (CX)(R10*8), Y13
@@ -3437,11 +3497,11 @@ whole7:
 	VFMADD231PD Y12, Y15, Y11
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole7
+	JGE         whole9
 
-tail8:
+tail10:
 	ADDQ        $0x08, R9
-	JE          done9
+	JE          done11
 	LEAQ        laneWindow<>+64(SB), R11
 	SHLQ        $0x03, R9
 	SUBQ        R9, R11
@@ -3498,7 +3558,7 @@ tail8:
 	VFMADD231PD Y12, Y14, Y7
 	VFMADD231PD Y12, Y15, Y11
 
-done9:
+done11:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -3537,7 +3597,7 @@ done9:
 	VZEROUPPER
 	RET
 
-narrower6:
+narrower7:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
@@ -11399,12 +11459,17 @@ done3:
 // func wideDots1AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·wideDots1AVX512(SB), NOSPLIT, $0-144
-	MOVQ   columns_base+32(FP), AX
-	CMPQ   8(AX), $0x00010000
-	JGE    long1
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x0a
-	JL     narrower2
+	MOVQ columns_base+32(FP), AX
+	CMPQ 8(AX), $0x00010000
+	JGE  long1
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x0a
+	JL   narrower2
+	JE   fits3
+	CMPQ AX, $0x0e
+	JL   narrower2
+
+fits3:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -11442,9 +11507,9 @@ TEXT ·wideDots1AVX512(SB), NOSPLIT, $0-144
 	MOVQ   v0_len+72(FP), R13
 	XORQ   R14, R14
 	SUBQ   $0x08, R13
-	JL     tail4
+	JL     tail5
 
-whole3:
+whole4:
 	VMOVUPD     (DX)(R14*8), Z10
 	VMOVUPD     (CX)(R14*8), Z11
 	VFMADD231PD Z10, Z11, Z0
@@ -11468,11 +11533,11 @@ whole3:
 	VFMADD231PD Z10, Z11, Z9
 	ADDQ        $0x08, R14
 	SUBQ        $0x08, R13
-	JGE         whole3
+	JGE         whole4
 
-tail4:
+tail5:
 	ADDQ         $0x08, R13
-	JE           done5
+	JE           done6
 	VPBROADCASTQ R13, Z10
 	VPCMPGTQ     laneNumbers<>+0(SB), Z10, K1
 	VMOVUPD.Z    (DX)(R14*8), K1, Z10
@@ -11497,7 +11562,7 @@ tail4:
 	VMOVUPD.Z    (AX)(R14*8), K1, Z10
 	VFMADD231PD  Z10, Z11, Z9
 
-done5:
+done6:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -11549,9 +11614,14 @@ done5:
 	RET
 
 narrower2:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x08
-	JL     narrower6
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x08
+	JL   narrower7
+	JE   fits8
+	CMPQ AX, $0x0c
+	JL   narrower7
+
+fits8:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -11583,9 +11653,9 @@ narrower2:
 	MOVQ   v0_len+72(FP), R11
 	XORQ   R12, R12
 	SUBQ   $0x08, R11
-	JL     tail8
+	JL     tail10
 
-whole7:
+whole9:
 	VMOVUPD     (DX)(R12*8), Z8
 	VMOVUPD     (CX)(R12*8), Z9
 	VFMADD231PD Z8, Z9, Z0
@@ -11605,11 +11675,11 @@ whole7:
 	VFMADD231PD Z8, Z9, Z7
 	ADDQ        $0x08, R12
 	SUBQ        $0x08, R11
-	JGE         whole7
+	JGE         whole9
 
-tail8:
+tail10:
 	ADDQ         $0x08, R11
-	JE           done9
+	JE           done11
 	VPBROADCASTQ R11, Z8
 	VPCMPGTQ     laneNumbers<>+0(SB), Z8, K1
 	VMOVUPD.Z    (DX)(R12*8), K1, Z8
@@ -11630,7 +11700,7 @@ tail8:
 	VMOVUPD.Z    (AX)(R12*8), K1, Z8
 	VFMADD231PD  Z8, Z9, Z7
 
-done9:
+done11:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -11665,10 +11735,15 @@ done9:
 	VZEROUPPER
 	RET
 
-narrower6:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x06
-	JL     narrower10
+narrower7:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower12
+	JE   fits13
+	CMPQ AX, $0x0a
+	JL   narrower12
+
+fits13:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -11694,9 +11769,9 @@ narrower6:
 	MOVQ   v0_len+72(FP), R9
 	XORQ   R10, R10
 	SUBQ   $0x08, R9
-	JL     tail12
+	JL     tail15
 
-whole11:
+whole14:
 	VMOVUPD     (DX)(R10*8), Z6
 	VMOVUPD     (CX)(R10*8), Z7
 	VFMADD231PD Z6, Z7, Z0
@@ -11712,11 +11787,11 @@ whole11:
 	VFMADD231PD Z6, Z7, Z5
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole11
+	JGE         whole14
 
-tail12:
+tail15:
 	ADDQ         $0x08, R9
-	JE           done13
+	JE           done16
 	VPBROADCASTQ R9, Z6
 	VPCMPGTQ     laneNumbers<>+0(SB), Z6, K1
 	VMOVUPD.Z    (DX)(R10*8), K1, Z6
@@ -11733,7 +11808,7 @@ tail12:
 	VMOVUPD.Z    (AX)(R10*8), K1, Z6
 	VFMADD231PD  Z6, Z7, Z5
 
-done13:
+done16:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -11768,10 +11843,15 @@ done13:
 	VZEROUPPER
 	RET
 
-narrower10:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x05
-	JL     narrower14
+narrower12:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower17
+	JE   fits18
+	CMPQ AX, $0x09
+	JL   narrower17
+
+fits18:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -11794,9 +11874,9 @@ narrower10:
 	MOVQ   v0_len+72(FP), R8
 	XORQ   R9, R9
 	SUBQ   $0x08, R8
-	JL     tail16
+	JL     tail20
 
-whole15:
+whole19:
 	VMOVUPD     (DX)(R9*8), Z5
 	VMOVUPD     (CX)(R9*8), Z6
 	VFMADD231PD Z5, Z6, Z0
@@ -11810,11 +11890,11 @@ whole15:
 	VFMADD231PD Z5, Z6, Z4
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole15
+	JGE         whole19
 
-tail16:
+tail20:
 	ADDQ         $0x08, R8
-	JE           done17
+	JE           done21
 	VPBROADCASTQ R8, Z5
 	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
 	VMOVUPD.Z    (DX)(R9*8), K1, Z5
@@ -11829,7 +11909,7 @@ tail16:
 	VMOVUPD.Z    (AX)(R9*8), K1, Z5
 	VFMADD231PD  Z5, Z6, Z4
 
-done17:
+done21:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -11864,10 +11944,10 @@ done17:
 	VZEROUPPER
 	RET
 
-narrower14:
+narrower17:
 	MOVQ   columns_len+40(FP), AX
 	CMPQ   AX, $0x04
-	JL     narrower18
+	JL     narrower22
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -11887,9 +11967,9 @@ narrower14:
 	MOVQ   v0_len+72(FP), DI
 	XORQ   R8, R8
 	SUBQ   $0x08, DI
-	JL     tail20
+	JL     tail25
 
-whole19:
+whole24:
 	VMOVUPD     (DX)(R8*8), Z4
 	VMOVUPD     (CX)(R8*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -11901,11 +11981,11 @@ whole19:
 	VFMADD231PD Z4, Z5, Z3
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
-	JGE         whole19
+	JGE         whole24
 
-tail20:
+tail25:
 	ADDQ         $0x08, DI
-	JE           done21
+	JE           done26
 	VPBROADCASTQ DI, Z4
 	VPCMPGTQ     laneNumbers<>+0(SB), Z4, K1
 	VMOVUPD.Z    (DX)(R8*8), K1, Z4
@@ -11918,7 +11998,7 @@ tail20:
 	VMOVUPD.Z    (AX)(R8*8), K1, Z4
 	VFMADD231PD  Z4, Z5, Z3
 
-done21:
+done26:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -11947,15 +12027,20 @@ done21:
 	VZEROUPPER
 	RET
 
-narrower18:
+narrower22:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
 
 long1:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x0a
-	JL         narrower22
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x0a
+	JL   narrower27
+	JE   fits28
+	CMPQ AX, $0x0e
+	JL   narrower27
+
+fits28:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -12013,9 +12098,9 @@ long1:
 	MOVQ       v0_len+72(FP), R13
 	XORQ       R14, R14
 	SUBQ       $0x08, R13
-	JL         tail24
+	JL         tail30
 
-whole23:
+whole29:
 	PREFETCHT1  4096(DX)(R14*8)
 	VMOVUPD     (DX)(R14*8), Z10
 	VMOVUPD     (CX)(R14*8), Z11
@@ -12049,11 +12134,11 @@ whole23:
 	VFMADD231PD Z10, Z11, Z9
 	ADDQ        $0x08, R14
 	SUBQ        $0x08, R13
-	JGE         whole23
+	JGE         whole29
 
-tail24:
+tail30:
 	ADDQ         $0x08, R13
-	JE           done25
+	JE           done31
 	VPBROADCASTQ R13, Z10
 	VPCMPGTQ     laneNumbers<>+0(SB), Z10, K1
 	VMOVUPD.Z    (DX)(R14*8), K1, Z10
@@ -12078,7 +12163,7 @@ tail24:
 	VMOVUPD.Z    (AX)(R14*8), K1, Z10
 	VFMADD231PD  Z10, Z11, Z9
 
-done25:
+done31:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -12129,10 +12214,15 @@ done25:
 	VZEROUPPER
 	RET
 
-narrower22:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x08
-	JL         narrower26
+narrower27:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x08
+	JL   narrower32
+	JE   fits33
+	CMPQ AX, $0x0c
+	JL   narrower32
+
+fits33:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -12180,9 +12270,9 @@ narrower22:
 	MOVQ       v0_len+72(FP), R11
 	XORQ       R12, R12
 	SUBQ       $0x08, R11
-	JL         tail28
+	JL         tail35
 
-whole27:
+whole34:
 	PREFETCHT1  4096(DX)(R12*8)
 	VMOVUPD     (DX)(R12*8), Z8
 	VMOVUPD     (CX)(R12*8), Z9
@@ -12210,11 +12300,11 @@ whole27:
 	VFMADD231PD Z8, Z9, Z7
 	ADDQ        $0x08, R12
 	SUBQ        $0x08, R11
-	JGE         whole27
+	JGE         whole34
 
-tail28:
+tail35:
 	ADDQ         $0x08, R11
-	JE           done29
+	JE           done36
 	VPBROADCASTQ R11, Z8
 	VPCMPGTQ     laneNumbers<>+0(SB), Z8, K1
 	VMOVUPD.Z    (DX)(R12*8), K1, Z8
@@ -12235,7 +12325,7 @@ tail28:
 	VMOVUPD.Z    (AX)(R12*8), K1, Z8
 	VFMADD231PD  Z8, Z9, Z7
 
-done29:
+done36:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -12270,10 +12360,15 @@ done29:
 	VZEROUPPER
 	RET
 
-narrower26:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x06
-	JL         narrower30
+narrower32:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower37
+	JE   fits38
+	CMPQ AX, $0x0a
+	JL   narrower37
+
+fits38:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -12311,9 +12406,9 @@ narrower26:
 	MOVQ       v0_len+72(FP), R9
 	XORQ       R10, R10
 	SUBQ       $0x08, R9
-	JL         tail32
+	JL         tail40
 
-whole31:
+whole39:
 	PREFETCHT1  4096(DX)(R10*8)
 	VMOVUPD     (DX)(R10*8), Z6
 	VMOVUPD     (CX)(R10*8), Z7
@@ -12335,11 +12430,11 @@ whole31:
 	VFMADD231PD Z6, Z7, Z5
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole31
+	JGE         whole39
 
-tail32:
+tail40:
 	ADDQ         $0x08, R9
-	JE           done33
+	JE           done41
 	VPBROADCASTQ R9, Z6
 	VPCMPGTQ     laneNumbers<>+0(SB), Z6, K1
 	VMOVUPD.Z    (DX)(R10*8), K1, Z6
@@ -12356,7 +12451,7 @@ tail32:
 	VMOVUPD.Z    (AX)(R10*8), K1, Z6
 	VFMADD231PD  Z6, Z7, Z5
 
-done33:
+done41:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -12391,10 +12486,15 @@ done33:
 	VZEROUPPER
 	RET
 
-narrower30:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x05
-	JL         narrower34
+narrower37:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower42
+	JE   fits43
+	CMPQ AX, $0x09
+	JL   narrower42
+
+fits43:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -12427,9 +12527,9 @@ narrower30:
 	MOVQ       v0_len+72(FP), R8
 	XORQ       R9, R9
 	SUBQ       $0x08, R8
-	JL         tail36
+	JL         tail45
 
-whole35:
+whole44:
 	PREFETCHT1  4096(DX)(R9*8)
 	VMOVUPD     (DX)(R9*8), Z5
 	VMOVUPD     (CX)(R9*8), Z6
@@ -12448,11 +12548,11 @@ whole35:
 	VFMADD231PD Z5, Z6, Z4
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole35
+	JGE         whole44
 
-tail36:
+tail45:
 	ADDQ         $0x08, R8
-	JE           done37
+	JE           done46
 	VPBROADCASTQ R8, Z5
 	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
 	VMOVUPD.Z    (DX)(R9*8), K1, Z5
@@ -12467,7 +12567,7 @@ tail36:
 	VMOVUPD.Z    (AX)(R9*8), K1, Z5
 	VFMADD231PD  Z5, Z6, Z4
 
-done37:
+done46:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -12502,10 +12602,10 @@ done37:
 	VZEROUPPER
 	RET
 
-narrower34:
+narrower42:
 	MOVQ       columns_len+40(FP), AX
 	CMPQ       AX, $0x04
-	JL         narrower38
+	JL         narrower47
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -12533,9 +12633,9 @@ narrower34:
 	MOVQ       v0_len+72(FP), DI
 	XORQ       R8, R8
 	SUBQ       $0x08, DI
-	JL         tail40
+	JL         tail50
 
-whole39:
+whole49:
 	PREFETCHT1  4096(DX)(R8*8)
 	VMOVUPD     (DX)(R8*8), Z4
 	VMOVUPD     (CX)(R8*8), Z5
@@ -12551,11 +12651,11 @@ whole39:
 	VFMADD231PD Z4, Z5, Z3
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
-	JGE         whole39
+	JGE         whole49
 
-tail40:
+tail50:
 	ADDQ         $0x08, DI
-	JE           done41
+	JE           done51
 	VPBROADCASTQ DI, Z4
 	VPCMPGTQ     laneNumbers<>+0(SB), Z4, K1
 	VMOVUPD.Z    (DX)(R8*8), K1, Z4
@@ -12568,7 +12668,7 @@ tail40:
 	VMOVUPD.Z    (AX)(R8*8), K1, Z4
 	VFMADD231PD  Z4, Z5, Z3
 
-done41:
+done51:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -12597,7 +12697,7 @@ done41:
 	VZEROUPPER
 	RET
 
-narrower38:
+narrower47:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
@@ -12703,12 +12803,17 @@ done3:
 // func wideDots2AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·wideDots2AVX512(SB), NOSPLIT, $0-144
-	MOVQ   columns_base+32(FP), AX
-	CMPQ   8(AX), $0x00010000
-	JGE    long1
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x0a
-	JL     narrower2
+	MOVQ columns_base+32(FP), AX
+	CMPQ 8(AX), $0x00010000
+	JGE  long1
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x0a
+	JL   narrower2
+	JE   fits3
+	CMPQ AX, $0x0e
+	JL   narrower2
+
+fits3:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -12757,9 +12862,9 @@ TEXT ·wideDots2AVX512(SB), NOSPLIT, $0-144
 	MOVQ   v0_len+72(FP), R14
 	XORQ   R15, R15
 	SUBQ   $0x08, R14
-	JL     tail4
+	JL     tail5
 
-whole3:
+whole4:
 	VMOVUPD     (DX)(R15*8), Z20
 	VMOVUPD     (CX)(R15*8), Z21
 	VFMADD231PD Z20, Z21, Z0
@@ -12794,11 +12899,11 @@ whole3:
 	VFMADD231PD Z20, Z22, Z19
 	ADDQ        $0x08, R15
 	SUBQ        $0x08, R14
-	JGE         whole3
+	JGE         whole4
 
-tail4:
+tail5:
 	ADDQ         $0x08, R14
-	JE           done5
+	JE           done6
 	VPBROADCASTQ R14, Z20
 	VPCMPGTQ     laneNumbers<>+0(SB), Z20, K1
 	VMOVUPD.Z    (DX)(R15*8), K1, Z20
@@ -12834,7 +12939,7 @@ tail4:
 	VFMADD231PD  Z20, Z21, Z9
 	VFMADD231PD  Z20, Z22, Z19
 
-done5:
+done6:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -12928,9 +13033,14 @@ done5:
 	RET
 
 narrower2:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x08
-	JL     narrower6
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x08
+	JL   narrower7
+	JE   fits8
+	CMPQ AX, $0x0c
+	JL   narrower7
+
+fits8:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -12971,9 +13081,9 @@ narrower2:
 	MOVQ   v0_len+72(FP), R12
 	XORQ   R13, R13
 	SUBQ   $0x08, R12
-	JL     tail8
+	JL     tail10
 
-whole7:
+whole9:
 	VMOVUPD     (DX)(R13*8), Z16
 	VMOVUPD     (CX)(R13*8), Z17
 	VFMADD231PD Z16, Z17, Z0
@@ -13002,11 +13112,11 @@ whole7:
 	VFMADD231PD Z16, Z18, Z15
 	ADDQ        $0x08, R13
 	SUBQ        $0x08, R12
-	JGE         whole7
+	JGE         whole9
 
-tail8:
+tail10:
 	ADDQ         $0x08, R12
-	JE           done9
+	JE           done11
 	VPBROADCASTQ R12, Z16
 	VPCMPGTQ     laneNumbers<>+0(SB), Z16, K1
 	VMOVUPD.Z    (DX)(R13*8), K1, Z16
@@ -13036,7 +13146,7 @@ tail8:
 	VFMADD231PD  Z16, Z17, Z7
 	VFMADD231PD  Z16, Z18, Z15
 
-done9:
+done11:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13097,10 +13207,15 @@ done9:
 	VZEROUPPER
 	RET
 
-narrower6:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x06
-	JL     narrower10
+narrower7:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower12
+	JE   fits13
+	CMPQ AX, $0x0a
+	JL   narrower12
+
+fits13:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -13133,9 +13248,9 @@ narrower6:
 	MOVQ   v0_len+72(FP), R10
 	XORQ   R11, R11
 	SUBQ   $0x08, R10
-	JL     tail12
+	JL     tail15
 
-whole11:
+whole14:
 	VMOVUPD     (DX)(R11*8), Z12
 	VMOVUPD     (CX)(R11*8), Z13
 	VFMADD231PD Z12, Z13, Z0
@@ -13158,11 +13273,11 @@ whole11:
 	VFMADD231PD Z12, Z14, Z11
 	ADDQ        $0x08, R11
 	SUBQ        $0x08, R10
-	JGE         whole11
+	JGE         whole14
 
-tail12:
+tail15:
 	ADDQ         $0x08, R10
-	JE           done13
+	JE           done16
 	VPBROADCASTQ R10, Z12
 	VPCMPGTQ     laneNumbers<>+0(SB), Z12, K1
 	VMOVUPD.Z    (DX)(R11*8), K1, Z12
@@ -13186,7 +13301,7 @@ tail12:
 	VFMADD231PD  Z12, Z13, Z5
 	VFMADD231PD  Z12, Z14, Z11
 
-done13:
+done16:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -13247,10 +13362,15 @@ done13:
 	VZEROUPPER
 	RET
 
-narrower10:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x05
-	JL     narrower14
+narrower12:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower17
+	JE   fits18
+	CMPQ AX, $0x09
+	JL   narrower17
+
+fits18:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -13279,9 +13399,9 @@ narrower10:
 	MOVQ   v0_len+72(FP), R9
 	XORQ   R10, R10
 	SUBQ   $0x08, R9
-	JL     tail16
+	JL     tail20
 
-whole15:
+whole19:
 	VMOVUPD     (DX)(R10*8), Z10
 	VMOVUPD     (CX)(R10*8), Z11
 	VFMADD231PD Z10, Z11, Z0
@@ -13301,11 +13421,11 @@ whole15:
 	VFMADD231PD Z10, Z12, Z9
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole15
+	JGE         whole19
 
-tail16:
+tail20:
 	ADDQ         $0x08, R9
-	JE           done17
+	JE           done21
 	VPBROADCASTQ R9, Z10
 	VPCMPGTQ     laneNumbers<>+0(SB), Z10, K1
 	VMOVUPD.Z    (DX)(R10*8), K1, Z10
@@ -13326,7 +13446,7 @@ tail16:
 	VFMADD231PD  Z10, Z11, Z4
 	VFMADD231PD  Z10, Z12, Z9
 
-done17:
+done21:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -13387,10 +13507,10 @@ done17:
 	VZEROUPPER
 	RET
 
-narrower14:
+narrower17:
 	MOVQ   columns_len+40(FP), AX
 	CMPQ   AX, $0x04
-	JL     narrower18
+	JL     narrower22
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -13415,9 +13535,9 @@ narrower14:
 	MOVQ   v0_len+72(FP), R8
 	XORQ   R9, R9
 	SUBQ   $0x08, R8
-	JL     tail20
+	JL     tail25
 
-whole19:
+whole24:
 	VMOVUPD     (DX)(R9*8), Z8
 	VMOVUPD     (CX)(R9*8), Z9
 	VFMADD231PD Z8, Z9, Z0
@@ -13434,11 +13554,11 @@ whole19:
 	VFMADD231PD Z8, Z10, Z7
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole19
+	JGE         whole24
 
-tail20:
+tail25:
 	ADDQ         $0x08, R8
-	JE           done21
+	JE           done26
 	VPBROADCASTQ R8, Z8
 	VPCMPGTQ     laneNumbers<>+0(SB), Z8, K1
 	VMOVUPD.Z    (DX)(R9*8), K1, Z8
@@ -13456,7 +13576,7 @@ tail20:
 	VFMADD231PD  Z8, Z9, Z3
 	VFMADD231PD  Z8, Z10, Z7
 
-done21:
+done26:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -13505,15 +13625,20 @@ done21:
 	VZEROUPPER
 	RET
 
-narrower18:
+narrower22:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
 
 long1:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x0a
-	JL         narrower22
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x0a
+	JL   narrower27
+	JE   fits28
+	CMPQ AX, $0x0e
+	JL   narrower27
+
+fits28:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -13582,9 +13707,9 @@ long1:
 	MOVQ       v0_len+72(FP), R14
 	XORQ       R15, R15
 	SUBQ       $0x08, R14
-	JL         tail24
+	JL         tail30
 
-whole23:
+whole29:
 	PREFETCHT1  4096(DX)(R15*8)
 	VMOVUPD     (DX)(R15*8), Z20
 	VMOVUPD     (CX)(R15*8), Z21
@@ -13629,11 +13754,11 @@ whole23:
 	VFMADD231PD Z20, Z22, Z19
 	ADDQ        $0x08, R15
 	SUBQ        $0x08, R14
-	JGE         whole23
+	JGE         whole29
 
-tail24:
+tail30:
 	ADDQ         $0x08, R14
-	JE           done25
+	JE           done31
 	VPBROADCASTQ R14, Z20
 	VPCMPGTQ     laneNumbers<>+0(SB), Z20, K1
 	VMOVUPD.Z    (DX)(R15*8), K1, Z20
@@ -13669,7 +13794,7 @@ tail24:
 	VFMADD231PD  Z20, Z21, Z9
 	VFMADD231PD  Z20, Z22, Z19
 
-done25:
+done31:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -13762,10 +13887,15 @@ done25:
 	VZEROUPPER
 	RET
 
-narrower22:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x08
-	JL         narrower26
+narrower27:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x08
+	JL   narrower32
+	JE   fits33
+	CMPQ AX, $0x0c
+	JL   narrower32
+
+fits33:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -13822,9 +13952,9 @@ narrower22:
 	MOVQ       v0_len+72(FP), R12
 	XORQ       R13, R13
 	SUBQ       $0x08, R12
-	JL         tail28
+	JL         tail35
 
-whole27:
+whole34:
 	PREFETCHT1  4096(DX)(R13*8)
 	VMOVUPD     (DX)(R13*8), Z16
 	VMOVUPD     (CX)(R13*8), Z17
@@ -13861,11 +13991,11 @@ whole27:
 	VFMADD231PD Z16, Z18, Z15
 	ADDQ        $0x08, R13
 	SUBQ        $0x08, R12
-	JGE         whole27
+	JGE         whole34
 
-tail28:
+tail35:
 	ADDQ         $0x08, R12
-	JE           done29
+	JE           done36
 	VPBROADCASTQ R12, Z16
 	VPCMPGTQ     laneNumbers<>+0(SB), Z16, K1
 	VMOVUPD.Z    (DX)(R13*8), K1, Z16
@@ -13895,7 +14025,7 @@ tail28:
 	VFMADD231PD  Z16, Z17, Z7
 	VFMADD231PD  Z16, Z18, Z15
 
-done29:
+done36:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -13956,10 +14086,15 @@ done29:
 	VZEROUPPER
 	RET
 
-narrower26:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x06
-	JL         narrower30
+narrower32:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower37
+	JE   fits38
+	CMPQ AX, $0x0a
+	JL   narrower37
+
+fits38:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -14004,9 +14139,9 @@ narrower26:
 	MOVQ       v0_len+72(FP), R10
 	XORQ       R11, R11
 	SUBQ       $0x08, R10
-	JL         tail32
+	JL         tail40
 
-whole31:
+whole39:
 	PREFETCHT1  4096(DX)(R11*8)
 	VMOVUPD     (DX)(R11*8), Z12
 	VMOVUPD     (CX)(R11*8), Z13
@@ -14035,11 +14170,11 @@ whole31:
 	VFMADD231PD Z12, Z14, Z11
 	ADDQ        $0x08, R11
 	SUBQ        $0x08, R10
-	JGE         whole31
+	JGE         whole39
 
-tail32:
+tail40:
 	ADDQ         $0x08, R10
-	JE           done33
+	JE           done41
 	VPBROADCASTQ R10, Z12
 	VPCMPGTQ     laneNumbers<>+0(SB), Z12, K1
 	VMOVUPD.Z    (DX)(R11*8), K1, Z12
@@ -14063,7 +14198,7 @@ tail32:
 	VFMADD231PD  Z12, Z13, Z5
 	VFMADD231PD  Z12, Z14, Z11
 
-done33:
+done41:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -14124,10 +14259,15 @@ done33:
 	VZEROUPPER
 	RET
 
-narrower30:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x05
-	JL         narrower34
+narrower37:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower42
+	JE   fits43
+	CMPQ AX, $0x09
+	JL   narrower42
+
+fits43:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -14166,9 +14306,9 @@ narrower30:
 	MOVQ       v0_len+72(FP), R9
 	XORQ       R10, R10
 	SUBQ       $0x08, R9
-	JL         tail36
+	JL         tail45
 
-whole35:
+whole44:
 	PREFETCHT1  4096(DX)(R10*8)
 	VMOVUPD     (DX)(R10*8), Z10
 	VMOVUPD     (CX)(R10*8), Z11
@@ -14193,11 +14333,11 @@ whole35:
 	VFMADD231PD Z10, Z12, Z9
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole35
+	JGE         whole44
 
-tail36:
+tail45:
 	ADDQ         $0x08, R9
-	JE           done37
+	JE           done46
 	VPBROADCASTQ R9, Z10
 	VPCMPGTQ     laneNumbers<>+0(SB), Z10, K1
 	VMOVUPD.Z    (DX)(R10*8), K1, Z10
@@ -14218,7 +14358,7 @@ tail36:
 	VFMADD231PD  Z10, Z11, Z4
 	VFMADD231PD  Z10, Z12, Z9
 
-done37:
+done46:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -14279,10 +14419,10 @@ done37:
 	VZEROUPPER
 	RET
 
-narrower34:
+narrower42:
 	MOVQ       columns_len+40(FP), AX
 	CMPQ       AX, $0x04
-	JL         narrower38
+	JL         narrower47
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -14315,9 +14455,9 @@ narrower34:
 	MOVQ       v0_len+72(FP), R8
 	XORQ       R9, R9
 	SUBQ       $0x08, R8
-	JL         tail40
+	JL         tail50
 
-whole39:
+whole49:
 	PREFETCHT1  4096(DX)(R9*8)
 	VMOVUPD     (DX)(R9*8), Z8
 	VMOVUPD     (CX)(R9*8), Z9
@@ -14338,11 +14478,11 @@ whole39:
 	VFMADD231PD Z8, Z10, Z7
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole39
+	JGE         whole49
 
-tail40:
+tail50:
 	ADDQ         $0x08, R8
-	JE           done41
+	JE           done51
 	VPBROADCASTQ R8, Z8
 	VPCMPGTQ     laneNumbers<>+0(SB), Z8, K1
 	VMOVUPD.Z    (DX)(R9*8), K1, Z8
@@ -14360,7 +14500,7 @@ tail40:
 	VFMADD231PD  Z8, Z9, Z3
 	VFMADD231PD  Z8, Z10, Z7
 
-done41:
+done51:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -14409,7 +14549,7 @@ done41:
 	VZEROUPPER
 	RET
 
-narrower38:
+narrower47:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
@@ -14544,363 +14684,17 @@ done3:
 // func wideDots3AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·wideDots3AVX512(SB), NOSPLIT, $8-144
-	MOVQ   columns_base+32(FP), AX
-	CMPQ   8(AX), $0x00010000
-	JGE    long1
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x0a
-	JL     narrower2
-	MOVQ   columns_base+32(FP), AX
-	MOVQ   from+56(FP), CX
-	SHLQ   $0x03, CX
-	MOVQ   (AX), DX
-	ADDQ   CX, DX
-	MOVQ   24(AX), BX
-	ADDQ   CX, BX
-	MOVQ   48(AX), SI
-	ADDQ   CX, SI
-	MOVQ   72(AX), DI
-	ADDQ   CX, DI
-	MOVQ   96(AX), R8
-	ADDQ   CX, R8
-	MOVQ   120(AX), R9
-	ADDQ   CX, R9
-	MOVQ   144(AX), R10
-	ADDQ   CX, R10
-	MOVQ   168(AX), R11
-	ADDQ   CX, R11
-	MOVQ   192(AX), R12
-	ADDQ   CX, R12
-	MOVQ   216(AX), AX
-	ADDQ   CX, AX
-	MOVQ   v0_base+64(FP), CX
-	MOVQ   v1_base+88(FP), R13
-	MOVQ   v2_base+112(FP), R14
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	VXORPD Z12, Z12, Z12
-	VXORPD Z13, Z13, Z13
-	VXORPD Z14, Z14, Z14
-	VXORPD Z15, Z15, Z15
-	VXORPD Z16, Z16, Z16
-	VXORPD Z17, Z17, Z17
-	VXORPD Z18, Z18, Z18
-	VXORPD Z19, Z19, Z19
-	VXORPD Z20, Z20, Z20
-	VXORPD Z21, Z21, Z21
-	VXORPD Z22, Z22, Z22
-	VXORPD Z23, Z23, Z23
-	VXORPD Z24, Z24, Z24
-	VXORPD Z25, Z25, Z25
-	VXORPD Z26, Z26, Z26
-	VXORPD Z27, Z27, Z27
-	VXORPD Z28, Z28, Z28
-	VXORPD Z29, Z29, Z29
-	MOVQ   v0_len+72(FP), R15
-	XORQ   BP, BP
-	SUBQ   $0x08, R15
-	JL     tail4
+	MOVQ columns_base+32(FP), AX
+	CMPQ 8(AX), $0x00010000
+	JGE  long1
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x08
+	JL   narrower2
+	JE   fits3
+	CMPQ AX, $0x0c
+	JL   narrower2
 
-whole3:
-	VMOVUPD     (DX)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z0
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z10
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z20
-	VMOVUPD     (BX)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z1
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z11
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z21
-	VMOVUPD     (SI)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z2
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z12
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z22
-	VMOVUPD     (DI)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z3
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z13
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z23
-	VMOVUPD     (R8)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z4
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z14
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z24
-	VMOVUPD     (R9)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z5
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z15
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z25
-	VMOVUPD     (R10)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z6
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z16
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z26
-	VMOVUPD     (R11)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z7
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z17
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z27
-	VMOVUPD     (R12)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z8
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z18
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z28
-	VMOVUPD     (AX)(BP*8), Z30
-	VMOVUPD     (CX)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z9
-	VMOVUPD     (R13)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z19
-	VMOVUPD     (R14)(BP*8), Z31
-	VFMADD231PD Z30, Z31, Z29
-	ADDQ        $0x08, BP
-	SUBQ        $0x08, R15
-	JGE         whole3
-
-tail4:
-	ADDQ         $0x08, R15
-	JE           done5
-	VPBROADCASTQ R15, Z30
-	VPCMPGTQ     laneNumbers<>+0(SB), Z30, K1
-	VMOVUPD.Z    (DX)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z0
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z10
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z20
-	VMOVUPD.Z    (BX)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z1
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z11
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z21
-	VMOVUPD.Z    (SI)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z2
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z12
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z22
-	VMOVUPD.Z    (DI)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z3
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z13
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z23
-	VMOVUPD.Z    (R8)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z4
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z14
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z24
-	VMOVUPD.Z    (R9)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z5
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z15
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z25
-	VMOVUPD.Z    (R10)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z6
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z16
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z26
-	VMOVUPD.Z    (R11)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z7
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z17
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z27
-	VMOVUPD.Z    (R12)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z8
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z18
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z28
-	VMOVUPD.Z    (AX)(BP*8), K1, Z30
-	VMOVUPD.Z    (CX)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z9
-	VMOVUPD.Z    (R13)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z19
-	VMOVUPD.Z    (R14)(BP*8), K1, Z31
-	VFMADD231PD  Z30, Z31, Z29
-
-done5:
-	MOVQ         out_base+0(FP), AX
-	MOVQ         stride+24(FP), CX
-	SHLQ         $0x03, CX
-	MOVQ         $0x00000000, DX
-	VUNPCKLPD    Z1, Z0, Z30
-	VUNPCKHPD    Z1, Z0, Z0
-	VADDPD       Z0, Z30, Z0
-	VUNPCKLPD    Z3, Z2, Z1
-	VUNPCKHPD    Z3, Z2, Z2
-	VADDPD       Z2, Z1, Z1
-	VUNPCKLPD    Z5, Z4, Z2
-	VUNPCKHPD    Z5, Z4, Z3
-	VADDPD       Z3, Z2, Z2
-	VUNPCKLPD    Z7, Z6, Z3
-	VUNPCKHPD    Z7, Z6, Z4
-	VADDPD       Z4, Z3, Z3
-	VSHUFF64X2   $0x88, Z1, Z0, Z4
-	VSHUFF64X2   $0xdd, Z1, Z0, Z0
-	VADDPD       Z0, Z4, Z0
-	VSHUFF64X2   $0x88, Z3, Z2, Z1
-	VSHUFF64X2   $0xdd, Z3, Z2, Z2
-	VADDPD       Z2, Z1, Z1
-	VSHUFF64X2   $0x88, Z1, Z0, Z2
-	VSHUFF64X2   $0xdd, Z1, Z0, Z0
-	VADDPD       Z0, Z2, Z0
-	VMOVUPD      (AX)(DX*8), Z1
-	VADDPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (AX)(DX*8)
-	MOVQ         $0x00000008, DX
-	MOVQ         $0x00000002, BX
-	VPBROADCASTQ BX, Z0
-	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
-	VUNPCKLPD    Z9, Z8, Z0
-	VUNPCKHPD    Z9, Z8, Z1
-	VADDPD       Z1, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z1
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z0, Z1, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z1
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z0, Z1, Z0
-	VMOVUPD.Z    (AX)(DX*8), K1, Z1
-	VADDPD       Z1, Z0, Z0
-	VMOVUPD      Z0, K1, (AX)(DX*8)
-	ADDQ         CX, AX
-	MOVQ         $0x00000000, DX
-	VUNPCKLPD    Z11, Z10, Z0
-	VUNPCKHPD    Z11, Z10, Z1
-	VADDPD       Z1, Z0, Z0
-	VUNPCKLPD    Z13, Z12, Z1
-	VUNPCKHPD    Z13, Z12, Z2
-	VADDPD       Z2, Z1, Z1
-	VUNPCKLPD    Z15, Z14, Z2
-	VUNPCKHPD    Z15, Z14, Z3
-	VADDPD       Z3, Z2, Z2
-	VUNPCKLPD    Z17, Z16, Z3
-	VUNPCKHPD    Z17, Z16, Z4
-	VADDPD       Z4, Z3, Z3
-	VSHUFF64X2   $0x88, Z1, Z0, Z4
-	VSHUFF64X2   $0xdd, Z1, Z0, Z0
-	VADDPD       Z0, Z4, Z0
-	VSHUFF64X2   $0x88, Z3, Z2, Z1
-	VSHUFF64X2   $0xdd, Z3, Z2, Z2
-	VADDPD       Z2, Z1, Z1
-	VSHUFF64X2   $0x88, Z1, Z0, Z2
-	VSHUFF64X2   $0xdd, Z1, Z0, Z0
-	VADDPD       Z0, Z2, Z0
-	VMOVUPD      (AX)(DX*8), Z1
-	VADDPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (AX)(DX*8)
-	MOVQ         $0x00000008, DX
-	MOVQ         $0x00000002, BX
-	VPBROADCASTQ BX, Z0
-	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
-	VUNPCKLPD    Z19, Z18, Z0
-	VUNPCKHPD    Z19, Z18, Z1
-	VADDPD       Z1, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z1
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z0, Z1, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z1
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z0, Z1, Z0
-	VMOVUPD.Z    (AX)(DX*8), K1, Z1
-	VADDPD       Z1, Z0, Z0
-	VMOVUPD      Z0, K1, (AX)(DX*8)
-	ADDQ         CX, AX
-	MOVQ         $0x00000000, DX
-	VUNPCKLPD    Z21, Z20, Z0
-	VUNPCKHPD    Z21, Z20, Z1
-	VADDPD       Z1, Z0, Z0
-	VUNPCKLPD    Z23, Z22, Z1
-	VUNPCKHPD    Z23, Z22, Z2
-	VADDPD       Z2, Z1, Z1
-	VUNPCKLPD    Z25, Z24, Z2
-	VUNPCKHPD    Z25, Z24, Z3
-	VADDPD       Z3, Z2, Z2
-	VUNPCKLPD    Z27, Z26, Z3
-	VUNPCKHPD    Z27, Z26, Z4
-	VADDPD       Z4, Z3, Z3
-	VSHUFF64X2   $0x88, Z1, Z0, Z4
-	VSHUFF64X2   $0xdd, Z1, Z0, Z0
-	VADDPD       Z0, Z4, Z0
-	VSHUFF64X2   $0x88, Z3, Z2, Z1
-	VSHUFF64X2   $0xdd, Z3, Z2, Z2
-	VADDPD       Z2, Z1, Z1
-	VSHUFF64X2   $0x88, Z1, Z0, Z2
-	VSHUFF64X2   $0xdd, Z1, Z0, Z0
-	VADDPD       Z0, Z2, Z0
-	VMOVUPD      (AX)(DX*8), Z1
-	VADDPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (AX)(DX*8)
-	MOVQ         $0x00000008, DX
-	MOVQ         $0x00000002, BX
-	VPBROADCASTQ BX, Z0
-	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
-	VUNPCKLPD    Z29, Z28, Z0
-	VUNPCKHPD    Z29, Z28, Z1
-	VADDPD       Z1, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z1
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z0, Z1, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z1
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z0, Z1, Z0
-	VMOVUPD.Z    (AX)(DX*8), K1, Z1
-	VADDPD       Z1, Z0, Z0
-	VMOVUPD      Z0, K1, (AX)(DX*8)
-	ADDQ         CX, AX
-	MOVQ         $0x0000000a, AX
-	MOVQ         AX, width+136(FP)
-	VZEROUPPER
-	RET
-
-narrower2:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x08
-	JL     narrower6
+fits3:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -14950,9 +14744,9 @@ narrower2:
 	MOVQ   v0_len+72(FP), R13
 	XORQ   R14, R14
 	SUBQ   $0x08, R13
-	JL     tail8
+	JL     tail5
 
-whole7:
+whole4:
 	VMOVUPD     (DX)(R14*8), Z24
 	VMOVUPD     (CX)(R14*8), Z25
 	VFMADD231PD Z24, Z25, Z0
@@ -14990,11 +14784,11 @@ whole7:
 	VFMADD231PD Z24, Z27, Z23
 	ADDQ        $0x08, R14
 	SUBQ        $0x08, R13
-	JGE         whole7
+	JGE         whole4
 
-tail8:
+tail5:
 	ADDQ         $0x08, R13
-	JE           done9
+	JE           done6
 	VPBROADCASTQ R13, Z24
 	VPCMPGTQ     laneNumbers<>+0(SB), Z24, K1
 	VMOVUPD.Z    (DX)(R14*8), K1, Z24
@@ -15033,7 +14827,7 @@ tail8:
 	VFMADD231PD  Z24, Z26, Z15
 	VFMADD231PD  Z24, Z27, Z23
 
-done9:
+done6:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -15120,10 +14914,15 @@ done9:
 	VZEROUPPER
 	RET
 
-narrower6:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x06
-	JL     narrower10
+narrower2:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower7
+	JE   fits8
+	CMPQ AX, $0x0a
+	JL   narrower7
+
+fits8:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -15163,9 +14962,9 @@ narrower6:
 	MOVQ   v0_len+72(FP), R11
 	XORQ   R12, R12
 	SUBQ   $0x08, R11
-	JL     tail12
+	JL     tail10
 
-whole11:
+whole9:
 	VMOVUPD     (DX)(R12*8), Z18
 	VMOVUPD     (CX)(R12*8), Z19
 	VFMADD231PD Z18, Z19, Z0
@@ -15195,11 +14994,11 @@ whole11:
 	VFMADD231PD Z18, Z21, Z17
 	ADDQ        $0x08, R12
 	SUBQ        $0x08, R11
-	JGE         whole11
+	JGE         whole9
 
-tail12:
+tail10:
 	ADDQ         $0x08, R11
-	JE           done13
+	JE           done11
 	VPBROADCASTQ R11, Z18
 	VPCMPGTQ     laneNumbers<>+0(SB), Z18, K1
 	VMOVUPD.Z    (DX)(R12*8), K1, Z18
@@ -15230,7 +15029,7 @@ tail12:
 	VFMADD231PD  Z18, Z20, Z11
 	VFMADD231PD  Z18, Z21, Z17
 
-done13:
+done11:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -15317,10 +15116,15 @@ done13:
 	VZEROUPPER
 	RET
 
-narrower10:
-	MOVQ   columns_len+40(FP), AX
-	CMPQ   AX, $0x05
-	JL     narrower14
+narrower7:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower12
+	JE   fits13
+	CMPQ AX, $0x09
+	JL   narrower12
+
+fits13:
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -15355,9 +15159,9 @@ narrower10:
 	MOVQ   v0_len+72(FP), R10
 	XORQ   R11, R11
 	SUBQ   $0x08, R10
-	JL     tail16
+	JL     tail15
 
-whole15:
+whole14:
 	VMOVUPD     (DX)(R11*8), Z15
 	VMOVUPD     (CX)(R11*8), Z16
 	VFMADD231PD Z15, Z16, Z0
@@ -15383,11 +15187,11 @@ whole15:
 	VFMADD231PD Z15, Z18, Z14
 	ADDQ        $0x08, R11
 	SUBQ        $0x08, R10
-	JGE         whole15
+	JGE         whole14
 
-tail16:
+tail15:
 	ADDQ         $0x08, R10
-	JE           done17
+	JE           done16
 	VPBROADCASTQ R10, Z15
 	VPCMPGTQ     laneNumbers<>+0(SB), Z15, K1
 	VMOVUPD.Z    (DX)(R11*8), K1, Z15
@@ -15414,7 +15218,7 @@ tail16:
 	VFMADD231PD  Z15, Z17, Z9
 	VFMADD231PD  Z15, Z18, Z14
 
-done17:
+done16:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -15501,10 +15305,10 @@ done17:
 	VZEROUPPER
 	RET
 
-narrower14:
+narrower12:
 	MOVQ   columns_len+40(FP), AX
 	CMPQ   AX, $0x04
-	JL     narrower18
+	JL     narrower17
 	MOVQ   columns_base+32(FP), AX
 	MOVQ   from+56(FP), CX
 	SHLQ   $0x03, CX
@@ -15654,15 +15458,20 @@ done21:
 	VZEROUPPER
 	RET
 
-narrower18:
+narrower17:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET
 
 long1:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x0a
-	JL         narrower22
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x0a
+	JL   narrower22
+	JE   fits23
+	CMPQ AX, $0x0e
+	JL   narrower22
+
+fits23:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -15742,9 +15551,9 @@ long1:
 	MOVQ       v0_len+72(FP), R15
 	XORQ       BP, BP
 	SUBQ       $0x08, R15
-	JL         tail24
+	JL         tail25
 
-whole23:
+whole24:
 	PREFETCHT1  4096(DX)(BP*8)
 	VMOVUPD     (DX)(BP*8), Z30
 	VMOVUPD     (CX)(BP*8), Z31
@@ -15827,11 +15636,11 @@ whole23:
 	VFMADD231PD Z30, Z31, Z29
 	ADDQ        $0x08, BP
 	SUBQ        $0x08, R15
-	JGE         whole23
+	JGE         whole24
 
-tail24:
+tail25:
 	ADDQ         $0x08, R15
-	JE           done25
+	JE           done26
 	VPBROADCASTQ R15, Z30
 	VPCMPGTQ     laneNumbers<>+0(SB), Z30, K1
 	VMOVUPD.Z    (DX)(BP*8), K1, Z30
@@ -15905,7 +15714,7 @@ tail24:
 	VMOVUPD.Z    (R14)(BP*8), K1, Z31
 	VFMADD231PD  Z30, Z31, Z29
 
-done25:
+done26:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -16041,9 +15850,14 @@ done25:
 	RET
 
 narrower22:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x08
-	JL         narrower26
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x08
+	JL   narrower27
+	JE   fits28
+	CMPQ AX, $0x0c
+	JL   narrower27
+
+fits28:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -16109,9 +15923,9 @@ narrower22:
 	MOVQ       v0_len+72(FP), R13
 	XORQ       R14, R14
 	SUBQ       $0x08, R13
-	JL         tail28
+	JL         tail30
 
-whole27:
+whole29:
 	PREFETCHT1  4096(DX)(R14*8)
 	VMOVUPD     (DX)(R14*8), Z24
 	VMOVUPD     (CX)(R14*8), Z25
@@ -16157,11 +15971,11 @@ whole27:
 	VFMADD231PD Z24, Z27, Z23
 	ADDQ        $0x08, R14
 	SUBQ        $0x08, R13
-	JGE         whole27
+	JGE         whole29
 
-tail28:
+tail30:
 	ADDQ         $0x08, R13
-	JE           done29
+	JE           done31
 	VPBROADCASTQ R13, Z24
 	VPCMPGTQ     laneNumbers<>+0(SB), Z24, K1
 	VMOVUPD.Z    (DX)(R14*8), K1, Z24
@@ -16200,7 +16014,7 @@ tail28:
 	VFMADD231PD  Z24, Z26, Z15
 	VFMADD231PD  Z24, Z27, Z23
 
-done29:
+done31:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -16287,10 +16101,15 @@ done29:
 	VZEROUPPER
 	RET
 
-narrower26:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x06
-	JL         narrower30
+narrower27:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x06
+	JL   narrower32
+	JE   fits33
+	CMPQ AX, $0x0a
+	JL   narrower32
+
+fits33:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -16342,9 +16161,9 @@ narrower26:
 	MOVQ       v0_len+72(FP), R11
 	XORQ       R12, R12
 	SUBQ       $0x08, R11
-	JL         tail32
+	JL         tail35
 
-whole31:
+whole34:
 	PREFETCHT1  4096(DX)(R12*8)
 	VMOVUPD     (DX)(R12*8), Z18
 	VMOVUPD     (CX)(R12*8), Z19
@@ -16380,11 +16199,11 @@ whole31:
 	VFMADD231PD Z18, Z21, Z17
 	ADDQ        $0x08, R12
 	SUBQ        $0x08, R11
-	JGE         whole31
+	JGE         whole34
 
-tail32:
+tail35:
 	ADDQ         $0x08, R11
-	JE           done33
+	JE           done36
 	VPBROADCASTQ R11, Z18
 	VPCMPGTQ     laneNumbers<>+0(SB), Z18, K1
 	VMOVUPD.Z    (DX)(R12*8), K1, Z18
@@ -16415,7 +16234,7 @@ tail32:
 	VFMADD231PD  Z18, Z20, Z11
 	VFMADD231PD  Z18, Z21, Z17
 
-done33:
+done36:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -16502,10 +16321,15 @@ done33:
 	VZEROUPPER
 	RET
 
-narrower30:
-	MOVQ       columns_len+40(FP), AX
-	CMPQ       AX, $0x05
-	JL         narrower34
+narrower32:
+	MOVQ columns_len+40(FP), AX
+	CMPQ AX, $0x05
+	JL   narrower37
+	JE   fits38
+	CMPQ AX, $0x09
+	JL   narrower37
+
+fits38:
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -16550,9 +16374,9 @@ narrower30:
 	MOVQ       v0_len+72(FP), R10
 	XORQ       R11, R11
 	SUBQ       $0x08, R10
-	JL         tail36
+	JL         tail40
 
-whole35:
+whole39:
 	PREFETCHT1  4096(DX)(R11*8)
 	VMOVUPD     (DX)(R11*8), Z15
 	VMOVUPD     (CX)(R11*8), Z16
@@ -16583,11 +16407,11 @@ whole35:
 	VFMADD231PD Z15, Z18, Z14
 	ADDQ        $0x08, R11
 	SUBQ        $0x08, R10
-	JGE         whole35
+	JGE         whole39
 
-tail36:
+tail40:
 	ADDQ         $0x08, R10
-	JE           done37
+	JE           done41
 	VPBROADCASTQ R10, Z15
 	VPCMPGTQ     laneNumbers<>+0(SB), Z15, K1
 	VMOVUPD.Z    (DX)(R11*8), K1, Z15
@@ -16614,7 +16438,7 @@ tail36:
 	VFMADD231PD  Z15, Z17, Z9
 	VFMADD231PD  Z15, Z18, Z14
 
-done37:
+done41:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -16701,10 +16525,10 @@ done37:
 	VZEROUPPER
 	RET
 
-narrower34:
+narrower37:
 	MOVQ       columns_len+40(FP), AX
 	CMPQ       AX, $0x04
-	JL         narrower38
+	JL         narrower42
 	MOVQ       columns_base+32(FP), AX
 	MOVQ       from+56(FP), CX
 	SHLQ       $0x03, CX
@@ -16742,9 +16566,9 @@ narrower34:
 	MOVQ       v0_len+72(FP), R9
 	XORQ       R10, R10
 	SUBQ       $0x08, R9
-	JL         tail40
+	JL         tail45
 
-whole39:
+whole44:
 	PREFETCHT1  4096(DX)(R10*8)
 	VMOVUPD     (DX)(R10*8), Z12
 	VMOVUPD     (CX)(R10*8), Z13
@@ -16770,11 +16594,11 @@ whole39:
 	VFMADD231PD Z12, Z15, Z11
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole39
+	JGE         whole44
 
-tail40:
+tail45:
 	ADDQ         $0x08, R9
-	JE           done41
+	JE           done46
 	VPBROADCASTQ R9, Z12
 	VPCMPGTQ     laneNumbers<>+0(SB), Z12, K1
 	VMOVUPD.Z    (DX)(R10*8), K1, Z12
@@ -16797,7 +16621,7 @@ tail40:
 	VFMADD231PD  Z12, Z14, Z7
 	VFMADD231PD  Z12, Z15, Z11
 
-done41:
+done46:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -16866,7 +16690,7 @@ done41:
 	VZEROUPPER
 	RET
 
-narrower38:
+narrower42:
 	MOVQ $0x00000000, AX
 	MOVQ AX, width+136(FP)
 	RET

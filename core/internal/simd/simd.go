@@ -11,8 +11,8 @@ import "os"
 // dotsKernel sets out[4i+j] to the inner product of vector i and column j.
 type dotsKernel = func(out *[12]float64, c0, c1, c2, c3, v0, v1, v2 []float64)
 
-// wideDotsKernel is Dots for as many of the first columns as it has registers for. It returns their number,
-// which is 0 if there are fewer than four.
+// wideDotsKernel is Dots for up to ten of the first columns. It returns their number, which is 0 if there are
+// fewer than four.
 type wideDotsKernel = func(out []float64, stride int, columns [][]float64, from int, v0, v1, v2 []float64) (width int)
 
 // triangleKernel is Gram for a few columns. It returns the sum of what it adds to the diagonal.

@@ -9,10 +9,29 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// dotsWidths lists the numbers of columns that wideDots has a loop for, widest first.
+// dotsWidths lists the numbers of columns that wideDots has a loop for, widest first. To load the vectors again
+// for each column pays only while the memory sets the pace.
 func (s *isa) dotsWidths(vectors int) []int {
-	widths := []int{10, 8, 6, 5, 4}
-	return slices.DeleteFunc(widths, func(width int) bool { return width*vectors+2 > s.registers() })
+	spare := 2
+	if s.cached {
+		spare = vectors + 1
+	}
+	return slices.DeleteFunc([]int{10, 8, 6, 5, leastWidth}, func(width int) bool { return width*vectors+spare > s.registers() })
+}
+
+const leastWidth = 4
+
+// requireWidth jumps away unless there are as many columns, and the rest would be none or enough for another call.
+func (s *isa) requireWidth(width int, away string) {
+	count, fits := length("columns"), s.label("fits")
+	CMPQ(count, U8(width))
+	JL(LabelRef(away))
+	if width > leastWidth {
+		JE(LabelRef(fits))
+		CMPQ(count, U8(width+leastWidth))
+		JL(LabelRef(away))
+		Label(fits)
+	}
 }
 
 func (s *isa) wideDots(count int) {
@@ -21,8 +40,7 @@ func (s *isa) wideDots(count int) {
 	s.byLength("columns", func() {
 		for _, width := range s.dotsWidths(count) {
 			narrower := s.label("narrower")
-			CMPQ(length("columns"), U8(width))
-			JL(LabelRef(narrower))
+			s.requireWidth(width, narrower)
 			sums := s.products(s.columnTable("columns", width), arrays("v", count))
 			out, stride := array("out"), bytesOf("stride")
 			for _, row := range sums {
