@@ -32,6 +32,7 @@ type model struct {
 	centrePass, productsPass, settlePass pass
 	faceWeights, weigh                   weigher
 	moved                                bool
+	centred                              bool // X is known to be at the origin
 	omega                                []float64
 	interior                             interior
 }
@@ -95,6 +96,8 @@ func (m *model) centre(curvature float64, moved bool) {
 	sums, _ := m.w.share(light, 1, 0, m.centrePass)
 	m.scale = sums[0] / curvature
 }
+
+func (m *model) renewing() bool { return m.fresh && m.renew != nil }
 
 // open makes room for a pair, if its curvature is positive.
 func (m *model) open(curvature float64) {
@@ -175,7 +178,7 @@ func productOffsets(k int) (ss, sy, end int) { return k*k + k, 2*k*k + 3*k, 3*k*
 
 func (m *model) productsBlock(b *block) {
 	columns, weigh := m.w.pairs.columns, m.weigh
-	if m.fresh && m.renew != nil {
+	if m.renewing() {
 		weigh = m.renew
 	} else {
 		m.refresh(b)
@@ -235,6 +238,7 @@ func (m *model) region(b *block) (lower, upper []float64) {
 //
 // Pairs that make the middle matrix too ill-conditioned to factor are dropped, oldest first.
 func (m *model) faceStep() simd.Settling {
+	m.centred = m.renewing()
 	for !m.solve(m.faceWeights) {
 		m.shorten()
 	}
@@ -258,7 +262,11 @@ func (m *model) freedomOf(b *block) freedom {
 func (m *model) settleBlock(b *block) {
 	w := m.w
 	lower, upper := m.region(b)
-	s := b.blend(w.pairs.columns, m.omega).Settle(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient),
+	x, origin := b.of(w.frame.X), b.of(w.storage.Origin)
+	if m.centred { // one array fewer to read
+		origin = x
+	}
+	s := b.blend(w.pairs.columns, m.omega).Settle(x, origin, b.of(w.storage.OriginGradient),
 		b.of(m.diagonal()), lower, upper, b.bits(w.mask(0)), b.vector(3))
 	b.sums[0] += s.Slope
 	b.sums[1] += s.Squares

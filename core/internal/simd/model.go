@@ -45,7 +45,7 @@ type Settling struct {
 }
 
 // Settle sets x to the projection of origin + (push − g)/b, and frees the variables that this
-// leaves off their bounds.
+// leaves off their bounds. The origin may be x.
 func Settle(x, origin, g, push, diagonal, lower, upper []float64, free Mask) (s Settling) {
 	n := len(x)
 	s.Slope, s.Squares, s.Reach, s.Defect, s.Longest = active.settle(
