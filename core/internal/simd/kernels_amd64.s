@@ -9794,14 +9794,6 @@ TEXT ·advanceAVX2(SB), NOSPLIT, $0-200
 	VMOVQ        R9, X4
 	VBROADCASTSD X4, Y4
 	VXORPD       Y5, Y5, Y5
-	PREFETCHT2   16384(CX)
-	PREFETCHT2   16384(DX)
-	PREFETCHT2   16384(SI)
-	PREFETCHT2   16384(DI)
-	PREFETCHT2   20480(CX)
-	PREFETCHT2   20480(DX)
-	PREFETCHT2   20480(SI)
-	PREFETCHT2   20480(DI)
 	MOVQ         x_len+32(FP), R9
 	XORQ         R10, R10
 	SUBQ         $0x08, R9
@@ -9999,6 +9991,10 @@ TEXT ·advanceBandAVX2(SB), NOSPLIT, $320-312
 	MOVQ         y_base+176(FP), AX
 	CMPQ         8(AX), $0x00010000
 	JGE          long1
+	MOVQ         x_base+24(FP), AX
+	MOVQ         g_base+48(FP), AX
+	MOVQ         lower_base+96(FP), AX
+	MOVQ         upper_base+120(FP), AX
 	MOVQ         yWeights_base+232(FP), AX
 	MOVQ         y_base+176(FP), CX
 	MOVQ         from+224(FP), DX
@@ -10447,6 +10443,18 @@ done4:
 	RET
 
 long1:
+	MOVQ         x_base+24(FP), AX
+	MOVQ         g_base+48(FP), CX
+	MOVQ         lower_base+96(FP), DX
+	MOVQ         upper_base+120(FP), BX
+	PREFETCHT2   16384(AX)
+	PREFETCHT2   16384(CX)
+	PREFETCHT2   16384(DX)
+	PREFETCHT2   16384(BX)
+	PREFETCHT2   20480(AX)
+	PREFETCHT2   20480(CX)
+	PREFETCHT2   20480(DX)
+	PREFETCHT2   20480(BX)
 	MOVQ         yWeights_base+232(FP), AX
 	MOVQ         y_base+176(FP), CX
 	MOVQ         from+224(FP), DX
@@ -10543,14 +10551,6 @@ long1:
 	VMOVQ        R9, X5
 	VBROADCASTSD X5, Y5
 	VXORPD       Y6, Y6, Y6
-	PREFETCHT2   16384(CX)
-	PREFETCHT2   16384(DX)
-	PREFETCHT2   16384(SI)
-	PREFETCHT2   16384(DI)
-	PREFETCHT2   20480(CX)
-	PREFETCHT2   20480(DX)
-	PREFETCHT2   20480(SI)
-	PREFETCHT2   20480(DI)
 	MOVQ         x_len+32(FP), R9
 	XORQ         R10, R10
 	SUBQ         $0x08, R9
@@ -21275,14 +21275,6 @@ TEXT ·advanceAVX512(SB), NOSPLIT, $0-200
 	VMOVQ        R9, X4
 	VBROADCASTSD X4, Z4
 	VXORPD       Z5, Z5, Z5
-	PREFETCHT2   16384(CX)
-	PREFETCHT2   16384(DX)
-	PREFETCHT2   16384(SI)
-	PREFETCHT2   16384(DI)
-	PREFETCHT2   20480(CX)
-	PREFETCHT2   20480(DX)
-	PREFETCHT2   20480(SI)
-	PREFETCHT2   20480(DI)
 	MOVQ         x_len+32(FP), R9
 	XORQ         R10, R10
 	SUBQ         $0x08, R9
@@ -21407,6 +21399,10 @@ TEXT ·advanceBandAVX512(SB), NOSPLIT, $160-312
 	MOVQ         y_base+176(FP), AX
 	CMPQ         8(AX), $0x00010000
 	JGE          long1
+	MOVQ         x_base+24(FP), AX
+	MOVQ         g_base+48(FP), AX
+	MOVQ         lower_base+96(FP), AX
+	MOVQ         upper_base+120(FP), AX
 	MOVQ         yWeights_base+232(FP), AX
 	MOVQ         y_base+176(FP), CX
 	MOVQ         from+224(FP), DX
@@ -21650,6 +21646,18 @@ done4:
 	RET
 
 long1:
+	MOVQ         x_base+24(FP), AX
+	MOVQ         g_base+48(FP), CX
+	MOVQ         lower_base+96(FP), DX
+	MOVQ         upper_base+120(FP), BX
+	PREFETCHT2   16384(AX)
+	PREFETCHT2   16384(CX)
+	PREFETCHT2   16384(DX)
+	PREFETCHT2   16384(BX)
+	PREFETCHT2   20480(AX)
+	PREFETCHT2   20480(CX)
+	PREFETCHT2   20480(DX)
+	PREFETCHT2   20480(BX)
 	MOVQ         yWeights_base+232(FP), AX
 	MOVQ         y_base+176(FP), CX
 	MOVQ         from+224(FP), DX
@@ -21736,14 +21744,6 @@ long1:
 	VMOVQ        R9, X15
 	VBROADCASTSD X15, Z15
 	VXORPD       Z16, Z16, Z16
-	PREFETCHT2   16384(CX)
-	PREFETCHT2   16384(DX)
-	PREFETCHT2   16384(SI)
-	PREFETCHT2   16384(DI)
-	PREFETCHT2   20480(CX)
-	PREFETCHT2   20480(DX)
-	PREFETCHT2   20480(SI)
-	PREFETCHT2   20480(DI)
 	MOVQ         x_len+32(FP), R9
 	XORQ         R10, R10
 	SUBQ         $0x08, R9

@@ -72,6 +72,7 @@ func (s *isa) advance() {
 func (s *isa) advanceBand() {
 	s.function("advanceBand", fmt.Sprintf(advanceSignature, ", factor float64, "+bandParameters))
 	s.byLength("y", func() {
+		s.lookUp(array("x"), array("g"), array("lower"), array("upper"))
 		y, step, factor := s.band("y", "yWeights"), s.band("s", "sWeights"), s.scalar("factor")
 		s.advanceBy(func(start vec) vec { return step.addTo(y.addTo(s.mul(start, factor))) })
 	})
@@ -83,7 +84,6 @@ func (s *isa) advanceBy(complete func(step vec) vec) {
 	lower, upper, free := array("lower"), array("upper"), array("free")
 	zero, one := s.zero(), s.constant(1)
 	slope, squares, reach, touched := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero()
-	s.lookUp(x, g, lower, upper)
 	s.loop("x", func() {
 		s.prefetch(x, g, lower, upper)
 		move := complete(s.load(step))

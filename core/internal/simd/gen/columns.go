@@ -6,11 +6,9 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// bandPairs and longColumn are those of package simd.
-const (
-	bandPairs  = 5
-	longColumn = 1 << 16
-)
+// Columns shorter than this stay in the last cache from one pass to the next, and fetching them ahead only
+// takes the place of loads.
+const longColumn = 1 << 16
 
 // sliceHeader is the size of one entry in a slice of slices.
 const sliceHeader = 24
@@ -57,48 +55,4 @@ func (s *isa) paddedTable(name string, count int) []reg.Register {
 		bases[j] = s.column(Mem{Base: header}, bytesOf("from"))
 	}
 	return bases
-}
-
-// band is bandPairs columns and their weights. What the registers have no room for waits on the stack.
-type band struct {
-	*isa
-	addresses, stacked Mem
-	weights            []vec
-}
-
-func (s *isa) band(columns, weights string) band {
-	b, given := band{isa: s, addresses: AllocLocal(8 * bandPairs)}, array(weights)
-	if !s.wide() {
-		b.stacked = AllocLocal(8 * bandPairs)
-	}
-	for j, base := range s.columnTable(columns, bandPairs) {
-		MOVQ(base, b.addresses.Offset(8*j))
-		weight := s.fresh()
-		if VBROADCASTSD(Mem{Base: given, Disp: 8 * j}, weight); s.wide() {
-			b.weights = append(b.weights, weight)
-		} else {
-			VMOVSD(weight.AsX(), b.stacked.Offset(8*j))
-		}
-	}
-	return b
-}
-
-func (b band) weight(j int) vec {
-	if b.wide() {
-		return b.weights[j]
-	}
-	weight := b.fresh()
-	VBROADCASTSD(b.stacked.Offset(8*j), weight)
-	return weight
-}
-
-// addTo adds the weighted columns to sum, and returns it.
-func (b band) addTo(sum vec) vec {
-	for j := range bandPairs {
-		base := GP64()
-		MOVQ(b.addresses.Offset(8*j), base)
-		b.prefetch(base)
-		accumulate(sum, b.load(base), b.weight(j))
-	}
-	return sum
 }

@@ -1,0 +1,94 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+)
+
+// bandPairs is that of package simd.
+const bandPairs = 5
+
+// band is bandPairs columns and their weights. What the registers have no room for waits on the stack.
+type band struct {
+	*isa
+	addresses, stacked Mem
+	weights            []vec
+}
+
+func (s *isa) band(columns, weights string) band {
+	b, given := band{isa: s, addresses: AllocLocal(8 * bandPairs)}, array(weights)
+	if !s.wide() {
+		b.stacked = AllocLocal(8 * bandPairs)
+	}
+	for j, base := range s.columnTable(columns, bandPairs) {
+		MOVQ(base, b.addresses.Offset(8*j))
+		weight := s.fresh()
+		if VBROADCASTSD(Mem{Base: given, Disp: 8 * j}, weight); s.wide() {
+			b.weights = append(b.weights, weight)
+		} else {
+			VMOVSD(weight.AsX(), b.stacked.Offset(8*j))
+		}
+	}
+	return b
+}
+
+func (b band) weight(j int) vec {
+	if b.wide() {
+		return b.weights[j]
+	}
+	weight := b.fresh()
+	VBROADCASTSD(b.stacked.Offset(8*j), weight)
+	return weight
+}
+
+// addTo adds the weighted columns to sum, and returns it.
+func (b band) addTo(sum vec) vec {
+	for j := range bandPairs {
+		base := GP64()
+		MOVQ(b.addresses.Offset(8*j), base)
+		b.prefetch(base)
+		accumulate(sum, b.load(base), b.weight(j))
+	}
+	return sum
+}
+
+func (s *isa) wideCombine() {
+	s.function("wideCombine", "(dst, src []float64, factor float64, columns [][]float64, from int, weights []float64)")
+	s.byLength("columns", func() {
+		weights, given := make([]vec, 2*bandPairs), array("weights")
+		for j := range weights {
+			weights[j] = s.fresh()
+			VBROADCASTSD(Mem{Base: given, Disp: 8 * j}, weights[j])
+		}
+		columns, src, factor := s.columnTable("columns", len(weights)), array("src"), s.scalar("factor")
+		s.addColumns(columns, weights, func() vec {
+			s.prefetch(src)
+			return s.mul(s.load(src), factor)
+		})
+		end()
+	})
+}
+
+// pushed returns a function that adds Yω + b∘Sω to a sum, for a band of pairs and the diagonal b.
+func (s *isa) pushed() func(sum, b vec) vec {
+	y, step := s.band("y", "yWeights"), s.band("s", "sWeights")
+	return func(sum, b vec) vec {
+		accumulate(y.addTo(sum), step.addTo(s.zero()), b)
+		return sum
+	}
+}
+
+// bandParameters gives a kernel a band of pairs.
+const bandParameters = "y, s [][]float64, from int, yWeights, sWeights []float64"
+
+func (s *isa) push() {
+	s.function("push", "(dst, diagonal []float64, "+bandParameters+")")
+	s.byLength("y", func() {
+		pushed, dst, diagonal := s.pushed(), array("dst"), array("diagonal")
+		s.loop("dst", func() {
+			s.prefetch(diagonal)
+			s.store(dst, pushed(s.load(dst), s.load(diagonal)))
+		})
+		end()
+	})
+}
