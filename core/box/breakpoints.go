@@ -14,6 +14,21 @@ func (h *breakpoints) add(t float64, variable int) {
 	(*h)[end], (*h)[end+1] = t, float64(variable)
 }
 
+// lead puts the earliest entry first, and no other in order. That is far quicker than arrange, and is enough
+// for a search that ends before its first breakpoint.
+func (h breakpoints) lead() {
+	if len(h) == 0 {
+		return
+	}
+	first, t := 0, h[0]
+	for at := 2; at < len(h); at += 2 {
+		if h[at] < t {
+			first, t = at, h[at]
+		}
+	}
+	h[0], h[1], h[first], h[first+1] = h[first], h[first+1], h[0], h[1]
+}
+
 func (h breakpoints) arrange() {
 	for j := h.len()/2 - 1; j >= 0; j-- {
 		h.sink(2*j, h[2*j], h[2*j+1])

@@ -12,13 +12,14 @@ import (
 // section 4). There the displacement is t·d + z, where d is −g on the free variables and z takes
 // the others to their bounds. The model's slope along d is t·(θdᵀd − pᵀMp) − (dᵀd + pᵀMc).
 type path struct {
-	t       float64
-	dd      float64   // dᵀd
-	p, c    []float64 // Wᵀd and Wᵀz
-	pWhite  []float64 // the same in the coordinates that make M diagonal
-	cWhite  []float64
-	pending breakpoints
-	crossed int
+	t        float64
+	dd       float64   // dᵀd
+	p, c     []float64 // Wᵀd and Wᵀz
+	pWhite   []float64 // the same in the coordinates that make M diagonal
+	cWhite   []float64
+	pending  breakpoints
+	arranged bool // they are a heap; until the first is crossed, only it is in its place
+	crossed  int
 }
 
 // The horizon is this multiple of the last Cauchy step. Breakpoints past it are not collected,
@@ -87,6 +88,8 @@ func (l *LBFGSB) gatherBreakpoints() {
 		found := w.storage.Work[2*span*w.crew.span:][:2*int(w.spanTotals(span)[sumNear])]
 		w.path.pending = append(w.path.pending, found...)
 	}
+	w.path.pending.lead()
+	w.path.arranged = false
 }
 
 // findCauchyPoint follows the path to the first local minimizer of the model, and reports whether
@@ -130,7 +133,6 @@ func (l *LBFGSB) followPath() bool {
 	columns := w.columns()
 	turns := w.block.rows.crossings[:len(columns)*len(columns)]
 	l.whitenDirection()
-	p.pending.arrange()
 	if l.detailed {
 		l.trace.PathBegan(p.pending.len())
 	}
@@ -189,6 +191,10 @@ func (l *LBFGSB) examine(least float64) Piece {
 // cross moves to the next breakpoint, and holds its variable from there on.
 func (l *LBFGSB) cross(columns [][]float64, turns []float64) {
 	w, p := l.w, &l.w.path
+	if !p.arranged {
+		p.pending.arrange()
+		p.arranged = true
+	}
 	t, i := p.pending.pop()
 	g := w.frame.G[i]
 	row := gather(w.small[4], columns, i)
@@ -228,7 +234,6 @@ func (l *LBFGSB) extendHorizon(horizon float64) {
 	l.horizon = horizon
 	l.w.share(light, sumRows, 0, l.horizonPass)
 	l.gatherBreakpoints()
-	l.w.path.pending.arrange()
 }
 
 func (l *LBFGSB) horizonBlock(b *block) {
