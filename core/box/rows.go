@@ -14,9 +14,8 @@ type rowBatch struct {
 	room     []float64
 	gathered [][]float64 // the columns of room
 	signs    [batchSize]float64
-	signed   [3][batchSize]float64
+	signed   simd.Room
 	count    int
-	tile     simd.Tile
 	row      []float64
 	// crossings is room for a sum that must outlast a sweep.
 	crossings []float64
@@ -26,6 +25,9 @@ func (r *rowBatch) allocate(arena *memory.Arena, m int) {
 	r.room = arena.Floats(2 * m * batchStride)
 	r.gathered, r.row = make([][]float64, 2*m), make([]float64, 2*m)
 	r.crossings = arena.Floats(4 * m * m)
+	for i := range r.signed.Vectors {
+		r.signed.Vectors[i] = make([]float64, batchSize)
+	}
 	for j := range r.gathered {
 		r.gathered[j] = r.room[j*batchStride:][:batchSize]
 	}
@@ -64,13 +66,9 @@ func (r *rowBatch) flush(sum []float64, order int) {
 		}
 		return
 	}
-	var vectors [3][]float64
-	for j := 0; j < order; j += len(vectors) {
-		group := vectors[:min(len(vectors), order-j)]
-		for k := range group {
-			group[k] = r.signed[k][:count]
-			simd.Multiply(group[k], r.gathered[j+k], r.signs[:])
-		}
-		simd.Dots(sum[j*order:], order, r.gathered[:j+len(group)], 0, &r.tile, group...)
+	for j := 0; j < order; j += len(r.signed.Vectors) {
+		end := min(j+len(r.signed.Vectors), order)
+		group, _ := r.signed.Weigh(r.gathered[j:end], 0, r.signs[:count])
+		simd.Dots(sum[j*order:], order, r.gathered[:end], 0, &r.signed.Tile, group...)
 	}
 }

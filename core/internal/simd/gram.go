@@ -16,7 +16,7 @@ func Gram(out []float64, columns [][]float64, from int, weights []float64, room 
 		Dots(border, k, columns, from, &room.Tile, vectors...)
 		for i := 0; i < k; i += len(room.Vectors) {
 			end := min(i+len(room.Vectors), k)
-			if weighted, nonzero := room.weigh(columns[i:end], from, weights); nonzero {
+			if weighted, nonzero := room.Weigh(columns[i:end], from, weights); nonzero {
 				Dots(out[i*k:], k, columns[:end], from, &room.Tile, weighted...)
 				reach = end
 			}
@@ -39,7 +39,7 @@ func Gram(out []float64, columns [][]float64, from int, weights []float64, room 
 func Cross(out []float64, stride int, rows, columns [][]float64, from int, weights []float64, room *Room) {
 	if active.square == nil {
 		for i := 0; i < len(rows); i += len(room.Vectors) {
-			weighted, _ := room.weigh(rows[i:min(i+len(room.Vectors), len(rows))], from, weights)
+			weighted, _ := room.Weigh(rows[i:min(i+len(room.Vectors), len(rows))], from, weights)
 			Dots(out[i*stride:], stride, columns, from, &room.Tile, weighted...)
 		}
 		return
@@ -55,8 +55,8 @@ func Cross(out []float64, stride int, rows, columns [][]float64, from int, weigh
 	}
 }
 
-// weigh returns the rows times the weights, and whether any of that is not zero.
-func (r *Room) weigh(rows [][]float64, from int, weights []float64) (weighted [][]float64, nonzero bool) {
+// Weigh returns up to three rows times the weights, and whether any of that is not zero.
+func (r *Room) Weigh(rows [][]float64, from int, weights []float64) (weighted [][]float64, nonzero bool) {
 	for i, row := range rows {
 		r.Vectors[i] = r.Vectors[i][:len(weights)]
 		// The squares underflow long before the products that matter do.
