@@ -1,8 +1,6 @@
 package box
 
 import (
-	"math"
-
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
@@ -19,8 +17,8 @@ type block struct {
 	lower, upper []float64 // infinite where absent
 	sums, maxima []float64 // the sweep's totals so far
 
-	sides   [2][]float64 // room for lower and upper
-	open    [2][]float64 // −∞ and +∞
+	decoded [2][]float64 // room for lower and upper, when they come with kinds
+	flat    [2][]float64 // and when they are level; each holds one value throughout
 	vectors [8][]float64
 	masks   [3][blockSize / 8]uint8
 	room    simd.Room
@@ -30,14 +28,11 @@ type block struct {
 func (b *block) allocate(arena *memory.Arena, n, m int) {
 	size := min(n, blockSize)
 	stride := (size+7)/8*8 | 8 // keeps loads from aliasing with stores 4096 bytes away
-	room := arena.Floats((len(b.sides) + len(b.open) + len(b.vectors)) * stride)
-	for _, group := range [][][]float64{b.sides[:], b.open[:], b.vectors[:]} {
+	room := arena.Floats((len(b.decoded) + len(b.flat) + len(b.vectors)) * stride)
+	for _, group := range [][][]float64{b.decoded[:], b.flat[:], b.vectors[:]} {
 		for i := range group {
 			group[i], room = room[:size], room[stride:]
 		}
-	}
-	for i := range size {
-		b.open[0][i], b.open[1][i] = math.Inf(-1), math.Inf(1)
 	}
 	copy(b.room.Vectors[:], b.vectors[3:])
 	b.rows.allocate(arena, m)
@@ -78,22 +73,6 @@ func (b *block) weighing() simd.Weighing {
 // blend returns the block's part of a weighted sum of the columns.
 func (b *block) blend(columns [][]float64, weights []float64) *simd.Blend {
 	return &simd.Blend{Columns: columns, Weights: weights, From: b.from}
-}
-
-func (b *block) stage(bounds *Bounds) {
-	size := b.to - b.from
-	if bounds.Kinds != nil {
-		b.lower, b.upper = b.sides[0][:size], b.sides[1][:size]
-		simd.ExpandBounds(b.lower, b.upper, b.of(bounds.Lower), b.of(bounds.Upper), bounds.Kinds[b.from:b.to])
-		return
-	}
-	b.lower, b.upper = b.open[0][:size], b.open[1][:size]
-	if bounds.Lower != nil {
-		b.lower = b.of(bounds.Lower)
-	}
-	if bounds.Upper != nil {
-		b.upper = b.of(bounds.Upper)
-	}
 }
 
 // addSegment adds a block's part of a segment to the first three sums and the first maximum.

@@ -110,7 +110,7 @@ func (w *Workspace) walk(b *block, first, last int, sums, maxima []float64, visi
 	fill(maxima, math.Inf(-1))
 	for b.from = first; b.from < last; b.from = b.to {
 		b.to = min(b.from+blockSize, last)
-		b.stage(&w.bounds)
+		w.stage(b)
 		visit(b)
 	}
 }

@@ -12,13 +12,6 @@ import (
 	"corral/core/internal/state"
 )
 
-// Bounds are the sides of the box. Without Kinds, a missing bound is infinite and a side that is
-// missing altogether is nil. With Kinds, they are coded as in L-BFGS-B.
-type Bounds struct {
-	Lower, Upper []float64
-	Kinds        []int32
-}
-
 // Storage is the memory that a method keeps from one call to the next. It holds no pointers, so it
 // can be a legacy caller's own arrays.
 type Storage struct {
@@ -59,6 +52,7 @@ func NewStorage(arena *memory.Arena, n, m int) Storage {
 type Workspace struct {
 	frame   *run.Frame
 	bounds  Bounds
+	levels  [2][]float64 // for each side and block, the bound if it has but one there, or else NaN
 	storage Storage
 	pairs   history
 	n       int
@@ -89,6 +83,7 @@ func NewWorkspace(arena *memory.Arena, n, m, threads int) *Workspace {
 // Bind attaches the workspace to a problem.
 func (w *Workspace) Bind(frame *run.Frame, bounds Bounds, storage Storage) {
 	w.frame, w.bounds, w.storage, w.n = frame, bounds, storage, len(frame.X)
+	w.levels[0], w.levels[1] = w.levels[0][:0], w.levels[1][:0]
 }
 
 // Unbind lets go of the problem's memory, which its owner may then free.
@@ -105,9 +100,6 @@ func (w *Workspace) Faces() (free, wasFree simd.Mask) { return w.mask(0), w.mask
 
 // Pairs returns the number of curvature pairs held.
 func (w *Workspace) Pairs() int { return w.pairs.count }
-
-// SetBounds replaces the bounds between two solves.
-func (w *Workspace) SetBounds(bounds Bounds) { w.bounds = bounds }
 
 // PersistArrays visits the parts of the storage that are in use. The method's Persist must come first.
 func (w *Workspace) PersistArrays(a state.Archive) {
