@@ -305,4 +305,5 @@ func (a *Astral) Persist(c state.Codec) {
 	if a.exact != nil {
 		c.Bool("astral.exactHere", &a.exactHere)
 	}
+	c.Bool("astral.trailKept", &a.trail.kept)
 }

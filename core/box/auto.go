@@ -89,10 +89,11 @@ func (a *auto) renewBlock(b *block) (simd.Weighing, freedom) {
 	y, s := w.newest(b)
 	w.joining(b, y, s).Renew(&weights, b.of(a.diagonal()), b.lower, b.upper, b.bits(w.mask(0)), b.mask(0),
 		a.yHy/a.curvature, 1/a.curvature, 1/a.sBs)
+	a.trail.extend(b, b.mask(0))
 	if b.bits(w.mask(0)).Empty() {
 		return weights, atRest
 	}
-	return weights, a.freedomOf(b)
+	return weights, onFace
 }
 
 // restart makes the next step one of steepest descent that moves no variable by more than its size or 1,
@@ -173,4 +174,5 @@ func (a *auto) persist(c state.Codec) {
 	c.Float("auto.yHy", &a.yHy)
 	c.Float("auto.sBs", &a.sBs)
 	c.Bool("auto.measured", &a.measured)
+	c.Bool("auto.trailKept", &a.trail.kept)
 }

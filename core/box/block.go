@@ -61,8 +61,8 @@ func (b *block) dots(offset, stride int, columns [][]float64, vectors ...[]float
 }
 
 // gram is simd.Gram, on the sums from offset on.
-func (b *block) gram(offset int, columns [][]float64, weights []float64, vectors ...[]float64) (reach int) {
-	return simd.Gram(b.sums[offset:], columns, b.from, weights, &b.room, vectors...)
+func (b *block) gram(offset int, columns, next [][]float64, weights []float64, vectors ...[]float64) (reach int) {
+	return simd.Gram(b.sums[offset:], columns, next, b.from, weights, &b.room, vectors...)
 }
 
 // weighing lends the scratch that the products with the history leave alone.

@@ -101,7 +101,7 @@ func (p *interior) weigh(b *block) (simd.Weighing, freedom) {
 	weights, diagonal := b.weighing(), b.of(p.m.diagonal())
 	point.Weigh(weights.Inverse, weights.Held, weights.Pull, p.gradient(b), diagonal, p.target)
 	weights.Complete(diagonal)
-	return weights, partlyFree
+	return weights, inside
 }
 
 func (p *interior) directBlock(b *block) {

@@ -19,6 +19,7 @@ import (
 type model struct {
 	w      *Workspace
 	radius float64 // if positive, the ℓ∞ trust region that the step must also keep to
+	trail  trail
 
 	// What the newest pair has yet to change. The next pass over the history does it.
 	fresh            bool
@@ -37,7 +38,7 @@ type model struct {
 }
 
 func (m *model) setUp(w *Workspace) {
-	m.w = w
+	m.w, m.trail.w = w, w
 	m.centrePass, m.productsPass, m.settlePass, m.faceWeights = m.centreBlock, m.productsBlock, m.settleBlock, m.weighFace
 	m.interior.setUp(m)
 }
@@ -89,6 +90,7 @@ func (m *model) renewing() bool { return m.fresh && m.renew != nil }
 
 // open makes room for a pair, if its curvature is positive.
 func (m *model) open(curvature float64) {
+	m.trail.prepare()
 	if m.fresh, m.curvature = curvature > 0, curvature; m.fresh {
 		m.w.addPair(modelProducts)
 	}
@@ -100,6 +102,7 @@ func (m *model) centreBlock(b *block) {
 	if m.fresh {
 		y, s := w.newest(b)
 		b.sums[0] += w.joining(b, y, s).Subtract(b.mask(0))
+		m.trail.extend(b, b.mask(0))
 	}
 	origin := b.of(w.storage.Origin)
 	if m.moved {

@@ -32,14 +32,7 @@ func (m *model) faceStep() simd.Settling {
 func (m *model) weighFace(b *block) (simd.Weighing, freedom) {
 	w, weights := m.w, b.weighing()
 	weights.Weigh(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient), b.of(m.diagonal()), b.bits(w.mask(0)))
-	return weights, m.freedomOf(b)
-}
-
-func (m *model) freedomOf(b *block) freedom {
-	if b.bits(m.w.mask(0)).Count() == b.to-b.from {
-		return allFree
-	}
-	return partlyFree
+	return weights, onFace
 }
 
 func (m *model) settleBlock(b *block) {
@@ -49,8 +42,15 @@ func (m *model) settleBlock(b *block) {
 	if m.centred { // one array fewer to read
 		origin = x
 	}
-	s := b.blend(w.pairs.columns, m.omega).Settle(x, origin, b.of(w.storage.OriginGradient),
-		b.of(m.diagonal()), lower, upper, b.bits(w.mask(0)), b.vector(3))
+	g, diagonal, free, push := b.of(w.storage.OriginGradient), b.of(m.diagonal()), b.bits(w.mask(0)), b.vector(3)
+	var s simd.Settling
+	if m.trail.of(b).Empty() { // S is zero here
+		clear(push)
+		simd.Combine(push, w.pairs.columns[:w.pairs.count], b.from, m.omega)
+		s = simd.Settle(x, origin, g, push, diagonal, lower, upper, free)
+	} else {
+		s = b.blend(w.pairs.columns, m.omega).Settle(x, origin, g, diagonal, lower, upper, free, push)
+	}
 	b.sums[0] += s.Slope
 	b.sums[1] += s.Squares
 	b.sums[2] += s.Defect

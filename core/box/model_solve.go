@@ -5,13 +5,13 @@ import "corral/core/internal/simd"
 // weigher describes a block of a system.
 type weigher = func(b *block) (simd.Weighing, freedom)
 
-// freedom says which of a block's weights are known to be zero.
+// freedom says what is known of a block's weights.
 type freedom int
 
 const (
-	partlyFree freedom = iota
-	allFree            // Held
-	atRest             // Inverse and Pull
+	inside freedom = iota // nothing
+	onFace                // Held is 0 on the free variables, and 1 on the others
+	atRest                // that, and Inverse and Pull are zero
 )
 
 // solve finds ω for the system that weigh describes, in one pass over the history. It reports
@@ -32,33 +32,6 @@ func (m *model) solve(weigh weigher) bool {
 	copy(m.omega[k:], sums[ss+k*k:])
 	w.saddle.Solve(m.omega)
 	return true
-}
-
-// productOffsets places three k×k matrices in a sweep's sums, the first at 0. Each of the first two is followed
-// by its half of the right-hand side, and the second then by Sᵀy.
-func productOffsets(k int) (ss, sy, end int) { return k*k + k, 2*k*k + 3*k, 3*k*k + 3*k }
-
-func (m *model) productsBlock(b *block) {
-	columns, weigh := m.w.pairs.columns, m.weigh
-	if m.renewing() {
-		weigh = m.renew
-	} else {
-		m.refresh(b)
-	}
-	k := len(columns) / 2
-	Y, S, y := columns[:k], columns[k:], b.of(columns[k-1])
-	ss, sy, _ := productOffsets(k)
-	weights, how := weigh(b)
-	if how != atRest {
-		b.gram(0, Y, weights.Inverse, weights.Pull)
-	}
-	if how == allFree {
-		b.dots(ss+k*k, k, S, weights.PullB, y)
-		return
-	}
-	// Once the face has settled, the held variables have not moved in any pair.
-	moved := b.gram(ss, S, weights.HeldB, weights.PullB, y)
-	simd.Cross(b.sums[sy:], k, S[:moved], Y, b.from, weights.Held, &b.room)
 }
 
 // factor factors Γ − ΨᵀΘΨ, given YᵀΘY, SᵀTY and SᵀTB₀S for T = I − ΘB₀ (Xu and Burke, section 5).

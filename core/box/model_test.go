@@ -65,20 +65,25 @@ func eachModel(test func(seed int, s *stand, m pupil)) {
 	}
 }
 
+func checkFaceStep(t *testing.T, seed int, s *stand, m pupil, x []float64, q subproblem) {
+	t.Helper()
+	free := make([]bool, len(x))
+	for i, place := range s.places {
+		free[i] = s.mask(0).Has(place)
+	}
+	want := q.relax(make([]float64, len(x)), func(i int) bool { return free[i] }, false)
+	m.faceStep()
+	for i, got := range difference(s.pick(s.frame.X), x) {
+		if free[i] && !(math.Abs(got-q.clip(i, want[i])) <= 1e-9*(1+largest(want))) {
+			t.Fatalf("seed %d: entry %d is %v, not %v", seed, i, got, q.clip(i, want[i]))
+		}
+	}
+}
+
 func TestAFaceStepIsTheProjectedMinimizerOnTheFace(t *testing.T) {
 	eachModel(func(seed int, s *stand, m pupil) {
 		x, q := teach(s, m)
-		free := make([]bool, len(x))
-		for i, place := range s.places {
-			free[i] = s.mask(0).Has(place)
-		}
-		want := q.relax(make([]float64, len(x)), func(i int) bool { return free[i] }, false)
-		m.faceStep()
-		for i, got := range difference(s.pick(s.frame.X), x) {
-			if free[i] && !(math.Abs(got-q.clip(i, want[i])) <= 1e-9*(1+largest(want))) {
-				t.Fatalf("seed %d: entry %d is %v, not %v", seed, i, got, q.clip(i, want[i]))
-			}
-		}
+		checkFaceStep(t, seed, s, m, x, q)
 	})
 }
 

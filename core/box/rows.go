@@ -8,13 +8,12 @@ import (
 
 const batchSize, batchStride = 64, 72
 
-// rowBatch sums ±wwᵀ over scattered rows w of [Y S]. It gathers the rows into short columns, so that
-// the products run on the vector kernels.
+// rowBatch gathers scattered rows w of [Y S] into short columns, so that their products run on the vector kernels.
 type rowBatch struct {
 	room     []float64
 	gathered [][]float64 // the columns of room
-	signs    [batchSize]float64
-	signed   simd.Room
+	weights  [batchSize]float64
+	scratch  simd.Room
 	count    int
 	row      []float64
 	// crossings is room for a sum that must outlast a sweep.
@@ -25,8 +24,8 @@ func (r *rowBatch) allocate(arena *memory.Arena, m int) {
 	r.room = arena.Floats(2 * m * batchStride)
 	r.gathered, r.row = make([][]float64, 2*m), make([]float64, 2*m)
 	r.crossings = arena.Floats(4 * m * m)
-	for i := range r.signed.Vectors {
-		r.signed.Vectors[i] = make([]float64, batchSize)
+	for i := range r.scratch.Vectors {
+		r.scratch.Vectors[i] = make([]float64, batchSize)
 	}
 	for j := range r.gathered {
 		r.gathered[j] = r.room[j*batchStride:][:batchSize]
@@ -42,33 +41,44 @@ func gather(row []float64, columns [][]float64, i int) []float64 {
 	return row
 }
 
-// add queues row i. The lower triangle of sum, a square matrix, is complete after flush.
-func (r *rowBatch) add(sum []float64, columns [][]float64, i int, sign float64) {
+// put queues row i with a weight, and reports whether the batch is full.
+func (r *rowBatch) put(columns [][]float64, i int, weight float64) (full bool) {
 	room := r.room[r.count:]
 	for j, column := range columns {
 		room[j*batchStride] = column[i]
 	}
-	r.signs[r.count] = sign
-	if r.count++; r.count == batchSize {
+	r.weights[r.count] = weight
+	r.count++
+	return r.count == batchSize
+}
+
+// take empties the batch, and returns its columns and a weight for each of their rows.
+func (r *rowBatch) take(order int) (columns [][]float64, weights []float64) {
+	weights, r.count = r.weights[:r.count], 0
+	return r.gathered[:order], weights
+}
+
+// add queues ±wwᵀ for row i. The lower triangle of sum, a square matrix, is complete after flush.
+func (r *rowBatch) add(sum []float64, columns [][]float64, i int, sign float64) {
+	if r.put(columns, i, sign) {
 		r.flush(sum, len(columns))
 	}
 }
 
 func (r *rowBatch) flush(sum []float64, order int) {
-	count := r.count
-	r.count = 0
-	if count <= 2 { // too few to pay for the calls
-		for i := range count {
-			row := gather(r.row, r.gathered[:order], i)
+	columns, signs := r.take(order)
+	if len(signs) <= 2 { // too few to pay for the calls
+		for i, sign := range signs {
+			row := gather(r.row, columns, i)
 			for j, entry := range row {
-				dense.AddScaled(sum[j*order:], row[:j+1], r.signs[i]*entry)
+				dense.AddScaled(sum[j*order:], row[:j+1], sign*entry)
 			}
 		}
 		return
 	}
-	for j := 0; j < order; j += len(r.signed.Vectors) {
-		end := min(j+len(r.signed.Vectors), order)
-		group, _ := r.signed.Weigh(r.gathered[j:end], 0, r.signs[:count])
-		simd.Dots(sum[j*order:], order, r.gathered[:end], 0, &r.signed.Tile, group...)
+	for j := 0; j < order; j += len(r.scratch.Vectors) {
+		end := min(j+len(r.scratch.Vectors), order)
+		group, _ := r.scratch.Weigh(columns[j:end], 0, signs)
+		simd.Dots(sum[j*order:], order, columns[:end], 0, &r.scratch.Tile, group...)
 	}
 }

@@ -1,5 +1,9 @@
 package simd
 
+// Columns shorter than this stay in the last cache from one pass to the next, and fetching them ahead only
+// takes the place of loads.
+const longColumn = 1 << 16
+
 // Tile is room for the products of four columns with three vectors. The caller supplies it because
 // a local one would be allocated on the heap at every call.
 type Tile = [12]float64

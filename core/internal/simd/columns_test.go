@@ -75,7 +75,7 @@ func TestCrossAddsWeightedProducts(t *testing.T) {
 func checkGram(t *testing.T, s *sample, columns [][]float64, vectors int) (reach int) {
 	k, n := len(columns), len(s.x)
 	got, border := products(nil, nil, nil), [][]float64{s.columns[0][from : from+n], s.columns[1][from : from+n]}
-	reach = Gram(got, columns, from, s.diagonal, newRoom(n), border[:vectors]...)
+	reach = Gram(got, columns, s.columns[k/2:], from, s.diagonal, newRoom(n), border[:vectors]...)
 	square, plain := products(columns, columns, s.diagonal), products(s.columns[:vectors], columns, slices.Repeat([]float64{1}, n))
 	for i := range k {
 		expectClose(t, "Gram", k, got[i*k:], square[i*stride:][:i+1])
@@ -111,7 +111,7 @@ func TestGramKeepsProductsWhoseSquaresUnderflow(t *testing.T) {
 	for _, set := range supported() {
 		use(t, set)
 		out := make([]float64, 2)
-		if reach := Gram(out, [][]float64{{2}}, 0, []float64{0x1p-700}, newRoom(1), []float64{3}); reach != 1 || out[0] != 0x1p-698 {
+		if reach := Gram(out, [][]float64{{2}}, nil, 0, []float64{0x1p-700}, newRoom(1), []float64{3}); reach != 1 || out[0] != 0x1p-698 {
 			t.Errorf("%s: the product is %v, and the reach %d", set.name, out[0], reach)
 		}
 	}

@@ -9,7 +9,9 @@ type Room struct {
 // Gram adds Σ weights·columns[i][from:]·columns[j][from:] to entry (i, j) of out for j ≤ i, and may add anything
 // above the diagonal. No weight may be negative. To the rows below that square it adds the plain products of one
 // or two vectors with the columns. It returns the number of leading columns past which the square's part is zero.
-func Gram(out []float64, columns [][]float64, from int, weights []float64, room *Room, vectors ...[]float64) (reach int) {
+//
+// Most of that work is in the cache, so meanwhile it fetches the same rows of next, which the caller is about to read.
+func Gram(out []float64, columns, next [][]float64, from int, weights []float64, room *Room, vectors ...[]float64) (reach int) {
 	k, n, last := len(columns), len(weights), len(vectors)-1
 	side, triangle, border := active.side, active.triangle[last], out[k*k:][:len(vectors)*k]
 	if triangle == nil {
@@ -23,14 +25,22 @@ func Gram(out []float64, columns [][]float64, from int, weights []float64, room 
 		}
 		return reach
 	}
+	if len(next) > 0 && len(next[0]) < longColumn {
+		next = nil
+	}
+	bands := (k + side - 1) / side
+	squares := bands * (bands - 1) / 2
 	for i := 0; i < k; i += side {
 		rows := reaching(columns[i:min(i+side, k)], from, n)
-		if triangle(out[i*k+i:], border[i:], k, rows, from, weights, vectors[0][:n], vectors[last][:n]) != 0 {
-			for j := 0; j < i; j += side {
-				active.square(out[i*k+j:], k, rows, columns[j:j+side], from, weights)
-			}
-			reach = i + len(rows)
+		if triangle(out[i*k+i:], border[i:], k, rows, from, weights, vectors[0][:n], vectors[last][:n]) == 0 {
+			continue
 		}
+		for j := 0; j < i; j += side {
+			share := min(side, (len(next)+squares-1)/squares)
+			active.square(out[i*k+j:], k, rows, columns[j:j+side], next[:share], from, weights)
+			next, squares = next[share:], squares-1
+		}
+		reach = i + len(rows)
 	}
 	return reach
 }
@@ -50,7 +60,7 @@ func Cross(out []float64, stride int, rows, columns [][]float64, from int, weigh
 		end := min(i+side, len(rows))
 		band := out[i*stride : (end-1)*stride+len(columns)]
 		for j := 0; j < len(columns); j += side {
-			active.square(band[j:], stride, rows[i:end], columns[j:min(j+side, len(columns))], from, weights)
+			active.square(band[j:], stride, rows[i:end], columns[j:min(j+side, len(columns))], nil, from, weights)
 		}
 	}
 }

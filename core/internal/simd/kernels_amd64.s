@@ -3602,181 +3602,211 @@ narrower7:
 	MOVQ AX, width+136(FP)
 	RET
 
-// func squareAVX2(out []float64, stride int, rows [][]float64, columns [][]float64, from int, weights []float64)
-// Requires: AVX, CMOV, FMA3
-TEXT ·squareAVX2(SB), NOSPLIT, $0-112
-	MOVQ    rows_base+32(FP), AX
-	LEAQ    (AX), CX
-	MOVQ    rows_len+40(FP), DX
-	CMPQ    DX, $0x00
-	CMOVQGT CX, AX
-	MOVQ    from+80(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    (AX), AX
-	ADDQ    CX, AX
-	MOVQ    rows_base+32(FP), CX
-	LEAQ    24(CX), DX
-	MOVQ    rows_len+40(FP), BX
-	CMPQ    BX, $0x01
-	CMOVQGT DX, CX
-	MOVQ    from+80(FP), DX
-	SHLQ    $0x03, DX
-	MOVQ    (CX), CX
-	ADDQ    DX, CX
-	MOVQ    rows_base+32(FP), DX
-	LEAQ    48(DX), BX
-	MOVQ    rows_len+40(FP), SI
-	CMPQ    SI, $0x02
-	CMOVQGT BX, DX
-	MOVQ    from+80(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    (DX), DX
-	ADDQ    BX, DX
-	MOVQ    columns_base+56(FP), BX
-	LEAQ    (BX), SI
-	MOVQ    columns_len+64(FP), DI
-	CMPQ    DI, $0x00
-	CMOVQGT SI, BX
-	MOVQ    from+80(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    (BX), BX
-	ADDQ    SI, BX
-	MOVQ    columns_base+56(FP), SI
-	LEAQ    24(SI), DI
-	MOVQ    columns_len+64(FP), R8
-	CMPQ    R8, $0x01
-	CMOVQGT DI, SI
-	MOVQ    from+80(FP), DI
-	SHLQ    $0x03, DI
-	MOVQ    (SI), SI
-	ADDQ    DI, SI
-	MOVQ    columns_base+56(FP), DI
-	LEAQ    48(DI), R8
-	MOVQ    columns_len+64(FP), R9
-	CMPQ    R9, $0x02
-	CMOVQGT R8, DI
-	MOVQ    from+80(FP), R8
-	SHLQ    $0x03, R8
-	MOVQ    (DI), DI
-	ADDQ    R8, DI
-	MOVQ    weights_base+88(FP), R8
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	VXORPD  Y8, Y8, Y8
-	MOVQ    weights_len+96(FP), R9
-	XORQ    R10, R10
-	SUBQ    $0x08, R9
-	JL      tail2
+// func squareAVX2(out []float64, stride int, rows [][]float64, columns [][]float64, ahead [][]float64, from int, weights []float64)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·squareAVX2(SB), NOSPLIT, $24-136
+	MOVQ       ahead_len+88(FP), AX
+	CMPQ       AX, $0x00
+	JE         alone1
+	MOVQ       ahead_base+80(FP), AX
+	LEAQ       (AX), CX
+	MOVQ       ahead_len+88(FP), DX
+	CMPQ       DX, $0x00
+	CMOVQGT    CX, AX
+	MOVQ       from+104(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       (AX), AX
+	ADDQ       CX, AX
+	PREFETCHT2 16384(AX)
+	PREFETCHT2 20480(AX)
+	MOVQ       ahead_base+80(FP), CX
+	LEAQ       24(CX), DX
+	MOVQ       ahead_len+88(FP), BX
+	CMPQ       BX, $0x01
+	CMOVQGT    DX, CX
+	MOVQ       from+104(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       (CX), CX
+	ADDQ       DX, CX
+	PREFETCHT2 16384(CX)
+	PREFETCHT2 20480(CX)
+	MOVQ       ahead_base+80(FP), DX
+	LEAQ       48(DX), BX
+	MOVQ       ahead_len+88(FP), SI
+	CMPQ       SI, $0x02
+	CMOVQGT    BX, DX
+	MOVQ       from+104(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       (DX), DX
+	ADDQ       BX, DX
+	PREFETCHT2 16384(DX)
+	PREFETCHT2 20480(DX)
+	MOVQ       AX, (SP)
+	MOVQ       CX, 8(SP)
+	MOVQ       DX, 16(SP)
+	MOVQ       rows_len+40(FP), AX
+	CMPQ       AX, $0x03
+	JL         fewer2
+	MOVQ       rows_base+32(FP), AX
+	MOVQ       from+104(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       (AX), DX
+	ADDQ       CX, DX
+	MOVQ       24(AX), BX
+	ADDQ       CX, BX
+	MOVQ       48(AX), AX
+	ADDQ       CX, AX
+	MOVQ       columns_base+56(FP), CX
+	LEAQ       (CX), SI
+	MOVQ       columns_len+64(FP), DI
+	CMPQ       DI, $0x00
+	CMOVQGT    SI, CX
+	MOVQ       from+104(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       (CX), CX
+	ADDQ       SI, CX
+	MOVQ       columns_base+56(FP), SI
+	LEAQ       24(SI), DI
+	MOVQ       columns_len+64(FP), R8
+	CMPQ       R8, $0x01
+	CMOVQGT    DI, SI
+	MOVQ       from+104(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       (SI), SI
+	ADDQ       DI, SI
+	MOVQ       columns_base+56(FP), DI
+	LEAQ       48(DI), R8
+	MOVQ       columns_len+64(FP), R9
+	CMPQ       R9, $0x02
+	CMOVQGT    R8, DI
+	MOVQ       from+104(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       (DI), DI
+	ADDQ       R8, DI
+	MOVQ       weights_base+112(FP), R8
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	MOVQ       weights_len+120(FP), R9
+	XORQ       R10, R10
+	SUBQ       $0x08, R9
+	JL         tail4
 
-whole1:
-	VMOVUPD     (BX)(R10*8), Y9
-	VMOVUPD     (SI)(R10*8), Y10
-	VMOVUPD     (DI)(R10*8), Y11
-	VMOVUPD     (R8)(R10*8), Y12
-	VMULPD      Y12, Y9, Y9
-	VMULPD      Y12, Y10, Y10
-	VMULPD      Y12, Y11, Y11
+whole3:
+	MOVQ        (SP), R11
+	PREFETCHT1  4096(R11)(R10*8)
+	MOVQ        8(SP), R11
+	PREFETCHT1  4096(R11)(R10*8)
+	MOVQ        16(SP), R11
+	PREFETCHT1  4096(R11)(R10*8)
+	VMOVUPD     (R8)(R10*8), Y9
+	VMOVUPD     (DX)(R10*8), Y10
+	VMULPD      Y9, Y10, Y10
+	VMOVUPD     (BX)(R10*8), Y11
+	VMULPD      Y9, Y11, Y11
 	VMOVUPD     (AX)(R10*8), Y12
-	VFMADD231PD Y9, Y12, Y0
-	VFMADD231PD Y10, Y12, Y1
-	VFMADD231PD Y11, Y12, Y2
-	VMOVUPD     (CX)(R10*8), Y12
-	VFMADD231PD Y9, Y12, Y3
-	VFMADD231PD Y10, Y12, Y4
-	VFMADD231PD Y11, Y12, Y5
-	VMOVUPD     (DX)(R10*8), Y12
-	VFMADD231PD Y9, Y12, Y6
-	VFMADD231PD Y10, Y12, Y7
-	VFMADD231PD Y11, Y12, Y8
-	VMOVUPD     32(BX)(R10*8), Y9
-	VMOVUPD     32(SI)(R10*8), Y10
-	VMOVUPD     32(DI)(R10*8), Y11
-	VMOVUPD     32(R8)(R10*8), Y12
-	VMULPD      Y12, Y9, Y9
-	VMULPD      Y12, Y10, Y10
-	VMULPD      Y12, Y11, Y11
+	VMULPD      Y9, Y12, Y12
+	VMOVUPD     (CX)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y0
+	VFMADD231PD Y11, Y9, Y3
+	VFMADD231PD Y12, Y9, Y6
+	VMOVUPD     (SI)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y1
+	VFMADD231PD Y11, Y9, Y4
+	VFMADD231PD Y12, Y9, Y7
+	VMOVUPD     (DI)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y2
+	VFMADD231PD Y11, Y9, Y5
+	VFMADD231PD Y12, Y9, Y8
+	VMOVUPD     32(R8)(R10*8), Y9
+	VMOVUPD     32(DX)(R10*8), Y10
+	VMULPD      Y9, Y10, Y10
+	VMOVUPD     32(BX)(R10*8), Y11
+	VMULPD      Y9, Y11, Y11
 	VMOVUPD     32(AX)(R10*8), Y12
-	VFMADD231PD Y9, Y12, Y0
-	VFMADD231PD Y10, Y12, Y1
-	VFMADD231PD Y11, Y12, Y2
-	VMOVUPD     32(CX)(R10*8), Y12
-	VFMADD231PD Y9, Y12, Y3
-	VFMADD231PD Y10, Y12, Y4
-	VFMADD231PD Y11, Y12, Y5
-	VMOVUPD     32(DX)(R10*8), Y12
-	VFMADD231PD Y9, Y12, Y6
-	VFMADD231PD Y10, Y12, Y7
-	VFMADD231PD Y11, Y12, Y8
+	VMULPD      Y9, Y12, Y12
+	VMOVUPD     32(CX)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y0
+	VFMADD231PD Y11, Y9, Y3
+	VFMADD231PD Y12, Y9, Y6
+	VMOVUPD     32(SI)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y1
+	VFMADD231PD Y11, Y9, Y4
+	VFMADD231PD Y12, Y9, Y7
+	VMOVUPD     32(DI)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y2
+	VFMADD231PD Y11, Y9, Y5
+	VFMADD231PD Y12, Y9, Y8
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole1
+	JGE         whole3
 
-tail2:
+tail4:
 	ADDQ        $0x08, R9
-	JE          done3
+	JE          done5
 	LEAQ        laneWindow<>+64(SB), R11
 	SHLQ        $0x03, R9
 	SUBQ        R9, R11
 	VMOVUPD     (R11), Y9
-	VMASKMOVPD  (BX)(R10*8), Y9, Y9
+	VMASKMOVPD  (R8)(R10*8), Y9, Y9
 	VMOVUPD     (R11), Y10
-	VMASKMOVPD  (SI)(R10*8), Y10, Y10
+	VMASKMOVPD  (DX)(R10*8), Y10, Y10
+	VMULPD      Y9, Y10, Y10
 	VMOVUPD     (R11), Y11
-	VMASKMOVPD  (DI)(R10*8), Y11, Y11
-	VMOVUPD     (R11), Y12
-	VMASKMOVPD  (R8)(R10*8), Y12, Y12
-	VMULPD      Y12, Y9, Y9
-	VMULPD      Y12, Y10, Y10
-	VMULPD      Y12, Y11, Y11
+	VMASKMOVPD  (BX)(R10*8), Y11, Y11
+	VMULPD      Y9, Y11, Y11
 	VMOVUPD     (R11), Y12
 	VMASKMOVPD  (AX)(R10*8), Y12, Y12
-	VFMADD231PD Y9, Y12, Y0
-	VFMADD231PD Y10, Y12, Y1
-	VFMADD231PD Y11, Y12, Y2
-	VMOVUPD     (R11), Y12
-	VMASKMOVPD  (CX)(R10*8), Y12, Y12
-	VFMADD231PD Y9, Y12, Y3
-	VFMADD231PD Y10, Y12, Y4
-	VFMADD231PD Y11, Y12, Y5
-	VMOVUPD     (R11), Y12
-	VMASKMOVPD  (DX)(R10*8), Y12, Y12
-	VFMADD231PD Y9, Y12, Y6
-	VFMADD231PD Y10, Y12, Y7
-	VFMADD231PD Y11, Y12, Y8
+	VMULPD      Y9, Y12, Y12
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  (CX)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y0
+	VFMADD231PD Y11, Y9, Y3
+	VFMADD231PD Y12, Y9, Y6
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  (SI)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y1
+	VFMADD231PD Y11, Y9, Y4
+	VFMADD231PD Y12, Y9, Y7
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  (DI)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y2
+	VFMADD231PD Y11, Y9, Y5
+	VFMADD231PD Y12, Y9, Y8
 	VMOVUPD     32(R11), Y9
-	VMASKMOVPD  32(BX)(R10*8), Y9, Y9
+	VMASKMOVPD  32(R8)(R10*8), Y9, Y9
 	VMOVUPD     32(R11), Y10
-	VMASKMOVPD  32(SI)(R10*8), Y10, Y10
+	VMASKMOVPD  32(DX)(R10*8), Y10, Y10
+	VMULPD      Y9, Y10, Y10
 	VMOVUPD     32(R11), Y11
-	VMASKMOVPD  32(DI)(R10*8), Y11, Y11
-	VMOVUPD     32(R11), Y12
-	VMASKMOVPD  32(R8)(R10*8), Y12, Y12
-	VMULPD      Y12, Y9, Y9
-	VMULPD      Y12, Y10, Y10
-	VMULPD      Y12, Y11, Y11
+	VMASKMOVPD  32(BX)(R10*8), Y11, Y11
+	VMULPD      Y9, Y11, Y11
 	VMOVUPD     32(R11), Y12
 	VMASKMOVPD  32(AX)(R10*8), Y12, Y12
-	VFMADD231PD Y9, Y12, Y0
-	VFMADD231PD Y10, Y12, Y1
-	VFMADD231PD Y11, Y12, Y2
-	VMOVUPD     32(R11), Y12
-	VMASKMOVPD  32(CX)(R10*8), Y12, Y12
-	VFMADD231PD Y9, Y12, Y3
-	VFMADD231PD Y10, Y12, Y4
-	VFMADD231PD Y11, Y12, Y5
-	VMOVUPD     32(R11), Y12
-	VMASKMOVPD  32(DX)(R10*8), Y12, Y12
-	VFMADD231PD Y9, Y12, Y6
-	VFMADD231PD Y10, Y12, Y7
-	VFMADD231PD Y11, Y12, Y8
+	VMULPD      Y9, Y12, Y12
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  32(CX)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y0
+	VFMADD231PD Y11, Y9, Y3
+	VFMADD231PD Y12, Y9, Y6
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  32(SI)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y1
+	VFMADD231PD Y11, Y9, Y4
+	VFMADD231PD Y12, Y9, Y7
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  32(DI)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y2
+	VFMADD231PD Y11, Y9, Y5
+	VFMADD231PD Y12, Y9, Y8
 
-done3:
+done5:
 	MOVQ       out_base+0(FP), AX
 	MOVQ       stride+24(FP), CX
 	SHLQ       $0x03, CX
@@ -3785,9 +3815,6 @@ done3:
 	LEAQ       laneWindow<>+64(SB), SI
 	SHLQ       $0x03, BX
 	SUBQ       BX, SI
-	MOVQ       rows_len+40(FP), BX
-	CMPQ       BX, $0x00
-	JLE        added4
 	VXORPD     Y9, Y9, Y9
 	VHADDPD    Y1, Y0, Y0
 	VHADDPD    Y9, Y2, Y2
@@ -3800,9 +3827,6 @@ done3:
 	VMOVUPD    (SI), Y1
 	VMASKMOVPD Y0, Y1, (AX)(DX*8)
 	ADDQ       CX, AX
-	MOVQ       rows_len+40(FP), BX
-	CMPQ       BX, $0x01
-	JLE        added4
 	VXORPD     Y0, Y0, Y0
 	VHADDPD    Y4, Y3, Y3
 	VHADDPD    Y0, Y5, Y5
@@ -3815,9 +3839,6 @@ done3:
 	VMOVUPD    (SI), Y1
 	VMASKMOVPD Y0, Y1, (AX)(DX*8)
 	ADDQ       CX, AX
-	MOVQ       rows_len+40(FP), BX
-	CMPQ       BX, $0x02
-	JLE        added4
 	VXORPD     Y0, Y0, Y0
 	VHADDPD    Y7, Y6, Y6
 	VHADDPD    Y0, Y8, Y8
@@ -3830,46 +3851,352 @@ done3:
 	VMOVUPD    (SI), Y1
 	VMASKMOVPD Y0, Y1, (AX)(DX*8)
 	ADDQ       CX, AX
-
-added4:
 	VZEROUPPER
 	RET
 
-// func triangle1AVX2(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
-// Requires: AVX, CMOV, FMA3, MMX+
-TEXT ·triangle1AVX2(SB), NOSPLIT, $0-168
-	MOVQ    rows_base+56(FP), AX
-	CMPQ    8(AX), $0x00010000
-	JGE     long1
-	MOVQ    rows_base+56(FP), AX
-	LEAQ    (AX), CX
-	MOVQ    rows_len+64(FP), DX
-	CMPQ    DX, $0x00
-	CMOVQGT CX, AX
-	MOVQ    from+80(FP), CX
+fewer2:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x02
+	JL      fewer6
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), BX
+	MOVQ    columns_len+64(FP), SI
+	CMPQ    SI, $0x00
+	CMOVQGT BX, CX
+	MOVQ    from+104(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    (CX), CX
+	ADDQ    BX, CX
+	MOVQ    columns_base+56(FP), BX
+	LEAQ    24(BX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x01
+	CMOVQGT SI, BX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (BX), BX
+	ADDQ    SI, BX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    48(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x02
+	CMOVQGT DI, SI
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    (SI), SI
+	ADDQ    DI, SI
+	MOVQ    weights_base+112(FP), DI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVQ    weights_len+120(FP), R8
+	XORQ    R9, R9
+	SUBQ    $0x08, R8
+	JL      tail8
+
+whole7:
+	MOVQ        (SP), R10
+	PREFETCHT1  4096(R10)(R9*8)
+	MOVQ        8(SP), R10
+	PREFETCHT1  4096(R10)(R9*8)
+	MOVQ        16(SP), R10
+	PREFETCHT1  4096(R10)(R9*8)
+	VMOVUPD     (DI)(R9*8), Y6
+	VMOVUPD     (DX)(R9*8), Y7
+	VMULPD      Y6, Y7, Y7
+	VMOVUPD     (AX)(R9*8), Y8
+	VMULPD      Y6, Y8, Y8
+	VMOVUPD     (CX)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y0
+	VFMADD231PD Y8, Y6, Y3
+	VMOVUPD     (BX)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y8, Y6, Y4
+	VMOVUPD     (SI)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y2
+	VFMADD231PD Y8, Y6, Y5
+	VMOVUPD     32(DI)(R9*8), Y6
+	VMOVUPD     32(DX)(R9*8), Y7
+	VMULPD      Y6, Y7, Y7
+	VMOVUPD     32(AX)(R9*8), Y8
+	VMULPD      Y6, Y8, Y8
+	VMOVUPD     32(CX)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y0
+	VFMADD231PD Y8, Y6, Y3
+	VMOVUPD     32(BX)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y8, Y6, Y4
+	VMOVUPD     32(SI)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y2
+	VFMADD231PD Y8, Y6, Y5
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole7
+
+tail8:
+	ADDQ        $0x08, R8
+	JE          done9
+	LEAQ        laneWindow<>+64(SB), R10
+	SHLQ        $0x03, R8
+	SUBQ        R8, R10
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (DI)(R9*8), Y6, Y6
+	VMOVUPD     (R10), Y7
+	VMASKMOVPD  (DX)(R9*8), Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VMOVUPD     (R10), Y8
+	VMASKMOVPD  (AX)(R9*8), Y8, Y8
+	VMULPD      Y6, Y8, Y8
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (CX)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y0
+	VFMADD231PD Y8, Y6, Y3
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (BX)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y8, Y6, Y4
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (SI)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y2
+	VFMADD231PD Y8, Y6, Y5
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(DI)(R9*8), Y6, Y6
+	VMOVUPD     32(R10), Y7
+	VMASKMOVPD  32(DX)(R9*8), Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VMOVUPD     32(R10), Y8
+	VMASKMOVPD  32(AX)(R9*8), Y8, Y8
+	VMULPD      Y6, Y8, Y8
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(CX)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y0
+	VFMADD231PD Y8, Y6, Y3
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(BX)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y8, Y6, Y4
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(SI)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y2
+	VFMADD231PD Y8, Y6, Y5
+
+done9:
+	MOVQ       out_base+0(FP), AX
+	MOVQ       stride+24(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       $0x00000000, DX
+	MOVQ       columns_len+64(FP), BX
+	LEAQ       laneWindow<>+64(SB), SI
+	SHLQ       $0x03, BX
+	SUBQ       BX, SI
+	VXORPD     Y6, Y6, Y6
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y6, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD (AX)(DX*8), Y1, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VXORPD     Y0, Y0, Y0
+	VHADDPD    Y4, Y3, Y3
+	VHADDPD    Y0, Y5, Y5
+	VPERM2F128 $0x21, Y5, Y3, Y0
+	VBLENDPD   $0x0c, Y5, Y3, Y3
+	VADDPD     Y0, Y3, Y3
+	VMOVUPD    (SI), Y0
+	VMASKMOVPD (AX)(DX*8), Y0, Y0
+	VADDPD     Y0, Y3, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VZEROUPPER
+	RET
+
+fewer6:
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
 	SHLQ    $0x03, CX
 	MOVQ    (AX), AX
 	ADDQ    CX, AX
-	MOVQ    rows_base+56(FP), CX
-	LEAQ    24(CX), DX
-	MOVQ    rows_len+64(FP), BX
-	CMPQ    BX, $0x01
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), DX
+	MOVQ    columns_len+64(FP), BX
+	CMPQ    BX, $0x00
 	CMOVQGT DX, CX
-	MOVQ    from+80(FP), DX
+	MOVQ    from+104(FP), DX
 	SHLQ    $0x03, DX
 	MOVQ    (CX), CX
 	ADDQ    DX, CX
-	MOVQ    rows_base+56(FP), DX
-	LEAQ    48(DX), BX
-	MOVQ    rows_len+64(FP), SI
-	CMPQ    SI, $0x02
+	MOVQ    columns_base+56(FP), DX
+	LEAQ    24(DX), BX
+	MOVQ    columns_len+64(FP), SI
+	CMPQ    SI, $0x01
 	CMOVQGT BX, DX
-	MOVQ    from+80(FP), BX
+	MOVQ    from+104(FP), BX
 	SHLQ    $0x03, BX
 	MOVQ    (DX), DX
 	ADDQ    BX, DX
-	MOVQ    weights_base+88(FP), BX
-	MOVQ    v0_base+112(FP), SI
+	MOVQ    columns_base+56(FP), BX
+	LEAQ    48(BX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x02
+	CMOVQGT SI, BX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (BX), BX
+	ADDQ    SI, BX
+	MOVQ    weights_base+112(FP), SI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	MOVQ    weights_len+120(FP), DI
+	XORQ    R8, R8
+	SUBQ    $0x08, DI
+	JL      tail11
+
+whole10:
+	MOVQ        (SP), R9
+	PREFETCHT1  4096(R9)(R8*8)
+	MOVQ        8(SP), R9
+	PREFETCHT1  4096(R9)(R8*8)
+	MOVQ        16(SP), R9
+	PREFETCHT1  4096(R9)(R8*8)
+	VMOVUPD     (SI)(R8*8), Y3
+	VMOVUPD     (AX)(R8*8), Y4
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     (CX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y0
+	VMOVUPD     (DX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     (BX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y2
+	VMOVUPD     32(SI)(R8*8), Y3
+	VMOVUPD     32(AX)(R8*8), Y4
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     32(CX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y0
+	VMOVUPD     32(DX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     32(BX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole10
+
+tail11:
+	ADDQ        $0x08, DI
+	JE          done12
+	LEAQ        laneWindow<>+64(SB), R9
+	SHLQ        $0x03, DI
+	SUBQ        DI, R9
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (SI)(R8*8), Y3, Y3
+	VMOVUPD     (R9), Y4
+	VMASKMOVPD  (AX)(R8*8), Y4, Y4
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (CX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (DX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (BX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y2
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(SI)(R8*8), Y3, Y3
+	VMOVUPD     32(R9), Y4
+	VMASKMOVPD  32(AX)(R8*8), Y4, Y4
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(CX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(DX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(BX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y2
+
+done12:
+	MOVQ       out_base+0(FP), AX
+	MOVQ       stride+24(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       $0x00000000, DX
+	MOVQ       columns_len+64(FP), BX
+	LEAQ       laneWindow<>+64(SB), SI
+	SHLQ       $0x03, BX
+	SUBQ       BX, SI
+	VXORPD     Y3, Y3, Y3
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD (AX)(DX*8), Y1, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VZEROUPPER
+	RET
+
+alone1:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x03
+	JL      fewer13
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), BX
+	ADDQ    CX, BX
+	MOVQ    48(AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x00
+	CMOVQGT SI, CX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (CX), CX
+	ADDQ    SI, CX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    24(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x01
+	CMOVQGT DI, SI
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    (SI), SI
+	ADDQ    DI, SI
+	MOVQ    columns_base+56(FP), DI
+	LEAQ    48(DI), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x02
+	CMOVQGT R8, DI
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (DI), DI
+	ADDQ    R8, DI
+	MOVQ    weights_base+112(FP), R8
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -3879,114 +4206,588 @@ TEXT ·triangle1AVX2(SB), NOSPLIT, $0-168
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
-	MOVQ    weights_len+96(FP), DI
+	MOVQ    weights_len+120(FP), R9
+	XORQ    R10, R10
+	SUBQ    $0x08, R9
+	JL      tail15
+
+whole14:
+	VMOVUPD     (R8)(R10*8), Y9
+	VMOVUPD     (DX)(R10*8), Y10
+	VMULPD      Y9, Y10, Y10
+	VMOVUPD     (BX)(R10*8), Y11
+	VMULPD      Y9, Y11, Y11
+	VMOVUPD     (AX)(R10*8), Y12
+	VMULPD      Y9, Y12, Y12
+	VMOVUPD     (CX)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y0
+	VFMADD231PD Y11, Y9, Y3
+	VFMADD231PD Y12, Y9, Y6
+	VMOVUPD     (SI)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y1
+	VFMADD231PD Y11, Y9, Y4
+	VFMADD231PD Y12, Y9, Y7
+	VMOVUPD     (DI)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y2
+	VFMADD231PD Y11, Y9, Y5
+	VFMADD231PD Y12, Y9, Y8
+	VMOVUPD     32(R8)(R10*8), Y9
+	VMOVUPD     32(DX)(R10*8), Y10
+	VMULPD      Y9, Y10, Y10
+	VMOVUPD     32(BX)(R10*8), Y11
+	VMULPD      Y9, Y11, Y11
+	VMOVUPD     32(AX)(R10*8), Y12
+	VMULPD      Y9, Y12, Y12
+	VMOVUPD     32(CX)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y0
+	VFMADD231PD Y11, Y9, Y3
+	VFMADD231PD Y12, Y9, Y6
+	VMOVUPD     32(SI)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y1
+	VFMADD231PD Y11, Y9, Y4
+	VFMADD231PD Y12, Y9, Y7
+	VMOVUPD     32(DI)(R10*8), Y9
+	VFMADD231PD Y10, Y9, Y2
+	VFMADD231PD Y11, Y9, Y5
+	VFMADD231PD Y12, Y9, Y8
+	ADDQ        $0x08, R10
+	SUBQ        $0x08, R9
+	JGE         whole14
+
+tail15:
+	ADDQ        $0x08, R9
+	JE          done16
+	LEAQ        laneWindow<>+64(SB), R11
+	SHLQ        $0x03, R9
+	SUBQ        R9, R11
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  (R8)(R10*8), Y9, Y9
+	VMOVUPD     (R11), Y10
+	VMASKMOVPD  (DX)(R10*8), Y10, Y10
+	VMULPD      Y9, Y10, Y10
+	VMOVUPD     (R11), Y11
+	VMASKMOVPD  (BX)(R10*8), Y11, Y11
+	VMULPD      Y9, Y11, Y11
+	VMOVUPD     (R11), Y12
+	VMASKMOVPD  (AX)(R10*8), Y12, Y12
+	VMULPD      Y9, Y12, Y12
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  (CX)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y0
+	VFMADD231PD Y11, Y9, Y3
+	VFMADD231PD Y12, Y9, Y6
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  (SI)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y1
+	VFMADD231PD Y11, Y9, Y4
+	VFMADD231PD Y12, Y9, Y7
+	VMOVUPD     (R11), Y9
+	VMASKMOVPD  (DI)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y2
+	VFMADD231PD Y11, Y9, Y5
+	VFMADD231PD Y12, Y9, Y8
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  32(R8)(R10*8), Y9, Y9
+	VMOVUPD     32(R11), Y10
+	VMASKMOVPD  32(DX)(R10*8), Y10, Y10
+	VMULPD      Y9, Y10, Y10
+	VMOVUPD     32(R11), Y11
+	VMASKMOVPD  32(BX)(R10*8), Y11, Y11
+	VMULPD      Y9, Y11, Y11
+	VMOVUPD     32(R11), Y12
+	VMASKMOVPD  32(AX)(R10*8), Y12, Y12
+	VMULPD      Y9, Y12, Y12
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  32(CX)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y0
+	VFMADD231PD Y11, Y9, Y3
+	VFMADD231PD Y12, Y9, Y6
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  32(SI)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y1
+	VFMADD231PD Y11, Y9, Y4
+	VFMADD231PD Y12, Y9, Y7
+	VMOVUPD     32(R11), Y9
+	VMASKMOVPD  32(DI)(R10*8), Y9, Y9
+	VFMADD231PD Y10, Y9, Y2
+	VFMADD231PD Y11, Y9, Y5
+	VFMADD231PD Y12, Y9, Y8
+
+done16:
+	MOVQ       out_base+0(FP), AX
+	MOVQ       stride+24(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       $0x00000000, DX
+	MOVQ       columns_len+64(FP), BX
+	LEAQ       laneWindow<>+64(SB), SI
+	SHLQ       $0x03, BX
+	SUBQ       BX, SI
+	VXORPD     Y9, Y9, Y9
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y9, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD (AX)(DX*8), Y1, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VXORPD     Y0, Y0, Y0
+	VHADDPD    Y4, Y3, Y3
+	VHADDPD    Y0, Y5, Y5
+	VPERM2F128 $0x21, Y5, Y3, Y0
+	VBLENDPD   $0x0c, Y5, Y3, Y3
+	VADDPD     Y0, Y3, Y3
+	VMOVUPD    (SI), Y0
+	VMASKMOVPD (AX)(DX*8), Y0, Y0
+	VADDPD     Y0, Y3, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VXORPD     Y0, Y0, Y0
+	VHADDPD    Y7, Y6, Y6
+	VHADDPD    Y0, Y8, Y8
+	VPERM2F128 $0x21, Y8, Y6, Y0
+	VBLENDPD   $0x0c, Y8, Y6, Y6
+	VADDPD     Y0, Y6, Y6
+	VMOVUPD    (SI), Y0
+	VMASKMOVPD (AX)(DX*8), Y0, Y0
+	VADDPD     Y0, Y6, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VZEROUPPER
+	RET
+
+fewer13:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x02
+	JL      fewer17
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), BX
+	MOVQ    columns_len+64(FP), SI
+	CMPQ    SI, $0x00
+	CMOVQGT BX, CX
+	MOVQ    from+104(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    (CX), CX
+	ADDQ    BX, CX
+	MOVQ    columns_base+56(FP), BX
+	LEAQ    24(BX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x01
+	CMOVQGT SI, BX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (BX), BX
+	ADDQ    SI, BX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    48(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x02
+	CMOVQGT DI, SI
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    (SI), SI
+	ADDQ    DI, SI
+	MOVQ    weights_base+112(FP), DI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVQ    weights_len+120(FP), R8
+	XORQ    R9, R9
+	SUBQ    $0x08, R8
+	JL      tail19
+
+whole18:
+	VMOVUPD     (DI)(R9*8), Y6
+	VMOVUPD     (DX)(R9*8), Y7
+	VMULPD      Y6, Y7, Y7
+	VMOVUPD     (AX)(R9*8), Y8
+	VMULPD      Y6, Y8, Y8
+	VMOVUPD     (CX)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y0
+	VFMADD231PD Y8, Y6, Y3
+	VMOVUPD     (BX)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y8, Y6, Y4
+	VMOVUPD     (SI)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y2
+	VFMADD231PD Y8, Y6, Y5
+	VMOVUPD     32(DI)(R9*8), Y6
+	VMOVUPD     32(DX)(R9*8), Y7
+	VMULPD      Y6, Y7, Y7
+	VMOVUPD     32(AX)(R9*8), Y8
+	VMULPD      Y6, Y8, Y8
+	VMOVUPD     32(CX)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y0
+	VFMADD231PD Y8, Y6, Y3
+	VMOVUPD     32(BX)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y8, Y6, Y4
+	VMOVUPD     32(SI)(R9*8), Y6
+	VFMADD231PD Y7, Y6, Y2
+	VFMADD231PD Y8, Y6, Y5
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole18
+
+tail19:
+	ADDQ        $0x08, R8
+	JE          done20
+	LEAQ        laneWindow<>+64(SB), R10
+	SHLQ        $0x03, R8
+	SUBQ        R8, R10
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (DI)(R9*8), Y6, Y6
+	VMOVUPD     (R10), Y7
+	VMASKMOVPD  (DX)(R9*8), Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VMOVUPD     (R10), Y8
+	VMASKMOVPD  (AX)(R9*8), Y8, Y8
+	VMULPD      Y6, Y8, Y8
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (CX)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y0
+	VFMADD231PD Y8, Y6, Y3
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (BX)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y8, Y6, Y4
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (SI)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y2
+	VFMADD231PD Y8, Y6, Y5
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(DI)(R9*8), Y6, Y6
+	VMOVUPD     32(R10), Y7
+	VMASKMOVPD  32(DX)(R9*8), Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VMOVUPD     32(R10), Y8
+	VMASKMOVPD  32(AX)(R9*8), Y8, Y8
+	VMULPD      Y6, Y8, Y8
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(CX)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y0
+	VFMADD231PD Y8, Y6, Y3
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(BX)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y1
+	VFMADD231PD Y8, Y6, Y4
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(SI)(R9*8), Y6, Y6
+	VFMADD231PD Y7, Y6, Y2
+	VFMADD231PD Y8, Y6, Y5
+
+done20:
+	MOVQ       out_base+0(FP), AX
+	MOVQ       stride+24(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       $0x00000000, DX
+	MOVQ       columns_len+64(FP), BX
+	LEAQ       laneWindow<>+64(SB), SI
+	SHLQ       $0x03, BX
+	SUBQ       BX, SI
+	VXORPD     Y6, Y6, Y6
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y6, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD (AX)(DX*8), Y1, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VXORPD     Y0, Y0, Y0
+	VHADDPD    Y4, Y3, Y3
+	VHADDPD    Y0, Y5, Y5
+	VPERM2F128 $0x21, Y5, Y3, Y0
+	VBLENDPD   $0x0c, Y5, Y3, Y3
+	VADDPD     Y0, Y3, Y3
+	VMOVUPD    (SI), Y0
+	VMASKMOVPD (AX)(DX*8), Y0, Y0
+	VADDPD     Y0, Y3, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VZEROUPPER
+	RET
+
+fewer17:
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), DX
+	MOVQ    columns_len+64(FP), BX
+	CMPQ    BX, $0x00
+	CMOVQGT DX, CX
+	MOVQ    from+104(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    (CX), CX
+	ADDQ    DX, CX
+	MOVQ    columns_base+56(FP), DX
+	LEAQ    24(DX), BX
+	MOVQ    columns_len+64(FP), SI
+	CMPQ    SI, $0x01
+	CMOVQGT BX, DX
+	MOVQ    from+104(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    (DX), DX
+	ADDQ    BX, DX
+	MOVQ    columns_base+56(FP), BX
+	LEAQ    48(BX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x02
+	CMOVQGT SI, BX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (BX), BX
+	ADDQ    SI, BX
+	MOVQ    weights_base+112(FP), SI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	MOVQ    weights_len+120(FP), DI
 	XORQ    R8, R8
 	SUBQ    $0x08, DI
-	JL      tail3
+	JL      tail22
 
-whole2:
-	VMOVUPD     (AX)(R8*8), Y9
-	VMOVUPD     (CX)(R8*8), Y10
-	VMOVUPD     (DX)(R8*8), Y11
-	VMOVUPD     (BX)(R8*8), Y12
+whole21:
+	VMOVUPD     (SI)(R8*8), Y3
+	VMOVUPD     (AX)(R8*8), Y4
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     (CX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y0
+	VMOVUPD     (DX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     (BX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y2
+	VMOVUPD     32(SI)(R8*8), Y3
+	VMOVUPD     32(AX)(R8*8), Y4
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     32(CX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y0
+	VMOVUPD     32(DX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     32(BX)(R8*8), Y3
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole21
+
+tail22:
+	ADDQ        $0x08, DI
+	JE          done23
+	LEAQ        laneWindow<>+64(SB), R9
+	SHLQ        $0x03, DI
+	SUBQ        DI, R9
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (SI)(R8*8), Y3, Y3
+	VMOVUPD     (R9), Y4
+	VMASKMOVPD  (AX)(R8*8), Y4, Y4
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (CX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (DX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (BX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y2
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(SI)(R8*8), Y3, Y3
+	VMOVUPD     32(R9), Y4
+	VMASKMOVPD  32(AX)(R8*8), Y4, Y4
+	VMULPD      Y3, Y4, Y4
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(CX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(DX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(BX)(R8*8), Y3, Y3
+	VFMADD231PD Y4, Y3, Y2
+
+done23:
+	MOVQ       out_base+0(FP), AX
+	MOVQ       stride+24(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       $0x00000000, DX
+	MOVQ       columns_len+64(FP), BX
+	LEAQ       laneWindow<>+64(SB), SI
+	SHLQ       $0x03, BX
+	SUBQ       BX, SI
+	VXORPD     Y3, Y3, Y3
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $0x0c, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD (AX)(DX*8), Y1, Y1
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    (SI), Y1
+	VMASKMOVPD Y0, Y1, (AX)(DX*8)
+	ADDQ       CX, AX
+	VZEROUPPER
+	RET
+
+// func triangle1AVX2(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·triangle1AVX2(SB), NOSPLIT, $0-168
+	MOVQ   rows_base+56(FP), AX
+	CMPQ   8(AX), $0x00010000
+	JGE    long1
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x03
+	JL     fewer2
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   rows_base+56(FP), CX
+	MOVQ   from+80(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   (CX), BX
+	ADDQ   DX, BX
+	MOVQ   24(CX), SI
+	ADDQ   DX, SI
+	MOVQ   48(CX), CX
+	ADDQ   DX, CX
+	MOVQ   weights_base+88(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVQ   weights_len+96(FP), DI
+	XORQ   R8, R8
+	SUBQ   $0x08, DI
+	JL     tail4
+
+whole3:
+	VMOVUPD     (BX)(R8*8), Y9
+	VMOVUPD     (SI)(R8*8), Y10
+	VMOVUPD     (CX)(R8*8), Y11
+	VMOVUPD     (DX)(R8*8), Y12
 	VMULPD      Y9, Y12, Y12
 	VFMADD231PD Y9, Y12, Y0
-	VMOVUPD     (BX)(R8*8), Y12
+	VMOVUPD     (DX)(R8*8), Y12
 	VMULPD      Y10, Y12, Y12
 	VFMADD231PD Y9, Y12, Y1
 	VFMADD231PD Y10, Y12, Y2
-	VMOVUPD     (BX)(R8*8), Y12
+	VMOVUPD     (DX)(R8*8), Y12
 	VMULPD      Y11, Y12, Y12
 	VFMADD231PD Y9, Y12, Y3
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
-	VMOVUPD     (SI)(R8*8), Y12
+	VMOVUPD     (AX)(R8*8), Y12
 	VFMADD231PD Y9, Y12, Y6
 	VFMADD231PD Y10, Y12, Y7
 	VFMADD231PD Y11, Y12, Y8
-	VMOVUPD     32(AX)(R8*8), Y9
-	VMOVUPD     32(CX)(R8*8), Y10
-	VMOVUPD     32(DX)(R8*8), Y11
-	VMOVUPD     32(BX)(R8*8), Y12
+	VMOVUPD     32(BX)(R8*8), Y9
+	VMOVUPD     32(SI)(R8*8), Y10
+	VMOVUPD     32(CX)(R8*8), Y11
+	VMOVUPD     32(DX)(R8*8), Y12
 	VMULPD      Y9, Y12, Y12
 	VFMADD231PD Y9, Y12, Y0
-	VMOVUPD     32(BX)(R8*8), Y12
+	VMOVUPD     32(DX)(R8*8), Y12
 	VMULPD      Y10, Y12, Y12
 	VFMADD231PD Y9, Y12, Y1
 	VFMADD231PD Y10, Y12, Y2
-	VMOVUPD     32(BX)(R8*8), Y12
+	VMOVUPD     32(DX)(R8*8), Y12
 	VMULPD      Y11, Y12, Y12
 	VFMADD231PD Y9, Y12, Y3
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
-	VMOVUPD     32(SI)(R8*8), Y12
+	VMOVUPD     32(AX)(R8*8), Y12
 	VFMADD231PD Y9, Y12, Y6
 	VFMADD231PD Y10, Y12, Y7
 	VFMADD231PD Y11, Y12, Y8
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
-	JGE         whole2
+	JGE         whole3
 
-tail3:
+tail4:
 	ADDQ        $0x08, DI
-	JE          done4
+	JE          done5
 	LEAQ        laneWindow<>+64(SB), R9
 	SHLQ        $0x03, DI
 	SUBQ        DI, R9
 	VMOVUPD     (R9), Y9
-	VMASKMOVPD  (AX)(R8*8), Y9, Y9
+	VMASKMOVPD  (BX)(R8*8), Y9, Y9
 	VMOVUPD     (R9), Y10
-	VMASKMOVPD  (CX)(R8*8), Y10, Y10
+	VMASKMOVPD  (SI)(R8*8), Y10, Y10
 	VMOVUPD     (R9), Y11
-	VMASKMOVPD  (DX)(R8*8), Y11, Y11
+	VMASKMOVPD  (CX)(R8*8), Y11, Y11
 	VMOVUPD     (R9), Y12
-	VMASKMOVPD  (BX)(R8*8), Y12, Y12
+	VMASKMOVPD  (DX)(R8*8), Y12, Y12
 	VMULPD      Y9, Y12, Y12
 	VFMADD231PD Y9, Y12, Y0
 	VMOVUPD     (R9), Y12
-	VMASKMOVPD  (BX)(R8*8), Y12, Y12
+	VMASKMOVPD  (DX)(R8*8), Y12, Y12
 	VMULPD      Y10, Y12, Y12
 	VFMADD231PD Y9, Y12, Y1
 	VFMADD231PD Y10, Y12, Y2
 	VMOVUPD     (R9), Y12
-	VMASKMOVPD  (BX)(R8*8), Y12, Y12
+	VMASKMOVPD  (DX)(R8*8), Y12, Y12
 	VMULPD      Y11, Y12, Y12
 	VFMADD231PD Y9, Y12, Y3
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VMOVUPD     (R9), Y12
-	VMASKMOVPD  (SI)(R8*8), Y12, Y12
+	VMASKMOVPD  (AX)(R8*8), Y12, Y12
 	VFMADD231PD Y9, Y12, Y6
 	VFMADD231PD Y10, Y12, Y7
 	VFMADD231PD Y11, Y12, Y8
 	VMOVUPD     32(R9), Y9
-	VMASKMOVPD  32(AX)(R8*8), Y9, Y9
+	VMASKMOVPD  32(BX)(R8*8), Y9, Y9
 	VMOVUPD     32(R9), Y10
-	VMASKMOVPD  32(CX)(R8*8), Y10, Y10
+	VMASKMOVPD  32(SI)(R8*8), Y10, Y10
 	VMOVUPD     32(R9), Y11
-	VMASKMOVPD  32(DX)(R8*8), Y11, Y11
+	VMASKMOVPD  32(CX)(R8*8), Y11, Y11
 	VMOVUPD     32(R9), Y12
-	VMASKMOVPD  32(BX)(R8*8), Y12, Y12
+	VMASKMOVPD  32(DX)(R8*8), Y12, Y12
 	VMULPD      Y9, Y12, Y12
 	VFMADD231PD Y9, Y12, Y0
 	VMOVUPD     32(R9), Y12
-	VMASKMOVPD  32(BX)(R8*8), Y12, Y12
+	VMASKMOVPD  32(DX)(R8*8), Y12, Y12
 	VMULPD      Y10, Y12, Y12
 	VFMADD231PD Y9, Y12, Y1
 	VFMADD231PD Y10, Y12, Y2
 	VMOVUPD     32(R9), Y12
-	VMASKMOVPD  32(BX)(R8*8), Y12, Y12
+	VMASKMOVPD  32(DX)(R8*8), Y12, Y12
 	VMULPD      Y11, Y12, Y12
 	VFMADD231PD Y9, Y12, Y3
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VMOVUPD     32(R9), Y12
-	VMASKMOVPD  32(SI)(R8*8), Y12, Y12
+	VMASKMOVPD  32(AX)(R8*8), Y12, Y12
 	VFMADD231PD Y9, Y12, Y6
 	VFMADD231PD Y10, Y12, Y7
 	VFMADD231PD Y11, Y12, Y8
 
-done4:
+done5:
 	MOVQ         border_base+24(FP), AX
 	MOVQ         stride+48(FP), CX
 	SHLQ         $0x03, CX
@@ -4024,9 +4825,6 @@ done4:
 	LEAQ         laneWindow<>+64(SB), SI
 	SHLQ         $0x03, BX
 	SUBQ         BX, SI
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x00
-	JLE          added6
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VXORPD       Y8, Y8, Y8
@@ -4041,9 +4839,6 @@ done4:
 	VMOVUPD      (SI), Y6
 	VMASKMOVPD   Y0, Y6, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x01
-	JLE          added6
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y6, Y6, Y6
 	VHADDPD      Y2, Y1, Y1
@@ -4057,9 +4852,6 @@ done4:
 	VMOVUPD      (SI), Y1
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x02
-	JLE          added6
 	VXORPD       Y0, Y0, Y0
 	VHADDPD      Y4, Y3, Y3
 	VHADDPD      Y0, Y5, Y5
@@ -4072,47 +4864,303 @@ done4:
 	VMOVUPD      (SI), Y1
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 	ADDQ         CX, AX
+	VZEROUPPER
+	RET
 
-added6:
+fewer2:
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x02
+	JL     fewer6
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   rows_base+56(FP), CX
+	MOVQ   from+80(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   (CX), BX
+	ADDQ   DX, BX
+	MOVQ   24(CX), CX
+	ADDQ   DX, CX
+	MOVQ   weights_base+88(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	MOVQ   weights_len+96(FP), SI
+	XORQ   DI, DI
+	SUBQ   $0x08, SI
+	JL     tail8
+
+whole7:
+	VMOVUPD     (BX)(DI*8), Y5
+	VMOVUPD     (CX)(DI*8), Y6
+	VMOVUPD     (DX)(DI*8), Y7
+	VMULPD      Y5, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+	VMOVUPD     (DX)(DI*8), Y7
+	VMULPD      Y6, Y7, Y7
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y7, Y2
+	VMOVUPD     (AX)(DI*8), Y7
+	VFMADD231PD Y5, Y7, Y3
+	VFMADD231PD Y6, Y7, Y4
+	VMOVUPD     32(BX)(DI*8), Y5
+	VMOVUPD     32(CX)(DI*8), Y6
+	VMOVUPD     32(DX)(DI*8), Y7
+	VMULPD      Y5, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+	VMOVUPD     32(DX)(DI*8), Y7
+	VMULPD      Y6, Y7, Y7
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y7, Y2
+	VMOVUPD     32(AX)(DI*8), Y7
+	VFMADD231PD Y5, Y7, Y3
+	VFMADD231PD Y6, Y7, Y4
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole7
+
+tail8:
+	ADDQ        $0x08, SI
+	JE          done9
+	LEAQ        laneWindow<>+64(SB), R8
+	SHLQ        $0x03, SI
+	SUBQ        SI, R8
+	VMOVUPD     (R8), Y5
+	VMASKMOVPD  (BX)(DI*8), Y5, Y5
+	VMOVUPD     (R8), Y6
+	VMASKMOVPD  (CX)(DI*8), Y6, Y6
+	VMOVUPD     (R8), Y7
+	VMASKMOVPD  (DX)(DI*8), Y7, Y7
+	VMULPD      Y5, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+	VMOVUPD     (R8), Y7
+	VMASKMOVPD  (DX)(DI*8), Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y7, Y2
+	VMOVUPD     (R8), Y7
+	VMASKMOVPD  (AX)(DI*8), Y7, Y7
+	VFMADD231PD Y5, Y7, Y3
+	VFMADD231PD Y6, Y7, Y4
+	VMOVUPD     32(R8), Y5
+	VMASKMOVPD  32(BX)(DI*8), Y5, Y5
+	VMOVUPD     32(R8), Y6
+	VMASKMOVPD  32(CX)(DI*8), Y6, Y6
+	VMOVUPD     32(R8), Y7
+	VMASKMOVPD  32(DX)(DI*8), Y7, Y7
+	VMULPD      Y5, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+	VMOVUPD     32(R8), Y7
+	VMASKMOVPD  32(DX)(DI*8), Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y7, Y2
+	VMOVUPD     32(R8), Y7
+	VMASKMOVPD  32(AX)(DI*8), Y7, Y7
+	VFMADD231PD Y5, Y7, Y3
+	VFMADD231PD Y6, Y7, Y4
+
+done9:
+	MOVQ         border_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VHADDPD      Y4, Y3, Y3
+	VHADDPD      Y6, Y5, Y5
+	VPERM2F128   $0x21, Y5, Y3, Y4
+	VBLENDPD     $0x0c, Y5, Y3, Y3
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   (AX)(DX*8), Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   Y3, Y4, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y3, Y3, Y3
+	VADDPD       Y0, Y3, Y3
+	VADDPD       Y2, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X4
+	VADDPD       X3, X4, X4
+	VUNPCKHPD    X4, X4, X3
+	VADDPD       X4, X3, X3
+	VMOVSD       X3, trace+160(FP)
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VHADDPD      Y3, Y0, Y0
+	VHADDPD      Y5, Y4, Y4
+	VPERM2F128   $0x21, Y4, Y0, Y3
+	VBLENDPD     $0x0c, Y4, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (AX)(DX*8), Y3, Y3
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   Y0, Y3, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y3, Y3, Y3
+	VHADDPD      Y2, Y1, Y1
+	VHADDPD      Y3, Y0, Y0
+	VPERM2F128   $0x21, Y0, Y1, Y2
+	VBLENDPD     $0x0c, Y0, Y1, Y1
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      (SI), Y0
+	VMASKMOVPD   (AX)(DX*8), Y0, Y0
+	VADDPD       Y0, Y1, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer6:
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   rows_base+56(FP), CX
+	MOVQ   from+80(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   (CX), CX
+	ADDQ   DX, CX
+	MOVQ   weights_base+88(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   weights_len+96(FP), BX
+	XORQ   SI, SI
+	SUBQ   $0x08, BX
+	JL     tail11
+
+whole10:
+	VMOVUPD     (CX)(SI*8), Y2
+	VMOVUPD     (DX)(SI*8), Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     (AX)(SI*8), Y3
+	VFMADD231PD Y2, Y3, Y1
+	VMOVUPD     32(CX)(SI*8), Y2
+	VMOVUPD     32(DX)(SI*8), Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     32(AX)(SI*8), Y3
+	VFMADD231PD Y2, Y3, Y1
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole10
+
+tail11:
+	ADDQ        $0x08, BX
+	JE          done12
+	LEAQ        laneWindow<>+64(SB), DI
+	SHLQ        $0x03, BX
+	SUBQ        BX, DI
+	VMOVUPD     (DI), Y2
+	VMASKMOVPD  (CX)(SI*8), Y2, Y2
+	VMOVUPD     (DI), Y3
+	VMASKMOVPD  (DX)(SI*8), Y3, Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     (DI), Y3
+	VMASKMOVPD  (AX)(SI*8), Y3, Y3
+	VFMADD231PD Y2, Y3, Y1
+	VMOVUPD     32(DI), Y2
+	VMASKMOVPD  32(CX)(SI*8), Y2, Y2
+	VMOVUPD     32(DI), Y3
+	VMASKMOVPD  32(DX)(SI*8), Y3, Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     32(DI), Y3
+	VMASKMOVPD  32(AX)(SI*8), Y3, Y3
+	VFMADD231PD Y2, Y3, Y1
+
+done12:
+	MOVQ         border_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VHADDPD      Y2, Y1, Y1
+	VHADDPD      Y4, Y3, Y3
+	VPERM2F128   $0x21, Y3, Y1, Y2
+	VBLENDPD     $0x0c, Y3, Y1, Y1
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   (AX)(DX*8), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   Y1, Y2, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y1, Y1, Y1
+	VADDPD       Y0, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X2
+	VADDPD       X1, X2, X2
+	VUNPCKHPD    X2, X2, X1
+	VADDPD       X2, X1, X1
+	VMOVSD       X1, trace+160(FP)
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   (AX)(DX*8), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
+	ADDQ         CX, AX
 	VZEROUPPER
 	RET
 
 long1:
-	MOVQ       rows_base+56(FP), AX
-	LEAQ       (AX), CX
-	MOVQ       rows_len+64(FP), DX
-	CMPQ       DX, $0x00
-	CMOVQGT    CX, AX
-	MOVQ       from+80(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       (AX), AX
-	ADDQ       CX, AX
-	PREFETCHT2 16384(AX)
-	PREFETCHT2 20480(AX)
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x03
+	JL         fewer13
+	MOVQ       v0_base+112(FP), AX
 	MOVQ       rows_base+56(FP), CX
-	LEAQ       24(CX), DX
-	MOVQ       rows_len+64(FP), BX
-	CMPQ       BX, $0x01
-	CMOVQGT    DX, CX
 	MOVQ       from+80(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       (CX), CX
+	MOVQ       (CX), BX
+	ADDQ       DX, BX
+	PREFETCHT2 16384(BX)
+	PREFETCHT2 20480(BX)
+	MOVQ       24(CX), SI
+	ADDQ       DX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       48(CX), CX
 	ADDQ       DX, CX
 	PREFETCHT2 16384(CX)
 	PREFETCHT2 20480(CX)
-	MOVQ       rows_base+56(FP), DX
-	LEAQ       48(DX), BX
-	MOVQ       rows_len+64(FP), SI
-	CMPQ       SI, $0x02
-	CMOVQGT    BX, DX
-	MOVQ       from+80(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       (DX), DX
-	ADDQ       BX, DX
-	PREFETCHT2 16384(DX)
-	PREFETCHT2 20480(DX)
-	MOVQ       weights_base+88(FP), BX
-	MOVQ       v0_base+112(FP), SI
+	MOVQ       weights_base+88(FP), DX
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -4125,114 +5173,114 @@ long1:
 	MOVQ       weights_len+96(FP), DI
 	XORQ       R8, R8
 	SUBQ       $0x08, DI
-	JL         tail8
+	JL         tail15
 
-whole7:
-	PREFETCHT1  4096(AX)(R8*8)
-	VMOVUPD     (AX)(R8*8), Y9
+whole14:
+	PREFETCHT1  4096(BX)(R8*8)
+	VMOVUPD     (BX)(R8*8), Y9
+	PREFETCHT1  4096(SI)(R8*8)
+	VMOVUPD     (SI)(R8*8), Y10
 	PREFETCHT1  4096(CX)(R8*8)
-	VMOVUPD     (CX)(R8*8), Y10
-	PREFETCHT1  4096(DX)(R8*8)
-	VMOVUPD     (DX)(R8*8), Y11
-	VMOVUPD     (BX)(R8*8), Y12
+	VMOVUPD     (CX)(R8*8), Y11
+	VMOVUPD     (DX)(R8*8), Y12
 	VMULPD      Y9, Y12, Y12
 	VFMADD231PD Y9, Y12, Y0
-	VMOVUPD     (BX)(R8*8), Y12
+	VMOVUPD     (DX)(R8*8), Y12
 	VMULPD      Y10, Y12, Y12
 	VFMADD231PD Y9, Y12, Y1
 	VFMADD231PD Y10, Y12, Y2
-	VMOVUPD     (BX)(R8*8), Y12
+	VMOVUPD     (DX)(R8*8), Y12
 	VMULPD      Y11, Y12, Y12
 	VFMADD231PD Y9, Y12, Y3
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
-	VMOVUPD     (SI)(R8*8), Y12
+	VMOVUPD     (AX)(R8*8), Y12
 	VFMADD231PD Y9, Y12, Y6
 	VFMADD231PD Y10, Y12, Y7
 	VFMADD231PD Y11, Y12, Y8
-	VMOVUPD     32(AX)(R8*8), Y9
-	VMOVUPD     32(CX)(R8*8), Y10
-	VMOVUPD     32(DX)(R8*8), Y11
-	VMOVUPD     32(BX)(R8*8), Y12
+	VMOVUPD     32(BX)(R8*8), Y9
+	VMOVUPD     32(SI)(R8*8), Y10
+	VMOVUPD     32(CX)(R8*8), Y11
+	VMOVUPD     32(DX)(R8*8), Y12
 	VMULPD      Y9, Y12, Y12
 	VFMADD231PD Y9, Y12, Y0
-	VMOVUPD     32(BX)(R8*8), Y12
+	VMOVUPD     32(DX)(R8*8), Y12
 	VMULPD      Y10, Y12, Y12
 	VFMADD231PD Y9, Y12, Y1
 	VFMADD231PD Y10, Y12, Y2
-	VMOVUPD     32(BX)(R8*8), Y12
+	VMOVUPD     32(DX)(R8*8), Y12
 	VMULPD      Y11, Y12, Y12
 	VFMADD231PD Y9, Y12, Y3
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
-	VMOVUPD     32(SI)(R8*8), Y12
+	VMOVUPD     32(AX)(R8*8), Y12
 	VFMADD231PD Y9, Y12, Y6
 	VFMADD231PD Y10, Y12, Y7
 	VFMADD231PD Y11, Y12, Y8
 	ADDQ        $0x08, R8
 	SUBQ        $0x08, DI
-	JGE         whole7
+	JGE         whole14
 
-tail8:
+tail15:
 	ADDQ        $0x08, DI
-	JE          done9
+	JE          done16
 	LEAQ        laneWindow<>+64(SB), R9
 	SHLQ        $0x03, DI
 	SUBQ        DI, R9
 	VMOVUPD     (R9), Y9
-	VMASKMOVPD  (AX)(R8*8), Y9, Y9
+	VMASKMOVPD  (BX)(R8*8), Y9, Y9
 	VMOVUPD     (R9), Y10
-	VMASKMOVPD  (CX)(R8*8), Y10, Y10
+	VMASKMOVPD  (SI)(R8*8), Y10, Y10
 	VMOVUPD     (R9), Y11
-	VMASKMOVPD  (DX)(R8*8), Y11, Y11
+	VMASKMOVPD  (CX)(R8*8), Y11, Y11
 	VMOVUPD     (R9), Y12
-	VMASKMOVPD  (BX)(R8*8), Y12, Y12
+	VMASKMOVPD  (DX)(R8*8), Y12, Y12
 	VMULPD      Y9, Y12, Y12
 	VFMADD231PD Y9, Y12, Y0
 	VMOVUPD     (R9), Y12
-	VMASKMOVPD  (BX)(R8*8), Y12, Y12
+	VMASKMOVPD  (DX)(R8*8), Y12, Y12
 	VMULPD      Y10, Y12, Y12
 	VFMADD231PD Y9, Y12, Y1
 	VFMADD231PD Y10, Y12, Y2
 	VMOVUPD     (R9), Y12
-	VMASKMOVPD  (BX)(R8*8), Y12, Y12
+	VMASKMOVPD  (DX)(R8*8), Y12, Y12
 	VMULPD      Y11, Y12, Y12
 	VFMADD231PD Y9, Y12, Y3
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VMOVUPD     (R9), Y12
-	VMASKMOVPD  (SI)(R8*8), Y12, Y12
+	VMASKMOVPD  (AX)(R8*8), Y12, Y12
 	VFMADD231PD Y9, Y12, Y6
 	VFMADD231PD Y10, Y12, Y7
 	VFMADD231PD Y11, Y12, Y8
 	VMOVUPD     32(R9), Y9
-	VMASKMOVPD  32(AX)(R8*8), Y9, Y9
+	VMASKMOVPD  32(BX)(R8*8), Y9, Y9
 	VMOVUPD     32(R9), Y10
-	VMASKMOVPD  32(CX)(R8*8), Y10, Y10
+	VMASKMOVPD  32(SI)(R8*8), Y10, Y10
 	VMOVUPD     32(R9), Y11
-	VMASKMOVPD  32(DX)(R8*8), Y11, Y11
+	VMASKMOVPD  32(CX)(R8*8), Y11, Y11
 	VMOVUPD     32(R9), Y12
-	VMASKMOVPD  32(BX)(R8*8), Y12, Y12
+	VMASKMOVPD  32(DX)(R8*8), Y12, Y12
 	VMULPD      Y9, Y12, Y12
 	VFMADD231PD Y9, Y12, Y0
 	VMOVUPD     32(R9), Y12
-	VMASKMOVPD  32(BX)(R8*8), Y12, Y12
+	VMASKMOVPD  32(DX)(R8*8), Y12, Y12
 	VMULPD      Y10, Y12, Y12
 	VFMADD231PD Y9, Y12, Y1
 	VFMADD231PD Y10, Y12, Y2
 	VMOVUPD     32(R9), Y12
-	VMASKMOVPD  32(BX)(R8*8), Y12, Y12
+	VMASKMOVPD  32(DX)(R8*8), Y12, Y12
 	VMULPD      Y11, Y12, Y12
 	VFMADD231PD Y9, Y12, Y3
 	VFMADD231PD Y10, Y12, Y4
 	VFMADD231PD Y11, Y12, Y5
 	VMOVUPD     32(R9), Y12
-	VMASKMOVPD  32(SI)(R8*8), Y12, Y12
+	VMASKMOVPD  32(AX)(R8*8), Y12, Y12
 	VFMADD231PD Y9, Y12, Y6
 	VFMADD231PD Y10, Y12, Y7
 	VFMADD231PD Y11, Y12, Y8
 
-done9:
+done16:
 	MOVQ         border_base+24(FP), AX
 	MOVQ         stride+48(FP), CX
 	SHLQ         $0x03, CX
@@ -4270,9 +5318,6 @@ done9:
 	LEAQ         laneWindow<>+64(SB), SI
 	SHLQ         $0x03, BX
 	SUBQ         BX, SI
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x00
-	JLE          added11
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VXORPD       Y8, Y8, Y8
@@ -4287,9 +5332,6 @@ done9:
 	VMOVUPD      (SI), Y6
 	VMASKMOVPD   Y0, Y6, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x01
-	JLE          added11
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y6, Y6, Y6
 	VHADDPD      Y2, Y1, Y1
@@ -4303,9 +5345,6 @@ done9:
 	VMOVUPD      (SI), Y1
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x02
-	JLE          added11
 	VXORPD       Y0, Y0, Y0
 	VHADDPD      Y4, Y3, Y3
 	VHADDPD      Y0, Y5, Y5
@@ -4318,67 +5357,332 @@ done9:
 	VMOVUPD      (SI), Y1
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 	ADDQ         CX, AX
+	VZEROUPPER
+	RET
 
-added11:
+fewer13:
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x02
+	JL         fewer17
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       rows_base+56(FP), CX
+	MOVQ       from+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       (CX), BX
+	ADDQ       DX, BX
+	PREFETCHT2 16384(BX)
+	PREFETCHT2 20480(BX)
+	MOVQ       24(CX), CX
+	ADDQ       DX, CX
+	PREFETCHT2 16384(CX)
+	PREFETCHT2 20480(CX)
+	MOVQ       weights_base+88(FP), DX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	MOVQ       weights_len+96(FP), SI
+	XORQ       DI, DI
+	SUBQ       $0x08, SI
+	JL         tail19
+
+whole18:
+	PREFETCHT1  4096(BX)(DI*8)
+	VMOVUPD     (BX)(DI*8), Y5
+	PREFETCHT1  4096(CX)(DI*8)
+	VMOVUPD     (CX)(DI*8), Y6
+	VMOVUPD     (DX)(DI*8), Y7
+	VMULPD      Y5, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+	VMOVUPD     (DX)(DI*8), Y7
+	VMULPD      Y6, Y7, Y7
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y7, Y2
+	VMOVUPD     (AX)(DI*8), Y7
+	VFMADD231PD Y5, Y7, Y3
+	VFMADD231PD Y6, Y7, Y4
+	VMOVUPD     32(BX)(DI*8), Y5
+	VMOVUPD     32(CX)(DI*8), Y6
+	VMOVUPD     32(DX)(DI*8), Y7
+	VMULPD      Y5, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+	VMOVUPD     32(DX)(DI*8), Y7
+	VMULPD      Y6, Y7, Y7
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y7, Y2
+	VMOVUPD     32(AX)(DI*8), Y7
+	VFMADD231PD Y5, Y7, Y3
+	VFMADD231PD Y6, Y7, Y4
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole18
+
+tail19:
+	ADDQ        $0x08, SI
+	JE          done20
+	LEAQ        laneWindow<>+64(SB), R8
+	SHLQ        $0x03, SI
+	SUBQ        SI, R8
+	VMOVUPD     (R8), Y5
+	VMASKMOVPD  (BX)(DI*8), Y5, Y5
+	VMOVUPD     (R8), Y6
+	VMASKMOVPD  (CX)(DI*8), Y6, Y6
+	VMOVUPD     (R8), Y7
+	VMASKMOVPD  (DX)(DI*8), Y7, Y7
+	VMULPD      Y5, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+	VMOVUPD     (R8), Y7
+	VMASKMOVPD  (DX)(DI*8), Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y7, Y2
+	VMOVUPD     (R8), Y7
+	VMASKMOVPD  (AX)(DI*8), Y7, Y7
+	VFMADD231PD Y5, Y7, Y3
+	VFMADD231PD Y6, Y7, Y4
+	VMOVUPD     32(R8), Y5
+	VMASKMOVPD  32(BX)(DI*8), Y5, Y5
+	VMOVUPD     32(R8), Y6
+	VMASKMOVPD  32(CX)(DI*8), Y6, Y6
+	VMOVUPD     32(R8), Y7
+	VMASKMOVPD  32(DX)(DI*8), Y7, Y7
+	VMULPD      Y5, Y7, Y7
+	VFMADD231PD Y5, Y7, Y0
+	VMOVUPD     32(R8), Y7
+	VMASKMOVPD  32(DX)(DI*8), Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y7, Y2
+	VMOVUPD     32(R8), Y7
+	VMASKMOVPD  32(AX)(DI*8), Y7, Y7
+	VFMADD231PD Y5, Y7, Y3
+	VFMADD231PD Y6, Y7, Y4
+
+done20:
+	MOVQ         border_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VHADDPD      Y4, Y3, Y3
+	VHADDPD      Y6, Y5, Y5
+	VPERM2F128   $0x21, Y5, Y3, Y4
+	VBLENDPD     $0x0c, Y5, Y3, Y3
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   (AX)(DX*8), Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   Y3, Y4, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y3, Y3, Y3
+	VADDPD       Y0, Y3, Y3
+	VADDPD       Y2, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X4
+	VADDPD       X3, X4, X4
+	VUNPCKHPD    X4, X4, X3
+	VADDPD       X4, X3, X3
+	VMOVSD       X3, trace+160(FP)
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VHADDPD      Y3, Y0, Y0
+	VHADDPD      Y5, Y4, Y4
+	VPERM2F128   $0x21, Y4, Y0, Y3
+	VBLENDPD     $0x0c, Y4, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (AX)(DX*8), Y3, Y3
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   Y0, Y3, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y3, Y3, Y3
+	VHADDPD      Y2, Y1, Y1
+	VHADDPD      Y3, Y0, Y0
+	VPERM2F128   $0x21, Y0, Y1, Y2
+	VBLENDPD     $0x0c, Y0, Y1, Y1
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      (SI), Y0
+	VMASKMOVPD   (AX)(DX*8), Y0, Y0
+	VADDPD       Y0, Y1, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer17:
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       rows_base+56(FP), CX
+	MOVQ       from+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       (CX), CX
+	ADDQ       DX, CX
+	PREFETCHT2 16384(CX)
+	PREFETCHT2 20480(CX)
+	MOVQ       weights_base+88(FP), DX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	MOVQ       weights_len+96(FP), BX
+	XORQ       SI, SI
+	SUBQ       $0x08, BX
+	JL         tail22
+
+whole21:
+	PREFETCHT1  4096(CX)(SI*8)
+	VMOVUPD     (CX)(SI*8), Y2
+	VMOVUPD     (DX)(SI*8), Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     (AX)(SI*8), Y3
+	VFMADD231PD Y2, Y3, Y1
+	VMOVUPD     32(CX)(SI*8), Y2
+	VMOVUPD     32(DX)(SI*8), Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     32(AX)(SI*8), Y3
+	VFMADD231PD Y2, Y3, Y1
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole21
+
+tail22:
+	ADDQ        $0x08, BX
+	JE          done23
+	LEAQ        laneWindow<>+64(SB), DI
+	SHLQ        $0x03, BX
+	SUBQ        BX, DI
+	VMOVUPD     (DI), Y2
+	VMASKMOVPD  (CX)(SI*8), Y2, Y2
+	VMOVUPD     (DI), Y3
+	VMASKMOVPD  (DX)(SI*8), Y3, Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     (DI), Y3
+	VMASKMOVPD  (AX)(SI*8), Y3, Y3
+	VFMADD231PD Y2, Y3, Y1
+	VMOVUPD     32(DI), Y2
+	VMASKMOVPD  32(CX)(SI*8), Y2, Y2
+	VMOVUPD     32(DI), Y3
+	VMASKMOVPD  32(DX)(SI*8), Y3, Y3
+	VMULPD      Y2, Y3, Y3
+	VFMADD231PD Y2, Y3, Y0
+	VMOVUPD     32(DI), Y3
+	VMASKMOVPD  32(AX)(SI*8), Y3, Y3
+	VFMADD231PD Y2, Y3, Y1
+
+done23:
+	MOVQ         border_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VHADDPD      Y2, Y1, Y1
+	VHADDPD      Y4, Y3, Y3
+	VPERM2F128   $0x21, Y3, Y1, Y2
+	VBLENDPD     $0x0c, Y3, Y1, Y1
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   (AX)(DX*8), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   Y1, Y2, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y1, Y1, Y1
+	VADDPD       Y0, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X2
+	VADDPD       X1, X2, X2
+	VUNPCKHPD    X2, X2, X1
+	VADDPD       X2, X1, X1
+	VMOVSD       X1, trace+160(FP)
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   (AX)(DX*8), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
+	ADDQ         CX, AX
 	VZEROUPPER
 	RET
 
 // func triangle2AVX2(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
-// Requires: AVX, CMOV, FMA3, MMX+
+// Requires: AVX, FMA3, MMX+
 TEXT ·triangle2AVX2(SB), NOSPLIT, $0-168
-	MOVQ    rows_base+56(FP), AX
-	CMPQ    8(AX), $0x00010000
-	JGE     long1
-	MOVQ    rows_base+56(FP), AX
-	LEAQ    (AX), CX
-	MOVQ    rows_len+64(FP), DX
-	CMPQ    DX, $0x00
-	CMOVQGT CX, AX
-	MOVQ    from+80(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    (AX), AX
-	ADDQ    CX, AX
-	MOVQ    rows_base+56(FP), CX
-	LEAQ    24(CX), DX
-	MOVQ    rows_len+64(FP), BX
-	CMPQ    BX, $0x01
-	CMOVQGT DX, CX
-	MOVQ    from+80(FP), DX
-	SHLQ    $0x03, DX
-	MOVQ    (CX), CX
-	ADDQ    DX, CX
-	MOVQ    rows_base+56(FP), DX
-	LEAQ    48(DX), BX
-	MOVQ    rows_len+64(FP), SI
-	CMPQ    SI, $0x02
-	CMOVQGT BX, DX
-	MOVQ    from+80(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    (DX), DX
-	ADDQ    BX, DX
-	MOVQ    weights_base+88(FP), BX
-	MOVQ    v0_base+112(FP), SI
-	MOVQ    v1_base+136(FP), DI
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	VXORPD  Y8, Y8, Y8
-	VXORPD  Y9, Y9, Y9
-	VXORPD  Y10, Y10, Y10
-	VXORPD  Y11, Y11, Y11
-	MOVQ    weights_len+96(FP), R8
-	XORQ    R9, R9
-	SUBQ    $0x08, R8
-	JL      tail3
+	MOVQ   rows_base+56(FP), AX
+	CMPQ   8(AX), $0x00010000
+	JGE    long1
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x03
+	JL     fewer2
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   v1_base+136(FP), CX
+	MOVQ   rows_base+56(FP), DX
+	MOVQ   from+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   (DX), SI
+	ADDQ   BX, SI
+	MOVQ   24(DX), DI
+	ADDQ   BX, DI
+	MOVQ   48(DX), DX
+	ADDQ   BX, DX
+	MOVQ   weights_base+88(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVQ   weights_len+96(FP), R8
+	XORQ   R9, R9
+	SUBQ   $0x08, R8
+	JL     tail4
 
-whole2:
-	VMOVUPD     (AX)(R9*8), Y12
-	VMOVUPD     (CX)(R9*8), Y13
+whole3:
+	VMOVUPD     (SI)(R9*8), Y12
+	VMOVUPD     (DI)(R9*8), Y13
 	VMOVUPD     (DX)(R9*8), Y14
 	VMOVUPD     (BX)(R9*8), Y15
 	VMULPD      Y12, Y15, Y15
@@ -4392,16 +5696,16 @@ whole2:
 	VFMADD231PD Y12, Y15, Y3
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y5
-	VMOVUPD     (SI)(R9*8), Y15
+	VMOVUPD     (AX)(R9*8), Y15
 	VFMADD231PD Y12, Y15, Y6
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y8
-	VMOVUPD     (DI)(R9*8), Y15
+	VMOVUPD     (CX)(R9*8), Y15
 	VFMADD231PD Y12, Y15, Y9
 	VFMADD231PD Y13, Y15, Y10
 	VFMADD231PD Y14, Y15, Y11
-	VMOVUPD     32(AX)(R9*8), Y12
-	VMOVUPD     32(CX)(R9*8), Y13
+	VMOVUPD     32(SI)(R9*8), Y12
+	VMOVUPD     32(DI)(R9*8), Y13
 	VMOVUPD     32(DX)(R9*8), Y14
 	VMOVUPD     32(BX)(R9*8), Y15
 	VMULPD      Y12, Y15, Y15
@@ -4415,28 +5719,28 @@ whole2:
 	VFMADD231PD Y12, Y15, Y3
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y5
-	VMOVUPD     32(SI)(R9*8), Y15
+	VMOVUPD     32(AX)(R9*8), Y15
 	VFMADD231PD Y12, Y15, Y6
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y8
-	VMOVUPD     32(DI)(R9*8), Y15
+	VMOVUPD     32(CX)(R9*8), Y15
 	VFMADD231PD Y12, Y15, Y9
 	VFMADD231PD Y13, Y15, Y10
 	VFMADD231PD Y14, Y15, Y11
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole2
+	JGE         whole3
 
-tail3:
+tail4:
 	ADDQ        $0x08, R8
-	JE          done4
+	JE          done5
 	LEAQ        laneWindow<>+64(SB), R10
 	SHLQ        $0x03, R8
 	SUBQ        R8, R10
 	VMOVUPD     (R10), Y12
-	VMASKMOVPD  (AX)(R9*8), Y12, Y12
+	VMASKMOVPD  (SI)(R9*8), Y12, Y12
 	VMOVUPD     (R10), Y13
-	VMASKMOVPD  (CX)(R9*8), Y13, Y13
+	VMASKMOVPD  (DI)(R9*8), Y13, Y13
 	VMOVUPD     (R10), Y14
 	VMASKMOVPD  (DX)(R9*8), Y14, Y14
 	VMOVUPD     (R10), Y15
@@ -4455,19 +5759,19 @@ tail3:
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y5
 	VMOVUPD     (R10), Y15
-	VMASKMOVPD  (SI)(R9*8), Y15, Y15
+	VMASKMOVPD  (AX)(R9*8), Y15, Y15
 	VFMADD231PD Y12, Y15, Y6
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y8
 	VMOVUPD     (R10), Y15
-	VMASKMOVPD  (DI)(R9*8), Y15, Y15
+	VMASKMOVPD  (CX)(R9*8), Y15, Y15
 	VFMADD231PD Y12, Y15, Y9
 	VFMADD231PD Y13, Y15, Y10
 	VFMADD231PD Y14, Y15, Y11
 	VMOVUPD     32(R10), Y12
-	VMASKMOVPD  32(AX)(R9*8), Y12, Y12
+	VMASKMOVPD  32(SI)(R9*8), Y12, Y12
 	VMOVUPD     32(R10), Y13
-	VMASKMOVPD  32(CX)(R9*8), Y13, Y13
+	VMASKMOVPD  32(DI)(R9*8), Y13, Y13
 	VMOVUPD     32(R10), Y14
 	VMASKMOVPD  32(DX)(R9*8), Y14, Y14
 	VMOVUPD     32(R10), Y15
@@ -4486,17 +5790,17 @@ tail3:
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y5
 	VMOVUPD     32(R10), Y15
-	VMASKMOVPD  32(SI)(R9*8), Y15, Y15
+	VMASKMOVPD  32(AX)(R9*8), Y15, Y15
 	VFMADD231PD Y12, Y15, Y6
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y8
 	VMOVUPD     32(R10), Y15
-	VMASKMOVPD  32(DI)(R9*8), Y15, Y15
+	VMASKMOVPD  32(CX)(R9*8), Y15, Y15
 	VFMADD231PD Y12, Y15, Y9
 	VFMADD231PD Y13, Y15, Y10
 	VFMADD231PD Y14, Y15, Y11
 
-done4:
+done5:
 	MOVQ         border_base+24(FP), AX
 	MOVQ         stride+48(FP), CX
 	SHLQ         $0x03, CX
@@ -4546,9 +5850,6 @@ done4:
 	LEAQ         laneWindow<>+64(SB), SI
 	SHLQ         $0x03, BX
 	SUBQ         BX, SI
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x00
-	JLE          added6
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VXORPD       Y8, Y8, Y8
@@ -4563,9 +5864,6 @@ done4:
 	VMOVUPD      (SI), Y6
 	VMASKMOVPD   Y0, Y6, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x01
-	JLE          added6
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y6, Y6, Y6
 	VHADDPD      Y2, Y1, Y1
@@ -4579,9 +5877,6 @@ done4:
 	VMOVUPD      (SI), Y1
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x02
-	JLE          added6
 	VXORPD       Y0, Y0, Y0
 	VHADDPD      Y4, Y3, Y3
 	VHADDPD      Y0, Y5, Y5
@@ -4594,48 +5889,360 @@ done4:
 	VMOVUPD      (SI), Y1
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 	ADDQ         CX, AX
+	VZEROUPPER
+	RET
 
-added6:
+fewer2:
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x02
+	JL     fewer6
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   v1_base+136(FP), CX
+	MOVQ   rows_base+56(FP), DX
+	MOVQ   from+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   (DX), SI
+	ADDQ   BX, SI
+	MOVQ   24(DX), DX
+	ADDQ   BX, DX
+	MOVQ   weights_base+88(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	MOVQ   weights_len+96(FP), DI
+	XORQ   R8, R8
+	SUBQ   $0x08, DI
+	JL     tail8
+
+whole7:
+	VMOVUPD     (SI)(R8*8), Y7
+	VMOVUPD     (DX)(R8*8), Y8
+	VMOVUPD     (BX)(R8*8), Y9
+	VMULPD      Y7, Y9, Y9
+	VFMADD231PD Y7, Y9, Y0
+	VMOVUPD     (BX)(R8*8), Y9
+	VMULPD      Y8, Y9, Y9
+	VFMADD231PD Y7, Y9, Y1
+	VFMADD231PD Y8, Y9, Y2
+	VMOVUPD     (AX)(R8*8), Y9
+	VFMADD231PD Y7, Y9, Y3
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     (CX)(R8*8), Y9
+	VFMADD231PD Y7, Y9, Y5
+	VFMADD231PD Y8, Y9, Y6
+	VMOVUPD     32(SI)(R8*8), Y7
+	VMOVUPD     32(DX)(R8*8), Y8
+	VMOVUPD     32(BX)(R8*8), Y9
+	VMULPD      Y7, Y9, Y9
+	VFMADD231PD Y7, Y9, Y0
+	VMOVUPD     32(BX)(R8*8), Y9
+	VMULPD      Y8, Y9, Y9
+	VFMADD231PD Y7, Y9, Y1
+	VFMADD231PD Y8, Y9, Y2
+	VMOVUPD     32(AX)(R8*8), Y9
+	VFMADD231PD Y7, Y9, Y3
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     32(CX)(R8*8), Y9
+	VFMADD231PD Y7, Y9, Y5
+	VFMADD231PD Y8, Y9, Y6
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole7
+
+tail8:
+	ADDQ        $0x08, DI
+	JE          done9
+	LEAQ        laneWindow<>+64(SB), R9
+	SHLQ        $0x03, DI
+	SUBQ        DI, R9
+	VMOVUPD     (R9), Y7
+	VMASKMOVPD  (SI)(R8*8), Y7, Y7
+	VMOVUPD     (R9), Y8
+	VMASKMOVPD  (DX)(R8*8), Y8, Y8
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (BX)(R8*8), Y9, Y9
+	VMULPD      Y7, Y9, Y9
+	VFMADD231PD Y7, Y9, Y0
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (BX)(R8*8), Y9, Y9
+	VMULPD      Y8, Y9, Y9
+	VFMADD231PD Y7, Y9, Y1
+	VFMADD231PD Y8, Y9, Y2
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (AX)(R8*8), Y9, Y9
+	VFMADD231PD Y7, Y9, Y3
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (CX)(R8*8), Y9, Y9
+	VFMADD231PD Y7, Y9, Y5
+	VFMADD231PD Y8, Y9, Y6
+	VMOVUPD     32(R9), Y7
+	VMASKMOVPD  32(SI)(R8*8), Y7, Y7
+	VMOVUPD     32(R9), Y8
+	VMASKMOVPD  32(DX)(R8*8), Y8, Y8
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(BX)(R8*8), Y9, Y9
+	VMULPD      Y7, Y9, Y9
+	VFMADD231PD Y7, Y9, Y0
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(BX)(R8*8), Y9, Y9
+	VMULPD      Y8, Y9, Y9
+	VFMADD231PD Y7, Y9, Y1
+	VFMADD231PD Y8, Y9, Y2
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(AX)(R8*8), Y9, Y9
+	VFMADD231PD Y7, Y9, Y3
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(CX)(R8*8), Y9, Y9
+	VFMADD231PD Y7, Y9, Y5
+	VFMADD231PD Y8, Y9, Y6
+
+done9:
+	MOVQ         border_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VHADDPD      Y4, Y3, Y3
+	VHADDPD      Y8, Y7, Y7
+	VPERM2F128   $0x21, Y7, Y3, Y4
+	VBLENDPD     $0x0c, Y7, Y3, Y3
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   (AX)(DX*8), Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   Y3, Y4, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VHADDPD      Y6, Y5, Y5
+	VHADDPD      Y4, Y3, Y3
+	VPERM2F128   $0x21, Y3, Y5, Y4
+	VBLENDPD     $0x0c, Y3, Y5, Y5
+	VADDPD       Y4, Y5, Y5
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (AX)(DX*8), Y3, Y3
+	VADDPD       Y3, Y5, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   Y3, Y4, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y3, Y3, Y3
+	VADDPD       Y0, Y3, Y3
+	VADDPD       Y2, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X4
+	VADDPD       X3, X4, X4
+	VUNPCKHPD    X4, X4, X3
+	VADDPD       X4, X3, X3
+	VMOVSD       X3, trace+160(FP)
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VHADDPD      Y3, Y0, Y0
+	VHADDPD      Y5, Y4, Y4
+	VPERM2F128   $0x21, Y4, Y0, Y3
+	VBLENDPD     $0x0c, Y4, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (AX)(DX*8), Y3, Y3
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   Y0, Y3, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y3, Y3, Y3
+	VHADDPD      Y2, Y1, Y1
+	VHADDPD      Y3, Y0, Y0
+	VPERM2F128   $0x21, Y0, Y1, Y2
+	VBLENDPD     $0x0c, Y0, Y1, Y1
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      (SI), Y0
+	VMASKMOVPD   (AX)(DX*8), Y0, Y0
+	VADDPD       Y0, Y1, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer6:
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   v1_base+136(FP), CX
+	MOVQ   rows_base+56(FP), DX
+	MOVQ   from+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   (DX), DX
+	ADDQ   BX, DX
+	MOVQ   weights_base+88(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   weights_len+96(FP), SI
+	XORQ   DI, DI
+	SUBQ   $0x08, SI
+	JL     tail11
+
+whole10:
+	VMOVUPD     (DX)(DI*8), Y3
+	VMOVUPD     (BX)(DI*8), Y4
+	VMULPD      Y3, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+	VMOVUPD     (AX)(DI*8), Y4
+	VFMADD231PD Y3, Y4, Y1
+	VMOVUPD     (CX)(DI*8), Y4
+	VFMADD231PD Y3, Y4, Y2
+	VMOVUPD     32(DX)(DI*8), Y3
+	VMOVUPD     32(BX)(DI*8), Y4
+	VMULPD      Y3, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+	VMOVUPD     32(AX)(DI*8), Y4
+	VFMADD231PD Y3, Y4, Y1
+	VMOVUPD     32(CX)(DI*8), Y4
+	VFMADD231PD Y3, Y4, Y2
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole10
+
+tail11:
+	ADDQ        $0x08, SI
+	JE          done12
+	LEAQ        laneWindow<>+64(SB), R8
+	SHLQ        $0x03, SI
+	SUBQ        SI, R8
+	VMOVUPD     (R8), Y3
+	VMASKMOVPD  (DX)(DI*8), Y3, Y3
+	VMOVUPD     (R8), Y4
+	VMASKMOVPD  (BX)(DI*8), Y4, Y4
+	VMULPD      Y3, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+	VMOVUPD     (R8), Y4
+	VMASKMOVPD  (AX)(DI*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y1
+	VMOVUPD     (R8), Y4
+	VMASKMOVPD  (CX)(DI*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y2
+	VMOVUPD     32(R8), Y3
+	VMASKMOVPD  32(DX)(DI*8), Y3, Y3
+	VMOVUPD     32(R8), Y4
+	VMASKMOVPD  32(BX)(DI*8), Y4, Y4
+	VMULPD      Y3, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+	VMOVUPD     32(R8), Y4
+	VMASKMOVPD  32(AX)(DI*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y1
+	VMOVUPD     32(R8), Y4
+	VMASKMOVPD  32(CX)(DI*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y2
+
+done12:
+	MOVQ         border_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VHADDPD      Y3, Y1, Y1
+	VHADDPD      Y5, Y4, Y4
+	VPERM2F128   $0x21, Y4, Y1, Y3
+	VBLENDPD     $0x0c, Y4, Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (AX)(DX*8), Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   Y1, Y3, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VHADDPD      Y1, Y2, Y2
+	VHADDPD      Y4, Y3, Y3
+	VPERM2F128   $0x21, Y3, Y2, Y1
+	VBLENDPD     $0x0c, Y3, Y2, Y2
+	VADDPD       Y1, Y2, Y2
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   (AX)(DX*8), Y1, Y1
+	VADDPD       Y1, Y2, Y1
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   Y1, Y2, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y1, Y1, Y1
+	VADDPD       Y0, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X2
+	VADDPD       X1, X2, X2
+	VUNPCKHPD    X2, X2, X1
+	VADDPD       X2, X1, X1
+	VMOVSD       X1, trace+160(FP)
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   (AX)(DX*8), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
+	ADDQ         CX, AX
 	VZEROUPPER
 	RET
 
 long1:
-	MOVQ       rows_base+56(FP), AX
-	LEAQ       (AX), CX
-	MOVQ       rows_len+64(FP), DX
-	CMPQ       DX, $0x00
-	CMOVQGT    CX, AX
-	MOVQ       from+80(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       (AX), AX
-	ADDQ       CX, AX
-	PREFETCHT2 16384(AX)
-	PREFETCHT2 20480(AX)
-	MOVQ       rows_base+56(FP), CX
-	LEAQ       24(CX), DX
-	MOVQ       rows_len+64(FP), BX
-	CMPQ       BX, $0x01
-	CMOVQGT    DX, CX
-	MOVQ       from+80(FP), DX
-	SHLQ       $0x03, DX
-	MOVQ       (CX), CX
-	ADDQ       DX, CX
-	PREFETCHT2 16384(CX)
-	PREFETCHT2 20480(CX)
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x03
+	JL         fewer13
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       v1_base+136(FP), CX
 	MOVQ       rows_base+56(FP), DX
-	LEAQ       48(DX), BX
-	MOVQ       rows_len+64(FP), SI
-	CMPQ       SI, $0x02
-	CMOVQGT    BX, DX
 	MOVQ       from+80(FP), BX
 	SHLQ       $0x03, BX
-	MOVQ       (DX), DX
+	MOVQ       (DX), SI
+	ADDQ       BX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       24(DX), DI
+	ADDQ       BX, DI
+	PREFETCHT2 16384(DI)
+	PREFETCHT2 20480(DI)
+	MOVQ       48(DX), DX
 	ADDQ       BX, DX
 	PREFETCHT2 16384(DX)
 	PREFETCHT2 20480(DX)
 	MOVQ       weights_base+88(FP), BX
-	MOVQ       v0_base+112(FP), SI
-	MOVQ       v1_base+136(FP), DI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -4651,13 +6258,13 @@ long1:
 	MOVQ       weights_len+96(FP), R8
 	XORQ       R9, R9
 	SUBQ       $0x08, R8
-	JL         tail8
+	JL         tail15
 
-whole7:
-	PREFETCHT1  4096(AX)(R9*8)
-	VMOVUPD     (AX)(R9*8), Y12
-	PREFETCHT1  4096(CX)(R9*8)
-	VMOVUPD     (CX)(R9*8), Y13
+whole14:
+	PREFETCHT1  4096(SI)(R9*8)
+	VMOVUPD     (SI)(R9*8), Y12
+	PREFETCHT1  4096(DI)(R9*8)
+	VMOVUPD     (DI)(R9*8), Y13
 	PREFETCHT1  4096(DX)(R9*8)
 	VMOVUPD     (DX)(R9*8), Y14
 	VMOVUPD     (BX)(R9*8), Y15
@@ -4672,16 +6279,16 @@ whole7:
 	VFMADD231PD Y12, Y15, Y3
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y5
-	VMOVUPD     (SI)(R9*8), Y15
+	VMOVUPD     (AX)(R9*8), Y15
 	VFMADD231PD Y12, Y15, Y6
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y8
-	VMOVUPD     (DI)(R9*8), Y15
+	VMOVUPD     (CX)(R9*8), Y15
 	VFMADD231PD Y12, Y15, Y9
 	VFMADD231PD Y13, Y15, Y10
 	VFMADD231PD Y14, Y15, Y11
-	VMOVUPD     32(AX)(R9*8), Y12
-	VMOVUPD     32(CX)(R9*8), Y13
+	VMOVUPD     32(SI)(R9*8), Y12
+	VMOVUPD     32(DI)(R9*8), Y13
 	VMOVUPD     32(DX)(R9*8), Y14
 	VMOVUPD     32(BX)(R9*8), Y15
 	VMULPD      Y12, Y15, Y15
@@ -4695,28 +6302,28 @@ whole7:
 	VFMADD231PD Y12, Y15, Y3
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y5
-	VMOVUPD     32(SI)(R9*8), Y15
+	VMOVUPD     32(AX)(R9*8), Y15
 	VFMADD231PD Y12, Y15, Y6
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y8
-	VMOVUPD     32(DI)(R9*8), Y15
+	VMOVUPD     32(CX)(R9*8), Y15
 	VFMADD231PD Y12, Y15, Y9
 	VFMADD231PD Y13, Y15, Y10
 	VFMADD231PD Y14, Y15, Y11
 	ADDQ        $0x08, R9
 	SUBQ        $0x08, R8
-	JGE         whole7
+	JGE         whole14
 
-tail8:
+tail15:
 	ADDQ        $0x08, R8
-	JE          done9
+	JE          done16
 	LEAQ        laneWindow<>+64(SB), R10
 	SHLQ        $0x03, R8
 	SUBQ        R8, R10
 	VMOVUPD     (R10), Y12
-	VMASKMOVPD  (AX)(R9*8), Y12, Y12
+	VMASKMOVPD  (SI)(R9*8), Y12, Y12
 	VMOVUPD     (R10), Y13
-	VMASKMOVPD  (CX)(R9*8), Y13, Y13
+	VMASKMOVPD  (DI)(R9*8), Y13, Y13
 	VMOVUPD     (R10), Y14
 	VMASKMOVPD  (DX)(R9*8), Y14, Y14
 	VMOVUPD     (R10), Y15
@@ -4735,19 +6342,19 @@ tail8:
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y5
 	VMOVUPD     (R10), Y15
-	VMASKMOVPD  (SI)(R9*8), Y15, Y15
+	VMASKMOVPD  (AX)(R9*8), Y15, Y15
 	VFMADD231PD Y12, Y15, Y6
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y8
 	VMOVUPD     (R10), Y15
-	VMASKMOVPD  (DI)(R9*8), Y15, Y15
+	VMASKMOVPD  (CX)(R9*8), Y15, Y15
 	VFMADD231PD Y12, Y15, Y9
 	VFMADD231PD Y13, Y15, Y10
 	VFMADD231PD Y14, Y15, Y11
 	VMOVUPD     32(R10), Y12
-	VMASKMOVPD  32(AX)(R9*8), Y12, Y12
+	VMASKMOVPD  32(SI)(R9*8), Y12, Y12
 	VMOVUPD     32(R10), Y13
-	VMASKMOVPD  32(CX)(R9*8), Y13, Y13
+	VMASKMOVPD  32(DI)(R9*8), Y13, Y13
 	VMOVUPD     32(R10), Y14
 	VMASKMOVPD  32(DX)(R9*8), Y14, Y14
 	VMOVUPD     32(R10), Y15
@@ -4766,17 +6373,17 @@ tail8:
 	VFMADD231PD Y13, Y15, Y4
 	VFMADD231PD Y14, Y15, Y5
 	VMOVUPD     32(R10), Y15
-	VMASKMOVPD  32(SI)(R9*8), Y15, Y15
+	VMASKMOVPD  32(AX)(R9*8), Y15, Y15
 	VFMADD231PD Y12, Y15, Y6
 	VFMADD231PD Y13, Y15, Y7
 	VFMADD231PD Y14, Y15, Y8
 	VMOVUPD     32(R10), Y15
-	VMASKMOVPD  32(DI)(R9*8), Y15, Y15
+	VMASKMOVPD  32(CX)(R9*8), Y15, Y15
 	VFMADD231PD Y12, Y15, Y9
 	VFMADD231PD Y13, Y15, Y10
 	VFMADD231PD Y14, Y15, Y11
 
-done9:
+done16:
 	MOVQ         border_base+24(FP), AX
 	MOVQ         stride+48(FP), CX
 	SHLQ         $0x03, CX
@@ -4826,9 +6433,6 @@ done9:
 	LEAQ         laneWindow<>+64(SB), SI
 	SHLQ         $0x03, BX
 	SUBQ         BX, SI
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x00
-	JLE          added11
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VXORPD       Y8, Y8, Y8
@@ -4843,9 +6447,6 @@ done9:
 	VMOVUPD      (SI), Y6
 	VMASKMOVPD   Y0, Y6, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x01
-	JLE          added11
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y6, Y6, Y6
 	VHADDPD      Y2, Y1, Y1
@@ -4859,9 +6460,6 @@ done9:
 	VMOVUPD      (SI), Y1
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+64(FP), BX
-	CMPQ         BX, $0x02
-	JLE          added11
 	VXORPD       Y0, Y0, Y0
 	VHADDPD      Y4, Y3, Y3
 	VHADDPD      Y0, Y5, Y5
@@ -4874,8 +6472,344 @@ done9:
 	VMOVUPD      (SI), Y1
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 	ADDQ         CX, AX
+	VZEROUPPER
+	RET
 
-added11:
+fewer13:
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x02
+	JL         fewer17
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       v1_base+136(FP), CX
+	MOVQ       rows_base+56(FP), DX
+	MOVQ       from+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       (DX), SI
+	ADDQ       BX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       24(DX), DX
+	ADDQ       BX, DX
+	PREFETCHT2 16384(DX)
+	PREFETCHT2 20480(DX)
+	MOVQ       weights_base+88(FP), BX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	MOVQ       weights_len+96(FP), DI
+	XORQ       R8, R8
+	SUBQ       $0x08, DI
+	JL         tail19
+
+whole18:
+	PREFETCHT1  4096(SI)(R8*8)
+	VMOVUPD     (SI)(R8*8), Y7
+	PREFETCHT1  4096(DX)(R8*8)
+	VMOVUPD     (DX)(R8*8), Y8
+	VMOVUPD     (BX)(R8*8), Y9
+	VMULPD      Y7, Y9, Y9
+	VFMADD231PD Y7, Y9, Y0
+	VMOVUPD     (BX)(R8*8), Y9
+	VMULPD      Y8, Y9, Y9
+	VFMADD231PD Y7, Y9, Y1
+	VFMADD231PD Y8, Y9, Y2
+	VMOVUPD     (AX)(R8*8), Y9
+	VFMADD231PD Y7, Y9, Y3
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     (CX)(R8*8), Y9
+	VFMADD231PD Y7, Y9, Y5
+	VFMADD231PD Y8, Y9, Y6
+	VMOVUPD     32(SI)(R8*8), Y7
+	VMOVUPD     32(DX)(R8*8), Y8
+	VMOVUPD     32(BX)(R8*8), Y9
+	VMULPD      Y7, Y9, Y9
+	VFMADD231PD Y7, Y9, Y0
+	VMOVUPD     32(BX)(R8*8), Y9
+	VMULPD      Y8, Y9, Y9
+	VFMADD231PD Y7, Y9, Y1
+	VFMADD231PD Y8, Y9, Y2
+	VMOVUPD     32(AX)(R8*8), Y9
+	VFMADD231PD Y7, Y9, Y3
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     32(CX)(R8*8), Y9
+	VFMADD231PD Y7, Y9, Y5
+	VFMADD231PD Y8, Y9, Y6
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole18
+
+tail19:
+	ADDQ        $0x08, DI
+	JE          done20
+	LEAQ        laneWindow<>+64(SB), R9
+	SHLQ        $0x03, DI
+	SUBQ        DI, R9
+	VMOVUPD     (R9), Y7
+	VMASKMOVPD  (SI)(R8*8), Y7, Y7
+	VMOVUPD     (R9), Y8
+	VMASKMOVPD  (DX)(R8*8), Y8, Y8
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (BX)(R8*8), Y9, Y9
+	VMULPD      Y7, Y9, Y9
+	VFMADD231PD Y7, Y9, Y0
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (BX)(R8*8), Y9, Y9
+	VMULPD      Y8, Y9, Y9
+	VFMADD231PD Y7, Y9, Y1
+	VFMADD231PD Y8, Y9, Y2
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (AX)(R8*8), Y9, Y9
+	VFMADD231PD Y7, Y9, Y3
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (CX)(R8*8), Y9, Y9
+	VFMADD231PD Y7, Y9, Y5
+	VFMADD231PD Y8, Y9, Y6
+	VMOVUPD     32(R9), Y7
+	VMASKMOVPD  32(SI)(R8*8), Y7, Y7
+	VMOVUPD     32(R9), Y8
+	VMASKMOVPD  32(DX)(R8*8), Y8, Y8
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(BX)(R8*8), Y9, Y9
+	VMULPD      Y7, Y9, Y9
+	VFMADD231PD Y7, Y9, Y0
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(BX)(R8*8), Y9, Y9
+	VMULPD      Y8, Y9, Y9
+	VFMADD231PD Y7, Y9, Y1
+	VFMADD231PD Y8, Y9, Y2
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(AX)(R8*8), Y9, Y9
+	VFMADD231PD Y7, Y9, Y3
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(CX)(R8*8), Y9, Y9
+	VFMADD231PD Y7, Y9, Y5
+	VFMADD231PD Y8, Y9, Y6
+
+done20:
+	MOVQ         border_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VHADDPD      Y4, Y3, Y3
+	VHADDPD      Y8, Y7, Y7
+	VPERM2F128   $0x21, Y7, Y3, Y4
+	VBLENDPD     $0x0c, Y7, Y3, Y3
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   (AX)(DX*8), Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   Y3, Y4, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VHADDPD      Y6, Y5, Y5
+	VHADDPD      Y4, Y3, Y3
+	VPERM2F128   $0x21, Y3, Y5, Y4
+	VBLENDPD     $0x0c, Y3, Y5, Y5
+	VADDPD       Y4, Y5, Y5
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (AX)(DX*8), Y3, Y3
+	VADDPD       Y3, Y5, Y3
+	VMOVUPD      (SI), Y4
+	VMASKMOVPD   Y3, Y4, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y3, Y3, Y3
+	VADDPD       Y0, Y3, Y3
+	VADDPD       Y2, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X4
+	VADDPD       X3, X4, X4
+	VUNPCKHPD    X4, X4, X3
+	VADDPD       X4, X3, X3
+	VMOVSD       X3, trace+160(FP)
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VHADDPD      Y3, Y0, Y0
+	VHADDPD      Y5, Y4, Y4
+	VPERM2F128   $0x21, Y4, Y0, Y3
+	VBLENDPD     $0x0c, Y4, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (AX)(DX*8), Y3, Y3
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   Y0, Y3, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y3, Y3, Y3
+	VHADDPD      Y2, Y1, Y1
+	VHADDPD      Y3, Y0, Y0
+	VPERM2F128   $0x21, Y0, Y1, Y2
+	VBLENDPD     $0x0c, Y0, Y1, Y1
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      (SI), Y0
+	VMASKMOVPD   (AX)(DX*8), Y0, Y0
+	VADDPD       Y0, Y1, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer17:
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       v1_base+136(FP), CX
+	MOVQ       rows_base+56(FP), DX
+	MOVQ       from+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       (DX), DX
+	ADDQ       BX, DX
+	PREFETCHT2 16384(DX)
+	PREFETCHT2 20480(DX)
+	MOVQ       weights_base+88(FP), BX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	MOVQ       weights_len+96(FP), SI
+	XORQ       DI, DI
+	SUBQ       $0x08, SI
+	JL         tail22
+
+whole21:
+	PREFETCHT1  4096(DX)(DI*8)
+	VMOVUPD     (DX)(DI*8), Y3
+	VMOVUPD     (BX)(DI*8), Y4
+	VMULPD      Y3, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+	VMOVUPD     (AX)(DI*8), Y4
+	VFMADD231PD Y3, Y4, Y1
+	VMOVUPD     (CX)(DI*8), Y4
+	VFMADD231PD Y3, Y4, Y2
+	VMOVUPD     32(DX)(DI*8), Y3
+	VMOVUPD     32(BX)(DI*8), Y4
+	VMULPD      Y3, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+	VMOVUPD     32(AX)(DI*8), Y4
+	VFMADD231PD Y3, Y4, Y1
+	VMOVUPD     32(CX)(DI*8), Y4
+	VFMADD231PD Y3, Y4, Y2
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole21
+
+tail22:
+	ADDQ        $0x08, SI
+	JE          done23
+	LEAQ        laneWindow<>+64(SB), R8
+	SHLQ        $0x03, SI
+	SUBQ        SI, R8
+	VMOVUPD     (R8), Y3
+	VMASKMOVPD  (DX)(DI*8), Y3, Y3
+	VMOVUPD     (R8), Y4
+	VMASKMOVPD  (BX)(DI*8), Y4, Y4
+	VMULPD      Y3, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+	VMOVUPD     (R8), Y4
+	VMASKMOVPD  (AX)(DI*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y1
+	VMOVUPD     (R8), Y4
+	VMASKMOVPD  (CX)(DI*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y2
+	VMOVUPD     32(R8), Y3
+	VMASKMOVPD  32(DX)(DI*8), Y3, Y3
+	VMOVUPD     32(R8), Y4
+	VMASKMOVPD  32(BX)(DI*8), Y4, Y4
+	VMULPD      Y3, Y4, Y4
+	VFMADD231PD Y3, Y4, Y0
+	VMOVUPD     32(R8), Y4
+	VMASKMOVPD  32(AX)(DI*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y1
+	VMOVUPD     32(R8), Y4
+	VMASKMOVPD  32(CX)(DI*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y2
+
+done23:
+	MOVQ         border_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VHADDPD      Y3, Y1, Y1
+	VHADDPD      Y5, Y4, Y4
+	VPERM2F128   $0x21, Y4, Y1, Y3
+	VBLENDPD     $0x0c, Y4, Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (AX)(DX*8), Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   Y1, Y3, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VHADDPD      Y1, Y2, Y2
+	VHADDPD      Y4, Y3, Y3
+	VPERM2F128   $0x21, Y3, Y2, Y1
+	VBLENDPD     $0x0c, Y3, Y2, Y2
+	VADDPD       Y1, Y2, Y2
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   (AX)(DX*8), Y1, Y1
+	VADDPD       Y1, Y2, Y1
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   Y1, Y2, (AX)(DX*8)
+	ADDQ         CX, AX
+	VXORPD       Y1, Y1, Y1
+	VADDPD       Y0, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X2
+	VADDPD       X1, X2, X2
+	VUNPCKHPD    X2, X2, X1
+	VADDPD       X2, X1, X1
+	VMOVSD       X1, trace+160(FP)
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         rows_len+64(FP), BX
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, BX
+	SUBQ         BX, SI
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   (AX)(DX*8), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (SI), Y1
+	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
+	ADDQ         CX, AX
 	VZEROUPPER
 	RET
 
@@ -6276,9 +8210,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func renewAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
+// func renewAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·renewAVX2(SB), NOSPLIT, $0-384
+TEXT ·renewAVX2(SB), NOSPLIT, $0-408
 	MOVQ         diagonal_base+144(FP), AX
 	MOVQ         lower_base+168(FP), CX
 	MOVQ         upper_base+192(FP), DX
@@ -6286,9 +8220,9 @@ TEXT ·renewAVX2(SB), NOSPLIT, $0-384
 	MOVQ         $0x3ff0000000000000, BX
 	VMOVQ        BX, X1
 	VBROADCASTSD X1, Y1
-	VBROADCASTSD scale+360(FP), Y2
-	VBROADCASTSD gain+368(FP), Y3
-	VBROADCASTSD loss+376(FP), Y4
+	VBROADCASTSD scale+384(FP), Y2
+	VBROADCASTSD gain+392(FP), Y3
+	VBROADCASTSD loss+400(FP), Y4
 	MOVQ         $0x3e45798ee2308c3a, BX
 	VMOVQ        BX, X5
 	VBROADCASTSD X5, Y5
@@ -6328,44 +8262,50 @@ whole1:
 	VBLENDVPD   Y11, Y8, Y0, Y8
 	VMULPD      Y10, Y4, Y11
 	VMULPD      Y9, Y11, Y11
-	VMULPD      Y9, Y11, Y9
-	VSUBPD      Y9, Y1, Y9
-	VMAXPD      Y5, Y9, Y9
+	VMULPD      Y9, Y11, Y11
+	VSUBPD      Y11, Y1, Y11
+	VMAXPD      Y5, Y11, Y11
 	VMULPD      Y10, Y2, Y10
-	VMULPD      Y9, Y10, Y9
-	VMULPD      Y8, Y3, Y10
-	VFMADD231PD Y10, Y8, Y9
-	VMOVUPD     Y9, (AX)(R12*8)
+	VMULPD      Y11, Y10, Y10
+	VMULPD      Y8, Y3, Y11
+	VFMADD231PD Y11, Y8, Y10
+	VMOVUPD     Y10, (AX)(R12*8)
+	MOVQ        moved_base+240(FP), R13
+	VCMPPD      $0x0c, Y0, Y9, Y8
+	VMOVMSKPD   Y8, R14
+	MOVQ        R12, R15
+	SHRQ        $0x03, R15
+	MOVB        R14, (R13)(R15*1)
 	VMOVUPD     (CX)(R12*8), Y8
-	VMOVUPD     (DX)(R12*8), Y10
+	VMOVUPD     (DX)(R12*8), Y9
 	VCMPPD      $0x1e, Y8, Y6, Y8
 	VCMPPD      $0x11, Y0, Y7, Y11
 	VORPD       Y11, Y8, Y8
-	VCMPPD      $0x11, Y10, Y6, Y6
-	VCMPPD      $0x1e, Y0, Y7, Y10
-	VORPD       Y10, Y6, Y6
+	VCMPPD      $0x11, Y9, Y6, Y6
+	VCMPPD      $0x1e, Y0, Y7, Y9
+	VORPD       Y9, Y6, Y6
 	VANDPD      Y6, Y8, Y6
 	MOVQ        free_base+216(FP), R13
 	VMOVMSKPD   Y6, R14
 	MOVQ        R12, R15
 	SHRQ        $0x03, R15
 	MOVB        R14, (R13)(R15*1)
-	VDIVPD      Y9, Y1, Y8
+	VDIVPD      Y10, Y1, Y8
 	VSUBPD      Y7, Y0, Y7
-	MOVQ        inverse_base+240(FP), R13
-	VBLENDVPD   Y6, Y8, Y0, Y10
-	VMOVUPD     Y10, (R13)(R12*8)
-	MOVQ        held_base+264(FP), R13
-	VBLENDVPD   Y6, Y0, Y1, Y10
-	VMOVUPD     Y10, (R13)(R12*8)
-	MOVQ        pull_base+288(FP), R13
+	MOVQ        inverse_base+264(FP), R13
+	VBLENDVPD   Y6, Y8, Y0, Y9
+	VMOVUPD     Y9, (R13)(R12*8)
+	MOVQ        held_base+288(FP), R13
+	VBLENDVPD   Y6, Y0, Y1, Y9
+	VMOVUPD     Y9, (R13)(R12*8)
+	MOVQ        pull_base+312(FP), R13
 	VMULPD      Y8, Y7, Y8
 	VBLENDVPD   Y6, Y8, Y0, Y8
 	VMOVUPD     Y8, (R13)(R12*8)
-	MOVQ        heldB_base+312(FP), R13
-	VBLENDVPD   Y6, Y0, Y9, Y8
+	MOVQ        heldB_base+336(FP), R13
+	VBLENDVPD   Y6, Y0, Y10, Y8
 	VMOVUPD     Y8, (R13)(R12*8)
-	MOVQ        pullB_base+336(FP), R13
+	MOVQ        pullB_base+360(FP), R13
 	VBLENDVPD   Y6, Y7, Y0, Y6
 	VMOVUPD     Y6, (R13)(R12*8)
 	VMOVUPD     32(R9)(R12*8), Y6
@@ -6383,22 +8323,29 @@ whole1:
 	VBLENDVPD   Y11, Y8, Y0, Y8
 	VMULPD      Y10, Y4, Y11
 	VMULPD      Y9, Y11, Y11
-	VMULPD      Y9, Y11, Y9
-	VSUBPD      Y9, Y1, Y9
-	VMAXPD      Y5, Y9, Y9
+	VMULPD      Y9, Y11, Y11
+	VSUBPD      Y11, Y1, Y11
+	VMAXPD      Y5, Y11, Y11
 	VMULPD      Y10, Y2, Y10
-	VMULPD      Y9, Y10, Y9
-	VMULPD      Y8, Y3, Y10
-	VFMADD231PD Y10, Y8, Y9
-	VMOVUPD     Y9, 32(AX)(R12*8)
+	VMULPD      Y11, Y10, Y10
+	VMULPD      Y8, Y3, Y11
+	VFMADD231PD Y11, Y8, Y10
+	VMOVUPD     Y10, 32(AX)(R12*8)
+	MOVQ        moved_base+240(FP), R13
+	VCMPPD      $0x0c, Y0, Y9, Y8
+	VMOVMSKPD   Y8, R14
+	SHLL        $0x04, R14
+	MOVQ        R12, R15
+	SHRQ        $0x03, R15
+	ORB         R14, (R13)(R15*1)
 	VMOVUPD     32(CX)(R12*8), Y8
-	VMOVUPD     32(DX)(R12*8), Y10
+	VMOVUPD     32(DX)(R12*8), Y9
 	VCMPPD      $0x1e, Y8, Y6, Y8
 	VCMPPD      $0x11, Y0, Y7, Y11
 	VORPD       Y11, Y8, Y8
-	VCMPPD      $0x11, Y10, Y6, Y6
-	VCMPPD      $0x1e, Y0, Y7, Y10
-	VORPD       Y10, Y6, Y6
+	VCMPPD      $0x11, Y9, Y6, Y6
+	VCMPPD      $0x1e, Y0, Y7, Y9
+	VORPD       Y9, Y6, Y6
 	VANDPD      Y6, Y8, Y6
 	MOVQ        free_base+216(FP), R13
 	VMOVMSKPD   Y6, R14
@@ -6406,22 +8353,22 @@ whole1:
 	MOVQ        R12, R15
 	SHRQ        $0x03, R15
 	ORB         R14, (R13)(R15*1)
-	VDIVPD      Y9, Y1, Y8
+	VDIVPD      Y10, Y1, Y8
 	VSUBPD      Y7, Y0, Y7
-	MOVQ        inverse_base+240(FP), R13
-	VBLENDVPD   Y6, Y8, Y0, Y10
-	VMOVUPD     Y10, 32(R13)(R12*8)
-	MOVQ        held_base+264(FP), R13
-	VBLENDVPD   Y6, Y0, Y1, Y10
-	VMOVUPD     Y10, 32(R13)(R12*8)
-	MOVQ        pull_base+288(FP), R13
+	MOVQ        inverse_base+264(FP), R13
+	VBLENDVPD   Y6, Y8, Y0, Y9
+	VMOVUPD     Y9, 32(R13)(R12*8)
+	MOVQ        held_base+288(FP), R13
+	VBLENDVPD   Y6, Y0, Y1, Y9
+	VMOVUPD     Y9, 32(R13)(R12*8)
+	MOVQ        pull_base+312(FP), R13
 	VMULPD      Y8, Y7, Y8
 	VBLENDVPD   Y6, Y8, Y0, Y8
 	VMOVUPD     Y8, 32(R13)(R12*8)
-	MOVQ        heldB_base+312(FP), R13
-	VBLENDVPD   Y6, Y0, Y9, Y8
+	MOVQ        heldB_base+336(FP), R13
+	VBLENDVPD   Y6, Y0, Y10, Y8
 	VMOVUPD     Y8, 32(R13)(R12*8)
-	MOVQ        pullB_base+336(FP), R13
+	MOVQ        pullB_base+360(FP), R13
 	VBLENDVPD   Y6, Y7, Y0, Y6
 	VMOVUPD     Y6, 32(R13)(R12*8)
 	ADDQ        $0x08, R12
@@ -6458,51 +8405,57 @@ tail2:
 	VBLENDVPD   Y11, Y8, Y0, Y8
 	VMULPD      Y10, Y4, Y11
 	VMULPD      Y9, Y11, Y11
-	VMULPD      Y9, Y11, Y9
-	VSUBPD      Y9, Y1, Y9
-	VMAXPD      Y5, Y9, Y9
+	VMULPD      Y9, Y11, Y11
+	VSUBPD      Y11, Y1, Y11
+	VMAXPD      Y5, Y11, Y11
 	VMULPD      Y10, Y2, Y10
-	VMULPD      Y9, Y10, Y9
-	VMULPD      Y8, Y3, Y10
-	VFMADD231PD Y10, Y8, Y9
+	VMULPD      Y11, Y10, Y10
+	VMULPD      Y8, Y3, Y11
+	VFMADD231PD Y11, Y8, Y10
 	VMOVUPD     (R13), Y8
-	VMASKMOVPD  Y9, Y8, (AX)(R12*8)
+	VMASKMOVPD  Y10, Y8, (AX)(R12*8)
+	MOVQ        moved_base+240(FP), R11
+	VCMPPD      $0x0c, Y0, Y9, Y8
+	VMOVMSKPD   Y8, R14
+	MOVQ        R12, R15
+	SHRQ        $0x03, R15
+	MOVB        R14, (R11)(R15*1)
 	VMOVUPD     (R13), Y8
 	VMASKMOVPD  (CX)(R12*8), Y8, Y8
-	VMOVUPD     (R13), Y10
-	VMASKMOVPD  (DX)(R12*8), Y10, Y10
+	VMOVUPD     (R13), Y9
+	VMASKMOVPD  (DX)(R12*8), Y9, Y9
 	VCMPPD      $0x1e, Y8, Y6, Y8
 	VCMPPD      $0x11, Y0, Y7, Y11
 	VORPD       Y11, Y8, Y8
-	VCMPPD      $0x11, Y10, Y6, Y6
-	VCMPPD      $0x1e, Y0, Y7, Y10
-	VORPD       Y10, Y6, Y6
+	VCMPPD      $0x11, Y9, Y6, Y6
+	VCMPPD      $0x1e, Y0, Y7, Y9
+	VORPD       Y9, Y6, Y6
 	VANDPD      Y6, Y8, Y6
 	MOVQ        free_base+216(FP), R11
 	VMOVMSKPD   Y6, R14
 	MOVQ        R12, R15
 	SHRQ        $0x03, R15
 	MOVB        R14, (R11)(R15*1)
-	VDIVPD      Y9, Y1, Y8
+	VDIVPD      Y10, Y1, Y8
 	VSUBPD      Y7, Y0, Y7
-	MOVQ        inverse_base+240(FP), R11
-	VBLENDVPD   Y6, Y8, Y0, Y10
+	MOVQ        inverse_base+264(FP), R11
+	VBLENDVPD   Y6, Y8, Y0, Y9
 	VMOVUPD     (R13), Y11
-	VMASKMOVPD  Y10, Y11, (R11)(R12*8)
-	MOVQ        held_base+264(FP), R11
-	VBLENDVPD   Y6, Y0, Y1, Y10
+	VMASKMOVPD  Y9, Y11, (R11)(R12*8)
+	MOVQ        held_base+288(FP), R11
+	VBLENDVPD   Y6, Y0, Y1, Y9
 	VMOVUPD     (R13), Y11
-	VMASKMOVPD  Y10, Y11, (R11)(R12*8)
-	MOVQ        pull_base+288(FP), R11
+	VMASKMOVPD  Y9, Y11, (R11)(R12*8)
+	MOVQ        pull_base+312(FP), R11
 	VMULPD      Y8, Y7, Y8
 	VBLENDVPD   Y6, Y8, Y0, Y8
-	VMOVUPD     (R13), Y10
-	VMASKMOVPD  Y8, Y10, (R11)(R12*8)
-	MOVQ        heldB_base+312(FP), R11
-	VBLENDVPD   Y6, Y0, Y9, Y8
 	VMOVUPD     (R13), Y9
 	VMASKMOVPD  Y8, Y9, (R11)(R12*8)
-	MOVQ        pullB_base+336(FP), R11
+	MOVQ        heldB_base+336(FP), R11
+	VBLENDVPD   Y6, Y0, Y10, Y8
+	VMOVUPD     (R13), Y9
+	VMASKMOVPD  Y8, Y9, (R11)(R12*8)
+	MOVQ        pullB_base+360(FP), R11
 	VBLENDVPD   Y6, Y7, Y0, Y6
 	VMOVUPD     (R13), Y7
 	VMASKMOVPD  Y6, Y7, (R11)(R12*8)
@@ -6539,6 +8492,13 @@ tail2:
 	VFMADD231PD Y3, Y8, Y2
 	VMOVUPD     32(R13), Y3
 	VMASKMOVPD  Y2, Y3, 32(AX)(R12*8)
+	MOVQ        moved_base+240(FP), AX
+	VCMPPD      $0x0c, Y0, Y9, Y3
+	VMOVMSKPD   Y3, BX
+	SHLL        $0x04, BX
+	MOVQ        R12, SI
+	SHRQ        $0x03, SI
+	ORB         BL, (AX)(SI*1)
 	VMOVUPD     32(R13), Y3
 	VMASKMOVPD  32(CX)(R12*8), Y3, Y3
 	VMOVUPD     32(R13), Y4
@@ -6558,24 +8518,24 @@ tail2:
 	ORB         CL, (AX)(DX*1)
 	VDIVPD      Y2, Y1, Y4
 	VSUBPD      Y7, Y0, Y5
-	MOVQ        inverse_base+240(FP), AX
+	MOVQ        inverse_base+264(FP), AX
 	VBLENDVPD   Y3, Y4, Y0, Y6
 	VMOVUPD     32(R13), Y7
 	VMASKMOVPD  Y6, Y7, 32(AX)(R12*8)
-	MOVQ        held_base+264(FP), AX
+	MOVQ        held_base+288(FP), AX
 	VBLENDVPD   Y3, Y0, Y1, Y1
 	VMOVUPD     32(R13), Y6
 	VMASKMOVPD  Y1, Y6, 32(AX)(R12*8)
-	MOVQ        pull_base+288(FP), AX
+	MOVQ        pull_base+312(FP), AX
 	VMULPD      Y4, Y5, Y1
 	VBLENDVPD   Y3, Y1, Y0, Y1
 	VMOVUPD     32(R13), Y4
 	VMASKMOVPD  Y1, Y4, 32(AX)(R12*8)
-	MOVQ        heldB_base+312(FP), AX
+	MOVQ        heldB_base+336(FP), AX
 	VBLENDVPD   Y3, Y0, Y2, Y1
 	VMOVUPD     32(R13), Y2
 	VMASKMOVPD  Y1, Y2, 32(AX)(R12*8)
-	MOVQ        pullB_base+336(FP), AX
+	MOVQ        pullB_base+360(FP), AX
 	VBLENDVPD   Y3, Y5, Y0, Y0
 	VMOVUPD     32(R13), Y1
 	VMASKMOVPD  Y0, Y1, 32(AX)(R12*8)
@@ -16695,69 +18655,1255 @@ narrower42:
 	MOVQ AX, width+136(FP)
 	RET
 
-// func squareAVX512(out []float64, stride int, rows [][]float64, columns [][]float64, from int, weights []float64)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·squareAVX512(SB), NOSPLIT, $0-112
+// func squareAVX512(out []float64, stride int, rows [][]float64, columns [][]float64, ahead [][]float64, from int, weights []float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
+TEXT ·squareAVX512(SB), NOSPLIT, $40-136
+	MOVQ       ahead_len+88(FP), AX
+	CMPQ       AX, $0x00
+	JE         alone1
+	MOVQ       ahead_base+80(FP), AX
+	LEAQ       (AX), CX
+	MOVQ       ahead_len+88(FP), DX
+	CMPQ       DX, $0x00
+	CMOVQGT    CX, AX
+	MOVQ       from+104(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       (AX), AX
+	ADDQ       CX, AX
+	PREFETCHT2 16384(AX)
+	PREFETCHT2 20480(AX)
+	MOVQ       ahead_base+80(FP), CX
+	LEAQ       24(CX), DX
+	MOVQ       ahead_len+88(FP), BX
+	CMPQ       BX, $0x01
+	CMOVQGT    DX, CX
+	MOVQ       from+104(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       (CX), CX
+	ADDQ       DX, CX
+	PREFETCHT2 16384(CX)
+	PREFETCHT2 20480(CX)
+	MOVQ       ahead_base+80(FP), DX
+	LEAQ       48(DX), BX
+	MOVQ       ahead_len+88(FP), SI
+	CMPQ       SI, $0x02
+	CMOVQGT    BX, DX
+	MOVQ       from+104(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       (DX), DX
+	ADDQ       BX, DX
+	PREFETCHT2 16384(DX)
+	PREFETCHT2 20480(DX)
+	MOVQ       ahead_base+80(FP), BX
+	LEAQ       72(BX), SI
+	MOVQ       ahead_len+88(FP), DI
+	CMPQ       DI, $0x03
+	CMOVQGT    SI, BX
+	MOVQ       from+104(FP), SI
+	SHLQ       $0x03, SI
+	MOVQ       (BX), BX
+	ADDQ       SI, BX
+	PREFETCHT2 16384(BX)
+	PREFETCHT2 20480(BX)
+	MOVQ       ahead_base+80(FP), SI
+	LEAQ       96(SI), DI
+	MOVQ       ahead_len+88(FP), R8
+	CMPQ       R8, $0x04
+	CMOVQGT    DI, SI
+	MOVQ       from+104(FP), DI
+	SHLQ       $0x03, DI
+	MOVQ       (SI), SI
+	ADDQ       DI, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       AX, (SP)
+	MOVQ       CX, 8(SP)
+	MOVQ       DX, 16(SP)
+	MOVQ       BX, 24(SP)
+	MOVQ       SI, 32(SP)
+	MOVQ       rows_len+40(FP), AX
+	CMPQ       AX, $0x05
+	JL         fewer2
+	MOVQ       rows_base+32(FP), AX
+	MOVQ       from+104(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       (AX), DX
+	ADDQ       CX, DX
+	MOVQ       24(AX), BX
+	ADDQ       CX, BX
+	MOVQ       48(AX), SI
+	ADDQ       CX, SI
+	MOVQ       72(AX), DI
+	ADDQ       CX, DI
+	MOVQ       96(AX), AX
+	ADDQ       CX, AX
+	MOVQ       columns_base+56(FP), CX
+	LEAQ       (CX), R8
+	MOVQ       columns_len+64(FP), R9
+	CMPQ       R9, $0x00
+	CMOVQGT    R8, CX
+	MOVQ       from+104(FP), R8
+	SHLQ       $0x03, R8
+	MOVQ       (CX), CX
+	ADDQ       R8, CX
+	MOVQ       columns_base+56(FP), R8
+	LEAQ       24(R8), R9
+	MOVQ       columns_len+64(FP), R10
+	CMPQ       R10, $0x01
+	CMOVQGT    R9, R8
+	MOVQ       from+104(FP), R9
+	SHLQ       $0x03, R9
+	MOVQ       (R8), R8
+	ADDQ       R9, R8
+	MOVQ       columns_base+56(FP), R9
+	LEAQ       48(R9), R10
+	MOVQ       columns_len+64(FP), R11
+	CMPQ       R11, $0x02
+	CMOVQGT    R10, R9
+	MOVQ       from+104(FP), R10
+	SHLQ       $0x03, R10
+	MOVQ       (R9), R9
+	ADDQ       R10, R9
+	MOVQ       columns_base+56(FP), R10
+	LEAQ       72(R10), R11
+	MOVQ       columns_len+64(FP), R12
+	CMPQ       R12, $0x03
+	CMOVQGT    R11, R10
+	MOVQ       from+104(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       (R10), R10
+	ADDQ       R11, R10
+	MOVQ       columns_base+56(FP), R11
+	LEAQ       96(R11), R12
+	MOVQ       columns_len+64(FP), R13
+	CMPQ       R13, $0x04
+	CMOVQGT    R12, R11
+	MOVQ       from+104(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       (R11), R11
+	ADDQ       R12, R11
+	MOVQ       weights_base+112(FP), R12
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	VXORPD     Z18, Z18, Z18
+	VXORPD     Z19, Z19, Z19
+	VXORPD     Z20, Z20, Z20
+	VXORPD     Z21, Z21, Z21
+	VXORPD     Z22, Z22, Z22
+	VXORPD     Z23, Z23, Z23
+	VXORPD     Z24, Z24, Z24
+	MOVQ       weights_len+120(FP), R13
+	XORQ       R14, R14
+	SUBQ       $0x08, R13
+	JL         tail4
+
+whole3:
+	MOVQ        (SP), R15
+	PREFETCHT1  4096(R15)(R14*8)
+	MOVQ        8(SP), R15
+	PREFETCHT1  4096(R15)(R14*8)
+	MOVQ        16(SP), R15
+	PREFETCHT1  4096(R15)(R14*8)
+	MOVQ        24(SP), R15
+	PREFETCHT1  4096(R15)(R14*8)
+	MOVQ        32(SP), R15
+	PREFETCHT1  4096(R15)(R14*8)
+	VMOVUPD     (R12)(R14*8), Z25
+	VMOVUPD     (DX)(R14*8), Z26
+	VMULPD      Z25, Z26, Z26
+	VMOVUPD     (BX)(R14*8), Z27
+	VMULPD      Z25, Z27, Z27
+	VMOVUPD     (SI)(R14*8), Z28
+	VMULPD      Z25, Z28, Z28
+	VMOVUPD     (DI)(R14*8), Z29
+	VMULPD      Z25, Z29, Z29
+	VMOVUPD     (AX)(R14*8), Z30
+	VMULPD      Z25, Z30, Z30
+	VMOVUPD     (CX)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z0
+	VFMADD231PD Z27, Z25, Z5
+	VFMADD231PD Z28, Z25, Z10
+	VFMADD231PD Z29, Z25, Z15
+	VFMADD231PD Z30, Z25, Z20
+	VMOVUPD     (R8)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z1
+	VFMADD231PD Z27, Z25, Z6
+	VFMADD231PD Z28, Z25, Z11
+	VFMADD231PD Z29, Z25, Z16
+	VFMADD231PD Z30, Z25, Z21
+	VMOVUPD     (R9)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z2
+	VFMADD231PD Z27, Z25, Z7
+	VFMADD231PD Z28, Z25, Z12
+	VFMADD231PD Z29, Z25, Z17
+	VFMADD231PD Z30, Z25, Z22
+	VMOVUPD     (R10)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z3
+	VFMADD231PD Z27, Z25, Z8
+	VFMADD231PD Z28, Z25, Z13
+	VFMADD231PD Z29, Z25, Z18
+	VFMADD231PD Z30, Z25, Z23
+	VMOVUPD     (R11)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z4
+	VFMADD231PD Z27, Z25, Z9
+	VFMADD231PD Z28, Z25, Z14
+	VFMADD231PD Z29, Z25, Z19
+	VFMADD231PD Z30, Z25, Z24
+	ADDQ        $0x08, R14
+	SUBQ        $0x08, R13
+	JGE         whole3
+
+tail4:
+	ADDQ         $0x08, R13
+	JE           done5
+	VPBROADCASTQ R13, Z25
+	VPCMPGTQ     laneNumbers<>+0(SB), Z25, K1
+	VMOVUPD.Z    (R12)(R14*8), K1, Z25
+	VMOVUPD.Z    (DX)(R14*8), K1, Z26
+	VMULPD       Z25, Z26, Z26
+	VMOVUPD.Z    (BX)(R14*8), K1, Z27
+	VMULPD       Z25, Z27, Z27
+	VMOVUPD.Z    (SI)(R14*8), K1, Z28
+	VMULPD       Z25, Z28, Z28
+	VMOVUPD.Z    (DI)(R14*8), K1, Z29
+	VMULPD       Z25, Z29, Z29
+	VMOVUPD.Z    (AX)(R14*8), K1, Z30
+	VMULPD       Z25, Z30, Z30
+	VMOVUPD.Z    (CX)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z0
+	VFMADD231PD  Z27, Z25, Z5
+	VFMADD231PD  Z28, Z25, Z10
+	VFMADD231PD  Z29, Z25, Z15
+	VFMADD231PD  Z30, Z25, Z20
+	VMOVUPD.Z    (R8)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z1
+	VFMADD231PD  Z27, Z25, Z6
+	VFMADD231PD  Z28, Z25, Z11
+	VFMADD231PD  Z29, Z25, Z16
+	VFMADD231PD  Z30, Z25, Z21
+	VMOVUPD.Z    (R9)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z2
+	VFMADD231PD  Z27, Z25, Z7
+	VFMADD231PD  Z28, Z25, Z12
+	VFMADD231PD  Z29, Z25, Z17
+	VFMADD231PD  Z30, Z25, Z22
+	VMOVUPD.Z    (R10)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z3
+	VFMADD231PD  Z27, Z25, Z8
+	VFMADD231PD  Z28, Z25, Z13
+	VFMADD231PD  Z29, Z25, Z18
+	VFMADD231PD  Z30, Z25, Z23
+	VMOVUPD.Z    (R11)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z4
+	VFMADD231PD  Z27, Z25, Z9
+	VFMADD231PD  Z28, Z25, Z14
+	VFMADD231PD  Z29, Z25, Z19
+	VFMADD231PD  Z30, Z25, Z24
+
+done5:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z25
+	VPCMPGTQ     laneNumbers<>+0(SB), Z25, K1
+	VUNPCKLPD    Z1, Z0, Z25
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z25, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z6, Z5, Z0
+	VUNPCKHPD    Z6, Z5, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z8, Z7, Z1
+	VUNPCKHPD    Z8, Z7, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z9, Z9, Z2
+	VUNPCKHPD    Z9, Z9, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z11, Z10, Z0
+	VUNPCKHPD    Z11, Z10, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z13, Z12, Z1
+	VUNPCKHPD    Z13, Z12, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z14, Z14, Z2
+	VUNPCKHPD    Z14, Z14, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z16, Z15, Z0
+	VUNPCKHPD    Z16, Z15, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z18, Z17, Z1
+	VUNPCKHPD    Z18, Z17, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z19, Z19, Z2
+	VUNPCKHPD    Z19, Z19, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z21, Z20, Z0
+	VUNPCKHPD    Z21, Z20, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z23, Z22, Z1
+	VUNPCKHPD    Z23, Z22, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z24, Z24, Z2
+	VUNPCKHPD    Z24, Z24, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer2:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x04
+	JL      fewer6
 	MOVQ    rows_base+32(FP), AX
-	LEAQ    (AX), CX
-	MOVQ    rows_len+40(FP), DX
-	CMPQ    DX, $0x00
-	CMOVQGT CX, AX
-	MOVQ    from+80(FP), CX
+	MOVQ    from+104(FP), CX
 	SHLQ    $0x03, CX
-	MOVQ    (AX), AX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), BX
+	ADDQ    CX, BX
+	MOVQ    48(AX), SI
+	ADDQ    CX, SI
+	MOVQ    72(AX), AX
 	ADDQ    CX, AX
-	MOVQ    rows_base+32(FP), CX
-	LEAQ    24(CX), DX
-	MOVQ    rows_len+40(FP), BX
-	CMPQ    BX, $0x01
-	CMOVQGT DX, CX
-	MOVQ    from+80(FP), DX
-	SHLQ    $0x03, DX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x00
+	CMOVQGT DI, CX
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
 	MOVQ    (CX), CX
-	ADDQ    DX, CX
-	MOVQ    rows_base+32(FP), DX
-	LEAQ    48(DX), BX
-	MOVQ    rows_len+40(FP), SI
-	CMPQ    SI, $0x02
-	CMOVQGT BX, DX
-	MOVQ    from+80(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    (DX), DX
-	ADDQ    BX, DX
-	MOVQ    rows_base+32(FP), BX
-	LEAQ    72(BX), SI
-	MOVQ    rows_len+40(FP), DI
-	CMPQ    DI, $0x03
-	CMOVQGT SI, BX
-	MOVQ    from+80(FP), SI
+	ADDQ    DI, CX
+	MOVQ    columns_base+56(FP), DI
+	LEAQ    24(DI), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x01
+	CMOVQGT R8, DI
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (DI), DI
+	ADDQ    R8, DI
+	MOVQ    columns_base+56(FP), R8
+	LEAQ    48(R8), R9
+	MOVQ    columns_len+64(FP), R10
+	CMPQ    R10, $0x02
+	CMOVQGT R9, R8
+	MOVQ    from+104(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    (R8), R8
+	ADDQ    R9, R8
+	MOVQ    columns_base+56(FP), R9
+	LEAQ    72(R9), R10
+	MOVQ    columns_len+64(FP), R11
+	CMPQ    R11, $0x03
+	CMOVQGT R10, R9
+	MOVQ    from+104(FP), R10
+	SHLQ    $0x03, R10
+	MOVQ    (R9), R9
+	ADDQ    R10, R9
+	MOVQ    columns_base+56(FP), R10
+	LEAQ    96(R10), R11
+	MOVQ    columns_len+64(FP), R12
+	CMPQ    R12, $0x04
+	CMOVQGT R11, R10
+	MOVQ    from+104(FP), R11
+	SHLQ    $0x03, R11
+	MOVQ    (R10), R10
+	ADDQ    R11, R10
+	MOVQ    weights_base+112(FP), R11
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	VXORPD  Z12, Z12, Z12
+	VXORPD  Z13, Z13, Z13
+	VXORPD  Z14, Z14, Z14
+	VXORPD  Z15, Z15, Z15
+	VXORPD  Z16, Z16, Z16
+	VXORPD  Z17, Z17, Z17
+	VXORPD  Z18, Z18, Z18
+	VXORPD  Z19, Z19, Z19
+	MOVQ    weights_len+120(FP), R12
+	XORQ    R13, R13
+	SUBQ    $0x08, R12
+	JL      tail8
+
+whole7:
+	MOVQ        (SP), R14
+	PREFETCHT1  4096(R14)(R13*8)
+	MOVQ        8(SP), R14
+	PREFETCHT1  4096(R14)(R13*8)
+	MOVQ        16(SP), R14
+	PREFETCHT1  4096(R14)(R13*8)
+	MOVQ        24(SP), R14
+	PREFETCHT1  4096(R14)(R13*8)
+	MOVQ        32(SP), R14
+	PREFETCHT1  4096(R14)(R13*8)
+	VMOVUPD     (R11)(R13*8), Z20
+	VMOVUPD     (DX)(R13*8), Z21
+	VMULPD      Z20, Z21, Z21
+	VMOVUPD     (BX)(R13*8), Z22
+	VMULPD      Z20, Z22, Z22
+	VMOVUPD     (SI)(R13*8), Z23
+	VMULPD      Z20, Z23, Z23
+	VMOVUPD     (AX)(R13*8), Z24
+	VMULPD      Z20, Z24, Z24
+	VMOVUPD     (CX)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z0
+	VFMADD231PD Z22, Z20, Z5
+	VFMADD231PD Z23, Z20, Z10
+	VFMADD231PD Z24, Z20, Z15
+	VMOVUPD     (DI)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z1
+	VFMADD231PD Z22, Z20, Z6
+	VFMADD231PD Z23, Z20, Z11
+	VFMADD231PD Z24, Z20, Z16
+	VMOVUPD     (R8)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z2
+	VFMADD231PD Z22, Z20, Z7
+	VFMADD231PD Z23, Z20, Z12
+	VFMADD231PD Z24, Z20, Z17
+	VMOVUPD     (R9)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z3
+	VFMADD231PD Z22, Z20, Z8
+	VFMADD231PD Z23, Z20, Z13
+	VFMADD231PD Z24, Z20, Z18
+	VMOVUPD     (R10)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z4
+	VFMADD231PD Z22, Z20, Z9
+	VFMADD231PD Z23, Z20, Z14
+	VFMADD231PD Z24, Z20, Z19
+	ADDQ        $0x08, R13
+	SUBQ        $0x08, R12
+	JGE         whole7
+
+tail8:
+	ADDQ         $0x08, R12
+	JE           done9
+	VPBROADCASTQ R12, Z20
+	VPCMPGTQ     laneNumbers<>+0(SB), Z20, K1
+	VMOVUPD.Z    (R11)(R13*8), K1, Z20
+	VMOVUPD.Z    (DX)(R13*8), K1, Z21
+	VMULPD       Z20, Z21, Z21
+	VMOVUPD.Z    (BX)(R13*8), K1, Z22
+	VMULPD       Z20, Z22, Z22
+	VMOVUPD.Z    (SI)(R13*8), K1, Z23
+	VMULPD       Z20, Z23, Z23
+	VMOVUPD.Z    (AX)(R13*8), K1, Z24
+	VMULPD       Z20, Z24, Z24
+	VMOVUPD.Z    (CX)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z0
+	VFMADD231PD  Z22, Z20, Z5
+	VFMADD231PD  Z23, Z20, Z10
+	VFMADD231PD  Z24, Z20, Z15
+	VMOVUPD.Z    (DI)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z1
+	VFMADD231PD  Z22, Z20, Z6
+	VFMADD231PD  Z23, Z20, Z11
+	VFMADD231PD  Z24, Z20, Z16
+	VMOVUPD.Z    (R8)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z2
+	VFMADD231PD  Z22, Z20, Z7
+	VFMADD231PD  Z23, Z20, Z12
+	VFMADD231PD  Z24, Z20, Z17
+	VMOVUPD.Z    (R9)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z3
+	VFMADD231PD  Z22, Z20, Z8
+	VFMADD231PD  Z23, Z20, Z13
+	VFMADD231PD  Z24, Z20, Z18
+	VMOVUPD.Z    (R10)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z4
+	VFMADD231PD  Z22, Z20, Z9
+	VFMADD231PD  Z23, Z20, Z14
+	VFMADD231PD  Z24, Z20, Z19
+
+done9:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z20
+	VPCMPGTQ     laneNumbers<>+0(SB), Z20, K1
+	VUNPCKLPD    Z1, Z0, Z20
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z20, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z6, Z5, Z0
+	VUNPCKHPD    Z6, Z5, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z8, Z7, Z1
+	VUNPCKHPD    Z8, Z7, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z9, Z9, Z2
+	VUNPCKHPD    Z9, Z9, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z11, Z10, Z0
+	VUNPCKHPD    Z11, Z10, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z13, Z12, Z1
+	VUNPCKHPD    Z13, Z12, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z14, Z14, Z2
+	VUNPCKHPD    Z14, Z14, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z16, Z15, Z0
+	VUNPCKHPD    Z16, Z15, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z18, Z17, Z1
+	VUNPCKHPD    Z18, Z17, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z19, Z19, Z2
+	VUNPCKHPD    Z19, Z19, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer6:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x03
+	JL      fewer10
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), BX
+	ADDQ    CX, BX
+	MOVQ    48(AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x00
+	CMOVQGT SI, CX
+	MOVQ    from+104(FP), SI
 	SHLQ    $0x03, SI
-	MOVQ    (BX), BX
-	ADDQ    SI, BX
-	MOVQ    rows_base+32(FP), SI
-	LEAQ    96(SI), DI
-	MOVQ    rows_len+40(FP), R8
-	CMPQ    R8, $0x04
+	MOVQ    (CX), CX
+	ADDQ    SI, CX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    24(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x01
 	CMOVQGT DI, SI
-	MOVQ    from+80(FP), DI
+	MOVQ    from+104(FP), DI
 	SHLQ    $0x03, DI
 	MOVQ    (SI), SI
 	ADDQ    DI, SI
 	MOVQ    columns_base+56(FP), DI
-	LEAQ    (DI), R8
+	LEAQ    48(DI), R8
 	MOVQ    columns_len+64(FP), R9
-	CMPQ    R9, $0x00
+	CMPQ    R9, $0x02
 	CMOVQGT R8, DI
-	MOVQ    from+80(FP), R8
+	MOVQ    from+104(FP), R8
 	SHLQ    $0x03, R8
 	MOVQ    (DI), DI
 	ADDQ    R8, DI
+	MOVQ    columns_base+56(FP), R8
+	LEAQ    72(R8), R9
+	MOVQ    columns_len+64(FP), R10
+	CMPQ    R10, $0x03
+	CMOVQGT R9, R8
+	MOVQ    from+104(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    (R8), R8
+	ADDQ    R9, R8
+	MOVQ    columns_base+56(FP), R9
+	LEAQ    96(R9), R10
+	MOVQ    columns_len+64(FP), R11
+	CMPQ    R11, $0x04
+	CMOVQGT R10, R9
+	MOVQ    from+104(FP), R10
+	SHLQ    $0x03, R10
+	MOVQ    (R9), R9
+	ADDQ    R10, R9
+	MOVQ    weights_base+112(FP), R10
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	VXORPD  Z12, Z12, Z12
+	VXORPD  Z13, Z13, Z13
+	VXORPD  Z14, Z14, Z14
+	MOVQ    weights_len+120(FP), R11
+	XORQ    R12, R12
+	SUBQ    $0x08, R11
+	JL      tail12
+
+whole11:
+	MOVQ        (SP), R13
+	PREFETCHT1  4096(R13)(R12*8)
+	MOVQ        8(SP), R13
+	PREFETCHT1  4096(R13)(R12*8)
+	MOVQ        16(SP), R13
+	PREFETCHT1  4096(R13)(R12*8)
+	MOVQ        24(SP), R13
+	PREFETCHT1  4096(R13)(R12*8)
+	MOVQ        32(SP), R13
+	PREFETCHT1  4096(R13)(R12*8)
+	VMOVUPD     (R10)(R12*8), Z15
+	VMOVUPD     (DX)(R12*8), Z16
+	VMULPD      Z15, Z16, Z16
+	VMOVUPD     (BX)(R12*8), Z17
+	VMULPD      Z15, Z17, Z17
+	VMOVUPD     (AX)(R12*8), Z18
+	VMULPD      Z15, Z18, Z18
+	VMOVUPD     (CX)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z0
+	VFMADD231PD Z17, Z15, Z5
+	VFMADD231PD Z18, Z15, Z10
+	VMOVUPD     (SI)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z1
+	VFMADD231PD Z17, Z15, Z6
+	VFMADD231PD Z18, Z15, Z11
+	VMOVUPD     (DI)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z2
+	VFMADD231PD Z17, Z15, Z7
+	VFMADD231PD Z18, Z15, Z12
+	VMOVUPD     (R8)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z3
+	VFMADD231PD Z17, Z15, Z8
+	VFMADD231PD Z18, Z15, Z13
+	VMOVUPD     (R9)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z4
+	VFMADD231PD Z17, Z15, Z9
+	VFMADD231PD Z18, Z15, Z14
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole11
+
+tail12:
+	ADDQ         $0x08, R11
+	JE           done13
+	VPBROADCASTQ R11, Z15
+	VPCMPGTQ     laneNumbers<>+0(SB), Z15, K1
+	VMOVUPD.Z    (R10)(R12*8), K1, Z15
+	VMOVUPD.Z    (DX)(R12*8), K1, Z16
+	VMULPD       Z15, Z16, Z16
+	VMOVUPD.Z    (BX)(R12*8), K1, Z17
+	VMULPD       Z15, Z17, Z17
+	VMOVUPD.Z    (AX)(R12*8), K1, Z18
+	VMULPD       Z15, Z18, Z18
+	VMOVUPD.Z    (CX)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z0
+	VFMADD231PD  Z17, Z15, Z5
+	VFMADD231PD  Z18, Z15, Z10
+	VMOVUPD.Z    (SI)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z1
+	VFMADD231PD  Z17, Z15, Z6
+	VFMADD231PD  Z18, Z15, Z11
+	VMOVUPD.Z    (DI)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z2
+	VFMADD231PD  Z17, Z15, Z7
+	VFMADD231PD  Z18, Z15, Z12
+	VMOVUPD.Z    (R8)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z3
+	VFMADD231PD  Z17, Z15, Z8
+	VFMADD231PD  Z18, Z15, Z13
+	VMOVUPD.Z    (R9)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z4
+	VFMADD231PD  Z17, Z15, Z9
+	VFMADD231PD  Z18, Z15, Z14
+
+done13:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z15
+	VPCMPGTQ     laneNumbers<>+0(SB), Z15, K1
+	VUNPCKLPD    Z1, Z0, Z15
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z15, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z6, Z5, Z0
+	VUNPCKHPD    Z6, Z5, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z8, Z7, Z1
+	VUNPCKHPD    Z8, Z7, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z9, Z9, Z2
+	VUNPCKHPD    Z9, Z9, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z11, Z10, Z0
+	VUNPCKHPD    Z11, Z10, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z13, Z12, Z1
+	VUNPCKHPD    Z13, Z12, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z14, Z14, Z2
+	VUNPCKHPD    Z14, Z14, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer10:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x02
+	JL      fewer14
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), BX
+	MOVQ    columns_len+64(FP), SI
+	CMPQ    SI, $0x00
+	CMOVQGT BX, CX
+	MOVQ    from+104(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    (CX), CX
+	ADDQ    BX, CX
+	MOVQ    columns_base+56(FP), BX
+	LEAQ    24(BX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x01
+	CMOVQGT SI, BX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (BX), BX
+	ADDQ    SI, BX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    48(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x02
+	CMOVQGT DI, SI
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    (SI), SI
+	ADDQ    DI, SI
+	MOVQ    columns_base+56(FP), DI
+	LEAQ    72(DI), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x03
+	CMOVQGT R8, DI
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (DI), DI
+	ADDQ    R8, DI
+	MOVQ    columns_base+56(FP), R8
+	LEAQ    96(R8), R9
+	MOVQ    columns_len+64(FP), R10
+	CMPQ    R10, $0x04
+	CMOVQGT R9, R8
+	MOVQ    from+104(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    (R8), R8
+	ADDQ    R9, R8
+	MOVQ    weights_base+112(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	MOVQ    weights_len+120(FP), R10
+	XORQ    R11, R11
+	SUBQ    $0x08, R10
+	JL      tail16
+
+whole15:
+	MOVQ        (SP), R12
+	PREFETCHT1  4096(R12)(R11*8)
+	MOVQ        8(SP), R12
+	PREFETCHT1  4096(R12)(R11*8)
+	MOVQ        16(SP), R12
+	PREFETCHT1  4096(R12)(R11*8)
+	MOVQ        24(SP), R12
+	PREFETCHT1  4096(R12)(R11*8)
+	MOVQ        32(SP), R12
+	PREFETCHT1  4096(R12)(R11*8)
+	VMOVUPD     (R9)(R11*8), Z10
+	VMOVUPD     (DX)(R11*8), Z11
+	VMULPD      Z10, Z11, Z11
+	VMOVUPD     (AX)(R11*8), Z12
+	VMULPD      Z10, Z12, Z12
+	VMOVUPD     (CX)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z0
+	VFMADD231PD Z12, Z10, Z5
+	VMOVUPD     (BX)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z1
+	VFMADD231PD Z12, Z10, Z6
+	VMOVUPD     (SI)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z2
+	VFMADD231PD Z12, Z10, Z7
+	VMOVUPD     (DI)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z3
+	VFMADD231PD Z12, Z10, Z8
+	VMOVUPD     (R8)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z4
+	VFMADD231PD Z12, Z10, Z9
+	ADDQ        $0x08, R11
+	SUBQ        $0x08, R10
+	JGE         whole15
+
+tail16:
+	ADDQ         $0x08, R10
+	JE           done17
+	VPBROADCASTQ R10, Z10
+	VPCMPGTQ     laneNumbers<>+0(SB), Z10, K1
+	VMOVUPD.Z    (R9)(R11*8), K1, Z10
+	VMOVUPD.Z    (DX)(R11*8), K1, Z11
+	VMULPD       Z10, Z11, Z11
+	VMOVUPD.Z    (AX)(R11*8), K1, Z12
+	VMULPD       Z10, Z12, Z12
+	VMOVUPD.Z    (CX)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z0
+	VFMADD231PD  Z12, Z10, Z5
+	VMOVUPD.Z    (BX)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z1
+	VFMADD231PD  Z12, Z10, Z6
+	VMOVUPD.Z    (SI)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z2
+	VFMADD231PD  Z12, Z10, Z7
+	VMOVUPD.Z    (DI)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z3
+	VFMADD231PD  Z12, Z10, Z8
+	VMOVUPD.Z    (R8)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z4
+	VFMADD231PD  Z12, Z10, Z9
+
+done17:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z10
+	VPCMPGTQ     laneNumbers<>+0(SB), Z10, K1
+	VUNPCKLPD    Z1, Z0, Z10
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z10, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z6, Z5, Z0
+	VUNPCKHPD    Z6, Z5, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z8, Z7, Z1
+	VUNPCKHPD    Z8, Z7, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z9, Z9, Z2
+	VUNPCKHPD    Z9, Z9, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer14:
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), DX
+	MOVQ    columns_len+64(FP), BX
+	CMPQ    BX, $0x00
+	CMOVQGT DX, CX
+	MOVQ    from+104(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    (CX), CX
+	ADDQ    DX, CX
+	MOVQ    columns_base+56(FP), DX
+	LEAQ    24(DX), BX
+	MOVQ    columns_len+64(FP), SI
+	CMPQ    SI, $0x01
+	CMOVQGT BX, DX
+	MOVQ    from+104(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    (DX), DX
+	ADDQ    BX, DX
+	MOVQ    columns_base+56(FP), BX
+	LEAQ    48(BX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x02
+	CMOVQGT SI, BX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (BX), BX
+	ADDQ    SI, BX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    72(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x03
+	CMOVQGT DI, SI
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    (SI), SI
+	ADDQ    DI, SI
+	MOVQ    columns_base+56(FP), DI
+	LEAQ    96(DI), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x04
+	CMOVQGT R8, DI
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (DI), DI
+	ADDQ    R8, DI
+	MOVQ    weights_base+112(FP), R8
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	MOVQ    weights_len+120(FP), R9
+	XORQ    R10, R10
+	SUBQ    $0x08, R9
+	JL      tail19
+
+whole18:
+	MOVQ        (SP), R11
+	PREFETCHT1  4096(R11)(R10*8)
+	MOVQ        8(SP), R11
+	PREFETCHT1  4096(R11)(R10*8)
+	MOVQ        16(SP), R11
+	PREFETCHT1  4096(R11)(R10*8)
+	MOVQ        24(SP), R11
+	PREFETCHT1  4096(R11)(R10*8)
+	MOVQ        32(SP), R11
+	PREFETCHT1  4096(R11)(R10*8)
+	VMOVUPD     (R8)(R10*8), Z5
+	VMOVUPD     (AX)(R10*8), Z6
+	VMULPD      Z5, Z6, Z6
+	VMOVUPD     (CX)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z0
+	VMOVUPD     (DX)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z1
+	VMOVUPD     (BX)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z2
+	VMOVUPD     (SI)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z3
+	VMOVUPD     (DI)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z4
+	ADDQ        $0x08, R10
+	SUBQ        $0x08, R9
+	JGE         whole18
+
+tail19:
+	ADDQ         $0x08, R9
+	JE           done20
+	VPBROADCASTQ R9, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (R8)(R10*8), K1, Z5
+	VMOVUPD.Z    (AX)(R10*8), K1, Z6
+	VMULPD       Z5, Z6, Z6
+	VMOVUPD.Z    (CX)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z0
+	VMOVUPD.Z    (DX)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z1
+	VMOVUPD.Z    (BX)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z2
+	VMOVUPD.Z    (SI)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z3
+	VMOVUPD.Z    (DI)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z4
+
+done20:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VUNPCKLPD    Z1, Z0, Z5
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z5, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+alone1:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x05
+	JL      fewer21
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), BX
+	ADDQ    CX, BX
+	MOVQ    48(AX), SI
+	ADDQ    CX, SI
+	MOVQ    72(AX), DI
+	ADDQ    CX, DI
+	MOVQ    96(AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x00
+	CMOVQGT R8, CX
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (CX), CX
+	ADDQ    R8, CX
 	MOVQ    columns_base+56(FP), R8
 	LEAQ    24(R8), R9
 	MOVQ    columns_len+64(FP), R10
 	CMPQ    R10, $0x01
 	CMOVQGT R9, R8
-	MOVQ    from+80(FP), R9
+	MOVQ    from+104(FP), R9
 	SHLQ    $0x03, R9
 	MOVQ    (R8), R8
 	ADDQ    R9, R8
@@ -16766,7 +19912,7 @@ TEXT ·squareAVX512(SB), NOSPLIT, $0-112
 	MOVQ    columns_len+64(FP), R11
 	CMPQ    R11, $0x02
 	CMOVQGT R10, R9
-	MOVQ    from+80(FP), R10
+	MOVQ    from+104(FP), R10
 	SHLQ    $0x03, R10
 	MOVQ    (R9), R9
 	ADDQ    R10, R9
@@ -16775,7 +19921,7 @@ TEXT ·squareAVX512(SB), NOSPLIT, $0-112
 	MOVQ    columns_len+64(FP), R12
 	CMPQ    R12, $0x03
 	CMOVQGT R11, R10
-	MOVQ    from+80(FP), R11
+	MOVQ    from+104(FP), R11
 	SHLQ    $0x03, R11
 	MOVQ    (R10), R10
 	ADDQ    R11, R10
@@ -16784,11 +19930,11 @@ TEXT ·squareAVX512(SB), NOSPLIT, $0-112
 	MOVQ    columns_len+64(FP), R13
 	CMPQ    R13, $0x04
 	CMOVQGT R12, R11
-	MOVQ    from+80(FP), R12
+	MOVQ    from+104(FP), R12
 	SHLQ    $0x03, R12
 	MOVQ    (R11), R11
 	ADDQ    R12, R11
-	MOVQ    weights_base+88(FP), R12
+	MOVQ    weights_base+112(FP), R12
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -16814,105 +19960,105 @@ TEXT ·squareAVX512(SB), NOSPLIT, $0-112
 	VXORPD  Z22, Z22, Z22
 	VXORPD  Z23, Z23, Z23
 	VXORPD  Z24, Z24, Z24
-	MOVQ    weights_len+96(FP), R13
+	MOVQ    weights_len+120(FP), R13
 	XORQ    R14, R14
 	SUBQ    $0x08, R13
-	JL      tail2
+	JL      tail23
 
-whole1:
-	VMOVUPD     (DI)(R14*8), Z25
-	VMOVUPD     (R8)(R14*8), Z26
-	VMOVUPD     (R9)(R14*8), Z27
-	VMOVUPD     (R10)(R14*8), Z28
-	VMOVUPD     (R11)(R14*8), Z29
-	VMOVUPD     (R12)(R14*8), Z30
-	VMULPD      Z30, Z25, Z25
-	VMULPD      Z30, Z26, Z26
-	VMULPD      Z30, Z27, Z27
-	VMULPD      Z30, Z28, Z28
-	VMULPD      Z30, Z29, Z29
+whole22:
+	VMOVUPD     (R12)(R14*8), Z25
+	VMOVUPD     (DX)(R14*8), Z26
+	VMULPD      Z25, Z26, Z26
+	VMOVUPD     (BX)(R14*8), Z27
+	VMULPD      Z25, Z27, Z27
+	VMOVUPD     (SI)(R14*8), Z28
+	VMULPD      Z25, Z28, Z28
+	VMOVUPD     (DI)(R14*8), Z29
+	VMULPD      Z25, Z29, Z29
 	VMOVUPD     (AX)(R14*8), Z30
-	VFMADD231PD Z25, Z30, Z0
-	VFMADD231PD Z26, Z30, Z1
-	VFMADD231PD Z27, Z30, Z2
-	VFMADD231PD Z28, Z30, Z3
-	VFMADD231PD Z29, Z30, Z4
-	VMOVUPD     (CX)(R14*8), Z30
-	VFMADD231PD Z25, Z30, Z5
-	VFMADD231PD Z26, Z30, Z6
-	VFMADD231PD Z27, Z30, Z7
-	VFMADD231PD Z28, Z30, Z8
-	VFMADD231PD Z29, Z30, Z9
-	VMOVUPD     (DX)(R14*8), Z30
-	VFMADD231PD Z25, Z30, Z10
-	VFMADD231PD Z26, Z30, Z11
-	VFMADD231PD Z27, Z30, Z12
-	VFMADD231PD Z28, Z30, Z13
-	VFMADD231PD Z29, Z30, Z14
-	VMOVUPD     (BX)(R14*8), Z30
-	VFMADD231PD Z25, Z30, Z15
-	VFMADD231PD Z26, Z30, Z16
-	VFMADD231PD Z27, Z30, Z17
-	VFMADD231PD Z28, Z30, Z18
-	VFMADD231PD Z29, Z30, Z19
-	VMOVUPD     (SI)(R14*8), Z30
-	VFMADD231PD Z25, Z30, Z20
-	VFMADD231PD Z26, Z30, Z21
-	VFMADD231PD Z27, Z30, Z22
-	VFMADD231PD Z28, Z30, Z23
-	VFMADD231PD Z29, Z30, Z24
+	VMULPD      Z25, Z30, Z30
+	VMOVUPD     (CX)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z0
+	VFMADD231PD Z27, Z25, Z5
+	VFMADD231PD Z28, Z25, Z10
+	VFMADD231PD Z29, Z25, Z15
+	VFMADD231PD Z30, Z25, Z20
+	VMOVUPD     (R8)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z1
+	VFMADD231PD Z27, Z25, Z6
+	VFMADD231PD Z28, Z25, Z11
+	VFMADD231PD Z29, Z25, Z16
+	VFMADD231PD Z30, Z25, Z21
+	VMOVUPD     (R9)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z2
+	VFMADD231PD Z27, Z25, Z7
+	VFMADD231PD Z28, Z25, Z12
+	VFMADD231PD Z29, Z25, Z17
+	VFMADD231PD Z30, Z25, Z22
+	VMOVUPD     (R10)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z3
+	VFMADD231PD Z27, Z25, Z8
+	VFMADD231PD Z28, Z25, Z13
+	VFMADD231PD Z29, Z25, Z18
+	VFMADD231PD Z30, Z25, Z23
+	VMOVUPD     (R11)(R14*8), Z25
+	VFMADD231PD Z26, Z25, Z4
+	VFMADD231PD Z27, Z25, Z9
+	VFMADD231PD Z28, Z25, Z14
+	VFMADD231PD Z29, Z25, Z19
+	VFMADD231PD Z30, Z25, Z24
 	ADDQ        $0x08, R14
 	SUBQ        $0x08, R13
-	JGE         whole1
+	JGE         whole22
 
-tail2:
+tail23:
 	ADDQ         $0x08, R13
-	JE           done3
+	JE           done24
 	VPBROADCASTQ R13, Z25
 	VPCMPGTQ     laneNumbers<>+0(SB), Z25, K1
-	VMOVUPD.Z    (DI)(R14*8), K1, Z25
-	VMOVUPD.Z    (R8)(R14*8), K1, Z26
-	VMOVUPD.Z    (R9)(R14*8), K1, Z27
-	VMOVUPD.Z    (R10)(R14*8), K1, Z28
-	VMOVUPD.Z    (R11)(R14*8), K1, Z29
-	VMOVUPD.Z    (R12)(R14*8), K1, Z30
-	VMULPD       Z30, Z25, Z25
-	VMULPD       Z30, Z26, Z26
-	VMULPD       Z30, Z27, Z27
-	VMULPD       Z30, Z28, Z28
-	VMULPD       Z30, Z29, Z29
+	VMOVUPD.Z    (R12)(R14*8), K1, Z25
+	VMOVUPD.Z    (DX)(R14*8), K1, Z26
+	VMULPD       Z25, Z26, Z26
+	VMOVUPD.Z    (BX)(R14*8), K1, Z27
+	VMULPD       Z25, Z27, Z27
+	VMOVUPD.Z    (SI)(R14*8), K1, Z28
+	VMULPD       Z25, Z28, Z28
+	VMOVUPD.Z    (DI)(R14*8), K1, Z29
+	VMULPD       Z25, Z29, Z29
 	VMOVUPD.Z    (AX)(R14*8), K1, Z30
-	VFMADD231PD  Z25, Z30, Z0
-	VFMADD231PD  Z26, Z30, Z1
-	VFMADD231PD  Z27, Z30, Z2
-	VFMADD231PD  Z28, Z30, Z3
-	VFMADD231PD  Z29, Z30, Z4
-	VMOVUPD.Z    (CX)(R14*8), K1, Z30
-	VFMADD231PD  Z25, Z30, Z5
-	VFMADD231PD  Z26, Z30, Z6
-	VFMADD231PD  Z27, Z30, Z7
-	VFMADD231PD  Z28, Z30, Z8
-	VFMADD231PD  Z29, Z30, Z9
-	VMOVUPD.Z    (DX)(R14*8), K1, Z30
-	VFMADD231PD  Z25, Z30, Z10
-	VFMADD231PD  Z26, Z30, Z11
-	VFMADD231PD  Z27, Z30, Z12
-	VFMADD231PD  Z28, Z30, Z13
-	VFMADD231PD  Z29, Z30, Z14
-	VMOVUPD.Z    (BX)(R14*8), K1, Z30
-	VFMADD231PD  Z25, Z30, Z15
-	VFMADD231PD  Z26, Z30, Z16
-	VFMADD231PD  Z27, Z30, Z17
-	VFMADD231PD  Z28, Z30, Z18
-	VFMADD231PD  Z29, Z30, Z19
-	VMOVUPD.Z    (SI)(R14*8), K1, Z30
-	VFMADD231PD  Z25, Z30, Z20
-	VFMADD231PD  Z26, Z30, Z21
-	VFMADD231PD  Z27, Z30, Z22
-	VFMADD231PD  Z28, Z30, Z23
-	VFMADD231PD  Z29, Z30, Z24
+	VMULPD       Z25, Z30, Z30
+	VMOVUPD.Z    (CX)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z0
+	VFMADD231PD  Z27, Z25, Z5
+	VFMADD231PD  Z28, Z25, Z10
+	VFMADD231PD  Z29, Z25, Z15
+	VFMADD231PD  Z30, Z25, Z20
+	VMOVUPD.Z    (R8)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z1
+	VFMADD231PD  Z27, Z25, Z6
+	VFMADD231PD  Z28, Z25, Z11
+	VFMADD231PD  Z29, Z25, Z16
+	VFMADD231PD  Z30, Z25, Z21
+	VMOVUPD.Z    (R9)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z2
+	VFMADD231PD  Z27, Z25, Z7
+	VFMADD231PD  Z28, Z25, Z12
+	VFMADD231PD  Z29, Z25, Z17
+	VFMADD231PD  Z30, Z25, Z22
+	VMOVUPD.Z    (R10)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z3
+	VFMADD231PD  Z27, Z25, Z8
+	VFMADD231PD  Z28, Z25, Z13
+	VFMADD231PD  Z29, Z25, Z18
+	VFMADD231PD  Z30, Z25, Z23
+	VMOVUPD.Z    (R11)(R14*8), K1, Z25
+	VFMADD231PD  Z26, Z25, Z4
+	VFMADD231PD  Z27, Z25, Z9
+	VFMADD231PD  Z28, Z25, Z14
+	VFMADD231PD  Z29, Z25, Z19
+	VFMADD231PD  Z30, Z25, Z24
 
-done3:
+done24:
 	MOVQ         out_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
@@ -16920,9 +20066,6 @@ done3:
 	MOVQ         columns_len+64(FP), BX
 	VPBROADCASTQ BX, Z25
 	VPCMPGTQ     laneNumbers<>+0(SB), Z25, K1
-	MOVQ         rows_len+40(FP), BX
-	CMPQ         BX, $0x00
-	JLE          added4
 	VUNPCKLPD    Z1, Z0, Z25
 	VUNPCKHPD    Z1, Z0, Z0
 	VADDPD       Z0, Z25, Z0
@@ -16945,9 +20088,6 @@ done3:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+40(FP), BX
-	CMPQ         BX, $0x01
-	JLE          added4
 	VUNPCKLPD    Z6, Z5, Z0
 	VUNPCKHPD    Z6, Z5, Z1
 	VADDPD       Z1, Z0, Z0
@@ -16970,9 +20110,6 @@ done3:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+40(FP), BX
-	CMPQ         BX, $0x02
-	JLE          added4
 	VUNPCKLPD    Z11, Z10, Z0
 	VUNPCKHPD    Z11, Z10, Z1
 	VADDPD       Z1, Z0, Z0
@@ -16995,9 +20132,6 @@ done3:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+40(FP), BX
-	CMPQ         BX, $0x03
-	JLE          added4
 	VUNPCKLPD    Z16, Z15, Z0
 	VUNPCKHPD    Z16, Z15, Z1
 	VADDPD       Z1, Z0, Z0
@@ -17020,9 +20154,6 @@ done3:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 	ADDQ         CX, AX
-	MOVQ         rows_len+40(FP), BX
-	CMPQ         BX, $0x04
-	JLE          added4
 	VUNPCKLPD    Z21, Z20, Z0
 	VUNPCKHPD    Z21, Z20, Z1
 	VADDPD       Z1, Z0, Z0
@@ -17045,64 +20176,70 @@ done3:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 	ADDQ         CX, AX
-
-added4:
 	VZEROUPPER
 	RET
 
-// func triangle1AVX512(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
-TEXT ·triangle1AVX512(SB), NOSPLIT, $0-168
-	MOVQ    rows_base+56(FP), AX
-	CMPQ    8(AX), $0x00010000
-	JGE     long1
-	MOVQ    rows_base+56(FP), AX
-	LEAQ    (AX), CX
-	MOVQ    rows_len+64(FP), DX
-	CMPQ    DX, $0x00
-	CMOVQGT CX, AX
-	MOVQ    from+80(FP), CX
+fewer21:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x04
+	JL      fewer25
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
 	SHLQ    $0x03, CX
-	MOVQ    (AX), AX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), BX
+	ADDQ    CX, BX
+	MOVQ    48(AX), SI
+	ADDQ    CX, SI
+	MOVQ    72(AX), AX
 	ADDQ    CX, AX
-	MOVQ    rows_base+56(FP), CX
-	LEAQ    24(CX), DX
-	MOVQ    rows_len+64(FP), BX
-	CMPQ    BX, $0x01
-	CMOVQGT DX, CX
-	MOVQ    from+80(FP), DX
-	SHLQ    $0x03, DX
-	MOVQ    (CX), CX
-	ADDQ    DX, CX
-	MOVQ    rows_base+56(FP), DX
-	LEAQ    48(DX), BX
-	MOVQ    rows_len+64(FP), SI
-	CMPQ    SI, $0x02
-	CMOVQGT BX, DX
-	MOVQ    from+80(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    (DX), DX
-	ADDQ    BX, DX
-	MOVQ    rows_base+56(FP), BX
-	LEAQ    72(BX), SI
-	MOVQ    rows_len+64(FP), DI
-	CMPQ    DI, $0x03
-	CMOVQGT SI, BX
-	MOVQ    from+80(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    (BX), BX
-	ADDQ    SI, BX
-	MOVQ    rows_base+56(FP), SI
-	LEAQ    96(SI), DI
-	MOVQ    rows_len+64(FP), R8
-	CMPQ    R8, $0x04
-	CMOVQGT DI, SI
-	MOVQ    from+80(FP), DI
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x00
+	CMOVQGT DI, CX
+	MOVQ    from+104(FP), DI
 	SHLQ    $0x03, DI
-	MOVQ    (SI), SI
-	ADDQ    DI, SI
-	MOVQ    weights_base+88(FP), DI
-	MOVQ    v0_base+112(FP), R8
+	MOVQ    (CX), CX
+	ADDQ    DI, CX
+	MOVQ    columns_base+56(FP), DI
+	LEAQ    24(DI), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x01
+	CMOVQGT R8, DI
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (DI), DI
+	ADDQ    R8, DI
+	MOVQ    columns_base+56(FP), R8
+	LEAQ    48(R8), R9
+	MOVQ    columns_len+64(FP), R10
+	CMPQ    R10, $0x02
+	CMOVQGT R9, R8
+	MOVQ    from+104(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    (R8), R8
+	ADDQ    R9, R8
+	MOVQ    columns_base+56(FP), R9
+	LEAQ    72(R9), R10
+	MOVQ    columns_len+64(FP), R11
+	CMPQ    R11, $0x03
+	CMOVQGT R10, R9
+	MOVQ    from+104(FP), R10
+	SHLQ    $0x03, R10
+	MOVQ    (R9), R9
+	ADDQ    R10, R9
+	MOVQ    columns_base+56(FP), R10
+	LEAQ    96(R10), R11
+	MOVQ    columns_len+64(FP), R12
+	CMPQ    R12, $0x04
+	CMOVQGT R11, R10
+	MOVQ    from+104(FP), R11
+	SHLQ    $0x03, R11
+	MOVQ    (R10), R10
+	ADDQ    R11, R10
+	MOVQ    weights_base+112(FP), R11
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -17123,43 +20260,801 @@ TEXT ·triangle1AVX512(SB), NOSPLIT, $0-168
 	VXORPD  Z17, Z17, Z17
 	VXORPD  Z18, Z18, Z18
 	VXORPD  Z19, Z19, Z19
-	MOVQ    weights_len+96(FP), R9
+	MOVQ    weights_len+120(FP), R12
+	XORQ    R13, R13
+	SUBQ    $0x08, R12
+	JL      tail27
+
+whole26:
+	VMOVUPD     (R11)(R13*8), Z20
+	VMOVUPD     (DX)(R13*8), Z21
+	VMULPD      Z20, Z21, Z21
+	VMOVUPD     (BX)(R13*8), Z22
+	VMULPD      Z20, Z22, Z22
+	VMOVUPD     (SI)(R13*8), Z23
+	VMULPD      Z20, Z23, Z23
+	VMOVUPD     (AX)(R13*8), Z24
+	VMULPD      Z20, Z24, Z24
+	VMOVUPD     (CX)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z0
+	VFMADD231PD Z22, Z20, Z5
+	VFMADD231PD Z23, Z20, Z10
+	VFMADD231PD Z24, Z20, Z15
+	VMOVUPD     (DI)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z1
+	VFMADD231PD Z22, Z20, Z6
+	VFMADD231PD Z23, Z20, Z11
+	VFMADD231PD Z24, Z20, Z16
+	VMOVUPD     (R8)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z2
+	VFMADD231PD Z22, Z20, Z7
+	VFMADD231PD Z23, Z20, Z12
+	VFMADD231PD Z24, Z20, Z17
+	VMOVUPD     (R9)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z3
+	VFMADD231PD Z22, Z20, Z8
+	VFMADD231PD Z23, Z20, Z13
+	VFMADD231PD Z24, Z20, Z18
+	VMOVUPD     (R10)(R13*8), Z20
+	VFMADD231PD Z21, Z20, Z4
+	VFMADD231PD Z22, Z20, Z9
+	VFMADD231PD Z23, Z20, Z14
+	VFMADD231PD Z24, Z20, Z19
+	ADDQ        $0x08, R13
+	SUBQ        $0x08, R12
+	JGE         whole26
+
+tail27:
+	ADDQ         $0x08, R12
+	JE           done28
+	VPBROADCASTQ R12, Z20
+	VPCMPGTQ     laneNumbers<>+0(SB), Z20, K1
+	VMOVUPD.Z    (R11)(R13*8), K1, Z20
+	VMOVUPD.Z    (DX)(R13*8), K1, Z21
+	VMULPD       Z20, Z21, Z21
+	VMOVUPD.Z    (BX)(R13*8), K1, Z22
+	VMULPD       Z20, Z22, Z22
+	VMOVUPD.Z    (SI)(R13*8), K1, Z23
+	VMULPD       Z20, Z23, Z23
+	VMOVUPD.Z    (AX)(R13*8), K1, Z24
+	VMULPD       Z20, Z24, Z24
+	VMOVUPD.Z    (CX)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z0
+	VFMADD231PD  Z22, Z20, Z5
+	VFMADD231PD  Z23, Z20, Z10
+	VFMADD231PD  Z24, Z20, Z15
+	VMOVUPD.Z    (DI)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z1
+	VFMADD231PD  Z22, Z20, Z6
+	VFMADD231PD  Z23, Z20, Z11
+	VFMADD231PD  Z24, Z20, Z16
+	VMOVUPD.Z    (R8)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z2
+	VFMADD231PD  Z22, Z20, Z7
+	VFMADD231PD  Z23, Z20, Z12
+	VFMADD231PD  Z24, Z20, Z17
+	VMOVUPD.Z    (R9)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z3
+	VFMADD231PD  Z22, Z20, Z8
+	VFMADD231PD  Z23, Z20, Z13
+	VFMADD231PD  Z24, Z20, Z18
+	VMOVUPD.Z    (R10)(R13*8), K1, Z20
+	VFMADD231PD  Z21, Z20, Z4
+	VFMADD231PD  Z22, Z20, Z9
+	VFMADD231PD  Z23, Z20, Z14
+	VFMADD231PD  Z24, Z20, Z19
+
+done28:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z20
+	VPCMPGTQ     laneNumbers<>+0(SB), Z20, K1
+	VUNPCKLPD    Z1, Z0, Z20
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z20, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z6, Z5, Z0
+	VUNPCKHPD    Z6, Z5, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z8, Z7, Z1
+	VUNPCKHPD    Z8, Z7, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z9, Z9, Z2
+	VUNPCKHPD    Z9, Z9, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z11, Z10, Z0
+	VUNPCKHPD    Z11, Z10, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z13, Z12, Z1
+	VUNPCKHPD    Z13, Z12, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z14, Z14, Z2
+	VUNPCKHPD    Z14, Z14, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z16, Z15, Z0
+	VUNPCKHPD    Z16, Z15, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z18, Z17, Z1
+	VUNPCKHPD    Z18, Z17, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z19, Z19, Z2
+	VUNPCKHPD    Z19, Z19, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer25:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x03
+	JL      fewer29
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), BX
+	ADDQ    CX, BX
+	MOVQ    48(AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x00
+	CMOVQGT SI, CX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (CX), CX
+	ADDQ    SI, CX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    24(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x01
+	CMOVQGT DI, SI
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    (SI), SI
+	ADDQ    DI, SI
+	MOVQ    columns_base+56(FP), DI
+	LEAQ    48(DI), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x02
+	CMOVQGT R8, DI
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (DI), DI
+	ADDQ    R8, DI
+	MOVQ    columns_base+56(FP), R8
+	LEAQ    72(R8), R9
+	MOVQ    columns_len+64(FP), R10
+	CMPQ    R10, $0x03
+	CMOVQGT R9, R8
+	MOVQ    from+104(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    (R8), R8
+	ADDQ    R9, R8
+	MOVQ    columns_base+56(FP), R9
+	LEAQ    96(R9), R10
+	MOVQ    columns_len+64(FP), R11
+	CMPQ    R11, $0x04
+	CMOVQGT R10, R9
+	MOVQ    from+104(FP), R10
+	SHLQ    $0x03, R10
+	MOVQ    (R9), R9
+	ADDQ    R10, R9
+	MOVQ    weights_base+112(FP), R10
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	VXORPD  Z12, Z12, Z12
+	VXORPD  Z13, Z13, Z13
+	VXORPD  Z14, Z14, Z14
+	MOVQ    weights_len+120(FP), R11
+	XORQ    R12, R12
+	SUBQ    $0x08, R11
+	JL      tail31
+
+whole30:
+	VMOVUPD     (R10)(R12*8), Z15
+	VMOVUPD     (DX)(R12*8), Z16
+	VMULPD      Z15, Z16, Z16
+	VMOVUPD     (BX)(R12*8), Z17
+	VMULPD      Z15, Z17, Z17
+	VMOVUPD     (AX)(R12*8), Z18
+	VMULPD      Z15, Z18, Z18
+	VMOVUPD     (CX)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z0
+	VFMADD231PD Z17, Z15, Z5
+	VFMADD231PD Z18, Z15, Z10
+	VMOVUPD     (SI)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z1
+	VFMADD231PD Z17, Z15, Z6
+	VFMADD231PD Z18, Z15, Z11
+	VMOVUPD     (DI)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z2
+	VFMADD231PD Z17, Z15, Z7
+	VFMADD231PD Z18, Z15, Z12
+	VMOVUPD     (R8)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z3
+	VFMADD231PD Z17, Z15, Z8
+	VFMADD231PD Z18, Z15, Z13
+	VMOVUPD     (R9)(R12*8), Z15
+	VFMADD231PD Z16, Z15, Z4
+	VFMADD231PD Z17, Z15, Z9
+	VFMADD231PD Z18, Z15, Z14
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole30
+
+tail31:
+	ADDQ         $0x08, R11
+	JE           done32
+	VPBROADCASTQ R11, Z15
+	VPCMPGTQ     laneNumbers<>+0(SB), Z15, K1
+	VMOVUPD.Z    (R10)(R12*8), K1, Z15
+	VMOVUPD.Z    (DX)(R12*8), K1, Z16
+	VMULPD       Z15, Z16, Z16
+	VMOVUPD.Z    (BX)(R12*8), K1, Z17
+	VMULPD       Z15, Z17, Z17
+	VMOVUPD.Z    (AX)(R12*8), K1, Z18
+	VMULPD       Z15, Z18, Z18
+	VMOVUPD.Z    (CX)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z0
+	VFMADD231PD  Z17, Z15, Z5
+	VFMADD231PD  Z18, Z15, Z10
+	VMOVUPD.Z    (SI)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z1
+	VFMADD231PD  Z17, Z15, Z6
+	VFMADD231PD  Z18, Z15, Z11
+	VMOVUPD.Z    (DI)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z2
+	VFMADD231PD  Z17, Z15, Z7
+	VFMADD231PD  Z18, Z15, Z12
+	VMOVUPD.Z    (R8)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z3
+	VFMADD231PD  Z17, Z15, Z8
+	VFMADD231PD  Z18, Z15, Z13
+	VMOVUPD.Z    (R9)(R12*8), K1, Z15
+	VFMADD231PD  Z16, Z15, Z4
+	VFMADD231PD  Z17, Z15, Z9
+	VFMADD231PD  Z18, Z15, Z14
+
+done32:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z15
+	VPCMPGTQ     laneNumbers<>+0(SB), Z15, K1
+	VUNPCKLPD    Z1, Z0, Z15
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z15, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z6, Z5, Z0
+	VUNPCKHPD    Z6, Z5, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z8, Z7, Z1
+	VUNPCKHPD    Z8, Z7, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z9, Z9, Z2
+	VUNPCKHPD    Z9, Z9, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z11, Z10, Z0
+	VUNPCKHPD    Z11, Z10, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z13, Z12, Z1
+	VUNPCKHPD    Z13, Z12, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z14, Z14, Z2
+	VUNPCKHPD    Z14, Z14, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer29:
+	MOVQ    rows_len+40(FP), AX
+	CMPQ    AX, $0x02
+	JL      fewer33
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), DX
+	ADDQ    CX, DX
+	MOVQ    24(AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), BX
+	MOVQ    columns_len+64(FP), SI
+	CMPQ    SI, $0x00
+	CMOVQGT BX, CX
+	MOVQ    from+104(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    (CX), CX
+	ADDQ    BX, CX
+	MOVQ    columns_base+56(FP), BX
+	LEAQ    24(BX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x01
+	CMOVQGT SI, BX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (BX), BX
+	ADDQ    SI, BX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    48(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x02
+	CMOVQGT DI, SI
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    (SI), SI
+	ADDQ    DI, SI
+	MOVQ    columns_base+56(FP), DI
+	LEAQ    72(DI), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x03
+	CMOVQGT R8, DI
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (DI), DI
+	ADDQ    R8, DI
+	MOVQ    columns_base+56(FP), R8
+	LEAQ    96(R8), R9
+	MOVQ    columns_len+64(FP), R10
+	CMPQ    R10, $0x04
+	CMOVQGT R9, R8
+	MOVQ    from+104(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    (R8), R8
+	ADDQ    R9, R8
+	MOVQ    weights_base+112(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	MOVQ    weights_len+120(FP), R10
+	XORQ    R11, R11
+	SUBQ    $0x08, R10
+	JL      tail35
+
+whole34:
+	VMOVUPD     (R9)(R11*8), Z10
+	VMOVUPD     (DX)(R11*8), Z11
+	VMULPD      Z10, Z11, Z11
+	VMOVUPD     (AX)(R11*8), Z12
+	VMULPD      Z10, Z12, Z12
+	VMOVUPD     (CX)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z0
+	VFMADD231PD Z12, Z10, Z5
+	VMOVUPD     (BX)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z1
+	VFMADD231PD Z12, Z10, Z6
+	VMOVUPD     (SI)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z2
+	VFMADD231PD Z12, Z10, Z7
+	VMOVUPD     (DI)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z3
+	VFMADD231PD Z12, Z10, Z8
+	VMOVUPD     (R8)(R11*8), Z10
+	VFMADD231PD Z11, Z10, Z4
+	VFMADD231PD Z12, Z10, Z9
+	ADDQ        $0x08, R11
+	SUBQ        $0x08, R10
+	JGE         whole34
+
+tail35:
+	ADDQ         $0x08, R10
+	JE           done36
+	VPBROADCASTQ R10, Z10
+	VPCMPGTQ     laneNumbers<>+0(SB), Z10, K1
+	VMOVUPD.Z    (R9)(R11*8), K1, Z10
+	VMOVUPD.Z    (DX)(R11*8), K1, Z11
+	VMULPD       Z10, Z11, Z11
+	VMOVUPD.Z    (AX)(R11*8), K1, Z12
+	VMULPD       Z10, Z12, Z12
+	VMOVUPD.Z    (CX)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z0
+	VFMADD231PD  Z12, Z10, Z5
+	VMOVUPD.Z    (BX)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z1
+	VFMADD231PD  Z12, Z10, Z6
+	VMOVUPD.Z    (SI)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z2
+	VFMADD231PD  Z12, Z10, Z7
+	VMOVUPD.Z    (DI)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z3
+	VFMADD231PD  Z12, Z10, Z8
+	VMOVUPD.Z    (R8)(R11*8), K1, Z10
+	VFMADD231PD  Z11, Z10, Z4
+	VFMADD231PD  Z12, Z10, Z9
+
+done36:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z10
+	VPCMPGTQ     laneNumbers<>+0(SB), Z10, K1
+	VUNPCKLPD    Z1, Z0, Z10
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z10, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VUNPCKLPD    Z6, Z5, Z0
+	VUNPCKHPD    Z6, Z5, Z1
+	VADDPD       Z1, Z0, Z0
+	VUNPCKLPD    Z8, Z7, Z1
+	VUNPCKHPD    Z8, Z7, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z9, Z9, Z2
+	VUNPCKHPD    Z9, Z9, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+fewer33:
+	MOVQ    rows_base+32(FP), AX
+	MOVQ    from+104(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    (AX), AX
+	ADDQ    CX, AX
+	MOVQ    columns_base+56(FP), CX
+	LEAQ    (CX), DX
+	MOVQ    columns_len+64(FP), BX
+	CMPQ    BX, $0x00
+	CMOVQGT DX, CX
+	MOVQ    from+104(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    (CX), CX
+	ADDQ    DX, CX
+	MOVQ    columns_base+56(FP), DX
+	LEAQ    24(DX), BX
+	MOVQ    columns_len+64(FP), SI
+	CMPQ    SI, $0x01
+	CMOVQGT BX, DX
+	MOVQ    from+104(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    (DX), DX
+	ADDQ    BX, DX
+	MOVQ    columns_base+56(FP), BX
+	LEAQ    48(BX), SI
+	MOVQ    columns_len+64(FP), DI
+	CMPQ    DI, $0x02
+	CMOVQGT SI, BX
+	MOVQ    from+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    (BX), BX
+	ADDQ    SI, BX
+	MOVQ    columns_base+56(FP), SI
+	LEAQ    72(SI), DI
+	MOVQ    columns_len+64(FP), R8
+	CMPQ    R8, $0x03
+	CMOVQGT DI, SI
+	MOVQ    from+104(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    (SI), SI
+	ADDQ    DI, SI
+	MOVQ    columns_base+56(FP), DI
+	LEAQ    96(DI), R8
+	MOVQ    columns_len+64(FP), R9
+	CMPQ    R9, $0x04
+	CMOVQGT R8, DI
+	MOVQ    from+104(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    (DI), DI
+	ADDQ    R8, DI
+	MOVQ    weights_base+112(FP), R8
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	MOVQ    weights_len+120(FP), R9
 	XORQ    R10, R10
 	SUBQ    $0x08, R9
-	JL      tail3
+	JL      tail38
 
-whole2:
-	VMOVUPD     (AX)(R10*8), Z20
-	VMOVUPD     (CX)(R10*8), Z21
-	VMOVUPD     (DX)(R10*8), Z22
-	VMOVUPD     (BX)(R10*8), Z23
-	VMOVUPD     (SI)(R10*8), Z24
-	VMOVUPD     (DI)(R10*8), Z25
+whole37:
+	VMOVUPD     (R8)(R10*8), Z5
+	VMOVUPD     (AX)(R10*8), Z6
+	VMULPD      Z5, Z6, Z6
+	VMOVUPD     (CX)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z0
+	VMOVUPD     (DX)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z1
+	VMOVUPD     (BX)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z2
+	VMOVUPD     (SI)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z3
+	VMOVUPD     (DI)(R10*8), Z5
+	VFMADD231PD Z6, Z5, Z4
+	ADDQ        $0x08, R10
+	SUBQ        $0x08, R9
+	JGE         whole37
+
+tail38:
+	ADDQ         $0x08, R9
+	JE           done39
+	VPBROADCASTQ R9, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (R8)(R10*8), K1, Z5
+	VMOVUPD.Z    (AX)(R10*8), K1, Z6
+	VMULPD       Z5, Z6, Z6
+	VMOVUPD.Z    (CX)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z0
+	VMOVUPD.Z    (DX)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z1
+	VMOVUPD.Z    (BX)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z2
+	VMOVUPD.Z    (SI)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z3
+	VMOVUPD.Z    (DI)(R10*8), K1, Z5
+	VFMADD231PD  Z6, Z5, Z4
+
+done39:
+	MOVQ         out_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         $0x00000000, DX
+	MOVQ         columns_len+64(FP), BX
+	VPBROADCASTQ BX, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VUNPCKLPD    Z1, Z0, Z5
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z0, Z5, Z0
+	VUNPCKLPD    Z3, Z2, Z1
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VUNPCKLPD    Z4, Z4, Z2
+	VUNPCKHPD    Z4, Z4, Z3
+	VADDPD       Z3, Z2, Z2
+	VSHUFF64X2   $0x88, Z1, Z0, Z3
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z3, Z0
+	VSHUFF64X2   $0x88, Z2, Z2, Z1
+	VSHUFF64X2   $0xdd, Z2, Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	VSHUFF64X2   $0x88, Z1, Z0, Z2
+	VSHUFF64X2   $0xdd, Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z0
+	VMOVUPD.Z    (AX)(DX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func triangle1AVX512(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
+TEXT ·triangle1AVX512(SB), NOSPLIT, $0-168
+	MOVQ   rows_base+56(FP), AX
+	CMPQ   8(AX), $0x00010000
+	JGE    long1
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x05
+	JL     fewer2
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   rows_base+56(FP), CX
+	MOVQ   from+80(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   (CX), BX
+	ADDQ   DX, BX
+	MOVQ   24(CX), SI
+	ADDQ   DX, SI
+	MOVQ   48(CX), DI
+	ADDQ   DX, DI
+	MOVQ   72(CX), R8
+	ADDQ   DX, R8
+	MOVQ   96(CX), CX
+	ADDQ   DX, CX
+	MOVQ   weights_base+88(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	MOVQ   weights_len+96(FP), R9
+	XORQ   R10, R10
+	SUBQ   $0x08, R9
+	JL     tail4
+
+whole3:
+	VMOVUPD     (BX)(R10*8), Z20
+	VMOVUPD     (SI)(R10*8), Z21
+	VMOVUPD     (DI)(R10*8), Z22
+	VMOVUPD     (R8)(R10*8), Z23
+	VMOVUPD     (CX)(R10*8), Z24
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z20, Z25, Z25
 	VFMADD231PD Z20, Z25, Z0
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z21, Z25, Z25
 	VFMADD231PD Z20, Z25, Z1
 	VFMADD231PD Z21, Z25, Z2
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z22, Z25, Z25
 	VFMADD231PD Z20, Z25, Z3
 	VFMADD231PD Z21, Z25, Z4
 	VFMADD231PD Z22, Z25, Z5
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z23, Z25, Z25
 	VFMADD231PD Z20, Z25, Z6
 	VFMADD231PD Z21, Z25, Z7
 	VFMADD231PD Z22, Z25, Z8
 	VFMADD231PD Z23, Z25, Z9
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z24, Z25, Z25
 	VFMADD231PD Z20, Z25, Z10
 	VFMADD231PD Z21, Z25, Z11
 	VFMADD231PD Z22, Z25, Z12
 	VFMADD231PD Z23, Z25, Z13
 	VFMADD231PD Z24, Z25, Z14
-	VMOVUPD     (R8)(R10*8), Z25
+	VMOVUPD     (AX)(R10*8), Z25
 	VFMADD231PD Z20, Z25, Z15
 	VFMADD231PD Z21, Z25, Z16
 	VFMADD231PD Z22, Z25, Z17
@@ -17167,51 +21062,51 @@ whole2:
 	VFMADD231PD Z24, Z25, Z19
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole2
+	JGE         whole3
 
-tail3:
+tail4:
 	ADDQ         $0x08, R9
-	JE           done4
+	JE           done5
 	VPBROADCASTQ R9, Z20
 	VPCMPGTQ     laneNumbers<>+0(SB), Z20, K1
-	VMOVUPD.Z    (AX)(R10*8), K1, Z20
-	VMOVUPD.Z    (CX)(R10*8), K1, Z21
-	VMOVUPD.Z    (DX)(R10*8), K1, Z22
-	VMOVUPD.Z    (BX)(R10*8), K1, Z23
-	VMOVUPD.Z    (SI)(R10*8), K1, Z24
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (BX)(R10*8), K1, Z20
+	VMOVUPD.Z    (SI)(R10*8), K1, Z21
+	VMOVUPD.Z    (DI)(R10*8), K1, Z22
+	VMOVUPD.Z    (R8)(R10*8), K1, Z23
+	VMOVUPD.Z    (CX)(R10*8), K1, Z24
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z20, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z0
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z21, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z1
 	VFMADD231PD  Z21, Z25, Z2
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z22, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z3
 	VFMADD231PD  Z21, Z25, Z4
 	VFMADD231PD  Z22, Z25, Z5
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z23, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z6
 	VFMADD231PD  Z21, Z25, Z7
 	VFMADD231PD  Z22, Z25, Z8
 	VFMADD231PD  Z23, Z25, Z9
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z24, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z10
 	VFMADD231PD  Z21, Z25, Z11
 	VFMADD231PD  Z22, Z25, Z12
 	VFMADD231PD  Z23, Z25, Z13
 	VFMADD231PD  Z24, Z25, Z14
-	VMOVUPD.Z    (R8)(R10*8), K1, Z25
+	VMOVUPD.Z    (AX)(R10*8), K1, Z25
 	VFMADD231PD  Z20, Z25, Z15
 	VFMADD231PD  Z21, Z25, Z16
 	VFMADD231PD  Z22, Z25, Z17
 	VFMADD231PD  Z23, Z25, Z18
 	VFMADD231PD  Z24, Z25, Z19
 
-done4:
+done5:
 	MOVQ          border_base+24(FP), AX
 	MOVQ          stride+48(FP), CX
 	SHLQ          $0x03, CX
@@ -17261,9 +21156,6 @@ done4:
 	MOVQ          rows_len+64(FP), BX
 	VPBROADCASTQ  BX, Z15
 	VPCMPGTQ      laneNumbers<>+0(SB), Z15, K1
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x00
-	JLE           added6
 	VUNPCKLPD     Z0, Z0, Z15
 	VUNPCKHPD     Z0, Z0, Z0
 	VADDPD        Z0, Z15, Z0
@@ -17277,9 +21169,6 @@ done4:
 	VADDPD        Z15, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x01
-	JLE           added6
 	VUNPCKLPD     Z2, Z1, Z0
 	VUNPCKHPD     Z2, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17293,9 +21182,6 @@ done4:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x02
-	JLE           added6
 	VUNPCKLPD     Z4, Z3, Z0
 	VUNPCKHPD     Z4, Z3, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17312,9 +21198,6 @@ done4:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x03
-	JLE           added6
 	VUNPCKLPD     Z7, Z6, Z0
 	VUNPCKHPD     Z7, Z6, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17331,9 +21214,6 @@ done4:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x04
-	JLE           added6
 	VUNPCKLPD     Z11, Z10, Z0
 	VUNPCKHPD     Z11, Z10, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17356,69 +21236,624 @@ done4:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
+	VZEROUPPER
+	RET
 
-added6:
+fewer2:
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x04
+	JL     fewer6
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   rows_base+56(FP), CX
+	MOVQ   from+80(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   (CX), BX
+	ADDQ   DX, BX
+	MOVQ   24(CX), SI
+	ADDQ   DX, SI
+	MOVQ   48(CX), DI
+	ADDQ   DX, DI
+	MOVQ   72(CX), CX
+	ADDQ   DX, CX
+	MOVQ   weights_base+88(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	MOVQ   weights_len+96(FP), R8
+	XORQ   R9, R9
+	SUBQ   $0x08, R8
+	JL     tail8
+
+whole7:
+	VMOVUPD     (BX)(R9*8), Z14
+	VMOVUPD     (SI)(R9*8), Z15
+	VMOVUPD     (DI)(R9*8), Z16
+	VMOVUPD     (CX)(R9*8), Z17
+	VMOVUPD     (DX)(R9*8), Z18
+	VMULPD      Z14, Z18, Z18
+	VFMADD231PD Z14, Z18, Z0
+	VMOVUPD     (DX)(R9*8), Z18
+	VMULPD      Z15, Z18, Z18
+	VFMADD231PD Z14, Z18, Z1
+	VFMADD231PD Z15, Z18, Z2
+	VMOVUPD     (DX)(R9*8), Z18
+	VMULPD      Z16, Z18, Z18
+	VFMADD231PD Z14, Z18, Z3
+	VFMADD231PD Z15, Z18, Z4
+	VFMADD231PD Z16, Z18, Z5
+	VMOVUPD     (DX)(R9*8), Z18
+	VMULPD      Z17, Z18, Z18
+	VFMADD231PD Z14, Z18, Z6
+	VFMADD231PD Z15, Z18, Z7
+	VFMADD231PD Z16, Z18, Z8
+	VFMADD231PD Z17, Z18, Z9
+	VMOVUPD     (AX)(R9*8), Z18
+	VFMADD231PD Z14, Z18, Z10
+	VFMADD231PD Z15, Z18, Z11
+	VFMADD231PD Z16, Z18, Z12
+	VFMADD231PD Z17, Z18, Z13
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole7
+
+tail8:
+	ADDQ         $0x08, R8
+	JE           done9
+	VPBROADCASTQ R8, Z14
+	VPCMPGTQ     laneNumbers<>+0(SB), Z14, K1
+	VMOVUPD.Z    (BX)(R9*8), K1, Z14
+	VMOVUPD.Z    (SI)(R9*8), K1, Z15
+	VMOVUPD.Z    (DI)(R9*8), K1, Z16
+	VMOVUPD.Z    (CX)(R9*8), K1, Z17
+	VMOVUPD.Z    (DX)(R9*8), K1, Z18
+	VMULPD       Z14, Z18, Z18
+	VFMADD231PD  Z14, Z18, Z0
+	VMOVUPD.Z    (DX)(R9*8), K1, Z18
+	VMULPD       Z15, Z18, Z18
+	VFMADD231PD  Z14, Z18, Z1
+	VFMADD231PD  Z15, Z18, Z2
+	VMOVUPD.Z    (DX)(R9*8), K1, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z14, Z18, Z3
+	VFMADD231PD  Z15, Z18, Z4
+	VFMADD231PD  Z16, Z18, Z5
+	VMOVUPD.Z    (DX)(R9*8), K1, Z18
+	VMULPD       Z17, Z18, Z18
+	VFMADD231PD  Z14, Z18, Z6
+	VFMADD231PD  Z15, Z18, Z7
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VMOVUPD.Z    (AX)(R9*8), K1, Z18
+	VFMADD231PD  Z14, Z18, Z10
+	VFMADD231PD  Z15, Z18, Z11
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+
+done9:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z14
+	VPCMPGTQ      laneNumbers<>+0(SB), Z14, K1
+	VUNPCKLPD     Z11, Z10, Z14
+	VUNPCKHPD     Z11, Z10, Z10
+	VADDPD        Z10, Z14, Z10
+	VUNPCKLPD     Z13, Z12, Z11
+	VUNPCKHPD     Z13, Z12, Z12
+	VADDPD        Z12, Z11, Z11
+	VSHUFF64X2    $0x88, Z11, Z10, Z12
+	VSHUFF64X2    $0xdd, Z11, Z10, Z10
+	VADDPD        Z10, Z12, Z10
+	VSHUFF64X2    $0x88, Z10, Z10, Z11
+	VSHUFF64X2    $0xdd, Z10, Z10, Z10
+	VADDPD        Z10, Z11, Z10
+	VMOVUPD.Z     (AX)(DX*8), K1, Z11
+	VADDPD        Z11, Z10, Z10
+	VMOVUPD       Z10, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z10, Z10, Z10
+	VADDPD        Z0, Z10, Z10
+	VADDPD        Z2, Z10, Z10
+	VADDPD        Z5, Z10, Z10
+	VADDPD        Z9, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y11
+	VADDPD        Y10, Y11, Y11
+	VEXTRACTF64X2 $0x01, Y11, X10
+	VADDPD        X11, X10, X10
+	VUNPCKHPD     X10, X10, X11
+	VADDPD        X10, X11, X11
+	VMOVSD        X11, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z10
+	VPCMPGTQ      laneNumbers<>+0(SB), Z10, K1
+	VUNPCKLPD     Z0, Z0, Z10
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z10
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z10
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z10
+	VADDPD        Z10, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z4, Z3, Z0
+	VUNPCKHPD     Z4, Z3, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z5, Z5, Z1
+	VUNPCKHPD     Z5, Z5, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z7, Z6, Z0
+	VUNPCKHPD     Z7, Z6, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z9, Z8, Z1
+	VUNPCKHPD     Z9, Z8, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer6:
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x03
+	JL     fewer10
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   rows_base+56(FP), CX
+	MOVQ   from+80(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   (CX), BX
+	ADDQ   DX, BX
+	MOVQ   24(CX), SI
+	ADDQ   DX, SI
+	MOVQ   48(CX), CX
+	ADDQ   DX, CX
+	MOVQ   weights_base+88(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	MOVQ   weights_len+96(FP), DI
+	XORQ   R8, R8
+	SUBQ   $0x08, DI
+	JL     tail12
+
+whole11:
+	VMOVUPD     (BX)(R8*8), Z9
+	VMOVUPD     (SI)(R8*8), Z10
+	VMOVUPD     (CX)(R8*8), Z11
+	VMOVUPD     (DX)(R8*8), Z12
+	VMULPD      Z9, Z12, Z12
+	VFMADD231PD Z9, Z12, Z0
+	VMOVUPD     (DX)(R8*8), Z12
+	VMULPD      Z10, Z12, Z12
+	VFMADD231PD Z9, Z12, Z1
+	VFMADD231PD Z10, Z12, Z2
+	VMOVUPD     (DX)(R8*8), Z12
+	VMULPD      Z11, Z12, Z12
+	VFMADD231PD Z9, Z12, Z3
+	VFMADD231PD Z10, Z12, Z4
+	VFMADD231PD Z11, Z12, Z5
+	VMOVUPD     (AX)(R8*8), Z12
+	VFMADD231PD Z9, Z12, Z6
+	VFMADD231PD Z10, Z12, Z7
+	VFMADD231PD Z11, Z12, Z8
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole11
+
+tail12:
+	ADDQ         $0x08, DI
+	JE           done13
+	VPBROADCASTQ DI, Z9
+	VPCMPGTQ     laneNumbers<>+0(SB), Z9, K1
+	VMOVUPD.Z    (BX)(R8*8), K1, Z9
+	VMOVUPD.Z    (SI)(R8*8), K1, Z10
+	VMOVUPD.Z    (CX)(R8*8), K1, Z11
+	VMOVUPD.Z    (DX)(R8*8), K1, Z12
+	VMULPD       Z9, Z12, Z12
+	VFMADD231PD  Z9, Z12, Z0
+	VMOVUPD.Z    (DX)(R8*8), K1, Z12
+	VMULPD       Z10, Z12, Z12
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VMOVUPD.Z    (DX)(R8*8), K1, Z12
+	VMULPD       Z11, Z12, Z12
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VMOVUPD.Z    (AX)(R8*8), K1, Z12
+	VFMADD231PD  Z9, Z12, Z6
+	VFMADD231PD  Z10, Z12, Z7
+	VFMADD231PD  Z11, Z12, Z8
+
+done13:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z9
+	VPCMPGTQ      laneNumbers<>+0(SB), Z9, K1
+	VUNPCKLPD     Z7, Z6, Z9
+	VUNPCKHPD     Z7, Z6, Z6
+	VADDPD        Z6, Z9, Z6
+	VUNPCKLPD     Z8, Z8, Z7
+	VUNPCKHPD     Z8, Z8, Z8
+	VADDPD        Z8, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z8
+	VSHUFF64X2    $0xdd, Z7, Z6, Z6
+	VADDPD        Z6, Z8, Z6
+	VSHUFF64X2    $0x88, Z6, Z6, Z7
+	VSHUFF64X2    $0xdd, Z6, Z6, Z6
+	VADDPD        Z6, Z7, Z6
+	VMOVUPD.Z     (AX)(DX*8), K1, Z7
+	VADDPD        Z7, Z6, Z6
+	VMOVUPD       Z6, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z6, Z6, Z6
+	VADDPD        Z0, Z6, Z6
+	VADDPD        Z2, Z6, Z6
+	VADDPD        Z5, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VADDPD        Y6, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X6
+	VADDPD        X7, X6, X6
+	VUNPCKHPD     X6, X6, X7
+	VADDPD        X6, X7, X7
+	VMOVSD        X7, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z6
+	VPCMPGTQ      laneNumbers<>+0(SB), Z6, K1
+	VUNPCKLPD     Z0, Z0, Z6
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z6
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z6
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z6
+	VADDPD        Z6, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z4, Z3, Z0
+	VUNPCKHPD     Z4, Z3, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z5, Z5, Z1
+	VUNPCKHPD     Z5, Z5, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer10:
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x02
+	JL     fewer14
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   rows_base+56(FP), CX
+	MOVQ   from+80(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   (CX), BX
+	ADDQ   DX, BX
+	MOVQ   24(CX), CX
+	ADDQ   DX, CX
+	MOVQ   weights_base+88(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	MOVQ   weights_len+96(FP), SI
+	XORQ   DI, DI
+	SUBQ   $0x08, SI
+	JL     tail16
+
+whole15:
+	VMOVUPD     (BX)(DI*8), Z5
+	VMOVUPD     (CX)(DI*8), Z6
+	VMOVUPD     (DX)(DI*8), Z7
+	VMULPD      Z5, Z7, Z7
+	VFMADD231PD Z5, Z7, Z0
+	VMOVUPD     (DX)(DI*8), Z7
+	VMULPD      Z6, Z7, Z7
+	VFMADD231PD Z5, Z7, Z1
+	VFMADD231PD Z6, Z7, Z2
+	VMOVUPD     (AX)(DI*8), Z7
+	VFMADD231PD Z5, Z7, Z3
+	VFMADD231PD Z6, Z7, Z4
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole15
+
+tail16:
+	ADDQ         $0x08, SI
+	JE           done17
+	VPBROADCASTQ SI, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (BX)(DI*8), K1, Z5
+	VMOVUPD.Z    (CX)(DI*8), K1, Z6
+	VMOVUPD.Z    (DX)(DI*8), K1, Z7
+	VMULPD       Z5, Z7, Z7
+	VFMADD231PD  Z5, Z7, Z0
+	VMOVUPD.Z    (DX)(DI*8), K1, Z7
+	VMULPD       Z6, Z7, Z7
+	VFMADD231PD  Z5, Z7, Z1
+	VFMADD231PD  Z6, Z7, Z2
+	VMOVUPD.Z    (AX)(DI*8), K1, Z7
+	VFMADD231PD  Z5, Z7, Z3
+	VFMADD231PD  Z6, Z7, Z4
+
+done17:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z5
+	VPCMPGTQ      laneNumbers<>+0(SB), Z5, K1
+	VUNPCKLPD     Z4, Z3, Z5
+	VUNPCKHPD     Z4, Z3, Z3
+	VADDPD        Z3, Z5, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VMOVUPD.Z     (AX)(DX*8), K1, Z4
+	VADDPD        Z4, Z3, Z3
+	VMOVUPD       Z3, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z3, Z3, Z3
+	VADDPD        Z0, Z3, Z3
+	VADDPD        Z2, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y3, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X3
+	VADDPD        X4, X3, X3
+	VUNPCKHPD     X3, X3, X4
+	VADDPD        X3, X4, X4
+	VMOVSD        X4, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z3
+	VPCMPGTQ      laneNumbers<>+0(SB), Z3, K1
+	VUNPCKLPD     Z0, Z0, Z3
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z3
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z3
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z3
+	VADDPD        Z3, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer14:
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   rows_base+56(FP), CX
+	MOVQ   from+80(FP), DX
+	SHLQ   $0x03, DX
+	MOVQ   (CX), CX
+	ADDQ   DX, CX
+	MOVQ   weights_base+88(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   weights_len+96(FP), BX
+	XORQ   SI, SI
+	SUBQ   $0x08, BX
+	JL     tail19
+
+whole18:
+	VMOVUPD     (CX)(SI*8), Z2
+	VMOVUPD     (DX)(SI*8), Z3
+	VMULPD      Z2, Z3, Z3
+	VFMADD231PD Z2, Z3, Z0
+	VMOVUPD     (AX)(SI*8), Z3
+	VFMADD231PD Z2, Z3, Z1
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole18
+
+tail19:
+	ADDQ         $0x08, BX
+	JE           done20
+	VPBROADCASTQ BX, Z2
+	VPCMPGTQ     laneNumbers<>+0(SB), Z2, K1
+	VMOVUPD.Z    (CX)(SI*8), K1, Z2
+	VMOVUPD.Z    (DX)(SI*8), K1, Z3
+	VMULPD       Z2, Z3, Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VMOVUPD.Z    (AX)(SI*8), K1, Z3
+	VFMADD231PD  Z2, Z3, Z1
+
+done20:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z2
+	VPCMPGTQ      laneNumbers<>+0(SB), Z2, K1
+	VUNPCKLPD     Z1, Z1, Z2
+	VUNPCKHPD     Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z2
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z2
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VMOVUPD.Z     (AX)(DX*8), K1, Z2
+	VADDPD        Z2, Z1, Z1
+	VMOVUPD       Z1, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z1, Z1, Z1
+	VADDPD        Z0, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y1, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X1
+	VADDPD        X2, X1, X1
+	VUNPCKHPD     X1, X1, X2
+	VADDPD        X1, X2, X2
+	VMOVSD        X2, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z1
+	VPCMPGTQ      laneNumbers<>+0(SB), Z1, K1
+	VUNPCKLPD     Z0, Z0, Z1
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
 	VZEROUPPER
 	RET
 
 long1:
-	MOVQ       rows_base+56(FP), AX
-	LEAQ       (AX), CX
-	MOVQ       rows_len+64(FP), DX
-	CMPQ       DX, $0x00
-	CMOVQGT    CX, AX
-	MOVQ       from+80(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       (AX), AX
-	ADDQ       CX, AX
-	PREFETCHT2 16384(AX)
-	PREFETCHT2 20480(AX)
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x05
+	JL         fewer21
+	MOVQ       v0_base+112(FP), AX
 	MOVQ       rows_base+56(FP), CX
-	LEAQ       24(CX), DX
-	MOVQ       rows_len+64(FP), BX
-	CMPQ       BX, $0x01
-	CMOVQGT    DX, CX
 	MOVQ       from+80(FP), DX
 	SHLQ       $0x03, DX
-	MOVQ       (CX), CX
+	MOVQ       (CX), BX
+	ADDQ       DX, BX
+	PREFETCHT2 16384(BX)
+	PREFETCHT2 20480(BX)
+	MOVQ       24(CX), SI
+	ADDQ       DX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       48(CX), DI
+	ADDQ       DX, DI
+	PREFETCHT2 16384(DI)
+	PREFETCHT2 20480(DI)
+	MOVQ       72(CX), R8
+	ADDQ       DX, R8
+	PREFETCHT2 16384(R8)
+	PREFETCHT2 20480(R8)
+	MOVQ       96(CX), CX
 	ADDQ       DX, CX
 	PREFETCHT2 16384(CX)
 	PREFETCHT2 20480(CX)
-	MOVQ       rows_base+56(FP), DX
-	LEAQ       48(DX), BX
-	MOVQ       rows_len+64(FP), SI
-	CMPQ       SI, $0x02
-	CMOVQGT    BX, DX
-	MOVQ       from+80(FP), BX
-	SHLQ       $0x03, BX
-	MOVQ       (DX), DX
-	ADDQ       BX, DX
-	PREFETCHT2 16384(DX)
-	PREFETCHT2 20480(DX)
-	MOVQ       rows_base+56(FP), BX
-	LEAQ       72(BX), SI
-	MOVQ       rows_len+64(FP), DI
-	CMPQ       DI, $0x03
-	CMOVQGT    SI, BX
-	MOVQ       from+80(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       (BX), BX
-	ADDQ       SI, BX
-	PREFETCHT2 16384(BX)
-	PREFETCHT2 20480(BX)
-	MOVQ       rows_base+56(FP), SI
-	LEAQ       96(SI), DI
-	MOVQ       rows_len+64(FP), R8
-	CMPQ       R8, $0x04
-	CMOVQGT    DI, SI
-	MOVQ       from+80(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       (SI), SI
-	ADDQ       DI, SI
-	PREFETCHT2 16384(SI)
-	PREFETCHT2 20480(SI)
-	MOVQ       weights_base+88(FP), DI
-	MOVQ       v0_base+112(FP), R8
+	MOVQ       weights_base+88(FP), DX
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -17442,45 +21877,45 @@ long1:
 	MOVQ       weights_len+96(FP), R9
 	XORQ       R10, R10
 	SUBQ       $0x08, R9
-	JL         tail8
+	JL         tail23
 
-whole7:
-	PREFETCHT1  4096(AX)(R10*8)
-	VMOVUPD     (AX)(R10*8), Z20
-	PREFETCHT1  4096(CX)(R10*8)
-	VMOVUPD     (CX)(R10*8), Z21
-	PREFETCHT1  4096(DX)(R10*8)
-	VMOVUPD     (DX)(R10*8), Z22
+whole22:
 	PREFETCHT1  4096(BX)(R10*8)
-	VMOVUPD     (BX)(R10*8), Z23
+	VMOVUPD     (BX)(R10*8), Z20
 	PREFETCHT1  4096(SI)(R10*8)
-	VMOVUPD     (SI)(R10*8), Z24
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (SI)(R10*8), Z21
+	PREFETCHT1  4096(DI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Z22
+	PREFETCHT1  4096(R8)(R10*8)
+	VMOVUPD     (R8)(R10*8), Z23
+	PREFETCHT1  4096(CX)(R10*8)
+	VMOVUPD     (CX)(R10*8), Z24
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z20, Z25, Z25
 	VFMADD231PD Z20, Z25, Z0
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z21, Z25, Z25
 	VFMADD231PD Z20, Z25, Z1
 	VFMADD231PD Z21, Z25, Z2
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z22, Z25, Z25
 	VFMADD231PD Z20, Z25, Z3
 	VFMADD231PD Z21, Z25, Z4
 	VFMADD231PD Z22, Z25, Z5
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z23, Z25, Z25
 	VFMADD231PD Z20, Z25, Z6
 	VFMADD231PD Z21, Z25, Z7
 	VFMADD231PD Z22, Z25, Z8
 	VFMADD231PD Z23, Z25, Z9
-	VMOVUPD     (DI)(R10*8), Z25
+	VMOVUPD     (DX)(R10*8), Z25
 	VMULPD      Z24, Z25, Z25
 	VFMADD231PD Z20, Z25, Z10
 	VFMADD231PD Z21, Z25, Z11
 	VFMADD231PD Z22, Z25, Z12
 	VFMADD231PD Z23, Z25, Z13
 	VFMADD231PD Z24, Z25, Z14
-	VMOVUPD     (R8)(R10*8), Z25
+	VMOVUPD     (AX)(R10*8), Z25
 	VFMADD231PD Z20, Z25, Z15
 	VFMADD231PD Z21, Z25, Z16
 	VFMADD231PD Z22, Z25, Z17
@@ -17488,51 +21923,51 @@ whole7:
 	VFMADD231PD Z24, Z25, Z19
 	ADDQ        $0x08, R10
 	SUBQ        $0x08, R9
-	JGE         whole7
+	JGE         whole22
 
-tail8:
+tail23:
 	ADDQ         $0x08, R9
-	JE           done9
+	JE           done24
 	VPBROADCASTQ R9, Z20
 	VPCMPGTQ     laneNumbers<>+0(SB), Z20, K1
-	VMOVUPD.Z    (AX)(R10*8), K1, Z20
-	VMOVUPD.Z    (CX)(R10*8), K1, Z21
-	VMOVUPD.Z    (DX)(R10*8), K1, Z22
-	VMOVUPD.Z    (BX)(R10*8), K1, Z23
-	VMOVUPD.Z    (SI)(R10*8), K1, Z24
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (BX)(R10*8), K1, Z20
+	VMOVUPD.Z    (SI)(R10*8), K1, Z21
+	VMOVUPD.Z    (DI)(R10*8), K1, Z22
+	VMOVUPD.Z    (R8)(R10*8), K1, Z23
+	VMOVUPD.Z    (CX)(R10*8), K1, Z24
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z20, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z0
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z21, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z1
 	VFMADD231PD  Z21, Z25, Z2
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z22, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z3
 	VFMADD231PD  Z21, Z25, Z4
 	VFMADD231PD  Z22, Z25, Z5
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z23, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z6
 	VFMADD231PD  Z21, Z25, Z7
 	VFMADD231PD  Z22, Z25, Z8
 	VFMADD231PD  Z23, Z25, Z9
-	VMOVUPD.Z    (DI)(R10*8), K1, Z25
+	VMOVUPD.Z    (DX)(R10*8), K1, Z25
 	VMULPD       Z24, Z25, Z25
 	VFMADD231PD  Z20, Z25, Z10
 	VFMADD231PD  Z21, Z25, Z11
 	VFMADD231PD  Z22, Z25, Z12
 	VFMADD231PD  Z23, Z25, Z13
 	VFMADD231PD  Z24, Z25, Z14
-	VMOVUPD.Z    (R8)(R10*8), K1, Z25
+	VMOVUPD.Z    (AX)(R10*8), K1, Z25
 	VFMADD231PD  Z20, Z25, Z15
 	VFMADD231PD  Z21, Z25, Z16
 	VFMADD231PD  Z22, Z25, Z17
 	VFMADD231PD  Z23, Z25, Z18
 	VFMADD231PD  Z24, Z25, Z19
 
-done9:
+done24:
 	MOVQ          border_base+24(FP), AX
 	MOVQ          stride+48(FP), CX
 	SHLQ          $0x03, CX
@@ -17582,9 +22017,6 @@ done9:
 	MOVQ          rows_len+64(FP), BX
 	VPBROADCASTQ  BX, Z15
 	VPCMPGTQ      laneNumbers<>+0(SB), Z15, K1
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x00
-	JLE           added11
 	VUNPCKLPD     Z0, Z0, Z15
 	VUNPCKHPD     Z0, Z0, Z0
 	VADDPD        Z0, Z15, Z0
@@ -17598,9 +22030,6 @@ done9:
 	VADDPD        Z15, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x01
-	JLE           added11
 	VUNPCKLPD     Z2, Z1, Z0
 	VUNPCKHPD     Z2, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17614,9 +22043,6 @@ done9:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x02
-	JLE           added11
 	VUNPCKLPD     Z4, Z3, Z0
 	VUNPCKHPD     Z4, Z3, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17633,9 +22059,6 @@ done9:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x03
-	JLE           added11
 	VUNPCKLPD     Z7, Z6, Z0
 	VUNPCKHPD     Z7, Z6, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17652,9 +22075,6 @@ done9:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x04
-	JLE           added11
 	VUNPCKLPD     Z11, Z10, Z0
 	VUNPCKHPD     Z11, Z10, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17677,133 +22097,718 @@ done9:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
+	VZEROUPPER
+	RET
 
-added11:
+fewer21:
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x04
+	JL         fewer25
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       rows_base+56(FP), CX
+	MOVQ       from+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       (CX), BX
+	ADDQ       DX, BX
+	PREFETCHT2 16384(BX)
+	PREFETCHT2 20480(BX)
+	MOVQ       24(CX), SI
+	ADDQ       DX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       48(CX), DI
+	ADDQ       DX, DI
+	PREFETCHT2 16384(DI)
+	PREFETCHT2 20480(DI)
+	MOVQ       72(CX), CX
+	ADDQ       DX, CX
+	PREFETCHT2 16384(CX)
+	PREFETCHT2 20480(CX)
+	MOVQ       weights_base+88(FP), DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	MOVQ       weights_len+96(FP), R8
+	XORQ       R9, R9
+	SUBQ       $0x08, R8
+	JL         tail27
+
+whole26:
+	PREFETCHT1  4096(BX)(R9*8)
+	VMOVUPD     (BX)(R9*8), Z14
+	PREFETCHT1  4096(SI)(R9*8)
+	VMOVUPD     (SI)(R9*8), Z15
+	PREFETCHT1  4096(DI)(R9*8)
+	VMOVUPD     (DI)(R9*8), Z16
+	PREFETCHT1  4096(CX)(R9*8)
+	VMOVUPD     (CX)(R9*8), Z17
+	VMOVUPD     (DX)(R9*8), Z18
+	VMULPD      Z14, Z18, Z18
+	VFMADD231PD Z14, Z18, Z0
+	VMOVUPD     (DX)(R9*8), Z18
+	VMULPD      Z15, Z18, Z18
+	VFMADD231PD Z14, Z18, Z1
+	VFMADD231PD Z15, Z18, Z2
+	VMOVUPD     (DX)(R9*8), Z18
+	VMULPD      Z16, Z18, Z18
+	VFMADD231PD Z14, Z18, Z3
+	VFMADD231PD Z15, Z18, Z4
+	VFMADD231PD Z16, Z18, Z5
+	VMOVUPD     (DX)(R9*8), Z18
+	VMULPD      Z17, Z18, Z18
+	VFMADD231PD Z14, Z18, Z6
+	VFMADD231PD Z15, Z18, Z7
+	VFMADD231PD Z16, Z18, Z8
+	VFMADD231PD Z17, Z18, Z9
+	VMOVUPD     (AX)(R9*8), Z18
+	VFMADD231PD Z14, Z18, Z10
+	VFMADD231PD Z15, Z18, Z11
+	VFMADD231PD Z16, Z18, Z12
+	VFMADD231PD Z17, Z18, Z13
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole26
+
+tail27:
+	ADDQ         $0x08, R8
+	JE           done28
+	VPBROADCASTQ R8, Z14
+	VPCMPGTQ     laneNumbers<>+0(SB), Z14, K1
+	VMOVUPD.Z    (BX)(R9*8), K1, Z14
+	VMOVUPD.Z    (SI)(R9*8), K1, Z15
+	VMOVUPD.Z    (DI)(R9*8), K1, Z16
+	VMOVUPD.Z    (CX)(R9*8), K1, Z17
+	VMOVUPD.Z    (DX)(R9*8), K1, Z18
+	VMULPD       Z14, Z18, Z18
+	VFMADD231PD  Z14, Z18, Z0
+	VMOVUPD.Z    (DX)(R9*8), K1, Z18
+	VMULPD       Z15, Z18, Z18
+	VFMADD231PD  Z14, Z18, Z1
+	VFMADD231PD  Z15, Z18, Z2
+	VMOVUPD.Z    (DX)(R9*8), K1, Z18
+	VMULPD       Z16, Z18, Z18
+	VFMADD231PD  Z14, Z18, Z3
+	VFMADD231PD  Z15, Z18, Z4
+	VFMADD231PD  Z16, Z18, Z5
+	VMOVUPD.Z    (DX)(R9*8), K1, Z18
+	VMULPD       Z17, Z18, Z18
+	VFMADD231PD  Z14, Z18, Z6
+	VFMADD231PD  Z15, Z18, Z7
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VMOVUPD.Z    (AX)(R9*8), K1, Z18
+	VFMADD231PD  Z14, Z18, Z10
+	VFMADD231PD  Z15, Z18, Z11
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+
+done28:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z14
+	VPCMPGTQ      laneNumbers<>+0(SB), Z14, K1
+	VUNPCKLPD     Z11, Z10, Z14
+	VUNPCKHPD     Z11, Z10, Z10
+	VADDPD        Z10, Z14, Z10
+	VUNPCKLPD     Z13, Z12, Z11
+	VUNPCKHPD     Z13, Z12, Z12
+	VADDPD        Z12, Z11, Z11
+	VSHUFF64X2    $0x88, Z11, Z10, Z12
+	VSHUFF64X2    $0xdd, Z11, Z10, Z10
+	VADDPD        Z10, Z12, Z10
+	VSHUFF64X2    $0x88, Z10, Z10, Z11
+	VSHUFF64X2    $0xdd, Z10, Z10, Z10
+	VADDPD        Z10, Z11, Z10
+	VMOVUPD.Z     (AX)(DX*8), K1, Z11
+	VADDPD        Z11, Z10, Z10
+	VMOVUPD       Z10, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z10, Z10, Z10
+	VADDPD        Z0, Z10, Z10
+	VADDPD        Z2, Z10, Z10
+	VADDPD        Z5, Z10, Z10
+	VADDPD        Z9, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y11
+	VADDPD        Y10, Y11, Y11
+	VEXTRACTF64X2 $0x01, Y11, X10
+	VADDPD        X11, X10, X10
+	VUNPCKHPD     X10, X10, X11
+	VADDPD        X10, X11, X11
+	VMOVSD        X11, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z10
+	VPCMPGTQ      laneNumbers<>+0(SB), Z10, K1
+	VUNPCKLPD     Z0, Z0, Z10
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z10
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z10
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z10
+	VADDPD        Z10, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z4, Z3, Z0
+	VUNPCKHPD     Z4, Z3, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z5, Z5, Z1
+	VUNPCKHPD     Z5, Z5, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z7, Z6, Z0
+	VUNPCKHPD     Z7, Z6, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z9, Z8, Z1
+	VUNPCKHPD     Z9, Z8, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer25:
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x03
+	JL         fewer29
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       rows_base+56(FP), CX
+	MOVQ       from+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       (CX), BX
+	ADDQ       DX, BX
+	PREFETCHT2 16384(BX)
+	PREFETCHT2 20480(BX)
+	MOVQ       24(CX), SI
+	ADDQ       DX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       48(CX), CX
+	ADDQ       DX, CX
+	PREFETCHT2 16384(CX)
+	PREFETCHT2 20480(CX)
+	MOVQ       weights_base+88(FP), DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	MOVQ       weights_len+96(FP), DI
+	XORQ       R8, R8
+	SUBQ       $0x08, DI
+	JL         tail31
+
+whole30:
+	PREFETCHT1  4096(BX)(R8*8)
+	VMOVUPD     (BX)(R8*8), Z9
+	PREFETCHT1  4096(SI)(R8*8)
+	VMOVUPD     (SI)(R8*8), Z10
+	PREFETCHT1  4096(CX)(R8*8)
+	VMOVUPD     (CX)(R8*8), Z11
+	VMOVUPD     (DX)(R8*8), Z12
+	VMULPD      Z9, Z12, Z12
+	VFMADD231PD Z9, Z12, Z0
+	VMOVUPD     (DX)(R8*8), Z12
+	VMULPD      Z10, Z12, Z12
+	VFMADD231PD Z9, Z12, Z1
+	VFMADD231PD Z10, Z12, Z2
+	VMOVUPD     (DX)(R8*8), Z12
+	VMULPD      Z11, Z12, Z12
+	VFMADD231PD Z9, Z12, Z3
+	VFMADD231PD Z10, Z12, Z4
+	VFMADD231PD Z11, Z12, Z5
+	VMOVUPD     (AX)(R8*8), Z12
+	VFMADD231PD Z9, Z12, Z6
+	VFMADD231PD Z10, Z12, Z7
+	VFMADD231PD Z11, Z12, Z8
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole30
+
+tail31:
+	ADDQ         $0x08, DI
+	JE           done32
+	VPBROADCASTQ DI, Z9
+	VPCMPGTQ     laneNumbers<>+0(SB), Z9, K1
+	VMOVUPD.Z    (BX)(R8*8), K1, Z9
+	VMOVUPD.Z    (SI)(R8*8), K1, Z10
+	VMOVUPD.Z    (CX)(R8*8), K1, Z11
+	VMOVUPD.Z    (DX)(R8*8), K1, Z12
+	VMULPD       Z9, Z12, Z12
+	VFMADD231PD  Z9, Z12, Z0
+	VMOVUPD.Z    (DX)(R8*8), K1, Z12
+	VMULPD       Z10, Z12, Z12
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VMOVUPD.Z    (DX)(R8*8), K1, Z12
+	VMULPD       Z11, Z12, Z12
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VMOVUPD.Z    (AX)(R8*8), K1, Z12
+	VFMADD231PD  Z9, Z12, Z6
+	VFMADD231PD  Z10, Z12, Z7
+	VFMADD231PD  Z11, Z12, Z8
+
+done32:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z9
+	VPCMPGTQ      laneNumbers<>+0(SB), Z9, K1
+	VUNPCKLPD     Z7, Z6, Z9
+	VUNPCKHPD     Z7, Z6, Z6
+	VADDPD        Z6, Z9, Z6
+	VUNPCKLPD     Z8, Z8, Z7
+	VUNPCKHPD     Z8, Z8, Z8
+	VADDPD        Z8, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z8
+	VSHUFF64X2    $0xdd, Z7, Z6, Z6
+	VADDPD        Z6, Z8, Z6
+	VSHUFF64X2    $0x88, Z6, Z6, Z7
+	VSHUFF64X2    $0xdd, Z6, Z6, Z6
+	VADDPD        Z6, Z7, Z6
+	VMOVUPD.Z     (AX)(DX*8), K1, Z7
+	VADDPD        Z7, Z6, Z6
+	VMOVUPD       Z6, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z6, Z6, Z6
+	VADDPD        Z0, Z6, Z6
+	VADDPD        Z2, Z6, Z6
+	VADDPD        Z5, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VADDPD        Y6, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X6
+	VADDPD        X7, X6, X6
+	VUNPCKHPD     X6, X6, X7
+	VADDPD        X6, X7, X7
+	VMOVSD        X7, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z6
+	VPCMPGTQ      laneNumbers<>+0(SB), Z6, K1
+	VUNPCKLPD     Z0, Z0, Z6
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z6
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z6
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z6
+	VADDPD        Z6, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z4, Z3, Z0
+	VUNPCKHPD     Z4, Z3, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z5, Z5, Z1
+	VUNPCKHPD     Z5, Z5, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer29:
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x02
+	JL         fewer33
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       rows_base+56(FP), CX
+	MOVQ       from+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       (CX), BX
+	ADDQ       DX, BX
+	PREFETCHT2 16384(BX)
+	PREFETCHT2 20480(BX)
+	MOVQ       24(CX), CX
+	ADDQ       DX, CX
+	PREFETCHT2 16384(CX)
+	PREFETCHT2 20480(CX)
+	MOVQ       weights_base+88(FP), DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	MOVQ       weights_len+96(FP), SI
+	XORQ       DI, DI
+	SUBQ       $0x08, SI
+	JL         tail35
+
+whole34:
+	PREFETCHT1  4096(BX)(DI*8)
+	VMOVUPD     (BX)(DI*8), Z5
+	PREFETCHT1  4096(CX)(DI*8)
+	VMOVUPD     (CX)(DI*8), Z6
+	VMOVUPD     (DX)(DI*8), Z7
+	VMULPD      Z5, Z7, Z7
+	VFMADD231PD Z5, Z7, Z0
+	VMOVUPD     (DX)(DI*8), Z7
+	VMULPD      Z6, Z7, Z7
+	VFMADD231PD Z5, Z7, Z1
+	VFMADD231PD Z6, Z7, Z2
+	VMOVUPD     (AX)(DI*8), Z7
+	VFMADD231PD Z5, Z7, Z3
+	VFMADD231PD Z6, Z7, Z4
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole34
+
+tail35:
+	ADDQ         $0x08, SI
+	JE           done36
+	VPBROADCASTQ SI, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (BX)(DI*8), K1, Z5
+	VMOVUPD.Z    (CX)(DI*8), K1, Z6
+	VMOVUPD.Z    (DX)(DI*8), K1, Z7
+	VMULPD       Z5, Z7, Z7
+	VFMADD231PD  Z5, Z7, Z0
+	VMOVUPD.Z    (DX)(DI*8), K1, Z7
+	VMULPD       Z6, Z7, Z7
+	VFMADD231PD  Z5, Z7, Z1
+	VFMADD231PD  Z6, Z7, Z2
+	VMOVUPD.Z    (AX)(DI*8), K1, Z7
+	VFMADD231PD  Z5, Z7, Z3
+	VFMADD231PD  Z6, Z7, Z4
+
+done36:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z5
+	VPCMPGTQ      laneNumbers<>+0(SB), Z5, K1
+	VUNPCKLPD     Z4, Z3, Z5
+	VUNPCKHPD     Z4, Z3, Z3
+	VADDPD        Z3, Z5, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VMOVUPD.Z     (AX)(DX*8), K1, Z4
+	VADDPD        Z4, Z3, Z3
+	VMOVUPD       Z3, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z3, Z3, Z3
+	VADDPD        Z0, Z3, Z3
+	VADDPD        Z2, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y3, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X3
+	VADDPD        X4, X3, X3
+	VUNPCKHPD     X3, X3, X4
+	VADDPD        X3, X4, X4
+	VMOVSD        X4, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z3
+	VPCMPGTQ      laneNumbers<>+0(SB), Z3, K1
+	VUNPCKLPD     Z0, Z0, Z3
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z3
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z3
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z3
+	VADDPD        Z3, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer33:
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       rows_base+56(FP), CX
+	MOVQ       from+80(FP), DX
+	SHLQ       $0x03, DX
+	MOVQ       (CX), CX
+	ADDQ       DX, CX
+	PREFETCHT2 16384(CX)
+	PREFETCHT2 20480(CX)
+	MOVQ       weights_base+88(FP), DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	MOVQ       weights_len+96(FP), BX
+	XORQ       SI, SI
+	SUBQ       $0x08, BX
+	JL         tail38
+
+whole37:
+	PREFETCHT1  4096(CX)(SI*8)
+	VMOVUPD     (CX)(SI*8), Z2
+	VMOVUPD     (DX)(SI*8), Z3
+	VMULPD      Z2, Z3, Z3
+	VFMADD231PD Z2, Z3, Z0
+	VMOVUPD     (AX)(SI*8), Z3
+	VFMADD231PD Z2, Z3, Z1
+	ADDQ        $0x08, SI
+	SUBQ        $0x08, BX
+	JGE         whole37
+
+tail38:
+	ADDQ         $0x08, BX
+	JE           done39
+	VPBROADCASTQ BX, Z2
+	VPCMPGTQ     laneNumbers<>+0(SB), Z2, K1
+	VMOVUPD.Z    (CX)(SI*8), K1, Z2
+	VMOVUPD.Z    (DX)(SI*8), K1, Z3
+	VMULPD       Z2, Z3, Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VMOVUPD.Z    (AX)(SI*8), K1, Z3
+	VFMADD231PD  Z2, Z3, Z1
+
+done39:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z2
+	VPCMPGTQ      laneNumbers<>+0(SB), Z2, K1
+	VUNPCKLPD     Z1, Z1, Z2
+	VUNPCKHPD     Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z2
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z2
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VMOVUPD.Z     (AX)(DX*8), K1, Z2
+	VADDPD        Z2, Z1, Z1
+	VMOVUPD       Z1, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z1, Z1, Z1
+	VADDPD        Z0, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y1, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X1
+	VADDPD        X2, X1, X1
+	VUNPCKHPD     X1, X1, X2
+	VADDPD        X1, X2, X2
+	VMOVSD        X2, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z1
+	VPCMPGTQ      laneNumbers<>+0(SB), Z1, K1
+	VUNPCKLPD     Z0, Z0, Z1
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
 	VZEROUPPER
 	RET
 
 // func triangle2AVX512(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
 TEXT ·triangle2AVX512(SB), NOSPLIT, $0-168
-	MOVQ    rows_base+56(FP), AX
-	CMPQ    8(AX), $0x00010000
-	JGE     long1
-	MOVQ    rows_base+56(FP), AX
-	LEAQ    (AX), CX
-	MOVQ    rows_len+64(FP), DX
-	CMPQ    DX, $0x00
-	CMOVQGT CX, AX
-	MOVQ    from+80(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    (AX), AX
-	ADDQ    CX, AX
-	MOVQ    rows_base+56(FP), CX
-	LEAQ    24(CX), DX
-	MOVQ    rows_len+64(FP), BX
-	CMPQ    BX, $0x01
-	CMOVQGT DX, CX
-	MOVQ    from+80(FP), DX
-	SHLQ    $0x03, DX
-	MOVQ    (CX), CX
-	ADDQ    DX, CX
-	MOVQ    rows_base+56(FP), DX
-	LEAQ    48(DX), BX
-	MOVQ    rows_len+64(FP), SI
-	CMPQ    SI, $0x02
-	CMOVQGT BX, DX
-	MOVQ    from+80(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    (DX), DX
-	ADDQ    BX, DX
-	MOVQ    rows_base+56(FP), BX
-	LEAQ    72(BX), SI
-	MOVQ    rows_len+64(FP), DI
-	CMPQ    DI, $0x03
-	CMOVQGT SI, BX
-	MOVQ    from+80(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    (BX), BX
-	ADDQ    SI, BX
-	MOVQ    rows_base+56(FP), SI
-	LEAQ    96(SI), DI
-	MOVQ    rows_len+64(FP), R8
-	CMPQ    R8, $0x04
-	CMOVQGT DI, SI
-	MOVQ    from+80(FP), DI
-	SHLQ    $0x03, DI
-	MOVQ    (SI), SI
-	ADDQ    DI, SI
-	MOVQ    weights_base+88(FP), DI
-	MOVQ    v0_base+112(FP), R8
-	MOVQ    v1_base+136(FP), R9
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	VXORPD  Z8, Z8, Z8
-	VXORPD  Z9, Z9, Z9
-	VXORPD  Z10, Z10, Z10
-	VXORPD  Z11, Z11, Z11
-	VXORPD  Z12, Z12, Z12
-	VXORPD  Z13, Z13, Z13
-	VXORPD  Z14, Z14, Z14
-	VXORPD  Z15, Z15, Z15
-	VXORPD  Z16, Z16, Z16
-	VXORPD  Z17, Z17, Z17
-	VXORPD  Z18, Z18, Z18
-	VXORPD  Z19, Z19, Z19
-	VXORPD  Z20, Z20, Z20
-	VXORPD  Z21, Z21, Z21
-	VXORPD  Z22, Z22, Z22
-	VXORPD  Z23, Z23, Z23
-	VXORPD  Z24, Z24, Z24
-	MOVQ    weights_len+96(FP), R10
-	XORQ    R11, R11
-	SUBQ    $0x08, R10
-	JL      tail3
+	MOVQ   rows_base+56(FP), AX
+	CMPQ   8(AX), $0x00010000
+	JGE    long1
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x05
+	JL     fewer2
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   v1_base+136(FP), CX
+	MOVQ   rows_base+56(FP), DX
+	MOVQ   from+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   (DX), SI
+	ADDQ   BX, SI
+	MOVQ   24(DX), DI
+	ADDQ   BX, DI
+	MOVQ   48(DX), R8
+	ADDQ   BX, R8
+	MOVQ   72(DX), R9
+	ADDQ   BX, R9
+	MOVQ   96(DX), DX
+	ADDQ   BX, DX
+	MOVQ   weights_base+88(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	VXORPD Z20, Z20, Z20
+	VXORPD Z21, Z21, Z21
+	VXORPD Z22, Z22, Z22
+	VXORPD Z23, Z23, Z23
+	VXORPD Z24, Z24, Z24
+	MOVQ   weights_len+96(FP), R10
+	XORQ   R11, R11
+	SUBQ   $0x08, R10
+	JL     tail4
 
-whole2:
-	VMOVUPD     (AX)(R11*8), Z25
-	VMOVUPD     (CX)(R11*8), Z26
-	VMOVUPD     (DX)(R11*8), Z27
-	VMOVUPD     (BX)(R11*8), Z28
-	VMOVUPD     (SI)(R11*8), Z29
-	VMOVUPD     (DI)(R11*8), Z30
+whole3:
+	VMOVUPD     (SI)(R11*8), Z25
+	VMOVUPD     (DI)(R11*8), Z26
+	VMOVUPD     (R8)(R11*8), Z27
+	VMOVUPD     (R9)(R11*8), Z28
+	VMOVUPD     (DX)(R11*8), Z29
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z25, Z30, Z30
 	VFMADD231PD Z25, Z30, Z0
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z26, Z30, Z30
 	VFMADD231PD Z25, Z30, Z1
 	VFMADD231PD Z26, Z30, Z2
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z27, Z30, Z30
 	VFMADD231PD Z25, Z30, Z3
 	VFMADD231PD Z26, Z30, Z4
 	VFMADD231PD Z27, Z30, Z5
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z28, Z30, Z30
 	VFMADD231PD Z25, Z30, Z6
 	VFMADD231PD Z26, Z30, Z7
 	VFMADD231PD Z27, Z30, Z8
 	VFMADD231PD Z28, Z30, Z9
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z29, Z30, Z30
 	VFMADD231PD Z25, Z30, Z10
 	VFMADD231PD Z26, Z30, Z11
 	VFMADD231PD Z27, Z30, Z12
 	VFMADD231PD Z28, Z30, Z13
 	VFMADD231PD Z29, Z30, Z14
-	VMOVUPD     (R8)(R11*8), Z30
+	VMOVUPD     (AX)(R11*8), Z30
 	VFMADD231PD Z25, Z30, Z15
 	VFMADD231PD Z26, Z30, Z16
 	VFMADD231PD Z27, Z30, Z17
 	VFMADD231PD Z28, Z30, Z18
 	VFMADD231PD Z29, Z30, Z19
-	VMOVUPD     (R9)(R11*8), Z30
+	VMOVUPD     (CX)(R11*8), Z30
 	VFMADD231PD Z25, Z30, Z20
 	VFMADD231PD Z26, Z30, Z21
 	VFMADD231PD Z27, Z30, Z22
@@ -17811,57 +22816,57 @@ whole2:
 	VFMADD231PD Z29, Z30, Z24
 	ADDQ        $0x08, R11
 	SUBQ        $0x08, R10
-	JGE         whole2
+	JGE         whole3
 
-tail3:
+tail4:
 	ADDQ         $0x08, R10
-	JE           done4
+	JE           done5
 	VPBROADCASTQ R10, Z25
 	VPCMPGTQ     laneNumbers<>+0(SB), Z25, K1
-	VMOVUPD.Z    (AX)(R11*8), K1, Z25
-	VMOVUPD.Z    (CX)(R11*8), K1, Z26
-	VMOVUPD.Z    (DX)(R11*8), K1, Z27
-	VMOVUPD.Z    (BX)(R11*8), K1, Z28
-	VMOVUPD.Z    (SI)(R11*8), K1, Z29
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (SI)(R11*8), K1, Z25
+	VMOVUPD.Z    (DI)(R11*8), K1, Z26
+	VMOVUPD.Z    (R8)(R11*8), K1, Z27
+	VMOVUPD.Z    (R9)(R11*8), K1, Z28
+	VMOVUPD.Z    (DX)(R11*8), K1, Z29
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z25, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z0
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z26, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z1
 	VFMADD231PD  Z26, Z30, Z2
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z27, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z3
 	VFMADD231PD  Z26, Z30, Z4
 	VFMADD231PD  Z27, Z30, Z5
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z28, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z6
 	VFMADD231PD  Z26, Z30, Z7
 	VFMADD231PD  Z27, Z30, Z8
 	VFMADD231PD  Z28, Z30, Z9
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z29, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z10
 	VFMADD231PD  Z26, Z30, Z11
 	VFMADD231PD  Z27, Z30, Z12
 	VFMADD231PD  Z28, Z30, Z13
 	VFMADD231PD  Z29, Z30, Z14
-	VMOVUPD.Z    (R8)(R11*8), K1, Z30
+	VMOVUPD.Z    (AX)(R11*8), K1, Z30
 	VFMADD231PD  Z25, Z30, Z15
 	VFMADD231PD  Z26, Z30, Z16
 	VFMADD231PD  Z27, Z30, Z17
 	VFMADD231PD  Z28, Z30, Z18
 	VFMADD231PD  Z29, Z30, Z19
-	VMOVUPD.Z    (R9)(R11*8), K1, Z30
+	VMOVUPD.Z    (CX)(R11*8), K1, Z30
 	VFMADD231PD  Z25, Z30, Z20
 	VFMADD231PD  Z26, Z30, Z21
 	VFMADD231PD  Z27, Z30, Z22
 	VFMADD231PD  Z28, Z30, Z23
 	VFMADD231PD  Z29, Z30, Z24
 
-done4:
+done5:
 	MOVQ          border_base+24(FP), AX
 	MOVQ          stride+48(FP), CX
 	SHLQ          $0x03, CX
@@ -17933,9 +22938,6 @@ done4:
 	MOVQ          rows_len+64(FP), BX
 	VPBROADCASTQ  BX, Z15
 	VPCMPGTQ      laneNumbers<>+0(SB), Z15, K1
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x00
-	JLE           added6
 	VUNPCKLPD     Z0, Z0, Z15
 	VUNPCKHPD     Z0, Z0, Z0
 	VADDPD        Z0, Z15, Z0
@@ -17949,9 +22951,6 @@ done4:
 	VADDPD        Z15, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x01
-	JLE           added6
 	VUNPCKLPD     Z2, Z1, Z0
 	VUNPCKHPD     Z2, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17965,9 +22964,6 @@ done4:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x02
-	JLE           added6
 	VUNPCKLPD     Z4, Z3, Z0
 	VUNPCKHPD     Z4, Z3, Z1
 	VADDPD        Z1, Z0, Z0
@@ -17984,9 +22980,6 @@ done4:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x03
-	JLE           added6
 	VUNPCKLPD     Z7, Z6, Z0
 	VUNPCKHPD     Z7, Z6, Z1
 	VADDPD        Z1, Z0, Z0
@@ -18003,9 +22996,6 @@ done4:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x04
-	JLE           added6
 	VUNPCKLPD     Z11, Z10, Z0
 	VUNPCKHPD     Z11, Z10, Z1
 	VADDPD        Z1, Z0, Z0
@@ -18028,70 +23018,725 @@ done4:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
+	VZEROUPPER
+	RET
 
-added6:
+fewer2:
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x04
+	JL     fewer6
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   v1_base+136(FP), CX
+	MOVQ   rows_base+56(FP), DX
+	MOVQ   from+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   (DX), SI
+	ADDQ   BX, SI
+	MOVQ   24(DX), DI
+	ADDQ   BX, DI
+	MOVQ   48(DX), R8
+	ADDQ   BX, R8
+	MOVQ   72(DX), DX
+	ADDQ   BX, DX
+	MOVQ   weights_base+88(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	MOVQ   weights_len+96(FP), R9
+	XORQ   R10, R10
+	SUBQ   $0x08, R9
+	JL     tail8
+
+whole7:
+	VMOVUPD     (SI)(R10*8), Z18
+	VMOVUPD     (DI)(R10*8), Z19
+	VMOVUPD     (R8)(R10*8), Z20
+	VMOVUPD     (DX)(R10*8), Z21
+	VMOVUPD     (BX)(R10*8), Z22
+	VMULPD      Z18, Z22, Z22
+	VFMADD231PD Z18, Z22, Z0
+	VMOVUPD     (BX)(R10*8), Z22
+	VMULPD      Z19, Z22, Z22
+	VFMADD231PD Z18, Z22, Z1
+	VFMADD231PD Z19, Z22, Z2
+	VMOVUPD     (BX)(R10*8), Z22
+	VMULPD      Z20, Z22, Z22
+	VFMADD231PD Z18, Z22, Z3
+	VFMADD231PD Z19, Z22, Z4
+	VFMADD231PD Z20, Z22, Z5
+	VMOVUPD     (BX)(R10*8), Z22
+	VMULPD      Z21, Z22, Z22
+	VFMADD231PD Z18, Z22, Z6
+	VFMADD231PD Z19, Z22, Z7
+	VFMADD231PD Z20, Z22, Z8
+	VFMADD231PD Z21, Z22, Z9
+	VMOVUPD     (AX)(R10*8), Z22
+	VFMADD231PD Z18, Z22, Z10
+	VFMADD231PD Z19, Z22, Z11
+	VFMADD231PD Z20, Z22, Z12
+	VFMADD231PD Z21, Z22, Z13
+	VMOVUPD     (CX)(R10*8), Z22
+	VFMADD231PD Z18, Z22, Z14
+	VFMADD231PD Z19, Z22, Z15
+	VFMADD231PD Z20, Z22, Z16
+	VFMADD231PD Z21, Z22, Z17
+	ADDQ        $0x08, R10
+	SUBQ        $0x08, R9
+	JGE         whole7
+
+tail8:
+	ADDQ         $0x08, R9
+	JE           done9
+	VPBROADCASTQ R9, Z18
+	VPCMPGTQ     laneNumbers<>+0(SB), Z18, K1
+	VMOVUPD.Z    (SI)(R10*8), K1, Z18
+	VMOVUPD.Z    (DI)(R10*8), K1, Z19
+	VMOVUPD.Z    (R8)(R10*8), K1, Z20
+	VMOVUPD.Z    (DX)(R10*8), K1, Z21
+	VMOVUPD.Z    (BX)(R10*8), K1, Z22
+	VMULPD       Z18, Z22, Z22
+	VFMADD231PD  Z18, Z22, Z0
+	VMOVUPD.Z    (BX)(R10*8), K1, Z22
+	VMULPD       Z19, Z22, Z22
+	VFMADD231PD  Z18, Z22, Z1
+	VFMADD231PD  Z19, Z22, Z2
+	VMOVUPD.Z    (BX)(R10*8), K1, Z22
+	VMULPD       Z20, Z22, Z22
+	VFMADD231PD  Z18, Z22, Z3
+	VFMADD231PD  Z19, Z22, Z4
+	VFMADD231PD  Z20, Z22, Z5
+	VMOVUPD.Z    (BX)(R10*8), K1, Z22
+	VMULPD       Z21, Z22, Z22
+	VFMADD231PD  Z18, Z22, Z6
+	VFMADD231PD  Z19, Z22, Z7
+	VFMADD231PD  Z20, Z22, Z8
+	VFMADD231PD  Z21, Z22, Z9
+	VMOVUPD.Z    (AX)(R10*8), K1, Z22
+	VFMADD231PD  Z18, Z22, Z10
+	VFMADD231PD  Z19, Z22, Z11
+	VFMADD231PD  Z20, Z22, Z12
+	VFMADD231PD  Z21, Z22, Z13
+	VMOVUPD.Z    (CX)(R10*8), K1, Z22
+	VFMADD231PD  Z18, Z22, Z14
+	VFMADD231PD  Z19, Z22, Z15
+	VFMADD231PD  Z20, Z22, Z16
+	VFMADD231PD  Z21, Z22, Z17
+
+done9:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z18
+	VPCMPGTQ      laneNumbers<>+0(SB), Z18, K1
+	VUNPCKLPD     Z11, Z10, Z18
+	VUNPCKHPD     Z11, Z10, Z10
+	VADDPD        Z10, Z18, Z10
+	VUNPCKLPD     Z13, Z12, Z11
+	VUNPCKHPD     Z13, Z12, Z12
+	VADDPD        Z12, Z11, Z11
+	VSHUFF64X2    $0x88, Z11, Z10, Z12
+	VSHUFF64X2    $0xdd, Z11, Z10, Z10
+	VADDPD        Z10, Z12, Z10
+	VSHUFF64X2    $0x88, Z10, Z10, Z11
+	VSHUFF64X2    $0xdd, Z10, Z10, Z10
+	VADDPD        Z10, Z11, Z10
+	VMOVUPD.Z     (AX)(DX*8), K1, Z11
+	VADDPD        Z11, Z10, Z10
+	VMOVUPD       Z10, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z15, Z14, Z10
+	VUNPCKHPD     Z15, Z14, Z11
+	VADDPD        Z11, Z10, Z10
+	VUNPCKLPD     Z17, Z16, Z11
+	VUNPCKHPD     Z17, Z16, Z12
+	VADDPD        Z12, Z11, Z11
+	VSHUFF64X2    $0x88, Z11, Z10, Z12
+	VSHUFF64X2    $0xdd, Z11, Z10, Z10
+	VADDPD        Z10, Z12, Z10
+	VSHUFF64X2    $0x88, Z10, Z10, Z11
+	VSHUFF64X2    $0xdd, Z10, Z10, Z10
+	VADDPD        Z10, Z11, Z10
+	VMOVUPD.Z     (AX)(DX*8), K1, Z11
+	VADDPD        Z11, Z10, Z10
+	VMOVUPD       Z10, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z10, Z10, Z10
+	VADDPD        Z0, Z10, Z10
+	VADDPD        Z2, Z10, Z10
+	VADDPD        Z5, Z10, Z10
+	VADDPD        Z9, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y11
+	VADDPD        Y10, Y11, Y11
+	VEXTRACTF64X2 $0x01, Y11, X10
+	VADDPD        X11, X10, X10
+	VUNPCKHPD     X10, X10, X11
+	VADDPD        X10, X11, X11
+	VMOVSD        X11, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z10
+	VPCMPGTQ      laneNumbers<>+0(SB), Z10, K1
+	VUNPCKLPD     Z0, Z0, Z10
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z10
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z10
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z10
+	VADDPD        Z10, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z4, Z3, Z0
+	VUNPCKHPD     Z4, Z3, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z5, Z5, Z1
+	VUNPCKHPD     Z5, Z5, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z7, Z6, Z0
+	VUNPCKHPD     Z7, Z6, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z9, Z8, Z1
+	VUNPCKHPD     Z9, Z8, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer6:
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x03
+	JL     fewer10
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   v1_base+136(FP), CX
+	MOVQ   rows_base+56(FP), DX
+	MOVQ   from+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   (DX), SI
+	ADDQ   BX, SI
+	MOVQ   24(DX), DI
+	ADDQ   BX, DI
+	MOVQ   48(DX), DX
+	ADDQ   BX, DX
+	MOVQ   weights_base+88(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   weights_len+96(FP), R8
+	XORQ   R9, R9
+	SUBQ   $0x08, R8
+	JL     tail12
+
+whole11:
+	VMOVUPD     (SI)(R9*8), Z12
+	VMOVUPD     (DI)(R9*8), Z13
+	VMOVUPD     (DX)(R9*8), Z14
+	VMOVUPD     (BX)(R9*8), Z15
+	VMULPD      Z12, Z15, Z15
+	VFMADD231PD Z12, Z15, Z0
+	VMOVUPD     (BX)(R9*8), Z15
+	VMULPD      Z13, Z15, Z15
+	VFMADD231PD Z12, Z15, Z1
+	VFMADD231PD Z13, Z15, Z2
+	VMOVUPD     (BX)(R9*8), Z15
+	VMULPD      Z14, Z15, Z15
+	VFMADD231PD Z12, Z15, Z3
+	VFMADD231PD Z13, Z15, Z4
+	VFMADD231PD Z14, Z15, Z5
+	VMOVUPD     (AX)(R9*8), Z15
+	VFMADD231PD Z12, Z15, Z6
+	VFMADD231PD Z13, Z15, Z7
+	VFMADD231PD Z14, Z15, Z8
+	VMOVUPD     (CX)(R9*8), Z15
+	VFMADD231PD Z12, Z15, Z9
+	VFMADD231PD Z13, Z15, Z10
+	VFMADD231PD Z14, Z15, Z11
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole11
+
+tail12:
+	ADDQ         $0x08, R8
+	JE           done13
+	VPBROADCASTQ R8, Z12
+	VPCMPGTQ     laneNumbers<>+0(SB), Z12, K1
+	VMOVUPD.Z    (SI)(R9*8), K1, Z12
+	VMOVUPD.Z    (DI)(R9*8), K1, Z13
+	VMOVUPD.Z    (DX)(R9*8), K1, Z14
+	VMOVUPD.Z    (BX)(R9*8), K1, Z15
+	VMULPD       Z12, Z15, Z15
+	VFMADD231PD  Z12, Z15, Z0
+	VMOVUPD.Z    (BX)(R9*8), K1, Z15
+	VMULPD       Z13, Z15, Z15
+	VFMADD231PD  Z12, Z15, Z1
+	VFMADD231PD  Z13, Z15, Z2
+	VMOVUPD.Z    (BX)(R9*8), K1, Z15
+	VMULPD       Z14, Z15, Z15
+	VFMADD231PD  Z12, Z15, Z3
+	VFMADD231PD  Z13, Z15, Z4
+	VFMADD231PD  Z14, Z15, Z5
+	VMOVUPD.Z    (AX)(R9*8), K1, Z15
+	VFMADD231PD  Z12, Z15, Z6
+	VFMADD231PD  Z13, Z15, Z7
+	VFMADD231PD  Z14, Z15, Z8
+	VMOVUPD.Z    (CX)(R9*8), K1, Z15
+	VFMADD231PD  Z12, Z15, Z9
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z14, Z15, Z11
+
+done13:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z12
+	VPCMPGTQ      laneNumbers<>+0(SB), Z12, K1
+	VUNPCKLPD     Z7, Z6, Z12
+	VUNPCKHPD     Z7, Z6, Z6
+	VADDPD        Z6, Z12, Z6
+	VUNPCKLPD     Z8, Z8, Z7
+	VUNPCKHPD     Z8, Z8, Z8
+	VADDPD        Z8, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z8
+	VSHUFF64X2    $0xdd, Z7, Z6, Z6
+	VADDPD        Z6, Z8, Z6
+	VSHUFF64X2    $0x88, Z6, Z6, Z7
+	VSHUFF64X2    $0xdd, Z6, Z6, Z6
+	VADDPD        Z6, Z7, Z6
+	VMOVUPD.Z     (AX)(DX*8), K1, Z7
+	VADDPD        Z7, Z6, Z6
+	VMOVUPD       Z6, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z10, Z9, Z6
+	VUNPCKHPD     Z10, Z9, Z7
+	VADDPD        Z7, Z6, Z6
+	VUNPCKLPD     Z11, Z11, Z7
+	VUNPCKHPD     Z11, Z11, Z8
+	VADDPD        Z8, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z8
+	VSHUFF64X2    $0xdd, Z7, Z6, Z6
+	VADDPD        Z6, Z8, Z6
+	VSHUFF64X2    $0x88, Z6, Z6, Z7
+	VSHUFF64X2    $0xdd, Z6, Z6, Z6
+	VADDPD        Z6, Z7, Z6
+	VMOVUPD.Z     (AX)(DX*8), K1, Z7
+	VADDPD        Z7, Z6, Z6
+	VMOVUPD       Z6, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z6, Z6, Z6
+	VADDPD        Z0, Z6, Z6
+	VADDPD        Z2, Z6, Z6
+	VADDPD        Z5, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VADDPD        Y6, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X6
+	VADDPD        X7, X6, X6
+	VUNPCKHPD     X6, X6, X7
+	VADDPD        X6, X7, X7
+	VMOVSD        X7, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z6
+	VPCMPGTQ      laneNumbers<>+0(SB), Z6, K1
+	VUNPCKLPD     Z0, Z0, Z6
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z6
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z6
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z6
+	VADDPD        Z6, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z4, Z3, Z0
+	VUNPCKHPD     Z4, Z3, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z5, Z5, Z1
+	VUNPCKHPD     Z5, Z5, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer10:
+	MOVQ   rows_len+64(FP), AX
+	CMPQ   AX, $0x02
+	JL     fewer14
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   v1_base+136(FP), CX
+	MOVQ   rows_base+56(FP), DX
+	MOVQ   from+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   (DX), SI
+	ADDQ   BX, SI
+	MOVQ   24(DX), DX
+	ADDQ   BX, DX
+	MOVQ   weights_base+88(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	MOVQ   weights_len+96(FP), DI
+	XORQ   R8, R8
+	SUBQ   $0x08, DI
+	JL     tail16
+
+whole15:
+	VMOVUPD     (SI)(R8*8), Z7
+	VMOVUPD     (DX)(R8*8), Z8
+	VMOVUPD     (BX)(R8*8), Z9
+	VMULPD      Z7, Z9, Z9
+	VFMADD231PD Z7, Z9, Z0
+	VMOVUPD     (BX)(R8*8), Z9
+	VMULPD      Z8, Z9, Z9
+	VFMADD231PD Z7, Z9, Z1
+	VFMADD231PD Z8, Z9, Z2
+	VMOVUPD     (AX)(R8*8), Z9
+	VFMADD231PD Z7, Z9, Z3
+	VFMADD231PD Z8, Z9, Z4
+	VMOVUPD     (CX)(R8*8), Z9
+	VFMADD231PD Z7, Z9, Z5
+	VFMADD231PD Z8, Z9, Z6
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole15
+
+tail16:
+	ADDQ         $0x08, DI
+	JE           done17
+	VPBROADCASTQ DI, Z7
+	VPCMPGTQ     laneNumbers<>+0(SB), Z7, K1
+	VMOVUPD.Z    (SI)(R8*8), K1, Z7
+	VMOVUPD.Z    (DX)(R8*8), K1, Z8
+	VMOVUPD.Z    (BX)(R8*8), K1, Z9
+	VMULPD       Z7, Z9, Z9
+	VFMADD231PD  Z7, Z9, Z0
+	VMOVUPD.Z    (BX)(R8*8), K1, Z9
+	VMULPD       Z8, Z9, Z9
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VMOVUPD.Z    (AX)(R8*8), K1, Z9
+	VFMADD231PD  Z7, Z9, Z3
+	VFMADD231PD  Z8, Z9, Z4
+	VMOVUPD.Z    (CX)(R8*8), K1, Z9
+	VFMADD231PD  Z7, Z9, Z5
+	VFMADD231PD  Z8, Z9, Z6
+
+done17:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z7
+	VPCMPGTQ      laneNumbers<>+0(SB), Z7, K1
+	VUNPCKLPD     Z4, Z3, Z7
+	VUNPCKHPD     Z4, Z3, Z3
+	VADDPD        Z3, Z7, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VMOVUPD.Z     (AX)(DX*8), K1, Z4
+	VADDPD        Z4, Z3, Z3
+	VMOVUPD       Z3, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z6, Z5, Z3
+	VUNPCKHPD     Z6, Z5, Z4
+	VADDPD        Z4, Z3, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VMOVUPD.Z     (AX)(DX*8), K1, Z4
+	VADDPD        Z4, Z3, Z3
+	VMOVUPD       Z3, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z3, Z3, Z3
+	VADDPD        Z0, Z3, Z3
+	VADDPD        Z2, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y3, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X3
+	VADDPD        X4, X3, X3
+	VUNPCKHPD     X3, X3, X4
+	VADDPD        X3, X4, X4
+	VMOVSD        X4, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z3
+	VPCMPGTQ      laneNumbers<>+0(SB), Z3, K1
+	VUNPCKLPD     Z0, Z0, Z3
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z3
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z3
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z3
+	VADDPD        Z3, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer14:
+	MOVQ   v0_base+112(FP), AX
+	MOVQ   v1_base+136(FP), CX
+	MOVQ   rows_base+56(FP), DX
+	MOVQ   from+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   (DX), DX
+	ADDQ   BX, DX
+	MOVQ   weights_base+88(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   weights_len+96(FP), SI
+	XORQ   DI, DI
+	SUBQ   $0x08, SI
+	JL     tail19
+
+whole18:
+	VMOVUPD     (DX)(DI*8), Z3
+	VMOVUPD     (BX)(DI*8), Z4
+	VMULPD      Z3, Z4, Z4
+	VFMADD231PD Z3, Z4, Z0
+	VMOVUPD     (AX)(DI*8), Z4
+	VFMADD231PD Z3, Z4, Z1
+	VMOVUPD     (CX)(DI*8), Z4
+	VFMADD231PD Z3, Z4, Z2
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole18
+
+tail19:
+	ADDQ         $0x08, SI
+	JE           done20
+	VPBROADCASTQ SI, Z3
+	VPCMPGTQ     laneNumbers<>+0(SB), Z3, K1
+	VMOVUPD.Z    (DX)(DI*8), K1, Z3
+	VMOVUPD.Z    (BX)(DI*8), K1, Z4
+	VMULPD       Z3, Z4, Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VMOVUPD.Z    (AX)(DI*8), K1, Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VMOVUPD.Z    (CX)(DI*8), K1, Z4
+	VFMADD231PD  Z3, Z4, Z2
+
+done20:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z3
+	VPCMPGTQ      laneNumbers<>+0(SB), Z3, K1
+	VUNPCKLPD     Z1, Z1, Z3
+	VUNPCKHPD     Z1, Z1, Z1
+	VADDPD        Z1, Z3, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z3
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z3, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z3
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z3, Z1
+	VMOVUPD.Z     (AX)(DX*8), K1, Z3
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       Z1, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z2, Z1
+	VUNPCKHPD     Z2, Z2, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z2
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z2
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VMOVUPD.Z     (AX)(DX*8), K1, Z2
+	VADDPD        Z2, Z1, Z1
+	VMOVUPD       Z1, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z1, Z1, Z1
+	VADDPD        Z0, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y1, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X1
+	VADDPD        X2, X1, X1
+	VUNPCKHPD     X1, X1, X2
+	VADDPD        X1, X2, X2
+	VMOVSD        X2, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z1
+	VPCMPGTQ      laneNumbers<>+0(SB), Z1, K1
+	VUNPCKLPD     Z0, Z0, Z1
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
 	VZEROUPPER
 	RET
 
 long1:
-	MOVQ       rows_base+56(FP), AX
-	LEAQ       (AX), CX
-	MOVQ       rows_len+64(FP), DX
-	CMPQ       DX, $0x00
-	CMOVQGT    CX, AX
-	MOVQ       from+80(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       (AX), AX
-	ADDQ       CX, AX
-	PREFETCHT2 16384(AX)
-	PREFETCHT2 20480(AX)
-	MOVQ       rows_base+56(FP), CX
-	LEAQ       24(CX), DX
-	MOVQ       rows_len+64(FP), BX
-	CMPQ       BX, $0x01
-	CMOVQGT    DX, CX
-	MOVQ       from+80(FP), DX
-	SHLQ       $0x03, DX
-	MOVQ       (CX), CX
-	ADDQ       DX, CX
-	PREFETCHT2 16384(CX)
-	PREFETCHT2 20480(CX)
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x05
+	JL         fewer21
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       v1_base+136(FP), CX
 	MOVQ       rows_base+56(FP), DX
-	LEAQ       48(DX), BX
-	MOVQ       rows_len+64(FP), SI
-	CMPQ       SI, $0x02
-	CMOVQGT    BX, DX
 	MOVQ       from+80(FP), BX
 	SHLQ       $0x03, BX
-	MOVQ       (DX), DX
+	MOVQ       (DX), SI
+	ADDQ       BX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       24(DX), DI
+	ADDQ       BX, DI
+	PREFETCHT2 16384(DI)
+	PREFETCHT2 20480(DI)
+	MOVQ       48(DX), R8
+	ADDQ       BX, R8
+	PREFETCHT2 16384(R8)
+	PREFETCHT2 20480(R8)
+	MOVQ       72(DX), R9
+	ADDQ       BX, R9
+	PREFETCHT2 16384(R9)
+	PREFETCHT2 20480(R9)
+	MOVQ       96(DX), DX
 	ADDQ       BX, DX
 	PREFETCHT2 16384(DX)
 	PREFETCHT2 20480(DX)
-	MOVQ       rows_base+56(FP), BX
-	LEAQ       72(BX), SI
-	MOVQ       rows_len+64(FP), DI
-	CMPQ       DI, $0x03
-	CMOVQGT    SI, BX
-	MOVQ       from+80(FP), SI
-	SHLQ       $0x03, SI
-	MOVQ       (BX), BX
-	ADDQ       SI, BX
-	PREFETCHT2 16384(BX)
-	PREFETCHT2 20480(BX)
-	MOVQ       rows_base+56(FP), SI
-	LEAQ       96(SI), DI
-	MOVQ       rows_len+64(FP), R8
-	CMPQ       R8, $0x04
-	CMOVQGT    DI, SI
-	MOVQ       from+80(FP), DI
-	SHLQ       $0x03, DI
-	MOVQ       (SI), SI
-	ADDQ       DI, SI
-	PREFETCHT2 16384(SI)
-	PREFETCHT2 20480(SI)
-	MOVQ       weights_base+88(FP), DI
-	MOVQ       v0_base+112(FP), R8
-	MOVQ       v1_base+136(FP), R9
+	MOVQ       weights_base+88(FP), BX
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -18120,51 +23765,51 @@ long1:
 	MOVQ       weights_len+96(FP), R10
 	XORQ       R11, R11
 	SUBQ       $0x08, R10
-	JL         tail8
+	JL         tail23
 
-whole7:
-	PREFETCHT1  4096(AX)(R11*8)
-	VMOVUPD     (AX)(R11*8), Z25
-	PREFETCHT1  4096(CX)(R11*8)
-	VMOVUPD     (CX)(R11*8), Z26
-	PREFETCHT1  4096(DX)(R11*8)
-	VMOVUPD     (DX)(R11*8), Z27
-	PREFETCHT1  4096(BX)(R11*8)
-	VMOVUPD     (BX)(R11*8), Z28
+whole22:
 	PREFETCHT1  4096(SI)(R11*8)
-	VMOVUPD     (SI)(R11*8), Z29
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (SI)(R11*8), Z25
+	PREFETCHT1  4096(DI)(R11*8)
+	VMOVUPD     (DI)(R11*8), Z26
+	PREFETCHT1  4096(R8)(R11*8)
+	VMOVUPD     (R8)(R11*8), Z27
+	PREFETCHT1  4096(R9)(R11*8)
+	VMOVUPD     (R9)(R11*8), Z28
+	PREFETCHT1  4096(DX)(R11*8)
+	VMOVUPD     (DX)(R11*8), Z29
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z25, Z30, Z30
 	VFMADD231PD Z25, Z30, Z0
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z26, Z30, Z30
 	VFMADD231PD Z25, Z30, Z1
 	VFMADD231PD Z26, Z30, Z2
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z27, Z30, Z30
 	VFMADD231PD Z25, Z30, Z3
 	VFMADD231PD Z26, Z30, Z4
 	VFMADD231PD Z27, Z30, Z5
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z28, Z30, Z30
 	VFMADD231PD Z25, Z30, Z6
 	VFMADD231PD Z26, Z30, Z7
 	VFMADD231PD Z27, Z30, Z8
 	VFMADD231PD Z28, Z30, Z9
-	VMOVUPD     (DI)(R11*8), Z30
+	VMOVUPD     (BX)(R11*8), Z30
 	VMULPD      Z29, Z30, Z30
 	VFMADD231PD Z25, Z30, Z10
 	VFMADD231PD Z26, Z30, Z11
 	VFMADD231PD Z27, Z30, Z12
 	VFMADD231PD Z28, Z30, Z13
 	VFMADD231PD Z29, Z30, Z14
-	VMOVUPD     (R8)(R11*8), Z30
+	VMOVUPD     (AX)(R11*8), Z30
 	VFMADD231PD Z25, Z30, Z15
 	VFMADD231PD Z26, Z30, Z16
 	VFMADD231PD Z27, Z30, Z17
 	VFMADD231PD Z28, Z30, Z18
 	VFMADD231PD Z29, Z30, Z19
-	VMOVUPD     (R9)(R11*8), Z30
+	VMOVUPD     (CX)(R11*8), Z30
 	VFMADD231PD Z25, Z30, Z20
 	VFMADD231PD Z26, Z30, Z21
 	VFMADD231PD Z27, Z30, Z22
@@ -18172,57 +23817,57 @@ whole7:
 	VFMADD231PD Z29, Z30, Z24
 	ADDQ        $0x08, R11
 	SUBQ        $0x08, R10
-	JGE         whole7
+	JGE         whole22
 
-tail8:
+tail23:
 	ADDQ         $0x08, R10
-	JE           done9
+	JE           done24
 	VPBROADCASTQ R10, Z25
 	VPCMPGTQ     laneNumbers<>+0(SB), Z25, K1
-	VMOVUPD.Z    (AX)(R11*8), K1, Z25
-	VMOVUPD.Z    (CX)(R11*8), K1, Z26
-	VMOVUPD.Z    (DX)(R11*8), K1, Z27
-	VMOVUPD.Z    (BX)(R11*8), K1, Z28
-	VMOVUPD.Z    (SI)(R11*8), K1, Z29
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (SI)(R11*8), K1, Z25
+	VMOVUPD.Z    (DI)(R11*8), K1, Z26
+	VMOVUPD.Z    (R8)(R11*8), K1, Z27
+	VMOVUPD.Z    (R9)(R11*8), K1, Z28
+	VMOVUPD.Z    (DX)(R11*8), K1, Z29
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z25, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z0
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z26, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z1
 	VFMADD231PD  Z26, Z30, Z2
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z27, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z3
 	VFMADD231PD  Z26, Z30, Z4
 	VFMADD231PD  Z27, Z30, Z5
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z28, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z6
 	VFMADD231PD  Z26, Z30, Z7
 	VFMADD231PD  Z27, Z30, Z8
 	VFMADD231PD  Z28, Z30, Z9
-	VMOVUPD.Z    (DI)(R11*8), K1, Z30
+	VMOVUPD.Z    (BX)(R11*8), K1, Z30
 	VMULPD       Z29, Z30, Z30
 	VFMADD231PD  Z25, Z30, Z10
 	VFMADD231PD  Z26, Z30, Z11
 	VFMADD231PD  Z27, Z30, Z12
 	VFMADD231PD  Z28, Z30, Z13
 	VFMADD231PD  Z29, Z30, Z14
-	VMOVUPD.Z    (R8)(R11*8), K1, Z30
+	VMOVUPD.Z    (AX)(R11*8), K1, Z30
 	VFMADD231PD  Z25, Z30, Z15
 	VFMADD231PD  Z26, Z30, Z16
 	VFMADD231PD  Z27, Z30, Z17
 	VFMADD231PD  Z28, Z30, Z18
 	VFMADD231PD  Z29, Z30, Z19
-	VMOVUPD.Z    (R9)(R11*8), K1, Z30
+	VMOVUPD.Z    (CX)(R11*8), K1, Z30
 	VFMADD231PD  Z25, Z30, Z20
 	VFMADD231PD  Z26, Z30, Z21
 	VFMADD231PD  Z27, Z30, Z22
 	VFMADD231PD  Z28, Z30, Z23
 	VFMADD231PD  Z29, Z30, Z24
 
-done9:
+done24:
 	MOVQ          border_base+24(FP), AX
 	MOVQ          stride+48(FP), CX
 	SHLQ          $0x03, CX
@@ -18294,9 +23939,6 @@ done9:
 	MOVQ          rows_len+64(FP), BX
 	VPBROADCASTQ  BX, Z15
 	VPCMPGTQ      laneNumbers<>+0(SB), Z15, K1
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x00
-	JLE           added11
 	VUNPCKLPD     Z0, Z0, Z15
 	VUNPCKHPD     Z0, Z0, Z0
 	VADDPD        Z0, Z15, Z0
@@ -18310,9 +23952,6 @@ done9:
 	VADDPD        Z15, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x01
-	JLE           added11
 	VUNPCKLPD     Z2, Z1, Z0
 	VUNPCKHPD     Z2, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -18326,9 +23965,6 @@ done9:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x02
-	JLE           added11
 	VUNPCKLPD     Z4, Z3, Z0
 	VUNPCKHPD     Z4, Z3, Z1
 	VADDPD        Z1, Z0, Z0
@@ -18345,9 +23981,6 @@ done9:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x03
-	JLE           added11
 	VUNPCKLPD     Z7, Z6, Z0
 	VUNPCKHPD     Z7, Z6, Z1
 	VADDPD        Z1, Z0, Z0
@@ -18364,9 +23997,6 @@ done9:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
-	MOVQ          rows_len+64(FP), BX
-	CMPQ          BX, $0x04
-	JLE           added11
 	VUNPCKLPD     Z11, Z10, Z0
 	VUNPCKHPD     Z11, Z10, Z1
 	VADDPD        Z1, Z0, Z0
@@ -18389,8 +24019,722 @@ done9:
 	VADDPD        Z1, Z0, Z0
 	VMOVUPD       Z0, K1, (AX)(DX*8)
 	ADDQ          CX, AX
+	VZEROUPPER
+	RET
 
-added11:
+fewer21:
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x04
+	JL         fewer25
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       v1_base+136(FP), CX
+	MOVQ       rows_base+56(FP), DX
+	MOVQ       from+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       (DX), SI
+	ADDQ       BX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       24(DX), DI
+	ADDQ       BX, DI
+	PREFETCHT2 16384(DI)
+	PREFETCHT2 20480(DI)
+	MOVQ       48(DX), R8
+	ADDQ       BX, R8
+	PREFETCHT2 16384(R8)
+	PREFETCHT2 20480(R8)
+	MOVQ       72(DX), DX
+	ADDQ       BX, DX
+	PREFETCHT2 16384(DX)
+	PREFETCHT2 20480(DX)
+	MOVQ       weights_base+88(FP), BX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	MOVQ       weights_len+96(FP), R9
+	XORQ       R10, R10
+	SUBQ       $0x08, R9
+	JL         tail27
+
+whole26:
+	PREFETCHT1  4096(SI)(R10*8)
+	VMOVUPD     (SI)(R10*8), Z18
+	PREFETCHT1  4096(DI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Z19
+	PREFETCHT1  4096(R8)(R10*8)
+	VMOVUPD     (R8)(R10*8), Z20
+	PREFETCHT1  4096(DX)(R10*8)
+	VMOVUPD     (DX)(R10*8), Z21
+	VMOVUPD     (BX)(R10*8), Z22
+	VMULPD      Z18, Z22, Z22
+	VFMADD231PD Z18, Z22, Z0
+	VMOVUPD     (BX)(R10*8), Z22
+	VMULPD      Z19, Z22, Z22
+	VFMADD231PD Z18, Z22, Z1
+	VFMADD231PD Z19, Z22, Z2
+	VMOVUPD     (BX)(R10*8), Z22
+	VMULPD      Z20, Z22, Z22
+	VFMADD231PD Z18, Z22, Z3
+	VFMADD231PD Z19, Z22, Z4
+	VFMADD231PD Z20, Z22, Z5
+	VMOVUPD     (BX)(R10*8), Z22
+	VMULPD      Z21, Z22, Z22
+	VFMADD231PD Z18, Z22, Z6
+	VFMADD231PD Z19, Z22, Z7
+	VFMADD231PD Z20, Z22, Z8
+	VFMADD231PD Z21, Z22, Z9
+	VMOVUPD     (AX)(R10*8), Z22
+	VFMADD231PD Z18, Z22, Z10
+	VFMADD231PD Z19, Z22, Z11
+	VFMADD231PD Z20, Z22, Z12
+	VFMADD231PD Z21, Z22, Z13
+	VMOVUPD     (CX)(R10*8), Z22
+	VFMADD231PD Z18, Z22, Z14
+	VFMADD231PD Z19, Z22, Z15
+	VFMADD231PD Z20, Z22, Z16
+	VFMADD231PD Z21, Z22, Z17
+	ADDQ        $0x08, R10
+	SUBQ        $0x08, R9
+	JGE         whole26
+
+tail27:
+	ADDQ         $0x08, R9
+	JE           done28
+	VPBROADCASTQ R9, Z18
+	VPCMPGTQ     laneNumbers<>+0(SB), Z18, K1
+	VMOVUPD.Z    (SI)(R10*8), K1, Z18
+	VMOVUPD.Z    (DI)(R10*8), K1, Z19
+	VMOVUPD.Z    (R8)(R10*8), K1, Z20
+	VMOVUPD.Z    (DX)(R10*8), K1, Z21
+	VMOVUPD.Z    (BX)(R10*8), K1, Z22
+	VMULPD       Z18, Z22, Z22
+	VFMADD231PD  Z18, Z22, Z0
+	VMOVUPD.Z    (BX)(R10*8), K1, Z22
+	VMULPD       Z19, Z22, Z22
+	VFMADD231PD  Z18, Z22, Z1
+	VFMADD231PD  Z19, Z22, Z2
+	VMOVUPD.Z    (BX)(R10*8), K1, Z22
+	VMULPD       Z20, Z22, Z22
+	VFMADD231PD  Z18, Z22, Z3
+	VFMADD231PD  Z19, Z22, Z4
+	VFMADD231PD  Z20, Z22, Z5
+	VMOVUPD.Z    (BX)(R10*8), K1, Z22
+	VMULPD       Z21, Z22, Z22
+	VFMADD231PD  Z18, Z22, Z6
+	VFMADD231PD  Z19, Z22, Z7
+	VFMADD231PD  Z20, Z22, Z8
+	VFMADD231PD  Z21, Z22, Z9
+	VMOVUPD.Z    (AX)(R10*8), K1, Z22
+	VFMADD231PD  Z18, Z22, Z10
+	VFMADD231PD  Z19, Z22, Z11
+	VFMADD231PD  Z20, Z22, Z12
+	VFMADD231PD  Z21, Z22, Z13
+	VMOVUPD.Z    (CX)(R10*8), K1, Z22
+	VFMADD231PD  Z18, Z22, Z14
+	VFMADD231PD  Z19, Z22, Z15
+	VFMADD231PD  Z20, Z22, Z16
+	VFMADD231PD  Z21, Z22, Z17
+
+done28:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z18
+	VPCMPGTQ      laneNumbers<>+0(SB), Z18, K1
+	VUNPCKLPD     Z11, Z10, Z18
+	VUNPCKHPD     Z11, Z10, Z10
+	VADDPD        Z10, Z18, Z10
+	VUNPCKLPD     Z13, Z12, Z11
+	VUNPCKHPD     Z13, Z12, Z12
+	VADDPD        Z12, Z11, Z11
+	VSHUFF64X2    $0x88, Z11, Z10, Z12
+	VSHUFF64X2    $0xdd, Z11, Z10, Z10
+	VADDPD        Z10, Z12, Z10
+	VSHUFF64X2    $0x88, Z10, Z10, Z11
+	VSHUFF64X2    $0xdd, Z10, Z10, Z10
+	VADDPD        Z10, Z11, Z10
+	VMOVUPD.Z     (AX)(DX*8), K1, Z11
+	VADDPD        Z11, Z10, Z10
+	VMOVUPD       Z10, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z15, Z14, Z10
+	VUNPCKHPD     Z15, Z14, Z11
+	VADDPD        Z11, Z10, Z10
+	VUNPCKLPD     Z17, Z16, Z11
+	VUNPCKHPD     Z17, Z16, Z12
+	VADDPD        Z12, Z11, Z11
+	VSHUFF64X2    $0x88, Z11, Z10, Z12
+	VSHUFF64X2    $0xdd, Z11, Z10, Z10
+	VADDPD        Z10, Z12, Z10
+	VSHUFF64X2    $0x88, Z10, Z10, Z11
+	VSHUFF64X2    $0xdd, Z10, Z10, Z10
+	VADDPD        Z10, Z11, Z10
+	VMOVUPD.Z     (AX)(DX*8), K1, Z11
+	VADDPD        Z11, Z10, Z10
+	VMOVUPD       Z10, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z10, Z10, Z10
+	VADDPD        Z0, Z10, Z10
+	VADDPD        Z2, Z10, Z10
+	VADDPD        Z5, Z10, Z10
+	VADDPD        Z9, Z10, Z10
+	VEXTRACTF64X4 $0x01, Z10, Y11
+	VADDPD        Y10, Y11, Y11
+	VEXTRACTF64X2 $0x01, Y11, X10
+	VADDPD        X11, X10, X10
+	VUNPCKHPD     X10, X10, X11
+	VADDPD        X10, X11, X11
+	VMOVSD        X11, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z10
+	VPCMPGTQ      laneNumbers<>+0(SB), Z10, K1
+	VUNPCKLPD     Z0, Z0, Z10
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z10
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z10
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z10, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z10
+	VADDPD        Z10, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z4, Z3, Z0
+	VUNPCKHPD     Z4, Z3, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z5, Z5, Z1
+	VUNPCKHPD     Z5, Z5, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z7, Z6, Z0
+	VUNPCKHPD     Z7, Z6, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z9, Z8, Z1
+	VUNPCKHPD     Z9, Z8, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer25:
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x03
+	JL         fewer29
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       v1_base+136(FP), CX
+	MOVQ       rows_base+56(FP), DX
+	MOVQ       from+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       (DX), SI
+	ADDQ       BX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       24(DX), DI
+	ADDQ       BX, DI
+	PREFETCHT2 16384(DI)
+	PREFETCHT2 20480(DI)
+	MOVQ       48(DX), DX
+	ADDQ       BX, DX
+	PREFETCHT2 16384(DX)
+	PREFETCHT2 20480(DX)
+	MOVQ       weights_base+88(FP), BX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	MOVQ       weights_len+96(FP), R8
+	XORQ       R9, R9
+	SUBQ       $0x08, R8
+	JL         tail31
+
+whole30:
+	PREFETCHT1  4096(SI)(R9*8)
+	VMOVUPD     (SI)(R9*8), Z12
+	PREFETCHT1  4096(DI)(R9*8)
+	VMOVUPD     (DI)(R9*8), Z13
+	PREFETCHT1  4096(DX)(R9*8)
+	VMOVUPD     (DX)(R9*8), Z14
+	VMOVUPD     (BX)(R9*8), Z15
+	VMULPD      Z12, Z15, Z15
+	VFMADD231PD Z12, Z15, Z0
+	VMOVUPD     (BX)(R9*8), Z15
+	VMULPD      Z13, Z15, Z15
+	VFMADD231PD Z12, Z15, Z1
+	VFMADD231PD Z13, Z15, Z2
+	VMOVUPD     (BX)(R9*8), Z15
+	VMULPD      Z14, Z15, Z15
+	VFMADD231PD Z12, Z15, Z3
+	VFMADD231PD Z13, Z15, Z4
+	VFMADD231PD Z14, Z15, Z5
+	VMOVUPD     (AX)(R9*8), Z15
+	VFMADD231PD Z12, Z15, Z6
+	VFMADD231PD Z13, Z15, Z7
+	VFMADD231PD Z14, Z15, Z8
+	VMOVUPD     (CX)(R9*8), Z15
+	VFMADD231PD Z12, Z15, Z9
+	VFMADD231PD Z13, Z15, Z10
+	VFMADD231PD Z14, Z15, Z11
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole30
+
+tail31:
+	ADDQ         $0x08, R8
+	JE           done32
+	VPBROADCASTQ R8, Z12
+	VPCMPGTQ     laneNumbers<>+0(SB), Z12, K1
+	VMOVUPD.Z    (SI)(R9*8), K1, Z12
+	VMOVUPD.Z    (DI)(R9*8), K1, Z13
+	VMOVUPD.Z    (DX)(R9*8), K1, Z14
+	VMOVUPD.Z    (BX)(R9*8), K1, Z15
+	VMULPD       Z12, Z15, Z15
+	VFMADD231PD  Z12, Z15, Z0
+	VMOVUPD.Z    (BX)(R9*8), K1, Z15
+	VMULPD       Z13, Z15, Z15
+	VFMADD231PD  Z12, Z15, Z1
+	VFMADD231PD  Z13, Z15, Z2
+	VMOVUPD.Z    (BX)(R9*8), K1, Z15
+	VMULPD       Z14, Z15, Z15
+	VFMADD231PD  Z12, Z15, Z3
+	VFMADD231PD  Z13, Z15, Z4
+	VFMADD231PD  Z14, Z15, Z5
+	VMOVUPD.Z    (AX)(R9*8), K1, Z15
+	VFMADD231PD  Z12, Z15, Z6
+	VFMADD231PD  Z13, Z15, Z7
+	VFMADD231PD  Z14, Z15, Z8
+	VMOVUPD.Z    (CX)(R9*8), K1, Z15
+	VFMADD231PD  Z12, Z15, Z9
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z14, Z15, Z11
+
+done32:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z12
+	VPCMPGTQ      laneNumbers<>+0(SB), Z12, K1
+	VUNPCKLPD     Z7, Z6, Z12
+	VUNPCKHPD     Z7, Z6, Z6
+	VADDPD        Z6, Z12, Z6
+	VUNPCKLPD     Z8, Z8, Z7
+	VUNPCKHPD     Z8, Z8, Z8
+	VADDPD        Z8, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z8
+	VSHUFF64X2    $0xdd, Z7, Z6, Z6
+	VADDPD        Z6, Z8, Z6
+	VSHUFF64X2    $0x88, Z6, Z6, Z7
+	VSHUFF64X2    $0xdd, Z6, Z6, Z6
+	VADDPD        Z6, Z7, Z6
+	VMOVUPD.Z     (AX)(DX*8), K1, Z7
+	VADDPD        Z7, Z6, Z6
+	VMOVUPD       Z6, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z10, Z9, Z6
+	VUNPCKHPD     Z10, Z9, Z7
+	VADDPD        Z7, Z6, Z6
+	VUNPCKLPD     Z11, Z11, Z7
+	VUNPCKHPD     Z11, Z11, Z8
+	VADDPD        Z8, Z7, Z7
+	VSHUFF64X2    $0x88, Z7, Z6, Z8
+	VSHUFF64X2    $0xdd, Z7, Z6, Z6
+	VADDPD        Z6, Z8, Z6
+	VSHUFF64X2    $0x88, Z6, Z6, Z7
+	VSHUFF64X2    $0xdd, Z6, Z6, Z6
+	VADDPD        Z6, Z7, Z6
+	VMOVUPD.Z     (AX)(DX*8), K1, Z7
+	VADDPD        Z7, Z6, Z6
+	VMOVUPD       Z6, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z6, Z6, Z6
+	VADDPD        Z0, Z6, Z6
+	VADDPD        Z2, Z6, Z6
+	VADDPD        Z5, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VADDPD        Y6, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X6
+	VADDPD        X7, X6, X6
+	VUNPCKHPD     X6, X6, X7
+	VADDPD        X6, X7, X7
+	VMOVSD        X7, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z6
+	VPCMPGTQ      laneNumbers<>+0(SB), Z6, K1
+	VUNPCKLPD     Z0, Z0, Z6
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z6
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z6
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z6, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z6
+	VADDPD        Z6, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z4, Z3, Z0
+	VUNPCKHPD     Z4, Z3, Z1
+	VADDPD        Z1, Z0, Z0
+	VUNPCKLPD     Z5, Z5, Z1
+	VUNPCKHPD     Z5, Z5, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z0, Z2
+	VSHUFF64X2    $0xdd, Z1, Z0, Z0
+	VADDPD        Z0, Z2, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer29:
+	MOVQ       rows_len+64(FP), AX
+	CMPQ       AX, $0x02
+	JL         fewer33
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       v1_base+136(FP), CX
+	MOVQ       rows_base+56(FP), DX
+	MOVQ       from+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       (DX), SI
+	ADDQ       BX, SI
+	PREFETCHT2 16384(SI)
+	PREFETCHT2 20480(SI)
+	MOVQ       24(DX), DX
+	ADDQ       BX, DX
+	PREFETCHT2 16384(DX)
+	PREFETCHT2 20480(DX)
+	MOVQ       weights_base+88(FP), BX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	MOVQ       weights_len+96(FP), DI
+	XORQ       R8, R8
+	SUBQ       $0x08, DI
+	JL         tail35
+
+whole34:
+	PREFETCHT1  4096(SI)(R8*8)
+	VMOVUPD     (SI)(R8*8), Z7
+	PREFETCHT1  4096(DX)(R8*8)
+	VMOVUPD     (DX)(R8*8), Z8
+	VMOVUPD     (BX)(R8*8), Z9
+	VMULPD      Z7, Z9, Z9
+	VFMADD231PD Z7, Z9, Z0
+	VMOVUPD     (BX)(R8*8), Z9
+	VMULPD      Z8, Z9, Z9
+	VFMADD231PD Z7, Z9, Z1
+	VFMADD231PD Z8, Z9, Z2
+	VMOVUPD     (AX)(R8*8), Z9
+	VFMADD231PD Z7, Z9, Z3
+	VFMADD231PD Z8, Z9, Z4
+	VMOVUPD     (CX)(R8*8), Z9
+	VFMADD231PD Z7, Z9, Z5
+	VFMADD231PD Z8, Z9, Z6
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole34
+
+tail35:
+	ADDQ         $0x08, DI
+	JE           done36
+	VPBROADCASTQ DI, Z7
+	VPCMPGTQ     laneNumbers<>+0(SB), Z7, K1
+	VMOVUPD.Z    (SI)(R8*8), K1, Z7
+	VMOVUPD.Z    (DX)(R8*8), K1, Z8
+	VMOVUPD.Z    (BX)(R8*8), K1, Z9
+	VMULPD       Z7, Z9, Z9
+	VFMADD231PD  Z7, Z9, Z0
+	VMOVUPD.Z    (BX)(R8*8), K1, Z9
+	VMULPD       Z8, Z9, Z9
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VMOVUPD.Z    (AX)(R8*8), K1, Z9
+	VFMADD231PD  Z7, Z9, Z3
+	VFMADD231PD  Z8, Z9, Z4
+	VMOVUPD.Z    (CX)(R8*8), K1, Z9
+	VFMADD231PD  Z7, Z9, Z5
+	VFMADD231PD  Z8, Z9, Z6
+
+done36:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z7
+	VPCMPGTQ      laneNumbers<>+0(SB), Z7, K1
+	VUNPCKLPD     Z4, Z3, Z7
+	VUNPCKHPD     Z4, Z3, Z3
+	VADDPD        Z3, Z7, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VMOVUPD.Z     (AX)(DX*8), K1, Z4
+	VADDPD        Z4, Z3, Z3
+	VMOVUPD       Z3, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z6, Z5, Z3
+	VUNPCKHPD     Z6, Z5, Z4
+	VADDPD        Z4, Z3, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VSHUFF64X2    $0x88, Z3, Z3, Z4
+	VSHUFF64X2    $0xdd, Z3, Z3, Z3
+	VADDPD        Z3, Z4, Z3
+	VMOVUPD.Z     (AX)(DX*8), K1, Z4
+	VADDPD        Z4, Z3, Z3
+	VMOVUPD       Z3, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z3, Z3, Z3
+	VADDPD        Z0, Z3, Z3
+	VADDPD        Z2, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y3, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X3
+	VADDPD        X4, X3, X3
+	VUNPCKHPD     X3, X3, X4
+	VADDPD        X3, X4, X4
+	VMOVSD        X4, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z3
+	VPCMPGTQ      laneNumbers<>+0(SB), Z3, K1
+	VUNPCKLPD     Z0, Z0, Z3
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z3
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z3
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z3, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z3
+	VADDPD        Z3, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z1, Z0
+	VUNPCKHPD     Z2, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VZEROUPPER
+	RET
+
+fewer33:
+	MOVQ       v0_base+112(FP), AX
+	MOVQ       v1_base+136(FP), CX
+	MOVQ       rows_base+56(FP), DX
+	MOVQ       from+80(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       (DX), DX
+	ADDQ       BX, DX
+	PREFETCHT2 16384(DX)
+	PREFETCHT2 20480(DX)
+	MOVQ       weights_base+88(FP), BX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	MOVQ       weights_len+96(FP), SI
+	XORQ       DI, DI
+	SUBQ       $0x08, SI
+	JL         tail38
+
+whole37:
+	PREFETCHT1  4096(DX)(DI*8)
+	VMOVUPD     (DX)(DI*8), Z3
+	VMOVUPD     (BX)(DI*8), Z4
+	VMULPD      Z3, Z4, Z4
+	VFMADD231PD Z3, Z4, Z0
+	VMOVUPD     (AX)(DI*8), Z4
+	VFMADD231PD Z3, Z4, Z1
+	VMOVUPD     (CX)(DI*8), Z4
+	VFMADD231PD Z3, Z4, Z2
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole37
+
+tail38:
+	ADDQ         $0x08, SI
+	JE           done39
+	VPBROADCASTQ SI, Z3
+	VPCMPGTQ     laneNumbers<>+0(SB), Z3, K1
+	VMOVUPD.Z    (DX)(DI*8), K1, Z3
+	VMOVUPD.Z    (BX)(DI*8), K1, Z4
+	VMULPD       Z3, Z4, Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VMOVUPD.Z    (AX)(DI*8), K1, Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VMOVUPD.Z    (CX)(DI*8), K1, Z4
+	VFMADD231PD  Z3, Z4, Z2
+
+done39:
+	MOVQ          border_base+24(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z3
+	VPCMPGTQ      laneNumbers<>+0(SB), Z3, K1
+	VUNPCKLPD     Z1, Z1, Z3
+	VUNPCKHPD     Z1, Z1, Z1
+	VADDPD        Z1, Z3, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z3
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z3, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z3
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z3, Z1
+	VMOVUPD.Z     (AX)(DX*8), K1, Z3
+	VADDPD        Z3, Z1, Z1
+	VMOVUPD       Z1, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VUNPCKLPD     Z2, Z2, Z1
+	VUNPCKHPD     Z2, Z2, Z2
+	VADDPD        Z2, Z1, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z2
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VSHUFF64X2    $0x88, Z1, Z1, Z2
+	VSHUFF64X2    $0xdd, Z1, Z1, Z1
+	VADDPD        Z1, Z2, Z1
+	VMOVUPD.Z     (AX)(DX*8), K1, Z2
+	VADDPD        Z2, Z1, Z1
+	VMOVUPD       Z1, K1, (AX)(DX*8)
+	ADDQ          CX, AX
+	VXORPD        Z1, Z1, Z1
+	VADDPD        Z0, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y1, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X1
+	VADDPD        X2, X1, X1
+	VUNPCKHPD     X1, X1, X2
+	VADDPD        X1, X2, X2
+	VMOVSD        X2, trace+160(FP)
+	MOVQ          out_base+0(FP), AX
+	MOVQ          stride+48(FP), CX
+	SHLQ          $0x03, CX
+	MOVQ          $0x00000000, DX
+	MOVQ          rows_len+64(FP), BX
+	VPBROADCASTQ  BX, Z1
+	VPCMPGTQ      laneNumbers<>+0(SB), Z1, K1
+	VUNPCKLPD     Z0, Z0, Z1
+	VUNPCKHPD     Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VSHUFF64X2    $0x88, Z0, Z0, Z1
+	VSHUFF64X2    $0xdd, Z0, Z0, Z0
+	VADDPD        Z0, Z1, Z0
+	VMOVUPD.Z     (AX)(DX*8), K1, Z1
+	VADDPD        Z1, Z0, Z0
+	VMOVUPD       Z0, K1, (AX)(DX*8)
+	ADDQ          CX, AX
 	VZEROUPPER
 	RET
 
@@ -19177,9 +25521,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func renewAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
+// func renewAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·renewAVX512(SB), NOSPLIT, $0-384
+TEXT ·renewAVX512(SB), NOSPLIT, $0-408
 	MOVQ         diagonal_base+144(FP), AX
 	MOVQ         lower_base+168(FP), CX
 	MOVQ         upper_base+192(FP), DX
@@ -19187,9 +25531,9 @@ TEXT ·renewAVX512(SB), NOSPLIT, $0-384
 	MOVQ         $0x3ff0000000000000, BX
 	VMOVQ        BX, X1
 	VBROADCASTSD X1, Z1
-	VBROADCASTSD scale+360(FP), Z2
-	VBROADCASTSD gain+368(FP), Z3
-	VBROADCASTSD loss+376(FP), Z4
+	VBROADCASTSD scale+384(FP), Z2
+	VBROADCASTSD gain+392(FP), Z3
+	VBROADCASTSD loss+400(FP), Z4
 	MOVQ         $0x3e45798ee2308c3a, BX
 	VMOVQ        BX, X5
 	VBROADCASTSD X5, Z5
@@ -19229,20 +25573,25 @@ whole1:
 	VBLENDMPD   Z8, Z0, K1, Z8
 	VMULPD      Z10, Z4, Z11
 	VMULPD      Z9, Z11, Z11
-	VMULPD      Z9, Z11, Z9
-	VSUBPD      Z9, Z1, Z9
-	VMAXPD      Z5, Z9, Z9
+	VMULPD      Z9, Z11, Z11
+	VSUBPD      Z11, Z1, Z11
+	VMAXPD      Z5, Z11, Z11
 	VMULPD      Z10, Z2, Z10
-	VMULPD      Z9, Z10, Z9
-	VMULPD      Z8, Z3, Z10
-	VFMADD231PD Z10, Z8, Z9
-	VMOVUPD     Z9, (AX)(R12*8)
+	VMULPD      Z11, Z10, Z10
+	VMULPD      Z8, Z3, Z11
+	VFMADD231PD Z11, Z8, Z10
+	VMOVUPD     Z10, (AX)(R12*8)
+	MOVQ        moved_base+240(FP), R13
+	VCMPPD      $0x0c, Z0, Z9, K1
+	MOVQ        R12, R14
+	SHRQ        $0x03, R14
+	KMOVB       K1, (R13)(R14*1)
 	VMOVUPD     (CX)(R12*8), Z8
-	VMOVUPD     (DX)(R12*8), Z10
+	VMOVUPD     (DX)(R12*8), Z9
 	VCMPPD      $0x1e, Z8, Z6, K1
 	VCMPPD      $0x11, Z0, Z7, K2
 	KORB        K2, K1, K1
-	VCMPPD      $0x11, Z10, Z6, K2
+	VCMPPD      $0x11, Z9, Z6, K2
 	VCMPPD      $0x1e, Z0, Z7, K3
 	KORB        K3, K2, K2
 	KANDB       K2, K1, K1
@@ -19250,22 +25599,22 @@ whole1:
 	MOVQ        R12, R14
 	SHRQ        $0x03, R14
 	KMOVB       K1, (R13)(R14*1)
-	VDIVPD      Z9, Z1, Z6
+	VDIVPD      Z10, Z1, Z6
 	VSUBPD      Z7, Z0, Z7
-	MOVQ        inverse_base+240(FP), R13
+	MOVQ        inverse_base+264(FP), R13
 	VBLENDMPD   Z6, Z0, K1, Z8
 	VMOVUPD     Z8, (R13)(R12*8)
-	MOVQ        held_base+264(FP), R13
+	MOVQ        held_base+288(FP), R13
 	VBLENDMPD   Z0, Z1, K1, Z8
 	VMOVUPD     Z8, (R13)(R12*8)
-	MOVQ        pull_base+288(FP), R13
+	MOVQ        pull_base+312(FP), R13
 	VMULPD      Z6, Z7, Z6
 	VBLENDMPD   Z6, Z0, K1, Z6
 	VMOVUPD     Z6, (R13)(R12*8)
-	MOVQ        heldB_base+312(FP), R13
-	VBLENDMPD   Z0, Z9, K1, Z6
+	MOVQ        heldB_base+336(FP), R13
+	VBLENDMPD   Z0, Z10, K1, Z6
 	VMOVUPD     Z6, (R13)(R12*8)
-	MOVQ        pullB_base+336(FP), R13
+	MOVQ        pullB_base+360(FP), R13
 	VBLENDMPD   Z7, Z0, K1, Z6
 	VMOVUPD     Z6, (R13)(R12*8)
 	ADDQ        $0x08, R12
@@ -19300,6 +25649,11 @@ tail2:
 	VMULPD       Z8, Z3, Z3
 	VFMADD231PD  Z3, Z8, Z2
 	VMOVUPD      Z2, K1, (AX)(R12*8)
+	MOVQ         moved_base+240(FP), AX
+	VCMPPD       $0x0c, Z0, Z9, K2
+	MOVQ         R12, BX
+	SHRQ         $0x03, BX
+	KMOVB        K2, (AX)(BX*1)
 	VMOVUPD.Z    (CX)(R12*8), K1, Z3
 	VMOVUPD.Z    (DX)(R12*8), K1, Z4
 	VCMPPD       $0x1e, Z3, Z6, K2
@@ -19315,20 +25669,20 @@ tail2:
 	KMOVB        K2, (AX)(CX*1)
 	VDIVPD       Z2, Z1, Z3
 	VSUBPD       Z7, Z0, Z4
-	MOVQ         inverse_base+240(FP), AX
+	MOVQ         inverse_base+264(FP), AX
 	VBLENDMPD    Z3, Z0, K2, Z5
 	VMOVUPD      Z5, K1, (AX)(R12*8)
-	MOVQ         held_base+264(FP), AX
+	MOVQ         held_base+288(FP), AX
 	VBLENDMPD    Z0, Z1, K2, Z1
 	VMOVUPD      Z1, K1, (AX)(R12*8)
-	MOVQ         pull_base+288(FP), AX
+	MOVQ         pull_base+312(FP), AX
 	VMULPD       Z3, Z4, Z1
 	VBLENDMPD    Z1, Z0, K2, Z1
 	VMOVUPD      Z1, K1, (AX)(R12*8)
-	MOVQ         heldB_base+312(FP), AX
+	MOVQ         heldB_base+336(FP), AX
 	VBLENDMPD    Z0, Z2, K2, Z1
 	VMOVUPD      Z1, K1, (AX)(R12*8)
-	MOVQ         pullB_base+336(FP), AX
+	MOVQ         pullB_base+360(FP), AX
 	VBLENDMPD    Z4, Z0, K2, Z0
 	VMOVUPD      Z0, K1, (AX)(R12*8)
 

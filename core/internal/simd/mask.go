@@ -27,7 +27,20 @@ func (m Mask) Fill(n int) {
 	for i := range m {
 		m[i] = 0xff
 	}
-	m[len(m)-1] >>= -n & 7
+	if n > 0 {
+		m[len(m)-1] >>= -n & 7
+	}
+}
+
+// Join adds the indices of other.
+func (m Mask) Join(other Mask) {
+	i := 0
+	for ; i+8 <= len(m); i += 8 {
+		binary.LittleEndian.PutUint64(m[i:], m.word(i)|other.word(i))
+	}
+	for ; i < len(m); i++ {
+		m[i] |= other[i]
+	}
 }
 
 // word returns the 64 bits from byte i on.

@@ -35,18 +35,17 @@ func (p *Pair) Survey(freeY []float64, face, moved, free, near Mask, slope, lowe
 	return yy, Classify(free, near, slope, p.X, p.G, lower, upper, horizon)
 }
 
-// Renew is Store and Reshape, and then Weigh for the variables that Classify frees at the new origin. It
-// overwrites spare.
-func (p *Pair) Renew(w *Weighing, diagonal, lower, upper []float64, free, spare Mask, scale, gain, loss float64) {
+// Renew is Store and Reshape, and then Weigh for the variables that Classify frees at the new origin.
+func (p *Pair) Renew(w *Weighing, diagonal, lower, upper []float64, free, moved Mask, scale, gain, loss float64) {
 	n := len(p.X)
 	if active.renew != nil {
 		active.renew(p.Y[:n], p.S[:n], p.Origin[:n], p.OriginGradient[:n], p.X, p.G[:n], diagonal[:n], lower[:n], upper[:n],
-			free[:MaskBytes(n)], w.Inverse[:n], w.Held[:n], w.Pull[:n], w.HeldB[:n], w.PullB[:n], scale, gain, loss)
+			free[:MaskBytes(n)], moved[:MaskBytes(n)], w.Inverse[:n], w.Held[:n], w.Pull[:n], w.HeldB[:n], w.PullB[:n], scale, gain, loss)
 		return
 	}
-	p.Store(spare)
+	Classify(free, moved, w.Pull, p.X, p.G, lower, upper, 0)
+	p.Store(moved)
 	Reshape(diagonal[:n], p.S, p.Y, scale, gain, loss)
-	Classify(free, spare, w.Pull, p.X, p.G, lower, upper, 0)
 	w.Weigh(p.X, p.X, p.G, diagonal, free)
 }
 

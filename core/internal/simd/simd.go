@@ -47,7 +47,7 @@ type kernels struct {
 	// These do the work of several calls of the others, which take their place where they are nil.
 	wideDots    [3]wideDotsKernel
 	side        int // the most rows, and the most columns, that square and triangle take
-	square      func(out []float64, stride int, rows, columns [][]float64, from int, weights []float64)
+	square      func(out []float64, stride int, rows, columns, ahead [][]float64, from int, weights []float64)
 	triangle    [2]triangleKernel
 	wideCombine func(dst, src []float64, factor float64, columns [][]float64, from int, weights []float64)
 	push        func(dst, diagonal []float64, y, s [][]float64, from int, yWeights, sWeights []float64)
@@ -57,7 +57,7 @@ type kernels struct {
 		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, reach, defect, longest float64)
 	survey func(y, s, origin, originGradient, x, g, freeY []float64, face, moved, free, near []uint8,
 		slope, lower, upper []float64, horizon float64) (yy, squares float64)
-	renew func(y, s, origin, originGradient, x, g, diagonal, lower, upper []float64, free []uint8,
+	renew func(y, s, origin, originGradient, x, g, diagonal, lower, upper []float64, free, moved []uint8,
 		inverse, held, pull, heldB, pullB []float64, scale, gain, loss float64)
 	measureBend func(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (slope, tangent, clipped, size, yHy, sBs float64)
 	eliminate   func(rows []float64, stride, pivot, order int, inverse float64)

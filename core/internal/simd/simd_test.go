@@ -88,9 +88,9 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 		yy, squares := pair.Survey(freeY, s.mask, moved, p, q, slope, s.lower, s.upper, 0.7)
 		return slices.Concat(freeY, slope, pair.Origin, pair.OriginGradient, numbersOf(moved), []float64{yy, squares})
 	},
-	"Renew": func(s *sample, a, b []float64, p, _ Mask) []float64 {
+	"Renew": func(s *sample, a, b []float64, p, q Mask) []float64 {
 		pair, w := s.pair(a, b), newWeighing(len(a))
-		pair.Renew(w, s.diagonal, s.lower, s.upper, p, s.mask, 2, 0.3, 0.1)
+		pair.Renew(w, s.diagonal, s.lower, s.upper, p, q, 2, 0.3, 0.1)
 		return slices.Concat(pair.Origin, pair.OriginGradient, s.diagonal, w.Inverse, w.Held, w.Pull, w.HeldB, w.PullB)
 	},
 	"MeasurePair": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
@@ -248,6 +248,10 @@ func TestMaskSetOperations(t *testing.T) {
 	if !slices.Equal(inside, []int{63, 64, 69}) || !slices.Equal(outside, []int{5}) {
 		t.Errorf("inside %v, outside %v", inside, outside)
 	}
+	if some.Join(all); some.Count() != 70 {
+		t.Errorf("the union has %d indices", some.Count())
+	}
+	Mask{}.Fill(0) // a rank may hold no variables
 }
 
 func TestChooseFallsBackToTheFastest(t *testing.T) {

@@ -21,7 +21,7 @@ func dots3AVX2(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []
 func wideDots3AVX2(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 
 //go:noescape
-func squareAVX2(out []float64, stride int, rows [][]float64, columns [][]float64, from int, weights []float64)
+func squareAVX2(out []float64, stride int, rows [][]float64, columns [][]float64, ahead [][]float64, from int, weights []float64)
 
 //go:noescape
 func triangle1AVX2(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
@@ -42,7 +42,7 @@ func wideCombineAVX2(dst []float64, src []float64, factor float64, columns [][]f
 func surveyAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
 
 //go:noescape
-func renewAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
+func renewAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
 
 //go:noescape
 func eliminateAVX2(rows []float64, stride int, pivot int, order int, inverse float64)
@@ -135,7 +135,7 @@ func dots3AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 
 func wideDots3AVX512(out []float64, stride int, columns [][]float64, from int, v0 []float64, v1 []float64, v2 []float64) (width int)
 
 //go:noescape
-func squareAVX512(out []float64, stride int, rows [][]float64, columns [][]float64, from int, weights []float64)
+func squareAVX512(out []float64, stride int, rows [][]float64, columns [][]float64, ahead [][]float64, from int, weights []float64)
 
 //go:noescape
 func triangle1AVX512(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
@@ -156,7 +156,7 @@ func wideCombineAVX512(dst []float64, src []float64, factor float64, columns [][
 func surveyAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
 
 //go:noescape
-func renewAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
+func renewAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
 
 //go:noescape
 func eliminateAVX512(rows []float64, stride int, pivot int, order int, inverse float64)

@@ -6,8 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Columns shorter than this stay in the last cache from one pass to the next, and fetching them ahead only
-// takes the place of loads.
+// longColumn is that of package simd.
 const longColumn = 1 << 16
 
 // sliceHeader is the size of one entry in a slice of slices.

@@ -49,63 +49,98 @@ func accumulateAll(sums, factors []vec, common vec) {
 	}
 }
 
-// addRows adds the totals of the sums to a matrix, as far as the slices named by columns and by any rows reach.
-func (s *isa) addRows(matrix string, sums [][]vec, rows, columns string) {
-	out, stride, done := array(matrix), bytesOf("stride"), s.label("added")
+// addRows adds the totals of the sums to a matrix, as far as the named slice reaches.
+func (s *isa) addRows(matrix string, sums [][]vec, columns string) {
+	out, stride := array(matrix), bytesOf("stride")
 	s.cursor = cursor{index: integer(0), tail: s.tailMask(length(columns))}
-	for i, row := range sums {
-		if rows != "" {
-			CMPQ(length(rows), U8(i))
-			JLE(LabelRef(done))
-		}
+	for _, row := range sums {
 		s.store(out, s.add(s.packedTotals(row), s.load(out)))
 		ADDQ(stride, out)
 	}
-	Label(done)
+}
+
+// byRows emits a kernel for each length that its parameter rows may have.
+func (s *isa) byRows(kernel func(count int)) {
+	for count := s.side(); count > 1; count-- {
+		fewer := s.label("fewer")
+		CMPQ(length("rows"), U8(count))
+		JL(LabelRef(fewer))
+		kernel(count)
+		Label(fewer)
+	}
+	kernel(1)
 }
 
 func (s *isa) square() {
-	s.function("square", "(out []float64, stride int, rows, columns [][]float64, from int, weights []float64)")
-	s.cached = true // triangle has fetched them
-	rows, columns, weights := s.paddedTable("rows", s.side()), s.paddedTable("columns", s.side()), array("weights")
-	sums := s.zeros(s.side(), func(int) int { return s.side() })
-	s.loop("weights", func() {
-		entries := s.loadAll(columns)
-		weight := s.load(weights)
-		for _, entry := range entries {
-			VMULPD(weight, entry, entry)
-		}
-		for i, row := range rows {
-			accumulateAll(sums[i], entries, s.load(row))
+	s.function("square", "(out []float64, stride int, rows, columns, ahead [][]float64, from int, weights []float64)")
+	alone := s.label("alone")
+	CMPQ(length("ahead"), U8(0))
+	JE(LabelRef(alone))
+	ahead := AllocLocal(8 * s.side())
+	for j, base := range s.paddedTable("ahead", s.side()) {
+		MOVQ(base, ahead.Offset(8*j))
+	}
+	s.squareWhile(func() {
+		for j := 0; j < s.side() && s.fetching(); j++ {
+			base := GP64()
+			MOVQ(ahead.Offset(8*j), base)
+			s.prefetch(base)
 		}
 	})
-	s.addRows("out", sums, "rows", "columns")
-	s.cached = false
-	end()
+	Label(alone)
+	s.squareWhile(func() {})
 }
 
-func (s *isa) triangle(count int) {
-	s.function(fmt.Sprint("triangle", count),
-		"(out, border []float64, stride int, rows [][]float64, from int, weights, v0, v1 []float64) (trace float64)")
-	s.byLength("rows", func() {
-		rows, weights, vectors := s.paddedTable("rows", s.side()), array("weights"), arrays("v", count)
-		sums, border := s.zeros(s.side(), func(i int) int { return i + 1 }), s.zeros(count, func(int) int { return s.side() })
+// squareWhile is the body of square, which calls fetch at each turn. Its own columns are in the cache by now.
+func (s *isa) squareWhile(fetch func()) {
+	s.byRows(func(count int) {
+		s.cached = true
+		rows, columns, weights := s.columnTable("rows", count), s.paddedTable("columns", s.side()), array("weights")
+		s.cached = false
+		sums := s.zeros(count, func(int) int { return s.side() })
 		s.loop("weights", func() {
-			entries := s.loadAll(rows)
-			for i, entry := range entries {
-				accumulateAll(sums[i], entries, s.weighted(weights, entry))
+			fetch()
+			weight, entries := s.load(weights), make([]vec, count)
+			for i, row := range rows {
+				entries[i] = s.load(row)
+				VMULPD(weight, entries[i], entries[i])
 			}
-			for i, vector := range vectors {
-				accumulateAll(border[i], entries, s.load(vector))
+			for j, column := range columns {
+				common := s.load(column)
+				for i, entry := range entries {
+					accumulate(sums[i][j], entry, common)
+				}
 			}
 		})
-		s.addRows("border", border, "", "rows")
-		trace := s.zero()
-		for i, row := range sums {
-			VADDPD(row[i], trace, trace)
-		}
-		s.result("trace", VADDPD, trace)
-		s.addRows("out", sums, "rows", "rows")
+		s.addRows("out", sums, "columns")
 		end()
 	})
+}
+
+func (s *isa) triangle(vectors int) {
+	s.function(fmt.Sprint("triangle", vectors),
+		"(out, border []float64, stride int, rows [][]float64, from int, weights, v0, v1 []float64) (trace float64)")
+	s.byLength("rows", func() { s.byRows(func(count int) { s.triangleOf(count, arrays("v", vectors)) }) })
+}
+
+func (s *isa) triangleOf(count int, vectors []reg.Register) {
+	rows, weights := s.columnTable("rows", count), array("weights")
+	sums, border := s.zeros(count, func(i int) int { return i + 1 }), s.zeros(len(vectors), func(int) int { return count })
+	s.loop("weights", func() {
+		entries := s.loadAll(rows)
+		for i, entry := range entries {
+			accumulateAll(sums[i], entries, s.weighted(weights, entry))
+		}
+		for i, vector := range vectors {
+			accumulateAll(border[i], entries, s.load(vector))
+		}
+	})
+	s.addRows("border", border, "rows")
+	trace := s.zero()
+	for i, row := range sums {
+		VADDPD(row[i], trace, trace)
+	}
+	s.result("trace", VADDPD, trace)
+	s.addRows("out", sums, "rows")
+	end()
 }

@@ -150,10 +150,13 @@ func (s *isa) loadIntegers(base reg.Register) vec {
 // lookAhead is how many elements early an array is fetched: one page.
 const lookAhead = 512
 
+// fetching reports whether this part of the loop fetches ahead: a whole turn does, once for each line.
+func (s *isa) fetching() bool { return s.offset == 0 && s.tail == nil && !s.cached }
+
 // prefetch asks for what lies ahead in arrays that come from memory. The second-level cache can wait
 // for more lines at once than the first, and more than the hardware asks for by itself.
 func (s *isa) prefetch(bases ...reg.Register) {
-	if s.offset > 0 || s.tail != nil || s.cached {
+	if !s.fetching() {
 		return
 	}
 	for _, base := range bases {

@@ -44,7 +44,7 @@ func (s *isa) survey() {
 }
 
 func (s *isa) renew() {
-	s.function("renew", "("+pairParameters+`, diagonal, lower, upper []float64, free []uint8,
+	s.function("renew", "("+pairParameters+`, diagonal, lower, upper []float64, free, moved []uint8,
 		inverse, held, pull, heldB, pullB []float64, scale, gain, loss float64)`)
 	diagonal, lower, upper, zero, one := array("diagonal"), array("lower"), array("upper"), s.zero(), s.constant(1)
 	reshape := s.reshaper(zero, one)
@@ -52,6 +52,7 @@ func (s *isa) renew() {
 		s.prefetch(diagonal, lower, upper)
 		b := reshape(s.load(diagonal), step, y)
 		s.store(diagonal, b)
+		s.storeBits(array("moved"), s.compare(step, notEqual, zero))
 		isFree := s.isFree(x, g, s.load(lower), s.load(upper), zero)
 		s.storeBits(array("free"), isFree)
 		reciprocal, downhill := s.div(one, b), s.sub(zero, g)
