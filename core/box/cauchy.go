@@ -130,7 +130,7 @@ func (l *LBFGSB) factorMiddle() bool {
 
 func (l *LBFGSB) followPath() bool {
 	w, p := l.w, &l.w.path
-	columns := w.columns()
+	columns := w.pairs.columns
 	turns := w.block.rows.crossings[:len(columns)*len(columns)]
 	l.whitenDirection()
 	if l.detailed {

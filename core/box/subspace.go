@@ -51,7 +51,7 @@ func (l *LBFGSB) expand(b *block, columns [][]float64, weights []float64) []floa
 // formStep is the second pass over the history. It projects the subspace minimizer on the box, and
 // keeps that point if it lies downhill (Morales and Nocedal).
 func (l *LBFGSB) formStep(weights []float64) simd.Segment {
-	columns := l.w.columns()
+	columns := l.w.pairs.columns
 	l.weights = weights
 	segment := segmentOf(l.w.share(heavy, 3, 1, l.stepPass))
 	if weights == nil {

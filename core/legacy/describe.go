@@ -67,7 +67,7 @@ func (s *session) describePlan() {
 var epoch = time.Now()
 
 // stamp begins to time a phase.
-func (s *session) stamp() { s.Dsave[slotStamp] = time.Since(epoch).Seconds() }
+func (s *session) stamp() { s.Dsave[slotStamp] = 1e-9 * float64(time.Since(epoch)) }
 
 // lap charges the time since the last stamp to an entry of dsave. A stamp from another process may
 // lie ahead.

@@ -90,7 +90,7 @@ func (l *Library) takeIdle(method methodCode, m int) *session {
 	defer l.mutex.Unlock()
 	for i, s := range slices.Backward(l.idle) {
 		if s.code == method && s.m == m {
-			l.idle = slices.Delete(l.idle, i, i+1)
+			l.idle = append(l.idle[:i], l.idle[i+1:]...)
 			return s
 		}
 	}

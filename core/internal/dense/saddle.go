@@ -67,14 +67,12 @@ func (s *Saddle) setColumn(top, j int, entries []float64, sign float64) {
 }
 
 func (s *Saddle) eliminate() bool {
-	for i := range 2 * s.k {
-		pivot := s.factor.At(i, i)
-		inverse := 1 / *pivot
-		if size := math.Abs(inverse); !(size > 0 && size <= math.MaxFloat64) || inverse < 0 != (i < s.k) {
+	simd.Eliminate(s.factor.Data, s.factor.Stride, s.k)
+	for i := range s.k {
+		above, below := -*s.factor.At(i, i), *s.factor.At(s.k+i, s.k+i)
+		if !(above > 0 && above <= math.MaxFloat64 && below > 0 && below <= math.MaxFloat64) {
 			return false
 		}
-		simd.Eliminate(s.factor.Data, s.factor.Stride, i, 2*s.k, inverse)
-		*pivot = inverse
 	}
 	return true
 }

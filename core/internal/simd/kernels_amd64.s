@@ -8544,42 +8544,76 @@ done3:
 	VZEROUPPER
 	RET
 
-// func eliminateAVX2(rows []float64, stride int, pivot int, order int, inverse float64)
-// Requires: AVX, FMA3
-TEXT ·eliminateAVX2(SB), NOSPLIT, $0-56
-	MOVQ         rows_base+0(FP), AX
+// func eliminateAVX2(a []float64, stride int, pairs int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
+	MOVQ         a_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         order+40(FP), DX
-	MOVQ         pivot+32(FP), BX
-	VBROADCASTSD inverse+48(FP), Y0
-	MOVQ         AX, SI
+	MOVQ         pairs+32(FP), DX
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         $0x00000000, BX
+	ADDQ         DX, DX
 
-row:
-	ADDQ         CX, SI
-	INCQ         BX
-	CMPQ         BX, DX
-	JGE          done
-	CMPQ         (AX)(BX*8), $0x00
-	JE           row
-	VBROADCASTSD (AX)(BX*8), Y1
-	VMULPD       Y0, Y1, Y1
-	MOVQ         BX, DI
+pair:
+	LEAQ         (AX)(CX*1), SI
+	VDIVSD       (AX)(BX*8), X0, X1
+	VBROADCASTSD X1, Y1
+	LEAQ         1(BX), R8
+	VBROADCASTSD (AX)(R8*8), Y2
+	VMULPD       Y1, Y2, Y2
+	MOVQ         R8, DI
 	ANDQ         $-8, DI
 
-eight:
-	VMOVUPD      (SI)(DI*8), Y2
-	VFNMADD231PD (AX)(DI*8), Y1, Y2
-	VMOVUPD      Y2, (SI)(DI*8)
-	VMOVUPD      32(SI)(DI*8), Y2
-	VFNMADD231PD 32(AX)(DI*8), Y1, Y2
-	VMOVUPD      Y2, 32(SI)(DI*8)
+eight1:
+	VMOVUPD      (SI)(DI*8), Y3
+	VFNMADD231PD (AX)(DI*8), Y2, Y3
+	VMOVUPD      Y3, (SI)(DI*8)
+	VMOVUPD      32(SI)(DI*8), Y3
+	VFNMADD231PD 32(AX)(DI*8), Y2, Y3
+	VMOVUPD      Y3, 32(SI)(DI*8)
 	ADDQ         $0x08, DI
 	CMPQ         DI, DX
-	JL           eight
+	JL           eight1
+	VDIVSD       8(SI)(BX*8), X0, X2
+	VBROADCASTSD X2, Y2
+	MOVQ         SI, DI
+
+row:
+	ADDQ         CX, DI
+	INCQ         R8
+	CMPQ         R8, DX
+	JGE          reduced
+	VBROADCASTSD (AX)(R8*8), Y3
+	VMULPD       Y1, Y3, Y3
+	VBROADCASTSD (SI)(R8*8), Y4
+	VMULPD       Y2, Y4, Y4
+	MOVQ         R8, R9
+	ANDQ         $-8, R9
+
+eight2:
+	VMOVUPD      (DI)(R9*8), Y5
+	VFNMADD231PD (AX)(R9*8), Y3, Y5
+	VFNMADD231PD (SI)(R9*8), Y4, Y5
+	VMOVUPD      Y5, (DI)(R9*8)
+	VMOVUPD      32(DI)(R9*8), Y5
+	VFNMADD231PD 32(AX)(R9*8), Y3, Y5
+	VFNMADD231PD 32(SI)(R9*8), Y4, Y5
+	VMOVUPD      Y5, 32(DI)(R9*8)
+	ADDQ         $0x08, R9
+	CMPQ         R9, DX
+	JL           eight2
 	JMP          row
 
-done:
+reduced:
+	VMOVSD X1, (AX)(BX*8)
+	VMOVSD X2, 8(SI)(BX*8)
+	LEAQ   (AX)(CX*2), AX
+	ADDQ   $0x02, BX
+	CMPQ   BX, DX
+	JL     pair
 	VZEROUPPER
 	RET
 
@@ -25690,39 +25724,69 @@ done3:
 	VZEROUPPER
 	RET
 
-// func eliminateAVX512(rows []float64, stride int, pivot int, order int, inverse float64)
+// func eliminateAVX512(a []float64, stride int, pairs int)
 // Requires: AVX, AVX512F
-TEXT ·eliminateAVX512(SB), NOSPLIT, $0-56
-	MOVQ         rows_base+0(FP), AX
+TEXT ·eliminateAVX512(SB), NOSPLIT, $0-40
+	MOVQ         a_base+0(FP), AX
 	MOVQ         stride+24(FP), CX
 	SHLQ         $0x03, CX
-	MOVQ         order+40(FP), DX
-	MOVQ         pivot+32(FP), BX
-	VBROADCASTSD inverse+48(FP), Z0
-	MOVQ         AX, SI
+	MOVQ         pairs+32(FP), DX
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         $0x00000000, BX
+	ADDQ         DX, DX
 
-row:
-	ADDQ         CX, SI
-	INCQ         BX
-	CMPQ         BX, DX
-	JGE          done
-	CMPQ         (AX)(BX*8), $0x00
-	JE           row
-	VBROADCASTSD (AX)(BX*8), Z1
-	VMULPD       Z0, Z1, Z1
-	MOVQ         BX, DI
+pair:
+	LEAQ         (AX)(CX*1), SI
+	VDIVSD       (AX)(BX*8), X0, X1
+	VBROADCASTSD X1, Z1
+	LEAQ         1(BX), R8
+	VBROADCASTSD (AX)(R8*8), Z2
+	VMULPD       Z1, Z2, Z2
+	MOVQ         R8, DI
 	ANDQ         $-8, DI
 
-eight:
-	VMOVUPD      (SI)(DI*8), Z2
-	VFNMADD231PD (AX)(DI*8), Z1, Z2
-	VMOVUPD      Z2, (SI)(DI*8)
+eight1:
+	VMOVUPD      (SI)(DI*8), Z3
+	VFNMADD231PD (AX)(DI*8), Z2, Z3
+	VMOVUPD      Z3, (SI)(DI*8)
 	ADDQ         $0x08, DI
 	CMPQ         DI, DX
-	JL           eight
+	JL           eight1
+	VDIVSD       8(SI)(BX*8), X0, X2
+	VBROADCASTSD X2, Z2
+	MOVQ         SI, DI
+
+row:
+	ADDQ         CX, DI
+	INCQ         R8
+	CMPQ         R8, DX
+	JGE          reduced
+	VBROADCASTSD (AX)(R8*8), Z3
+	VMULPD       Z1, Z3, Z3
+	VBROADCASTSD (SI)(R8*8), Z4
+	VMULPD       Z2, Z4, Z4
+	MOVQ         R8, R9
+	ANDQ         $-8, R9
+
+eight2:
+	VMOVUPD      (DI)(R9*8), Z5
+	VFNMADD231PD (AX)(R9*8), Z3, Z5
+	VFNMADD231PD (SI)(R9*8), Z4, Z5
+	VMOVUPD      Z5, (DI)(R9*8)
+	ADDQ         $0x08, R9
+	CMPQ         R9, DX
+	JL           eight2
 	JMP          row
 
-done:
+reduced:
+	VMOVSD X1, (AX)(BX*8)
+	VMOVSD X2, 8(SI)(BX*8)
+	LEAQ   (AX)(CX*2), AX
+	ADDQ   $0x02, BX
+	CMPQ   BX, DX
+	JL     pair
 	VZEROUPPER
 	RET
 

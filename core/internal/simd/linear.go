@@ -24,20 +24,25 @@ func Dot(a, b []float64) float64 { return active.dot(a, b[:len(a)]) }
 // AddScaled adds factor·src to the start of dst.
 func AddScaled(dst, src []float64, factor float64) { active.addScaled(dst[:len(src)], src, factor) }
 
-// Eliminate takes a step of Gaussian elimination in the upper triangle of a symmetric matrix, stored by
-// rows whose stride is a multiple of 8. Entries outside that triangle are overwritten.
-func Eliminate(a []float64, stride, pivot, order int, inverse float64) {
-	if stride%8 != 0 || pivot < 0 || order > stride {
+// Eliminate is Gaussian elimination without pivoting, in the upper triangle of a symmetric matrix of order 2·pairs
+// that is stored by rows whose stride is a multiple of 8. It leaves the reciprocals of the pivots on the diagonal, whether
+// they are finite or not. Entries outside that triangle are overwritten.
+func Eliminate(a []float64, stride, pairs int) {
+	order := 2 * pairs
+	if stride%8 != 0 || order > stride {
 		panic("simd: a matrix of the wrong shape")
 	}
-	rows := a[pivot*stride : order*stride]
-	if active.eliminate != nil {
-		active.eliminate(rows, stride, pivot, order, inverse)
+	if a = a[:order*stride]; active.eliminate != nil && pairs > 0 {
+		active.eliminate(a, stride, pairs)
 		return
 	}
-	for j := pivot + 1; j < order; j++ {
-		if rows[j] != 0 {
-			AddScaled(a[j*stride+j:], rows[j:order], -(rows[j] * inverse))
+	for i := range order {
+		row := a[i*stride:][:order]
+		row[i] = 1 / row[i]
+		for j := i + 1; j < order; j++ {
+			if row[j] != 0 {
+				AddScaled(a[j*stride+j:], row[j:], -(row[j] * row[i]))
+			}
 		}
 	}
 }

@@ -60,7 +60,7 @@ type kernels struct {
 	renew func(y, s, origin, originGradient, x, g, diagonal, lower, upper []float64, free, moved []uint8,
 		inverse, held, pull, heldB, pullB []float64, scale, gain, loss float64)
 	measureBend func(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (slope, tangent, clipped, size, yHy, sBs float64)
-	eliminate   func(rows []float64, stride, pivot, order int, inverse float64)
+	eliminate   func(a []float64, stride, pairs int)
 }
 
 var active = choose(os.Getenv("CORRAL_KERNELS"))

@@ -98,11 +98,14 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 		return []float64{r.Slope, r.Tangent, r.Clipped, r.Size, yHy, sBs}
 	},
 	"Eliminate": func(s *sample, _, _ []float64, _, _ Mask) (upper []float64) {
-		order, pivot := len(s.x)+1, len(s.x)/3
+		order := len(s.x) / 2 * 2
 		stride := (order + 7) / 8 * 8
 		a := normals(rand.New(rand.NewPCG(6, 7)), order*stride)
-		a[pivot*stride+order-1] = 0
-		Eliminate(a, stride, pivot, order, 0.7)
+		for i := range order {
+			a[i*stride+i] = float64(order * (i%3*2 - 3))
+			a[i*stride+order-1] *= float64(i % 2)
+		}
+		Eliminate(a, stride, order/2)
 		for i := range order {
 			upper = append(upper, a[i*stride:][i:order]...)
 		}

@@ -45,7 +45,7 @@ func surveyAVX2(y []float64, s []float64, origin []float64, originGradient []flo
 func renewAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
 
 //go:noescape
-func eliminateAVX2(rows []float64, stride int, pivot int, order int, inverse float64)
+func eliminateAVX2(a []float64, stride int, pairs int)
 
 //go:noescape
 func scaleAVX2(dst []float64, src []float64, factor float64)
@@ -159,7 +159,7 @@ func surveyAVX512(y []float64, s []float64, origin []float64, originGradient []f
 func renewAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
 
 //go:noescape
-func eliminateAVX512(rows []float64, stride int, pivot int, order int, inverse float64)
+func eliminateAVX512(a []float64, stride int, pairs int)
 
 //go:noescape
 func scaleAVX512(dst []float64, src []float64, factor float64)
