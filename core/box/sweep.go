@@ -10,11 +10,11 @@ import (
 
 const (
 	// sharedFrom is the n from which the variables are cut into spans.
-	sharedFrom = 1 << 15
+	sharedFrom = 1 << 14
 	// worthWaking is how many numbers a pass must read to outlast the waking of a thread, which on a virtual
 	// machine can take 0.1 ms.
 	worthWaking = 750_000
-	leastSpan   = 1 << 12
+	leastSpan   = 1 << 11
 	maxSpans    = 64
 )
 
