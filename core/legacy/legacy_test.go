@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"corral/core/internal/alloctest"
+	"corral/core/internal/team"
 )
 
 var (
@@ -110,6 +111,24 @@ func TestCallsDoNotAllocate(t *testing.T) {
 			}
 		}); count != 0 {
 			t.Errorf("%s: %v allocations", method, count)
+		}
+	}
+}
+
+func TestNoThreadWaitsAwakeDuringAnEvaluation(t *testing.T) {
+	defer func(size int) { team.Size = size }(team.Size)
+	team.Size = 2
+	for _, method := range methodNames {
+		library, c, awake := &Library{Output: io.Discard}, newCall(method, 140_000, 5), 0
+		for advance(library, c, 1e4) && c.Isave[slotIterations] < 8 {
+			if team.Waiting() {
+				if awake++; !c.Task.hasAt(0, "NEW_X") {
+					t.Fatalf("%s: threads stay awake for %s", method, c.Task.words())
+				}
+			}
+		}
+		if awake == 0 {
+			t.Errorf("%s: threads never stay awake for the next iteration", method)
 		}
 	}
 }
