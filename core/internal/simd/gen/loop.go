@@ -147,28 +147,36 @@ func (s *isa) loadIntegers(base reg.Register) vec {
 	return v
 }
 
-// lookAhead is how many elements early an array is fetched: one page.
-const lookAhead = 512
+// The two distances, in bytes, at which an array is fetched ahead.
+const (
+	page     = 4096
+	fewLines = 6 * 64
+)
 
 // fetching reports whether this part of the loop fetches ahead: a whole turn does, once for each line.
 func (s *isa) fetching() bool { return s.offset == 0 && s.tail == nil && !s.cached }
 
-// prefetch asks for what lies ahead in arrays that come from memory. The second-level cache can wait
-// for more lines at once than the first, and more than the hardware asks for by itself.
+// prefetch asks for what lies ahead in arrays that come from memory. Each set is tuned on a processor that would
+// choose it. On Zen 4 the second-level cache can wait for more lines at once than the first, and more than the hardware
+// asks for by itself. On Zen 3, which has no AVX-512, fetching that far ahead is slower than not fetching at all.
 func (s *isa) prefetch(bases ...reg.Register) {
 	if !s.fetching() {
 		return
 	}
 	for _, base := range bases {
-		PREFETCHT1(s.element(base).Offset(8 * lookAhead))
+		if s.wide() {
+			PREFETCHT1(s.element(base).Offset(page))
+		} else {
+			PREFETCHT0(s.element(base).Offset(fewLines))
+		}
 	}
 }
 
-// lookUp has the pages of the next block looked up before it is fetched.
+// lookUp has pages looked up before they are fetched from afar.
 func (s *isa) lookUp(bases ...reg.Register) {
-	for page := 4; page < 6 && !s.cached; page++ {
+	for ahead := 4; ahead < 6 && s.wide() && !s.cached; ahead++ {
 		for _, base := range bases {
-			PREFETCHT2(Mem{Base: base, Disp: page * 8 * lookAhead})
+			PREFETCHT2(Mem{Base: base, Disp: ahead * page})
 		}
 	}
 }
