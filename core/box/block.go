@@ -6,9 +6,9 @@ import (
 	"corral/core/internal/simd"
 )
 
-// blockSize keeps a block's vectors in the first-level cache, and is long enough to pay for the calls of
-// the kernels. A block owns whole bytes of a mask.
-const blockSize = 1024
+// blockSize keeps a block's vectors in the second-level cache, and is long enough to pay for the calls of
+// the kernels and for starting their streams from memory. A block owns whole bytes of a mask.
+const blockSize = 2048
 
 // block is a range of the variables, with its bounds and with room to work on it.
 type block struct {
