@@ -63,6 +63,9 @@ int host_allreduce(corral_allreduce_fn allreduce, double *sums, int64_t sum_coun
 void *host_allocate(size_t bytes);
 void host_free(void *memory);
 
+/* Asks for huge pages under a long array, which is quicker both to touch first and to stream. */
+void host_prefer_huge_pages(void *memory, size_t bytes);
+
 /* Writes to standard output, after anything that the host has yet to flush there. */
 void host_print(const char *text, size_t length);
 

@@ -16,8 +16,7 @@ static size_t stagger(size_t bytes) {
     return bytes < 4 * PAGE ? 0 : LINE * (atomic_fetch_add(&count, 5) % (PAGE / LINE));
 }
 
-/* Asks for huge pages under a long array, which streams about a third faster on them. */
-static void prefer_huge_pages(void *memory, size_t bytes) {
+void host_prefer_huge_pages(void *memory, size_t bytes) {
 #ifdef MADV_HUGEPAGE
     size_t lead = -(uintptr_t)memory % HUGE_PAGE;
     if (bytes >= 2 * HUGE_PAGE) madvise((char *)memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
@@ -32,7 +31,7 @@ void *host_allocate(size_t bytes) {
     if (!block) return NULL;
     char *memory = block + offset + 2 * LINE - (uintptr_t)block % LINE;
     ((void **)memory)[-1] = block;
-    prefer_huge_pages(memory, bytes);
+    host_prefer_huge_pages(memory, bytes);
     return memory;
 }
 

@@ -1,4 +1,5 @@
 /* L-BFGS-B's interface, up to the door of Go. */
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -38,10 +39,11 @@ void corral_setulb(int64_t n, int64_t m, double *x, const double *l, const doubl
                    double *f, double *g, double factr, double pgtol, double *wa, int32_t *iwa, char *task,
                    int32_t iprint, char *csave, int32_t *lsave, int32_t *isave, double *dsave, int32_t maxls) {
     if (!task) return;
+    bool starting = strncmp(task, "START", 5) == 0;
     setulb_call call = {
         .n = n, .m = m, .x = x, .l = l, .u = u, .nbd = nbd, .f = f, .g = g, .factr = factr, .pgtol = pgtol,
         .wa = wa, .iwa = iwa, .task = task, .iprint = iprint, .csave = csave, .lsave = lsave, .isave = isave,
-        .dsave = dsave, .maxls = maxls, .method = strncmp(task, "START", 5) ? NULL : getenv("CORRAL_SETULB_METHOD"),
+        .dsave = dsave, .maxls = maxls, .method = starting ? getenv("CORRAL_SETULB_METHOD") : NULL,
     };
     const char *missing = null_argument(&call);
     if (missing) {
@@ -54,6 +56,8 @@ void corral_setulb(int64_t n, int64_t m, double *x, const double *l, const doubl
     if (current) {
         IN(current, goSetulb)(&call);
         leave_runtime();
+        /* Only now are the sizes known to be sound. The history is at the front of wa, and as yet untouched. */
+        if (starting && strncmp(task, "FG", 2) == 0) host_prefer_huge_pages(wa, 2 * (size_t)m * (size_t)n * sizeof *wa);
     } else {
         refuse(task, "THE LIBRARY COULD NOT BE LOADED AFTER FORK", "");
     }
