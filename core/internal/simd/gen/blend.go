@@ -41,15 +41,16 @@ func (b band) weight(j int) vec {
 	return weight
 }
 
-// addTo adds the weighted columns to sum, and returns it.
-func (b band) addTo(sum vec) vec {
+// addTo adds the weighted columns to the sums, and returns them.
+func (b band) addTo(sums turn) turn {
 	for j := range bandPairs {
 		base := GP64()
 		MOVQ(b.addresses.Offset(8*j), base)
 		b.prefetch(base)
-		accumulate(sum, b.load(base), b.weight(j))
+		weight := b.weight(j)
+		b.halves(func(half int) vec { return accumulated(sums[half], b.load(base), weight) })
 	}
-	return sum
+	return sums
 }
 
 func (s *isa) wideCombine() {
@@ -69,12 +70,13 @@ func (s *isa) wideCombine() {
 	})
 }
 
-// pushed returns a function that adds Yω + b∘Sω to a sum, for a band of pairs and the diagonal b.
-func (s *isa) pushed() func(sum, b vec) vec {
+// pushed returns a function that adds Yω + b∘Sω to the sums, for a band of pairs and the diagonal b.
+func (s *isa) pushed() func(sums, b turn) turn {
 	y, step := s.band("y", "yWeights"), s.band("s", "sWeights")
-	return func(sum, b vec) vec {
-		accumulate(y.addTo(sum), step.addTo(s.zero()), b)
-		return sum
+	return func(sums, b turn) turn {
+		y.addTo(sums)
+		steps := step.addTo(s.halves(func(int) vec { return s.zero() }))
+		return s.halves(func(half int) vec { return accumulated(sums[half], steps[half], b[half]) })
 	}
 }
 
@@ -85,9 +87,10 @@ func (s *isa) push() {
 	s.function("push", "(dst, diagonal []float64, "+bandParameters+")")
 	s.byLength("y", func() {
 		pushed, dst, diagonal := s.pushed(), array("dst"), array("diagonal")
+		sum := s.atOnce(func() turn { return pushed(s.loadTurn(dst), s.loadTurn(diagonal)) })
 		s.loop("dst", func() {
 			s.prefetch(diagonal)
-			s.store(dst, pushed(s.load(dst), s.load(diagonal)))
+			s.store(dst, sum())
 		})
 		end()
 	})

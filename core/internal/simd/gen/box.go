@@ -66,7 +66,7 @@ const advanceSignature = "(target, x, g, step, lower, upper []float64, free []ui
 
 func (s *isa) advance() {
 	s.function("advance", fmt.Sprintf(advanceSignature, ""))
-	s.advanceBy(func(step vec) vec { return step })
+	s.advanceBy(func(step turn) turn { return step })
 }
 
 func (s *isa) advanceBand() {
@@ -74,19 +74,25 @@ func (s *isa) advanceBand() {
 	s.byLength("y", func() {
 		s.lookUp(array("x"), array("g"), array("lower"), array("upper"))
 		y, step, factor := s.band("y", "yWeights"), s.band("s", "sWeights"), s.scalar("factor")
-		s.advanceBy(func(start vec) vec { return step.addTo(y.addTo(s.mul(start, factor))) })
+		s.advanceBy(func(start turn) turn {
+			if !s.wide() { // there is no register to keep it in
+				factor = s.scalar("factor")
+			}
+			return step.addTo(y.addTo(s.halves(func(half int) vec { return s.mul(start[half], factor) })))
+		})
 	})
 }
 
 // advanceBy is the body of advance, with the entries of its step first passed through complete.
-func (s *isa) advanceBy(complete func(step vec) vec) {
+func (s *isa) advanceBy(complete func(step turn) turn) {
 	target, x, g, step := array("target"), array("x"), array("g"), array("step")
 	lower, upper, free := array("lower"), array("upper"), array("free")
 	zero, one := s.zero(), s.constant(1)
 	slope, squares, reach, touched := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero()
+	completed := s.atOnce(func() turn { return complete(s.loadTurn(step)) })
 	s.loop("x", func() {
 		s.prefetch(x, g, lower, upper)
-		move := complete(s.load(step))
+		move := completed()
 		xi, gi, low, high := s.load(x), s.load(g), s.load(lower), s.load(upper)
 		z := s.clip(s.add(xi, move), low, high)
 		isFree := s.loadBits(free)

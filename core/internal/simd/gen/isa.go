@@ -118,6 +118,12 @@ func (s *isa) absolute() func(vec) vec {
 // accumulate adds a·b to sum.
 func accumulate(sum, a, b vec) { VFMADD231PD(a, b, sum) }
 
+// accumulated also returns the sum.
+func accumulated(sum, a, b vec) vec {
+	accumulate(sum, a, b)
+	return sum
+}
+
 // raise and reduce keep a running maximum and minimum that ignore NaN.
 func raise(most, v vec)   { VMAXPD(most, v, most) }
 func reduce(least, v vec) { VMINPD(least, v, least) }

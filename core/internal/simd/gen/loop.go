@@ -72,6 +72,34 @@ func (s *isa) loop(over string, body func()) {
 	Label(done)
 }
 
+// turn is a register for each half of a turn in AVX2, and one for all of it in AVX-512.
+type turn []vec
+
+// halves emits a value for each half of the turn.
+func (s *isa) halves(value func(half int) vec) (values turn) {
+	defer func(offset int) { s.offset = offset }(s.offset)
+	for s.offset = 0; s.offset < 8; s.offset += s.lanes {
+		values = append(values, value(len(values)))
+	}
+	return values
+}
+
+func (s *isa) loadTurn(base reg.Register) turn {
+	return s.halves(func(int) vec { return s.load(base) })
+}
+
+// atOnce returns a function for the body of a loop, which emits a whole turn's values in the first half and then
+// hands them out. The two chains of arithmetic then run side by side.
+func (s *isa) atOnce(whole func() turn) func() vec {
+	var values turn
+	return func() vec {
+		if s.offset == 0 {
+			values = whole()
+		}
+		return values[s.offset/s.lanes]
+	}
+}
+
 // label returns a name that is new in the kernel.
 func (s *isa) label(name string) string {
 	s.labels++

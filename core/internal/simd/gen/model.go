@@ -77,7 +77,7 @@ const settleSignature = "(x, origin, g, push, diagonal, lower, upper []float64, 
 
 func (s *isa) settle() {
 	s.function("settle", fmt.Sprintf(settleSignature, ""))
-	s.settleBy(func(push, _ vec) vec { return push })
+	s.settleBy(func(push, _ turn) turn { return push })
 }
 
 func (s *isa) settleBand() {
@@ -86,15 +86,21 @@ func (s *isa) settleBand() {
 }
 
 // settleBy is the body of settle, with the entries of its push first passed through complete.
-func (s *isa) settleBy(complete func(push, diagonal vec) vec) {
+func (s *isa) settleBy(complete func(push, diagonal turn) turn) {
 	x, origin, g, push, diagonal := array("x"), array("origin"), array("g"), array("push"), array("diagonal")
 	lower, upper, free := array("lower"), array("upper"), array("free")
 	zero := s.zero()
 	slope, squares, reach, defect, longest := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero(), s.zero()
+	var entries turn
+	entry := s.atOnce(func() turn {
+		entries = s.loadTurn(diagonal)
+		return entries
+	})
+	completed := s.atOnce(func() turn { return complete(s.loadTurn(push), entries) })
 	s.loop("x", func() {
 		s.prefetch(x, origin, g, diagonal, lower, upper)
-		from, b := s.load(origin), s.load(diagonal)
-		wish := s.add(from, s.div(s.sub(complete(s.load(push), b), s.load(g)), b))
+		from, b := s.load(origin), entry()
+		wish := s.add(from, s.div(s.sub(completed(), s.load(g)), b))
 		if s.tail != nil { // lanes past the end hold 0/0
 			wish = s.choose(s.compare(b, greater, zero), wish, zero)
 		}
