@@ -22,8 +22,7 @@ func (s *isa) band(columns, weights string) band {
 	}
 	for j, base := range s.columnTable(columns, bandPairs) {
 		MOVQ(base, b.addresses.Offset(8*j))
-		weight := s.fresh()
-		if VBROADCASTSD(Mem{Base: given, Disp: 8 * j}, weight); s.wide() {
+		if weight := s.spread(Mem{Base: given, Disp: 8 * j}); s.wide() {
 			b.weights = append(b.weights, weight)
 		} else {
 			VMOVSD(weight.AsX(), b.stacked.Offset(8*j))
@@ -36,9 +35,7 @@ func (b band) weight(j int) vec {
 	if b.wide() {
 		return b.weights[j]
 	}
-	weight := b.fresh()
-	VBROADCASTSD(b.stacked.Offset(8*j), weight)
-	return weight
+	return b.spread(b.stacked.Offset(8 * j))
 }
 
 // addTo adds the weighted columns to the sums, and returns them.
@@ -48,7 +45,7 @@ func (b band) addTo(sums turn) turn {
 		MOVQ(b.addresses.Offset(8*j), base)
 		b.prefetch(base)
 		weight := b.weight(j)
-		b.halves(func(half int) vec { return accumulated(sums[half], b.load(base), weight) })
+		b.halves(func(half int) vec { return accumulate(sums[half], b.load(base), weight) })
 	}
 	return sums
 }
@@ -58,8 +55,7 @@ func (s *isa) wideCombine() {
 	s.byLength("columns", func() {
 		weights, given := make([]vec, 2*bandPairs), array("weights")
 		for j := range weights {
-			weights[j] = s.fresh()
-			VBROADCASTSD(Mem{Base: given, Disp: 8 * j}, weights[j])
+			weights[j] = s.spread(Mem{Base: given, Disp: 8 * j})
 		}
 		columns, src, factor := s.columnTable("columns", len(weights)), array("src"), s.scalar("factor")
 		s.addColumns(columns, weights, func() vec {
@@ -76,7 +72,7 @@ func (s *isa) pushed() func(sums, b turn) turn {
 	return func(sums, b turn) turn {
 		y.addTo(sums)
 		steps := step.addTo(s.halves(func(int) vec { return s.zero() }))
-		return s.halves(func(half int) vec { return accumulated(sums[half], steps[half], b[half]) })
+		return s.halves(func(half int) vec { return accumulate(sums[half], steps[half], b[half]) })
 	}
 }
 

@@ -20,12 +20,6 @@ func (s *isa) alongRow(first, order reg.Register, body func(place func(row reg.R
 	JL(LabelRef(eight))
 }
 
-func (s *isa) broadcast(entry Mem) vec {
-	v := s.fresh()
-	VBROADCASTSD(entry, v)
-	return v
-}
-
 // pivotRow is a row that is subtracted from those below it.
 type pivotRow struct {
 	base    reg.Register
@@ -42,7 +36,7 @@ func (s *isa) invert(row reg.Register, pivot Mem, one vec) pivotRow {
 func (s *isa) reduceRow(row, j, order reg.Register, pivots ...pivotRow) {
 	factors := make([]vec, len(pivots))
 	for i, pivot := range pivots {
-		factors[i] = s.mul(s.broadcast(Mem{Base: pivot.base, Index: j, Scale: 8}), pivot.inverse)
+		factors[i] = s.mul(s.spread(Mem{Base: pivot.base, Index: j, Scale: 8}), pivot.inverse)
 	}
 	s.alongRow(j, order, func(place func(reg.Register) Mem) {
 		entries := s.fresh()

@@ -65,9 +65,10 @@ func (s *isa) zero() vec {
 	return v
 }
 
-func (s *isa) spread(low vec) vec {
+// spread fills a vector with a number from memory, or from the low lane of a register.
+func (s *isa) spread(number Op) vec {
 	v := s.fresh()
-	VBROADCASTSD(low, v)
+	VBROADCASTSD(number, v)
 	return v
 }
 
@@ -86,9 +87,7 @@ func (s *isa) scalar(name string) vec {
 	if err != nil {
 		panic(err)
 	}
-	v := s.fresh()
-	VBROADCASTSD(param.Addr, v)
-	return v
+	return s.spread(param.Addr)
 }
 
 func (s *isa) binary(op func(...Op), a, b vec) vec {
@@ -115,12 +114,9 @@ func (s *isa) absolute() func(vec) vec {
 	return func(v vec) vec { return s.binary(VANDPD, v, magnitude) }
 }
 
-// accumulate adds a·b to sum.
-func accumulate(sum, a, b vec) { VFMADD231PD(a, b, sum) }
-
-// accumulated also returns the sum.
-func accumulated(sum, a, b vec) vec {
-	accumulate(sum, a, b)
+// accumulate adds a·b to sum, and returns it.
+func accumulate(sum, a, b vec) vec {
+	VFMADD231PD(a, b, sum)
 	return sum
 }
 

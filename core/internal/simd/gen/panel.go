@@ -29,8 +29,7 @@ func (s *isa) panel() {
 	VMOVUPD(Mem{Base: column}, upper)
 	VMOVUPD(Mem{Base: column, Disp: width}, lower)
 	for j, pair := range sums {
-		factor := s.fresh()
-		VBROADCASTSD(Mem{Base: row, Disp: 8 * j}, factor)
+		factor := s.spread(Mem{Base: row, Disp: 8 * j})
 		accumulate(pair[0], upper, factor)
 		accumulate(pair[1], lower, factor)
 	}
