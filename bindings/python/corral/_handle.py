@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -27,8 +26,35 @@ class _Owner:
             self._free(self.pointer)
 
 
+class _CachedView:
+    """An attribute of a Handle: a view of an array that never moves, made on first use.
+
+    functools.cached_property would do, but on Python 3.11 it takes a lock that every instance shares. A child
+    forked while another thread holds that lock would wait for it for ever.
+    """
+
+    def __init__(self, which: Array) -> None:
+        self._which = which
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, handle: "Handle | None", owner: type | None = None) -> Vector:
+        if handle is None:
+            raise AttributeError(f"{self._name} is an attribute of an instance")
+        view = handle.view(self._which)
+        setattr(handle, self._name, view)  # later reads find this, and do not come here
+        return view
+
+
 class Handle:
     """The calls of corral.h on one solver."""
+
+    x = _CachedView(Array.X)
+    f = _CachedView(Array.F)
+    g = _CachedView(Array.G)
+    v = _CachedView(Array.V)
+    product = _CachedView(Array.PRODUCT)
 
     def __init__(self, n: int, ranks: Ranks | None = None) -> None:
         self.n = n
@@ -120,26 +146,6 @@ class Handle:
     def copy(self, which: Array) -> Vector:
         """Return a copy of an array, which is empty if the solver does not have it yet."""
         return self.view(which).copy() if self.length(which) else np.empty(0)
-
-    @functools.cached_property
-    def x(self) -> Vector:
-        return self.view(Array.X)
-
-    @functools.cached_property
-    def f(self) -> Vector:
-        return self.view(Array.F)
-
-    @functools.cached_property
-    def g(self) -> Vector:
-        return self.view(Array.G)
-
-    @functools.cached_property
-    def v(self) -> Vector:
-        return self.view(Array.V)
-
-    @functools.cached_property
-    def product(self) -> Vector:
-        return self.view(Array.PRODUCT)
 
     def view(self, which: Array) -> Vector:
         """Return the solver's own array. corral.h says how long each stays in place."""
