@@ -3,7 +3,7 @@
 LINTS := lint-go lint-python lint-c lint-generated
 TESTS := test-go test-c test-fortran test-examples test-python test-problems test-dropin
 
-.PHONY: test lint debian-packages $(LINTS) $(TESTS)
+.PHONY: test traces lint debian-packages $(LINTS) $(TESTS)
 test: lint $(TESTS)
 lint: $(LINTS)
 
@@ -58,12 +58,19 @@ lint-generated: $(CORRAL)
 
 # ---- Go ----
 
+TRACES = CORRAL_KERNELS=portable $(GO) test -count=1 ./tests/torture -run Traces
+
 # The kernels are chosen before a test begins, where Go's cache of results cannot see the variable.
 test-go:
 	$(GO) test ./...
 	CORRAL_KERNELS=avx2 $(GO) test -count=1 ./core/...
 	CORRAL_KERNELS=portable $(GO) test -count=1 ./core/...
+	$(TRACES)
 	$(GO) -C tests/bench/plot test ./...
+
+# Records the traces anew, after a change that is meant to alter the requests.
+traces:
+	$(TRACES) -write-traces
 
 # ---- C and C++ ----
 

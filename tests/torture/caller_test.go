@@ -83,6 +83,11 @@ func (c *caller) giveValues(values []float64, of []function, x []float64, noise 
 
 func (c *caller) giveObjective(values, x []float64) []float64 {
 	c.giveValues(values, c.goals, x, c.noise)
+	for k, value := range values {
+		if c.single {
+			values[k] = float64(float32(value))
+		}
+	}
 	f := slices.Max(values)
 	if !finite(norm(values)) {
 		f = math.NaN()

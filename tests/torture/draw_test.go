@@ -46,9 +46,10 @@ type trial struct {
 	numbers            map[string]float64
 
 	spoilRate, noise float64
-	stopAt           int // the request at which the caller stops, or 0
-	refuseAt         int // the allocation that fails, or 0
-	moveAt           int // the request at which the second run moves to another solver
+	single           bool // the objective is rounded to single precision
+	stopAt           int  // the request at which the caller stops, or 0
+	refuseAt         int  // the allocation that fails, or 0
+	moveAt           int  // the request at which the second run moves to another solver
 }
 
 func (t *trial) String() string {
@@ -75,9 +76,12 @@ func vector(n int, entry func(j int) float64) []float64 {
 	return v
 }
 
-func draw(seed uint64) *trial {
+func draw(seed uint64) *trial { return drawSized(seed, 1) }
+
+// drawSized draws a trial with a few more variables than the least.
+func drawSized(seed uint64, least int) *trial {
 	d := dice{rand.New(rand.NewPCG(seed, 1))}
-	t := &trial{kind: kinds[seed%uint64(len(kinds))], seed: seed, n: 1 + d.IntN(5)}
+	t := &trial{kind: kinds[seed%uint64(len(kinds))], seed: seed, n: least + d.IntN(5)}
 	t.drawScales(d)
 	t.drawBounds(d)
 	if t.class == "rows" || t.class != "bounds" && d.oneIn(2) {
