@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // bounds are the solver's copy of the bounds on x. A side with no finite bound is nil.
@@ -63,13 +63,13 @@ func (b *bounds) equal(other *bounds) bool {
 	return slices.Equal(b.lower, other.lower) && slices.Equal(b.upper, other.upper)
 }
 
-func (b *bounds) persist(a state.Archive, n int) {
+func (b *bounds) persist(a checkpoint.Archive, n int) {
 	a.Bool("bounds.given", &b.given)
 	b.persistSide(a, "bounds.lower", &b.lower, n)
 	b.persistSide(a, "bounds.upper", &b.upper, n)
 }
 
-func (b *bounds) persistSide(a state.Archive, name string, side *[]float64, n int) {
+func (b *bounds) persistSide(a checkpoint.Archive, name string, side *[]float64, n int) {
 	present := *side != nil
 	a.Bool(name+".present", &present)
 	if present && *side == nil {

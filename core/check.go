@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/differences"
-	"corral/core/internal/state"
 )
 
 // gradientCheck compares the caller's gradient with central differences, entry by entry.
@@ -45,11 +45,11 @@ func (c *gradientCheck) message() string {
 		"entry %d is %.6g, and differences give %.6g", c.wrong, len(c.given), c.worst, c.given[c.worst], c.estimate[c.worst])
 }
 
-func (c *gradientCheck) persist(a state.Archive, active bool) {
+func (c *gradientCheck) persist(a checkpoint.Archive, active bool) {
 	a.Float("check.size", &c.size)
 	a.Float("check.excess", &c.excess)
-	a.Int("check.wrong", &c.wrong)
-	a.Int("check.worst", &c.worst)
+	a.Int("check.wrong", &c.wrong, checkpoint.Count)
+	a.Int("check.worst", &c.worst, checkpoint.Between(0, len(c.given)))
 	a.Bool("check.done", &c.done)
 	if active {
 		a.Floats("check.given", c.given)

@@ -1,13 +1,13 @@
 package core
 
 import (
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
 // CheckpointSize returns the length of the solver's checkpoint as it stands.
-func (s *Solver) CheckpointSize() int { return state.Size(s.solve.persist) }
+func (s *Solver) CheckpointSize() int { return checkpoint.Size(s.solve.persist) }
 
 // Save writes a checkpoint to the start of buffer.
 func (s *Solver) Save(buffer []byte) error {
@@ -15,23 +15,29 @@ func (s *Solver) Save(buffer []byte) error {
 	if len(buffer) < size {
 		return problem.BadArgument.Errorf("the buffer's capacity is %d bytes; the checkpoint needs %d", len(buffer), size)
 	}
-	state.Write(buffer[:size], s.solve.persist)
+	checkpoint.Write(buffer[:size], s.solve.persist)
 	return nil
 }
 
 // Restore replaces the solver's state with a checkpoint's. The two must have the same number of
 // variables and, if the solver has been given bounds or rows, the same ones.
-func (s *Solver) Restore(checkpoint []byte) error {
-	reader, err := state.Open(checkpoint)
+func (s *Solver) Restore(data []byte) error {
+	reader, err := checkpoint.Open(data)
 	if err != nil {
 		return err
 	}
 	var n int
-	if reader.Int("n", &n); n != len(s.X()) {
+	var spread bool
+	if err := reader.Read(func(a checkpoint.Archive) {
+		a.Int("n", &n, checkpoint.Count)
+		a.Bool("spread", &spread)
+	}); err != nil {
+		return err
+	}
+	if n != len(s.X()) {
 		return problem.BadCheckpoint.Errorf("the checkpoint has %d variables, and this solver %d", n, len(s.X()))
 	}
-	var spread bool
-	if reader.Bool("spread", &spread); spread != (s.solve.frame.Ranks != nil) {
+	if spread != (s.solve.frame.Ranks != nil) {
 		return problem.BadCheckpoint.Errorf("of the checkpoint and this solver, only one is spread over ranks")
 	}
 	// The state is read beside the solver's own, so that a refusal loses nothing.
@@ -40,10 +46,11 @@ func (s *Solver) Restore(checkpoint []byte) error {
 	fresh := newSolve(s.allocator, exchange{})
 	defer func() { fresh.release() }()
 	fresh.frame.Ranks = s.solve.frame.Ranks
-	if err := memory.Catch(func() {
+	if err := reader.Read(func(a checkpoint.Archive) {
 		fresh.attach(newExchange(&staging, n))
 		fresh.allocate()
-		fresh.read(reader)
+		fresh.persist(a)
+		fresh.vetRequest()
 	}); err != nil {
 		return err
 	}
@@ -70,9 +77,9 @@ func (s *Solver) checkSameProblem(fresh *solve) error {
 }
 
 // persist visits the whole state. When it restores, it allocates as it learns what is needed.
-func (s *solve) persist(a state.Archive) {
+func (s *solve) persist(a checkpoint.Archive) {
 	n := len(s.frame.X)
-	a.Int("n", &n)
+	a.Int("n", &n, checkpoint.Count)
 	spread := s.frame.Ranks != nil
 	a.Bool("spread", &spread)
 	s.options.Each(func(name string, value *float64) { a.Float("option."+name, value) },
@@ -80,17 +87,17 @@ func (s *solve) persist(a state.Archive) {
 	s.bounds.persist(a, n)
 	s.rows.persist(a)
 	s.quadratic.persist(a)
-	s.objectives.persist(state.Within(a, "minimax."), n)
-	s.inequalities.persist(state.Within(a, "inequalities."), n)
+	s.objectives.persist(checkpoint.Within(a, "minimax."), n)
+	s.inequalities.persist(checkpoint.Within(a, "inequalities."), n)
 	s.maps.persist(a, len(s.objectives.Values))
-	a.Int("class", (*int)(&s.class))
-	a.Int("phase", (*int)(&s.phase))
-	state.Vet(a, s.vetProblem)
+	a.Int("class", (*int)(&s.class), checkpoint.Between(smooth, nonlinear))
+	a.Int("phase", (*int)(&s.phase), checkpoint.Between(unstarted, systemic))
+	checkpoint.Validate(a, s.vetProblem)
 	if s.phase == unstarted {
 		return
 	}
-	a.Int("request", (*int)(&s.request))
-	a.Int("revisits", &s.revisits)
+	a.Int("request", (*int)(&s.request), checkpoint.Count)
+	a.Int("revisits", &s.revisits, checkpoint.Count)
 	a.Bool("warm", &s.warm)
 	a.Bool("pushed", &s.pushed)
 	a.Floats("x", s.exchange.x)
@@ -109,7 +116,7 @@ func (s *solve) persist(a state.Archive) {
 	s.frame.Persist(a)
 	s.monitor.Persist(a)
 	s.persistHessian(a)
-	state.Vet(a, s.vetHessian)
+	checkpoint.Validate(a, s.vetHessian)
 	if s.class == nonlinear {
 		s.persistSystem(a)
 		return
@@ -121,7 +128,7 @@ func (s *solve) persist(a state.Archive) {
 	s.persistEngine(a)
 }
 
-func (s *solve) persistSystem(a state.Archive) {
+func (s *solve) persistSystem(a checkpoint.Archive) {
 	if s.system == nil {
 		var p plan
 		p.persist(a)
@@ -132,7 +139,7 @@ func (s *solve) persistSystem(a state.Archive) {
 	s.system.persist(a)
 }
 
-func (s *solve) persistEngine(a state.Archive) {
+func (s *solve) persistEngine(a checkpoint.Archive) {
 	if s.engine == nil {
 		s.engine = &engine{arena: memory.Arena{Allocator: s.arena.Allocator}}
 	}
@@ -146,16 +153,16 @@ func (s *solve) persistEngine(a state.Archive) {
 	s.engine.PersistArrays(a)
 }
 
-func persistResult(a state.Archive, r *problem.Result) {
-	a.Int("result.status", (*int)(&r.Status))
+func persistResult(a checkpoint.Archive, r *problem.Result) {
+	a.Int("result.status", (*int)(&r.Status), checkpoint.Between(problem.Unfinished, problem.Infeasible))
 	a.Text("result.message", &r.Message)
 	a.Float("result.value", &r.Value)
 	a.Float("result.optimality", &r.Optimality)
 	a.Float("result.violation", &r.Violation)
 	a.Float("result.gap", &r.Gap)
-	a.Int("result.constraintEvaluations", &r.ConstraintEvaluations)
-	a.Int("result.hessians", &r.Hessians)
-	a.Int("result.iterations", &r.Iterations)
-	a.Int("result.evaluations", &r.Evaluations)
-	a.Int("result.gradients", &r.Gradients)
+	a.Int("result.constraintEvaluations", &r.ConstraintEvaluations, checkpoint.Count)
+	a.Int("result.hessians", &r.Hessians, checkpoint.Count)
+	a.Int("result.iterations", &r.Iterations, checkpoint.Count)
+	a.Int("result.evaluations", &r.Evaluations, checkpoint.Count)
+	a.Int("result.gradients", &r.Gradients, checkpoint.Count)
 }

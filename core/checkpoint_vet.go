@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -19,17 +19,17 @@ func (s *solve) vetProblem() {
 	vetLimits(s.inequalities.lower, s.inequalities.upper, len(s.inequalities.Values), "limits of the inequalities")
 	vetMatrix(s.rows.a, s.rows.count(), n, "A")
 	vetMatrix(s.quadratic.p, n, n, "P")
-	state.Require(!s.quadratic.hasQ || run.Finite(sparse.Norm(s.quadratic.q)), "q")
+	checkpoint.Require(!s.quadratic.hasQ || run.Finite(sparse.Norm(s.quadratic.q)), "q")
 	if m := &s.maps; m.Stacked != nil {
-		state.Require(len(m.Ends) > 0 && m.Ends[0] >= 0 && slices.IsSorted(m.Ends), "maps")
+		checkpoint.Require(len(m.Ends) > 0 && m.Ends[0] >= 0 && slices.IsSorted(m.Ends), "maps")
 		vetMatrix(m.Stacked, m.Ends[len(m.Ends)-1], n, "maps")
 	}
 	switch s.phase {
 	case unstarted:
-		state.Require(s.class == smooth, "class")
+		checkpoint.Require(s.class == smooth, "class")
 	case finished:
 	default:
-		state.Require(s.isProgram() == (s.phase == programming) && (s.class == nonlinear) == (s.phase == systemic), "phase")
+		checkpoint.Require(s.isProgram() == (s.phase == programming) && (s.class == nonlinear) == (s.phase == systemic), "phase")
 	}
 }
 
@@ -38,14 +38,14 @@ func (s *solve) vetOptions() {
 	defaults := map[string]float64{}
 	checked.Each(func(name string, value *float64) { defaults[name] = *value }, func(string, *string) {})
 	s.options.Each(func(name string, value *float64) {
-		state.Require(math.IsNaN(*value) && math.IsNaN(defaults[name]) || checked.Set(name, *value) == nil, "option "+name)
+		checkpoint.Require(math.IsNaN(*value) && math.IsNaN(defaults[name]) || checked.Set(name, *value) == nil, "option "+name)
 	}, func(name string, value *string) {
-		state.Require(checked.SetText(name, *value) == nil, "option "+name)
+		checkpoint.Require(checked.SetText(name, *value) == nil, "option "+name)
 	})
 }
 
 func vetLimits(lower, upper []float64, count int, name string) {
-	state.Require(problem.CheckBounds(name, name, lower, upper, count) == nil, name)
+	checkpoint.Require(problem.CheckBounds(name, name, lower, upper, count) == nil, name)
 }
 
 // vetMatrix allows a nil matrix.
@@ -53,12 +53,12 @@ func vetMatrix(a *sparse.Matrix, rows, columns int, name string) {
 	if a == nil {
 		return
 	}
-	state.Require(a.Rows == rows && a.Columns == columns && a.Start[0] == 0 && slices.IsSorted(a.Start) &&
+	checkpoint.Require(a.Rows == rows && a.Columns == columns && a.Start[0] == 0 && slices.IsSorted(a.Start) &&
 		a.Entries() == len(a.Value) && run.Finite(sparse.Norm(a.Value)), "matrix "+name)
 	for i := range rows {
 		index, _ := a.Row(i)
 		for k, j := range index {
-			state.Require(0 <= j && int(j) < columns && (k == 0 || index[k-1] < j), "matrix "+name)
+			checkpoint.Require(0 <= j && int(j) < columns && (k == 0 || index[k-1] < j), "matrix "+name)
 		}
 	}
 }
@@ -76,7 +76,7 @@ func optionsOf(r recipe) (o problem.Options, sound bool) {
 func (s *solve) vetRecipe(r recipe) {
 	o, sound := optionsOf(r)
 	again, err := s.recipeFor(&o)
-	state.Require(sound && err == nil && again == r, "method")
+	checkpoint.Require(sound && err == nil && again == r, "method")
 }
 
 func (s *solve) vetPlan(p plan) {
@@ -84,7 +84,7 @@ func (s *solve) vetPlan(p plan) {
 	sound = sound && o.SetText("gradient", p.gradient) == nil && o.SetText("jacobian", p.jacobian) == nil &&
 		o.SetText("line_search", p.search) == nil
 	again, err := s.planFor(&o)
-	state.Require(sound && err == nil && again.recipe == p.recipe, "method")
+	checkpoint.Require(sound && err == nil && again.recipe == p.recipe, "method")
 }
 
 // vetRequest refuses a request that the caller has no arrays or callbacks to answer, and a point outside the bounds.
@@ -94,10 +94,10 @@ func (s *solve) vetRequest() {
 		possible = append(s.possibleRequests(), problem.Done, problem.NewIterate)
 		for j, x := range s.frame.X {
 			lower, upper := s.bounds.Of(j)
-			state.Require(lower <= x && x <= upper, "point")
+			checkpoint.Require(lower <= x && x <= upper, "point")
 		}
 	}
-	state.Require(slices.Contains(possible, s.request), "request")
+	checkpoint.Require(slices.Contains(possible, s.request), "request")
 }
 
 func (s *solve) possibleRequests() (list []problem.Request) {
@@ -110,11 +110,11 @@ func (s *solve) possibleRequests() (list []problem.Request) {
 	}
 	switch s.class {
 	case smooth:
-		state.Require(s.oracle.walk.Sound(), "differences")
+		checkpoint.Require(s.oracle.walk.Sound(), "differences")
 		list = appendRequests(list, s.options.Gradient, problem.NeedF, problem.NeedG)
 	case nonlinear:
 		y := s.system
-		state.Require(y.gradient == s.options.Gradient && y.jacobian == s.options.Jacobian && (!y.seeking || y.seeker != nil), "plan")
+		checkpoint.Require(y.gradient == s.options.Gradient && y.jacobian == s.options.Jacobian && (!y.seeking || y.seeker != nil), "plan")
 		list = appendRequests(list, y.gradient, y.objective.needValues, y.objective.needJacobian)
 		if len(y.fence.List) > 0 {
 			list = appendRequests(list, y.jacobian, problem.NeedC, problem.NeedCJacobian)

@@ -3,7 +3,7 @@ package core
 import (
 	"time"
 
-	"corral/core/internal/state"
+	"corral/core/internal/checkpoint"
 )
 
 // clock times a solve. The time that a checkpoint spends on the shelf does not count.
@@ -23,7 +23,7 @@ func (c *clock) seconds() float64 {
 	return c.before + time.Since(c.since).Seconds()
 }
 
-func (c *clock) persist(codec state.Codec) {
+func (c *clock) persist(codec checkpoint.Codec) {
 	c.before, c.since = c.seconds(), time.Now()
 	codec.Float("clock.seconds", &c.before)
 	codec.Bool("clock.ticking", &c.ticking)

@@ -3,12 +3,12 @@ package core
 import (
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/minimax"
 	"corral/core/problem"
 )
@@ -43,9 +43,9 @@ func (f *functions) allocate(count, n int) {
 	f.lower, f.upper = f.arena.Floats(count), f.arena.Floats(count)
 }
 
-func (f *functions) persist(a state.Archive, n int) {
+func (f *functions) persist(a checkpoint.Archive, n int) {
 	count := len(f.Values)
-	if a.Int("count", &count); count == 0 {
+	if a.Int("count", &count, checkpoint.Between(0, checkpoint.Words(a, "jacobian")/max(1, n))); count == 0 {
 		return
 	}
 	if f.Values == nil {
@@ -154,7 +154,7 @@ func (m *maps) release() {
 	m.Maps = minimax.Maps{}
 }
 
-func (m *maps) persist(a state.Archive, p int) {
+func (m *maps) persist(a checkpoint.Archive, p int) {
 	if sparse.Persist(a, "maps", &m.Stacked, &m.arena); m.Stacked == nil {
 		return
 	}

@@ -3,15 +3,15 @@ package core
 import (
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
-// hessian owns the matrix that the caller last gave.
-type hessian struct {
+// givenHessian owns the matrix that the caller last gave.
+type givenHessian struct {
 	arena memory.Arena
 	given bool // for the open request
 }
@@ -37,7 +37,7 @@ func (s *Solver) GiveHessian(h *problem.Matrix) error {
 		return err
 	}
 	solve.hessian.arena.Release()
-	solve.hessian, solve.frame.Hessian = hessian{fresh, true}, matrix
+	solve.hessian, solve.frame.Hessian = givenHessian{fresh, true}, matrix
 	return nil
 }
 
@@ -56,7 +56,7 @@ func (s *Solver) usesHessian(form string) bool {
 	return s.Smooth() && s.solve.engine != nil && s.solve.engine.recipe.hessian == form
 }
 
-func (s *solve) persistHessian(a state.Archive) {
+func (s *solve) persistHessian(a checkpoint.Archive) {
 	a.Bool("hessian.given", &s.hessian.given)
 	sparse.Persist(a, "hessian", &s.frame.Hessian, &s.hessian.arena)
 }

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"corral/core/box"
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
-	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 	"corral/core/polyhedral"
 	"corral/core/problem"
 	"corral/core/qp"
@@ -21,10 +21,11 @@ type recipe struct {
 	pairs   int
 }
 
-func (r *recipe) persist(a state.Archive) {
+func (r *recipe) persist(a checkpoint.Archive) {
 	a.Text("engine.method", &r.method)
 	a.Text("engine.hessian", &r.hessian)
-	a.Int("engine.pairs", &r.pairs)
+	a.Int("engine.pairs", &r.pairs, checkpoint.Between(1, problem.MaxPairs))
+	checkpoint.Require(checkpoint.Lacks(a, "box.products") || checkpoint.Words(a, "box.products") >= r.pairs*r.pairs, "field engine.pairs")
 }
 
 func (r recipe) hasHessian() bool { return r.hessian == "matrix" || r.hessian == "products" }
@@ -51,7 +52,7 @@ func (s *solve) recipeFor(options *problem.Options) (r recipe, err error) {
 	case !hasRows:
 		r.pairs = box.AutoPairs(s.frame.Variables())
 	case n <= polyhedral.DenseLimit:
-		r.pairs = quasinewton.DensePairs(n)
+		r.pairs = hessian.DensePairs(n)
 	}
 	return r, nil
 }
@@ -62,7 +63,7 @@ type method interface {
 	// Read measures the frame's point.
 	Read() run.Reading
 	// PersistArrays visits what Persist, which must come first, leaves out.
-	PersistArrays(a state.Archive)
+	PersistArrays(a checkpoint.Archive)
 	// configure passes on what may differ between two solves with one engine.
 	configure(s *solve)
 }
@@ -131,7 +132,7 @@ func (m boxMethod) configure(s *solve) {
 	}
 }
 
-func (m boxMethod) PersistArrays(a state.Archive) {
+func (m boxMethod) PersistArrays(a checkpoint.Archive) {
 	if m.Workspace.PersistArrays(a); m.model != nil {
 		m.model.Persist(a)
 	}

@@ -3,9 +3,9 @@ package core
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/differences"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -165,8 +165,8 @@ func (o *oracle) outgrown() bool {
 	return o.coarse() && (f.Optimality <= 30*(o.doubt+truncation) || 0 < f.Stride && f.Stride <= 10*step*f.Size)
 }
 
-func (o *oracle) persist(c state.Codec) {
-	c.Int("oracle.wanted", (*int)(&o.wanted))
+func (o *oracle) persist(c checkpoint.Codec) {
+	c.Int("oracle.wanted", (*int)(&o.wanted), checkpoint.Between(0, run.WantBoth))
 	c.Bool("oracle.hasValue", &o.hasValue)
 	c.Bool("oracle.central", &o.central)
 	c.Bool("oracle.wide", &o.wide)

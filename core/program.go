@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 	"corral/core/qp"
 )
@@ -203,7 +203,7 @@ func (s *solve) finishProgram(status problem.Status, message string) {
 	s.clock.stop()
 }
 
-func (s *solve) persistProgram(a state.Archive) {
+func (s *solve) persistProgram(a checkpoint.Archive) {
 	restoring := s.program() == nil
 	p := s.buildProgram(s.class)
 	a.Floats("program.q", p.Q)

@@ -1,9 +1,9 @@
 package core
 
 import (
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -15,7 +15,7 @@ type quadratic struct {
 	arena memory.Arena
 }
 
-func (q *quadratic) persist(a state.Archive) {
+func (q *quadratic) persist(a checkpoint.Archive) {
 	sparse.Persist(a, "quadratic", &q.p, &q.arena)
 	if a.Bool("quadratic.hasQ", &q.hasQ); q.hasQ {
 		a.Floats("quadratic.q", q.q)

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -42,7 +42,7 @@ func (r *rows) equal(other *rows) bool {
 	return slices.Equal(r.lower, other.lower) && slices.Equal(r.upper, other.upper) && r.a.Equal(other.a)
 }
 
-func (r *rows) persist(a state.Archive) {
+func (r *rows) persist(a checkpoint.Archive) {
 	if sparse.Persist(a, "rows", &r.a, &r.arena); r.a != nil && r.lower == nil {
 		r.lower, r.upper = r.arena.Floats(r.a.Rows), r.arena.Floats(r.a.Rows)
 	}

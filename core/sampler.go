@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/descent"
 	"corral/core/internal/differences"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -96,12 +96,12 @@ func (s *sampler) checkAnswered(request problem.Request, name string) error {
 	return nil
 }
 
-func (s *sampler) persist(a state.Archive) {
-	a.Int("asked", (*int)(&s.wanted))
+func (s *sampler) persist(a checkpoint.Archive) {
+	a.Int("asked", (*int)(&s.wanted), checkpoint.Count)
 	a.Bool("hasValues", &s.hasValues)
 	a.Bool("hasJacobian", &s.hasJacobian)
 	s.walk.Persist(a, "differences")
-	state.Vet(a, func() { state.Require(len(s.Values) > 0 || s.wanted == 0, "request") })
+	checkpoint.Validate(a, func() { checkpoint.Require(len(s.Values) > 0 || s.wanted == 0, "request") })
 }
 
 // inside is the bounds, less a side on which a difference would cross an inequality, as far as their

@@ -42,7 +42,7 @@ type solve struct {
 	best                     run.Best
 	arena                    memory.Arena
 	spare                    [2][]float64
-	hessian                  hessian
+	hessian                  givenHessian
 
 	marks      []float64 // of the active set
 	marksArena memory.Arena

@@ -3,11 +3,11 @@ package core
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/descent"
 	"corral/core/internal/differences"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 	"corral/core/problem"
 	"corral/core/qp"
 )
@@ -281,8 +281,8 @@ func (y *system) arrive() {
 	y.show()
 }
 
-func (y *system) persist(a state.Archive) {
-	a.Int("system.stage", (*int)(&y.stage))
+func (y *system) persist(a checkpoint.Archive) {
+	a.Int("system.stage", (*int)(&y.stage), checkpoint.Between(firstConstraints, searching))
 	a.Bool("system.seeking", &y.seeking)
 	a.Bool("system.central", &y.central)
 	a.Bool("system.warm", &y.warm)
@@ -290,17 +290,17 @@ func (y *system) persist(a state.Archive) {
 	a.Bool("system.measured", &y.measured)
 	a.Bool("system.passed", &y.passed)
 	a.Bool("system.sloping", &y.sloping)
-	a.Int("system.nudges", &y.nudges)
+	a.Int("system.nudges", &y.nudges, checkpoint.Between(0, len(nudgeSizes)))
 	a.Floats("system.lower", y.set.Lower)
 	a.Floats("system.upper", y.set.Upper)
 	a.Floats("system.multipliers", y.multipliers)
 	a.Floats("system.wanted", y.objective.Wanted)
 	a.Floats("system.weights", y.objective.Weights)
-	y.objective.persist(state.Within(a, "objective."))
-	y.constraints.persist(state.Within(a, "constraints."))
+	y.objective.persist(checkpoint.Within(a, "objective."))
+	y.constraints.persist(checkpoint.Within(a, "constraints."))
 	y.set.Persist(a)
 	y.best.persist(a)
-	if y.main.Persist(state.Within(a, "main.")); y.seeker != nil {
-		y.seeker.Persist(state.Within(a, "seeker."))
+	if y.main.Persist(checkpoint.Within(a, "main.")); y.seeker != nil {
+		y.seeker.Persist(checkpoint.Within(a, "seeker."))
 	}
 }

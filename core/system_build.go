@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"corral/core/feasible"
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/descent"
+	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
-	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 	"corral/core/minimax"
 	"corral/core/problem"
 	"corral/core/qp"
@@ -27,7 +27,7 @@ type plan struct {
 	absolute, lazy             bool
 }
 
-func (p *plan) persist(a state.Archive) {
+func (p *plan) persist(a checkpoint.Archive) {
 	p.recipe.persist(a)
 	a.Text("plan.gradient", &p.gradient)
 	a.Text("plan.jacobian", &p.jacobian)
@@ -45,7 +45,7 @@ func (s *solve) needsSystem(method string) bool {
 // planFor refuses a method that does not suit the problem.
 func (s *solve) planFor(o *problem.Options) (p plan, err error) {
 	n := len(s.frame.X)
-	p = plan{recipe{o.Method, o.Hessian, quasinewton.DensePairs(n)}, o.Gradient, o.Jacobian, o.LineSearch, o.Absolute != 0, o.LazyGradients != 0}
+	p = plan{recipe{o.Method, o.Hessian, hessian.DensePairs(n)}, o.Gradient, o.Jacobian, o.LineSearch, o.Absolute != 0, o.LazyGradients != 0}
 	if !math.IsNaN(o.Pairs) {
 		p.pairs = int(o.Pairs)
 	}

@@ -3,10 +3,10 @@ package core
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 	"corral/core/problem"
 	"corral/core/qp"
 )
@@ -45,7 +45,7 @@ func (b *bestOfSystem) offer(y *system, value float64, feasible bool) {
 	copy(b.constraints, y.fence.Values)
 }
 
-func (b *bestOfSystem) persist(a state.Archive) {
+func (b *bestOfSystem) persist(a checkpoint.Archive) {
 	a.Floats("system.best.x", b.x)
 	a.Floats("system.best.objectives", b.objectives)
 	a.Floats("system.best.constraints", b.constraints)

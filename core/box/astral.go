@@ -3,9 +3,9 @@ package box
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 	"corral/core/qp"
 )
 
@@ -288,7 +288,7 @@ func (a *Astral) stay(curvature float64) run.Event {
 }
 
 // Persist implements run.Method.
-func (a *Astral) Persist(c state.Codec) {
+func (a *Astral) Persist(c checkpoint.Codec) {
 	c.Float("astral.radius", &a.radius)
 	c.Float("astral.value", &a.value)
 	c.Float("astral.restartBelow", &a.restartBelow)
@@ -297,8 +297,8 @@ func (a *Astral) Persist(c state.Codec) {
 	c.Float("astral.squares", &a.squares)
 	c.Float("astral.longest", &a.longest)
 	c.Float("astral.predicted", &a.predicted)
-	c.Int("astral.stage", (*int)(&a.stage))
-	c.Int("astral.rejections", &a.rejections)
+	c.Int("astral.stage", (*int)(&a.stage), checkpoint.Between(atIterate, modelling))
+	c.Int("astral.rejections", &a.rejections, checkpoint.Count)
 	c.Bool("astral.nearFloor", &a.nearFloor)
 	c.Bool("astral.retried", &a.retried)
 	a.w.pairs.persist(c)

@@ -3,9 +3,9 @@ package box
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 const (
@@ -170,7 +170,7 @@ func (m *model) minimize() (step simd.Settling) {
 	return step
 }
 
-func (a *auto) persist(c state.Codec) {
+func (a *auto) persist(c checkpoint.Codec) {
 	c.Float("auto.yHy", &a.yHy)
 	c.Float("auto.sBs", &a.sBs)
 	c.Bool("auto.measured", &a.measured)

@@ -3,10 +3,10 @@ package box
 import (
 	"math"
 
-	"corral/core/internal/linesearch"
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/globalize"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // farthest caps the step length, as a multiple of the planned step.
@@ -34,7 +34,7 @@ type planner interface {
 	measure(target []float64) (reading run.Reading, slope float64)
 	// forget drops the curvature pairs, and reports whether there were any.
 	forget() bool
-	persist(c state.Codec)
+	persist(c checkpoint.Codec)
 }
 
 // Descent is a method that plans a step at each iterate and then searches along it.
@@ -50,7 +50,7 @@ type Descent struct {
 	trace   Trace
 
 	Search
-	wolfe       linesearch.Wolfe
+	wolfe       globalize.Wolfe
 	searching   bool
 	hasPair     bool // the last search ended in a step that has not been learnt from
 	targetSaved bool // X has left the end of the planned step, which is now in the workspace
@@ -64,14 +64,14 @@ type Search struct {
 	Slope       float64 // gᵀd at the latest trial
 	Trials      int
 	Skipped     int // pairs not kept, in all searches
-	Outcome     linesearch.Outcome
+	Outcome     globalize.Outcome
 }
 
 func (d *Descent) setUp(w *Workspace, p planner) { d.w, d.planner, d.placePass = w, p, d.placeBlock }
 
 // Begin implements run.Method.
 func (d *Descent) Begin(warm bool) {
-	d.Search, d.wolfe = Search{}, linesearch.Wolfe{}
+	d.Search, d.wolfe = Search{}, globalize.Wolfe{}
 	d.searching, d.hasPair, d.targetSaved = false, false, false
 	d.w.frame.Reading = d.w.Read()
 	d.planner.begin(warm)
@@ -104,7 +104,7 @@ func (d *Descent) beginSearch() run.Event {
 	}
 	d.searching, d.hasPair, d.targetSaved = true, false, false
 	d.OriginValue, d.Squares, d.Longest, d.Slope, d.Trials = d.w.frame.F, planned.Squares, planned.longest, planned.Slope, 0
-	d.Outcome = linesearch.Continue
+	d.Outcome = globalize.Continue
 	if !(planned.Slope < 0 && run.Finite(planned.Slope+planned.Squares) && planned.first > 0) {
 		return d.giveUpSearch()
 	}
@@ -161,14 +161,14 @@ func (d *Descent) judgeTrial() run.Event {
 		return d.accept(reading)
 	}
 	tried := d.wolfe.Step
-	if d.Outcome = d.wolfe.Next(value, d.Slope); !d.literal && d.Outcome == linesearch.Continue && d.overshoots(value) {
+	if d.Outcome = d.wolfe.Next(value, d.Slope); !d.literal && d.Outcome == globalize.Continue && d.overshoots(value) {
 		d.wolfe.Step = min(d.wolfe.Step, math.Ldexp(tried, -d.Trials))
 	}
-	if d.Outcome != linesearch.Continue && (d.literal || value < 0) {
+	if d.Outcome != globalize.Continue && (d.literal || value < 0) {
 		return d.accept(reading)
 	}
 	frame.Best.Offer(frame.X, frame.G, frame.F, d.OriginValue)
-	if d.Outcome != linesearch.Continue || lastChance || !d.literal && d.wolfe.Step == 0 {
+	if d.Outcome != globalize.Continue || lastChance || !d.literal && d.wolfe.Step == 0 {
 		return d.giveUpSearch()
 	}
 	return d.requestTrial()
@@ -233,14 +233,14 @@ func (d *Descent) giveUpSearch() run.Event {
 }
 
 // Persist implements run.Method.
-func (d *Descent) Persist(c state.Codec) {
+func (d *Descent) Persist(c checkpoint.Codec) {
 	d.wolfe.Persist(c)
 	c.Float("descent.originValue", &d.OriginValue)
 	c.Float("descent.squares", &d.Squares)
 	c.Float("descent.longest", &d.Longest)
 	c.Float("descent.slope", &d.Slope)
-	c.Int("descent.trials", &d.Trials)
-	c.Int("descent.skipped", &d.Skipped)
+	c.Int("descent.trials", &d.Trials, checkpoint.Count)
+	c.Int("descent.skipped", &d.Skipped, checkpoint.Count)
 	c.Bool("descent.searching", &d.searching)
 	c.Bool("descent.hasPair", &d.hasPair)
 	c.Bool("descent.targetSaved", &d.targetSaved)

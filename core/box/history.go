@@ -1,6 +1,6 @@
 package box
 
-import "corral/core/internal/state"
+import "corral/core/internal/checkpoint"
 
 // history is the ring of curvature pairs, s = x₊ − x and y = g₊ − g.
 type history struct {
@@ -15,9 +15,9 @@ func (h *history) clear() { h.count, h.oldest = 0, 0 }
 // used is the number of leading columns of the storage that may hold a pair.
 func (h *history) used() int { return min(h.oldest+h.count, h.capacity) }
 
-func (h *history) persist(c state.Codec) {
-	c.Int("pairs.count", &h.count)
-	c.Int("pairs.oldest", &h.oldest)
+func (h *history) persist(c checkpoint.Codec) {
+	c.Int("pairs.count", &h.count, checkpoint.Between(0, h.capacity))
+	c.Int("pairs.oldest", &h.oldest, checkpoint.Between(0, h.capacity-1))
 }
 
 // columns returns the 2k columns of [Y S], each half oldest first.

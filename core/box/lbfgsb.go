@@ -3,9 +3,9 @@ package box
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // LBFGSB is the method of Byrd, Lu, Nocedal and Zhu, "A limited memory algorithm for bound
@@ -141,13 +141,13 @@ func (l *LBFGSB) searchRange(segment simd.Segment) line {
 	return planned
 }
 
-func (l *LBFGSB) persist(c state.Codec) {
+func (l *LBFGSB) persist(c checkpoint.Codec) {
 	c.Float("lbfgsb.theta", &l.Theta)
 	c.Float("lbfgsb.horizon", &l.horizon)
-	c.Int("lbfgsb.updates", &l.Updates)
-	c.Int("lbfgsb.segments", &l.Segments)
-	c.Int("lbfgsb.totalSegments", &l.TotalSegments)
-	c.Int("lbfgsb.subspace", &l.Subspace)
+	c.Int("lbfgsb.updates", &l.Updates, checkpoint.Count)
+	c.Int("lbfgsb.segments", &l.Segments, checkpoint.Count)
+	c.Int("lbfgsb.totalSegments", &l.TotalSegments, checkpoint.Count)
+	c.Int("lbfgsb.subspace", &l.Subspace, checkpoint.Between(-1, checkpoint.MaxCount))
 	c.Bool("lbfgsb.constrained", &l.Constrained)
 	c.Bool("lbfgsb.boxed", &l.Boxed)
 	c.Bool("lbfgsb.updated", &l.Updated)

@@ -5,11 +5,11 @@
 package box
 
 import (
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // Storage is the memory that a method keeps from one call to the next. It holds no pointers, so it
@@ -102,7 +102,7 @@ func (w *Workspace) Faces() (free, wasFree simd.Mask) { return w.mask(0), w.mask
 func (w *Workspace) Pairs() int { return w.pairs.count }
 
 // PersistArrays visits the parts of the storage that are in use. The method's Persist must come first.
-func (w *Workspace) PersistArrays(a state.Archive) {
+func (w *Workspace) PersistArrays(a checkpoint.Archive) {
 	used := w.pairs.used() * w.storage.Stride
 	a.Floats("box.s", w.storage.S[:used])
 	a.Floats("box.y", w.storage.Y[:used])

@@ -3,12 +3,12 @@ package feasible
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // gqp1 is Algorithm 4.5.1. It turns the direction of pmt into the solution of the generalized
@@ -140,7 +140,7 @@ func (g *gqp1) roomInLimits() float64 {
 	return length
 }
 
-func (g *gqp1) Persist(a state.Archive) {
+func (g *gqp1) Persist(a checkpoint.Archive) {
 	a.Bool("gqp1.plain", &g.plain)
 	g.pmt.Persist(a)
 }

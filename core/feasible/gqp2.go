@@ -4,12 +4,12 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 const (
@@ -150,7 +150,7 @@ func (g *gqp2) Judge(change float64) descent.Move {
 	return g.turnNear()
 }
 
-func (g *gqp2) Persist(a state.Archive) {
+func (g *gqp2) Persist(a checkpoint.Archive) {
 	a.Floats("gqp2.far", g.far)
 	a.Bool("gqp2.hasFar", &g.hasFar)
 	a.Bool("gqp2.onFar", &g.onFar)

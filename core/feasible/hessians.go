@@ -4,13 +4,13 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // hessians holds one matrix for each of the caller's functions: its Hessian, or a secant estimate.
@@ -143,8 +143,8 @@ func (h *hessians) update(row int) {
 	}
 }
 
-func (h *hessians) persist(a state.Archive) {
+func (h *hessians) persist(a checkpoint.Archive) {
 	a.Floats("hessians.data", h.data)
 	a.Bytes("hessians.fresh", h.fresh)
-	a.Int("hessians.asked", &h.asked)
+	a.Int("hessians.asked", &h.asked, checkpoint.Between(-1, checkpoint.MaxCount))
 }

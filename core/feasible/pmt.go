@@ -3,10 +3,10 @@
 package feasible
 
 import (
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 )
 
 // The parameters α and β of the step rule, as in section 4.6.
@@ -83,7 +83,7 @@ func revise(unit, size float64) float64 {
 	return size
 }
 
-func (p *pmt) Persist(a state.Archive) {
+func (p *pmt) Persist(a checkpoint.Archive) {
 	a.Float("pmt.scale", &p.Loop.Model.Scale)
 	p.Line.Persist(a)
 }

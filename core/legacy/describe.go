@@ -4,18 +4,18 @@ import (
 	"math"
 	"time"
 
-	"corral/core/internal/linesearch"
+	"corral/core/internal/globalize"
 	"corral/core/internal/run"
 )
 
 // searchWords are csave after each outcome of a line search.
 var searchWords = [...]string{
-	linesearch.Continue:       "FG",
-	linesearch.Satisfied:      "CONVERGENCE",
-	linesearch.LostInRounding: "WARNING: ROUNDING ERRORS PREVENT PROGRESS",
-	linesearch.Narrow:         "WARNING: XTOL TEST SATISFIED",
-	linesearch.AtLongest:      "WARNING: STP = STPMAX",
-	linesearch.AtShortest:     "WARNING: STP = STPMIN",
+	globalize.Continue:       "FG",
+	globalize.Satisfied:      "CONVERGENCE",
+	globalize.LostInRounding: "WARNING: ROUNDING ERRORS PREVENT PROGRESS",
+	globalize.Narrow:         "WARNING: XTOL TEST SATISFIED",
+	globalize.AtLongest:      "WARNING: STP = STPMAX",
+	globalize.AtShortest:     "WARNING: STP = STPMIN",
 }
 
 // describe fills in the entries of lsave, isave and dsave that L-BFGS-B documents.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"corral/core/box"
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/team"
@@ -43,7 +44,7 @@ type session struct {
 // listSlots makes the lists of what is kept between calls: before the method has a state, and after.
 func (s *session) listSlots() {
 	for i := range s.slots {
-		s.slots[i].Int("kinds", (*int)(&s.present))
+		s.slots[i].Int("kinds", (*int)(&s.present), checkpoint.Count)
 		s.slots[i].Bool("begun", &s.begun)
 		s.slots[i].Bool("departed", &s.departed)
 	}

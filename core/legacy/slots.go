@@ -1,6 +1,10 @@
 package legacy
 
-import "slices"
+import (
+	"slices"
+
+	"corral/core/internal/checkpoint"
+)
 
 // formatTag is isave(1) of a solve in this layout. A new layout takes a new tag.
 const formatTag = 0x43524c01
@@ -61,16 +65,16 @@ const (
 
 // slots lists the fields that live in the private entries of the caller's arrays, in order: integers in
 // isave, truth values as the bits of one entry, and numbers in dsave and then in the spare parts of wa.
-// It is a state.Codec that is visited once, since walking its lists costs far less than a visit.
+// It is a checkpoint.Codec that is visited once, since walking its lists costs far less than a visit.
 type slots struct {
 	floats []*float64
 	ints   []*int
 	bools  []*bool
 }
 
-func (s *slots) Float(_ string, v *float64) { s.floats = append(s.floats, v) }
-func (s *slots) Int(_ string, v *int)       { s.ints = append(s.ints, v) }
-func (s *slots) Bool(_ string, v *bool)     { s.bools = append(s.bools, v) }
+func (s *slots) Float(_ string, v *float64)               { s.floats = append(s.floats, v) }
+func (s *slots) Int(_ string, v *int, _ checkpoint.Range) { s.ints = append(s.ints, v) }
+func (s *slots) Bool(_ string, v *bool)                   { s.bools = append(s.bools, v) }
 
 func (s *slots) load(c *Call, spare *[2][]float64) {
 	rest := s.floats

@@ -3,13 +3,13 @@ package minimax
 import (
 	"math"
 
+	"corral/core/internal/activeset"
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/simplex"
-	"corral/core/internal/state"
 )
 
 // barrier is the method that Wiest sketches in section 3.5. It takes steps of descent on
@@ -23,8 +23,8 @@ type barrier struct {
 	metric descent.Metric
 
 	// The model with one row, the gradient of p scaled to Σμⱼ∇fⱼ.
-	problem simplex.Problem
-	solver  *simplex.Solver
+	problem activeset.Problem
+	solver  *activeset.Solver
 	weights []float64 // μⱼ ∝ 1/(α − fⱼ)²
 	column  []float64
 
@@ -42,11 +42,11 @@ func NewBarrier(arena *memory.Arena, l *descent.Loop, metric descent.Metric) des
 	}
 	b.Allocate(arena, l)
 	b.Merit = b.change
-	b.problem = simplex.Problem{
+	b.problem = activeset.Problem{
 		Gradients: arena.Floats(n), Offsets: []float64{0}, Tilts: []float64{1},
 		A: l.Model.A, Lower: l.Model.Lower, Upper: l.Model.Upper, Factor: dense.Square{Data: arena.Floats(n * n), Stride: n},
 	}
-	b.solver = simplex.NewSolver(arena, &b.problem)
+	b.solver = activeset.NewSolver(arena, &b.problem)
 	return b
 }
 
@@ -130,7 +130,7 @@ func (b *barrier) FallBack() {
 	b.level = b.Loop.Value + b.room/4
 }
 
-func (b *barrier) Persist(a state.Archive) {
+func (b *barrier) Persist(a checkpoint.Archive) {
 	a.Float("barrier.level", &b.level)
 	a.Float("barrier.room", &b.room)
 	a.Float("barrier.total", &b.total)

@@ -1,12 +1,12 @@
 package minimax
 
 import (
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // Identity is the metric γI, with γ = 1.
@@ -25,7 +25,7 @@ func (Identity) Learn() {}
 func (Identity) Reset() {}
 
 // Persist implements descent.Metric.
-func (Identity) Persist(state.Archive) {}
+func (Identity) Persist(checkpoint.Archive) {}
 
 // Maps are the matrices Aⱼ of a composite problem, one on top of another.
 type Maps struct {
@@ -104,7 +104,7 @@ func (w *weighted) addMaps(weights []float64) {
 	}
 }
 
-func (w *weighted) Persist(a state.Archive) {
+func (w *weighted) Persist(a checkpoint.Archive) {
 	a.Bool("metric.even", &w.even)
 	w.loop.Model.Factor = w.spectral.Factored()
 	a.Floats("metric.factor", w.loop.Model.Factor.Data)

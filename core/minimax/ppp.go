@@ -3,10 +3,10 @@
 package minimax
 
 import (
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/descent"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 )
 
 // The parameters α and β of the step rule (3.5.2), as in section 3.5.
@@ -52,7 +52,7 @@ func (p *ppp) FallBack() {
 	p.metric.Reset()
 }
 
-func (p *ppp) Persist(a state.Archive) {
+func (p *ppp) Persist(a checkpoint.Archive) {
 	p.Line.Persist(a)
 	p.metric.Persist(a)
 }

@@ -3,10 +3,10 @@ package polyhedral
 import (
 	"math"
 
-	"corral/core/internal/linesearch"
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/globalize"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 )
 
 // maxTrials lets a step shrink by 10¹² at least.
@@ -26,7 +26,7 @@ type arcPlanner interface {
 	learn()
 	// fallBack makes the next plan a safer one, and reports whether there is any.
 	fallBack() bool
-	persist(a state.Archive)
+	persist(a checkpoint.Archive)
 }
 
 // stage is what a search is waiting for. The values are stored.
@@ -45,7 +45,7 @@ type ArcSearch struct {
 	Space
 	planner          arcPlanner
 	origin, gradient []float64
-	rule             linesearch.Armijo
+	rule             globalize.Armijo
 
 	stage     stage
 	value     float64 // f at the origin
@@ -57,7 +57,7 @@ type ArcSearch struct {
 
 func (s *ArcSearch) allocate(arena *memory.Arena, space Space, planner arcPlanner) {
 	n := len(space.frame.X)
-	*s = ArcSearch{Space: space, planner: planner, origin: arena.Floats(n), gradient: arena.Floats(n), rule: linesearch.Interpolating}
+	*s = ArcSearch{Space: space, planner: planner, origin: arena.Floats(n), gradient: arena.Floats(n), rule: globalize.Interpolating}
 }
 
 // Begin implements run.Method.
@@ -184,9 +184,9 @@ func (s *ArcSearch) reject(change float64) run.Event {
 }
 
 // Persist implements run.Method.
-func (s *ArcSearch) Persist(c state.Codec) {
-	c.Int("arc.stage", (*int)(&s.stage))
-	c.Int("arc.trials", &s.trials)
+func (s *ArcSearch) Persist(c checkpoint.Codec) {
+	c.Int("arc.stage", (*int)(&s.stage), checkpoint.Between(atIterate, planning))
+	c.Int("arc.trials", &s.trials, checkpoint.Count)
 	c.Float("arc.value", &s.value)
 	c.Float("arc.step", &s.step)
 	c.Float("arc.predicted", &s.predicted)
@@ -194,7 +194,7 @@ func (s *ArcSearch) Persist(c state.Codec) {
 }
 
 // PersistArrays visits the rest of the method's state.
-func (s *ArcSearch) PersistArrays(a state.Archive) {
+func (s *ArcSearch) PersistArrays(a checkpoint.Archive) {
 	a.Floats("arc.origin", s.origin)
 	a.Floats("arc.gradient", s.gradient)
 	a.Floats("arc.tangent", s.tangent)

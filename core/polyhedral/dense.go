@@ -1,20 +1,20 @@
 package polyhedral
 
 import (
+	"corral/core/internal/activeset"
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
-	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
-	"corral/core/internal/simplex"
-	"corral/core/internal/state"
 )
 
 // denseAuto is auto for few variables. It steps to the minimizer, over the polyhedron, of a model
 // with a dense BFGS matrix.
 type denseAuto struct {
 	ArcSearch
-	hessian *quasinewton.Dense
-	problem simplex.Problem
-	solver  *simplex.Solver
+	hessian *hessian.Dense
+	problem activeset.Problem
+	solver  *activeset.Solver
 	retried bool
 }
 
@@ -24,13 +24,13 @@ const DenseLimit = 200
 // NewDenseAuto returns the method, with m curvature pairs.
 func NewDenseAuto(arena *memory.Arena, space Space, m int) *ArcSearch {
 	limits := len(space.set.Lower)
-	d := &denseAuto{hessian: quasinewton.NewDense(arena, len(space.frame.X), m)}
+	d := &denseAuto{hessian: hessian.NewDense(arena, len(space.frame.X), m)}
 	d.allocate(arena, space, d)
-	d.problem = simplex.Problem{
+	d.problem = activeset.Problem{
 		Gradients: d.gradient, Offsets: []float64{0}, Tilts: []float64{1},
 		A: space.set.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits),
 	}
-	d.solver = simplex.NewSolver(arena, &d.problem)
+	d.solver = activeset.NewSolver(arena, &d.problem)
 	return &d.ArcSearch
 }
 
@@ -83,7 +83,7 @@ func (d *denseAuto) fallBack() bool {
 	return !tried
 }
 
-func (d *denseAuto) persist(a state.Archive) {
+func (d *denseAuto) persist(a checkpoint.Archive) {
 	a.Bool("dense.retried", &d.retried)
 	d.hessian.Persist(a)
 	d.solver.Persist(a, "subproblem")

@@ -3,12 +3,12 @@ package polyhedral
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
-	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/qp"
 )
 
@@ -17,7 +17,7 @@ import (
 // active set at will. A step of kind (b) may only add to it; here it is a quasi-Newton step on the face.
 type gradientProjection struct {
 	ArcSearch
-	inverse   *quasinewton.Inverse
+	inverse   *hessian.Inverse
 	direction []float64
 	onFace    bool // the step is of kind (b)
 	project   bool // the next step must be of kind (a)
@@ -26,7 +26,7 @@ type gradientProjection struct {
 // NewGradientProjection returns the method, with m curvature pairs for its steps on a face.
 func NewGradientProjection(arena *memory.Arena, space Space, m int) *ArcSearch {
 	n := len(space.frame.X)
-	p := &gradientProjection{inverse: quasinewton.NewInverse(arena, n, m), direction: arena.Floats(n)}
+	p := &gradientProjection{inverse: hessian.NewInverse(arena, n, m), direction: arena.Floats(n)}
 	p.allocate(arena, space, p)
 	return &p.ArcSearch
 }
@@ -98,7 +98,7 @@ func (p *gradientProjection) fallBack() bool {
 	return !safest
 }
 
-func (p *gradientProjection) persist(a state.Archive) {
+func (p *gradientProjection) persist(a checkpoint.Archive) {
 	a.Bool("projection.onFace", &p.onFace)
 	a.Bool("projection.project", &p.project)
 	a.Floats("projection.direction", p.direction)

@@ -3,11 +3,11 @@ package polyhedral
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
-	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 	"corral/core/qp"
 )
 
@@ -16,8 +16,8 @@ import (
 // in the same metric. The search then runs along a segment, and needs no more projections.
 type largeAuto struct {
 	ArcSearch
-	inverse  *quasinewton.Inverse
-	diagonal quasinewton.Diagonal
+	inverse  *hessian.Inverse
+	diagonal hessian.Diagonal
 
 	direction, cauchy []float64
 	metric            []float64 // D
@@ -30,7 +30,7 @@ type largeAuto struct {
 func NewLargeAuto(arena *memory.Arena, space Space, m int) *ArcSearch {
 	n := len(space.frame.X)
 	l := &largeAuto{
-		inverse: quasinewton.NewInverse(arena, n, m), diagonal: quasinewton.NewDiagonal(arena, n),
+		inverse: hessian.NewInverse(arena, n, m), diagonal: hessian.NewDiagonal(arena, n),
 		direction: arena.Floats(n), cauchy: arena.Floats(n), metric: arena.Floats(n),
 		pull: arena.Floats(len(space.set.Lower)), work: arena.Floats(n),
 	}
@@ -165,7 +165,7 @@ func (l *largeAuto) fallBack() bool {
 	return !tried
 }
 
-func (l *largeAuto) persist(a state.Archive) {
+func (l *largeAuto) persist(a checkpoint.Archive) {
 	a.Floats("large.direction", l.direction)
 	a.Floats("large.pull", l.pull)
 	a.Bool("large.wary", &l.wary)

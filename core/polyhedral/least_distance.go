@@ -3,12 +3,12 @@ package polyhedral
 import (
 	"math"
 
-	"corral/core/internal/linesearch"
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/globalize"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // probeStep is ε: where along d the curvature is measured.
@@ -33,7 +33,7 @@ type leastDistance struct {
 func NewLeastDistance(arena *memory.Arena, space Space) *ArcSearch {
 	l := &leastDistance{direction: arena.Floats(len(space.frame.X))}
 	l.allocate(arena, space, l)
-	l.rule = linesearch.Armijo{Share: 1.0 / 3, Factor: 0.5} // (2.8)
+	l.rule = globalize.Armijo{Share: 1.0 / 3, Factor: 0.5} // (2.8)
 	return &l.ArcSearch
 }
 
@@ -113,7 +113,7 @@ func (l *leastDistance) fallBack() bool {
 	return !tried
 }
 
-func (l *leastDistance) persist(a state.Archive) {
+func (l *leastDistance) persist(a checkpoint.Archive) {
 	a.Floats("leastDistance.direction", l.direction)
 	a.Float("leastDistance.margin", &l.margin)
 	a.Float("leastDistance.stiffness", &l.stiffness)

@@ -3,12 +3,12 @@ package polyhedral
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
-	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/qp"
 )
 
@@ -27,7 +27,7 @@ const (
 // sum. The paper takes the other part as it is; here it is scaled by a multiple γ of the identity.
 type twoMetric struct {
 	ArcSearch
-	inverse *quasinewton.Inverse
+	inverse *hessian.Inverse
 	model   *qp.Model // nil without second derivatives
 
 	along, across []float64 // d̃ and γd⁺
@@ -46,7 +46,7 @@ type twoMetric struct {
 func NewTwoMetric(arena *memory.Arena, space Space, m int, model *qp.Model) *ArcSearch {
 	n := len(space.frame.X)
 	t := &twoMetric{
-		inverse: quasinewton.NewInverse(arena, n, m), model: model,
+		inverse: hessian.NewInverse(arena, n, m), model: model,
 		along: arena.Floats(n), across: arena.Floats(n), trial: arena.Floats(n),
 	}
 	t.nearEnough, t.marginKnown = t.meetsGapTests, t.meetsMarginTest
@@ -211,14 +211,14 @@ func (t *twoMetric) fallBack() bool {
 	return !tried
 }
 
-func (t *twoMetric) persist(a state.Archive) {
+func (t *twoMetric) persist(a checkpoint.Archive) {
 	a.Floats("twoMetric.along", t.along)
 	a.Floats("twoMetric.across", t.across)
 	a.Floats("twoMetric.trial", t.trial)
 	a.Float("twoMetric.descent", &t.descent)
 	a.Float("twoMetric.slope", &t.slope)
 	a.Float("twoMetric.radius", &t.radius)
-	a.Int("twoMetric.steady", &t.steady)
+	a.Int("twoMetric.steady", &t.steady, checkpoint.Count)
 	a.Bool("twoMetric.plain", &t.plain)
 	if t.inverse.Persist(a); t.model != nil {
 		t.model.Persist(a)

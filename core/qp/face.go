@@ -3,10 +3,10 @@ package qp
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -224,7 +224,7 @@ func (f *faceSolver) finish() problem.Status {
 	return f.trySlide(length)
 }
 
-func (f *faceSolver) persist(a state.Archive) {
+func (f *faceSolver) persist(a checkpoint.Archive) {
 	analysed := f.kkt != nil
 	a.Bool("face.analysed", &analysed)
 	if analysed && f.kkt == nil {
@@ -237,7 +237,7 @@ func (f *faceSolver) persist(a state.Archive) {
 	a.Float("face.bestStep", &f.bestStep)
 	a.Float("face.stiffest", &f.stiffest)
 	a.Float("face.credit", &f.credit)
-	a.Int("face.iterations", &f.iterations)
+	a.Int("face.iterations", &f.iterations, checkpoint.Count)
 	a.Bool("face.direct", &f.direct)
-	state.Vet(a, func() { state.Require(analysed || !f.direct, "solve on a face") })
+	checkpoint.Validate(a, func() { checkpoint.Require(analysed || !f.direct, "solve on a face") })
 }

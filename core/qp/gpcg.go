@@ -3,12 +3,12 @@ package qp
 import (
 	"math"
 
-	"corral/core/internal/linesearch"
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/globalize"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -203,7 +203,7 @@ func (g *gpcg) judgeProjection() problem.Status {
 	case !(slope < 0) || g.trials > 50:
 		g.alpha, g.onFace = 0, true
 		return g.stay()
-	case !linesearch.Enough(change, slope):
+	case !globalize.Enough(change, slope):
 		return g.tryProjection(g.length * simd.Clip(-slope/curvature, 1e-3, 0.5))
 	}
 	if g.alpha = 10 * g.length; curvature > 0 {
@@ -265,10 +265,10 @@ func (g *gpcg) trySlide(length float64) problem.Status {
 func (g *gpcg) judgeSlide() problem.Status {
 	slope := g.slopeAlong(g.v)
 	change := slope + simd.Dot(g.v, g.product)/2
-	if !(slope < 0 && linesearch.Enough(change, slope)) {
+	if !(slope < 0 && globalize.Enough(change, slope)) {
 		// Up to the first bound the decrease is certain.
 		if reach := g.set.Reach(g.point.X, g.face.direction); g.length > reach && g.trials < 50 {
-			return g.trySlide(max(reach, g.length*linesearch.Shorten(change, slope)))
+			return g.trySlide(max(reach, g.length*globalize.Shorten(change, slope)))
 		}
 		if !(change < 0) {
 			g.onFace = false
@@ -319,17 +319,17 @@ func (g *gpcg) stay() problem.Status {
 	return problem.Unfinished
 }
 
-func (g *gpcg) persist(a state.Archive) {
+func (g *gpcg) persist(a checkpoint.Archive) {
 	g.point.persist(a, "gpcg.point")
 	a.Floats("gpcg.gradient", g.gradient)
 	a.Floats("gpcg.trial", g.trial)
 	a.Floats("gpcg.ray", g.ray)
-	a.Int("gpcg.stage", (*int)(&g.stage))
+	a.Int("gpcg.stage", (*int)(&g.stage), checkpoint.Between(atIterate, starting))
 	a.Bool("gpcg.fresh", &g.fresh)
 	a.Bool("gpcg.onFace", &g.onFace)
-	a.Int("gpcg.steps", &g.steps)
-	a.Int("gpcg.trials", &g.trials)
-	a.Int("gpcg.idle", &g.idle)
+	a.Int("gpcg.steps", &g.steps, checkpoint.Count)
+	a.Int("gpcg.trials", &g.trials, checkpoint.Count)
+	a.Int("gpcg.idle", &g.idle, checkpoint.Count)
 	a.Float("gpcg.alpha", &g.alpha)
 	a.Float("gpcg.length", &g.length)
 	a.Float("gpcg.bestGain", &g.bestGain)

@@ -3,11 +3,11 @@ package qp
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -211,7 +211,7 @@ func (ip *interior) findCertificate() problem.Status {
 }
 
 // persist visits the state between two steps.
-func (ip *interior) persist(a state.Archive, restoring bool) {
+func (ip *interior) persist(a checkpoint.Archive, restoring bool) {
 	t := &ip.newton
 	if restoring {
 		ip.load()
@@ -223,7 +223,7 @@ func (ip *interior) persist(a state.Archive, restoring bool) {
 	a.Floats("interior.progress", ip.progress[:])
 	a.Float("interior.rho", &t.rho)
 	a.Float("interior.delta", &t.delta)
-	a.Int("interior.idle", &ip.idle)
+	a.Int("interior.idle", &ip.idle, checkpoint.Count)
 	pairs := t.pairs[:2*len(t.sides)]
 	for k, c := range t.sides {
 		pairs[2*k], pairs[2*k+1] = c.s, c.z

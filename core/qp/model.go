@@ -3,11 +3,11 @@ package qp
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -111,14 +111,16 @@ func (m *Model) Curvature() float64 {
 }
 
 // Persist visits the model. The frame's Hessian must come first.
-func (m *Model) Persist(a state.Archive) {
+func (m *Model) Persist(a checkpoint.Archive) {
 	a.Floats("model.gradient", m.Gradient)
 	a.Floats("model.lower", m.Lower)
 	a.Floats("model.upper", m.Upper)
-	a.Int("model.steps", &m.steps)
+	a.Int("model.steps", &m.steps, checkpoint.Count)
 	a.Bool("model.waiting", &m.waiting)
 	begun := m.solver != nil
-	if a.Bool("model.begun", &begun); !begun {
+	a.Bool("model.begun", &begun)
+	checkpoint.Validate(a, func() { checkpoint.Require(begun != checkpoint.Lacks(a, "model.tolerance"), "field model.begun") })
+	if !begun {
 		return
 	}
 	restoring := m.solver == nil
@@ -127,6 +129,7 @@ func (m *Model) Persist(a state.Archive) {
 	}
 	a.Floats("model.tolerance", m.solver.Tolerance.Absolute[:])
 	if !m.waiting {
-		m.solver.Persist(state.Within(a, "model."), restoring) // its polyhedron is not the method's
+		m.solver.Persist(checkpoint.Within(a, "model."), restoring) // its polyhedron is not the method's
+		checkpoint.Require(m.solver.method == GPCG, "field model.qp.method")
 	}
 }

@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // The place of a constraint in a face.
@@ -331,7 +331,7 @@ func (p *Polyhedron) Violation(x []float64) (worst float64) {
 }
 
 // Persist visits the current face and the starting multipliers.
-func (p *Polyhedron) Persist(a state.Archive) {
+func (p *Polyhedron) Persist(a checkpoint.Archive) {
 	a.Bytes("polyhedron.face", p.face)
 	a.Bytes("polyhedron.free", p.free)
 	a.Floats("polyhedron.projection", p.guesses[0])

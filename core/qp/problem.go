@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // Problem is to minimize ½xᵀPx + qᵀx subject to Lower ≤ (x, Ax) ≤ Upper. Throughout the package,
@@ -40,7 +40,7 @@ func (p *Point) copyFrom(other *Point) {
 	p.Residuals = other.Residuals
 }
 
-func (p *Point) persist(a state.Archive, name string) {
+func (p *Point) persist(a checkpoint.Archive, name string) {
 	a.Floats(name+".x", p.X)
 	a.Floats(name+".w", p.W)
 	a.Float(name+".value", &p.Value)

@@ -3,10 +3,10 @@ package qp
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/problem"
 )
 
@@ -255,10 +255,11 @@ func (s *Solver) Redirect(v, product []float64) {
 }
 
 // Persist visits the state of a solve that has begun.
-func (s *Solver) Persist(a state.Archive, restoring bool) {
+func (s *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	a.Text("qp.method", &s.method)
+	checkpoint.Require(s.method == GPCG || s.method == InteriorPoint, "field qp.method")
 	a.Bool("qp.flexible", &s.flexible)
-	a.Int("qp.status", (*int)(&s.status))
+	a.Int("qp.status", (*int)(&s.status), checkpoint.Between(problem.Unfinished, problem.Infeasible))
 	s.equip(s.method)
 	if s.method == InteriorPoint {
 		s.interior.persist(a, restoring)

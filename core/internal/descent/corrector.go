@@ -3,11 +3,11 @@ package descent
 import (
 	"math"
 
+	"corral/core/internal/activeset"
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
-	"corral/core/internal/simplex"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // overshoot is how far inside the fence each round aims, as a share of how far outside the trial is.
@@ -18,8 +18,8 @@ var overshoot = [...]float64{0.02, 0.1, 0.3, 0.6, 1, 1}
 // solution it is the second-order correction that lets a full step be taken.
 type Corrector struct {
 	loop    *Loop
-	problem simplex.Problem
-	solver  *simplex.Solver
+	problem activeset.Problem
+	solver  *activeset.Solver
 	total   []float64 // the step from the origin, corrected
 	round   int
 	worst   float64 // the last violation, in units of x
@@ -30,12 +30,12 @@ func (c *Corrector) Allocate(arena *memory.Arena, l *Loop) {
 	n, floor, limits := len(l.Origin), l.Fenced()-1, len(l.Model.Lower)
 	rows := len(l.Trial) - floor // the floor's gradient is 0, and stands for the objective
 	c.loop, c.total = l, arena.Floats(n)
-	c.problem = simplex.Problem{
+	c.problem = activeset.Problem{
 		Gradients: l.Model.Gradients[floor*n:], Offsets: arena.Floats(rows), Tilts: arena.Floats(rows),
 		A: l.Model.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits),
 	}
 	c.problem.Tilts[0] = 1
-	c.solver = simplex.NewSolver(arena, &c.problem)
+	c.solver = activeset.NewSolver(arena, &c.problem)
 }
 
 // Reset is for a new trial.
@@ -102,8 +102,8 @@ func (c *Corrector) move(longest float64, first bool) bool {
 }
 
 // Persist visits the corrector.
-func (c *Corrector) Persist(a state.Archive) {
-	a.Int("corrector.round", &c.round)
+func (c *Corrector) Persist(a checkpoint.Archive) {
+	a.Int("corrector.round", &c.round, checkpoint.Count)
 	a.Float("corrector.worst", &c.worst)
 	c.solver.Persist(a, "corrector")
 	c.solver.PersistFactors(a, "corrector")

@@ -3,10 +3,10 @@ package descent
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 )
 
 // golden is the share of a bracket that a golden section cuts off.
@@ -249,7 +249,7 @@ func (s *Line) probe() Move {
 }
 
 // Persist visits the search.
-func (s *Line) Persist(a state.Archive) {
+func (s *Line) Persist(a checkpoint.Archive) {
 	a.Floats("line.direction", s.Direction)
 	a.Floats("line.values", s.values)
 	a.Floats("line.slopes", s.slopes)
@@ -257,8 +257,8 @@ func (s *Line) Persist(a state.Archive) {
 	a.Float("line.rate", &s.Rate)
 	a.Float("line.step", &s.step)
 	a.Float("line.reach", &s.reach)
-	a.Int("line.fitted", &s.fitted)
-	a.Int("line.outside", &s.outside)
+	a.Int("line.fitted", &s.fitted, checkpoint.Between(-1, checkpoint.MaxCount))
+	a.Int("line.outside", &s.outside, checkpoint.Between(-1, checkpoint.MaxCount))
 	a.Float("line.low", &s.bracket.low)
 	a.Float("line.best", &s.bracket.best)
 	a.Float("line.high", &s.bracket.high)

@@ -4,13 +4,13 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/activeset"
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/simplex"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 	"corral/core/qp"
 )
 
@@ -41,7 +41,7 @@ type Planner interface {
 	Learn()
 	// FallBack makes the next plan a safer one.
 	FallBack()
-	Persist(a state.Archive)
+	Persist(a checkpoint.Archive)
 }
 
 // stage is what the loop is waiting for. The values are stored.
@@ -78,8 +78,8 @@ type Loop struct {
 	Origin []float64
 	Value  float64 // ψ, the goal at the origin
 	// Model has the terms at the origin, those of the goal less ψ.
-	Model  simplex.Problem
-	Solver *simplex.Solver
+	Model  activeset.Problem
+	Solver *activeset.Solver
 	Trial  []float64 // the terms at the trial, likewise
 	// Weights and Multipliers are the plan's estimates, for the rows and for the limits. The goal's
 	// weights sum to 1.
@@ -103,14 +103,14 @@ type Loop struct {
 func (l *Loop) Allocate(arena *memory.Arena) {
 	n, rows, limits := len(l.Frame.X), l.Fenced()+len(l.Fence.List), len(l.Set.Lower)
 	memory.Demand("the gradients", 8*float64(rows+4*n)*float64(n))
-	l.Model = simplex.Problem{
+	l.Model = activeset.Problem{
 		Gradients: arena.Floats(rows * n), Offsets: arena.Floats(rows), Tilts: arena.Floats(rows),
 		A: l.Set.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits), Scale: 1,
 	}
 	for j := range l.Fenced() {
 		l.Model.Tilts[j] = 1
 	}
-	l.Solver = simplex.NewSolver(arena, &l.Model)
+	l.Solver = activeset.NewSolver(arena, &l.Model)
 	l.Origin, l.Slope, l.Step, l.Change = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
 	l.Trial, l.Weights, l.Multipliers, l.ranking = arena.Floats(rows), arena.Floats(rows), arena.Floats(limits), arena.Floats(rows)
 	l.saved = [2][]float64{arena.Floats(len(l.Goal.Values)), arena.Floats(len(l.Fence.Values))}
@@ -332,7 +332,7 @@ func (l *Loop) Place(direction []float64, step float64) Move {
 func (l *Loop) Lost(predicted float64) bool { return !(predicted < -run.Epsilon*math.Abs(l.Value)) }
 
 // Persist visits the loop and its planner.
-func (l *Loop) Persist(a state.Archive) {
+func (l *Loop) Persist(a checkpoint.Archive) {
 	a.Floats("loop.origin", l.Origin)
 	a.Float("loop.value", &l.Value)
 	a.Floats("loop.gradients", l.Model.Gradients)
@@ -340,8 +340,8 @@ func (l *Loop) Persist(a state.Archive) {
 	a.Floats("loop.sizes", l.sizes)
 	a.Floats("loop.roundings", l.roundings)
 	a.Floats("loop.tilts", l.Model.Tilts)
-	state.Vet(a, func() {
-		state.Require(!slices.ContainsFunc(l.Model.Tilts[:l.Fenced()], func(tilt float64) bool { return tilt != 1 }), "tilts")
+	checkpoint.Validate(a, func() {
+		checkpoint.Require(!slices.ContainsFunc(l.Model.Tilts[:l.Fenced()], func(tilt float64) bool { return tilt != 1 }), "tilts")
 	})
 	a.Floats("loop.lower", l.Model.Lower)
 	a.Floats("loop.upper", l.Model.Upper)
@@ -354,8 +354,8 @@ func (l *Loop) Persist(a state.Archive) {
 	a.Floats("loop.slope", l.Slope)
 	a.Floats("loop.goal", l.saved[0])
 	a.Floats("loop.fence", l.saved[1])
-	a.Int("loop.stage", (*int)(&l.stage))
-	a.Int("loop.trials", &l.trials)
+	a.Int("loop.stage", (*int)(&l.stage), checkpoint.Between(atIterate, beginning))
+	a.Int("loop.trials", &l.trials, checkpoint.Between(-1, checkpoint.MaxCount))
 	a.Bool("loop.retried", &l.retried)
 	a.Bool("loop.replans", &l.replans)
 	a.Bool("loop.warm", &l.warm)

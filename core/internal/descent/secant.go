@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
+	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
-	"corral/core/internal/quasinewton"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 )
 
 // Metric is the matrix B of a loop's model.
@@ -20,19 +20,19 @@ type Metric interface {
 	Learn()
 	// Reset drops what has been learnt.
 	Reset()
-	Persist(a state.Archive)
+	Persist(a checkpoint.Archive)
 }
 
 // Secant is a BFGS approximation of the Hessian of the Lagrangian.
 type Secant struct {
 	loop    *Loop
-	hessian *quasinewton.Dense
+	hessian *hessian.Dense
 	product []float64
 }
 
 // NewSecant returns the metric, with m curvature pairs.
 func NewSecant(arena *memory.Arena, l *Loop, m int) *Secant {
-	return &Secant{l, quasinewton.NewDense(arena, len(l.Origin), m), arena.Floats(len(l.Origin))}
+	return &Secant{l, hessian.NewDense(arena, len(l.Origin), m), arena.Floats(len(l.Origin))}
 }
 
 // Begin implements Metric.
@@ -118,7 +118,7 @@ func (s *Secant) Learn() {
 }
 
 // Persist implements Metric.
-func (s *Secant) Persist(a state.Archive) {
+func (s *Secant) Persist(a checkpoint.Archive) {
 	s.hessian.Persist(a)
 	s.loop.Model.Factor = s.hessian.Factored()
 }

@@ -3,11 +3,11 @@ package descent
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
-	"corral/core/internal/linesearch"
+	"corral/core/internal/globalize"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 )
 
 // SQP is auto, for minimax and for inequalities alike. Its step solves the model with the fence
@@ -80,12 +80,12 @@ func (s *SQP) Outside() Move {
 // Judge implements Planner.
 func (s *SQP) Judge(change float64) Move {
 	switch {
-	case change < 0 && linesearch.Enough(change, s.step*s.rate):
+	case change < 0 && globalize.Enough(change, s.step*s.rate):
 		return Accept
 	case !s.bent && s.step == 1 && !math.IsNaN(change) && s.findBend():
 		return s.try(1)
 	}
-	return s.try(s.step * linesearch.Shorten(change, s.step*s.rate))
+	return s.try(s.step * globalize.Shorten(change, s.step*s.rate))
 }
 
 // findBend solves the model again with each term's error at the trial added to it. It reports
@@ -119,7 +119,7 @@ func (s *SQP) findBend() bool {
 func (s *SQP) FallBack() { s.Reset() }
 
 // Persist implements Planner.
-func (s *SQP) Persist(a state.Archive) {
+func (s *SQP) Persist(a checkpoint.Archive) {
 	a.Floats("sqp.direction", s.direction)
 	a.Floats("sqp.bend", s.bend)
 	a.Float("sqp.rate", &s.rate)

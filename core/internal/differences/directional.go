@@ -3,9 +3,9 @@ package differences
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // probeSteps are the relative lengths of the steps that Directional takes.
@@ -148,14 +148,14 @@ func (d *Directional) Verdict() (ratio float64, wrong bool) {
 }
 
 // Persist visits the test.
-func (d *Directional) Persist(a state.Archive) {
+func (d *Directional) Persist(a checkpoint.Archive) {
 	a.Bool("directional.active", &d.active)
 	a.Bool("directional.scaled", &d.scaled)
 	a.Float("directional.value", &d.value)
 	a.Float("directional.predicted", &d.predicted)
 	a.Float("directional.kept", &d.kept)
 	a.Float("directional.length", &d.length)
-	a.Int("directional.taken", &d.taken)
+	a.Int("directional.taken", &d.taken, checkpoint.Between(0, 3))
 	a.Floats("directional.ratios", d.ratios[:])
 	if d.active {
 		a.Floats("directional.x", d.X)

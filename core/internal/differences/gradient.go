@@ -3,8 +3,8 @@ package differences
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/run"
-	"corral/core/internal/state"
 )
 
 // Gradient walks the coordinates of a frame's point, asking for values beside it.
@@ -92,16 +92,16 @@ func (g *Gradient) nextCoordinate() bool {
 }
 
 // Persist visits the walk.
-func (g *Gradient) Persist(c state.Codec) {
+func (g *Gradient) Persist(c checkpoint.Codec) {
 	c.Bool("walk.active", &g.active)
 	c.Float("walk.value", &g.value)
 	c.Float("walk.typical", &g.Typical)
 	c.Float("walk.step", &g.step)
 	c.Float("walk.first", &g.values[0])
 	c.Float("walk.second", &g.values[1])
-	c.Int("walk.order", &g.order)
-	c.Int("walk.index", &g.index)
-	c.Int("walk.taken", &g.taken)
+	c.Int("walk.order", &g.order, checkpoint.Between(0, 2))
+	c.Int("walk.index", &g.index, checkpoint.Between(-1, len(g.Frame.X)))
+	c.Int("walk.taken", &g.taken, checkpoint.Between(0, 2))
 	g.stencil.Persist(c)
 }
 

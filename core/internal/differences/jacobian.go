@@ -3,10 +3,10 @@ package differences
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // Jacobian walks the coordinates of a frame's point, asking for the values of some functions beside it.
@@ -127,21 +127,21 @@ func (j *Jacobian) Abandon(values []float64) {
 }
 
 // Persist visits the walk. Only one is under way at any time, so they share the names for that.
-func (j *Jacobian) Persist(a state.Archive, name string) {
+func (j *Jacobian) Persist(a checkpoint.Archive, name string) {
 	a.Floats(name+".gains", j.Gains)
 	a.Float(name+".typical", &j.typical)
 	if a.Bool(name+".walking", &j.active); !j.active {
 		return
 	}
 	a.Float("jacobian.step", &j.step)
-	a.Int("jacobian.order", &j.order)
-	a.Int("jacobian.index", &j.index)
-	a.Int("jacobian.taken", &j.taken)
+	a.Int("jacobian.order", &j.order, checkpoint.Between(0, 2))
+	a.Int("jacobian.index", &j.index, checkpoint.Between(0, len(j.Frame.X)-1))
+	a.Int("jacobian.taken", &j.taken, checkpoint.Between(0, 2))
 	a.Floats("jacobian.base", j.base)
 	a.Floats("jacobian.first", j.probes[0])
 	a.Floats("jacobian.second", j.probes[1])
 	j.stencil.Persist(a)
-	state.Vet(a, func() {
-		state.Require(0 <= j.index && j.index < len(j.Frame.X) && j.taken < j.stencil.Size, "differences")
+	checkpoint.Validate(a, func() {
+		checkpoint.Require(0 <= j.index && j.index < len(j.Frame.X) && j.taken < j.stencil.Size, "differences")
 	})
 }

@@ -4,9 +4,9 @@ package differences
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // The relative steps that balance rounding against truncation.
@@ -138,7 +138,7 @@ func (s *Stencil) Estimate(value float64, values [2]float64, epsilon float64) Es
 }
 
 // Persist visits the stencil.
-func (s *Stencil) Persist(c state.Codec) {
+func (s *Stencil) Persist(c checkpoint.Codec) {
 	c.Float("stencil.origin", &s.Origin)
 	c.Float("stencil.first", &s.Points[0])
 	c.Float("stencil.second", &s.Points[1])
@@ -148,7 +148,7 @@ func (s *Stencil) Persist(c state.Codec) {
 	c.Float("stencil.bend", &s.bend)
 	c.Float("stencil.wide", &s.wide)
 	c.Float("stencil.noise", &s.noise)
-	c.Int("stencil.size", &s.Size)
-	c.Int("stencil.order", &s.order)
-	c.Int("stencil.refusals", &s.refusals)
+	c.Int("stencil.size", &s.Size, checkpoint.Between(0, 2))
+	c.Int("stencil.order", &s.order, checkpoint.Between(0, 2))
+	c.Int("stencil.refusals", &s.refusals, checkpoint.Count)
 }

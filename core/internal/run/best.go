@@ -3,7 +3,7 @@ package run
 import (
 	"math"
 
-	"corral/core/internal/state"
+	"corral/core/internal/checkpoint"
 )
 
 // Best keeps the lowest point that was evaluated and then left behind. The iterate itself is not
@@ -46,7 +46,7 @@ func (b *Best) OfferProbe(x []float64, f, value float64) {
 }
 
 // Persist visits the point.
-func (b *Best) Persist(a state.Archive) {
+func (b *Best) Persist(a checkpoint.Archive) {
 	a.Float("best.f", &b.F)
 	a.Float("best.merit", &b.Merit)
 	a.Bool("best.hasGradient", &b.HasGradient)

@@ -7,8 +7,8 @@ package run
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // Epsilon is the spacing of float64 at 1.
@@ -41,7 +41,7 @@ type Method interface {
 	// Retreat drops the trial in progress, if any, and puts the iterate back in the frame.
 	Retreat()
 	// Persist visits the method's scalars.
-	Persist(c state.Codec)
+	Persist(c checkpoint.Codec)
 }
 
 // Box gives the bounds of each variable.
@@ -169,7 +169,7 @@ func (f *Frame) Change(from, slopeBefore, slopeAfter float64) float64 {
 }
 
 // Persist visits the frame's scalars.
-func (f *Frame) Persist(c state.Codec) {
+func (f *Frame) Persist(c checkpoint.Codec) {
 	c.Float("frame.f", &f.F)
 	c.Bool("frame.hasGradient", &f.HasGradient)
 	c.Float("frame.optimality", &f.Optimality)

@@ -3,7 +3,7 @@ package run
 import (
 	"math"
 
-	"corral/core/internal/state"
+	"corral/core/internal/checkpoint"
 )
 
 // window is the number of recent steps whose curvature is remembered.
@@ -157,15 +157,15 @@ func (m *Monitor) Unbounded(f *Frame) bool {
 }
 
 // Persist visits the monitor.
-func (m *Monitor) Persist(a state.Archive) {
+func (m *Monitor) Persist(a checkpoint.Archive) {
 	a.Floats("monitor.curvatures", m.curvatures[:])
-	a.Int("monitor.steps", &m.steps)
-	a.Int("monitor.doubted", &m.doubted)
+	a.Int("monitor.steps", &m.steps, checkpoint.Count)
+	a.Int("monitor.doubted", &m.doubted, checkpoint.Count)
 	a.Bool("monitor.passed", &m.passed)
 	a.Float("monitor.passedValue", &m.passedValue)
-	a.Int("monitor.short", &m.short)
+	a.Int("monitor.short", &m.short, checkpoint.Count)
 	a.Float("monitor.stride", &m.stride)
-	a.Int("monitor.progressed", &m.progressed)
+	a.Int("monitor.progressed", &m.progressed, checkpoint.Count)
 	a.Float("monitor.firstValue", &m.firstValue)
 	a.Float("monitor.firstSize", &m.firstSize)
 	a.Float("monitor.widest", &m.widest)

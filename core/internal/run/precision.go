@@ -3,7 +3,7 @@ package run
 import (
 	"math"
 
-	"corral/core/internal/state"
+	"corral/core/internal/checkpoint"
 )
 
 const (
@@ -41,7 +41,7 @@ func (p *Precision) Epsilon() float64 {
 	return Epsilon
 }
 
-func (p *Precision) persist(c state.Codec) {
-	c.Int("precision.witnesses", &p.witnesses)
+func (p *Precision) persist(c checkpoint.Codec) {
+	c.Int("precision.witnesses", &p.witnesses, checkpoint.Between(-1, enoughWitnesses))
 	c.Float("precision.latest", &p.latest)
 }

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // Matrix is stored by rows. Row i is Start[i] to Start[i+1], with its columns in increasing order.
@@ -180,14 +180,14 @@ func Norm(v []float64) float64 {
 }
 
 // Persist visits a matrix that may be nil. It allocates one that it restores.
-func Persist(a state.Archive, name string, matrix **Matrix, arena *memory.Arena) {
+func Persist(a checkpoint.Archive, name string, matrix **Matrix, arena *memory.Arena) {
 	rows, columns, entries := -1, 0, 0
 	if m := *matrix; m != nil {
 		rows, columns, entries = m.Rows, m.Columns, m.Entries()
 	}
-	a.Int(name+".rows", &rows)
-	a.Int(name+".columns", &columns)
-	a.Int(name+".entries", &entries)
+	a.Int(name+".rows", &rows, checkpoint.Between(-1, checkpoint.Words(a, name+".start")-1))
+	a.Int(name+".columns", &columns, checkpoint.Count)
+	a.Int(name+".entries", &entries, checkpoint.Between(0, checkpoint.Words(a, name+".value")))
 	if rows < 0 {
 		return
 	}

@@ -1,10 +1,10 @@
-// Package simplex solves the direction subproblem of minimax and feasible-descent methods,
+// Package activeset solves the direction subproblem of minimax and feasible-descent methods,
 //
 //	minimize t + ½dᵀBd  subject to  bⱼ + aⱼᵀd ≤ eⱼt  and  lower ≤ (d, Ad) ≤ upper,
 //
 // through its dual, a semidefinite quadratic program on the simplex Σ eⱼμⱼ = 1 (Wiest, 2.2.3).
 // A function with eⱼ = 1 is a term of a maximum, and one with eⱼ = 0 a linearized constraint.
-package simplex
+package activeset
 
 import (
 	"math"

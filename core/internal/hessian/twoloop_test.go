@@ -1,4 +1,4 @@
-package quasinewton
+package hessian
 
 import (
 	"math"

@@ -1,11 +1,11 @@
-// Package quasinewton holds secant approximations of a Hessian or its inverse.
-package quasinewton
+// Package hessian holds secant approximations of a Hessian or its inverse.
+package hessian
 
 import (
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // Inverse is a limited-memory BFGS approximation H of an inverse Hessian, applied by Nocedal's two
@@ -77,10 +77,10 @@ func (h *Inverse) ApplyFrom(v []float64, start func()) {
 }
 
 // Persist visits the approximation.
-func (h *Inverse) Persist(a state.Archive) {
+func (h *Inverse) Persist(a checkpoint.Archive) {
 	a.Float("inverse.scale", &h.Scale)
-	a.Int("inverse.count", &h.count)
-	a.Int("inverse.oldest", &h.oldest)
+	a.Int("inverse.count", &h.count, checkpoint.Between(0, len(h.rho)-1))
+	a.Int("inverse.oldest", &h.oldest, checkpoint.Between(0, len(h.rho)-1))
 	used := min(h.oldest+h.count, len(h.rho)) * h.n
 	a.Floats("inverse.s", h.s[:used])
 	a.Floats("inverse.y", h.y[:used])

@@ -1,11 +1,11 @@
-package quasinewton
+package hessian
 
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // Diagonal estimates the diagonal of a Hessian, as a start for quasi-Newton updates.
@@ -69,7 +69,7 @@ func (d *Diagonal) consistent(s, y []float64, sy float64) bool {
 }
 
 // Persist visits the estimate.
-func (d *Diagonal) Persist(a state.Archive) {
+func (d *Diagonal) Persist(a checkpoint.Archive) {
 	a.Floats("diagonal.values", d.Values)
 	a.Floats("diagonal.ratios", d.ratios)
 	a.Bool("diagonal.separable", &d.Separable)

@@ -1,13 +1,13 @@
-package quasinewton
+package hessian
 
 import (
 	"math"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/state"
 )
 
 // DensePairs is the number of pairs that a Dense of order n keeps by default: enough to have the
@@ -106,7 +106,7 @@ func (b *Dense) build() {
 }
 
 // Persist visits the approximation.
-func (b *Dense) Persist(a state.Archive) {
+func (b *Dense) Persist(a checkpoint.Archive) {
 	b.Inverse.Persist(a)
 	b.Diagonal.Persist(a)
 	a.Floats("dense.matrix", b.matrix.Data)

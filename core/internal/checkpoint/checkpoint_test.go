@@ -1,4 +1,4 @@
-package state
+package checkpoint
 
 import (
 	"encoding/binary"
@@ -20,7 +20,7 @@ type sample struct {
 
 func (s *sample) persist(a Archive) {
 	a.Float("number", &s.number)
-	a.Int("count", &s.count)
+	a.Int("count", &s.count, Between(-10, 10))
 	a.Bool("flag", &s.flag)
 	a.Text("text", &s.text)
 	a.Floats("vector", s.vector)
@@ -49,12 +49,18 @@ func TestFieldsComeBackAndAbsentOnesKeepTheirValues(t *testing.T) {
 		t.Fatal(err)
 	}
 	got, later := sample{vector: make([]float64, 2), mask: make([]uint8, 3)}, 42
-	got.persist(reader)
-	if reader.Int("later", &later); reader.Err() != nil || later != 42 || !reflect.DeepEqual(got, want) {
-		t.Errorf("%+v, %d, %v", got, later, reader.Err())
+	err = reader.Read(func(a Archive) {
+		got.persist(a)
+		a.Int("later", &later, Count)
+	})
+	if err != nil || later != 42 || !reflect.DeepEqual(got, want) {
+		t.Errorf("%+v, %d, %v", got, later, err)
 	}
-	if reader.Floats("vector", make([]float64, 3)); reader.Err() == nil {
+	if reader.Read(func(a Archive) { a.Floats("vector", make([]float64, 3)) }) == nil {
 		t.Error("a vector of another length was read")
+	}
+	if reader.Read(func(a Archive) { a.Int("count", &later, Between(11, 20)) }) == nil {
+		t.Error("a count outside its range was read")
 	}
 }
 

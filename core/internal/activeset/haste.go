@@ -1,4 +1,4 @@
-package simplex
+package activeset
 
 import "corral/core/internal/sparse"
 

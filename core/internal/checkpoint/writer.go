@@ -1,4 +1,4 @@
-package state
+package checkpoint
 
 import (
 	"encoding/binary"
@@ -62,10 +62,10 @@ func (w *writer) word(name string, bits uint64) {
 	}
 }
 
-func (w *writer) Float(name string, v *float64) { w.word(name, math.Float64bits(*v)) }
-func (w *writer) Int(name string, v *int)       { w.word(name, uint64(*v)) }
-func (w *writer) Text(name string, v *string)   { copy(w.field(name, len(*v)), *v) }
-func (w *writer) Bytes(name string, v []uint8)  { copy(w.field(name, len(v)), v) }
+func (w *writer) Float(name string, v *float64)    { w.word(name, math.Float64bits(*v)) }
+func (w *writer) Int(name string, v *int, _ Range) { w.word(name, uint64(*v)) }
+func (w *writer) Text(name string, v *string)      { copy(w.field(name, len(*v)), *v) }
+func (w *writer) Bytes(name string, v []uint8)     { copy(w.field(name, len(v)), v) }
 
 func (w *writer) Bool(name string, v *bool) {
 	var bit uint64

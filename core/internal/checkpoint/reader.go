@@ -1,19 +1,18 @@
-package state
+package checkpoint
 
 import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"runtime"
 
+	"corral/core/internal/memory"
 	"corral/core/problem"
 )
 
 // Reader restores fields from a checkpoint. A field that the checkpoint lacks keeps its value, so
 // a later release can add fields and still open this one's checkpoints.
-type Reader struct {
-	fields map[string][]byte
-	err    error
-}
+type Reader struct{ fields map[string][]byte }
 
 // Open checks a checkpoint and indexes its fields.
 func Open(data []byte) (*Reader, error) {
@@ -47,20 +46,25 @@ func index(body []byte) (*Reader, error) {
 	return r, nil
 }
 
-// Err reports a field that did not have the length expected.
-func (r *Reader) Err() error { return r.err }
-
-// Length returns the number of bytes in a field, and whether the checkpoint has it.
-func (r *Reader) Length(name string) (int, bool) {
-	value, found := r.fields[name]
-	return len(value), found
+// Read runs persist on the checkpoint, and returns the first fault that a part finds in its state or
+// the failure of an allocation. The fields of a Reader may be visited only within Read.
+func (r *Reader) Read(persist func(Archive)) (err error) {
+	defer func() {
+		cause := recover()
+		if _, fault := cause.(runtime.Error); fault { // an index that no check has caught
+			err = invalid("state")
+		} else if cause != nil {
+			panic(cause)
+		}
+	}()
+	return memory.Catch(func() { persist(r) })
 }
 
+// field returns nil if the checkpoint lacks the field.
 func (r *Reader) field(name string, size int) []byte {
 	value, found := r.fields[name]
 	if found && len(value) != size {
-		r.err = problem.BadCheckpoint.Errorf("the checkpoint is damaged: field %s has %d bytes, not %d", name, len(value), size)
-		return nil
+		panic(problem.BadCheckpoint.Errorf("the checkpoint is damaged: field %s has %d bytes, not %d", name, len(value), size))
 	}
 	return value
 }
@@ -73,10 +77,11 @@ func (r *Reader) Float(name string, v *float64) {
 }
 
 // Int implements Codec.
-func (r *Reader) Int(name string, v *int) {
+func (r *Reader) Int(name string, v *int, valid Range) {
 	if value := r.field(name, 8); value != nil {
 		*v = int(binary.LittleEndian.Uint64(value))
 	}
+	Require(valid.least <= *v && *v <= valid.most, "field "+name)
 }
 
 // Bool implements Codec.

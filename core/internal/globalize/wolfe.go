@@ -1,11 +1,11 @@
-// Package linesearch finds a step along a line. A search is a small state machine that sees only
+// Package globalize finds a step along a line. A search is a small state machine that sees only
 // scalars: the step α, the value φ(α) and the slope φ′(α).
-package linesearch
+package globalize
 
 import (
 	"math"
 
-	"corral/core/internal/state"
+	"corral/core/internal/checkpoint"
 )
 
 // Outcome is a search's verdict on a trial. The values are stored in setulb's arrays.
@@ -136,7 +136,7 @@ func (w *Wolfe) safeguard(step float64) {
 }
 
 // Persist visits the state of the search.
-func (w *Wolfe) Persist(c state.Codec) {
+func (w *Wolfe) Persist(c checkpoint.Codec) {
 	c.Float("search.step", &w.Step)
 	c.Float("search.start.value", &w.Start.Value)
 	c.Float("search.start.slope", &w.Start.Slope)
@@ -151,7 +151,7 @@ func (w *Wolfe) Persist(c state.Codec) {
 	c.Float("search.high", &w.high)
 	c.Float("search.width", &w.width)
 	c.Float("search.older", &w.older)
-	c.Int("search.refusals", &w.refusals)
+	c.Int("search.refusals", &w.refusals, checkpoint.Count)
 	c.Bool("search.bracketed", &w.bracketed)
 	c.Bool("search.earned", &w.earned)
 }

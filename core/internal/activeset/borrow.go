@@ -1,10 +1,10 @@
-package simplex
+package activeset
 
 import (
 	"math"
 	"slices"
 
-	"corral/core/internal/state"
+	"corral/core/internal/checkpoint"
 )
 
 // Borrow starts from the working set and the factors of a solver that has the same metric, and whose
@@ -47,7 +47,7 @@ func (s *Solver) SolveAgain() bool {
 }
 
 // PersistFactors visits what Borrow and SolveAgain need beyond Persist.
-func (s *Solver) PersistFactors(a state.Archive, name string) {
+func (s *Solver) PersistFactors(a checkpoint.Archive, name string) {
 	s.basis.Size = len(s.working)
 	size := s.basis.Size * (len(s.Step) + 1)
 	a.Floats(name+".q", s.basis.Q.Data[:size])

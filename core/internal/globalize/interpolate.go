@@ -1,4 +1,4 @@
-package linesearch
+package globalize
 
 import "math"
 

@@ -1,13 +1,13 @@
-package simplex
+package activeset
 
 import (
 	"math"
 	"slices"
 
+	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/sparse"
-	"corral/core/internal/state"
 )
 
 // Solver is an active-set method on the dual, in the manner of Wolfe and of Kiwiel.
@@ -334,9 +334,9 @@ func (s *Solver) publish() {
 }
 
 // Persist visits the working set and the solution.
-func (s *Solver) Persist(a state.Archive, name string) {
+func (s *Solver) Persist(a checkpoint.Archive, name string) {
 	count := len(s.working)
-	a.Int(name+".count", &count)
+	a.Int(name+".count", &count, checkpoint.Between(0, cap(s.working)))
 	s.working = s.working[:count]
 	members := s.goal[:count]
 	for k, c := range s.working {
@@ -344,7 +344,7 @@ func (s *Solver) Persist(a state.Archive, name string) {
 	}
 	a.Floats(name+".working", members)
 	for k, c := range members {
-		state.Require(0 <= c && c < float64(len(s.Weights)+2*len(s.Multipliers)), "working set")
+		checkpoint.Require(0 <= c && c < float64(len(s.Weights)+2*len(s.Multipliers)), "working set")
 		s.working[k] = int(c)
 	}
 	s.lambda = s.lambda[:count]
