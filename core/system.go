@@ -266,7 +266,7 @@ func (y *system) arriveFirst() {
 	if y.fresh {
 		y.solve.monitor.Begin(frame)
 		// At a degenerate point the multipliers blow up, and with them a reading that would dwarf all later ones.
-		steepness := y.loop().Steepness()
+		steepness := y.loop().GradientScale()
 		frame.Steepest = min(max(frame.Steepest, steepness), 1e3*steepness)
 	} else {
 		y.solve.monitor.Resume(frame)

@@ -82,11 +82,11 @@ func (s *solve) buildSystem(p plan) {
 	y.buildSamplers()
 	y.multipliers = y.arena.Floats(limits + len(s.inequalities.Values))
 	y.best.allocate(y)
-	y.main = &descent.Loop{Frame: &s.frame, Set: y.set, Goal: y.goal, Fence: y.fence, Lazy: p.lazy && p.gradient == separate}
+	y.main = &descent.Loop{Frame: &s.frame, Set: y.set, Objective: y.goal, Constraints: y.fence, Lazy: p.lazy && p.gradient == separate}
 	y.main.Allocate(&y.arena)
 	y.main.Planner = y.buildPlanner()
 	if len(y.fence.List) > 0 {
-		y.seeker = &descent.Loop{Frame: &s.frame, Set: y.set, Goal: y.fence, Fence: descent.Terms{Group: &descent.Group{}}, Seeking: true}
+		y.seeker = &descent.Loop{Frame: &s.frame, Set: y.set, Objective: y.fence, Constraints: descent.Terms{Group: &descent.Group{}}, PhaseOne: true}
 		y.seeker.Allocate(&y.arena)
 		y.seeker.Planner = y.buildSeeker()
 	}

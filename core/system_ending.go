@@ -70,7 +70,7 @@ func (y *system) doubt() (doubt float64) {
 	}
 	for j, term := range y.fence.List {
 		if y.jacobian == differenced {
-			fence += run.Epsilon * l.Weights[l.Fenced()+j] * math.Abs(term.Limit)
+			fence += run.Epsilon * l.Weights[l.FirstConstraint()+j] * math.Abs(term.Limit)
 		}
 	}
 	for j, gain := range y.objective.walk.Gains {
@@ -84,7 +84,7 @@ func (y *system) doubt() (doubt float64) {
 // passedOver reports whether a trial that was left behind is really lower than the iterate.
 func (y *system) passedOver() bool {
 	frame := &y.solve.frame
-	return y.best.value < frame.F-frame.Noise(frame.F)-y.loop().Blur()
+	return y.best.value < frame.F-frame.Noise(frame.F)-y.loop().RoundingError()
 }
 
 // decide decides at an iterate whether to go on.
@@ -93,7 +93,7 @@ func (y *system) decide() {
 	frame, options := &s.frame, &s.options
 	converged := s.monitor.Converged(frame, options.GradientTol, y.doubt()) && !y.passedOver() && y.loop().OnKink(options.GradientTol) && y.balanced()
 	if y.seeking {
-		converged = s.monitor.Converged(frame, seekingTol, 0) && -y.seeker.Solver.Level <= seekingTol*frame.F
+		converged = s.monitor.Converged(frame, seekingTol, 0) && -y.seeker.Solver.Epigraph <= seekingTol*frame.F
 	}
 	confirmed := y.confirm(converged)
 	switch {
@@ -166,7 +166,7 @@ func (y *system) beginInUnits(passed bool) {
 func (y *system) settled() bool {
 	s := y.solve
 	tol := s.options.GradientTol
-	small := s.monitor.Settled(&s.frame, tol, y.doubt()) || s.frame.Optimality+y.doubt() <= tol*y.main.Pressure()
+	small := s.monitor.Settled(&s.frame, tol, y.doubt()) || s.frame.Optimality+y.doubt() <= tol*y.main.MultiplierScale()
 	return y.passed || y.upheld() || small && y.balanced()
 }
 
@@ -194,7 +194,7 @@ func (y *system) conclude() {
 		y.finish(problem.Converged, "the gradient of the Lagrangian and the complementarity gap are small on the scale of the problem")
 	case y.nudges < len(nudgeSizes):
 		y.nudge()
-	case y.best.value <= 1e-8*min(1, s.monitor.FirstValue())+1e3*y.seeker.Blur():
+	case y.best.value <= 1e-8*min(1, s.monitor.FirstValue())+1e3*y.seeker.RoundingError():
 		y.finish(problem.Stalled, "the constraints are nearly met, but no point was found that meets them exactly; the feasible "+
 			"set may have no interior: give equalities as rows, or relax the limits a little")
 	case y.sloping:
@@ -264,7 +264,7 @@ func (y *system) collectMultipliers() {
 		return
 	}
 	y.goal.Collect(y.goal.Weights, l.Weights)
-	y.fence.Collect(inequalities, l.Weights[l.Fenced():])
+	y.fence.Collect(inequalities, l.Weights[l.FirstConstraint():])
 }
 
 // finish ends the solve at the best point seen.

@@ -37,7 +37,7 @@ func (c *chebyshev) allocate(arena *memory.Arena, l *descent.Loop, h *hessians) 
 }
 
 func (c *chebyshev) tilt(row int) float64 {
-	if row < c.loop.Fenced() {
+	if row < c.loop.FirstConstraint() {
 		return 1
 	}
 	return 0
@@ -98,7 +98,7 @@ func (c *chebyshev) solve() []float64 {
 	size := n + 1 + len(working)
 	z, newton, correction := c.start[:size], c.newton[:size], c.correction[:size]
 	copy(z, l.Solver.Step)
-	z[n] = l.Solver.Level
+	z[n] = l.Solver.Epigraph
 	total := 0.0
 	for k, row := range working {
 		total += c.tilt(row) * l.Solver.Weight(k)

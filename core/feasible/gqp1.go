@@ -70,7 +70,7 @@ func (g *gqp1) findTurn() int {
 		column := g.basis.Candidate()
 		l.Model.Normal(column, c)
 		if c < len(l.Trial) {
-			kind := &first[min(1, c/l.Fenced())]
+			kind := &first[min(1, c/l.FirstConstraint())]
 			if *kind < 0 {
 				*kind = c
 				continue
@@ -108,7 +108,7 @@ func (g *gqp1) room(objective int) float64 {
 	for j, offset := range l.Model.Offsets {
 		switch value, slope := g.modelAt(j), slopeOf(j); {
 		case math.IsInf(offset, -1):
-		case j >= l.Fenced():
+		case j >= l.FirstConstraint():
 			length = min(length, (math.Sqrt(slope*slope-2*squares*min(0, value))-slope)/squares)
 		case slope-topSlope > 1e-10*math.Abs(topSlope):
 			length = min(length, max(0, top-value)/(slope-topSlope))

@@ -96,8 +96,8 @@ func (g *gqp2) aim() {
 		floor = l.FirstCurvature()
 	}
 	l.Model.Factor = g.spectral.Factor(floor, 1e-10)
-	steepness := l.Steepness() + math.SmallestNonzeroFloat32
-	for j := l.Fenced(); j < len(l.Trial); j++ {
+	steepness := l.GradientScale() + math.SmallestNonzeroFloat32
+	for j := l.FirstConstraint(); j < len(l.Trial); j++ {
 		l.Model.Tilts[j] = tiltShare * l.Size(j) / steepness
 	}
 	g.findDirection()

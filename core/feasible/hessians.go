@@ -25,7 +25,7 @@ type hessians struct {
 }
 
 func (h *hessians) allocate(arena *memory.Arena, l *descent.Loop, exact bool) {
-	n, functions := len(l.Origin), len(l.Goal.Values)+len(l.Fence.Values)
+	n, functions := len(l.Origin), len(l.Objective.Values)+len(l.Constraints.Values)
 	memory.Demand("one Hessian for each function", 8*float64(functions)*float64(n)*float64(n))
 	*h = hessians{l, exact, arena.Floats(functions * n * n), arena.Bytes(functions), -1, arena.Floats(n), arena.Floats(n)}
 }
@@ -34,8 +34,8 @@ func (h *hessians) allocate(arena *memory.Arena, l *descent.Loop, exact bool) {
 func (h *hessians) of(row int) (matrix dense.Square, function int, sign float64) {
 	_, term := h.loop.TermOf(row)
 	n, function := len(h.miss), term.Index
-	if row >= h.loop.Fenced() {
-		function += len(h.loop.Goal.Values)
+	if row >= h.loop.FirstConstraint() {
+		function += len(h.loop.Objective.Values)
 	}
 	return dense.Square{Data: h.data[function*n*n:][:n*n], Stride: n}, function, term.Sign
 }
@@ -65,7 +65,7 @@ func (h *hessians) reset() {
 	}
 	clear(h.data)
 	curvature := h.loop.FirstCurvature()
-	for row := range h.loop.Goal.List {
+	for row := range h.loop.Objective.List {
 		matrix, _, _ := h.of(row)
 		for i := range h.miss {
 			*matrix.At(i, i) = curvature
@@ -87,8 +87,8 @@ func (h *hessians) fetch() run.Event {
 			continue
 		}
 		if _, function, _ := h.of(row); h.fresh[function] == 0 {
-			clear(l.Goal.Weights)
-			clear(l.Fence.Weights)
+			clear(l.Objective.Weights)
+			clear(l.Constraints.Weights)
 			terms, term := l.TermOf(row)
 			terms.Weights[term.Index], h.asked = 1, row
 			return run.WantHessian
@@ -104,7 +104,7 @@ func (h *hessians) learn() {
 		return
 	}
 	for row := range l.Trial {
-		if row == l.Fenced()-1 {
+		if row == l.FirstConstraint()-1 {
 			continue
 		}
 		if _, function, _ := h.of(row); h.fresh[function] == 0 {

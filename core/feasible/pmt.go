@@ -69,7 +69,7 @@ func (p *pmt) chooseUnits() {
 	l, m := p.Loop, &p.Loop.Model
 	length := max(1, l.Frame.Size)
 	scale := revise(m.Scale, l.Pull()/length)
-	for j := l.Fenced(); j < len(m.Tilts); j++ {
+	for j := l.FirstConstraint(); j < len(m.Tilts); j++ {
 		size := max(l.Size(j), -m.Offsets[j]/length) / length
 		m.Tilts[j] = revise(p.unit(j), size) / scale
 	}

@@ -38,7 +38,7 @@ func NewBarrier(arena *memory.Arena, l *descent.Loop, metric descent.Metric) des
 	n := len(l.Origin)
 	b := &barrier{
 		Line: descent.Line{Share: 0.3, Factor: armijoFactor}, metric: metric,
-		weights: arena.Floats(len(l.Goal.List)), column: arena.Floats(n),
+		weights: arena.Floats(len(l.Objective.List)), column: arena.Floats(n),
 	}
 	b.Allocate(arena, l)
 	b.Merit = b.change
@@ -77,9 +77,9 @@ func (b *barrier) Plan(resumed bool) run.Event {
 	}
 	// The barrier's own weights lose their digits as α nears ψ, so the test of optimality takes ppp's.
 	if l.Solve(); math.IsInf(b.level, 1) {
-		b.level = l.Value + min(-l.Theta(), l.Steepness()*max(1, l.Frame.Size)/10)
+		b.level = l.Value + min(-l.Theta(), l.GradientScale()*max(1, l.Frame.Size)/10)
 	}
-	least := max(100*run.Epsilon*math.Abs(l.Value), l.Blur(), math.SmallestNonzeroFloat32)
+	least := max(100*run.Epsilon*math.Abs(l.Value), l.RoundingError(), math.SmallestNonzeroFloat32)
 	b.room = max(b.level-l.Value, least)
 	b.direct()
 	for cuts := 0; cuts < 60 && -b.Rate < b.room/100 && b.room > 2*least; cuts++ {
@@ -109,7 +109,7 @@ func (b *barrier) direct() {
 	}
 	if b.Rate = 0; b.solver.Solve() {
 		copy(b.Direction, b.solver.Step)
-		b.Rate = b.solver.Level
+		b.Rate = b.solver.Epigraph
 	}
 }
 

@@ -57,7 +57,7 @@ func (w *weighted) Reset()     { w.even = true }
 func (w *weighted) Learn()     { w.even = false }
 
 func (w *weighted) Set(resumed bool) run.Event {
-	goal, matrix := w.loop.Goal, w.spectral.Matrix
+	goal, matrix := w.loop.Objective, w.spectral.Matrix
 	if !resumed {
 		clear(goal.Weights)
 		for j, term := range goal.List {

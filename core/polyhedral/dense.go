@@ -60,7 +60,7 @@ func (d *denseAuto) plan(bool) (float64, run.Event) {
 		return 0, 0
 	}
 	if d.hessian.Count() > 0 {
-		d.frame.Promised = -d.solver.Level
+		d.frame.Promised = -d.solver.Epigraph
 	}
 	return 1, 0
 }

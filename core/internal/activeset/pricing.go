@@ -71,10 +71,10 @@ func (s *Solver) price(worst *violation, c int, size sizes) {
 		return
 	}
 	norm, tilt := s.norms[min(c, (c+len(s.Offsets))/2)], s.tilt(c) // the two sides of a limit share one
-	if offset+norm*size.step < tilt*s.Level {
+	if offset+norm*size.step < tilt*s.Epigraph {
 		return // too far below for a step of this length to reach
 	}
-	over := s.value(c, s.Step) - tilt*s.Level
+	over := s.value(c, s.Step) - tilt*s.Epigraph
 	if rounding := 1e-14 * (math.Abs(offset) + norm*size.step + tilt*size.level); over > rounding && over > worst.distance*norm {
 		*worst = violation{c, over / norm, over / rounding}
 	}

@@ -18,7 +18,7 @@ import (
 type Solver struct {
 	// The solution: d, t, and the multipliers of the functions and of the limits, positive at an upper one.
 	Step        []float64
-	Level       float64
+	Epigraph    float64
 	Weights     []float64
 	Multipliers []float64
 
@@ -71,13 +71,13 @@ func (s *Solver) Solve() bool {
 
 // ascend admits violated constraints until there are none.
 func (s *Solver) ascend() bool {
-	s.Level, s.shortlist, s.blur = 0, s.shortlist[:0], 1e-14*s.reach
+	s.Epigraph, s.shortlist, s.blur = 0, s.shortlist[:0], 1e-14*s.reach
 	s.hasten()
 	solved, idle := false, 0
 	for range 100*(len(s.Step)+10) + min(len(s.barred), 10000) {
-		before := s.Level
+		before := s.Epigraph
 		// At a degenerate solution, rounding alone would go on choosing constraints to exchange.
-		if s.formStep(); math.Abs(s.Level-before) > 1e-15*s.sigma*s.sigma {
+		if s.formStep(); math.Abs(s.Epigraph-before) > 1e-15*s.sigma*s.sigma {
 			idle = 0
 		} else if idle++; idle%(2*len(s.Step)+10) == 0 {
 			s.blur = min(1e3*s.blur, s.reach)
@@ -88,7 +88,7 @@ func (s *Solver) ascend() bool {
 		}
 	}
 	s.publish()
-	return solved && !math.IsNaN(sparse.Norm(s.Step)+s.Level)
+	return solved && !math.IsNaN(sparse.Norm(s.Step)+s.Epigraph)
 }
 
 func (s *Solver) measure() {
@@ -231,11 +231,11 @@ func (s *Solver) formStep() { s.formStepBy(1, 0) }
 func (s *Solver) formStepBy(totals ...float64) {
 	w, change := s.work[:len(s.working)], s.change[:len(s.Step)]
 	clear(s.Step)
-	s.Level = 0
+	s.Epigraph = 0
 	for _, total := range totals {
 		for k, c := range s.working {
 			if w[k] = s.Offset(c); total == 0 { // in the first pass d and t are 0
-				w[k] = s.value(c, s.Step) - s.tilt(c)*s.Level
+				w[k] = s.value(c, s.Step) - s.tilt(c)*s.Epigraph
 			}
 		}
 		s.project(w, total)
@@ -257,7 +257,7 @@ func (s *Solver) findLevel() {
 			best = c
 		}
 	}
-	s.Level = s.value(best, s.Step) / s.tilt(best)
+	s.Epigraph = s.value(best, s.Step) / s.tilt(best)
 }
 
 // admit brings a violated constraint into the working set, and reports whether it could.
@@ -349,7 +349,7 @@ func (s *Solver) Persist(a checkpoint.Archive, name string) {
 	}
 	s.lambda = s.lambda[:count]
 	a.Floats(name+".lambda", s.lambda)
-	a.Float(name+".level", &s.Level)
+	a.Float(name+".level", &s.Epigraph)
 	a.Floats(name+".step", s.Step)
 	a.Floats(name+".weights", s.Weights)
 	a.Floats(name+".multipliers", s.Multipliers)

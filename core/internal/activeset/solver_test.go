@@ -140,7 +140,7 @@ func (p *instance) kktError(s *Solver) error {
 		total, size = total+weight*p.Tilts[j], size+weight*sparse.Norm(p.Gradient(j))
 	}
 	for j, weight := range s.Weights {
-		over, scale := p.Offsets[j]+dense.Dot(p.Gradient(j), d)-p.Tilts[j]*s.Level, size+sparse.Norm(p.Gradient(j))
+		over, scale := p.Offsets[j]+dense.Dot(p.Gradient(j), d)-p.Tilts[j]*s.Epigraph, size+sparse.Norm(p.Gradient(j))
 		if !(weight >= 0 && over <= tol*scale) || weight > 0 && over < -tol*scale {
 			return fmt.Errorf("function %d is %g above the level, with weight %g", j, over, weight)
 		}

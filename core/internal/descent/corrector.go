@@ -27,7 +27,7 @@ type Corrector struct {
 
 // Allocate makes room.
 func (c *Corrector) Allocate(arena *memory.Arena, l *Loop) {
-	n, floor, limits := len(l.Origin), l.Fenced()-1, len(l.Model.Lower)
+	n, floor, limits := len(l.Origin), l.FirstConstraint()-1, len(l.Model.Lower)
 	rows := len(l.Trial) - floor // the floor's gradient is 0, and stands for the objective
 	c.loop, c.total = l, arena.Floats(n)
 	c.problem = activeset.Problem{
@@ -45,23 +45,23 @@ func (c *Corrector) Reset() { c.round, c.worst = 0, math.Inf(1) }
 // converging, or are as long as the step.
 func (c *Corrector) Correct() bool {
 	l := c.loop
-	if c.round == len(overshoot) || math.IsNaN(l.Trial[l.Fenced()]) {
+	if c.round == len(overshoot) || math.IsNaN(l.Trial[l.FirstConstraint()]) {
 		return false
 	}
 	worst := 0.0
-	for j := l.Fenced(); j < len(l.Trial); j++ {
+	for j := l.FirstConstraint(); j < len(l.Trial); j++ {
 		worst = max(worst, l.Trial[j]/(l.Size(j)+math.SmallestNonzeroFloat32))
 	}
 	if worst > 0.8*c.worst && worst > 1e-13*l.Frame.Size {
 		return false
 	}
 	// Every constraint near its limit gets a margin, or the correction would only swap which is violated.
-	for j := l.Fenced(); j < len(l.Trial); j++ {
+	for j := l.FirstConstraint(); j < len(l.Trial); j++ {
 		margin := max(0, l.Trial[j])
 		if c.round > 0 {
 			margin = worst * l.Size(j)
 		}
-		c.problem.Offsets[j-l.Fenced()+1] = l.Trial[j] + overshoot[c.round]*margin + math.Ldexp(l.Rounding(j), 2*c.round+1)
+		c.problem.Offsets[j-l.FirstConstraint()+1] = l.Trial[j] + overshoot[c.round]*margin + math.Ldexp(l.Rounding(j), 2*c.round+1)
 	}
 	c.round, c.worst = c.round+1, worst
 	return c.move(sparse.Norm(l.Step), c.round == 1)

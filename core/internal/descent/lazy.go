@@ -33,7 +33,7 @@ func finiteGradients(t Terms) bool {
 // isPeak reports whether a term at the trial is no lower than its neighbours. Functions that sample
 // a continuum come in order, and of those that are nearly alike only the peaks are worth a gradient.
 func (l *Loop) isPeak(j int) bool {
-	terms := l.Trial[:len(l.Goal.List)]
+	terms := l.Trial[:len(l.Objective.List)]
 	return (j == 0 || terms[j] > terms[j-1]) && (j == len(terms)-1 || terms[j] >= terms[j+1])
 }
 
@@ -41,7 +41,7 @@ func (l *Loop) isPeak(j int) bool {
 // than that many decide a step.
 func (l *Loop) threshold(eligible func(j int) bool) float64 {
 	values := l.ranking[:0]
-	for j := range l.Goal.List {
+	for j := range l.Objective.List {
 		if eligible(j) {
 			values = append(values, l.Trial[j])
 		}
@@ -56,7 +56,7 @@ func (l *Loop) threshold(eligible func(j int) bool) float64 {
 // wantNearlyActive asks for the terms that had weight, and for the highest peaks.
 func (l *Loop) wantNearlyActive() {
 	least := l.threshold(l.isPeak)
-	want(l.Goal, func(j int) bool { return l.Weights[j] > 0 || l.isPeak(j) && l.Trial[j] >= least })
+	want(l.Objective, func(j int) bool { return l.Weights[j] > 0 || l.isPeak(j) && l.Trial[j] >= least })
 }
 
 // widen asks for the terms left out that spoilt the trial, and reports whether the largest is one.
@@ -68,12 +68,12 @@ func (l *Loop) widen(change float64) bool {
 		return false
 	}
 	least := l.threshold(spoils)
-	want(l.Goal, func(j int) bool { return spoils(j) && l.Trial[j] >= least })
+	want(l.Objective, func(j int) bool { return spoils(j) && l.Trial[j] >= least })
 	return true
 }
 
 func (l *Loop) afterWidening() run.Event {
-	if !finiteGradients(l.Goal) {
+	if !finiteGradients(l.Objective) {
 		return l.giveUp()
 	}
 	l.load(true)

@@ -98,7 +98,7 @@ func (s *Line) fit(from, to int) {
 // fence returns a step just short of that at which a parabola of the fence first reaches 0.
 func (s *Line) fence() float64 {
 	first := math.Inf(1)
-	for j := s.Loop.Fenced(); j < len(s.values); j++ {
+	for j := s.Loop.FirstConstraint(); j < len(s.values); j++ {
 		value, slope, bend := s.values[j], s.slopes[j], s.bends[j]
 		root := math.Sqrt(slope*slope - 4*bend*value)
 		if slope > 0 && root >= 0 {
@@ -112,10 +112,10 @@ func (s *Line) fence() float64 {
 
 func (s *Line) merit(terms []float64) float64 {
 	if s.Merit != nil {
-		return s.Merit(terms[:len(s.Loop.Goal.List)])
+		return s.Merit(terms[:len(s.Loop.Objective.List)])
 	}
 	largest := math.Inf(-1)
-	for _, term := range terms[:s.Loop.Fenced()] {
+	for _, term := range terms[:s.Loop.FirstConstraint()] {
 		if term > largest {
 			largest = term
 		}
@@ -124,7 +124,7 @@ func (s *Line) merit(terms []float64) float64 {
 }
 
 func (s *Line) modelled(step float64) float64 {
-	for j := range s.Loop.Fenced() {
+	for j := range s.Loop.FirstConstraint() {
 		s.work[j] = s.values[j] + step*(s.slopes[j]+step*s.bends[j])
 	}
 	return s.merit(s.work)
@@ -171,10 +171,10 @@ func (s *Line) interpolate(change float64) float64 {
 
 // Outside implements Planner.
 func (s *Line) Outside() Move {
-	if s.outside++; math.IsNaN(s.Loop.Trial[s.Loop.Fenced()]) {
+	if s.outside++; math.IsNaN(s.Loop.Trial[s.Loop.FirstConstraint()]) {
 		return s.try(s.step / 4)
 	}
-	s.fit(s.Loop.Fenced(), len(s.values))
+	s.fit(s.Loop.FirstConstraint(), len(s.values))
 	return s.try(max(s.step/10, min(s.fence(), s.step*math.Pow(s.Factor, float64(s.outside-1)))))
 }
 

@@ -65,12 +65,12 @@ const maxTrials = 100
 //
 // The rows of the model are the goal's terms, a floor under them, and the fence's terms.
 type Loop struct {
-	Frame       *run.Frame
-	Set         *qp.Polyhedron
-	Goal, Fence Terms
-	// Seeking says that the goal is the violation of the constraints. The floor is then a little
+	Frame                  *run.Frame
+	Set                    *qp.Polyhedron
+	Objective, Constraints Terms
+	// PhaseOne says that the goal is the violation of the constraints. The floor is then a little
 	// below 0, and any trial that gets to 0 is accepted. Otherwise there is no floor.
-	Seeking bool
+	PhaseOne bool
 	// Lazy asks only for the gradients of the terms that are nearly the largest.
 	Lazy    bool
 	Planner Planner
@@ -101,25 +101,25 @@ type Loop struct {
 
 // Allocate makes room once the exported description is filled in.
 func (l *Loop) Allocate(arena *memory.Arena) {
-	n, rows, limits := len(l.Frame.X), l.Fenced()+len(l.Fence.List), len(l.Set.Lower)
+	n, rows, limits := len(l.Frame.X), l.FirstConstraint()+len(l.Constraints.List), len(l.Set.Lower)
 	memory.Demand("the gradients", 8*float64(rows+4*n)*float64(n))
 	l.Model = activeset.Problem{
 		Gradients: arena.Floats(rows * n), Offsets: arena.Floats(rows), Tilts: arena.Floats(rows),
 		A: l.Set.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits), Scale: 1,
 	}
-	for j := range l.Fenced() {
+	for j := range l.FirstConstraint() {
 		l.Model.Tilts[j] = 1
 	}
 	l.Solver = activeset.NewSolver(arena, &l.Model)
 	l.Origin, l.Slope, l.Step, l.Change = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
 	l.Trial, l.Weights, l.Multipliers, l.ranking = arena.Floats(rows), arena.Floats(rows), arena.Floats(limits), arena.Floats(rows)
-	l.saved = [2][]float64{arena.Floats(len(l.Goal.Values)), arena.Floats(len(l.Fence.Values))}
+	l.saved = [2][]float64{arena.Floats(len(l.Objective.Values)), arena.Floats(len(l.Constraints.Values))}
 	l.sizes, l.roundings = arena.Floats(rows), arena.Floats(rows)
 	l.measured = [2][]float64{arena.Floats(rows), arena.Floats(limits)}
 }
 
-// Fenced returns the first row of the fence.
-func (l *Loop) Fenced() int { return len(l.Goal.List) + 1 }
+// FirstConstraint returns the first row of the fence.
+func (l *Loop) FirstConstraint() int { return len(l.Objective.List) + 1 }
 
 // Begin starts at X, where the groups have their values.
 func (l *Loop) Begin(warm bool) {
@@ -135,7 +135,7 @@ func (l *Loop) Advance() run.Event {
 	switch l.stage {
 	case beginning:
 		copy(l.Origin, l.Frame.X)
-		l.Frame.F, l.trials = l.Goal.read(l.Trial, 0), -1
+		l.Frame.F, l.trials = l.Objective.read(l.Trial, 0), -1
 		l.save()
 		return l.carryOut(Accept)
 	case fenceValues:
@@ -157,8 +157,8 @@ func (l *Loop) Advance() run.Event {
 
 func (l *Loop) save() {
 	l.Value = l.Frame.F
-	copy(l.saved[0], l.Goal.Values)
-	copy(l.saved[1], l.Fence.Values)
+	copy(l.saved[0], l.Objective.Values)
+	copy(l.saved[1], l.Constraints.Values)
 }
 
 // Retreat puts the origin back in the frame, its values in the groups, and the multipliers that measured it.
@@ -167,15 +167,15 @@ func (l *Loop) Retreat() {
 		return
 	}
 	copy(l.Frame.X, l.Origin)
-	copy(l.Goal.Values, l.saved[0])
-	copy(l.Fence.Values, l.saved[1])
+	copy(l.Objective.Values, l.saved[0])
+	copy(l.Constraints.Values, l.saved[1])
 	copy(l.Weights, l.measured[0])
 	copy(l.Multipliers, l.measured[1])
 	l.Frame.F = l.Value
 }
 
 func (l *Loop) carryOut(move Move) run.Event {
-	fenced := len(l.Fence.List) > 0
+	fenced := len(l.Constraints.List) > 0
 	if move == Try {
 		if l.trials++; l.trials > maxTrials || !l.displaced() {
 			move = GiveUp
@@ -186,14 +186,14 @@ func (l *Loop) carryOut(move Move) run.Event {
 		return l.giveUp()
 	case move == Try && fenced:
 		l.stage = fenceValues
-		return l.Fence.WantValues
+		return l.Constraints.WantValues
 	case move == Try:
 		l.stage = goalValues
-		return l.Goal.WantValues
+		return l.Objective.WantValues
 	case fenced:
 		l.stage = fenceGradients
-		want(l.Fence, func(int) bool { return true })
-		return l.Fence.WantGradients
+		want(l.Constraints, func(int) bool { return true })
+		return l.Constraints.WantGradients
 	}
 	return l.askGoalGradients()
 }
@@ -220,11 +220,11 @@ func (l *Loop) giveUp() run.Event {
 }
 
 func (l *Loop) judgeFence() run.Event {
-	fence := l.Trial[l.Fenced():]
-	switch largest := l.Fence.read(fence, 0); {
+	fence := l.Trial[l.FirstConstraint():]
+	switch largest := l.Constraints.read(fence, 0); {
 	case largest <= 0:
 		l.stage = goalValues
-		return l.Goal.WantValues
+		return l.Objective.WantValues
 	case math.IsNaN(largest):
 		fence[0] = largest
 	}
@@ -232,15 +232,15 @@ func (l *Loop) judgeFence() run.Event {
 }
 
 func (l *Loop) judgeGoal() run.Event {
-	l.Frame.F = l.Goal.read(l.Trial, l.Value)
-	l.Trial[l.Fenced()-1] = math.Inf(-1)
+	l.Frame.F = l.Objective.read(l.Trial, l.Value)
+	l.Trial[l.FirstConstraint()-1] = math.Inf(-1)
 	switch change := l.Frame.F - l.Value; {
-	case l.Seeking && l.Frame.F <= 0:
+	case l.PhaseOne && l.Frame.F <= 0:
 		return l.carryOut(Accept)
 	case l.Lazy && change >= 0 && l.widen(change):
 		l.Retreat()
 		l.stage = widening
-		return l.Goal.WantGradients
+		return l.Objective.WantGradients
 	default:
 		l.observeRise(change)
 		return l.carryOut(l.Planner.Judge(change))
@@ -250,7 +250,7 @@ func (l *Loop) judgeGoal() run.Event {
 // observeRise lets a failed trial show the scale of a smooth goal, which at a start that cannot be
 // bettered nothing else does. A kink would add a rise that is not curvature.
 func (l *Loop) observeRise(change float64) {
-	if l.retried && len(l.Goal.List) == 1 && !l.Seeking && l.Frame.FirstCurvature == 0 {
+	if l.retried && len(l.Objective.List) == 1 && !l.PhaseOne && l.Frame.FirstCurvature == 0 {
 		l.Frame.ObserveValue(change, dense.Dot(l.Model.Gradient(0), l.Step), dense.Dot(l.Step, l.Step))
 	}
 }
@@ -260,18 +260,18 @@ func (l *Loop) askGoalGradients() run.Event {
 	if l.Lazy {
 		l.wantNearlyActive()
 	} else {
-		want(l.Goal, func(int) bool { return true })
+		want(l.Objective, func(int) bool { return true })
 	}
-	return l.Goal.WantGradients
+	return l.Objective.WantGradients
 }
 
 // arrive makes the trial the origin.
 func (l *Loop) arrive() run.Event {
 	first := l.trials < 0
 	if first { // a caller who gives gradients only with values has just given these again, perhaps with noise
-		l.Frame.F = l.Goal.read(l.Trial, 0)
+		l.Frame.F = l.Objective.read(l.Trial, 0)
 	}
-	if math.IsNaN(l.Frame.F) || !finiteGradients(l.Goal) || !finiteGradients(l.Fence) {
+	if math.IsNaN(l.Frame.F) || !finiteGradients(l.Objective) || !finiteGradients(l.Constraints) {
 		if first {
 			return run.Stuck
 		}
@@ -314,7 +314,7 @@ func (l *Loop) plan(resumed bool) run.Event {
 		l.trials = 0
 		return l.carryOut(l.Planner.Propose())
 	}
-	l.stage, l.Frame.Reading, l.Frame.Promised = atIterate, l.read(), -l.Solver.Level
+	l.stage, l.Frame.Reading, l.Frame.Promised = atIterate, l.read(), -l.Solver.Epigraph
 	copy(l.measured[0], l.Weights)
 	copy(l.measured[1], l.Multipliers)
 	return run.Advanced
@@ -341,7 +341,7 @@ func (l *Loop) Persist(a checkpoint.Archive) {
 	a.Floats("loop.roundings", l.roundings)
 	a.Floats("loop.tilts", l.Model.Tilts)
 	checkpoint.Validate(a, func() {
-		checkpoint.Require(!slices.ContainsFunc(l.Model.Tilts[:l.Fenced()], func(tilt float64) bool { return tilt != 1 }), "tilts")
+		checkpoint.Require(!slices.ContainsFunc(l.Model.Tilts[:l.FirstConstraint()], func(tilt float64) bool { return tilt != 1 }), "tilts")
 	})
 	a.Floats("loop.lower", l.Model.Lower)
 	a.Floats("loop.upper", l.Model.Upper)

@@ -11,20 +11,20 @@ import (
 
 // eachRow visits the terms with their rows.
 func (l *Loop) eachRow(visit func(row int, terms Terms, term Term)) {
-	for j, term := range l.Goal.List {
-		visit(j, l.Goal, term)
+	for j, term := range l.Objective.List {
+		visit(j, l.Objective, term)
 	}
-	for j, term := range l.Fence.List {
-		visit(l.Fenced()+j, l.Fence, term)
+	for j, term := range l.Constraints.List {
+		visit(l.FirstConstraint()+j, l.Constraints, term)
 	}
 }
 
 // TermOf returns the term of a row other than the floor.
 func (l *Loop) TermOf(row int) (Terms, Term) {
-	if row < l.Fenced() {
-		return l.Goal, l.Goal.List[row]
+	if row < l.FirstConstraint() {
+		return l.Objective, l.Objective.List[row]
 	}
-	return l.Fence, l.Fence.List[row-l.Fenced()]
+	return l.Constraints, l.Constraints.List[row-l.FirstConstraint()]
 }
 
 // GradientOf returns the latest gradient of a term's function.
@@ -35,7 +35,7 @@ func (l *Loop) GradientOf(terms Terms, term Term) []float64 {
 // load fills in the rows whose gradients were asked for. Unless adding, it leaves out the others.
 func (l *Loop) load(adding bool) {
 	l.eachRow(func(j int, terms Terms, term Term) {
-		switch goal := j < l.Fenced(); {
+		switch goal := j < l.FirstConstraint(); {
 		case adding && !goal:
 		case terms.Wanted[term.Index] != 0:
 			simd.Scale(l.Model.Gradient(j), l.GradientOf(terms, term), term.Sign)
@@ -45,20 +45,20 @@ func (l *Loop) load(adding bool) {
 			l.Model.Offsets[j] = math.Inf(-1)
 		}
 	})
-	if l.Model.Offsets[l.Fenced()-1] = math.Inf(-1); l.Seeking {
+	if l.Model.Offsets[l.FirstConstraint()-1] = math.Inf(-1); l.PhaseOne {
 		// Deep enough that curvature rarely undoes the step, and in the end deeper than rounding.
-		l.Model.Offsets[l.Fenced()-1] = -1.1*l.Value - 100*l.Rounding(l.highestRow())
+		l.Model.Offsets[l.FirstConstraint()-1] = -1.1*l.Value - 100*l.Rounding(l.highestRow())
 	}
 	l.Set.RelativeLimits(l.Model.Lower, l.Model.Upper, l.Origin)
 }
 
 // Offset returns a row's term at the origin, less ψ if it is the goal's, even if the row is left out.
 func (l *Loop) Offset(row int) float64 {
-	if row == l.Fenced()-1 {
+	if row == l.FirstConstraint()-1 {
 		return l.Model.Offsets[row]
 	}
 	_, term := l.TermOf(row)
-	if row < l.Fenced() {
+	if row < l.FirstConstraint() {
 		return term.Sign*(l.saved[0][term.Index]-term.Limit) - l.Value
 	}
 	return term.Sign * (l.saved[1][term.Index] - term.Limit)
@@ -66,7 +66,7 @@ func (l *Loop) Offset(row int) float64 {
 
 // highestRow returns a row of the goal that has its value.
 func (l *Loop) highestRow() (top int) {
-	for j, offset := range l.Model.Offsets[:len(l.Goal.List)] {
+	for j, offset := range l.Model.Offsets[:len(l.Objective.List)] {
 		if offset > l.Model.Offsets[top] {
 			top = j
 		}
@@ -74,16 +74,16 @@ func (l *Loop) highestRow() (top int) {
 	return top
 }
 
-// Steepness returns the largest entry of the gradient of the goal's largest term.
-func (l *Loop) Steepness() float64 { return sparse.Norm(l.Model.Gradient(l.highestRow())) }
+// GradientScale returns the largest entry of the gradient of the goal's largest term.
+func (l *Loop) GradientScale() float64 { return sparse.Norm(l.Model.Gradient(l.highestRow())) }
 
 // Pull returns the slope by which to size a step when no curvature is known. That is the steepness,
 // unless such a step has failed: the constraints may then be taking up nearly all of the gradient.
 func (l *Loop) Pull() float64 {
-	if f := l.Frame; l.retried && f.FirstCurvature == 0 && f.Optimality > 0 && len(l.Goal.List) == 1 {
+	if f := l.Frame; l.retried && f.FirstCurvature == 0 && f.Optimality > 0 && len(l.Objective.List) == 1 {
 		return f.Optimality
 	}
-	return l.Steepness()
+	return l.GradientScale()
 }
 
 // Rounding estimates the rounding error of a row's term.
@@ -108,11 +108,11 @@ func (l *Loop) Solve() {
 	if !s.Solve() {
 		if s.Forget(); !s.Solve() {
 			clear(s.Step)
-			s.Level = 0
+			s.Epigraph = 0
 		}
 	}
 	total := 0.0
-	for _, weight := range s.Weights[:l.Fenced()] {
+	for _, weight := range s.Weights[:l.FirstConstraint()] {
 		total += weight
 	}
 	if !(total > 1e-100) { // a Fritz John point
@@ -129,7 +129,7 @@ func (l *Loop) Theta() float64 {
 	for k, c := range s.Working() {
 		offsets += s.Weight(k) * s.Offset(c)
 	}
-	return (s.Level + min(0, offsets)) / 2
+	return (s.Epigraph + min(0, offsets)) / 2
 }
 
 // weigh sets Slope. It returns the weighted sum of the gradients' sizes, and that of the rows' slacks.
@@ -172,15 +172,15 @@ func (l *Loop) read() run.Reading {
 		// At a vertex there is no curvature, and yet the measure falls in proportion to the distance.
 		r.Curvature = max(math.Abs(r.Curvature), (before-r.Optimality)/r.Stride)
 	}
-	if r.Optimality <= 100*run.Epsilon*size && size <= 1e3*l.Steepness()+1e3*l.Frame.Steepest {
+	if r.Optimality <= 100*run.Epsilon*size && size <= 1e3*l.GradientScale()+1e3*l.Frame.Steepest {
 		r.Optimality = 0 // all that is left is the rounding of the sum
 	}
 	return r
 }
 
-// Pressure returns the size of the goal's weighted gradients, in the variables that no bound holds.
-func (l *Loop) Pressure() (sum float64) {
-	for j, weight := range l.Weights[:len(l.Goal.List)] {
+// MultiplierScale returns the size of the goal's weighted gradients, in the variables that no bound holds.
+func (l *Loop) MultiplierScale() (sum float64) {
+	for j, weight := range l.Weights[:len(l.Objective.List)] {
 		if weight == 0 {
 			continue
 		}
@@ -195,10 +195,10 @@ func (l *Loop) Pressure() (sum float64) {
 	return sum
 }
 
-// Blur estimates how much the rounding of the terms that have weight moves the goal.
-func (l *Loop) Blur() (sum float64) {
+// RoundingError estimates how much the rounding of the terms that have weight moves the goal.
+func (l *Loop) RoundingError() (sum float64) {
 	for j, weight := range l.Weights {
-		if weight > 0 && j != l.Fenced()-1 {
+		if weight > 0 && j != l.FirstConstraint()-1 {
 			sum += 10 * weight * l.Rounding(j)
 		}
 	}

@@ -46,8 +46,8 @@ func (s *Secant) Begin(warm bool) {
 func (s *Secant) Reset() {
 	s.hessian.Reset(s.loop.FirstCurvature())
 	switch l := s.loop; {
-	case l.Seeking:
-	case len(l.Goal.Values) > len(l.Origin):
+	case l.PhaseOne:
+	case len(l.Objective.Values) > len(l.Origin):
 		s.fitColumns()
 	case l.Frame.Uneven:
 		s.hessian.FitUnits(l.Frame, l.Origin, l.Model.Gradient(l.highestRow()))
@@ -59,7 +59,7 @@ func (s *Secant) Reset() {
 func (s *Secant) fitColumns() {
 	l, sizes := s.loop, s.product
 	clear(sizes)
-	for row, offset := range l.Model.Offsets[:len(l.Goal.List)] {
+	for row, offset := range l.Model.Offsets[:len(l.Objective.List)] {
 		if !math.IsInf(offset, -1) {
 			for j, slope := range l.Model.Gradient(row) {
 				sizes[j] = max(sizes[j], math.Abs(slope))
@@ -86,7 +86,7 @@ func (l *Loop) FirstCurvature() float64 {
 	switch {
 	case !(curvature > 0):
 		return 1
-	case l.Seeking:
+	case l.PhaseOne:
 		return min(curvature, slope/(10*l.Value)*slope)
 	case 0.1 <= curvature && curvature <= 10: // the caller's own units are as good a guess
 		return 1

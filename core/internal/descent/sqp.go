@@ -32,7 +32,7 @@ func NewSQP(arena *memory.Arena, l *Loop, m int) *SQP {
 		Metric: NewSecant(arena, l, m), loop: l, offsets: arena.Floats(len(l.Trial)),
 		direction: arena.Floats(n), bend: arena.Floats(n), path: arena.Floats(n),
 	}
-	if len(l.Fence.List) > 0 {
+	if len(l.Constraints.List) > 0 {
 		s.corrector.Allocate(arena, l)
 	}
 	return s
@@ -42,12 +42,12 @@ func NewSQP(arena *memory.Arena, l *Loop, m int) *SQP {
 func (s *SQP) Plan(bool) run.Event {
 	l := s.loop
 	s.Set(false)
-	for j := l.Fenced(); j < len(l.Trial); j++ { // so that rounding does not take a straight constraint outside
+	for j := l.FirstConstraint(); j < len(l.Trial); j++ { // so that rounding does not take a straight constraint outside
 		l.Model.Offsets[j] = min(0, l.Offset(j)+8*l.Rounding(j))
 	}
 	l.Solve()
 	copy(s.direction, l.Solver.Step)
-	s.rate = l.Solver.Level
+	s.rate = l.Solver.Epigraph
 	return 0
 }
 
@@ -92,17 +92,17 @@ func (s *SQP) Judge(change float64) Move {
 // whether that promises to save the full step.
 func (s *SQP) findBend() bool {
 	l := s.loop
-	if s.bent = true; len(l.Goal.List) == 1 {
+	if s.bent = true; len(l.Objective.List) == 1 {
 		return false
 	}
 	copy(s.offsets, l.Model.Offsets)
 	defer copy(l.Model.Offsets, s.offsets)
 	for j, offset := range s.offsets {
-		if !math.IsInf(offset, -1) && j != l.Fenced()-1 {
+		if !math.IsInf(offset, -1) && j != l.FirstConstraint()-1 {
 			l.Model.Offsets[j] = l.Trial[j] - dense.Dot(l.Model.Gradient(j), l.Step)
 		}
 	}
-	if !l.Solver.Solve() || !(l.Solver.Level < 0) {
+	if !l.Solver.Solve() || !(l.Solver.Epigraph < 0) {
 		return false
 	}
 	for j, d := range l.Solver.Step {
@@ -125,7 +125,7 @@ func (s *SQP) Persist(a checkpoint.Archive) {
 	a.Float("sqp.rate", &s.rate)
 	a.Float("sqp.length", &s.step)
 	a.Bool("sqp.bent", &s.bent)
-	if s.Metric.Persist(a); len(s.loop.Fence.List) > 0 {
+	if s.Metric.Persist(a); len(s.loop.Constraints.List) > 0 {
 		s.corrector.Persist(a)
 	}
 }

@@ -14,12 +14,12 @@ const kinkShare = 1e-3
 // that a smooth function would have at this tolerance.
 func (l *Loop) OnKink(tol float64) bool {
 	gap := 0.0
-	for j, weight := range l.Weights[:len(l.Goal.List)] {
+	for j, weight := range l.Weights[:len(l.Objective.List)] {
 		if weight > 0 {
 			gap -= weight * l.Offset(j)
 		}
 	}
-	rounding := l.Blur() + 100*run.Epsilon*math.Abs(l.Value)
+	rounding := l.RoundingError() + 100*run.Epsilon*math.Abs(l.Value)
 	scale := min(1, l.Frame.Steepest) * l.Frame.Length()
 	// A fit's value is its error, which is wanted to a relative accuracy however small it is.
 	return gap <= tol*min(kinkShare*scale, max(math.Abs(l.Value)/10, tol*scale))+rounding
@@ -39,7 +39,7 @@ func (l *Loop) Balanced(tol, progress float64) bool {
 	scale, leverage := progress, 0.0
 	for j, x := range l.Origin {
 		pull := 0.0
-		for k, weight := range l.Weights[:len(l.Goal.List)] {
+		for k, weight := range l.Weights[:len(l.Objective.List)] {
 			if weight != 0 {
 				pull += weight * math.Abs(l.Model.Gradient(k)[j]*x)
 			}
@@ -47,5 +47,5 @@ func (l *Loop) Balanced(tol, progress float64) bool {
 		scale, leverage = max(scale, pull), max(leverage, math.Abs(residual[j]*x))
 	}
 	promised := max(gap, leverage, l.Frame.Promised)
-	return promised <= 10*tol*scale || l.Frame.NearFloor(l.Value, max(0, gap-l.Blur())) && l.Frame.NearFloor(l.Value, leverage*leverage/scale)
+	return promised <= 10*tol*scale || l.Frame.NearFloor(l.Value, max(0, gap-l.RoundingError())) && l.Frame.NearFloor(l.Value, leverage*leverage/scale)
 }
