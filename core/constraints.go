@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
-	"corral/core/qp"
 )
 
 // enter moves the starting point into the polyhedron, or ends the solve if there is no such point.
@@ -27,11 +27,11 @@ func (s *solve) enter(x0 []float64) {
 }
 
 // project sets X to the projection of x0, or says why it cannot.
-func (s *solve) project(set *qp.Polyhedron, x0, multipliers []float64) (problem.Status, string) {
-	switch set.Project(s.frame.X, x0, qp.Projection{Multipliers: multipliers}) {
-	case qp.Empty:
+func (s *solve) project(set *polyhedron.Polyhedron, x0, multipliers []float64) (problem.Status, string) {
+	switch set.Project(s.frame.X, x0, polyhedron.Projection{Multipliers: multipliers}) {
+	case polyhedron.Empty:
 		return problem.Infeasible, "no point satisfies the constraints; " + s.blame(multipliers)
-	case qp.Failed:
+	case polyhedron.Failed:
 		return problem.Stalled, "no point was found that satisfies the rows to rounding; they may be " +
 			"inconsistent by a little, or badly scaled"
 	}
@@ -55,7 +55,7 @@ func (s *solve) stepInside() bool {
 			margin := share * min(upper-lower, size) / 2
 			set.Lower[j], set.Upper[j] = lower+margin, upper-margin
 		}
-		if set.Project(inner, x, qp.Projection{}).Feasible() && !slices.Equal(inner, x) {
+		if set.Project(inner, x, polyhedron.Projection{}).Feasible() && !slices.Equal(inner, x) {
 			s.best.Offer(x, nil, s.frame.F, math.Inf(1))
 			copy(x, inner)
 			s.oracle.ask(run.WantBoth)
@@ -66,7 +66,7 @@ func (s *solve) stepInside() bool {
 }
 
 // dropResidue zeroes an entry that is only what rounding has left of x0's. It would pass for the scale of x.
-func (s *solve) dropResidue(set *qp.Polyhedron, x0 []float64) {
+func (s *solve) dropResidue(set *polyhedron.Polyhedron, x0 []float64) {
 	x, trial, dropped := s.frame.X, s.spare[1], false
 	for j, v := range x {
 		if trial[j] = v; v != 0 && math.Abs(v) < run.Epsilon*math.Abs(x0[j]) && set.Lower[j] <= 0 && 0 <= set.Upper[j] {
@@ -79,7 +79,7 @@ func (s *solve) dropResidue(set *qp.Polyhedron, x0 []float64) {
 }
 
 // refuseStart ends a solve without evaluating anything.
-func (s *solve) refuseStart(status problem.Status, message string, set *qp.Polyhedron) {
+func (s *solve) refuseStart(status problem.Status, message string, set *polyhedron.Polyhedron) {
 	s.bounds.project(s.frame.X, s.frame.X)
 	fillNaN(s.frame.G)
 	s.result.Status, s.result.Message, s.result.Violation = status, message, set.Violation(s.frame.X)

@@ -8,6 +8,7 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/polyhedral"
 	"corral/core/problem"
@@ -73,8 +74,8 @@ type engine struct {
 	method
 	recipe recipe
 	arena  memory.Arena
-	set    *qp.Polyhedron    // nil for a method of package box
-	space  *polyhedral.Space // nil unless there are rows
+	set    *polyhedron.Polyhedron // nil for a method of package box
+	space  *polyhedral.Space      // nil unless there are rows
 }
 
 func (e *engine) build(s *solve) {
@@ -83,7 +84,7 @@ func (e *engine) build(s *solve) {
 		return
 	}
 	n, limits := len(s.frame.X), len(s.frame.X)+s.rows.count()
-	e.set = qp.NewPolyhedron(&e.arena, s.rows.matrix(&e.arena, n), e.arena.Floats(limits), e.arena.Floats(limits))
+	e.set = polyhedron.New(&e.arena, s.rows.matrix(&e.arena, n), e.arena.Floats(limits), e.arena.Floats(limits))
 	search := e.buildPolyhedral(s, polyhedral.NewSpace(&e.arena, &s.frame, e.set))
 	if e.method = (polyhedralMethod{search}); s.rows.count() > 0 {
 		e.space = &search.Space
@@ -91,7 +92,7 @@ func (e *engine) build(s *solve) {
 }
 
 // newModel returns nil if the caller gives no second derivatives.
-func (e *engine) newModel(s *solve) *qp.Model {
+func (e *engine) newModel(s *solve) run.Model {
 	if !e.recipe.hasHessian() {
 		return nil
 	}
@@ -103,7 +104,7 @@ type boxMethod struct {
 	run.Method
 	*box.Workspace
 	descent *box.Descent // the method, if it searches along lines
-	model   *qp.Model
+	model   run.Model
 }
 
 func (e *engine) buildBox(s *solve) boxMethod {

@@ -7,9 +7,9 @@ import (
 	"corral/core/internal/descent"
 	"corral/core/internal/differences"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/problem"
-	"corral/core/qp"
 )
 
 // systemStage is what a system is doing. The values are part of the checkpoint format.
@@ -29,7 +29,7 @@ type system struct {
 	plan
 	solve *solve
 	arena memory.Arena
-	set   *qp.Polyhedron
+	set   *polyhedron.Polyhedron
 
 	objective, constraints sampler
 	goal, fence            descent.Terms

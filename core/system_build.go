@@ -9,10 +9,10 @@ import (
 	"corral/core/internal/descent"
 	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/minimax"
 	"corral/core/problem"
-	"corral/core/qp"
 )
 
 var (
@@ -78,7 +78,7 @@ func (s *solve) buildSystem(p plan) {
 		}
 	}()
 	n, limits := len(s.frame.X), len(s.frame.X)+s.rows.count()
-	y.set = qp.NewPolyhedron(&y.arena, s.rows.matrix(&y.arena, n), y.arena.Floats(limits), y.arena.Floats(limits))
+	y.set = polyhedron.New(&y.arena, s.rows.matrix(&y.arena, n), y.arena.Floats(limits), y.arena.Floats(limits))
 	y.buildSamplers()
 	y.multipliers = y.arena.Floats(limits + len(s.inequalities.Values))
 	y.best.allocate(y)

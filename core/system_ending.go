@@ -5,10 +5,10 @@ import (
 
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/problem"
-	"corral/core/qp"
 )
 
 const leastViolation = "no feasible point was found: x locally minimizes the largest violation, and the multipliers " +
@@ -214,7 +214,7 @@ func (y *system) nudge() {
 		_, wobble := math.Modf(float64(j+y.nudges) * math.Phi)
 		frame.X[j] = x + size*(2*wobble-1)
 	}
-	if !y.set.Project(frame.X, frame.X, qp.Projection{}).Feasible() {
+	if !y.set.Project(frame.X, frame.X, polyhedron.Projection{}).Feasible() {
 		copy(frame.X, y.best.x)
 	}
 	y.evaluateFirst()

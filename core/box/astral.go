@@ -6,7 +6,6 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/qp"
 )
 
 // The parameters of Xu and Burke's section 6.
@@ -47,7 +46,7 @@ const (
 // from the paper.
 type Astral struct {
 	model
-	exact        *qp.Model // nil without second derivatives
+	exact        run.Model // nil without second derivatives
 	exactHere    bool      // it has been centred on this iterate
 	stage        stage
 	value        float64 // f at the origin
@@ -64,7 +63,7 @@ type Astral struct {
 
 // NewAstral returns the method. With an exact model, which may be nil, it is Newton's method near
 // the solution (Corollary 10).
-func NewAstral(w *Workspace, exact *qp.Model) *Astral {
+func NewAstral(w *Workspace, exact run.Model) *Astral {
 	a := &Astral{exact: exact}
 	a.setUp(w)
 	return a

@@ -11,13 +11,14 @@ import (
 // definite. The pairs are still kept, for the step that is tried when this one fails.
 func (a *Astral) beginExact() run.Event {
 	w, m := a.w, a.exact
+	modelGradient, modelLower, modelUpper := m.Data()
 	a.absorb()
 	w.sweep(0, 0, func(b *block) {
 		lower, upper := a.region(b)
 		origin := b.of(w.storage.Origin)
-		simd.Subtract(b.of(m.Lower), lower, origin, b.mask(0))
-		simd.Subtract(b.of(m.Upper), upper, origin, b.mask(0))
-		copy(b.of(m.Gradient), b.of(w.storage.OriginGradient))
+		simd.Subtract(b.of(modelLower), lower, origin, b.mask(0))
+		simd.Subtract(b.of(modelUpper), upper, origin, b.mask(0))
+		copy(b.of(modelGradient), b.of(w.storage.OriginGradient))
 	})
 	// This accuracy keeps the convergence quadratic.
 	size := w.frame.Optimality
@@ -28,6 +29,7 @@ func (a *Astral) beginExact() run.Event {
 
 func (a *Astral) solveExact() run.Event {
 	w, m := a.w, a.exact
+	modelGradient, modelLower, modelUpper := m.Data()
 	if request := m.Step(); request != 0 {
 		return request
 	}
@@ -39,13 +41,13 @@ func (a *Astral) solveExact() run.Event {
 			at := b.from + i
 			to := simd.Clip(from+step[at], lower[i], upper[i])
 			switch step[at] {
-			case m.Lower[at]:
+			case modelLower[at]:
 				to = lower[i]
-			case m.Upper[at]:
+			case modelUpper[at]:
 				to = upper[i]
 			}
 			w.frame.X[at] = to
-			b.sums[0] += m.Gradient[at] * (to - from)
+			b.sums[0] += modelGradient[at] * (to - from)
 			b.sums[1] += (to - from) * (to - from)
 			b.raise(0, math.Abs(to-from))
 		}

@@ -6,10 +6,10 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/qp"
 )
 
 // gradientProjection is Algorithm 5.3 of Calamai and Moré, "Projected gradient methods for linearly
@@ -65,7 +65,7 @@ func (p *gradientProjection) place(step float64) (taken, predicted float64) {
 	x := p.frame.X
 	copy(x, p.origin)
 	simd.AddScaled(x, p.gradient, -step)
-	if !p.set.Project(x, x, qp.Projection{}).Feasible() {
+	if !p.set.Project(x, x, polyhedron.Projection{}).Feasible() {
 		return step, math.NaN()
 	}
 	predicted, _ = p.slopeTo(p.gradient)

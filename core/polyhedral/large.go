@@ -6,9 +6,9 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/qp"
 )
 
 // largeAuto is auto for many variables. A projected gradient step in the metric of a diagonal D
@@ -77,7 +77,7 @@ func (l *largeAuto) findCauchyPoint() bool {
 	for j, from := range l.origin {
 		l.cauchy[j] = from - l.gradient[j]/l.metric[j]
 	}
-	return l.set.Project(l.cauchy, l.cauchy, qp.Projection{Metric: l.metric, Multipliers: l.pull}).Feasible()
+	return l.set.Project(l.cauchy, l.cauchy, polyhedron.Projection{Metric: l.metric, Multipliers: l.pull}).Feasible()
 }
 
 // stiffenNearBounds adds to D the slope over the room left, as affine scaling does, so that a step
@@ -129,7 +129,7 @@ func (l *largeAuto) correct() (slope float64) {
 		// The normal part keeps the projection on the face, and its multipliers near the last ones.
 		x[j] = l.origin[j] - l.gradient[j]/metric[j] + (l.work[j] - v[j])
 	}
-	if !l.set.Project(x, x, qp.Projection{Metric: metric}).Feasible() {
+	if !l.set.Project(x, x, polyhedron.Projection{Metric: metric}).Feasible() {
 		return 0
 	}
 	slope, _ = l.slopeTo(l.gradient)

@@ -5,17 +5,17 @@ import (
 	"math"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/qp"
 )
 
 // Space is a frame and the polyhedron that its point moves in. Bounds alone are a polyhedron too,
 // whose projection is a clip.
 type Space struct {
 	frame *run.Frame
-	set   *qp.Polyhedron
+	set   *polyhedron.Polyhedron
 
 	// At the point that was last read: the projected gradient, negated, and its multipliers (z, y).
 	tangent, multipliers []float64
@@ -23,7 +23,7 @@ type Space struct {
 }
 
 // NewSpace returns the space of a frame.
-func NewSpace(arena *memory.Arena, frame *run.Frame, set *qp.Polyhedron) Space {
+func NewSpace(arena *memory.Arena, frame *run.Frame, set *polyhedron.Polyhedron) Space {
 	n := len(frame.X)
 	return Space{frame, set, arena.Floats(n), arena.Floats(len(set.Lower)), arena.Floats(n)}
 }

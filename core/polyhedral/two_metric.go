@@ -6,10 +6,10 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/qp"
 )
 
 // The constants of Wright's (9), (10) and Assumption E, with lengths measured in that of x.
@@ -28,7 +28,7 @@ const (
 type twoMetric struct {
 	ArcSearch
 	inverse *hessian.Inverse
-	model   *qp.Model // nil without second derivatives
+	model   run.Model // nil without second derivatives
 
 	along, across []float64 // d̃ and γd⁺
 	trial         []float64 // x + αd̃
@@ -43,7 +43,7 @@ type twoMetric struct {
 }
 
 // NewTwoMetric returns the method, with m curvature pairs, or with the model if that is not nil.
-func NewTwoMetric(arena *memory.Arena, space Space, m int, model *qp.Model) *ArcSearch {
+func NewTwoMetric(arena *memory.Arena, space Space, m int, model run.Model) *ArcSearch {
 	n := len(space.frame.X)
 	t := &twoMetric{
 		inverse: hessian.NewInverse(arena, n, m), model: model,
@@ -76,7 +76,7 @@ func (t *twoMetric) project(x []float64, enough func([]float64, float64) bool) b
 	if t.steady >= 2 {
 		enough = nil
 	}
-	return t.set.Project(x, x, qp.Projection{Enough: enough, From: t.origin}).Feasible()
+	return t.set.Project(x, x, polyhedron.Projection{Enough: enough, From: t.origin}).Feasible()
 }
 
 func (t *twoMetric) meetsMarginTest(x []float64, gap float64) bool {
@@ -145,15 +145,16 @@ func (t *twoMetric) split() {
 // A box around it makes sense of a Hessian that is not positive definite on the manifold.
 func (t *twoMetric) beginNewton() {
 	m, n := t.model, len(t.along)
-	simd.Scale(m.Gradient, t.along, -1)
-	for i := range m.Lower {
+	gradient, lower, upper := m.Data()
+	simd.Scale(gradient, t.along, -1)
+	for i := range lower {
 		switch {
 		case t.set.Active(i):
-			m.Lower[i], m.Upper[i] = 0, 0
+			lower[i], upper[i] = 0, 0
 		case i < n:
-			m.Lower[i], m.Upper[i] = -t.radius, t.radius
+			lower[i], upper[i] = -t.radius, t.radius
 		default:
-			m.Lower[i], m.Upper[i] = math.Inf(-1), math.Inf(1)
+			lower[i], upper[i] = math.Inf(-1), math.Inf(1)
 		}
 	}
 	size := sparse.Norm(t.along)

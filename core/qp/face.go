@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"corral/core/internal/checkpoint"
+	"corral/core/internal/kkt"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
@@ -38,13 +40,13 @@ type faceSolver struct {
 	credit              float64 // multiplications spent since the last factorization
 	direct              bool
 
-	kkt      *kkt
+	kkt      *kkt.System
 	refused  bool // the factor does not fit
 	factored bool
 }
 
 func (f *faceSolver) allocate(arena *memory.Arena, g *gpcg) {
-	n, m := g.sizes()
+	n, m := g.Sizes()
 	*f = faceSolver{gpcg: g, arena: arena, direction: arena.Floats(n), slope: arena.Floats(n), scaled: arena.Floats(n + m)}
 	if g.P == nil {
 		return
@@ -65,7 +67,7 @@ func (f *faceSolver) begin(excess float64) bool {
 	f.iterations, f.bestStep, f.direct, f.factored = 0, 0, false, false
 	f.restrict()
 	size := sparse.Norm(f.scaled[:len(f.slope)])
-	f.goal = max(0.3/excess*f.point.Errors[Dual], 1e-16*f.point.scales[Dual])
+	f.goal = max(0.3/excess*f.point.Errors[Dual], 1e-16*f.point.Scales[Dual])
 	if f.considerFactoring(); size <= f.goal {
 		return false
 	}
@@ -89,7 +91,7 @@ func (f *faceSolver) precondition() float64 {
 	switch {
 	case f.direct && (f.factored || f.factor()):
 		clear(f.scaled[len(along):])
-		f.kkt.solve(f.scaled, f.scaled)
+		f.kkt.Solve(f.scaled, f.scaled)
 		f.set.Restrict(along, nil)
 	case f.weights != nil && f.A.Rows == 0:
 		simd.Multiply(along, along, f.weights)
@@ -115,7 +117,7 @@ func (f *faceSolver) considerFactoring() bool {
 	if f.kkt == nil && (f.iterations >= analyseAfter || len(f.Lower) <= smallOrder || f.A.Rows > 0) {
 		f.analyse()
 	}
-	if f.kkt == nil || f.credit < f.kkt.ldl.Work/4+20*f.kkt.ldl.Entries && len(f.Lower) > smallOrder {
+	if f.kkt == nil || f.credit < f.kkt.FactorWork()/4+20*f.kkt.FactorEntries() && len(f.Lower) > smallOrder {
 		return false
 	}
 	f.credit, f.direct = 0, f.factor()
@@ -123,26 +125,26 @@ func (f *faceSolver) considerFactoring() bool {
 }
 
 func (f *faceSolver) analyse() {
-	f.refused = memory.Catch(func() { f.kkt = newKKT(f.arena, f.P, f.A) }) != nil
+	f.refused = memory.Catch(func() { f.kkt = kkt.New(f.arena, f.P, f.A) }) != nil
 }
 
 // factor reports whether P is semidefinite on the face, so that the factor can precondition.
 func (f *faceSolver) factor() bool {
 	n, scale := len(f.slope), max(sparse.Norm(f.P.Value), math.SmallestNonzeroFloat32)
-	for i, place := range f.set.face {
+	for i, place := range f.set.Face() {
 		switch {
-		case (i < n) != (place == loose):
-			f.kkt.shift[i] = pinned
+		case (i < n) != (place == polyhedron.Inactive):
+			f.kkt.Shift[i] = kkt.Pinned
 		case i >= n:
-			norm := f.set.projector.norms[i-n]
-			f.kkt.shift[i] = max(1e-6*norm*norm, math.SmallestNonzeroFloat32) / scale
+			norm := f.set.RowNorm(i - n)
+			f.kkt.Shift[i] = max(1e-6*norm*norm, math.SmallestNonzeroFloat32) / scale
 		case f.A.Rows > 0:
-			f.kkt.shift[i] = 1e-8 * scale
+			f.kkt.Shift[i] = 1e-8 * scale
 		default:
-			f.kkt.shift[i] = 1e-13 * scale / f.weights[i]
+			f.kkt.Shift[i] = 1e-13 * scale / f.weights[i]
 		}
 	}
-	f.factored = f.kkt.factor()
+	f.factored = f.kkt.Factor()
 	return f.factored
 }
 

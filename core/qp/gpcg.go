@@ -6,11 +6,16 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/globalize"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
+	"corral/core/internal/quadratic"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
+
+// patience is the number of iterations that may pass without progress.
+const patience = 25
 
 // stage is the product that gpcg is waiting for. The values are stored.
 type stage int
@@ -34,7 +39,7 @@ type gpcg struct {
 	*Problem
 	tolerance Tolerance
 	set       *Polyhedron
-	meter     meter
+	evaluator quadratic.Evaluator
 	face      faceSolver
 
 	point      Point // the iterate, which is always feasible
@@ -56,9 +61,9 @@ type gpcg struct {
 }
 
 func newGPCG(arena *memory.Arena, p *Problem, set *Polyhedron, v, product []float64) *gpcg {
-	n, m := p.sizes()
+	n, m := p.Sizes()
 	g := &gpcg{
-		Problem: p, set: set, meter: newMeter(arena, p), point: newPoint(arena, n, m),
+		Problem: p, set: set, evaluator: quadratic.NewEvaluator(arena, p), point: quadratic.NewPoint(arena, n, m),
 		gradient: arena.Floats(n), trial: arena.Floats(n), v: v, product: product, ray: arena.Floats(n),
 	}
 	g.face.allocate(arena, g)
@@ -118,8 +123,8 @@ func (g *gpcg) step() problem.Status {
 func (g *gpcg) measure() {
 	g.stage = atIterate
 	g.set.Tangent(g.trial, g.point.X, g.gradient, g.margin(), g.point.W)
-	g.meter.measureWith(&g.point, g.gradient)
-	if excess := g.tolerance.excess(&g.point.Residuals); excess < g.bestExcess/2 {
+	g.evaluator.EvaluateWith(&g.point, g.gradient)
+	if excess := g.tolerance.Ratio(&g.point.Residuals); excess < g.bestExcess/2 {
 		g.bestExcess, g.idle = excess, 0
 	}
 }
@@ -138,7 +143,7 @@ func (g *gpcg) strict() bool {
 }
 
 func (g *gpcg) plan() problem.Status {
-	excess := g.tolerance.excess(&g.point.Residuals)
+	excess := g.tolerance.Ratio(&g.point.Residuals)
 	switch {
 	case (excess <= 1 || g.idle == patience/2) && !g.fresh:
 		g.refresh()
@@ -183,7 +188,7 @@ func (g *gpcg) slopeAlong(s []float64) float64 {
 		if y == 0 {
 			continue
 		}
-		_, tolerance := rowValue(g.A, i, g.point.X)
+		_, tolerance := polyhedron.RowValue(g.A, i, g.point.X)
 		if across := g.A.RowDot(i, s); math.Abs(across) <= 100*tolerance {
 			slope += y * across
 		}
@@ -234,20 +239,20 @@ func (g *gpcg) fallsForEver(d []float64, curvature float64) bool {
 	if !math.IsInf(g.set.Reach(g.point.X, g.ray), 1) {
 		return false
 	}
-	if curvature >= -1e-14*g.face.stiffest*squares && -g.slopeAlong(d) <= 1e-9*math.Sqrt(squares)*g.point.scales[Dual] {
+	if curvature >= -1e-14*g.face.stiffest*squares && -g.slopeAlong(d) <= 1e-9*math.Sqrt(squares)*g.point.Scales[Dual] {
 		return false // flat, with a slope that rounding could explain
 	}
-	return g.meter.isRecession(g.ray)
+	return g.evaluator.IsRecession(g.ray)
 }
 
 // straightenRay replaces a ray that is only nearly straight, if there is a better one. A test of dᵀPd
 // lets Pd be as large as the root of its tolerance, and far from 0 that can reverse the slope.
 func (g *gpcg) straightenRay(scratch *memory.Arena) {
 	g.P.Multiply(g.product, g.ray)
-	if simd.Dot(g.ray, g.product) < -1e-14*g.face.stiffest || g.meter.provesUnbounded(g.ray) {
+	if simd.Dot(g.ray, g.product) < -1e-14*g.face.stiffest || g.evaluator.ProvesUnbounded(g.ray) {
 		return
 	}
-	if g.meter.findRay(scratch, g.trial, never) {
+	if findRay(&g.evaluator, scratch, g.trial, never) {
 		copy(g.ray, g.trial)
 	}
 }
@@ -288,12 +293,12 @@ func (g *gpcg) judgeSlide() problem.Status {
 func (g *gpcg) wantsRelease(gradient []float64) bool {
 	var along, off float64
 	for j, slope := range gradient {
-		switch place := g.set.face[j]; {
-		case place == loose && math.Abs(slope) > along:
+		switch place := g.set.Face()[j]; {
+		case place == polyhedron.Inactive && math.Abs(slope) > along:
 			along = math.Abs(slope)
-		case place == atLower && -slope > off:
+		case place == polyhedron.AtLower && -slope > off:
 			off = -slope
-		case place == atUpper && slope > off:
+		case place == polyhedron.AtUpper && slope > off:
 			off = slope
 		}
 	}
@@ -305,7 +310,7 @@ func (g *gpcg) accept(change float64) bool {
 	copy(g.point.X, g.trial)
 	simd.AddScaled(g.gradient, g.product, 1)
 	g.steps, g.idle, g.fresh = g.steps+1, g.idle+1, false
-	if -change > 1e-14*g.point.scales[Gap] {
+	if -change > 1e-14*g.point.Scales[Gap] {
 		g.idle = 0
 	}
 	g.measure()
@@ -320,7 +325,7 @@ func (g *gpcg) stay() problem.Status {
 }
 
 func (g *gpcg) persist(a checkpoint.Archive) {
-	g.point.persist(a, "gpcg.point")
+	g.point.Persist(a, "gpcg.point")
 	a.Floats("gpcg.gradient", g.gradient)
 	a.Floats("gpcg.trial", g.trial)
 	a.Floats("gpcg.ray", g.ray)

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/quadratic"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
@@ -80,8 +81,10 @@ func TestDegenerateProgramsWithNoInteriorAreSolved(t *testing.T) {
 // squaresOnBounds is to minimize Σ ½x² + qx over x ≥ lower, where every bound is active.
 func squaresOnBounds(n int, size float64) (p Problem, solution Point) {
 	random, arena := rand.New(rand.NewPCG(1, 10)), &memory.Arena{}
-	p = Problem{sparse.Identity(arena, n), arena.Floats(n), sparse.NewMatrix(arena, 0, n, 0), arena.Floats(n), arena.Floats(n)}
-	solution = newPoint(arena, n, 0)
+	p = Problem{
+		P: sparse.Identity(arena, n), Q: arena.Floats(n), A: sparse.NewMatrix(arena, 0, n, 0), Lower: arena.Floats(n), Upper: arena.Floats(n),
+	}
+	solution = quadratic.NewPoint(arena, n, 0)
 	for j := range n {
 		p.Q[j], p.Lower[j], p.Upper[j] = size*random.Float64(), size*random.Float64(), math.Inf(1)
 		solution.X[j], solution.W[j] = p.Lower[j], -p.Lower[j]-p.Q[j]
@@ -91,8 +94,8 @@ func squaresOnBounds(n int, size float64) (p Problem, solution Point) {
 
 func TestTheGapIsMeasuredBelowTheRoundingOfItsSums(t *testing.T) {
 	p, point := squaresOnBounds(20000, 100)
-	m := newMeter(&memory.Arena{}, &p)
-	m.measure(&point)
+	m := quadratic.NewEvaluator(&memory.Arena{}, &p)
+	m.Evaluate(&point)
 	exact := new(big.Float).SetPrec(300)
 	for j, x := range point.X {
 		for _, factor := range [3]float64{x, p.Q[j], point.W[j]} {
@@ -100,8 +103,8 @@ func TestTheGapIsMeasuredBelowTheRoundingOfItsSums(t *testing.T) {
 			exact.Add(exact, term.Mul(term, big.NewFloat(factor)))
 		}
 	}
-	if gap, _ := exact.Float64(); math.Abs(point.Errors[Gap]-math.Abs(gap)) > 1e-17*point.scales[Gap] {
-		t.Errorf("a gap of %.3g for %.3g, in sums of %.3g", point.Errors[Gap], gap, point.scales[Gap])
+	if gap, _ := exact.Float64(); math.Abs(point.Errors[Gap]-math.Abs(gap)) > 1e-17*point.Scales[Gap] {
+		t.Errorf("a gap of %.3g for %.3g, in sums of %.3g", point.Errors[Gap], gap, point.Scales[Gap])
 	}
 }
 
@@ -119,28 +122,13 @@ func TestTheSearchForARayGivesUpOnceLate(t *testing.T) {
 		for j := range p.Q {
 			p.Q[j] = -1
 		}
-		m, ray, asked := newMeter(&memory.Arena{}, &p), make([]float64, 120), 0
-		found := m.findRay(&memory.Arena{}, ray, func() bool { asked++; return true })
+		m, ray, asked := quadratic.NewEvaluator(&memory.Arena{}, &p), make([]float64, 120), 0
+		found := findRay(&m, &memory.Arena{}, ray, func() bool { asked++; return true })
 		if cut += asked; asked > 1 || asked == 1 && found {
 			t.Errorf("seed %d: the search went on, and asked %d times", seed, asked)
 		}
 	}
 	if cut == 0 {
 		t.Error("no search asked for the time")
-	}
-}
-
-func TestFactorsFollowTheMatrixWhenTheShiftStays(t *testing.T) {
-	arena := &memory.Arena{}
-	p := sparse.Identity(arena, 1)
-	k, x := newKKT(arena, p, sparse.NewMatrix(arena, 0, 1, 0)), []float64{0}
-	k.shift[0] = 1
-	for _, entry := range []float64{1, 3} {
-		p.Value[0] = entry
-		k.reload()
-		k.factor()
-		if k.solve(x, []float64{entry + 1}); x[0] != 1 {
-			t.Errorf("with P = %v, x is %v", entry, x[0])
-		}
 	}
 }

@@ -39,6 +39,9 @@ func NewModel(arena *memory.Arena, frame *run.Frame, a *sparse.Matrix, products 
 	}
 }
 
+// Data returns Gradient, Lower and Upper.
+func (m *Model) Data() (gradient, lower, upper []float64) { return m.Gradient, m.Lower, m.Upper }
+
 // Begin starts a solve to the given accuracy in the model's gradient. If moved, X is a new iterate.
 // X must stay at the iterate until Step returns 0.
 func (m *Model) Begin(moved bool, accuracy float64) {

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"corral/core/internal/checkpoint"
+	"corral/core/internal/interior"
+	"corral/core/internal/kkt"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
@@ -25,7 +27,7 @@ type Solver struct {
 	v, product []float64 // the open request for a product
 	arena      *memory.Arena
 	set        *Polyhedron
-	interior   *interior
+	interior   *interior.Solver
 	gpcg       *gpcg
 	convex     int // 1 if P is known to be semidefinite, −1 if it is known not to be
 
@@ -55,14 +57,14 @@ func (s *Solver) Point() *Point {
 	if s.method == GPCG {
 		return &s.gpcg.point
 	}
-	return &s.interior.best
+	return &s.interior.Best
 }
 
 // Measured reports whether the point has residuals yet.
 func (s *Solver) Measured() bool { return !math.IsNaN(s.Point().Value) }
 
 // Solved reports whether the point meets the tolerance, so that the next steps only confirm it.
-func (s *Solver) Solved() bool { return s.Tolerance.excess(&s.Point().Residuals) <= 1 }
+func (s *Solver) Solved() bool { return s.Tolerance.Ratio(&s.Point().Residuals) <= 1 }
 
 // Gradient writes the gradient at the point.
 func (s *Solver) Gradient(dst []float64) {
@@ -79,14 +81,14 @@ func (s *Solver) Ray() []float64 {
 	if s.method == GPCG {
 		return s.gpcg.ray
 	}
-	return s.interior.ray
+	return s.interior.Ray
 }
 
 // Choose returns the method that will solve the problem, and does its symbolic work. A projection
 // that takes linear time, or that can start from the last one, is the first step of gpcg.
 func (s *Solver) Choose(method string, projection, warm bool) (string, error) {
 	switch {
-	case method == Auto && projection && (warm || s.polyhedron().Simple()):
+	case method == Auto && projection && (warm || s.feasibleSet().Simple()):
 		method = GPCG
 	case method == InteriorPoint && s.P == nil:
 		return "", problem.Unsupported.Errorf("method interior-point needs P as a matrix; gpcg takes products")
@@ -103,14 +105,14 @@ func (s *Solver) Choose(method string, projection, warm bool) (string, error) {
 
 func (s *Solver) equip(method string) {
 	if method == GPCG && s.gpcg == nil {
-		s.gpcg = newGPCG(s.arena, &s.Problem, s.polyhedron(), s.v, s.product)
+		s.gpcg = newGPCG(s.arena, &s.Problem, s.feasibleSet(), s.v, s.product)
 	}
 	if method == InteriorPoint && s.interior == nil {
-		s.interior = newInterior(s.arena, &s.Problem)
+		s.interior = interior.New(s.arena, &s.Problem)
 	}
 }
 
-func (s *Solver) polyhedron() *Polyhedron {
+func (s *Solver) feasibleSet() *Polyhedron {
 	if s.set == nil {
 		s.set = NewPolyhedron(s.arena, s.A, s.Lower, s.Upper)
 	}
@@ -142,24 +144,24 @@ func semidefinite(scratch *memory.Arena, p *sparse.Matrix) bool {
 	if dominant {
 		return true
 	}
-	k := newKKT(scratch, p, sparse.NewMatrix(scratch, 0, p.Rows, 0))
+	k := kkt.New(scratch, p, sparse.NewMatrix(scratch, 0, p.Rows, 0))
 	floor := 1e-13 * sparse.Norm(p.Value)
 	for i, entry := range diagonal {
-		k.shift[i] = 1e-9*math.Abs(entry) + floor
+		k.Shift[i] = 1e-9*math.Abs(entry) + floor
 	}
-	return k.factor()
+	return k.Factor()
 }
 
 // Begin starts a solve with a method that Choose returned. gpcg starts from x0, and if warm from the
 // multipliers of the last solve. If flexible, a method that stalls may hand over to the other.
 func (s *Solver) Begin(method string, x0 []float64, flexible, warm bool) {
 	if warm && method == GPCG && s.method == InteriorPoint {
-		copy(s.set.guesses[0], s.interior.best.W[len(s.Q):])
+		s.set.WarmStart(s.interior.Best.W[len(s.Q):])
 	}
 	s.method, s.flexible, s.status = method, flexible, problem.Unfinished
 	if method == InteriorPoint {
-		s.interior.tolerance = s.Tolerance
-		s.interior.begin()
+		s.interior.Tolerance = s.Tolerance
+		s.interior.Begin()
 		return
 	}
 	s.set.Reset(warm)
@@ -199,9 +201,9 @@ func (s *Solver) Step(late func() bool) problem.Request {
 
 func (s *Solver) stepInterior(late func() bool) problem.Request {
 	ip := s.interior
-	ip.tolerance = s.Tolerance
-	if s.Tolerance.excess(&ip.best.Residuals) > 1 {
-		if s.status = ip.step(); s.status == problem.Unfinished || s.status == problem.Converged {
+	ip.Tolerance = s.Tolerance
+	if s.Tolerance.Ratio(&ip.Best.Residuals) > 1 {
+		if s.status = ip.Step(); s.status == problem.Unfinished || s.status == problem.Converged {
 			s.status = problem.Unfinished
 			return problem.NewIterate
 		}
@@ -210,14 +212,14 @@ func (s *Solver) stepInterior(late func() bool) problem.Request {
 	case s.status == problem.Unbounded:
 		s.confirmFeasible(late)
 	case s.status == problem.Infeasible:
-	case ip.polish():
-		if s.status = problem.Converged; !s.Tolerance.resolves(&ip.best.Residuals) {
+	case ip.Polish():
+		if s.status = problem.Converged; !s.Tolerance.Resolves(&ip.Best.Residuals) {
 			s.status = problem.Stalled
 		}
-	case ip.best.Errors[Dual] > 1e-6*ip.best.scales[Dual] && ip.meter.findRay(s.arena.Beside(), ip.ray, late):
+	case ip.Best.Errors[Dual] > 1e-6*ip.Best.Scales[Dual] && findRay(&ip.Evaluator, s.arena.Beside(), ip.Ray, late):
 		s.status = problem.Unbounded // the iterates wandered among many rays, and settled on none
 		s.confirmFeasible(late)
-	case ip.best.Errors[Primal] > s.Tolerance.Absolute[Primal]:
+	case ip.Best.Errors[Primal] > s.Tolerance.Absolute[Primal]:
 		s.confirmFeasible(late)
 	}
 	if s.status == problem.Stalled && !s.Solved() && late() {
@@ -230,20 +232,20 @@ func (s *Solver) stepInterior(late func() bool) problem.Request {
 // without one, and an objective can hide a certificate that there is none.
 func (s *Solver) confirmFeasible(late func() bool) {
 	ip := s.interior
-	trial := &ip.trial
-	s.polyhedron().Reset(false)
+	trial := &ip.Trial
+	s.feasibleSet().Reset(false)
 	clear(trial.X)
-	switch outcome := s.set.projectUntil(late, trial.X, trial.X, Projection{Multipliers: trial.W}); {
+	switch outcome := s.set.ProjectUntil(late, trial.X, trial.X, Projection{Multipliers: trial.W}); {
 	case outcome == Empty:
 		s.status = problem.Infeasible
-		copy(ip.best.W, trial.W)
+		copy(ip.Best.W, trial.W)
 	case s.status != problem.Unbounded:
 	case outcome == Failed:
 		s.status = problem.Stalled
 	default:
 		clear(trial.W)
-		ip.meter.measure(trial)
-		ip.best.copyFrom(trial)
+		ip.Evaluator.Evaluate(trial)
+		ip.Best.CopyFrom(trial)
 	}
 }
 
@@ -262,7 +264,7 @@ func (s *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	a.Int("qp.status", (*int)(&s.status), checkpoint.Between(problem.Unfinished, problem.Infeasible))
 	s.equip(s.method)
 	if s.method == InteriorPoint {
-		s.interior.persist(a, restoring)
+		s.interior.Persist(a, restoring)
 		return
 	}
 	s.set.Persist(a)

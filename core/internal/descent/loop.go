@@ -8,10 +8,10 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-	"corral/core/qp"
 )
 
 // Move is a planner's answer to a trial.
@@ -66,7 +66,7 @@ const maxTrials = 100
 // The rows of the model are the goal's terms, a floor under them, and the fence's terms.
 type Loop struct {
 	Frame                  *run.Frame
-	Set                    *qp.Polyhedron
+	Set                    *polyhedron.Polyhedron
 	Objective, Constraints Terms
 	// PhaseOne says that the goal is the violation of the constraints. The floor is then a little
 	// below 0, and any trial that gets to 0 is accepted. Otherwise there is no floor.

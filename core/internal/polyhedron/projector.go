@@ -1,9 +1,11 @@
-package qp
+package polyhedron
 
 import (
 	"math"
 
+	"corral/core/internal/interior"
 	"corral/core/internal/memory"
+	"corral/core/internal/quadratic"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
@@ -36,8 +38,8 @@ type projector struct {
 
 // fallback is the projection as a quadratic program. It is built when first needed.
 type fallback struct {
-	Problem
-	*interior
+	quadratic.Problem
+	*interior.Solver
 	centre, start []float64
 }
 
@@ -130,7 +132,7 @@ func (p *projector) floor(i int, size float64) float64 { return 1e-14 * p.norms[
 func (p *projector) satisfies(x, lower, upper []float64, size, multiple float64) bool {
 	n := len(x)
 	for i := range p.norms {
-		value, tolerance := rowValue(p.a, i, x)
+		value, tolerance := RowValue(p.a, i, x)
 		tolerance = multiple * (tolerance + p.floor(i, size))
 		if !(value >= lower[n+i]-tolerance && value <= upper[n+i]+tolerance) {
 			return false
@@ -143,8 +145,10 @@ func (p *projector) prepareFallback() *fallback {
 	n, size := len(p.t), len(p.lower)
 	if p.fallback == nil {
 		f := &fallback{centre: p.arena.Floats(n), start: p.arena.Floats(n)}
-		f.Problem = Problem{sparse.Identity(p.arena, n), p.arena.Floats(n), p.a, p.arena.Floats(size), p.arena.Floats(size)}
-		f.interior = newInterior(p.arena, &f.Problem)
+		f.Problem = quadratic.Problem{
+			P: sparse.Identity(p.arena, n), Q: p.arena.Floats(n), A: p.a, Lower: p.arena.Floats(size), Upper: p.arena.Floats(size),
+		}
+		f.Solver = interior.New(p.arena, &f.Problem)
 		p.fallback = f
 	}
 	copy(p.fallback.Lower, p.lower)
@@ -159,7 +163,7 @@ func (p *projector) startInside(f *fallback, from, y []float64) {
 		f.start[j] = v + (f.centre[j]-v)/100
 		gap += p.metric[j] * (f.start[j] - p.t[j]) * (f.start[j] - p.t[j])
 	}
-	f.beginInside(f.start, y, gap+math.SmallestNonzeroFloat32)
+	f.BeginInside(f.start, y, gap+math.SmallestNonzeroFloat32)
 }
 
 func (p *projector) projectByInterior(x, y []float64, how *Projection, late func() bool) Outcome {
@@ -167,42 +171,42 @@ func (p *projector) projectByInterior(x, y []float64, how *Projection, late func
 	if how.Enough != nil && !p.hasCentre {
 		copy(f.P.Value, p.ones)
 		clear(f.Q)
-		f.findCentre(f.centre)
+		f.FindCentre(f.centre)
 		p.hasCentre = true
 	}
 	copy(f.P.Value, p.metric)
 	for j, t := range p.t {
 		f.Q[j] = -p.metric[j] * t
 	}
-	f.tolerance = Tolerance{f.NaturalTolerance(1e-14), 1e-11}
+	f.Tolerance = quadratic.Tolerance{Absolute: f.NaturalTolerance(1e-14), Relative: 1e-11}
 	if how.Enough != nil {
 		p.startInside(f, how.From, y)
 	} else {
-		f.begin()
+		f.Begin()
 	}
 	status := problem.Unfinished
 	for steps := 0; status == problem.Unfinished && steps < 200; steps++ {
 		if late() {
 			return p.takeBest(x, y, how, Failed)
 		}
-		if status = f.step(); how.Enough != nil && status == problem.Unfinished && p.goodEnough(&f.best, how) {
+		if status = f.Step(); how.Enough != nil && status == problem.Unfinished && p.goodEnough(&f.Best, how) {
 			return p.takeBest(x, y, how, Inexact)
 		}
 	}
 	if status == problem.Infeasible {
 		clear(y)
-		copy(x, f.best.X)
-		copy(how.Multipliers, f.best.W)
+		copy(x, f.Best.X)
+		copy(how.Multipliers, f.Best.W)
 		return Empty
 	}
-	f.polish()
-	if copy(y, f.best.W[n:]); p.dual.solve(x, y, 10) {
+	f.Polish()
+	if copy(y, f.Best.W[n:]); p.dual.solve(x, y, 10) {
 		p.report(x, y, how.Multipliers)
 		return Exact
 	}
-	size := max(p.size, p.sizeOf(f.best.X))
-	p.snap(f.best.X, f.best.X, 1e-14*size)
-	if !p.satisfies(f.best.X, p.lower, p.upper, max(size, f.NaturalTolerance(1)[Primal]), 100) {
+	size := max(p.size, p.sizeOf(f.Best.X))
+	p.snap(f.Best.X, f.Best.X, 1e-14*size)
+	if !p.satisfies(f.Best.X, p.lower, p.upper, max(size, f.NaturalTolerance(1)[quadratic.Primal]), 100) {
 		return p.takeBest(x, y, how, Failed)
 	}
 	return p.takeBest(x, y, how, Inexact)
@@ -236,7 +240,7 @@ func onNearBound(v, lower, upper, blur float64) float64 {
 
 // goodEnough measures the gap against the dual function at the point's multipliers, which is a
 // bound whether or not they balance its gradient.
-func (p *projector) goodEnough(point *Point, how *Projection) bool {
+func (p *projector) goodEnough(point *quadratic.Point, how *Projection) bool {
 	// A point that used the whole tolerance could be lower in f than the solution, and end the descent.
 	if !p.satisfies(point.X, p.lower, p.upper, p.sizeOf(point.X), 0.01) {
 		return false
@@ -256,7 +260,7 @@ func (p *projector) goodEnough(point *Point, how *Projection) bool {
 }
 
 func (p *projector) takeBest(x, y []float64, how *Projection, outcome Outcome) Outcome {
-	best := &p.fallback.best
+	best := &p.fallback.Best
 	copy(x, best.X)
 	copy(y, best.W[len(x):])
 	copy(how.Multipliers, best.W)
@@ -276,7 +280,7 @@ func (p *projector) restrict(v []float64, face []uint8, metric []float64) {
 		clear(d.step[:n])
 		size, worst := p.sizeOf(v), 0.0
 		for i, norm := range p.norms {
-			if d.step[n+i] = 0; face[n+i] != loose && norm > 0 {
+			if d.step[n+i] = 0; face[n+i] != Inactive && norm > 0 {
 				d.step[n+i] = -p.a.RowDot(i, v)
 				worst = max(worst, math.Abs(d.step[n+i])/norm)
 			}
@@ -285,7 +289,7 @@ func (p *projector) restrict(v []float64, face []uint8, metric []float64) {
 			return
 		}
 		last = worst
-		d.kkt.solve(d.step, d.step)
+		d.kkt.Solve(d.step, d.step)
 		simd.AddScaled(v, d.step[:n], 1)
 	}
 }

@@ -1,16 +1,17 @@
-package qp
+package interior
 
 import (
 	"math"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/quadratic"
 	"corral/core/internal/sparse"
 )
 
 // scaled is an equilibrated copy of a problem. Every factor is a power of 2, so nothing is rounded.
 type scaled struct {
-	Problem
-	original *Problem
+	quadratic.Problem
+	original *quadratic.Problem
 	// units are the original quantities for each scaled one: x and Ax are units times theirs, and the
 	// multipliers are theirs over units and cost.
 	units  []float64
@@ -19,10 +20,10 @@ type scaled struct {
 	norms  []float64
 }
 
-func newScaled(arena *memory.Arena, p *Problem) scaled {
-	n, m := p.sizes()
+func newScaled(arena *memory.Arena, p *quadratic.Problem) scaled {
+	n, m := p.Sizes()
 	return scaled{
-		Problem: Problem{
+		Problem: quadratic.Problem{
 			P: p.P.WithValues(arena), A: p.A.WithValues(arena), Q: arena.Floats(n),
 			Lower: arena.Floats(n + m), Upper: arena.Floats(n + m),
 		},
@@ -42,7 +43,7 @@ func powerNear(v float64) float64 {
 // the result does not depend on its scale.
 func (s *scaled) load() {
 	p := s.original
-	n, _ := p.sizes()
+	n, _ := p.Sizes()
 	copy(s.A.Value, p.A.Value)
 	s.cost = 1 / powerNear(sparse.Norm(p.P.Value))
 	for k, v := range p.P.Value {
@@ -123,7 +124,7 @@ func (s *scaled) normalizeCost() {
 }
 
 // unscale writes a scaled point in the original's units.
-func (s *scaled) unscale(point *Point, x, w []float64) {
+func (s *scaled) unscale(point *quadratic.Point, x, w []float64) {
 	for j, v := range x {
 		point.X[j] = v * s.units[j]
 	}

@@ -1,10 +1,12 @@
-package qp
+// Package interior is the primal-dual interior-point method for convex quadratic programs.
+package interior
 
 import (
 	"math"
 
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
+	"corral/core/internal/quadratic"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
@@ -28,17 +30,17 @@ const (
 // interior is a primal-dual interior-point method for convex problems: Newton's method on the
 // complementarity conditions (Wright, section 3), with Mehrotra's predictor and corrector, from a
 // start that need not be feasible.
-type interior struct {
-	tolerance Tolerance
+type Solver struct {
+	Tolerance quadratic.Tolerance
 	// best is the result so far. If the problem is infeasible, its multipliers are the certificate.
-	best Point
+	Best quadratic.Point
 	// ray is the certificate of an unbounded problem.
-	ray []float64
+	Ray []float64
 
-	scaled scaled
-	newton newton
-	meter  meter
-	trial  Point
+	scaled    scaled
+	newton    newton
+	Evaluator quadratic.Evaluator
+	Trial     quadratic.Point
 
 	mu       float64
 	idle     int // iterations since the last progress
@@ -46,31 +48,31 @@ type interior struct {
 }
 
 // newInterior does the symbolic work for a problem. Its numbers may change before each begin.
-func newInterior(arena *memory.Arena, p *Problem) *interior {
-	n, m := p.sizes()
-	ip := &interior{
-		best: newPoint(arena, n, m), ray: arena.Floats(n), scaled: newScaled(arena, p),
-		meter: newMeter(arena, p), trial: newPoint(arena, n, m),
+func New(arena *memory.Arena, p *quadratic.Problem) *Solver {
+	n, m := p.Sizes()
+	ip := &Solver{
+		Best: quadratic.NewPoint(arena, n, m), Ray: arena.Floats(n), scaled: newScaled(arena, p),
+		Evaluator: quadratic.NewEvaluator(arena, p), Trial: quadratic.NewPoint(arena, n, m),
 	}
 	ip.newton = newNewton(arena, &ip.scaled.Problem)
 	return ip
 }
 
 // load takes the problem's numbers as they now stand.
-func (ip *interior) load() {
+func (ip *Solver) load() {
 	ip.scaled.load()
-	ip.newton.kkt.reload()
+	ip.newton.kkt.Reload()
 	ip.newton.listSides()
 }
 
-func (ip *interior) reset() {
+func (ip *Solver) reset() {
 	ip.newton.rho, ip.newton.delta, ip.idle = mostProximal, mostProximal, 0
 	ip.progress = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
-	ip.best.Errors = ip.progress
+	ip.Best.Errors = ip.progress
 }
 
 // begin starts a solve.
-func (ip *interior) begin() {
+func (ip *Solver) Begin() {
 	ip.load()
 	ip.reset()
 	ip.newton.coldStart()
@@ -78,8 +80,8 @@ func (ip *interior) begin() {
 }
 
 // step makes one iteration, unless the solve has ended.
-func (ip *interior) step() problem.Status {
-	if ip.tolerance.excess(&ip.best.Residuals) <= 1 {
+func (ip *Solver) Step() problem.Status {
+	if ip.Tolerance.Ratio(&ip.Best.Residuals) <= 1 {
 		return problem.Converged
 	}
 	if ip.idle > patience || !ip.iterate(ip.predictAndCorrect) {
@@ -94,22 +96,22 @@ func (ip *interior) step() problem.Status {
 // A pivot of size δ swamps the variables' block, and so leaves errors of order ε/δ in the dual
 // equations; one of size ρ does the same to the primal ones. While an error is above its allowance,
 // the step would spoil a residual, and the term to blame grows.
-func (ip *interior) iterate(direct func() (margin float64)) bool {
+func (ip *Solver) iterate(direct func() (margin float64)) bool {
 	const strictTries, tries = 3, 6
 	t := &ip.newton
 	for try := range tries {
 		t.factor()
 		share := 1 - direct()
-		if (t.left.worst() <= 1 || try >= strictTries) && run.Finite(sparse.Norm(t.step)) {
+		if (t.left.Max() <= 1 || try >= strictTries) && run.Finite(sparse.Norm(t.step)) {
 			primal, dual := t.reach()
 			ip.tuneProximalTerms(primal, dual)
 			t.advance(min(1, share*primal), min(1, share*dual))
 			return true
 		}
-		if !(t.left.dual <= 1) {
+		if !(t.left.Dual <= 1) {
 			t.delta *= 30
 		}
-		if !(t.left.primal <= 1) {
+		if !(t.left.Primal <= 1) {
 			t.rho *= 30
 		}
 	}
@@ -121,8 +123,8 @@ func (ip *interior) iterate(direct func() (margin float64)) bool {
 //
 // Two things come first. A term stays large enough for the next solve to need no refinement. And it
 // grows after a blocked step, which a smaller term would only make longer, and block sooner.
-func (ip *interior) tuneProximalTerms(primalReach, dualReach float64) {
-	t, n := &ip.newton, len(ip.ray)
+func (ip *Solver) tuneProximalTerms(primalReach, dualReach float64) {
+	t, n := &ip.newton, len(ip.Ray)
 	dx, dw := sparse.Norm(t.step[:n]), sparse.Norm(t.step[n:])
 	for k := range t.sides {
 		if size := math.Abs(t.sides[k].dz); size > dw {
@@ -136,14 +138,14 @@ func (ip *interior) tuneProximalTerms(primalReach, dualReach float64) {
 		}
 		return simd.Clip(simd.Clip(next, term/100, 30*term), leastProximal, mostProximal)
 	}
-	t.rho = tune(t.rho, 0.03*t.allowance.dual/dx, t.noise.primal, primalReach)
-	t.delta = tune(t.delta, 0.03*t.allowance.primal/dw, t.noise.dual, dualReach)
+	t.rho = tune(t.rho, 0.03*t.allowance.Dual/dx, t.noise.Primal, primalReach)
+	t.delta = tune(t.delta, 0.03*t.allowance.Primal/dw, t.noise.Dual, dualReach)
 }
 
 // predictAndCorrect finds Mehrotra's step. It does not let μ run far ahead of the dual residual's
 // part of the gap, since the iterate would jam against its bounds. The second-order term of a
 // blocked predictor describes a point far out of reach, and is scaled down.
-func (ip *interior) predictAndCorrect() (margin float64) {
+func (ip *Solver) predictAndCorrect() (margin float64) {
 	t, shrink := &ip.newton, 0.0
 	if len(t.sides) > 0 {
 		t.aimAt(0)
@@ -163,7 +165,7 @@ func (ip *interior) predictAndCorrect() (margin float64) {
 }
 
 // review measures the iterate, and keeps it if it is the best so far.
-func (ip *interior) review() {
+func (ip *Solver) review() {
 	t := &ip.newton
 	ip.mu = t.evaluate()
 	ip.idle++
@@ -176,48 +178,48 @@ func (ip *interior) review() {
 }
 
 // offer keeps a scaled point if it is better than the best, and reports whether it did.
-func (ip *interior) offer(x, w []float64) bool {
-	ip.scaled.unscale(&ip.trial, x, w)
-	ip.meter.measure(&ip.trial)
-	better := ip.tolerance.excess(&ip.trial.Residuals) <= ip.tolerance.excess(&ip.best.Residuals)
+func (ip *Solver) offer(x, w []float64) bool {
+	ip.scaled.unscale(&ip.Trial, x, w)
+	ip.Evaluator.Evaluate(&ip.Trial)
+	better := ip.Tolerance.Ratio(&ip.Trial.Residuals) <= ip.Tolerance.Ratio(&ip.Best.Residuals)
 	if better {
-		ip.best.copyFrom(&ip.trial)
+		ip.Best.CopyFrom(&ip.Trial)
 	}
 	return better
 }
 
 // findCertificate looks at the last step. With no solution to approach, the proximal iterates run
 // off along a certificate.
-func (ip *interior) findCertificate() problem.Status {
-	t, n := &ip.newton, len(ip.ray)
+func (ip *Solver) findCertificate() problem.Status {
+	t, n := &ip.newton, len(ip.Ray)
 	switch {
-	case ip.tolerance.excess(&ip.best.Residuals) <= 1:
+	case ip.Tolerance.Ratio(&ip.Best.Residuals) <= 1:
 		return problem.Converged
 	case sparse.Norm(t.step) < 100 && ip.idle < 3:
 		return problem.Unfinished
 	}
-	feasible := ip.idle == 0 && ip.best.Errors[Primal] <= ip.tolerance.Absolute[Primal]
+	feasible := ip.idle == 0 && ip.Best.Errors[quadratic.Primal] <= ip.Tolerance.Absolute[quadratic.Primal]
 	for _, w := range [2][]float64{t.step, t.w} {
-		ip.scaled.unscale(&ip.trial, t.step[:n], w)
-		if !feasible && ip.meter.provesEmpty(ip.trial.W, ip.best.X) {
-			copy(ip.best.W, ip.trial.W)
+		ip.scaled.unscale(&ip.Trial, t.step[:n], w)
+		if !feasible && ip.Evaluator.ProvesInfeasible(ip.Trial.W, ip.Best.X) {
+			copy(ip.Best.W, ip.Trial.W)
 			return problem.Infeasible
 		}
 	}
-	if copy(ip.ray, ip.trial.X); ip.meter.provesUnbounded(ip.ray) {
+	if copy(ip.Ray, ip.Trial.X); ip.Evaluator.ProvesUnbounded(ip.Ray) {
 		return problem.Unbounded
 	}
 	return problem.Unfinished
 }
 
 // persist visits the state between two steps.
-func (ip *interior) persist(a checkpoint.Archive, restoring bool) {
+func (ip *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	t := &ip.newton
 	if restoring {
 		ip.load()
 	}
-	ip.best.persist(a, "interior.best")
-	a.Floats("interior.ray", ip.ray)
+	ip.Best.Persist(a, "interior.best")
+	a.Floats("interior.ray", ip.Ray)
 	a.Floats("interior.v", t.v)
 	a.Floats("interior.w", t.w)
 	a.Floats("interior.progress", ip.progress[:])
@@ -239,7 +241,7 @@ func (ip *interior) persist(a checkpoint.Archive, restoring bool) {
 
 // beginInside starts from x, which should lie strictly within the inequalities, with the row
 // multipliers y as a guess and about the given duality gap. The iterates then stay feasible.
-func (ip *interior) beginInside(x, y []float64, gap float64) {
+func (ip *Solver) BeginInside(x, y []float64, gap float64) {
 	ip.load()
 	ip.reset()
 	t, s, n := &ip.newton, &ip.scaled, len(x)
@@ -254,8 +256,8 @@ func (ip *interior) beginInside(x, y []float64, gap float64) {
 }
 
 // findCentre writes a point of the central path to x. It is well inside the inequalities, if any point is.
-func (ip *interior) findCentre(x []float64) {
-	ip.begin()
+func (ip *Solver) FindCentre(x []float64) {
+	ip.Begin()
 	t, mu := &ip.newton, ip.mu
 	centre := func() float64 {
 		t.aimAt(mu)
@@ -265,6 +267,6 @@ func (ip *interior) findCentre(x []float64) {
 	for steps := 0; steps < 30 && (steps < 3 || t.primalNorm > 1e-13*sparse.Norm(t.v)) && ip.iterate(centre); steps++ {
 		ip.mu = t.evaluate()
 	}
-	ip.scaled.unscale(&ip.trial, t.v[:len(x)], t.w)
-	copy(x, ip.trial.X)
+	ip.scaled.unscale(&ip.Trial, t.v[:len(x)], t.w)
+	copy(x, ip.Trial.X)
 }

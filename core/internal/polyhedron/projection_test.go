@@ -1,4 +1,4 @@
-package qp
+package polyhedron
 
 import (
 	"math"
@@ -45,7 +45,7 @@ func plantProjection(seed uint64, n, m int) plantedProjection {
 	for j, v := range p.nearest {
 		p.target[j] = v + w[j]/p.metric[j]
 	}
-	p.set = NewPolyhedron(arena, a, lower, upper)
+	p.set = New(arena, a, lower, upper)
 	return p
 }
 
@@ -109,7 +109,7 @@ func TestInexactProjectionsAreFeasibleWithHonestGaps(t *testing.T) {
 func TestAVariableInNoRowDoesNotLoosenTheRows(t *testing.T) {
 	a := &sparse.Matrix{Rows: 1, Columns: 3, Start: []int{0, 2}, Index: []int32{0, 1}, Value: []float64{1, 1}}
 	free := math.Inf(1)
-	set := NewPolyhedron(&memory.Arena{}, a, []float64{-free, -free, -free, 1}, []float64{free, free, free, 1})
+	set := New(&memory.Arena{}, a, []float64{-free, -free, -free, 1}, []float64{free, free, free, 1})
 	x := []float64{0.5, 0.501, 1e12}
 	if set.Contains(slices.Clone(x)) || !set.Mend(x) || set.Violation(x) > 1e-15 {
 		t.Errorf("%v passes for a point of the row", x)

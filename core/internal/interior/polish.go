@@ -1,8 +1,10 @@
-package qp
+package interior
 
 import (
 	"math"
 
+	"corral/core/internal/kkt"
+	"corral/core/internal/quadratic"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
@@ -11,11 +13,11 @@ import (
 // polish guesses the active set from the iterate, and solves the problem with those constraints as
 // equalities and without the others. If that gives a better point it becomes the best, and it is
 // then on its face to rounding. polish reports whether the best point meets the tolerance.
-func (ip *interior) polish() bool {
-	t, n := &ip.newton, len(ip.ray)
-	limits, shift := t.push, t.kkt.shift
+func (ip *Solver) Polish() bool {
+	t, n := &ip.newton, len(ip.Ray)
+	limits, shift := t.push, t.kkt.Shift
 	for i, lower := range t.Lower {
-		if limits[i] = math.NaN(); t.isEquality(i) {
+		if limits[i] = math.NaN(); t.IsEquality(i) {
 			limits[i] = lower
 		}
 	}
@@ -30,7 +32,7 @@ func (ip *interior) polish() bool {
 	for i, limit := range limits {
 		active := !math.IsNaN(limit)
 		if shift[i] = max(t.rho, t.delta, 1e-10); active == (i < n) {
-			shift[i] = pinned
+			shift[i] = kkt.Pinned
 		}
 		if active && i < n {
 			x[i] = limit
@@ -38,26 +40,26 @@ func (ip *interior) polish() bool {
 			w[i] = 0
 		}
 	}
-	t.kkt.factor()
-	t.settleOnFace(t.kkt, x, w, limits, t.rhs)
+	t.kkt.Factor()
+	settleOnFace(t.Problem, t.kkt, x, w, limits, t.rhs)
 	ip.offer(x, w)
-	return ip.tolerance.excess(&ip.best.Residuals) <= 1
+	return ip.Tolerance.Ratio(&ip.Best.Residuals) <= 1
 }
 
 // settleOnFace takes proximal steps from (x, y) to the minimizer on the face that the factored system
 // describes, while they pay. It then gives the pinned variables their multipliers.
-func (p *Problem) settleOnFace(k *kkt, x, w, limits, work []float64) {
+func settleOnFace(p *quadratic.Problem, k *kkt.System, x, w, limits, work []float64) {
 	n, last := len(x), math.Inf(1)
 	for steps := 0; ; steps++ {
 		p.P.Multiply(work, x)
 		simd.AddScaled(work, p.Q, 1)
 		p.A.AddTransposed(work, w[n:])
 		p.A.Multiply(work[n:], x)
-		for i, shift := range k.shift {
+		for i, shift := range k.Shift {
 			switch {
-			case shift >= pinned && i < n:
+			case shift >= kkt.Pinned && i < n:
 				w[i], work[i] = -work[i], 0
-			case shift >= pinned:
+			case shift >= kkt.Pinned:
 				work[i] = 0
 			case i >= n:
 				work[i] -= limits[i]
@@ -68,7 +70,7 @@ func (p *Problem) settleOnFace(k *kkt, x, w, limits, work []float64) {
 			return
 		}
 		last = size
-		k.solve(work, work)
+		k.Solve(work, work)
 		simd.AddScaled(x, work[:n], -1)
 		simd.AddScaled(w[n:], work[n:], -1)
 	}

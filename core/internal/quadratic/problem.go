@@ -1,5 +1,6 @@
-// Package qp minimizes quadratics over polyhedra, and projects on them.
-package qp
+// Package quadratic holds the data of a quadratic program, its residuals, and its certificates of
+// infeasibility and unboundedness.
+package quadratic
 
 import (
 	"math"
@@ -21,7 +22,7 @@ type Problem struct {
 	Lower, Upper []float64
 }
 
-func (p *Problem) sizes() (n, m int) { return p.A.Columns, p.A.Rows }
+func (p *Problem) Sizes() (n, m int) { return p.A.Columns, p.A.Rows }
 
 // Point is a primal-dual pair. The multipliers W = (z, y) are positive at an upper limit and
 // negative at a lower one, and Px + q + z + Aᵀy = 0 at a solution.
@@ -30,22 +31,22 @@ type Point struct {
 	Residuals
 }
 
-func newPoint(arena *memory.Arena, n, m int) Point {
+func NewPoint(arena *memory.Arena, n, m int) Point {
 	return Point{X: arena.Floats(n), W: arena.Floats(n + m)}
 }
 
-func (p *Point) copyFrom(other *Point) {
+func (p *Point) CopyFrom(other *Point) {
 	copy(p.X, other.X)
 	copy(p.W, other.W)
 	p.Residuals = other.Residuals
 }
 
-func (p *Point) persist(a checkpoint.Archive, name string) {
+func (p *Point) Persist(a checkpoint.Archive, name string) {
 	a.Floats(name+".x", p.X)
 	a.Floats(name+".w", p.W)
 	a.Float(name+".value", &p.Value)
 	a.Floats(name+".errors", p.Errors[:])
-	a.Floats(name+".scales", p.scales[:])
+	a.Floats(name+".scales", p.Scales[:])
 }
 
 // The three measures of a point.
@@ -59,7 +60,7 @@ const (
 type Residuals struct {
 	Value  float64 // the objective
 	Errors [3]float64
-	scales [3]float64 // the largest of the terms that each error is the sum of
+	Scales [3]float64 // the largest of the terms that each error is the sum of
 }
 
 // Tolerance bounds each error by its absolute part plus the relative part of its scale.
@@ -69,10 +70,10 @@ type Tolerance struct {
 }
 
 // excess is at most 1 for residuals that meet the tolerance. Under a tolerance of 0 it still ranks them.
-func (t Tolerance) excess(r *Residuals) (worst float64) {
+func (t Tolerance) Ratio(r *Residuals) (worst float64) {
 	for i, err := range r.Errors {
 		if err != 0 {
-			worst = max(worst, err/(t.Absolute[i]+t.Relative*r.scales[i]+1e-200))
+			worst = max(worst, err/(t.Absolute[i]+t.Relative*r.Scales[i]+1e-200))
 		}
 	}
 	if math.IsNaN(worst) {
@@ -83,8 +84,8 @@ func (t Tolerance) excess(r *Residuals) (worst float64) {
 
 // resolves reports whether the gap's tolerance is above the last place of the sums that define the gap.
 // If it is not, those sums can neither confirm nor deny that a point meets it.
-func (t Tolerance) resolves(r *Residuals) bool {
-	return t.Absolute[Gap]+t.Relative*r.scales[Gap] >= run.Epsilon/2*r.scales[Gap]
+func (t Tolerance) Resolves(r *Residuals) bool {
+	return t.Absolute[Gap]+t.Relative*r.Scales[Gap] >= run.Epsilon/2*r.Scales[Gap]
 }
 
 // NaturalTolerance returns absolute tolerances of the given size, made smaller in step with the
@@ -144,31 +145,31 @@ func (p *Problem) depth() (depth float64) {
 }
 
 // meter measures points against a problem.
-type meter struct {
+type Evaluator struct {
 	*Problem
 	gradient, pull, values []float64 // Px + q, z + Aᵀy and Ax
 }
 
-func newMeter(arena *memory.Arena, p *Problem) meter {
-	n, m := p.sizes()
-	return meter{p, arena.Floats(n), arena.Floats(n), arena.Floats(m)}
+func NewEvaluator(arena *memory.Arena, p *Problem) Evaluator {
+	n, m := p.Sizes()
+	return Evaluator{p, arena.Floats(n), arena.Floats(n), arena.Floats(m)}
 }
 
 // measure moves the point within its bounds, and fills in its residuals.
-func (m *meter) measure(point *Point) {
+func (m *Evaluator) Evaluate(point *Point) {
 	for j, v := range point.X {
 		point.X[j] = simd.Clip(v, m.Lower[j], m.Upper[j])
 	}
 	m.P.Multiply(m.gradient, point.X)
 	simd.AddScaled(m.gradient, m.Q, 1)
-	m.measureWith(point, m.gradient)
+	m.EvaluateWith(point, m.gradient)
 }
 
 // measureWith is measure for a point within its bounds whose gradient is known.
-func (m *meter) measureWith(point *Point, gradient []float64) {
+func (m *Evaluator) EvaluateWith(point *Point, gradient []float64) {
 	n, r := len(point.X), &point.Residuals
 	m.A.Multiply(m.values, point.X)
-	*r = Residuals{scales: [3]float64{max(sparse.Norm(point.X), sparse.Norm(m.values))}}
+	*r = Residuals{Scales: [3]float64{max(sparse.Norm(point.X), sparse.Norm(m.values))}}
 	for i, v := range m.values {
 		if lower, upper := m.Lower[n+i], m.Upper[n+i]; !(v >= lower && v <= upper) {
 			r.Errors[Primal] = max(r.Errors[Primal], lower-v, v-upper)
@@ -176,13 +177,13 @@ func (m *meter) measureWith(point *Point, gradient []float64) {
 	}
 	boundSupport, boundSlack := press(point.W[:n], point.X, m.Lower, m.Upper)
 	rowSupport, rowSlack := press(point.W[n:], m.values, m.Lower[n:], m.Upper[n:])
-	r.scales[Dual] = max(sparse.Norm(gradient), sparse.Norm(m.Q), sparse.Norm(m.pullOf(point.W)))
+	r.Scales[Dual] = max(sparse.Norm(gradient), sparse.Norm(m.Q), sparse.Norm(m.pullOf(point.W)))
 	simd.AddScaled(m.pull, gradient, 1)
 	slope, linear := simd.Dot(gradient, point.X), simd.Dot(m.Q, point.X)
 	r.Value, r.Errors[Dual] = (slope+linear)/2, sparse.Norm(m.pull)
 	// This is slope + support, in terms that each vanish at a solution, so that nothing large cancels.
 	r.Errors[Gap] = math.Abs(simd.Dot(m.pull, point.X) + boundSlack + rowSlack)
-	r.scales[Gap] = max(math.Abs(slope-linear), math.Abs(linear), math.Abs(boundSupport+rowSupport))
+	r.Scales[Gap] = max(math.Abs(slope-linear), math.Abs(linear), math.Abs(boundSupport+rowSupport))
 }
 
 // press returns the support of the limits at w, and its excess over wᵀv. It first zeroes any
@@ -211,8 +212,11 @@ func (p *Problem) support(w []float64) float64 {
 }
 
 // pullOf returns z + Aᵀy.
-func (m *meter) pullOf(w []float64) []float64 {
+func (m *Evaluator) pullOf(w []float64) []float64 {
 	n := copy(m.pull, w)
 	m.A.AddTransposed(m.pull, w[n:])
 	return m.pull
 }
+
+// IsEquality reports whether the limits of constraint i are equal.
+func (p *Problem) IsEquality(i int) bool { return p.Lower[i] == p.Upper[i] }

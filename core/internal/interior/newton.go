@@ -1,9 +1,11 @@
-package qp
+package interior
 
 import (
 	"math"
 
+	"corral/core/internal/kkt"
 	"corral/core/internal/memory"
+	"corral/core/internal/quadratic"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
@@ -29,8 +31,8 @@ type side struct {
 // to P and δ to each constraint. That leaves the solution where it is, and makes the system
 // quasi-definite whatever the rank of A or P (Friedlander and Orban 2012).
 type newton struct {
-	*Problem
-	kkt        *kkt
+	*quadratic.Problem
+	kkt        *kkt.System
 	sides      []side
 	v, w       []float64 // (x, Ax) and (z, y)
 	rho, delta float64
@@ -44,30 +46,28 @@ type newton struct {
 	primalNorm, dualNorm float64
 	// allowance is what a step's errors are judged against: the present residuals, unless those no
 	// longer matter beside μ or rounding. rounding is what no solve can be expected to beat.
-	allowance, rounding blocks
+	allowance, rounding kkt.Blocks
 	// The errors in the last step's equations, as shares of those, before refinement and after.
-	noise, left blocks
+	noise, left kkt.Blocks
 }
 
-func newNewton(arena *memory.Arena, p *Problem) newton {
-	n, m := p.sizes()
+func newNewton(arena *memory.Arena, p *quadratic.Problem) newton {
+	n, m := p.Sizes()
 	vector := func() []float64 { return arena.Floats(n + m) }
 	return newton{
-		Problem: p, kkt: newKKT(arena, p.P, p.A), sides: memory.Records[side](arena, 2*(n+m))[:0],
+		Problem: p, kkt: kkt.New(arena, p.P, p.A), sides: memory.Records[side](arena, 2*(n+m))[:0],
 		v: vector(), w: vector(), gradient: arena.Floats(n), dual: arena.Floats(n),
 		stiffness: vector(), push: vector(), rhs: vector(), step: vector(), pairs: arena.Floats(4 * (n + m)),
 	}
 }
 
-func (p *Problem) isEquality(i int) bool { return p.Lower[i] == p.Upper[i] }
-
 func (t *newton) listSides() {
 	t.sides = t.sides[:0]
 	for i, lower := range t.Lower {
-		if lower > -farLimit && !t.isEquality(i) {
+		if lower > -farLimit && !t.IsEquality(i) {
 			t.sides = append(t.sides, side{index: i, sign: -1, limit: lower})
 		}
-		if t.Upper[i] < farLimit && !t.isEquality(i) {
+		if t.Upper[i] < farLimit && !t.IsEquality(i) {
 			t.sides = append(t.sides, side{index: i, sign: 1, limit: t.Upper[i]})
 		}
 	}
@@ -80,7 +80,7 @@ func (t *newton) evaluate() (mu float64) {
 	t.A.Multiply(t.v[n:], t.v[:n])
 	t.primalNorm = 0
 	for i, lower := range t.Lower {
-		if i >= n && t.isEquality(i) {
+		if i >= n && t.IsEquality(i) {
 			t.primalNorm = max(t.primalNorm, math.Abs(t.v[i]-lower))
 		} else {
 			t.w[i] = 0
@@ -100,7 +100,7 @@ func (t *newton) evaluate() (mu float64) {
 	copy(t.dual, t.gradient)
 	t.A.AddTransposed(t.dual, t.w[n:])
 	for j := range t.dual {
-		if t.isEquality(j) { // a fixed variable's multiplier is whatever balances it
+		if t.IsEquality(j) { // a fixed variable's multiplier is whatever balances it
 			t.w[j] = -t.dual[j]
 		}
 		t.dual[j] += t.w[j]
@@ -114,11 +114,11 @@ func (t *newton) evaluate() (mu float64) {
 func (t *newton) setAllowance(mu float64) {
 	const tiny = 1e-100
 	xSize, wSize := sparse.Norm(t.v)+tiny, sparse.Norm(t.w)+tiny
-	t.allowance = blocks{
-		dual:   max(t.dualNorm, 0.01*mu/xSize, 0.1*run.Epsilon*wSize),
-		primal: max(t.primalNorm, 0.01*mu/wSize, 0.1*run.Epsilon*xSize),
+	t.allowance = kkt.Blocks{
+		Dual:   max(t.dualNorm, 0.01*mu/xSize, 0.1*run.Epsilon*wSize),
+		Primal: max(t.primalNorm, 0.01*mu/wSize, 0.1*run.Epsilon*xSize),
 	}
-	t.rounding = blocks{dual: 100 * run.Epsilon * wSize, primal: 100 * run.Epsilon * xSize}
+	t.rounding = kkt.Blocks{Dual: 100 * run.Epsilon * wSize, Primal: 100 * run.Epsilon * xSize}
 }
 
 // factor factors the system that is left when the sides' unknowns are eliminated.
@@ -133,20 +133,20 @@ func (t *newton) factor() bool {
 }
 
 func (t *newton) factorStiffness() bool {
-	n, shift := len(t.Q), t.kkt.shift
+	n, shift := len(t.Q), t.kkt.Shift
 	for i, stiffness := range t.stiffness {
 		switch {
-		case i < n && t.isEquality(i):
-			shift[i] = pinned
+		case i < n && t.IsEquality(i):
+			shift[i] = kkt.Pinned
 		case i < n:
 			shift[i] = stiffness + t.rho
-		case t.isEquality(i):
+		case t.IsEquality(i):
 			shift[i] = t.delta
 		default:
-			shift[i] = min(pinned, 1/stiffness)
+			shift[i] = min(kkt.Pinned, 1/stiffness)
 		}
 	}
-	return t.kkt.factor()
+	return t.kkt.Factor()
 }
 
 // aimAt sets the targets that would take every sz to mu.
@@ -159,15 +159,15 @@ func (t *newton) aimAt(mu float64) {
 // direct finds the step that removes the residuals and changes each sz by its target.
 func (t *newton) direct() {
 	t.setRightSide()
-	units := blocks{max(t.allowance.dual, t.rounding.dual), max(t.allowance.primal, t.rounding.primal)}
-	t.noise, t.left = t.kkt.refine(t.step, t.rhs, units, wantedAccuracy)
+	units := kkt.Blocks{Dual: max(t.allowance.Dual, t.rounding.Dual), Primal: max(t.allowance.Primal, t.rounding.Primal)}
+	t.noise, t.left = t.kkt.Refine(t.step, t.rhs, units, wantedAccuracy)
 	t.completeStep()
 }
 
 // predict is direct without refinement, for a step that will not be taken.
 func (t *newton) predict() {
 	t.setRightSide()
-	t.kkt.solve(t.step, t.rhs)
+	t.kkt.Solve(t.step, t.rhs)
 	t.completeStep()
 }
 
@@ -179,12 +179,12 @@ func (t *newton) setRightSide() {
 		t.push[c.index] += c.sign * c.weight * (c.miss + c.target/c.z)
 	}
 	for i, push := range t.push {
-		switch shift := t.kkt.shift[i]; {
-		case shift >= pinned:
+		switch shift := t.kkt.Shift[i]; {
+		case shift >= kkt.Pinned:
 			t.rhs[i] = 0
 		case i < n:
 			t.rhs[i] = -t.dual[i] - push
-		case t.isEquality(i):
+		case t.IsEquality(i):
 			t.rhs[i] = t.Lower[i] - t.v[i]
 		default:
 			t.rhs[i] = -push * shift
@@ -199,7 +199,7 @@ func (t *newton) completeStep() {
 		c := &t.sides[k]
 		dv := t.step[c.index]
 		if c.index >= n {
-			dv = (dv - t.push[c.index]) * t.kkt.shift[c.index]
+			dv = (dv - t.push[c.index]) * t.kkt.Shift[c.index]
 		}
 		c.dz = c.weight * (c.sign*dv + c.miss + c.target/c.z)
 		c.ds = (c.target - c.s*c.dz) / c.z

@@ -1,4 +1,5 @@
-package qp
+// Package polyhedron projects on a polyhedron, its tangent cones and its faces.
+package polyhedron
 
 import (
 	"math"
@@ -13,9 +14,9 @@ import (
 
 // The place of a constraint in a face.
 const (
-	loose   uint8 = 0
-	atLower uint8 = 1
-	atUpper uint8 = 2
+	Inactive uint8 = 0
+	AtLower  uint8 = 1
+	AtUpper  uint8 = 2
 )
 
 // rowTolerance is how far a row may be from its limit and count as on it, as a share of the sum of
@@ -39,7 +40,7 @@ type Polyhedron struct {
 }
 
 // NewPolyhedron does the symbolic work for A. It reads the limits afresh at every use.
-func NewPolyhedron(arena *memory.Arena, a *sparse.Matrix, lower, upper []float64) *Polyhedron {
+func New(arena *memory.Arena, a *sparse.Matrix, lower, upper []float64) *Polyhedron {
 	n, m := a.Columns, a.Rows
 	p := &Polyhedron{
 		A: a, Lower: lower, Upper: upper, n: n, face: arena.Bytes(n + m), free: arena.Bytes(simd.MaskBytes(n)),
@@ -58,6 +59,17 @@ func (p *Polyhedron) Reset(warm bool) {
 		clear(p.guesses[1])
 	}
 }
+
+// WarmStart makes y the row multipliers from which the next projection starts.
+func (p *Polyhedron) WarmStart(y []float64) { copy(p.guesses[0], y) }
+
+// RowNorm returns the largest magnitude in row i.
+func (p *Polyhedron) RowNorm(i int) float64 { return p.projector.norms[i] }
+
+// Face returns the state of each constraint in the current face. The caller must not change it.
+func (p *Polyhedron) Face() []uint8 { return p.face }
+
+func never() bool { return false }
 
 // Simple reports whether a projection takes linear time: no two rows share a variable.
 func (p *Polyhedron) Simple() bool { return p.projector.disjoint }
@@ -93,11 +105,11 @@ func (o Outcome) Feasible() bool { return o <= Inexact }
 // Project sets x to the point of the polyhedron nearest to t, which may be x. It starts from the
 // multipliers of the last projection.
 func (p *Polyhedron) Project(x, t []float64, how Projection) Outcome {
-	return p.projectUntil(never, x, t, how)
+	return p.ProjectUntil(never, x, t, how)
 }
 
 // projectUntil is Project, but asks late between interior-point steps, and fails on a yes.
-func (p *Polyhedron) projectUntil(late func() bool, x, t []float64, how Projection) Outcome {
+func (p *Polyhedron) ProjectUntil(late func() bool, x, t []float64, how Projection) Outcome {
 	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how, late)
 	if outcome.Feasible() && p.projector.size > 4*p.projector.sizeOf(x) && !p.Mend(x) {
 		return Failed // x bears the rounding error of a far larger t
@@ -120,7 +132,7 @@ func (p *Polyhedron) Mend(x []float64) bool {
 }
 
 // rowValue returns row i at x, and the tolerance on it.
-func rowValue(a *sparse.Matrix, i int, x []float64) (value, tolerance float64) {
+func RowValue(a *sparse.Matrix, i int, x []float64) (value, tolerance float64) {
 	index, entries := a.Row(i)
 	for k, j := range index {
 		term := entries[k] * x[j]
@@ -138,15 +150,15 @@ func (p *Polyhedron) locate(place []uint8, x []float64, margin float64) {
 		if i < p.n {
 			value, tolerance = x[i], margin
 		} else {
-			value, tolerance = rowValue(p.A, i-p.n, x)
+			value, tolerance = RowValue(p.A, i-p.n, x)
 			tolerance = 10*tolerance + (margin+1e-13*size)*p.projector.norms[i-p.n]
 		}
-		place[i] = loose
+		place[i] = Inactive
 		if value <= lower+tolerance || lower == p.Upper[i] {
-			place[i] = atLower
+			place[i] = AtLower
 		}
 		if value >= p.Upper[i]-tolerance || lower == p.Upper[i] {
-			place[i] |= atUpper
+			place[i] |= AtUpper
 		}
 	}
 }
@@ -161,13 +173,13 @@ func (p *Polyhedron) Anchor(x []float64, margin float64) (changed bool) {
 // Bind makes the current face that of the equalities and the constraints with a multiplier.
 func (p *Polyhedron) Bind(multipliers []float64) (changed bool) {
 	for i, w := range multipliers {
-		switch p.place[i] = loose; {
+		switch p.place[i] = Inactive; {
 		case p.Lower[i] == p.Upper[i]:
-			p.place[i] = atLower | atUpper
+			p.place[i] = AtLower | AtUpper
 		case w < 0:
-			p.place[i] = atLower
+			p.place[i] = AtLower
 		case w > 0:
-			p.place[i] = atUpper
+			p.place[i] = AtUpper
 		}
 	}
 	return p.adopt()
@@ -178,7 +190,7 @@ func (p *Polyhedron) adopt() (changed bool) {
 	p.face, p.place = p.place, p.face
 	clear(p.free)
 	for j, place := range p.face[:p.n] {
-		if place == loose {
+		if place == Inactive {
 			p.free.Add(j)
 		}
 	}
@@ -186,7 +198,7 @@ func (p *Polyhedron) adopt() (changed bool) {
 }
 
 // Active reports whether a constraint is in the current face.
-func (p *Polyhedron) Active(i int) bool { return p.face[i] != loose }
+func (p *Polyhedron) Active(i int) bool { return p.face[i] != Inactive }
 
 // Restrict projects v on the directions that keep every constraint of the current face active. With
 // a metric H, it finds the d among them that minimizes ½dᵀHd − vᵀd.
@@ -207,10 +219,10 @@ func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []fl
 	p.locate(p.place, x, margin)
 	for i, place := range p.place {
 		p.coneLower[i], p.coneUpper[i] = math.Inf(-1), math.Inf(1)
-		if place&atLower != 0 {
+		if place&AtLower != 0 {
 			p.coneLower[i] = 0
 		}
-		if place&atUpper != 0 {
+		if place&AtUpper != 0 {
 			p.coneUpper[i] = 0
 		}
 	}
@@ -293,10 +305,10 @@ func (p *Polyhedron) RelativeLimits(lower, upper, x []float64) {
 		} else {
 			value = p.A.RowDot(i-p.n, x)
 		}
-		if lower[i] = p.Lower[i] - value; place&atLower != 0 {
+		if lower[i] = p.Lower[i] - value; place&AtLower != 0 {
 			lower[i] = 0
 		}
-		if upper[i] = p.Upper[i] - value; place&atUpper != 0 {
+		if upper[i] = p.Upper[i] - value; place&AtUpper != 0 {
 			upper[i] = 0
 		}
 	}

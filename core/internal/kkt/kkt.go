@@ -1,4 +1,5 @@
-package qp
+// Package kkt factors and solves saddle-point systems.
+package kkt
 
 import (
 	"math"
@@ -10,7 +11,7 @@ import (
 )
 
 // pinned, on the diagonal, takes a variable or a row out of a system without changing its pattern.
-const pinned = 1e60
+const Pinned = 1e60
 
 // kkt solves systems with the quasi-definite matrix
 //
@@ -18,10 +19,10 @@ const pinned = 1e60
 //	⎣     A       −diag(e) ⎦
 //
 // for any positive e, reusing the symbolic work.
-type kkt struct {
+type System struct {
 	p, a *sparse.Matrix // p may be nil, for 0
 	// shift is e. An entry that is pinned makes its unknown 0.
-	shift []float64
+	Shift []float64
 
 	triangle        *sparse.Matrix
 	ldl             *sparse.LDL
@@ -32,17 +33,17 @@ type kkt struct {
 	corrected       int  // pivots
 }
 
-func newKKT(arena *memory.Arena, p, a *sparse.Matrix) *kkt {
+func New(arena *memory.Arena, p, a *sparse.Matrix) *System {
 	size, entries := a.Columns+a.Rows, a.Entries()
 	if p != nil {
 		entries += p.Entries() / 2
 	}
 	vector := func() []float64 { return arena.Floats(size) }
-	k := &kkt{
+	k := &System{
 		p: p, a: a, triangle: sparse.NewMatrix(arena, size, size, entries),
-		shift: vector(), base: vector(), diagonal: vector(), least: vector(), residual: vector(), trial: vector(),
+		Shift: vector(), base: vector(), diagonal: vector(), least: vector(), residual: vector(), trial: vector(),
 	}
-	k.reload()
+	k.Reload()
 	early := 0
 	if p == nil {
 		early = a.Columns
@@ -52,7 +53,7 @@ func newKKT(arena *memory.Arena, p, a *sparse.Matrix) *kkt {
 }
 
 // reload takes the current values of P and A.
-func (k *kkt) reload() {
+func (k *System) Reload() {
 	n, t, kept := k.a.Columns, k.triangle, 0
 	k.factored = false
 	for i := range n {
@@ -78,9 +79,9 @@ func (k *kkt) reload() {
 
 // factor reports whether every pivot had the size and the sign that a semidefinite P would give it.
 // A system that has not changed keeps its factors.
-func (k *kkt) factor() bool {
+func (k *System) Factor() bool {
 	n, same := k.a.Columns, k.factored
-	for i, e := range k.shift {
+	for i, e := range k.Shift {
 		if i >= n {
 			e = -e
 		}
@@ -94,28 +95,28 @@ func (k *kkt) factor() bool {
 }
 
 // solve solves by the factors alone. b may be x.
-func (k *kkt) solve(x, b []float64) {
+func (k *System) Solve(x, b []float64) {
 	k.ldl.Solve(x, b)
-	for i, e := range k.shift {
-		if e >= pinned {
+	for i, e := range k.Shift {
+		if e >= Pinned {
 			x[i] = 0
 		}
 	}
 }
 
 // blocks holds a size for the equations of the variables, and one for those of the rows.
-type blocks struct{ dual, primal float64 }
+type Blocks struct{ Dual, Primal float64 }
 
-func (b blocks) worst() float64 { return max(b.dual, b.primal) }
+func (b Blocks) Max() float64 { return max(b.Dual, b.Primal) }
 
 // miss sets the residual b − Kx, and returns the norms of its blocks in the given units. What the
 // rounding of an entry of b could explain is not counted.
-func (k *kkt) miss(x, b []float64, units blocks) blocks {
+func (k *System) miss(x, b []float64, units Blocks) Blocks {
 	r, n := k.residual, k.a.Columns
 	k.triangle.MultiplySymmetric(r, k.diagonal, x)
 	norm := func(from, to int) (norm float64) {
 		for i := from; i < to; i++ {
-			if r[i] = b[i] - r[i]; k.shift[i] >= pinned {
+			if r[i] = b[i] - r[i]; k.Shift[i] >= Pinned {
 				r[i] = 0
 			}
 			if size := math.Abs(r[i]) - 4*run.Epsilon*math.Abs(b[i]); !(size <= norm) {
@@ -124,30 +125,36 @@ func (k *kkt) miss(x, b []float64, units blocks) blocks {
 		}
 		return norm
 	}
-	return blocks{norm(0, n) / units.dual, norm(n, len(r)) / units.primal}
+	return Blocks{norm(0, n) / units.Dual, norm(n, len(r)) / units.Primal}
 }
 
 // refine solves, and then corrects x while that pays and the residual, in the given units, is above
 // the goal. It returns that residual before the corrections and after them.
-func (k *kkt) refine(x, b []float64, units blocks, goal float64) (first, left blocks) {
+func (k *System) Refine(x, b []float64, units Blocks, goal float64) (first, left Blocks) {
 	const maxCorrections = 8
-	k.solve(x, b)
+	k.Solve(x, b)
 	first = k.miss(x, b, units)
 	left = first
 	for range maxCorrections {
-		if !(left.worst() > goal) {
+		if !(left.Max() > goal) {
 			break
 		}
-		k.solve(k.trial, k.residual)
+		k.Solve(k.trial, k.residual)
 		simd.AddScaled(k.trial, x, 1)
-		before, after := left.worst(), k.miss(k.trial, b, units)
-		if after.worst() < before {
+		before, after := left.Max(), k.miss(k.trial, b, units)
+		if after.Max() < before {
 			copy(x, k.trial)
 			left = after
 		}
-		if !(after.worst() < before/3) {
+		if !(after.Max() < before/3) {
 			break
 		}
 	}
 	return first, left
 }
+
+// FactorWork returns the cost of one factorization.
+func (k *System) FactorWork() float64 { return k.ldl.Work }
+
+// FactorEntries returns the number of entries in the factor.
+func (k *System) FactorEntries() float64 { return k.ldl.Entries }

@@ -1,9 +1,10 @@
-package qp
+package polyhedron
 
 import (
 	"math"
 	"slices"
 
+	"corral/core/internal/kkt"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
 )
@@ -19,7 +20,7 @@ const dependence = 1e-13
 // where limitᵢ is the upper limit if yᵢ is positive and the lower if it is negative.
 type dualNewton struct {
 	*projector
-	kkt      *kkt // nil until a face is factored
+	kkt      *kkt.System // nil until a face is factored
 	shift    []float64
 	factored bool
 
@@ -58,22 +59,22 @@ func (d *dualNewton) respond(x, y []float64) {
 func (d *dualNewton) factor(face []uint8) {
 	n := len(d.t)
 	if d.kkt == nil {
-		d.kkt = newKKT(d.arena, nil, d.a)
+		d.kkt = kkt.New(d.arena, nil, d.a)
 	}
 	for j, weight := range d.metric {
-		if d.shift[j] = weight; face[j] != loose {
-			d.shift[j] = pinned
+		if d.shift[j] = weight; face[j] != Inactive {
+			d.shift[j] = kkt.Pinned
 		}
 	}
 	for i := range d.norms {
-		if d.shift[n+i] = pinned; face[n+i] == loose {
+		if d.shift[n+i] = kkt.Pinned; face[n+i] == Inactive {
 			continue
 		}
 		index, value := d.a.Row(i)
 		var free, all float64
 		for k, j := range index {
 			term := value[k] * value[k] / d.metric[j]
-			if all += term; face[j] == loose {
+			if all += term; face[j] == Inactive {
 				free += term
 			}
 		}
@@ -83,9 +84,9 @@ func (d *dualNewton) factor(face []uint8) {
 			d.shift[n+i] = all / 1000
 		}
 	}
-	if !d.factored || !slices.Equal(d.shift, d.kkt.shift) {
-		copy(d.kkt.shift, d.shift)
-		d.kkt.factor()
+	if !d.factored || !slices.Equal(d.shift, d.kkt.Shift) {
+		copy(d.kkt.Shift, d.shift)
+		d.kkt.Factor()
 		d.factored = true
 	}
 }
@@ -110,7 +111,7 @@ func (d *dualNewton) solve(x, y []float64, rounds int) bool {
 		// show in f as noise.
 		polished, last = polished || excess <= 1, excess
 		d.factor(d.face)
-		d.kkt.solve(d.step, d.step)
+		d.kkt.Solve(d.step, d.step)
 		if !d.search(x, y, d.step[n:]) {
 			return excess <= 1
 		}
@@ -122,21 +123,21 @@ func (d *dualNewton) solve(x, y []float64, rounds int) bool {
 func (d *dualNewton) survey(x, y []float64) (excess float64) {
 	n, size := len(x), d.sizeOf(x)
 	for j, v := range x {
-		if d.face[j], d.step[j] = loose, 0; v == d.lower[j] || v == d.upper[j] {
+		if d.face[j], d.step[j] = Inactive, 0; v == d.lower[j] || v == d.upper[j] {
 			if d.lower[j] == d.upper[j] || d.t[j]-d.pull[j]/d.metric[j] != v {
-				d.face[j] = atLower
+				d.face[j] = AtLower
 			}
 		}
 	}
 	for i, sign := range y {
-		value, tolerance := rowValue(d.a, i, x)
+		value, tolerance := RowValue(d.a, i, x)
 		tolerance += d.floor(i, max(size, 1e-3*d.size))
 		lower, upper := d.lower[n+i], d.upper[n+i]
 		if sign == 0 {
 			sign = value - simd.Clip(value, lower-tolerance, upper+tolerance)
 		}
-		if d.face[n+i], d.step[n+i] = loose, 0; sign != 0 || lower == upper {
-			d.face[n+i], d.step[n+i] = atLower, d.limit(i, sign)-value
+		if d.face[n+i], d.step[n+i] = Inactive, 0; sign != 0 || lower == upper {
+			d.face[n+i], d.step[n+i] = AtLower, d.limit(i, sign)-value
 			if miss := math.Abs(d.step[n+i]); !(miss <= excess*tolerance) {
 				excess = miss / tolerance
 			}
@@ -181,7 +182,7 @@ func (d *dualNewton) try(x, taken, signs []float64) (slope, loss float64) {
 	}
 	for j, v := range x {
 		weight, wish := d.metric[j], v
-		if d.face[j] != loose {
+		if d.face[j] != Inactive {
 			wish = d.t[j] - d.pull[j]/weight
 		}
 		shifted := wish - d.change[j]/weight

@@ -1,8 +1,9 @@
-package qp
+package interior
 
 import (
 	"math"
 
+	"corral/core/internal/kkt"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 )
@@ -29,7 +30,7 @@ func (t *newton) coldStart() {
 		}
 	}
 	size := sparse.Norm(t.rhs)
-	t.kkt.refine(t.step, t.rhs, blocks{size, size}, 1e-6)
+	t.kkt.Refine(t.step, t.rhs, kkt.Blocks{Dual: size, Primal: size}, 1e-6)
 	simd.AddScaled(t.v, t.step[:n], 1)
 	copy(t.w, t.step)
 	t.A.Multiply(t.v[n:], t.v[:n])

@@ -1,9 +1,8 @@
-package qp
+package quadratic
 
 import (
 	"math"
 
-	"corral/core/internal/memory"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
@@ -15,7 +14,7 @@ const certainty = 1e-9
 // provesEmpty completes the row multipliers in w to a certificate that no point is feasible, if it
 // can: w has largest entry 1, z + Aᵀy = 0, and a negative support (Farkas's lemma). The error in that
 // equation must be too small to matter for any x up to a thousand times the size of near.
-func (m *meter) provesEmpty(w, near []float64) bool {
+func (m *Evaluator) ProvesInfeasible(w, near []float64) bool {
 	n := len(near)
 	if m.blameEmptyRow(w) {
 		return true
@@ -55,7 +54,7 @@ func (m *meter) provesEmpty(w, near []float64) bool {
 // blameEmptyRow looks for a row with no entries whose limits exclude 0, and makes w its certificate.
 // Such a row has no terms beside which the rounding of other multipliers could be judged small.
 func (p *Problem) blameEmptyRow(w []float64) bool {
-	n, _ := p.sizes()
+	n, _ := p.Sizes()
 	for i := range p.A.Rows {
 		if index, _ := p.A.Row(i); len(index) == 0 && (p.Lower[n+i] > 0 || p.Upper[n+i] < 0) {
 			clear(w)
@@ -68,7 +67,7 @@ func (p *Problem) blameEmptyRow(w []float64) bool {
 
 // isRecession scales d to have largest entry 1, drops its parts that would cross a bound, and reports
 // whether a feasible point stays feasible along it for ever.
-func (m *meter) isRecession(d []float64) bool {
+func (m *Evaluator) IsRecession(d []float64) bool {
 	for j, entry := range d {
 		if m.meetsLimit(j, entry, 0) {
 			d[j] = 0
@@ -89,7 +88,7 @@ func (m *meter) isRecession(d []float64) bool {
 
 // keepsTo reports whether d respects row i, beside the terms that the row sums. A tiny entry of d may be
 // rounding error, or may belong to a variable in tiny units; those up to negligible are left out.
-func (m *meter) keepsTo(i int, d []float64, negligible float64) bool {
+func (m *Evaluator) keepsTo(i int, d []float64, negligible float64) bool {
 	index, row := m.A.Row(i)
 	var v, terms float64
 	for k, j := range index {
@@ -101,13 +100,13 @@ func (m *meter) keepsTo(i int, d []float64, negligible float64) bool {
 }
 
 // meetsLimit reports whether constraint i, changing at a rate beyond the slack, heads for a limit that is there.
-func (m *meter) meetsLimit(i int, rate, slack float64) bool {
+func (m *Evaluator) meetsLimit(i int, rate, slack float64) bool {
 	return rate > slack && run.Finite(m.Upper[i]) || rate < -slack && run.Finite(m.Lower[i])
 }
 
 // provesUnbounded reports whether a convex objective falls for ever along the recession d: Pd = 0 and qᵀd < 0.
-func (m *meter) provesUnbounded(d []float64) bool {
-	if !(simd.Dot(m.Q, d) < 0) || !m.isRecession(d) {
+func (m *Evaluator) ProvesUnbounded(d []float64) bool {
+	if !(simd.Dot(m.Q, d) < 0) || !m.IsRecession(d) {
 		return false
 	}
 	for i := range m.P.Rows {
@@ -124,7 +123,7 @@ func (m *meter) provesUnbounded(d []float64) bool {
 
 // owed estimates how much of the descent along d comes from its errors in the rows: the most that it costs
 // to mend one of them with a variable of the objective.
-func (m *meter) owed(d []float64) (most float64) {
+func (m *Evaluator) owed(d []float64) (most float64) {
 	for i := range m.A.Rows {
 		index, row := m.A.Row(i)
 		v, price := m.A.RowDot(i, d), math.Inf(1)
@@ -138,38 +137,4 @@ func (m *meter) owed(d []float64) (most float64) {
 		}
 	}
 	return most
-}
-
-// findRay projects −q on the cone of the recessions with Pd = 0, and reports whether the result d
-// proves a convex problem unbounded. If any direction does, that one does. It gives up once late.
-func (m *meter) findRay(scratch *memory.Arena, d []float64, late func() bool) (found bool) {
-	defer scratch.Release()
-	refusal := memory.Catch(func() {
-		rows := stack(scratch, m.A, m.P)
-		lower, upper := scratch.Floats(len(d)+rows.Rows), scratch.Floats(len(d)+rows.Rows)
-		for i := range m.Lower {
-			if !run.Finite(m.Lower[i]) {
-				lower[i] = m.Lower[i]
-			}
-			if !run.Finite(m.Upper[i]) {
-				upper[i] = m.Upper[i]
-			}
-		}
-		simd.Scale(d, m.Q, -1)
-		found = NewPolyhedron(scratch, rows, lower, upper).projectUntil(late, d, d, Projection{}).Feasible()
-	})
-	return refusal == nil && found && m.provesUnbounded(d)
-}
-
-// stack returns the rows of a and then those of b.
-func stack(arena *memory.Arena, a, b *sparse.Matrix) *sparse.Matrix {
-	first := a.Entries()
-	both := sparse.NewMatrix(arena, a.Rows+b.Rows, a.Columns, first+b.Entries())
-	copy(both.Index[copy(both.Index, a.Index[:first]):], b.Index)
-	copy(both.Value[copy(both.Value, a.Value[:first]):], b.Value)
-	copy(both.Start, a.Start)
-	for i, start := range b.Start {
-		both.Start[a.Rows+i] = first + start
-	}
-	return both
 }
