@@ -1,9 +1,9 @@
 # `make test` and its parts. Each part installs what it needs, so any of them may be run alone.
 
-LINTS := lint-go lint-python lint-c lint-generated
+LINTS := lint-go lint-python lint-c lint-generated lint-reference
 TESTS := test-go test-c test-fortran test-examples test-python test-problems test-dropin
 
-.PHONY: test traces lint debian-packages $(LINTS) $(TESTS)
+.PHONY: reference test traces lint debian-packages $(LINTS) $(TESTS)
 test: lint $(TESTS)
 lint: $(LINTS)
 
@@ -55,6 +55,13 @@ lint-c: | debian-packages
 lint-generated: $(CORRAL)
 	GO='$(GO)' scripts/check-generated
 	$(GO) run ./bindings/gen -check $(LIB)/libcorral.so
+
+lint-reference: $(PYTHON_TOOLS)
+	$(VENV)/bin/python -B scripts/reference/main.py --check
+
+# Writes the API reference in docs from the headers and the docstrings.
+reference: $(PYTHON_TOOLS)
+	$(VENV)/bin/python -B scripts/reference/main.py
 
 # ---- Go ----
 
