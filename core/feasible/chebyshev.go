@@ -9,6 +9,10 @@ import (
 	"corral/core/internal/sparse"
 )
 
+// dampedSteps are the steps along the Chebyshev arc that are tried if the full one increases the residual.
+// They stand in for the minimization (6.1) of section 5.6, to one digit. Empirical.
+var dampedSteps = [...]float64{0.8, 0.6, 0.4, 0.2, 0.1}
+
 // chebyshev approximates the solution of the generalized quadratic program, in which each function
 // has its own quadratic model mⱼ, by one step of Chebyshev's method on its Kuhn-Tucker equations for
 // the working set (Steps 3 and 3½ of Algorithm 5.5.1):
@@ -20,7 +24,7 @@ type chebyshev struct {
 	loop     *descent.Loop
 	hessians *hessians
 	matrix   dense.Square
-	swaps    []int
+	pivots   []int
 
 	start, newton, correction, point, residual []float64
 	normal                                     []float64
@@ -88,7 +92,7 @@ func (c *chebyshev) factor(z []float64) bool {
 			}
 		}
 	}
-	return c.matrix.LU(len(z), c.swaps)
+	return c.matrix.LU(len(z), c.pivots)
 }
 
 // solve returns x₂ − x₀, or nil if the equations are singular.
@@ -111,13 +115,13 @@ func (c *chebyshev) solve() []float64 {
 	}
 	// The equations are quadratic, so their residual after Newton's step is just the term of (5.5.8).
 	before := c.evaluate(z)
-	c.stepInto(newton)
+	c.solveStep(newton)
 	clear(correction)
 	c.evaluate(c.at(1))
-	c.stepInto(correction)
+	c.solveStep(correction)
 	best, least := 1.0, c.evaluate(c.at(1))
-	if !(least <= before) { // (6.1), to one digit
-		for _, t := range [...]float64{0.8, 0.6, 0.4, 0.2, 0.1} {
+	if !(least <= before) {
+		for _, t := range dampedSteps {
 			if residual := c.evaluate(c.at(t)); !(residual >= least) {
 				best, least = t, residual
 			}
@@ -129,11 +133,11 @@ func (c *chebyshev) solve() []float64 {
 	return nil
 }
 
-func (c *chebyshev) stepInto(step []float64) {
+func (c *chebyshev) solveStep(step []float64) {
 	for i := range step {
 		step[i] = -c.residual[i]
 	}
-	c.matrix.SolveLU(step, c.swaps)
+	c.matrix.SolveLU(step, c.pivots)
 }
 
 // at returns z + t·newton + t²·correction.

@@ -12,34 +12,47 @@ import (
 	"corral/core/internal/sparse"
 )
 
+// arcAlpha is the α of (5.2.2b), with its value in section 5.6.
+const arcAlpha = 0.35
+
+// Safeguards that the thesis does not have. All are empirical.
 const (
-	arcShare = 0.35 // α of section 5.6
-	// wildness is how many times longer than x, or than pmt's step, the second-order step may be.
-	wildness = 100
+	// maxStepRatio is how many times longer than x, or than pmt's step, the second-order step may be.
+	maxStepRatio = 100
+	// tiltFactor is small so that the working set is that of the quadratic program, and so that the
+	// first-order direction runs along the constraints rather than away from them.
+	tiltFactor = 0.1
+	// The metric's eigenvalues are at least eigenvalueFactor times a curvature that falls with the
+	// optimality measure, from the initial curvature to minCurvatureRatio times that.
+	eigenvalueFactor  = 1e-4
+	minCurvatureRatio = 1e-6
+	// leastEigenvalueRatio is the reciprocal of the metric's largest condition number.
+	leastEigenvalueRatio = 1e-10
 )
 
 // gqp2 is Algorithm Model 5.2.1 with the search arc of Algorithm 5.5.1 and the changes of section 5.6.
-// The arc has two pieces. The far one ends at an approximate solution of the generalized quadratic
-// program, and is tried first. The near one is the direction of pmt, in the metric of the Lagrangian.
+// The arc (5.5.11) has two pieces. The second-order piece, for s > ½, ends at an approximate solution x₂ of
+// the generalized quadratic program, and is tried first. The first-order piece follows d₀, the direction
+// of pmt in the metric of the Lagrangian.
 type gqp2 struct {
 	pmt
 	hessians  hessians
 	chebyshev chebyshev
-	spectral  dense.Spectral
+	modifier  dense.EigenModifier
 	corrector descent.Corrector
 
-	far    []float64 // x₂ − x₀
-	hasFar bool
-	onFar  bool // the trial is on the far piece
-	aimed  bool // the direction of pmt has been found
-	plain  bool // this plan has the near piece only
+	secondOrder    []float64 // x₂ − x₀
+	hasSecondOrder bool
+	onSecondOrder  bool // the trial is on the second-order piece
+	hasFirstOrder  bool // d₀ has been found
+	fallback       bool // the arc has only the first-order piece, after a failed search
 }
 
 // NewGQP2 returns the method, with exact Hessians or with a secant estimate for each function.
 func NewGQP2(arena *memory.Arena, l *descent.Loop, exact bool) descent.Planner {
-	g := &gqp2{spectral: dense.NewSpectral(arena, len(l.Origin)), far: arena.Floats(len(l.Origin))}
+	g := &gqp2{modifier: dense.NewEigenModifier(arena, len(l.Origin)), secondOrder: arena.Floats(len(l.Origin))}
 	g.allocate(arena, l)
-	g.Share = arcShare
+	g.Alpha = arcAlpha
 	g.hessians.allocate(arena, l, exact)
 	g.chebyshev.allocate(arena, l, &g.hessians)
 	g.corrector.Allocate(arena, l)
@@ -49,116 +62,115 @@ func NewGQP2(arena *memory.Arena, l *descent.Loop, exact bool) descent.Planner {
 func (g *gqp2) Begin(warm bool) {
 	l := g.Loop
 	g.hessians.begin(warm)
-	g.plain = false
+	g.fallback = false
 	l.Weights[slices.Index(l.Model.Offsets, 0)] = 1
 }
 
-func (g *gqp2) Learn() {
-	g.hessians.learn()
-	g.plain = false
+func (g *gqp2) Update() {
+	g.hessians.updateAll()
+	g.fallback = false
 }
 
-func (g *gqp2) FallBack() {
+func (g *gqp2) Restart() {
 	g.hessians.reset()
-	g.plain = true
+	g.fallback = true
 }
 
-func (g *gqp2) Plan(resumed bool) run.Event {
-	g.aimed = g.aimed && resumed
+func (g *gqp2) FindDirection(resumed bool) run.Event {
+	g.hasFirstOrder = g.hasFirstOrder && resumed
 	if request := g.hessians.fetch(); request != 0 {
 		return request
 	}
-	if !g.aimed {
-		g.aim()
+	if !g.hasFirstOrder {
+		g.findFirstOrder()
 		if request := g.hessians.fetch(); request != 0 {
 			return request
 		}
 	}
 	d := g.chebyshev.solve()
-	g.hasFar = d != nil && !g.plain && sparse.Norm(d) <= wildness*max(g.Loop.Frame.Size, sparse.Norm(g.Direction))
-	copy(g.far, d)
+	g.hasSecondOrder = d != nil && !g.fallback && sparse.Norm(d) <= maxStepRatio*max(g.Loop.Frame.Size, sparse.Norm(g.Direction))
+	copy(g.secondOrder, d)
 	return 0
 }
 
-// aim is Step 1, in the metric of the last multipliers' Lagrangian. Each constraint is tilted by its
-// gradient's size beside the objective's, so that the direction does not depend on its scale.
-func (g *gqp2) aim() {
-	l, matrix := g.Loop, g.spectral.Matrix
+// findFirstOrder is Step 1, in the metric of the last multipliers' Lagrangian. Each constraint is tilted by its
+// gradient's norm relative to the objective's, so that the direction does not depend on its scale.
+func (g *gqp2) findFirstOrder() {
+	l, matrix := g.Loop, g.modifier.Matrix
 	clear(matrix.Data)
 	for row, weight := range l.Weights {
-		if weight > 0 && !g.plain {
+		if weight > 0 && !g.fallback {
 			hessian, _, sign := g.hessians.of(row)
 			dense.AddScaled(matrix.Data, hessian.Data, sign*weight)
 		}
 	}
-	floor := 1e-4 * min(l.FirstCurvature(), max(l.Frame.Optimality/max(1, l.Frame.Size), 1e-6*l.FirstCurvature()))
-	if g.plain || sparse.Norm(matrix.Data) == 0 || !(floor > 0) {
-		floor = l.FirstCurvature()
+	least := eigenvalueFactor * min(l.FirstCurvature(), max(l.Frame.Optimality/max(1, l.Frame.Size), minCurvatureRatio*l.FirstCurvature()))
+	if g.fallback || sparse.Norm(matrix.Data) == 0 || !(least > 0) {
+		least = l.FirstCurvature()
 	}
-	l.Model.Factor = g.spectral.Factor(floor, 1e-10)
-	steepness := l.GradientScale() + math.SmallestNonzeroFloat32
+	l.Model.Factor = g.modifier.Factor(least, leastEigenvalueRatio)
+	gradientScale := l.GradientScale() + math.SmallestNonzeroFloat32
 	for j := l.FirstConstraint(); j < len(l.Trial); j++ {
-		l.Model.Tilts[j] = tiltShare * l.Size(j) / steepness
+		l.Model.Tilts[j] = tiltFactor * l.GradientNorm(j) / gradientScale
 	}
-	g.findDirection()
-	g.aimed = true
+	g.solveSubproblem()
+	g.hasFirstOrder = true
 }
 
-// tiltShare is small so that the working set is that of the quadratic program, and so that the near
-// piece runs along the constraints rather than away from them.
-const tiltShare = 0.1
-
-func (g *gqp2) Propose() descent.Move {
+func (g *gqp2) FirstTrial() descent.Decision {
 	l := g.Loop
 	g.Reset()
-	if g.onFar = g.hasFar && g.Rate < 0; g.onFar {
+	g.onSecondOrder = g.hasSecondOrder && g.Predicted < 0
+	if g.onSecondOrder {
 		for j, from := range l.Origin {
-			l.Frame.X[j] = from + g.far[j]
+			l.Frame.X[j] = from + g.secondOrder[j]
 		}
-		if g.corrector.Reset(); g.corrector.Enter() && !slices.Equal(l.Frame.X, l.Origin) {
+		g.corrector.Reset()
+		projected := g.corrector.Project()
+		if projected && !slices.Equal(l.Frame.X, l.Origin) {
 			return descent.Try
 		}
 	}
-	return g.turnNear()
+	return g.searchFirstOrder()
 }
 
-func (g *gqp2) turnNear() descent.Move {
-	g.onFar = false
-	return g.Line.Propose()
+func (g *gqp2) searchFirstOrder() descent.Decision {
+	g.onSecondOrder = false
+	return g.LineSearch.FirstTrial()
 }
 
-// Outside takes the steps near 1 of (5.2.2): the corrections are the arc's final direction d₂.
-func (g *gqp2) Outside() descent.Move {
+// JudgeInfeasible takes the steps near 1 of (5.2.2): the corrections are the arc's final direction d₂.
+func (g *gqp2) JudgeInfeasible() descent.Decision {
 	switch {
-	case !g.onFar:
-		return g.Line.Outside()
+	case !g.onSecondOrder:
+		return g.LineSearch.JudgeInfeasible()
 	case g.corrector.Correct():
 		return descent.Try
 	}
-	return g.turnNear()
+	return g.searchFirstOrder()
 }
 
-// Judge applies (5.2.2b) to the far piece.
-func (g *gqp2) Judge(change float64) descent.Move {
-	if !g.onFar {
-		return g.Line.Judge(change)
+// JudgeFeasible applies (5.2.2b) to the second-order piece.
+func (g *gqp2) JudgeFeasible(change float64) descent.Decision {
+	if !g.onSecondOrder {
+		return g.LineSearch.JudgeFeasible(change)
 	}
 	length := sparse.Norm(g.Direction) / max(1, g.Loop.Frame.Size)
-	if change < 0 && change <= arcShare*length/(1+length)*g.Rate {
+	if change < 0 && change <= arcAlpha*length/(1+length)*g.Predicted {
 		return descent.Accept
 	}
-	return g.turnNear()
+	return g.searchFirstOrder()
 }
 
 func (g *gqp2) Persist(a checkpoint.Archive) {
-	a.Floats("gqp2.far", g.far)
-	a.Bool("gqp2.hasFar", &g.hasFar)
-	a.Bool("gqp2.onFar", &g.onFar)
-	a.Bool("gqp2.aimed", &g.aimed)
-	a.Bool("gqp2.plain", &g.plain)
-	g.Loop.Model.Factor = g.spectral.Factored()
+	a.Floats("gqp2.far", g.secondOrder)
+	a.Bool("gqp2.hasFar", &g.hasSecondOrder)
+	a.Bool("gqp2.onFar", &g.onSecondOrder)
+	a.Bool("gqp2.aimed", &g.hasFirstOrder)
+	a.Bool("gqp2.plain", &g.fallback)
+	g.Loop.Model.Factor = g.modifier.Factored()
 	a.Floats("gqp2.factor", g.Loop.Model.Factor.Data)
 	g.hessians.persist(a)
 	g.corrector.Persist(a)
-	g.Line.Persist(a)
+	g.LineSearch.Persist(a)
 }

@@ -13,15 +13,26 @@ import (
 	"corral/core/internal/sparse"
 )
 
+// Safeguards of the secant updates. All are empirical.
+const (
+	// linearDecay multiplies the estimate of a function whose gradient has not changed.
+	linearDecay = 0.1
+	// residualRounding is the norm of y − Hs, relative to the gradient's, up to which no update is made.
+	residualRounding = 1e3 * run.Epsilon
+	// minSR1Cosine is the least cosine between y − Hs and s for the symmetric rank-one (SR1) update.
+	minSR1Cosine = 1e-3
+)
+
 // hessians holds one matrix for each of the caller's functions: its Hessian, or a secant estimate.
 type hessians struct {
-	loop  *descent.Loop
-	exact bool
-	data  []float64
-	fresh []uint8 // exact: it is that at the origin; otherwise: the pair has been learnt
-	asked int     // the row whose Hessian has been asked for, or −1
+	loop      *descent.Loop
+	exact     bool
+	data      []float64
+	current   []uint8 // 1 if the Hessian is that at the origin, or if the estimate has had its update
+	requested int     // the row whose Hessian has been requested, or −1
 
-	miss, product []float64
+	residual []float64 // y − Hs
+	product  []float64
 }
 
 func (h *hessians) allocate(arena *memory.Arena, l *descent.Loop, exact bool) {
@@ -33,7 +44,7 @@ func (h *hessians) allocate(arena *memory.Arena, l *descent.Loop, exact bool) {
 // of returns the matrix of a row's function, its number, and the sign that the row gives it.
 func (h *hessians) of(row int) (matrix dense.Square, function int, sign float64) {
 	_, term := h.loop.TermOf(row)
-	n, function := len(h.miss), term.Index
+	n, function := len(h.residual), term.Index
 	if row >= h.loop.FirstConstraint() {
 		function += len(h.loop.Objective.Values)
 	}
@@ -56,59 +67,61 @@ func (h *hessians) begin(warm bool) {
 	}
 }
 
-// reset starts the estimates. The thesis takes each as the identity, which makes a straight constraint
+// reset starts the estimates. The thesis takes each as the identity, which makes a linear constraint
 // look curved; here the objective's is scaled to the problem, and the others are 0.
 func (h *hessians) reset() {
-	clear(h.fresh)
-	if h.asked = -1; h.exact {
+	clear(h.current)
+	h.requested = -1
+	if h.exact {
 		return
 	}
 	clear(h.data)
 	curvature := h.loop.FirstCurvature()
 	for row := range h.loop.Objective.List {
 		matrix, _, _ := h.of(row)
-		for i := range h.miss {
+		for i := range h.residual {
 			*matrix.At(i, i) = curvature
 		}
 	}
 }
 
-// fetch takes the Hessian that was asked for, if any, and asks for that of the next row with weight.
+// fetch takes the Hessian that was requested, if any, and asks for that of the next row with weight.
 func (h *hessians) fetch() run.Event {
 	l := h.loop
-	if h.asked >= 0 {
-		matrix, function, _ := h.of(h.asked)
+	if h.requested >= 0 {
+		matrix, function, _ := h.of(h.requested)
 		clear(matrix.Data)
 		l.Frame.Hessian.AddTo(matrix.Data, 1)
-		h.fresh[function], h.asked = 1, -1
+		h.current[function], h.requested = 1, -1
 	}
 	for row, weight := range l.Weights {
 		if !h.exact || weight == 0 {
 			continue
 		}
-		if _, function, _ := h.of(row); h.fresh[function] == 0 {
+		if _, function, _ := h.of(row); h.current[function] == 0 {
 			clear(l.Objective.Weights)
 			clear(l.Constraints.Weights)
 			terms, term := l.TermOf(row)
-			terms.Weights[term.Index], h.asked = 1, row
+			terms.Weights[term.Index], h.requested = 1, row
 			return run.WantHessian
 		}
 	}
 	return 0
 }
 
-// learn makes the symmetric rank-one update of each estimate, where that is defined (section 5.6).
-func (h *hessians) learn() {
+// updateAll makes the symmetric rank-one update of each estimate, where that is defined (section 5.6).
+func (h *hessians) updateAll() {
 	l := h.loop
-	if clear(h.fresh); h.exact {
+	clear(h.current)
+	if h.exact {
 		return
 	}
 	for row := range l.Trial {
-		if row == l.FirstConstraint()-1 {
+		if row == l.ConstantRow() {
 			continue
 		}
-		if _, function, _ := h.of(row); h.fresh[function] == 0 {
-			h.fresh[function] = 1
+		if _, function, _ := h.of(row); h.current[function] == 0 {
+			h.current[function] = 1
 			h.update(row)
 		}
 	}
@@ -120,31 +133,31 @@ func (h *hessians) update(row int) {
 	before, after := l.Model.Gradient(row), l.GradientOf(l.TermOf(row))
 	if slices.EqualFunc(before, after, func(a, b float64) bool { return a == sign*b }) {
 		// The function looks linear. An update would correct only one direction, and only to rounding.
-		simd.Scale(matrix.Data, matrix.Data, 0.1)
+		simd.Scale(matrix.Data, matrix.Data, linearDecay)
 	}
 	product := h.multiply(row, s)
 	for i, slope := range after {
-		h.miss[i] = slope - sign*(before[i]+product[i])
+		h.residual[i] = slope - sign*(before[i]+product[i])
 	}
-	along, squares := dense.Dot(h.miss, s), dense.Dot(s, s)
-	size := math.Sqrt(dense.Dot(h.miss, h.miss))
-	if size <= 1e3*run.Epsilon*math.Sqrt(dense.Dot(before, before)) {
+	along, squares := dense.Dot(h.residual, s), dense.Dot(s, s)
+	size := math.Sqrt(dense.Dot(h.residual, h.residual))
+	if size <= residualRounding*math.Sqrt(dense.Dot(before, before)) {
 		return
 	}
-	for i, miss := range h.miss {
+	for i, residual := range h.residual {
 		target := matrix.Row(i, len(s))
-		if math.Abs(along) > 1e-3*size*math.Sqrt(squares) {
-			dense.AddScaled(target, h.miss, miss/along)
+		if math.Abs(along) > minSR1Cosine*size*math.Sqrt(squares) {
+			dense.AddScaled(target, h.residual, residual/along)
 			continue
 		}
-		// Powell's symmetric update, which unlike BFGS is defined for any pair.
-		dense.AddScaled(target, h.miss, s[i]/squares)
-		dense.AddScaled(target, s, (miss-along/squares*s[i])/squares)
+		// The Powell-symmetric-Broyden (PSB) update, which unlike BFGS is defined for any pair.
+		dense.AddScaled(target, h.residual, s[i]/squares)
+		dense.AddScaled(target, s, (residual-along/squares*s[i])/squares)
 	}
 }
 
 func (h *hessians) persist(a checkpoint.Archive) {
 	a.Floats("hessians.data", h.data)
-	a.Bytes("hessians.fresh", h.fresh)
-	a.Int("hessians.asked", &h.asked, checkpoint.Between(-1, checkpoint.MaxCount))
+	a.Bytes("hessians.fresh", h.current)
+	a.Int("hessians.asked", &h.requested, checkpoint.Between(-1, checkpoint.MaxCount))
 }

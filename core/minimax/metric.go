@@ -15,11 +15,11 @@ type Identity struct{}
 // Begin implements descent.Metric.
 func (Identity) Begin(bool) {}
 
-// Set implements descent.Metric.
-func (Identity) Set(bool) run.Event { return 0 }
+// Factorize implements descent.Metric.
+func (Identity) Factorize(bool) run.Event { return 0 }
 
-// Learn implements descent.Metric.
-func (Identity) Learn() {}
+// Update implements descent.Metric.
+func (Identity) Update() {}
 
 // Reset implements descent.Metric.
 func (Identity) Reset() {}
@@ -34,56 +34,62 @@ type Maps struct {
 }
 
 // weighted is the metric Q(μ) of Wiest's section 3.2: a sum of one matrix for each function,
-// weighted by the last multipliers, with a floor under its eigenvalues. The matrices are AⱼᵀAⱼ or,
+// weighted by the last multipliers, with its eigenvalues bounded below. The matrices are AⱼᵀAⱼ or,
 // for Han's method, the Hessians.
 type weighted struct {
 	Identity
 	loop     *descent.Loop
 	maps     *Maps // nil for Hessians
-	spectral dense.Spectral
-	even     bool // the weights are to be equal
+	modifier dense.EigenModifier
+	uniform  bool // the weights are to be equal
 }
 
-// leastEigenvalue is the thesis's ε. It is relative to the largest if that is below 1.
-const leastEigenvalue = 1e-10
+const (
+	// leastEigenvalue is the ε of (3.2.9), with its value in section 3.5. It is relative to the matrix's
+	// largest entry if that is below 1.
+	leastEigenvalue = 1e-10
+	// leastEigenvalueRatio keeps the condition number within what a Cholesky factorization can bear. Empirical.
+	leastEigenvalueRatio = 1e-15
+)
 
 // NewWeighted returns the metric of the maps, or if they are nil that of the Hessians.
 func NewWeighted(arena *memory.Arena, l *descent.Loop, maps *Maps) descent.Metric {
-	return &weighted{loop: l, maps: maps, spectral: dense.NewSpectral(arena, len(l.Origin))}
+	return &weighted{loop: l, maps: maps, modifier: dense.NewEigenModifier(arena, len(l.Origin))}
 }
 
-func (w *weighted) Begin(bool) { w.even = true }
-func (w *weighted) Reset()     { w.even = true }
-func (w *weighted) Learn()     { w.even = false }
+func (w *weighted) Begin(bool) { w.uniform = true }
+func (w *weighted) Reset()     { w.uniform = true }
+func (w *weighted) Update()    { w.uniform = false }
 
-func (w *weighted) Set(resumed bool) run.Event {
-	goal, matrix := w.loop.Objective, w.spectral.Matrix
+func (w *weighted) Factorize(resumed bool) run.Event {
+	objective, matrix := w.loop.Objective, w.modifier.Matrix
 	if !resumed {
-		clear(goal.Weights)
-		for j, term := range goal.List {
+		clear(objective.Weights)
+		for j, term := range objective.List {
 			weight := w.loop.Weights[j]
-			if w.even {
-				weight = 1 / float64(len(goal.List))
+			if w.uniform {
+				weight = 1 / float64(len(objective.List))
 			}
-			if w.maps == nil && !w.even {
+			if w.maps == nil && !w.uniform {
 				weight *= term.Sign
 			}
-			goal.Weights[term.Index] += weight
+			objective.Weights[term.Index] += weight
 		}
 	}
-	switch clear(matrix.Data); {
+	clear(matrix.Data)
+	switch {
 	case w.maps != nil:
-		w.addMaps(goal.Weights)
+		w.addMaps(objective.Weights)
 	case !resumed:
 		return run.WantHessian
 	default:
 		w.loop.Frame.Hessian.AddTo(matrix.Data, 1)
 	}
-	floor := leastEigenvalue * min(1, sparse.Norm(matrix.Data))
-	if floor == 0 {
-		floor = w.loop.FirstCurvature()
+	least := leastEigenvalue * min(1, sparse.Norm(matrix.Data))
+	if least == 0 {
+		least = w.loop.FirstCurvature()
 	}
-	w.loop.Model.Factor = w.spectral.Factor(floor, 1e-15)
+	w.loop.Model.Factor = w.modifier.Factor(least, leastEigenvalueRatio)
 	return 0
 }
 
@@ -97,7 +103,7 @@ func (w *weighted) addMaps(weights []float64) {
 			index, value := w.maps.Stacked.Row(row)
 			for a, i := range index {
 				for b, k := range index {
-					*w.spectral.Matrix.At(int(i), int(k)) += weights[j] * value[a] * value[b]
+					*w.modifier.Matrix.At(int(i), int(k)) += weights[j] * value[a] * value[b]
 				}
 			}
 		}
@@ -105,7 +111,7 @@ func (w *weighted) addMaps(weights []float64) {
 }
 
 func (w *weighted) Persist(a checkpoint.Archive) {
-	a.Bool("metric.even", &w.even)
-	w.loop.Model.Factor = w.spectral.Factored()
+	a.Bool("metric.even", &w.uniform)
+	w.loop.Model.Factor = w.modifier.Factored()
 	a.Floats("metric.factor", w.loop.Model.Factor.Data)
 }

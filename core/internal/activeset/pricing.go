@@ -6,46 +6,46 @@ import (
 	"corral/core/internal/dense"
 )
 
-// shortlistShare is the length of the shortlist for each place in the working set.
-const shortlistShare = 16
+// candidatesPerSlot is the length of the candidate list for each place in the working set. Empirical.
+const candidatesPerSlot = 16
 
-// violation is a constraint that d is outside, or −1 for none.
+// violation is a constraint that d violates, or −1 for none.
 type violation struct {
 	constraint int
 	distance   float64 // in units of d
 	excess     float64 // in units of its rounding error
 }
 
-// sizes are those of d and of t, for the purpose of their rounding errors.
-type sizes struct{ step, level float64 }
+// magnitudes are those of d and of t, for the purpose of their rounding errors.
+type magnitudes struct{ step, epigraph float64 }
 
-// mostViolated returns a constraint that d is far outside, or −1 if there is none, and by how many
-// times its rounding error. With p far above n a pass over all of them costs far more than an
-// exchange, so each pass leaves a shortlist, and the next waits until that is satisfied.
+// mostViolated returns a strongly violated constraint, or −1 if none is violated, and the ratio of the
+// violation to its rounding error. It uses partial pricing: with p far above n, a pass over all the
+// constraints costs far more than a pivot, so the next pass waits until the last one's candidates hold.
 func (s *Solver) mostViolated() (constraint int, excess float64) {
-	worst, size := violation{constraint: -1}, s.sizes()
-	for _, c := range s.shortlist {
+	worst, size := violation{constraint: -1}, s.magnitudes()
+	for _, c := range s.candidates {
 		s.price(&worst, c, size)
 	}
 	if worst.constraint < 0 {
-		worst = s.survey(size)
+		worst = s.priceAll(size)
 	}
 	return worst.constraint, worst.excess
 }
 
-// survey returns the worst of all the constraints, and shortlists the worst of each run of them.
+// priceAll returns the most violated constraint, and makes the most violated of each block a candidate.
 // Neighbours often sample a continuum, so that the worst few of all would be nearly alike.
-func (s *Solver) survey(size sizes) violation {
-	worst, count := violation{constraint: -1}, len(s.barred)
-	run := (count + cap(s.shortlist) - 1) / cap(s.shortlist)
-	s.shortlist = s.shortlist[:0]
-	for from := 0; from < count; from += run {
+func (s *Solver) priceAll(size magnitudes) violation {
+	worst, count := violation{constraint: -1}, len(s.excluded)
+	block := (count + cap(s.candidates) - 1) / cap(s.candidates)
+	s.candidates = s.candidates[:0]
+	for from := 0; from < count; from += block {
 		local := violation{constraint: -1}
-		for c := from; c < min(from+run, count); c++ {
+		for c := from; c < min(from+block, count); c++ {
 			s.price(&local, c, size)
 		}
-		if local.constraint >= 0 && (run > 1 || len(s.Step) >= manyVariables) {
-			s.shortlist = append(s.shortlist, local.constraint)
+		if local.constraint >= 0 && (block > 1 || len(s.Step) >= manyVariables) {
+			s.candidates = append(s.candidates, local.constraint)
 		}
 		if local.distance > worst.distance {
 			worst = local
@@ -54,28 +54,29 @@ func (s *Solver) survey(size sizes) violation {
 	return worst
 }
 
-func (s *Solver) sizes() sizes {
-	size := sizes{step: math.Sqrt(dense.Dot(s.Step, s.Step)) + s.blur}
+func (s *Solver) magnitudes() magnitudes {
+	size := magnitudes{step: math.Sqrt(dense.Dot(s.Step, s.Step)) + s.stepTolerance}
 	for _, c := range s.working {
 		if tilt := s.tilt(c); tilt > 0 {
-			size.level = max(size.level, min(1, tilt)*(math.Abs(s.Offset(c))+s.norms[c]*size.step)/tilt)
+			size.epigraph = max(size.epigraph, min(1, tilt)*(math.Abs(s.Offset(c))+s.norms[c]*size.step)/tilt)
 		}
 	}
 	return size
 }
 
 // price puts a constraint in place of the worst if it is worse.
-func (s *Solver) price(worst *violation, c int, size sizes) {
+func (s *Solver) price(worst *violation, c int, size magnitudes) {
 	offset := s.Offset(c)
-	if s.barred[c] != 0 || math.IsInf(offset, -1) {
+	if s.excluded[c] != 0 || math.IsInf(offset, -1) {
 		return
 	}
 	norm, tilt := s.norms[min(c, (c+len(s.Offsets))/2)], s.tilt(c) // the two sides of a limit share one
 	if offset+norm*size.step < tilt*s.Epigraph {
 		return // too far below for a step of this length to reach
 	}
-	over := s.value(c, s.Step) - tilt*s.Epigraph
-	if rounding := 1e-14 * (math.Abs(offset) + norm*size.step + tilt*size.level); over > rounding && over > worst.distance*norm {
-		*worst = violation{c, over / norm, over / rounding}
+	residual := s.value(c, s.Step) - tilt*s.Epigraph
+	rounding := relativeRounding * (math.Abs(offset) + norm*size.step + tilt*size.epigraph)
+	if residual > rounding && residual > worst.distance*norm {
+		*worst = violation{c, residual / norm, residual / rounding}
 	}
 }

@@ -3,7 +3,9 @@
 //	minimize t + ½dᵀBd  subject to  bⱼ + aⱼᵀd ≤ eⱼt  and  lower ≤ (d, Ad) ≤ upper,
 //
 // through its dual, a semidefinite quadratic program on the simplex Σ eⱼμⱼ = 1 (Wiest, 2.2.3).
-// A function with eⱼ = 1 is a term of a maximum, and one with eⱼ = 0 a linearized constraint.
+// Here t is the epigraph variable, and eⱼ ≥ 0 is the tilt of function j, as in feasible SQP: 1 for a term
+// of a maximum, 0 for a linearized constraint, and otherwise how far the step is turned into the
+// constraint's interior. A limit is a bound on an entry of d or of Ad.
 package activeset
 
 import (
@@ -88,11 +90,11 @@ func (p *Problem) value(c int, d []float64) float64 {
 	return p.Offset(c) + sign*p.A.RowDot(i-len(d), d)
 }
 
-// whiten and unwhiten apply L⁻¹ and L⁻ᵀ, for B = LLᵀ.
-func (p *Problem) whiten(v []float64)   { p.divide(v, dense.Square.Forward) }
-func (p *Problem) unwhiten(v []float64) { p.divide(v, dense.Square.Backward) }
+// forwardSolve and backSolve apply L⁻¹ and L⁻ᵀ, for B = LLᵀ.
+func (p *Problem) forwardSolve(v []float64) { p.triangularSolve(v, dense.Square.Forward) }
+func (p *Problem) backSolve(v []float64)    { p.triangularSolve(v, dense.Square.Backward) }
 
-func (p *Problem) divide(v []float64, solve func(dense.Square, []float64)) {
+func (p *Problem) triangularSolve(v []float64, solve func(dense.Square, []float64)) {
 	if p.Factor.Data != nil {
 		solve(p.Factor, v)
 		return

@@ -20,7 +20,7 @@ type shape struct {
 	ties, repeats   bool    // every offset is 0; every other function is a copy
 	tilts, box      bool    // some functions are constraints or have small tilts; d is bounded
 	metric          bool    // B is a full matrix
-	decades, factor float64 // the spread of the functions' sizes, and the scale of the whole goal
+	decades, factor float64 // the spread of the functions' sizes, and the scale of the whole objective
 }
 
 var shapes = []shape{
@@ -59,11 +59,13 @@ func (s shape) draw(random *rand.Rand) *instance {
 	p := &instance{}
 	p.A = &sparse.Matrix{Rows: s.rows, Columns: s.n, Start: []int{0}, Value: normals(random, s.rows*s.n)}
 	for k := range p.A.Value {
-		if p.A.Index = append(p.A.Index, int32(k%s.n)); k%s.n == s.n-1 {
+		p.A.Index = append(p.A.Index, int32(k%s.n))
+		if k%s.n == s.n-1 {
 			p.A.Start = append(p.A.Start, k+1)
 		}
 	}
-	if p.Scale = 1; s.factor != 0 {
+	p.Scale = 1
+	if s.factor != 0 {
 		p.Scale = s.factor
 	}
 	s.drawFunctions(random, p)
@@ -102,8 +104,8 @@ func (s shape) drawFunctions(random *rand.Rand, p *instance) {
 func (s shape) drawLimits(random *rand.Rand, p *instance) {
 	for range s.n + s.rows {
 		lower, upper := math.Inf(1), math.Inf(1)
-		if rooms := []float64{0, 0.05, 0.3, 1, lower}; s.box {
-			lower, upper = rooms[random.IntN(5)], rooms[random.IntN(5)]
+		if slacks := []float64{0, 0.05, 0.3, 1, lower}; s.box {
+			lower, upper = slacks[random.IntN(5)], slacks[random.IntN(5)]
 		}
 		p.Lower, p.Upper = append(p.Lower, -lower), append(p.Upper, upper)
 	}
@@ -140,16 +142,16 @@ func (p *instance) kktError(s *Solver) error {
 		total, size = total+weight*p.Tilts[j], size+weight*sparse.Norm(p.Gradient(j))
 	}
 	for j, weight := range s.Weights {
-		over, scale := p.Offsets[j]+dense.Dot(p.Gradient(j), d)-p.Tilts[j]*s.Epigraph, size+sparse.Norm(p.Gradient(j))
-		if !(weight >= 0 && over <= tol*scale) || weight > 0 && over < -tol*scale {
-			return fmt.Errorf("function %d is %g above the level, with weight %g", j, over, weight)
+		violation, scale := p.Offsets[j]+dense.Dot(p.Gradient(j), d)-p.Tilts[j]*s.Epigraph, size+sparse.Norm(p.Gradient(j))
+		if !(weight >= 0 && violation <= tol*scale) || weight > 0 && violation < -tol*scale {
+			return fmt.Errorf("function %d is %g above the epigraph variable, with weight %g", j, violation, weight)
 		}
 	}
 	values := append(slices.Clone(d), make([]float64, p.A.Rows)...)
 	p.A.Multiply(values[n:], d)
 	for i, y := range s.Multipliers {
 		if below, above := values[i]-p.Lower[i], p.Upper[i]-values[i]; min(below, above) < -tol || y > 0 && above > tol || y < 0 && below > tol {
-			return fmt.Errorf("limit %d has room %g and %g, with multiplier %g", i, below, above, y)
+			return fmt.Errorf("limit %d has slacks %g and %g, with multiplier %g", i, below, above, y)
 		}
 	}
 	dense.AddScaled(residual, s.Multipliers[:n], 1)

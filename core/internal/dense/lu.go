@@ -15,7 +15,8 @@ func (s Square) LU(k int, swaps []int) bool {
 		for c := range pivot {
 			pivot[c], other[c] = other[c], pivot[c]
 		}
-		if swaps[j] = best; !(math.Abs(pivot[j]) > 0) {
+		swaps[j] = best
+		if !(math.Abs(pivot[j]) > 0) {
 			return false
 		}
 		for i := j + 1; i < k; i++ {

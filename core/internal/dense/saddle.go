@@ -19,7 +19,10 @@ type Saddle struct {
 	factor  Square // DLᵀ, with the diagonal held as reciprocals
 }
 
-func paddedOrder(k int) int { return (2*k + 7) / 8 * 8 }
+// rowAlignment is the multiple to which rows are padded for simd.Eliminate.
+const rowAlignment = 8
+
+func paddedOrder(k int) int { return (2*k + rowAlignment - 1) / rowAlignment * rowAlignment }
 
 // SaddleRoom is how many numbers Bind needs.
 func SaddleRoom(m int) int { return 2*m*paddedOrder(m) + 3*m*m }

@@ -8,8 +8,8 @@ import (
 	"corral/core/internal/simd"
 )
 
-// short is the length below which a plain loop beats the call of a kernel.
-const short = 12
+// minKernelLength is the length below which a plain loop beats the call of a kernel. Empirical.
+const minKernelLength = 12
 
 // Square is a square matrix stored by rows. Routines that take an order k use its leading k×k block.
 type Square struct {
@@ -32,7 +32,7 @@ func (s Square) DropFirst(k int) {
 
 // Dot returns the inner product of a with the start of b.
 func Dot(a, b []float64) (sum float64) {
-	if len(a) >= short {
+	if len(a) >= minKernelLength {
 		return simd.Dot(a, b)
 	}
 	b = b[:len(a)]
@@ -44,7 +44,7 @@ func Dot(a, b []float64) (sum float64) {
 
 // AddScaled adds factor·src to the start of dst.
 func AddScaled(dst, src []float64, factor float64) {
-	if len(src) >= short {
+	if len(src) >= minKernelLength {
 		simd.AddScaled(dst, src, factor)
 		return
 	}

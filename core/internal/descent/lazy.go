@@ -30,15 +30,15 @@ func finiteGradients(t Terms) bool {
 	return true
 }
 
-// isPeak reports whether a term at the trial is no lower than its neighbours. Functions that sample
-// a continuum come in order, and of those that are nearly alike only the peaks are worth a gradient.
-func (l *Loop) isPeak(j int) bool {
+// isLocalMaximum reports whether a term at the trial is no lower than its neighbours. Functions that sample
+// a continuum come in order, and of those that are nearly alike only the local maxima need a gradient.
+func (l *Loop) isLocalMaximum(j int) bool {
 	terms := l.Trial[:len(l.Objective.List)]
 	return (j == 0 || terms[j] > terms[j-1]) && (j == len(terms)-1 || terms[j] >= terms[j+1])
 }
 
-// threshold returns the value of the lowest of the n + 1 highest terms that are eligible. No more
-// than that many decide a step.
+// threshold returns the value of the smallest of the n + 1 largest eligible terms. No more
+// than that many are active in the subproblem.
 func (l *Loop) threshold(eligible func(j int) bool) float64 {
 	values := l.ranking[:0]
 	for j := range l.Objective.List {
@@ -53,41 +53,43 @@ func (l *Loop) threshold(eligible func(j int) bool) float64 {
 	return values[len(values)-len(l.Origin)-1]
 }
 
-// wantNearlyActive asks for the terms that had weight, and for the highest peaks.
+// wantNearlyActive asks for the terms with positive weight, and for the largest local maxima.
 func (l *Loop) wantNearlyActive() {
-	least := l.threshold(l.isPeak)
-	want(l.Objective, func(j int) bool { return l.Weights[j] > 0 || l.isPeak(j) && l.Trial[j] >= least })
+	least := l.threshold(l.isLocalMaximum)
+	want(l.Objective, func(j int) bool { return l.Weights[j] > 0 || l.isLocalMaximum(j) && l.Trial[j] >= least })
 }
 
-// widen asks for the terms left out that spoilt the trial, and reports whether the largest is one.
-func (l *Loop) widen(change float64) bool {
-	spoils := func(j int) bool {
-		return math.IsInf(l.Model.Offsets[j], -1) && (l.Trial[j] == change || l.Trial[j] >= 0 && l.isPeak(j))
+// wantOmitted asks for the gradients of the terms that the model omits and that made the trial point fail.
+// It reports whether the largest term is one of them; if not, it asks for nothing.
+func (l *Loop) wantOmitted(change float64) bool {
+	blocks := func(j int) bool {
+		return math.IsInf(l.Model.Offsets[j], -1) && (l.Trial[j] == change || l.Trial[j] >= 0 && l.isLocalMaximum(j))
 	}
-	if !spoils(slices.Index(l.Trial, change)) {
+	if !blocks(slices.Index(l.Trial, change)) {
 		return false
 	}
-	least := l.threshold(spoils)
-	want(l.Objective, func(j int) bool { return spoils(j) && l.Trial[j] >= least })
+	least := l.threshold(blocks)
+	want(l.Objective, func(j int) bool { return blocks(j) && l.Trial[j] >= least })
 	return true
 }
 
-func (l *Loop) afterWidening() run.Event {
+// addGradients puts the gradients that wantOmitted asked for in the model, and finds a new direction.
+func (l *Loop) addGradients() run.Event {
 	if !finiteGradients(l.Objective) {
-		return l.giveUp()
+		return l.fail()
 	}
 	l.load(true)
-	l.replans = true
-	return l.plan(false)
+	l.resolving = true
+	return l.findDirection(false)
 }
 
-// remeasure is for an origin that cannot be left. The gradients that came after it was measured may
-// be the ones that show it to be a solution.
+// remeasure updates the optimality measure when every search has failed. The gradients added since it was
+// computed may be the ones that show the origin to be a solution.
 func (l *Loop) remeasure() {
 	if l.Lazy {
 		l.Solve()
-		l.Frame.Optimality = l.read().Optimality
-		copy(l.measured[0], l.Weights)
-		copy(l.measured[1], l.Multipliers)
+		l.Frame.Optimality = l.measureOptimality().Optimality
+		copy(l.measured.weights, l.Weights)
+		copy(l.measured.multipliers, l.Multipliers)
 	}
 }

@@ -14,92 +14,66 @@ import (
 	"corral/core/internal/sparse"
 )
 
-// Move is a planner's answer to a trial.
-type Move int
-
-// The moves.
-const (
-	Try    Move = iota // the next trial is in X
-	Accept             // the trial is the next iterate
-	GiveUp
-)
-
-// Planner is the part in which the methods differ.
-type Planner interface {
-	// Begin starts at the loop's origin.
-	Begin(warm bool)
-	// Plan chooses a step, and leaves its multipliers with the loop. It may first return requests for
-	// Hessians, and is then called again with resumed set.
-	Plan(resumed bool) run.Event
-	// Propose makes the first trial.
-	Propose() Move
-	// Outside answers a trial that crossed the fence, or at which it was not finite.
-	Outside() Move
-	// Judge answers a trial inside the fence, at which the goal changed so, or by NaN.
-	Judge(change float64) Move
-	// Learn takes note of an accepted trial, whose gradients are in the groups, before the origin moves.
-	Learn()
-	// FallBack makes the next plan a safer one.
-	FallBack()
-	Persist(a checkpoint.Archive)
-}
-
-// stage is what the loop is waiting for. The values are stored.
+// stage is what the loop is waiting for. Checkpoints store the values.
 type stage int
 
 const (
-	atIterate      stage = 0
-	fenceValues    stage = 1
-	goalValues     stage = 2
-	fenceGradients stage = 3
-	goalGradients  stage = 4
-	planning       stage = 5
-	widening       stage = 6 // more of the goal's gradients, at the origin
-	beginning      stage = 7
+	atIterate           stage = 0
+	constraintValues    stage = 1
+	objectiveValues     stage = 2
+	constraintGradients stage = 3
+	objectiveGradients  stage = 4
+	findingDirection    stage = 5
+	extraGradients      stage = 6 // more of the objective's gradients, at the origin
+	starting            stage = 7
 )
 
+// maxTrials limits the trial points of one search. Empirical.
 const maxTrials = 100
 
-// Loop is a method's iterate, its linear model, and the order in which a trial is evaluated: the
-// fence first, the goal only inside it, and gradients only at a point that is accepted.
+// Loop is a method's iterate, its linear model, and the order in which a trial point is evaluated: the
+// constraints first, the objective only if they hold, and gradients only if the point is accepted.
 //
-// The rows of the model are the goal's terms, a floor under them, and the fence's terms.
+// The rows of the model are the objective's terms, a constant term that bounds their maximum below, and
+// the constraints' terms.
 type Loop struct {
 	Frame                  *run.Frame
 	Set                    *polyhedron.Polyhedron
 	Objective, Constraints Terms
-	// PhaseOne says that the goal is the violation of the constraints. The floor is then a little
-	// below 0, and any trial that gets to 0 is accepted. Otherwise there is no floor.
+	// PhaseOne says that the objective is the violation of the constraints. The constant term is then a
+	// little below 0, and any trial point that reaches 0 is accepted. Otherwise the constant term is −∞.
 	PhaseOne bool
 	// Lazy asks only for the gradients of the terms that are nearly the largest.
 	Lazy    bool
 	Planner Planner
 
-	Origin []float64
-	Value  float64 // ψ, the goal at the origin
-	// Model has the terms at the origin, those of the goal less ψ.
+	Origin []float64 // the current iterate xᵢ
+	Value  float64   // ψ(xᵢ)
+	// Model is the direction subproblem. Its offsets are the terms at the origin, minus ψ for the objective's.
 	Model  activeset.Problem
 	Solver *activeset.Solver
-	Trial  []float64 // the terms at the trial, likewise
-	// Weights and Multipliers are the plan's estimates, for the rows and for the limits. The goal's
-	// weights sum to 1.
+	Trial  []float64 // the terms at the trial point, likewise
+	// Weights (μ) and Multipliers are the multiplier estimates for the model's rows, and for the bounds and
+	// linear constraints. The objective's weights sum to 1.
 	Weights, Multipliers []float64
-	Slope                []float64 // the weighted sum of the rows' gradients
-	Step, Change         []float64 // for Learn: s, and the change in Slope at the same weights
+	WeightedGradient     []float64 // Σ μⱼ∇fⱼ
+	// Step and GradientChange are the secant pair (s, y) for Update, with y taken at fixed weights.
+	Step, GradientChange []float64
 
-	saved            [2][]float64 // the groups' values at the origin
-	measured         [2][]float64 // the Weights and Multipliers that the frame's Reading rests on
-	sizes, roundings []float64    // of the rows
-	ranking          []float64
-	stage            stage
-	trials           int
-	retried          bool
-	replans          bool // the plan is not the first at this origin
-	warm             bool
-	lastRead         run.Reading
+	saved    struct{ objective, constraints []float64 } // the groups' values at the origin
+	measured struct{ weights, multipliers []float64 }   // the estimates behind the frame's optimality measure
+
+	gradientNorms, roundingErrors []float64 // of the rows
+	ranking                       []float64 // workspace for sorting terms
+	stage                         stage
+	trials                        int  // in this search; −1 at the starting point
+	restarted                     bool // a search from this origin has failed
+	resolving                     bool // the direction is not the first from this origin
+	warm                          bool
+	lastReading                   run.Reading
 }
 
-// Allocate makes room once the exported description is filled in.
+// Allocate takes the workspace from the arena once the exported description is filled in.
 func (l *Loop) Allocate(arena *memory.Arena) {
 	n, rows, limits := len(l.Frame.X), l.FirstConstraint()+len(l.Constraints.List), len(l.Set.Lower)
 	memory.Demand("the gradients", 8*float64(rows+4*n)*float64(n))
@@ -111,20 +85,24 @@ func (l *Loop) Allocate(arena *memory.Arena) {
 		l.Model.Tilts[j] = 1
 	}
 	l.Solver = activeset.NewSolver(arena, &l.Model)
-	l.Origin, l.Slope, l.Step, l.Change = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
+	l.Origin, l.WeightedGradient, l.Step, l.GradientChange = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
 	l.Trial, l.Weights, l.Multipliers, l.ranking = arena.Floats(rows), arena.Floats(rows), arena.Floats(limits), arena.Floats(rows)
-	l.saved = [2][]float64{arena.Floats(len(l.Objective.Values)), arena.Floats(len(l.Constraints.Values))}
-	l.sizes, l.roundings = arena.Floats(rows), arena.Floats(rows)
-	l.measured = [2][]float64{arena.Floats(rows), arena.Floats(limits)}
+	l.saved.objective, l.saved.constraints = arena.Floats(len(l.Objective.Values)), arena.Floats(len(l.Constraints.Values))
+	l.gradientNorms, l.roundingErrors = arena.Floats(rows), arena.Floats(rows)
+	l.measured.weights, l.measured.multipliers = arena.Floats(rows), arena.Floats(limits)
 }
 
-// FirstConstraint returns the first row of the fence.
+// ConstantRow returns the model's row for the constant term of the objective.
+func (l *Loop) ConstantRow() int { return len(l.Objective.List) }
+
+// FirstConstraint returns the model's first row for a constraint.
 func (l *Loop) FirstConstraint() int { return len(l.Objective.List) + 1 }
 
 // Begin starts at X, where the groups have their values.
 func (l *Loop) Begin(warm bool) {
-	l.stage, l.warm, l.retried, l.replans = beginning, warm, false, false
-	if clear(l.Weights); !warm {
+	l.stage, l.warm, l.restarted, l.resolving = starting, warm, false, false
+	clear(l.Weights)
+	if !warm {
 		l.Solver.Forget()
 	}
 }
@@ -133,130 +111,136 @@ func (l *Loop) Begin(warm bool) {
 // before it means that a gradient there is not finite.
 func (l *Loop) Advance() run.Event {
 	switch l.stage {
-	case beginning:
+	case starting:
 		copy(l.Origin, l.Frame.X)
 		l.Frame.F, l.trials = l.Objective.read(l.Trial, 0), -1
 		l.save()
-		return l.carryOut(Accept)
-	case fenceValues:
-		return l.judgeFence()
-	case goalValues:
-		return l.judgeGoal()
-	case fenceGradients:
-		return l.askGoalGradients()
-	case goalGradients:
-		return l.arrive()
-	case widening:
-		return l.afterWidening()
-	case planning:
-		return l.plan(true)
+		return l.apply(Accept)
+	case constraintValues:
+		return l.judgeConstraints()
+	case objectiveValues:
+		return l.judgeObjective()
+	case constraintGradients:
+		return l.requestObjectiveGradients()
+	case objectiveGradients:
+		return l.acceptTrial()
+	case extraGradients:
+		return l.addGradients()
+	case findingDirection:
+		return l.findDirection(true)
 	}
 	l.trials = 0
-	return l.carryOut(l.Planner.Propose())
+	return l.apply(l.Planner.FirstTrial())
 }
 
 func (l *Loop) save() {
 	l.Value = l.Frame.F
-	copy(l.saved[0], l.Objective.Values)
-	copy(l.saved[1], l.Constraints.Values)
+	copy(l.saved.objective, l.Objective.Values)
+	copy(l.saved.constraints, l.Constraints.Values)
 }
 
-// Retreat puts the origin back in the frame, its values in the groups, and the multipliers that measured it.
+// Retreat restores the origin: X and F in the frame, the values in the groups, and the multiplier estimates.
 func (l *Loop) Retreat() {
-	if l.stage == beginning {
+	if l.stage == starting {
 		return
 	}
 	copy(l.Frame.X, l.Origin)
-	copy(l.Objective.Values, l.saved[0])
-	copy(l.Constraints.Values, l.saved[1])
-	copy(l.Weights, l.measured[0])
-	copy(l.Multipliers, l.measured[1])
+	copy(l.Objective.Values, l.saved.objective)
+	copy(l.Constraints.Values, l.saved.constraints)
+	copy(l.Weights, l.measured.weights)
+	copy(l.Multipliers, l.measured.multipliers)
 	l.Frame.F = l.Value
 }
 
-func (l *Loop) carryOut(move Move) run.Event {
-	fenced := len(l.Constraints.List) > 0
-	if move == Try {
-		if l.trials++; l.trials > maxTrials || !l.displaced() {
-			move = GiveUp
+// apply returns the request that a decision calls for.
+func (l *Loop) apply(decision Decision) run.Event {
+	constrained := len(l.Constraints.List) > 0
+	if decision == Try {
+		l.trials++
+		if l.trials > maxTrials {
+			return l.fail()
+		}
+		l.formStep()
+		if norm := sparse.Norm(l.Step); norm == 0 || !run.Finite(norm) {
+			return l.fail()
 		}
 	}
 	switch {
-	case move == GiveUp:
-		return l.giveUp()
-	case move == Try && fenced:
-		l.stage = fenceValues
+	case decision == Fail:
+		return l.fail()
+	case decision == Try && constrained:
+		l.stage = constraintValues
 		return l.Constraints.WantValues
-	case move == Try:
-		l.stage = goalValues
+	case decision == Try:
+		l.stage = objectiveValues
 		return l.Objective.WantValues
-	case fenced:
-		l.stage = fenceGradients
+	case constrained:
+		l.stage = constraintGradients
 		want(l.Constraints, func(int) bool { return true })
 		return l.Constraints.WantGradients
 	}
-	return l.askGoalGradients()
+	return l.requestObjectiveGradients()
 }
 
-// displaced reports whether X is finite and not the origin.
-func (l *Loop) displaced() bool {
+// formStep sets Step to the trial point minus the origin.
+func (l *Loop) formStep() {
 	for j, x := range l.Frame.X {
 		l.Step[j] = x - l.Origin[j]
 	}
-	size := sparse.Norm(l.Step)
-	return size > 0 && run.Finite(size)
 }
 
-func (l *Loop) giveUp() run.Event {
-	if l.Retreat(); l.retried {
+// fail restarts the method after the first failed search from an origin, and ends it after the second.
+func (l *Loop) fail() run.Event {
+	l.Retreat()
+	if l.restarted {
 		l.stage = atIterate
 		l.remeasure()
 		return run.Stuck
 	}
-	l.retried, l.replans = true, true
+	l.restarted, l.resolving = true, true
 	l.Solver.Forget()
-	l.Planner.FallBack()
-	return l.plan(false)
+	l.Planner.Restart()
+	return l.findDirection(false)
 }
 
-func (l *Loop) judgeFence() run.Event {
-	fence := l.Trial[l.FirstConstraint():]
-	switch largest := l.Constraints.read(fence, 0); {
+func (l *Loop) judgeConstraints() run.Event {
+	values := l.Trial[l.FirstConstraint():]
+	switch largest := l.Constraints.read(values, 0); {
 	case largest <= 0:
-		l.stage = goalValues
+		l.stage = objectiveValues
 		return l.Objective.WantValues
 	case math.IsNaN(largest):
-		fence[0] = largest
+		values[0] = largest
 	}
-	return l.carryOut(l.Planner.Outside())
+	return l.apply(l.Planner.JudgeInfeasible())
 }
 
-func (l *Loop) judgeGoal() run.Event {
+func (l *Loop) judgeObjective() run.Event {
 	l.Frame.F = l.Objective.read(l.Trial, l.Value)
-	l.Trial[l.FirstConstraint()-1] = math.Inf(-1)
+	l.Trial[l.ConstantRow()] = math.Inf(-1)
 	switch change := l.Frame.F - l.Value; {
 	case l.PhaseOne && l.Frame.F <= 0:
-		return l.carryOut(Accept)
-	case l.Lazy && change >= 0 && l.widen(change):
+		return l.apply(Accept)
+	case l.Lazy && change >= 0 && l.wantOmitted(change):
 		l.Retreat()
-		l.stage = widening
+		l.stage = extraGradients
 		return l.Objective.WantGradients
 	default:
-		l.observeRise(change)
-		return l.carryOut(l.Planner.Judge(change))
+		l.observeIncrease(change)
+		return l.apply(l.Planner.JudgeFeasible(change))
 	}
 }
 
-// observeRise lets a failed trial show the scale of a smooth goal, which at a start that cannot be
-// bettered nothing else does. A kink would add a rise that is not curvature.
-func (l *Loop) observeRise(change float64) {
-	if l.retried && len(l.Objective.List) == 1 && !l.PhaseOne && l.Frame.FirstCurvature == 0 {
+// observeIncrease estimates the curvature of a smooth objective from a rejected trial point. If the start
+// is already optimal, nothing else shows the problem's scale. Across a kink the increase is not curvature.
+func (l *Loop) observeIncrease(change float64) {
+	if l.restarted && len(l.Objective.List) == 1 && !l.PhaseOne && l.Frame.FirstCurvature == 0 {
 		l.Frame.ObserveValue(change, dense.Dot(l.Model.Gradient(0), l.Step), dense.Dot(l.Step, l.Step))
 	}
 }
 
-func (l *Loop) askGoalGradients() run.Event {
-	l.stage = goalGradients
+func (l *Loop) requestObjectiveGradients() run.Event {
+	l.stage = objectiveGradients
 	if l.Lazy {
 		l.wantNearlyActive()
 	} else {
@@ -265,8 +249,8 @@ func (l *Loop) askGoalGradients() run.Event {
 	return l.Objective.WantGradients
 }
 
-// arrive makes the trial the origin.
-func (l *Loop) arrive() run.Event {
+// acceptTrial makes the trial point the origin.
+func (l *Loop) acceptTrial() run.Event {
 	first := l.trials < 0
 	if first { // a caller who gives gradients only with values has just given these again, perhaps with noise
 		l.Frame.F = l.Objective.read(l.Trial, 0)
@@ -275,61 +259,64 @@ func (l *Loop) arrive() run.Event {
 		if first {
 			return run.Stuck
 		}
-		return l.carryOut(l.Planner.Judge(math.NaN()))
+		return l.apply(l.Planner.JudgeFeasible(math.NaN()))
 	}
-	l.lastRead = run.Reading{Optimality: l.Frame.Optimality}
+	l.lastReading = run.Reading{Optimality: l.Frame.Optimality}
 	if !first {
-		l.measureStep()
-		l.Planner.Learn()
+		l.formSecantPair()
+		l.Planner.Update()
 	}
 	copy(l.Origin, l.Frame.X)
 	l.save()
-	l.retried, l.replans = false, false
+	l.restarted, l.resolving = false, false
 	l.load(false)
-	if l.Frame.Size = sparse.Norm(l.Origin); first {
+	l.Frame.Size = sparse.Norm(l.Origin)
+	if first {
 		l.Planner.Begin(l.warm)
 	}
-	return l.plan(false)
+	return l.findDirection(false)
 }
 
-func (l *Loop) measureStep() {
-	l.displaced()
-	simd.Scale(l.Change, l.Slope, -1)
+func (l *Loop) formSecantPair() {
+	l.formStep()
+	simd.Scale(l.GradientChange, l.WeightedGradient, -1)
 	l.eachRow(func(j int, terms Terms, term Term) {
 		if l.Weights[j] != 0 {
-			simd.AddScaled(l.Change, l.GradientOf(terms, term), term.Sign*l.Weights[j])
+			simd.AddScaled(l.GradientChange, l.GradientOf(terms, term), term.Sign*l.Weights[j])
 		}
 	})
 	squares := dense.Dot(l.Step, l.Step)
-	l.lastRead.Stride, l.lastRead.Curvature = math.Sqrt(squares), dense.Dot(l.Step, l.Change)/squares
+	l.lastReading.Stride, l.lastReading.Curvature = math.Sqrt(squares), dense.Dot(l.Step, l.GradientChange)/squares
 }
 
-func (l *Loop) plan(resumed bool) run.Event {
-	l.stage = planning
-	if request := l.Planner.Plan(resumed); request != 0 {
+func (l *Loop) findDirection(resumed bool) run.Event {
+	l.stage = findingDirection
+	if request := l.Planner.FindDirection(resumed); request != 0 {
 		return request
 	}
-	if l.replans {
-		l.weigh()
+	if l.resolving {
+		l.sumGradients()
 		l.trials = 0
-		return l.carryOut(l.Planner.Propose())
+		return l.apply(l.Planner.FirstTrial())
 	}
-	l.stage, l.Frame.Reading, l.Frame.Promised = atIterate, l.read(), -l.Solver.Epigraph
-	copy(l.measured[0], l.Weights)
-	copy(l.measured[1], l.Multipliers)
+	l.stage, l.Frame.Reading, l.Frame.Promised = atIterate, l.measureOptimality(), -l.Solver.Epigraph
+	copy(l.measured.weights, l.Weights)
+	copy(l.measured.multipliers, l.Multipliers)
 	return run.Advanced
 }
 
-// Place sets X to origin + step·direction, within the polyhedron.
-func (l *Loop) Place(direction []float64, step float64) Move {
+// SetTrial sets X to origin + step·direction, within the polyhedron.
+func (l *Loop) SetTrial(direction []float64, step float64) Decision {
 	if !l.Set.Move(l.Frame.X, l.Origin, direction, step) {
-		return GiveUp
+		return Fail
 	}
 	return Try
 }
 
-// Lost reports whether a predicted change is too small for the goal to show.
-func (l *Loop) Lost(predicted float64) bool { return !(predicted < -run.Epsilon*math.Abs(l.Value)) }
+// Negligible reports whether a predicted decrease is within the objective's rounding error.
+func (l *Loop) Negligible(predicted float64) bool {
+	return !(predicted < -run.Epsilon*math.Abs(l.Value))
+}
 
 // Persist visits the loop and its planner.
 func (l *Loop) Persist(a checkpoint.Archive) {
@@ -337,8 +324,8 @@ func (l *Loop) Persist(a checkpoint.Archive) {
 	a.Float("loop.value", &l.Value)
 	a.Floats("loop.gradients", l.Model.Gradients)
 	a.Floats("loop.offsets", l.Model.Offsets)
-	a.Floats("loop.sizes", l.sizes)
-	a.Floats("loop.roundings", l.roundings)
+	a.Floats("loop.sizes", l.gradientNorms)
+	a.Floats("loop.roundings", l.roundingErrors)
 	a.Floats("loop.tilts", l.Model.Tilts)
 	checkpoint.Validate(a, func() {
 		checkpoint.Require(!slices.ContainsFunc(l.Model.Tilts[:l.FirstConstraint()], func(tilt float64) bool { return tilt != 1 }), "tilts")
@@ -348,20 +335,20 @@ func (l *Loop) Persist(a checkpoint.Archive) {
 	a.Floats("loop.trial", l.Trial)
 	a.Floats("loop.weights", l.Weights)
 	a.Floats("loop.multipliers", l.Multipliers)
-	a.Floats("loop.measuredWeights", l.measured[0])
-	a.Floats("loop.measuredMultipliers", l.measured[1])
+	a.Floats("loop.measuredWeights", l.measured.weights)
+	a.Floats("loop.measuredMultipliers", l.measured.multipliers)
 	a.Floats("loop.step", l.Step)
-	a.Floats("loop.slope", l.Slope)
-	a.Floats("loop.goal", l.saved[0])
-	a.Floats("loop.fence", l.saved[1])
-	a.Int("loop.stage", (*int)(&l.stage), checkpoint.Between(atIterate, beginning))
+	a.Floats("loop.slope", l.WeightedGradient)
+	a.Floats("loop.goal", l.saved.objective)
+	a.Floats("loop.fence", l.saved.constraints)
+	a.Int("loop.stage", (*int)(&l.stage), checkpoint.Between(atIterate, starting))
 	a.Int("loop.trials", &l.trials, checkpoint.Between(-1, checkpoint.MaxCount))
-	a.Bool("loop.retried", &l.retried)
-	a.Bool("loop.replans", &l.replans)
+	a.Bool("loop.retried", &l.restarted)
+	a.Bool("loop.replans", &l.resolving)
 	a.Bool("loop.warm", &l.warm)
-	a.Float("loop.optimality", &l.lastRead.Optimality)
-	a.Float("loop.stride", &l.lastRead.Stride)
-	a.Float("loop.curvature", &l.lastRead.Curvature)
+	a.Float("loop.optimality", &l.lastReading.Optimality)
+	a.Float("loop.stride", &l.lastReading.Stride)
+	a.Float("loop.curvature", &l.lastReading.Curvature)
 	l.Solver.Persist(a, "subproblem")
 	l.Planner.Persist(a)
 }

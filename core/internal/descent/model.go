@@ -9,6 +9,26 @@ import (
 	"corral/core/internal/sparse"
 )
 
+// The constant term of phase I is −phaseOneOvershoot·ψ − phaseOneRoundings·(the rounding error of ψ), relative
+// to ψ: deep enough that curvature rarely undoes the step, and in the end deeper than rounding. Empirical.
+const (
+	phaseOneOvershoot = 1.1
+	phaseOneRoundings = 100
+)
+
+// Thresholds on the multipliers and on rounding error. All are empirical.
+const (
+	// minObjectiveWeight stands in for the sum of the objective's multipliers at a Fritz John point, where it is 0.
+	minObjectiveWeight = 1e-100
+	// sumRounding is the relative rounding error allowed in the gradient of the Lagrangian.
+	sumRounding = 100 * run.Epsilon
+	// maxCancellation is the most by which the terms of that sum may exceed the objective's gradient, for
+	// its rounding error to count as 0.
+	maxCancellation = 1e3
+	// roundingSafety multiplies the estimate of the objective's rounding error.
+	roundingSafety = 10
+)
+
 // eachRow visits the terms with their rows.
 func (l *Loop) eachRow(visit func(row int, terms Terms, term Term)) {
 	for j, term := range l.Objective.List {
@@ -19,7 +39,7 @@ func (l *Loop) eachRow(visit func(row int, terms Terms, term Term)) {
 	}
 }
 
-// TermOf returns the term of a row other than the floor.
+// TermOf returns the term of a row other than the constant one.
 func (l *Loop) TermOf(row int) (Terms, Term) {
 	if row < l.FirstConstraint() {
 		return l.Objective, l.Objective.List[row]
@@ -35,37 +55,37 @@ func (l *Loop) GradientOf(terms Terms, term Term) []float64 {
 // load fills in the rows whose gradients were asked for. Unless adding, it leaves out the others.
 func (l *Loop) load(adding bool) {
 	l.eachRow(func(j int, terms Terms, term Term) {
-		switch goal := j < l.FirstConstraint(); {
-		case adding && !goal:
+		switch {
+		case adding && j >= l.FirstConstraint():
 		case terms.Wanted[term.Index] != 0:
 			simd.Scale(l.Model.Gradient(j), l.GradientOf(terms, term), term.Sign)
 			l.Model.Offsets[j] = l.Offset(j)
-			l.gauge(j, term)
+			l.measureRow(j, term)
 		case !adding:
 			l.Model.Offsets[j] = math.Inf(-1)
 		}
 	})
-	if l.Model.Offsets[l.FirstConstraint()-1] = math.Inf(-1); l.PhaseOne {
-		// Deep enough that curvature rarely undoes the step, and in the end deeper than rounding.
-		l.Model.Offsets[l.FirstConstraint()-1] = -1.1*l.Value - 100*l.Rounding(l.highestRow())
+	l.Model.Offsets[l.ConstantRow()] = math.Inf(-1)
+	if l.PhaseOne {
+		l.Model.Offsets[l.ConstantRow()] = -phaseOneOvershoot*l.Value - phaseOneRoundings*l.Rounding(l.largestRow())
 	}
 	l.Set.RelativeLimits(l.Model.Lower, l.Model.Upper, l.Origin)
 }
 
-// Offset returns a row's term at the origin, less ψ if it is the goal's, even if the row is left out.
+// Offset returns a row's term at the origin, less ψ if it is the objective's, even if the row is left out.
 func (l *Loop) Offset(row int) float64 {
-	if row == l.FirstConstraint()-1 {
+	if row == l.ConstantRow() {
 		return l.Model.Offsets[row]
 	}
 	_, term := l.TermOf(row)
 	if row < l.FirstConstraint() {
-		return term.Sign*(l.saved[0][term.Index]-term.Limit) - l.Value
+		return term.Sign*(l.saved.objective[term.Index]-term.Limit) - l.Value
 	}
-	return term.Sign * (l.saved[1][term.Index] - term.Limit)
+	return term.Sign * (l.saved.constraints[term.Index] - term.Limit)
 }
 
-// highestRow returns a row of the goal that has its value.
-func (l *Loop) highestRow() (top int) {
+// largestRow returns a row of the objective that attains the maximum.
+func (l *Loop) largestRow() (top int) {
 	for j, offset := range l.Model.Offsets[:len(l.Objective.List)] {
 		if offset > l.Model.Offsets[top] {
 			top = j
@@ -74,56 +94,60 @@ func (l *Loop) highestRow() (top int) {
 	return top
 }
 
-// GradientScale returns the largest entry of the gradient of the goal's largest term.
-func (l *Loop) GradientScale() float64 { return sparse.Norm(l.Model.Gradient(l.highestRow())) }
+// GradientScale returns the largest entry of the gradient of the objective's largest term.
+func (l *Loop) GradientScale() float64 { return sparse.Norm(l.Model.Gradient(l.largestRow())) }
 
-// Pull returns the slope by which to size a step when no curvature is known. That is the steepness,
-// unless such a step has failed: the constraints may then be taking up nearly all of the gradient.
-func (l *Loop) Pull() float64 {
-	if f := l.Frame; l.retried && f.FirstCurvature == 0 && f.Optimality > 0 && len(l.Objective.List) == 1 {
+// EffectiveSlope returns the slope by which to size a step when no curvature is known. That is GradientScale,
+// unless such a step has failed: the constraints' multipliers may then be cancelling nearly all of the gradient.
+func (l *Loop) EffectiveSlope() float64 {
+	if f := l.Frame; l.restarted && f.FirstCurvature == 0 && f.Optimality > 0 && len(l.Objective.List) == 1 {
 		return f.Optimality
 	}
 	return l.GradientScale()
 }
 
 // Rounding estimates the rounding error of a row's term.
-func (l *Loop) Rounding(row int) float64 { return l.roundings[row] }
+func (l *Loop) Rounding(row int) float64 { return l.roundingErrors[row] }
 
-// Size returns the largest entry of a row's gradient.
-func (l *Loop) Size(row int) float64 { return l.sizes[row] }
+// GradientNorm returns the maximum norm of a row's gradient.
+func (l *Loop) GradientNorm(row int) float64 { return l.gradientNorms[row] }
 
-// gauge finds those two once for each origin.
-func (l *Loop) gauge(row int, term Term) {
+// measureRow stores a row's Rounding and GradientNorm.
+func (l *Loop) measureRow(row int, term Term) {
 	sum, size := math.Abs(term.Limit), uint64(0) // magnitudes are ordered as their bits are, which need no branch
 	for j, slope := range l.Model.Gradient(row) {
 		bits := math.Float64bits(slope) &^ (1 << 63)
 		sum, size = sum+math.Abs(slope*l.Origin[j]), max(size, bits)
 	}
-	l.roundings[row], l.sizes[row] = run.Epsilon*sum, math.Float64frombits(size)
+	l.roundingErrors[row], l.gradientNorms[row] = run.Epsilon*sum, math.Float64frombits(size)
 }
 
-// Solve solves the model, and takes its multipliers as the estimates. If it cannot, the step is 0.
+// Solve solves the direction subproblem, from a cold start if a warm one fails, and takes its multipliers
+// as the estimates. If both fail, the step is 0.
 func (l *Loop) Solve() {
 	s := l.Solver
-	if !s.Solve() {
-		if s.Forget(); !s.Solve() {
-			clear(s.Step)
-			s.Epigraph = 0
-		}
+	solved := s.Solve()
+	if !solved {
+		s.Forget()
+		solved = s.Solve()
+	}
+	if !solved {
+		clear(s.Step)
+		s.Epigraph = 0
 	}
 	total := 0.0
 	for _, weight := range s.Weights[:l.FirstConstraint()] {
 		total += weight
 	}
-	if !(total > 1e-100) { // a Fritz John point
-		total = 1e-100
+	if !(total > minObjectiveWeight) {
+		total = minObjectiveWeight
 	}
 	simd.Scale(l.Weights, s.Weights, 1/total)
 	simd.Scale(l.Multipliers, s.Multipliers, 1/total)
 }
 
-// Theta returns the model's value at its solution, Wiest's θ. At a solution dᵀBd is what the
-// multipliers' part of the level falls short by.
+// Theta returns the optimality function θ (2.2.3, 4.2.2b), the subproblem's optimal value t + ½dᵀBd. It uses
+// the identity dᵀBd = Σ μⱼbⱼ − t, which holds at the solution.
 func (l *Loop) Theta() float64 {
 	s, offsets := l.Solver, 0.0
 	for k, c := range s.Working() {
@@ -132,23 +156,23 @@ func (l *Loop) Theta() float64 {
 	return (s.Epigraph + min(0, offsets)) / 2
 }
 
-// weigh sets Slope. It returns the weighted sum of the gradients' sizes, and that of the rows' slacks.
-func (l *Loop) weigh() (size, gap float64) {
-	clear(l.Slope)
+// sumGradients sets WeightedGradient. It returns the weighted sum of the gradients' norms, and the complementarity gap.
+func (l *Loop) sumGradients() (size, gap float64) {
+	clear(l.WeightedGradient)
 	for j, weight := range l.Weights {
 		if weight != 0 {
-			simd.AddScaled(l.Slope, l.Model.Gradient(j), weight)
-			size, gap = size+weight*l.Size(j), gap-weight*l.Offset(j)
+			simd.AddScaled(l.WeightedGradient, l.Model.Gradient(j), weight)
+			size, gap = size+weight*l.GradientNorm(j), gap-weight*l.Offset(j)
 		}
 	}
 	return size, gap
 }
 
-// lagrangian is weigh with the limits' multipliers too. It also returns the gradient of the Lagrangian, in Change.
+// lagrangian is sumGradients with the limits' multipliers too. It also returns the gradient of the Lagrangian, in GradientChange.
 func (l *Loop) lagrangian() (residual []float64, size, gap float64) {
-	size, gap = l.weigh()
-	residual, n := l.Change, len(l.Origin)
-	copy(residual, l.Slope)
+	size, gap = l.sumGradients()
+	residual, n := l.GradientChange, len(l.Origin)
+	copy(residual, l.WeightedGradient)
 	dense.AddScaled(residual, l.Multipliers[:n], 1)
 	l.Model.A.AddTransposed(residual, l.Multipliers[n:])
 	for i, multiplier := range l.Multipliers {
@@ -161,24 +185,25 @@ func (l *Loop) lagrangian() (residual []float64, size, gap float64) {
 	return residual, size, gap
 }
 
-// read measures the origin by the plan's multipliers: the gradient of the Lagrangian, or the
-// complementarity gap for each unit of x if that is more.
-func (l *Loop) read() run.Reading {
+// measureOptimality returns the first-order measure at the origin for the current multipliers: the norm of
+// the gradient of the Lagrangian, or the complementarity gap divided by the size of x if that is larger.
+func (l *Loop) measureOptimality() run.Reading {
 	residual, size, gap := l.lagrangian()
-	r := l.lastRead
+	r := l.lastReading
 	r.Size = l.Frame.Size
 	before := r.Optimality
-	if r.Optimality = max(sparse.Norm(residual), gap/max(l.Frame.Length(), math.SmallestNonzeroFloat32)); r.Stride > 0 {
+	r.Optimality = max(sparse.Norm(residual), gap/max(l.Frame.Length(), math.SmallestNonzeroFloat32))
+	if r.Stride > 0 {
 		// At a vertex there is no curvature, and yet the measure falls in proportion to the distance.
 		r.Curvature = max(math.Abs(r.Curvature), (before-r.Optimality)/r.Stride)
 	}
-	if r.Optimality <= 100*run.Epsilon*size && size <= 1e3*l.GradientScale()+1e3*l.Frame.Steepest {
+	if r.Optimality <= sumRounding*size && size <= maxCancellation*l.GradientScale()+maxCancellation*l.Frame.Steepest {
 		r.Optimality = 0 // all that is left is the rounding of the sum
 	}
 	return r
 }
 
-// MultiplierScale returns the size of the goal's weighted gradients, in the variables that no bound holds.
+// MultiplierScale returns the size of the objective's weighted gradients, in the variables with no active bound.
 func (l *Loop) MultiplierScale() (sum float64) {
 	for j, weight := range l.Weights[:len(l.Objective.List)] {
 		if weight == 0 {
@@ -195,11 +220,11 @@ func (l *Loop) MultiplierScale() (sum float64) {
 	return sum
 }
 
-// RoundingError estimates how much the rounding of the terms that have weight moves the goal.
+// RoundingError estimates the objective's rounding error, from those of the terms with positive weight.
 func (l *Loop) RoundingError() (sum float64) {
 	for j, weight := range l.Weights {
-		if weight > 0 && j != l.FirstConstraint()-1 {
-			sum += 10 * weight * l.Rounding(j)
+		if weight > 0 && j != l.ConstantRow() {
+			sum += roundingSafety * weight * l.Rounding(j)
 		}
 	}
 	return sum

@@ -11,14 +11,31 @@ import (
 	"corral/core/internal/run"
 )
 
+// Thresholds for the initial matrix. All are empirical.
+const (
+	// columnSpread is the ratio of the Jacobian's column norms above which they scale the variables.
+	columnSpread = 1e3
+	// phaseOneReach is how many times the violation the first step of phase I may remove, by the linear model.
+	phaseOneReach = 10
+	// An initial curvature in this range is replaced by 1: the caller's own units are as good a guess.
+	minUnitCurvature, maxUnitCurvature = 0.1, 10
+)
+
+// Powell's damping makes sᵀy equal to dampedCurvature·sᵀBs, with his value 0.2. He applies it whenever
+// sᵀy is less; here only if sᵀy < sᵀBs/dampingRatio, which is empirical.
+const (
+	dampedCurvature = 0.2
+	dampingRatio    = 50
+)
+
 // Metric is the matrix B of a loop's model.
 type Metric interface {
 	Begin(warm bool)
-	// Set gives the model its matrix. It may first return a request, and is then called again with resumed set.
-	Set(resumed bool) run.Event
-	// Learn takes note of a step.
-	Learn()
-	// Reset drops what has been learnt.
+	// Factorize gives the model its matrix. It may first return a request, and is then called again with resumed set.
+	Factorize(resumed bool) run.Event
+	// Update uses the loop's secant pair.
+	Update()
+	// Reset discards the updates.
 	Reset()
 	Persist(a checkpoint.Archive)
 }
@@ -48,70 +65,69 @@ func (s *Secant) Reset() {
 	switch l := s.loop; {
 	case l.PhaseOne:
 	case len(l.Objective.Values) > len(l.Origin):
-		s.fitColumns()
+		s.scaleByColumns()
 	case l.Frame.Uneven:
-		s.hessian.FitUnits(l.Frame, l.Origin, l.Model.Gradient(l.highestRow()))
+		s.hessian.FitUnits(l.Frame, l.Origin, l.Model.Gradient(l.largestRow()))
 	}
 }
 
-// fitColumns measures each variable by its column of the Jacobian, if those differ widely. With more
+// scaleByColumns scales each variable by the norm of its column of the Jacobian, if those differ widely. With more
 // functions than variables, as in a fit, a column is not small by chance.
-func (s *Secant) fitColumns() {
-	l, sizes := s.loop, s.product
-	clear(sizes)
+func (s *Secant) scaleByColumns() {
+	l, norms := s.loop, s.product
+	clear(norms)
 	for row, offset := range l.Model.Offsets[:len(l.Objective.List)] {
 		if !math.IsInf(offset, -1) {
 			for j, slope := range l.Model.Gradient(row) {
-				sizes[j] = max(sizes[j], math.Abs(slope))
+				norms[j] = max(norms[j], math.Abs(slope))
 			}
 		}
 	}
-	if least := slices.Min(sizes); !(least > 0 && slices.Max(sizes) > 1e3*least && l.Value != 0) {
+	if least := slices.Min(norms); !(least > 0 && slices.Max(norms) > columnSpread*least && l.Value != 0) {
 		return
 	}
-	length := math.Abs(l.Value) // in those measures, of x or of a step that would change the goal by itself
-	for j, size := range sizes {
+	length := math.Abs(l.Value) // in the scaled variables, of x or of a step that would change ψ by |ψ|
+	for j, size := range norms {
 		length = max(length, size*math.Abs(l.Origin[j]))
 	}
-	for j, size := range sizes {
+	for j, size := range norms {
 		s.hessian.Diagonal.Values[j] = size * (size / length)
 	}
 }
 
-// FirstCurvature makes the first step as long as x, whatever the scale of the goal. When seeking, it
+// FirstCurvature makes the first step as long as x, whatever the scale of the objective. In phase I, it
 // lets the step reach 0 by the linear model.
 func (l *Loop) FirstCurvature() float64 {
-	slope := l.Pull()
+	slope := l.EffectiveSlope()
 	curvature := slope / max(1, l.Frame.Size)
 	switch {
 	case !(curvature > 0):
 		return 1
 	case l.PhaseOne:
-		return min(curvature, slope/(10*l.Value)*slope)
-	case 0.1 <= curvature && curvature <= 10: // the caller's own units are as good a guess
+		return min(curvature, slope/(phaseOneReach*l.Value)*slope)
+	case minUnitCurvature <= curvature && curvature <= maxUnitCurvature:
 		return 1
 	}
 	return curvature
 }
 
-// Set implements Metric.
-func (s *Secant) Set(bool) run.Event {
+// Factorize implements Metric.
+func (s *Secant) Factorize(bool) run.Event {
 	s.loop.Model.Factor = s.hessian.Factor()
 	return 0
 }
 
-// Learn implements Metric. The Lagrangian need not be convex, so a pair with too little curvature is
-// mixed with what B predicts (Powell 1978).
-func (s *Secant) Learn() {
+// Update implements Metric. The Lagrangian need not be convex, so a pair with too little curvature is
+// damped towards Bs (Powell 1978).
+func (s *Secant) Update() {
 	step, change := s.hessian.Offered()
 	copy(step, s.loop.Step)
-	copy(change, s.loop.Change)
+	copy(change, s.loop.GradientChange)
 	s.hessian.Multiply(s.product, step)
-	if sy, sBs := dense.Dot(step, change), dense.Dot(step, s.product); sy < sBs/50 {
-		const kept = 0.2
-		share := (1 - kept) * sBs / (sBs - sy)
+	if sy, sBs := dense.Dot(step, change), dense.Dot(step, s.product); sy < sBs/dampingRatio {
+		theta := (1 - dampedCurvature) * sBs / (sBs - sy)
 		for j := range change {
-			change[j] = share*change[j] + (1-share)*s.product[j]
+			change[j] = theta*change[j] + (1-theta)*s.product[j]
 		}
 	}
 	s.hessian.Learn()

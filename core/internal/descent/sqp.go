@@ -10,19 +10,27 @@ import (
 	"corral/core/internal/run"
 )
 
-// SQP is auto, for minimax and for inequalities alike. Its step solves the model with the fence
-// linearized and a quasi-Newton metric. Two corrections let the full step be taken near a solution,
-// which makes the convergence superlinear: the Corrector's for the curvature of the fence, and a bend
-// in the path for that of the kinks of the goal.
+const (
+	// constraintBackoff tightens each linearized constraint by this many times its rounding error, so that
+	// rounding does not make a linear constraint violated. Empirical.
+	constraintBackoff = 8
+	// infeasibleCut divides the step when the Corrector cannot restore feasibility. Empirical.
+	infeasibleCut = 2
+)
+
+// SQP is the method auto, for minimax and for inequalities alike. Its subproblem has the constraints
+// linearized and a quasi-Newton metric. Two second-order corrections avoid the Maratos effect, so that
+// convergence is superlinear: the Corrector's for the curvature of the constraints, and a curved search
+// arc for that of the objective's kinks.
 type SQP struct {
 	Metric
 	loop      *Loop
 	corrector Corrector
 
-	direction, bend, path []float64 // the arc is t·direction + t²·bend
-	offsets               []float64
-	rate, step            float64
-	bent                  bool
+	direction, correction, path []float64 // the arc is t·direction + t²·correction
+	offsets                     []float64
+	predicted, step             float64
+	corrected                   bool
 }
 
 // NewSQP returns the method, with m curvature pairs.
@@ -30,7 +38,7 @@ func NewSQP(arena *memory.Arena, l *Loop, m int) *SQP {
 	n := len(l.Origin)
 	s := &SQP{
 		Metric: NewSecant(arena, l, m), loop: l, offsets: arena.Floats(len(l.Trial)),
-		direction: arena.Floats(n), bend: arena.Floats(n), path: arena.Floats(n),
+		direction: arena.Floats(n), correction: arena.Floats(n), path: arena.Floats(n),
 	}
 	if len(l.Constraints.List) > 0 {
 		s.corrector.Allocate(arena, l)
@@ -38,94 +46,100 @@ func NewSQP(arena *memory.Arena, l *Loop, m int) *SQP {
 	return s
 }
 
-// Plan implements Planner.
-func (s *SQP) Plan(bool) run.Event {
+// FindDirection implements Planner.
+func (s *SQP) FindDirection(bool) run.Event {
 	l := s.loop
-	s.Set(false)
-	for j := l.FirstConstraint(); j < len(l.Trial); j++ { // so that rounding does not take a straight constraint outside
-		l.Model.Offsets[j] = min(0, l.Offset(j)+8*l.Rounding(j))
+	s.Factorize(false)
+	for j := l.FirstConstraint(); j < len(l.Trial); j++ {
+		l.Model.Offsets[j] = min(0, l.Offset(j)+constraintBackoff*l.Rounding(j))
 	}
 	l.Solve()
 	copy(s.direction, l.Solver.Step)
-	s.rate = l.Solver.Epigraph
+	s.predicted = l.Solver.Epigraph
 	return 0
 }
 
-// Propose implements Planner.
-func (s *SQP) Propose() Move {
-	clear(s.bend)
-	s.bent = false
+// FirstTrial implements Planner.
+func (s *SQP) FirstTrial() Decision {
+	clear(s.correction)
+	s.corrected = false
 	return s.try(1)
 }
 
-func (s *SQP) try(step float64) Move {
-	if s.step = step; s.loop.Lost(step * s.rate) {
-		return GiveUp
+func (s *SQP) try(step float64) Decision {
+	s.step = step
+	if s.loop.Negligible(step * s.predicted) {
+		return Fail
 	}
 	for j, d := range s.direction {
-		s.path[j] = d + step*s.bend[j]
+		s.path[j] = d + step*s.correction[j]
 	}
 	s.corrector.Reset()
-	return s.loop.Place(s.path, step)
+	return s.loop.SetTrial(s.path, step)
 }
 
-// Outside implements Planner.
-func (s *SQP) Outside() Move {
+// JudgeInfeasible implements Planner.
+func (s *SQP) JudgeInfeasible() Decision {
 	if s.corrector.Correct() {
 		return Try
 	}
-	return s.try(s.step / 2)
+	return s.try(s.step / infeasibleCut)
 }
 
-// Judge implements Planner.
-func (s *SQP) Judge(change float64) Move {
+// JudgeFeasible implements Planner.
+func (s *SQP) JudgeFeasible(change float64) Decision {
 	switch {
-	case change < 0 && globalize.Enough(change, s.step*s.rate):
+	case change < 0 && globalize.Enough(change, s.step*s.predicted):
 		return Accept
-	case !s.bent && s.step == 1 && !math.IsNaN(change) && s.findBend():
-		return s.try(1)
+	case !s.corrected && s.step == 1 && !math.IsNaN(change):
+		if s.findCorrection() {
+			return s.try(1)
+		}
 	}
-	return s.try(s.step * globalize.Shorten(change, s.step*s.rate))
+	return s.try(s.step * globalize.Shorten(change, s.step*s.predicted))
 }
 
-// findBend solves the model again with each term's error at the trial added to it. It reports
-// whether that promises to save the full step.
-func (s *SQP) findBend() bool {
+// findCorrection solves the model again with each term's linearization error at the trial point added
+// to it. It reports whether the corrected full step is worth a trial.
+func (s *SQP) findCorrection() bool {
 	l := s.loop
-	if s.bent = true; len(l.Objective.List) == 1 {
+	s.corrected = true
+	if len(l.Objective.List) == 1 {
 		return false
 	}
 	copy(s.offsets, l.Model.Offsets)
 	defer copy(l.Model.Offsets, s.offsets)
 	for j, offset := range s.offsets {
-		if !math.IsInf(offset, -1) && j != l.FirstConstraint()-1 {
+		if !math.IsInf(offset, -1) && j != l.ConstantRow() {
 			l.Model.Offsets[j] = l.Trial[j] - dense.Dot(l.Model.Gradient(j), l.Step)
 		}
 	}
-	if !l.Solver.Solve() || !(l.Solver.Epigraph < 0) {
+	solved := l.Solver.Solve()
+	if !solved || !(l.Solver.Epigraph < 0) {
 		return false
 	}
 	for j, d := range l.Solver.Step {
-		s.bend[j] = d - s.direction[j]
+		s.correction[j] = d - s.direction[j]
 	}
-	if dense.Dot(s.bend, s.bend) > dense.Dot(s.direction, s.direction) {
-		clear(s.bend)
+	if dense.Dot(s.correction, s.correction) > dense.Dot(s.direction, s.direction) {
+		clear(s.correction)
 		return false
 	}
 	return true
 }
 
-// FallBack implements Planner.
-func (s *SQP) FallBack() { s.Reset() }
+// Restart implements Planner.
+func (s *SQP) Restart() { s.Reset() }
 
 // Persist implements Planner.
 func (s *SQP) Persist(a checkpoint.Archive) {
 	a.Floats("sqp.direction", s.direction)
-	a.Floats("sqp.bend", s.bend)
-	a.Float("sqp.rate", &s.rate)
+	a.Floats("sqp.bend", s.correction)
+	a.Float("sqp.rate", &s.predicted)
 	a.Float("sqp.length", &s.step)
-	a.Bool("sqp.bent", &s.bent)
-	if s.Metric.Persist(a); len(s.loop.Constraints.List) > 0 {
+	a.Bool("sqp.bent", &s.corrected)
+	s.Metric.Persist(a)
+	if len(s.loop.Constraints.List) > 0 {
 		s.corrector.Persist(a)
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"corral/core/internal/memory"
 )
 
-func TestSpectralPutsAFloorUnderTheEigenvalues(t *testing.T) {
+func TestModifiedEigenvaluesAreBoundedBelow(t *testing.T) {
 	for _, c := range []struct{ given, want [2]float64 }{
 		{[2]float64{4, 2}, [2]float64{4, 2}},
 		{[2]float64{4, 0}, [2]float64{4, 0.01}},
@@ -17,7 +17,7 @@ func TestSpectralPutsAFloorUnderTheEigenvalues(t *testing.T) {
 		{[2]float64{4e200, 2e200}, [2]float64{4e200, 2e200}},
 		{[2]float64{math.NaN(), 2}, [2]float64{1, 1}},
 	} {
-		s := dense.NewSpectral(&memory.Arena{}, 2)
+		s := dense.NewEigenModifier(&memory.Arena{}, 2)
 		mean, half := (c.given[0]+c.given[1])/2, (c.given[0]-c.given[1])/2
 		copy(s.Matrix.Data, []float64{mean, half, half, mean})
 		factor := s.Factor(0.01, 1e-15)

@@ -10,9 +10,9 @@ import (
 	"corral/core/internal/memory"
 )
 
-func TestABasisStaysAQRFactorizationOfItsColumns(t *testing.T) {
+func TestUpdatesKeepTheQRFactorization(t *testing.T) {
 	const rows = 14
-	random, b := rand.New(rand.NewPCG(1, 2)), dense.NewBasis(&memory.Arena{}, rows)
+	random, b := rand.New(rand.NewPCG(1, 2)), dense.NewQR(&memory.Arena{}, rows)
 	var columns [][]float64
 	for range 400 {
 		if at := random.IntN(3 * rows); at < b.Size {
@@ -32,7 +32,7 @@ func TestABasisStaysAQRFactorizationOfItsColumns(t *testing.T) {
 	}
 }
 
-func wantFactored(t *testing.T, b *dense.Basis, columns [][]float64) {
+func wantFactored(t *testing.T, b *dense.QR, columns [][]float64) {
 	for k, column := range columns {
 		coordinates := make([]float64, b.Size)
 		for j := range coordinates {
@@ -40,14 +40,14 @@ func wantFactored(t *testing.T, b *dense.Basis, columns [][]float64) {
 		}
 		b.Solve(coordinates)
 		coordinates[k]--
-		if miss := math.Sqrt(dense.Dot(coordinates, coordinates)); !(miss < 1e-9) {
-			t.Fatalf("R⁻¹Qᵀ takes column %d to %g from its unit vector", k, miss)
+		if residual := math.Sqrt(dense.Dot(coordinates, coordinates)); !(residual < 1e-9) {
+			t.Fatalf("R⁻¹Qᵀ takes column %d to %g from its unit vector", k, residual)
 		}
 	}
 }
 
 func TestADependentColumnIsRefusedWithItsCombination(t *testing.T) {
-	b := dense.NewBasis(&memory.Arena{}, 3)
+	b := dense.NewQR(&memory.Arena{}, 3)
 	for _, column := range [][]float64{{1, 2, 3}, {0, 1, 1}} {
 		copy(b.Candidate(), column)
 		b.Add()
@@ -57,7 +57,8 @@ func TestADependentColumnIsRefusedWithItsCombination(t *testing.T) {
 	if added {
 		t.Fatal("it was added")
 	}
-	if b.Solve(parts); math.Hypot(parts[0]-2, parts[1]+3) > 1e-13 {
+	b.Solve(parts)
+	if math.Hypot(parts[0]-2, parts[1]+3) > 1e-13 {
 		t.Errorf("the combination is %v", parts)
 	}
 }

@@ -49,11 +49,13 @@ func TestTheSaddleFactorSolvesItsSystem(t *testing.T) {
 			v[i] = Dot(full.Row(i, 2*k), want)
 		}
 		white, form := slices.Clone(v), Dot(v, want)
-		if s.Whiten(white); !(math.Abs(s.Form(white, white)-form) <= 1e-10) {
+		s.Whiten(white)
+		if !(math.Abs(s.Form(white, white)-form) <= 1e-10) {
 			t.Errorf("trial %d: vᵀK⁻¹v is %v, not %v", trial, s.Form(white, white), form)
 		}
 		s.Solve(v)
-		if AddScaled(v, want, -1); !(Dot(v, v) <= 1e-24) {
+		AddScaled(v, want, -1)
+		if !(Dot(v, v) <= 1e-24) {
 			t.Errorf("trial %d: the error is %v", trial, v)
 		}
 	}
@@ -63,7 +65,8 @@ func TestTheSaddleFactorRefusesAnotherInertia(t *testing.T) {
 	for _, blocks := range [][]float64{{-1, 0, 1}, {0, 1, 1}, {1, 1, -1}, {1, math.NaN(), 1}, {1, 0, math.Inf(1)}} {
 		var s Saddle
 		s.Bind(make([]float64, SaddleRoom(1)), 1)
-		if s.P.Data[0], s.C.Data[0], s.Q.Data[0] = blocks[0], blocks[1], blocks[2]; s.Factor(1) {
+		s.P.Data[0], s.C.Data[0], s.Q.Data[0] = blocks[0], blocks[1], blocks[2]
+		if s.Factor(1) {
 			t.Errorf("P, C, Q = %v was factored", blocks)
 		}
 	}

@@ -6,33 +6,39 @@ import (
 	"corral/core/internal/memory"
 )
 
-// independence is the least sine of the angle between a new column and those already in the basis.
-const independence = 1e-11
+const (
+	// independence is the least sine of the angle between a new column and the span of the others. Empirical.
+	independence = 1e-11
+	// A Gram-Schmidt pass is repeated, once, if it leaves at most reorthogonalizeBelow of the column's
+	// norm. This is the "twice is enough" rule; the ratio is empirical.
+	gramSchmidtPasses    = 2
+	reorthogonalizeBelow = 0.5
+)
 
-// Basis is a thin QR factorization that gains and loses columns.
-type Basis struct {
+// QR is a thin QR factorization that gains and loses columns.
+type QR struct {
 	Q    Square // row k is column k of Q
 	R    Square // row k is column k of R
 	Size int
 	rows int
 }
 
-// NewBasis makes room for columns of the given length.
-func NewBasis(arena *memory.Arena, rows int) Basis {
+// NewQR allocates for columns of the given length.
+func NewQR(arena *memory.Arena, rows int) QR {
 	square := func() Square { return Square{Data: arena.Floats((rows + 1) * rows), Stride: rows} }
-	return Basis{Q: square(), R: square(), rows: rows}
+	return QR{Q: square(), R: square(), rows: rows}
 }
 
-// Candidate is room for the column that Add will try.
-func (b *Basis) Candidate() []float64 { return b.Q.Row(b.Size, b.rows) }
+// Candidate is the storage for the column that Add will try.
+func (b *QR) Candidate() []float64 { return b.Q.Row(b.Size, b.rows) }
 
 // Add appends the candidate if it is independent. Otherwise it returns its coordinates in Q.
-func (b *Basis) Add() (coordinates []float64, added bool) {
+func (b *QR) Add() (coordinates []float64, added bool) {
 	v, column := b.Candidate(), b.R.Row(b.Size, b.rows)
 	clear(column)
-	whole := math.Sqrt(Dot(v, v))
-	length := whole
-	for range 2 { // twice is enough
+	original := math.Sqrt(Dot(v, v))
+	length := original
+	for range gramSchmidtPasses {
 		for k := range b.Size {
 			q := b.Q.Row(k, b.rows)
 			part := Dot(q, v)
@@ -40,11 +46,12 @@ func (b *Basis) Add() (coordinates []float64, added bool) {
 			column[k] += part
 		}
 		before := length
-		if length = math.Sqrt(Dot(v, v)); length > before/2 {
+		length = math.Sqrt(Dot(v, v))
+		if length > reorthogonalizeBelow*before {
 			break
 		}
 	}
-	if b.Size == b.rows || !(length > independence*whole) {
+	if b.Size == b.rows || !(length > independence*original) {
 		return column[:b.Size], false
 	}
 	for i := range v {
@@ -55,8 +62,8 @@ func (b *Basis) Add() (coordinates []float64, added bool) {
 	return nil, true
 }
 
-// Remove deletes a column, and rotates R back to triangular form.
-func (b *Basis) Remove(at int) {
+// Remove deletes a column, and restores R to triangular form by Givens rotations.
+func (b *QR) Remove(at int) {
 	b.Size--
 	for k := at; k < b.Size; k++ {
 		copy(b.R.Row(k, k+2), b.R.Row(k+1, k+2))
@@ -77,7 +84,7 @@ func (b *Basis) Remove(at int) {
 }
 
 // SolveTransposed replaces v with R⁻ᵀv.
-func (b *Basis) SolveTransposed(v []float64) {
+func (b *QR) SolveTransposed(v []float64) {
 	for k := range b.Size {
 		column := b.R.Row(k, k+1)
 		v[k] = (v[k] - Dot(column[:k], v)) / column[k]
@@ -85,7 +92,7 @@ func (b *Basis) SolveTransposed(v []float64) {
 }
 
 // Solve replaces v with R⁻¹v.
-func (b *Basis) Solve(v []float64) {
+func (b *QR) Solve(v []float64) {
 	for k := b.Size - 1; k >= 0; k-- {
 		column := b.R.Row(k, k+1)
 		v[k] /= column[k]

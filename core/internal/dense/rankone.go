@@ -2,9 +2,9 @@ package dense
 
 import "math"
 
-// AddOuter turns the factor of B that Cholesky left into that of B + vvᵀ, and overwrites v. It works
-// by rotations, so B keeps its digits however large v is.
-func (s Square) AddOuter(v []float64) {
+// RankOneUpdate turns the factor of B that Cholesky left into that of B + vvᵀ, and overwrites v. It works
+// by Givens rotations, so B keeps its accuracy however large v is.
+func (s Square) RankOneUpdate(v []float64) {
 	for k := range v {
 		pivot := 1 / *s.At(k, k)
 		length := math.Hypot(pivot, v[k])

@@ -1,5 +1,6 @@
-// Package descent is the loop that the minimax and feasible-descent methods share. They lower the
-// largest of some smooth terms, the goal, while they keep others, the fence, at or below 0.
+// Package descent is the iteration that the minimax and feasible-descent methods share. They minimize
+// the objective ψ, the largest of some smooth terms, subject to constraints that other terms be at most 0.
+// Numbers of sections and equations are those of Wiest's thesis.
 package descent
 
 import (
@@ -31,7 +32,7 @@ type Terms struct {
 	List []Term
 }
 
-// read writes the terms' values less a base, and returns the largest before that, or NaN if one is not finite.
+// read writes each term's value minus base to dst. It returns the largest value, or NaN if one is not finite.
 func (t Terms) read(dst []float64, base float64) (largest float64) {
 	largest = math.Inf(-1)
 	for j, term := range t.List {
