@@ -60,4 +60,4 @@ bench-qp: $(CORRAL) $(VENV)/peers-installed
 	$(BENCH_PYTHON) tests/bench/qp_torsion.py --original $(ORIGINAL) $(TORSION_FLAGS)
 	$(BENCH_PYTHON) tests/bench/qp_banded.py $(BANDED_FLAGS)
 
-include tests/bench/linear.mk
+include tests/bench/linear.mk tests/bench/collections.mk
