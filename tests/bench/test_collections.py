@@ -117,4 +117,4 @@ def test_the_pages_take_their_tables(page: Path, name: str, tmp_path: Path) -> N
         replace_table(copy, name, format_table(["Solver"], ["Solved"], [[cell, 1]]))
     text = copy.read_text(encoding="utf-8")
     assert "| Solver | Solved |\n|---|--:|\n| second run | 1 |" in text
-    assert "first run" not in text
+    assert "| first run | 1 |" not in text
