@@ -8,6 +8,16 @@ import (
 	"corral/core/internal/run"
 )
 
+// These values are empirical.
+const (
+	// minUnitCurvature is the least first estimate of the curvature that is replaced by 1.
+	minUnitCurvature = 0.1
+	// maxUnitCurvature is the largest.
+	maxUnitCurvature = 10
+	// flatScaling multiplies the Hessian approximation after a step without positive curvature.
+	flatScaling = 0.1
+)
+
 // denseAuto is auto for few variables. It steps to the minimizer, over the polyhedron, of a model
 // with a dense BFGS matrix.
 type denseAuto struct {
@@ -19,6 +29,7 @@ type denseAuto struct {
 }
 
 // DenseLimit is the most variables for which auto is NewDenseAuto. Its work grows as their cube.
+// The value is empirical.
 const DenseLimit = 200
 
 // NewDenseAuto returns the method, with m curvature pairs.
@@ -35,19 +46,21 @@ func NewDenseAuto(arena *memory.Arena, space Space, m int) *ArcSearch {
 }
 
 func (d *denseAuto) begin(warm bool) {
-	if d.retried = false; warm && d.hessian.Count() > 0 {
+	d.retried = false
+	if warm && d.hessian.Count() > 0 {
 		return
 	}
 	d.solver.Forget()
-	curvature := d.firstCurvature()
-	if 0.1 <= curvature && curvature <= 10 { // the caller's own units are as good a guess
+	curvature := d.initialCurvature()
+	if minUnitCurvature <= curvature && curvature <= maxUnitCurvature { // the caller's own units are as good a guess
 		curvature = 1
 	}
 	d.reset(curvature)
 }
 
 func (d *denseAuto) reset(curvature float64) {
-	if d.hessian.Reset(curvature); d.frame.Uneven {
+	d.hessian.Reset(curvature)
+	if d.frame.Uneven {
 		d.hessian.FitUnits(d.frame, d.frame.X, d.frame.G)
 	}
 }
@@ -65,20 +78,21 @@ func (d *denseAuto) plan(bool) (float64, run.Event) {
 	return 1, 0
 }
 
-func (d *denseAuto) place(step float64) (taken, predicted float64) {
-	return d.slide(d.solver.Step, step)
+func (d *denseAuto) trialPoint(step float64) (taken, predicted float64) {
+	return d.placeOnSegment(d.solver.Step, step)
 }
 
-func (d *denseAuto) learn() {
+func (d *denseAuto) update() {
 	d.retried, d.frame.Promised = false, 0
-	if d.pair(d.hessian.Offered()); !d.hessian.Learn() { // f is flat or concave here
-		d.hessian.Soften(0.1)
+	d.curvaturePair(d.hessian.Offered())
+	if !d.hessian.Learn() { // f is flat or concave here
+		d.hessian.Soften(flatScaling)
 	}
 }
 
 func (d *denseAuto) fallBack() bool {
 	tried := d.retried
-	d.reset(d.firstCurvature())
+	d.reset(d.initialCurvature())
 	d.retried = true
 	return !tried
 }

@@ -12,15 +12,23 @@ import (
 	"corral/core/internal/sparse"
 )
 
+// These values are empirical.
+const (
+	// faceFraction is the fraction of the projected gradient that must lie in the face for a step of kind (b).
+	faceFraction = 0.5
+	// flatGrowth lengthens the next step after one without positive curvature.
+	flatGrowth = 4
+)
+
 // gradientProjection is Algorithm 5.3 of Calamai and Moré, "Projected gradient methods for linearly
 // constrained problems" (1987). A step of kind (a) searches the arc P(x − αg), and may change the
 // active set at will. A step of kind (b) may only add to it; here it is a quasi-Newton step on the face.
 type gradientProjection struct {
 	ArcSearch
-	inverse   *hessian.Inverse
-	direction []float64
-	onFace    bool // the step is of kind (b)
-	project   bool // the next step must be of kind (a)
+	inverse     *hessian.Inverse
+	direction   []float64
+	onFace      bool // the step is of kind (b)
+	mustProject bool // the next step must be of kind (a)
 }
 
 // NewGradientProjection returns the method, with m curvature pairs for its steps on a face.
@@ -33,34 +41,37 @@ func NewGradientProjection(arena *memory.Arena, space Space, m int) *ArcSearch {
 
 func (p *gradientProjection) begin(warm bool) {
 	p.set.Anchor(p.frame.X, 0)
-	if p.project = !warm || p.inverse.Count() == 0; p.project {
-		p.forget()
+	p.mustProject = !warm || p.inverse.Count() == 0
+	if p.mustProject {
+		p.resetHessian()
 	}
 }
 
-// forget makes the next step as long as x, whatever the scale of f.
-func (p *gradientProjection) forget() {
+// resetHessian makes the next step as long as x, whatever the scale of f.
+func (p *gradientProjection) resetHessian() {
 	p.inverse.Clear()
-	p.inverse.Scale = 1 / p.firstCurvature()
+	p.inverse.Scale = 1 / p.initialCurvature()
 }
 
-// plan stays on the face for as long as it holds a fair share of the projected gradient.
+// plan stays on the face for as long as it holds faceFraction of the projected gradient.
 func (p *gradientProjection) plan(bool) (float64, run.Event) {
 	simd.Scale(p.direction, p.gradient, -1)
 	p.set.Restrict(p.direction, nil)
-	if p.onFace = !p.project && sparse.Norm(p.direction) >= 0.5*p.frame.Optimality; !p.onFace {
+	p.onFace = !p.mustProject && sparse.Norm(p.direction) >= faceFraction*p.frame.Optimality
+	if !p.onFace {
 		return p.inverse.Scale, 0
 	}
 	p.inverse.Apply(p.direction)
-	if p.set.Restrict(p.direction, nil); p.set.A.Rows > 0 { // with bounds alone, the path may bend at them
+	p.set.Restrict(p.direction, nil)
+	if p.set.A.Rows > 0 { // with bounds alone, the path may bend at them
 		return min(1, p.set.Reach(p.origin, p.direction)), 0
 	}
 	return 1, 0
 }
 
-func (p *gradientProjection) place(step float64) (taken, predicted float64) {
+func (p *gradientProjection) trialPoint(step float64) (taken, predicted float64) {
 	if p.onFace {
-		return p.slide(p.direction, step)
+		return p.placeOnSegment(p.direction, step)
 	}
 	x := p.frame.X
 	copy(x, p.origin)
@@ -72,11 +83,11 @@ func (p *gradientProjection) place(step float64) (taken, predicted float64) {
 	return step, predicted
 }
 
-// learn goes on projecting while that changes the active set.
-func (p *gradientProjection) learn() {
-	p.project = p.set.Anchor(p.frame.X, 0) && !p.onFace
+// update goes on projecting while that changes the active set.
+func (p *gradientProjection) update() {
+	p.mustProject = p.set.Anchor(p.frame.X, 0) && !p.onFace
 	s, y := p.inverse.Offered()
-	p.pair(s, y)
+	p.curvaturePair(s, y)
 	p.set.Restrict(s, nil)
 	p.set.Restrict(y, nil)
 	if p.inverse.Keep() {
@@ -87,20 +98,20 @@ func (p *gradientProjection) learn() {
 	}
 	if p.frame.Curvature <= 0 { // the pairs would keep the steps short
 		p.inverse.Clear()
-		p.inverse.Scale *= 4
+		p.inverse.Scale *= flatGrowth
 	}
 }
 
 func (p *gradientProjection) fallBack() bool {
 	safest := !p.onFace && p.inverse.Count() == 0
-	p.project = true
-	p.forget()
+	p.mustProject = true
+	p.resetHessian()
 	return !safest
 }
 
 func (p *gradientProjection) persist(a checkpoint.Archive) {
 	a.Bool("projection.onFace", &p.onFace)
-	a.Bool("projection.project", &p.project)
+	a.Bool("projection.project", &p.mustProject)
 	a.Floats("projection.direction", p.direction)
 	p.inverse.Persist(a)
 }

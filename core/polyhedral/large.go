@@ -11,6 +11,22 @@ import (
 	"corral/core/internal/simd"
 )
 
+// The constants of largeAuto. They are empirical.
+const (
+	// maxProjectionRetries limits the shorter steps that are tried after a projection fails.
+	maxProjectionRetries = 3
+	// retryScaling multiplies D for each.
+	retryScaling = 1e6
+	// maxSlopeLoss is the factor by which the corrected step's slope may fall short of the Cauchy step's.
+	maxSlopeLoss = 100
+	// bindingRatio is the affine-scaling term, over the curvature, from which a bound counts as binding.
+	bindingRatio = 100
+	// minRescale is the least factor by which one step rescales D.
+	minRescale = 0.01
+	// maxRescale is the largest.
+	maxRescale = 100
+)
+
 // largeAuto is auto for many variables. A projected gradient step in the metric of a diagonal D
 // chooses a face, limited-memory BFGS corrects the step on that face, and the result is projected
 // in the same metric. The search then runs along a segment, and needs no more projections.
@@ -19,11 +35,11 @@ type largeAuto struct {
 	inverse  *hessian.Inverse
 	diagonal hessian.Diagonal
 
-	direction, cauchy []float64
-	metric            []float64 // D
-	pull, work        []float64
-	retried           bool
-	wary              bool // steps that landed on bounds have proved wrong
+	direction, cauchy       []float64
+	metric                  []float64 // D
+	cauchyMultipliers, work []float64
+	retried                 bool
+	affineScaling           bool // steps onto bounds have proved wrong, so D has the affine-scaling term
 }
 
 // NewLargeAuto returns the method, with m curvature pairs.
@@ -32,36 +48,37 @@ func NewLargeAuto(arena *memory.Arena, space Space, m int) *ArcSearch {
 	l := &largeAuto{
 		inverse: hessian.NewInverse(arena, n, m), diagonal: hessian.NewDiagonal(arena, n),
 		direction: arena.Floats(n), cauchy: arena.Floats(n), metric: arena.Floats(n),
-		pull: arena.Floats(len(space.set.Lower)), work: arena.Floats(n),
+		cauchyMultipliers: arena.Floats(len(space.set.Lower)), work: arena.Floats(n),
 	}
 	l.allocate(arena, space, l)
 	return &l.ArcSearch
 }
 
 func (l *largeAuto) begin(warm bool) {
-	if l.retried = false; !warm || l.inverse.Count() == 0 {
-		l.wary = false
-		l.forget()
+	l.retried = false
+	if !warm || l.inverse.Count() == 0 {
+		l.affineScaling = false
+		l.resetHessian()
 	}
 }
 
-func (l *largeAuto) forget() {
+func (l *largeAuto) resetHessian() {
 	l.inverse.Clear()
-	l.diagonal.Reset(l.firstCurvature())
+	l.diagonal.Reset(l.initialCurvature())
 }
 
 func (l *largeAuto) plan(bool) (float64, run.Event) {
 	// A target that dwarfs the polyhedron is lost in its own rounding, so failure calls for a shorter step.
 	for tries := 0; !l.findCauchyPoint(); tries++ {
-		if tries == 3 {
+		if tries == maxProjectionRetries {
 			return 0, 0
 		}
-		simd.Scale(l.diagonal.Values, l.diagonal.Values, 1e6)
+		simd.Scale(l.diagonal.Values, l.diagonal.Values, retryScaling)
 	}
-	l.set.Bind(l.pull)
+	l.set.Bind(l.cauchyMultipliers)
 	copy(l.frame.X, l.cauchy)
-	plain, _ := l.slopeTo(l.gradient)
-	if l.inverse.Count() > 0 && !l.diagonal.Separable && !(l.correct() < plain/100) {
+	cauchySlope, _ := l.slopeTo(l.gradient)
+	if l.inverse.Count() > 0 && !l.diagonal.Separable && !(l.correct() < cauchySlope/maxSlopeLoss) {
 		copy(l.frame.X, l.cauchy)
 	}
 	for j, to := range l.frame.X {
@@ -71,39 +88,39 @@ func (l *largeAuto) plan(bool) (float64, run.Event) {
 }
 
 func (l *largeAuto) findCauchyPoint() bool {
-	if copy(l.metric, l.diagonal.Values); l.wary {
-		l.stiffenNearBounds()
+	copy(l.metric, l.diagonal.Values)
+	if l.affineScaling {
+		l.addAffineScaling()
 	}
 	for j, from := range l.origin {
 		l.cauchy[j] = from - l.gradient[j]/l.metric[j]
 	}
-	return l.set.Project(l.cauchy, l.cauchy, polyhedron.Projection{Metric: l.metric, Multipliers: l.pull}).Feasible()
+	return l.set.Project(l.cauchy, l.cauchy, polyhedron.Projection{Metric: l.metric, Multipliers: l.cauchyMultipliers}).Feasible()
 }
 
-// stiffenNearBounds adds to D the slope over the room left, as affine scaling does, so that a step
+// addAffineScaling adds to D the gradient over the distance to the bound, as affine scaling does, so that a step
 // stops short of its bound. Where the bound does bind, that term soon outgrows the curvature; it is
-// then left out, and the variable lands.
-func (l *largeAuto) stiffenNearBounds() {
-	const binding = 100
+// then left out, and the variable reaches the bound.
+func (l *largeAuto) addAffineScaling() {
 	copy(l.work, l.gradient)
-	l.set.A.AddTransposed(l.work, l.pull[len(l.work):])
+	l.set.A.AddTransposed(l.work, l.cauchyMultipliers[len(l.work):])
 	for j, slope := range l.work {
-		room := l.origin[j] - l.set.Lower[j]
+		distance := l.origin[j] - l.set.Lower[j]
 		if slope < 0 {
-			room = l.set.Upper[j] - l.origin[j]
+			distance = l.set.Upper[j] - l.origin[j]
 		}
-		if term := math.Abs(slope) / room; term < binding*l.metric[j] {
+		if term := math.Abs(slope) / distance; term < bindingRatio*l.metric[j] {
 			l.metric[j] += term
 		}
 	}
 }
 
-// repelled reports whether most of the variables that the plan put on a bound are not to stay there:
+// boundsReleased reports whether most of the variables that the plan put on a bound are not to stay there:
 // the search fell short of it, or the gradient now draws them off. The curvature may then grow towards
 // the bounds faster than secants can follow, as that of a logarithm or a root does.
-func (l *largeAuto) repelled() bool {
+func (l *largeAuto) boundsReleased() bool {
 	balance := 0
-	for j, z := range l.pull[:len(l.origin)] {
+	for j, z := range l.cauchyMultipliers[:len(l.origin)] {
 		switch {
 		case z == 0 || l.direction[j] == 0:
 		case l.tangent[j] != 0:
@@ -136,39 +153,43 @@ func (l *largeAuto) correct() (slope float64) {
 	return slope
 }
 
-func (l *largeAuto) place(step float64) (taken, predicted float64) { return l.slide(l.direction, step) }
+func (l *largeAuto) trialPoint(step float64) (taken, predicted float64) {
+	return l.placeOnSegment(l.direction, step)
+}
 
-func (l *largeAuto) learn() {
-	l.retried, l.wary = false, l.wary || l.repelled()
+func (l *largeAuto) update() {
+	l.retried, l.affineScaling = false, l.affineScaling || l.boundsReleased()
 	s, y := l.inverse.Offered()
-	if l.pair(s, y); !l.inverse.Keep() { // f is flat or concave here
+	l.curvaturePair(s, y)
+	if !l.inverse.Keep() { // f is flat or concave here
 		l.inverse.Clear()
-		simd.Scale(l.diagonal.Values, l.diagonal.Values, 0.1)
+		simd.Scale(l.diagonal.Values, l.diagonal.Values, flatScaling)
 		return
 	}
 	sy := simd.Dot(s, y)
-	if l.diagonal.Update(s, y, sy); l.diagonal.Separable {
+	l.diagonal.Update(s, y, sy)
+	if l.diagonal.Separable {
 		return
 	}
 	// Only the part of y along the face says how long the steps on it should be.
 	copy(l.work, y)
 	l.set.Restrict(l.work, l.diagonal.Values)
 	if scale := simd.Dot(l.work, y) / sy; scale > 0 {
-		simd.Scale(l.diagonal.Values, l.diagonal.Values, simd.Clip(scale, 0.01, 100))
+		simd.Scale(l.diagonal.Values, l.diagonal.Values, simd.Clip(scale, minRescale, maxRescale))
 	}
 }
 
 func (l *largeAuto) fallBack() bool {
 	tried := l.retried
-	l.forget()
+	l.resetHessian()
 	l.retried = true
 	return !tried
 }
 
 func (l *largeAuto) persist(a checkpoint.Archive) {
 	a.Floats("large.direction", l.direction)
-	a.Floats("large.pull", l.pull)
-	a.Bool("large.wary", &l.wary)
+	a.Floats("large.pull", l.cauchyMultipliers)
+	a.Bool("large.wary", &l.affineScaling)
 	a.Bool("large.retried", &l.retried)
 	l.inverse.Persist(a)
 	l.diagonal.Persist(a)

@@ -11,7 +11,25 @@ import (
 	"corral/core/internal/sparse"
 )
 
-// probeStep is ε: where along d the curvature is measured.
+// The control of c, z and δ. These values are empirical.
+const (
+	// marginDivisor divides the scale of x to give the largest c.
+	marginDivisor = 100
+	// marginGrowth multiplies c at each iterate.
+	marginGrowth = 2
+	// marginShrink divides c while the c-binding constraints hide most of the gradient.
+	marginShrink = 8
+	// maxGradientLoss is the factor by which they may shorten the projected gradient.
+	maxGradientLoss = 10
+	// minMargin ends that loop at x = 0.
+	minMargin = 1e-300
+	// firstCurvatureFloor is the first δ, as a fraction of z.
+	firstCurvatureFloor = 1e-3
+	// curvatureSafety keeps z below the last step's curvature.
+	curvatureSafety = 16
+)
+
+// probeStep is ε: where along d the curvature is measured. It is empirical.
 const probeStep = 0.125
 
 // leastDistance is the method of Bazaraa and Goode, "A least-distance programming procedure for
@@ -22,11 +40,11 @@ const probeStep = 0.125
 // follows the curvature from below, as their Theorem 4.3 needs.
 type leastDistance struct {
 	ArcSearch
-	direction []float64 // d
-	margin    float64   // c
-	stiffness float64   // z
-	flatness  float64   // δ, as a share of z
-	retried   bool
+	direction      []float64 // d
+	margin         float64   // c
+	curvature      float64   // z
+	curvatureFloor float64   // δ, as a fraction of z
+	retried        bool
 }
 
 // NewLeastDistance returns the method.
@@ -38,37 +56,37 @@ func NewLeastDistance(arena *memory.Arena, space Space) *ArcSearch {
 }
 
 func (l *leastDistance) begin(bool) {
-	l.margin, l.stiffness, l.flatness, l.retried = l.length()/100, l.firstCurvature(), 1e-3, false
+	l.margin, l.curvature, l.curvatureFloor, l.retried = l.length()/marginDivisor, l.initialCurvature(), firstCurvatureFloor, false
 }
 
 func (l *leastDistance) plan(resumed bool) (float64, run.Event) {
 	if resumed {
 		return l.estimateStep(), 0
 	}
-	share := l.findDirection()
-	_, slope := l.place(probeStep)
+	fraction := l.findDirection()
+	_, slope := l.trialPoint(probeStep)
 	if !(slope < 0) || l.frame.NearFloor(l.value, slope) {
-		// f could not show the curvature, but z was set from the last step's. A share of a direction
-		// that a constraint has cut short would only ever creep towards that constraint.
-		return min(1, probeStep/share), 0
+		// Noise in f would hide the curvature, but z was set from the last step's. A fraction of a direction
+		// that a constraint has cut short would never reach that constraint.
+		return min(1, probeStep/fraction), 0
 	}
 	return 0, run.WantValue
 }
 
 // findDirection is Steps 1 and 2, and returns β. It narrows c while the c-binding constraints hide
 // most of the gradient.
-func (l *leastDistance) findDirection() (share float64) {
-	for l.margin = min(2*l.margin, l.length()/100); ; l.margin /= 8 {
+func (l *leastDistance) findDirection() (fraction float64) {
+	for l.margin = min(marginGrowth*l.margin, l.length()/marginDivisor); ; l.margin /= marginShrink {
 		solved := l.set.Tangent(l.direction, l.origin, l.gradient, l.margin, nil).Feasible()
-		if solved && sparse.Norm(l.direction) >= l.frame.Optimality/10 || l.margin < run.Epsilon*l.frame.Size+1e-300 {
+		if solved && sparse.Norm(l.direction) >= l.frame.Optimality/maxGradientLoss || l.margin < run.Epsilon*l.frame.Size+minMargin {
 			break
 		}
 	}
 	l.margin = max(l.margin, run.Epsilon*l.length())
-	simd.Scale(l.direction, l.direction, 1/l.stiffness)
-	share = min(1, l.set.Reach(l.origin, l.direction))
-	simd.Scale(l.direction, l.direction, share)
-	return share
+	simd.Scale(l.direction, l.direction, 1/l.curvature)
+	fraction = min(1, l.set.Reach(l.origin, l.direction))
+	simd.Scale(l.direction, l.direction, fraction)
+	return fraction
 }
 
 // estimateStep is Step 3. The paper's second difference evaluates f at x − εd, which can be
@@ -80,15 +98,15 @@ func (l *leastDistance) estimateStep() float64 {
 	switch second := 2 * (frame.F - l.value - slope); {
 	case !run.Finite(second):
 		return probeStep / 2
-	case second >= l.flatness*l.stiffness*squares: // (2.5)
+	case second >= l.curvatureFloor*l.curvature*squares: // (2.5)
 		frame.ObserveValue(frame.F-l.value, slope, squares)
 		return min(1, -probeStep*slope/second) // (2.6), (2.7)
 	}
-	l.flatness /= 2
+	l.curvatureFloor /= 2 // Step 3
 	return 1
 }
 
-func (l *leastDistance) place(step float64) (taken, predicted float64) {
+func (l *leastDistance) trialPoint(step float64) (taken, predicted float64) {
 	if !l.set.Move(l.frame.X, l.origin, l.direction, step) || !l.set.Settle(l.frame.X) {
 		return step, math.NaN()
 	}
@@ -96,27 +114,28 @@ func (l *leastDistance) place(step float64) (taken, predicted float64) {
 	return step, predicted
 }
 
-func (l *leastDistance) learn() {
-	if l.retried = false; l.frame.Curvature > 0 {
-		l.stiffness = probeStep * l.frame.Curvature
-		if !l.nearFloor { // the next direction may be far flatter than this one
-			l.stiffness = max(l.stiffness/16, math.SmallestNonzeroFloat64)
+func (l *leastDistance) update() {
+	l.retried = false
+	if l.frame.Curvature > 0 {
+		l.curvature = probeStep * l.frame.Curvature
+		if !l.belowNoise { // the next direction may be far flatter than this one
+			l.curvature = max(l.curvature/curvatureSafety, math.SmallestNonzeroFloat64)
 		}
 		return
 	}
-	l.stiffness /= 4
+	l.curvature /= flatGrowth
 }
 
 func (l *leastDistance) fallBack() bool {
 	tried := l.retried
-	l.stiffness, l.retried = l.firstCurvature(), true
+	l.curvature, l.retried = l.initialCurvature(), true
 	return !tried
 }
 
 func (l *leastDistance) persist(a checkpoint.Archive) {
 	a.Floats("leastDistance.direction", l.direction)
 	a.Float("leastDistance.margin", &l.margin)
-	a.Float("leastDistance.stiffness", &l.stiffness)
-	a.Float("leastDistance.flatness", &l.flatness)
+	a.Float("leastDistance.stiffness", &l.curvature)
+	a.Float("leastDistance.flatness", &l.curvatureFloor)
 	a.Bool("leastDistance.retried", &l.retried)
 }

@@ -11,6 +11,16 @@ import (
 	"corral/core/internal/sparse"
 )
 
+// Estimates of rounding error. They are empirical.
+const (
+	// gradientUlps is the error in g + Aᵀy, in units of ε times the largest term of Aᵀy.
+	gradientUlps = 100
+	// rowUlps is the error in yᵀAx, in units of ε times the sum of its terms' magnitudes.
+	rowUlps = 8
+	// violationSafety multiplies the first-order effect of the rows' violation on f.
+	violationSafety = 2
+)
+
 // Space is a frame and the polyhedron that its point moves in. Bounds alone are a polyhedron too,
 // whose projection is a clip.
 type Space struct {
@@ -41,17 +51,17 @@ func (s *Space) Read() run.Reading {
 		clear(s.multipliers)
 	}
 	reading.Optimality = sparse.Norm(s.tangent)
-	if pull := s.rowPull(); reading.Optimality <= 100*run.Epsilon*pull {
+	if largest := s.largestRowTerm(); reading.Optimality <= gradientUlps*run.Epsilon*largest {
 		reading.Optimality = 0 // all that is left is the rounding of g + Aᵀy
 	}
 	return reading
 }
 
-// rowPull returns the largest term of Aᵀy. It also tells the frame how much f owes to the rounding of
-// the rows and to their violation, which any projection would take back.
-func (s *Space) rowPull() (pull float64) {
+// largestRowTerm returns the largest term of Aᵀy. It also tells the frame the error in f from the
+// rounding of the rows and from their violation, which any projection would remove.
+func (s *Space) largestRowTerm() (largest float64) {
 	frame, n := s.frame, len(s.frame.X)
-	var rounding, owed float64
+	var rounding, violationEffect float64
 	for i, y := range s.multipliers[n:] {
 		if y == 0 {
 			continue
@@ -60,12 +70,12 @@ func (s *Space) rowPull() (pull float64) {
 		sum := 0.0
 		for k, j := range index {
 			term := math.Abs(y * value[k])
-			pull, rounding, sum = max(pull, term), rounding+term*math.Abs(frame.X[j]), sum+value[k]*frame.X[j]
+			largest, rounding, sum = max(largest, term), rounding+term*math.Abs(frame.X[j]), sum+value[k]*frame.X[j]
 		}
-		owed += math.Abs(y * (sum - simd.Clip(sum, s.set.Lower[n+i], s.set.Upper[n+i])))
+		violationEffect += math.Abs(y * (sum - simd.Clip(sum, s.set.Lower[n+i], s.set.Upper[n+i])))
 	}
-	frame.Drift = 8*run.Epsilon*rounding + 2*owed
-	return pull
+	frame.Drift = rowUlps*run.Epsilon*rounding + violationSafety*violationEffect
+	return largest
 }
 
 // Multipliers returns (z, y) at the point that was last read.
@@ -83,7 +93,7 @@ func (s *Space) Enter(x []float64) bool { return s.set.Mend(x) }
 // length is the scale of x for a step that nothing else gives a length to.
 func (s *Space) length() float64 { return max(1, s.frame.Size) }
 
-// firstCurvature makes the first step as long as x, whatever the scale of f.
-func (s *Space) firstCurvature() float64 {
+// initialCurvature makes the first step as long as x, whatever the scale of f.
+func (s *Space) initialCurvature() float64 {
 	return max(s.frame.Optimality, math.SmallestNonzeroFloat32) / s.length()
 }

@@ -16,7 +16,8 @@ func TestWhatAViolationGainsCountsAsNoise(t *testing.T) {
 	row := &sparse.Matrix{Rows: 1, Columns: 2, Start: []int{0, 2}, Index: []int32{0, 1}, Value: []float64{1, 1}}
 	frame := &run.Frame{X: []float64{1, 1 + 1e-11}, G: []float64{-1e3, -1e3}}
 	space := NewSpace(arena, frame, polyhedron.New(arena, row, []float64{-free, -free, 2}, []float64{free, free, 2}))
-	if space.Read(); frame.Noise(0) < 1e-8 || frame.Noise(0) > 1e-7 {
+	space.Read()
+	if frame.Noise(0) < 1e-8 || frame.Noise(0) > 1e-7 {
 		t.Errorf("the noise is %.2g, where the violation is worth 1e-8", frame.Noise(0))
 	}
 }

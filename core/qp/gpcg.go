@@ -14,19 +14,70 @@ import (
 	"corral/core/problem"
 )
 
-// patience is the number of iterations that may pass without progress.
-const patience = 25
+// The step lengths of gpcg. These values are empirical.
+const (
+	// maxTrials limits the trials of one search.
+	maxTrials = 50
+	// maxRelativeStep limits the length of a projected gradient step, in units of max(1, ‖x‖∞).
+	maxRelativeStep = 1e3
+	// maxAscentTrials is the number of trials in which a step that rounding has made ascend is shortened.
+	maxAscentTrials = 3
+	// ascentDivisor divides such a step.
+	ascentDivisor = 1e3
+	// minBacktrack is the least factor by which the search shortens any other step.
+	minBacktrack = 1e-3
+	// maxBacktrack is the largest.
+	maxBacktrack = 0.5
+	// flatGrowth multiplies the step length where the curvature is not positive.
+	flatGrowth = 10
+	// maxGrowth limits its growth elsewhere.
+	maxGrowth = 1e3
+)
+
+// When gpcg changes the kind of its steps. These values are empirical.
+const (
+	// projectionSlowdown ends a run of steps of kind (a) once the decrease is this factor below the run's largest.
+	projectionSlowdown = 4
+	// releaseDivisor divides the largest free gradient entry to give the multiplier of wrong sign at which a face
+	// is left.
+	releaseDivisor = 2
+	// strictAfter plus strictAfterPerRoot·√n is the number of steps after which Algorithm 6.3 takes over.
+	strictAfter = 100
+	// strictAfterPerRoot is the part of that number that grows with n.
+	strictAfterPerRoot = 5
+	// progressFactor is the reduction of the residual that counts as progress.
+	progressFactor = 2
+)
+
+// Estimates of rounding error. They are empirical.
+const (
+	// boundRounding is the distance from a bound, relative to ‖x‖∞, within which a variable is on it.
+	boundRounding = 1e-13
+	// rowRounding is the multiple of a row's tolerance up to which a step's change in it is rounding.
+	rowRounding = 100
+	// valueRounding is the relative decrease in the objective that counts as none.
+	valueRounding = 1e-14
+	// zeroCurvature is the curvature, relative to the largest seen, that counts as none.
+	zeroCurvature = 1e-14
+	// zeroSlope is the slope along a ray, relative to the terms of the gradient, that counts as none.
+	zeroSlope = 1e-9
+	// rayRounding is the entry of a ray, relative to its largest, that counts as 0.
+	rayRounding = 1e-15
+)
+
+// maxStagnant is the number of iterations that may pass without progress. It is empirical.
+const maxStagnant = 25
 
 // stage is the product that gpcg is waiting for. The values are stored.
 type stage int
 
 const (
-	atIterate   stage = 0 // none
-	refreshing  stage = 1 // Px
-	projecting  stage = 2 // Ps, for a step of kind (a)
-	conjugating stage = 3 // Pp, for a conjugate direction
-	sliding     stage = 4 // Ps, for a step of kind (b)
-	starting    stage = 5 // none: the caller has yet to be asked for the first
+	atIterate         stage = 0 // none
+	gradientProduct   stage = 1 // Px
+	projectionProduct stage = 2 // Ps, for a step of kind (a)
+	conjugateProduct  stage = 3 // Pp, for a conjugate direction
+	faceProduct       stage = 4 // Ps, for a step of kind (b)
+	starting          stage = 5 // none: the caller has yet to be asked for the first
 )
 
 // gpcg is the method of Calamai and Moré's section 6. Steps of kind (a), along the projected gradient,
@@ -48,16 +99,16 @@ type gpcg struct {
 	v, product []float64 // the open request; during a search, v is the step to the trial
 	ray        []float64
 
-	stage      stage
-	fresh      bool // the gradient was computed, not updated
-	onFace     bool // the next step is of kind (b)
-	steps      int
-	trials     int
-	alpha      float64 // the length of the next step of kind (a)
-	length     float64 // of the step on trial
-	bestGain   float64 // the largest decrease in this run of steps of kind (a)
-	idle       int
-	bestExcess float64
+	stage         stage
+	exactGradient bool // the gradient was computed, not updated
+	onFace        bool // the next step is of kind (b)
+	steps         int
+	trials        int
+	alpha         float64 // the length of the next step of kind (a)
+	length        float64 // of the step on trial
+	bestDecrease  float64 // the largest decrease in this run of steps of kind (a)
+	stagnant      int
+	bestRatio     float64
 }
 
 func newGPCG(arena *memory.Arena, p *Problem, set *Polyhedron, v, product []float64) *gpcg {
@@ -72,7 +123,7 @@ func newGPCG(arena *memory.Arena, p *Problem, set *Polyhedron, v, product []floa
 
 // begin starts from the projection of x0.
 func (g *gpcg) begin(x0 []float64) problem.Status {
-	g.steps, g.idle, g.alpha, g.bestGain, g.bestExcess, g.onFace, g.face.credit = 0, 0, 0, 0, math.Inf(1), false, 0
+	g.steps, g.stagnant, g.alpha, g.bestDecrease, g.bestRatio, g.onFace, g.face.workSinceFactor = 0, 0, 0, 0, math.Inf(1), false, 0
 	g.point.Residuals = unknownResiduals()
 	switch g.set.Project(g.point.X, x0, Projection{Multipliers: g.point.W}) {
 	case Empty:
@@ -82,22 +133,23 @@ func (g *gpcg) begin(x0 []float64) problem.Status {
 		return problem.Stalled
 	}
 	g.set.Anchor(g.point.X, g.margin())
-	if g.refresh(); g.P == nil {
+	g.requestGradient()
+	if g.P == nil {
 		g.stage = starting
 	}
 	return problem.Unfinished
 }
 
-func (g *gpcg) refresh() {
+func (g *gpcg) requestGradient() {
 	copy(g.v, g.point.X)
-	g.stage = refreshing
+	g.stage = gradientProduct
 }
 
 // step takes the product that was asked for. It returns with the solve ended, or with another
 // request, or at a new iterate.
 func (g *gpcg) step() problem.Status {
 	if g.stage == starting {
-		g.refresh()
+		g.requestGradient()
 		return problem.Unfinished
 	}
 	if g.stage != atIterate && !run.Finite(simd.Dot(g.product, g.product)) {
@@ -105,27 +157,27 @@ func (g *gpcg) step() problem.Status {
 		return problem.NotFinite
 	}
 	switch g.stage {
-	case refreshing:
+	case gradientProduct:
 		copy(g.gradient, g.Q)
 		simd.AddScaled(g.gradient, g.product, 1)
-		g.measure()
-		g.fresh = true
-	case projecting:
+		g.evaluate()
+		g.exactGradient = true
+	case projectionProduct:
 		return g.judgeProjection()
-	case conjugating:
+	case conjugateProduct:
 		return g.face.advance()
-	case sliding:
-		return g.judgeSlide()
+	case faceProduct:
+		return g.judgeFaceStep()
 	}
 	return g.plan()
 }
 
-func (g *gpcg) measure() {
+func (g *gpcg) evaluate() {
 	g.stage = atIterate
 	g.set.Tangent(g.trial, g.point.X, g.gradient, g.margin(), g.point.W)
 	g.evaluator.EvaluateWith(&g.point, g.gradient)
-	if excess := g.tolerance.Ratio(&g.point.Residuals); excess < g.bestExcess/2 {
-		g.bestExcess, g.idle = excess, 0
+	if ratio := g.tolerance.Ratio(&g.point.Residuals); ratio < g.bestRatio/progressFactor {
+		g.bestRatio, g.stagnant = ratio, 0
 	}
 }
 
@@ -135,30 +187,32 @@ func (g *gpcg) margin() float64 {
 	if g.A.Rows == 0 {
 		return 0
 	}
-	return 1e-13 * sparse.Norm(g.point.X)
+	return boundRounding * sparse.Norm(g.point.X)
 }
 
-func (g *gpcg) strict() bool {
-	return g.A.Rows > 0 || float64(g.steps) > 100+5*math.Sqrt(float64(len(g.Q)))
+// leavesOnlyAtStationary reports whether the method is now Algorithm 6.3.
+func (g *gpcg) leavesOnlyAtStationary() bool {
+	return g.A.Rows > 0 || float64(g.steps) > strictAfter+strictAfterPerRoot*math.Sqrt(float64(len(g.Q)))
 }
 
+// plan tests for termination, and begins the next step.
 func (g *gpcg) plan() problem.Status {
-	excess := g.tolerance.Ratio(&g.point.Residuals)
+	ratio := g.tolerance.Ratio(&g.point.Residuals)
 	switch {
-	case (excess <= 1 || g.idle == patience/2) && !g.fresh:
-		g.refresh()
-	case excess <= 1:
+	case (ratio <= 1 || g.stagnant == maxStagnant/2) && !g.exactGradient:
+		g.requestGradient()
+	case ratio <= 1:
 		return problem.Converged
-	case g.idle > patience:
+	case g.stagnant > maxStagnant:
 		return problem.Stalled
-	case g.onFace && g.face.begin(excess):
-		g.stage = conjugating
+	case g.onFace && g.face.begin(ratio):
+		g.stage = conjugateProduct
 	default:
 		if g.alpha == 0 {
 			g.alpha = max(1, sparse.Norm(g.point.X)) / g.point.Errors[Dual]
 		}
 		g.trials = 0
-		return g.tryProjection(min(g.alpha, 1e3*max(1, sparse.Norm(g.point.X))/g.point.Errors[Dual]))
+		return g.tryProjection(min(g.alpha, maxRelativeStep*max(1, sparse.Norm(g.point.X))/g.point.Errors[Dual]))
 	}
 	return problem.Unfinished
 }
@@ -169,7 +223,7 @@ func (g *gpcg) tryProjection(length float64) problem.Status {
 	if !g.set.Project(g.trial, g.trial, Projection{}).Feasible() {
 		copy(g.trial, g.point.X)
 	}
-	g.propose(projecting, length)
+	g.propose(projectionProduct, length)
 	return problem.Unfinished
 }
 
@@ -189,8 +243,8 @@ func (g *gpcg) slopeAlong(s []float64) float64 {
 			continue
 		}
 		_, tolerance := polyhedron.RowValue(g.A, i, g.point.X)
-		if across := g.A.RowDot(i, s); math.Abs(across) <= 100*tolerance {
-			slope += y * across
+		if change := g.A.RowDot(i, s); math.Abs(change) <= rowRounding*tolerance {
+			slope += y * change
 		}
 	}
 	return slope
@@ -201,55 +255,58 @@ func (g *gpcg) judgeProjection() problem.Status {
 	slope, curvature := g.slopeAlong(g.v), simd.Dot(g.v, g.product)
 	change := slope + curvature/2
 	switch {
-	case slope < 0 && g.fallsForEver(g.v, curvature):
+	case slope < 0 && g.isUnboundedAlong(g.v, curvature):
 		return problem.Unbounded
-	case slope > 0 && g.trials <= 3: // a far target leaves more rounding in the step than it gains
-		return g.tryProjection(g.length / 1e3)
-	case !(slope < 0) || g.trials > 50:
+	case slope > 0 && g.trials <= maxAscentTrials: // a far target leaves more rounding in the step than it gains
+		return g.tryProjection(g.length / ascentDivisor)
+	case !(slope < 0) || g.trials > maxTrials:
 		g.alpha, g.onFace = 0, true
-		return g.stay()
+		return g.nullStep()
 	case !globalize.Enough(change, slope):
-		return g.tryProjection(g.length * simd.Clip(-slope/curvature, 1e-3, 0.5))
+		return g.tryProjection(g.length * simd.Clip(-slope/curvature, minBacktrack, maxBacktrack))
 	}
-	if g.alpha = 10 * g.length; curvature > 0 {
-		g.alpha = min(simd.Dot(g.v, g.v)/curvature, 1e3*g.length)
+	g.alpha = flatGrowth * g.length
+	if curvature > 0 {
+		g.alpha = min(simd.Dot(g.v, g.v)/curvature, maxGrowth*g.length)
 	}
-	g.bestGain = max(g.bestGain, -change)
+	g.bestDecrease = max(g.bestDecrease, -change)
 	changed := g.accept(change)
-	if g.onFace = !changed || -change <= g.bestGain/4; g.onFace {
-		g.bestGain = 0
+	g.onFace = !changed || -change <= g.bestDecrease/projectionSlowdown
+	if g.onFace {
+		g.bestDecrease = 0
 	}
 	return problem.Unfinished
 }
 
-// fallsForEver reports whether the objective is unbounded along d, which descends, and if so keeps d as the ray.
-func (g *gpcg) fallsForEver(d []float64, curvature float64) bool {
+// isUnboundedAlong reports whether the objective is unbounded along d, which descends, and if so keeps d as the ray.
+func (g *gpcg) isUnboundedAlong(d []float64, curvature float64) bool {
 	squares := simd.Dot(d, d)
-	g.face.stiffest = max(g.face.stiffest, math.Abs(curvature)/squares)
-	if curvature > 1e-14*g.face.stiffest*squares {
+	g.face.maxCurvature = max(g.face.maxCurvature, math.Abs(curvature)/squares)
+	if curvature > zeroCurvature*g.face.maxCurvature*squares {
 		return false
 	}
-	// As steps grow without limit, variables that leap from bound to bound sink into their rounding.
-	noise := 1e-15 * sparse.Norm(d)
+	// As steps grow without limit, the entries of bounded variables fall below the rounding of the others.
+	noise := rayRounding * sparse.Norm(d)
 	for j, entry := range d {
-		if g.ray[j] = entry; math.Abs(entry) <= noise {
+		g.ray[j] = entry
+		if math.Abs(entry) <= noise {
 			g.ray[j] = 0
 		}
 	}
 	if !math.IsInf(g.set.Reach(g.point.X, g.ray), 1) {
 		return false
 	}
-	if curvature >= -1e-14*g.face.stiffest*squares && -g.slopeAlong(d) <= 1e-9*math.Sqrt(squares)*g.point.Scales[Dual] {
+	if curvature >= -zeroCurvature*g.face.maxCurvature*squares && -g.slopeAlong(d) <= zeroSlope*math.Sqrt(squares)*g.point.Scales[Dual] {
 		return false // flat, with a slope that rounding could explain
 	}
 	return g.evaluator.IsRecession(g.ray)
 }
 
-// straightenRay replaces a ray that is only nearly straight, if there is a better one. A test of dᵀPd
+// refineRay replaces a ray whose curvature is only nearly 0, if there is a better one. A test of dᵀPd
 // lets Pd be as large as the root of its tolerance, and far from 0 that can reverse the slope.
-func (g *gpcg) straightenRay(scratch *memory.Arena) {
+func (g *gpcg) refineRay(scratch *memory.Arena) {
 	g.P.Multiply(g.product, g.ray)
-	if simd.Dot(g.ray, g.product) < -1e-14*g.face.stiffest || g.evaluator.ProvesUnbounded(g.ray) {
+	if simd.Dot(g.ray, g.product) < -zeroCurvature*g.face.maxCurvature || g.evaluator.ProvesUnbounded(g.ray) {
 		return
 	}
 	if findRay(&g.evaluator, scratch, g.trial, never) {
@@ -257,70 +314,70 @@ func (g *gpcg) straightenRay(scratch *memory.Arena) {
 	}
 }
 
-// trySlide moves along the direction that the face solver found. With bounds alone the path bends
+// tryFaceStep moves along the direction that the face solver found. With bounds alone the path bends
 // at them, and many can be met in one step.
-func (g *gpcg) trySlide(length float64) problem.Status {
+func (g *gpcg) tryFaceStep(length float64) problem.Status {
 	if !g.set.Move(g.trial, g.point.X, g.face.direction, length) {
 		copy(g.trial, g.point.X)
 	}
-	g.propose(sliding, length)
+	g.propose(faceProduct, length)
 	return problem.Unfinished
 }
 
-func (g *gpcg) judgeSlide() problem.Status {
+func (g *gpcg) judgeFaceStep() problem.Status {
 	slope := g.slopeAlong(g.v)
 	change := slope + simd.Dot(g.v, g.product)/2
 	if !(slope < 0 && globalize.Enough(change, slope)) {
 		// Up to the first bound the decrease is certain.
-		if reach := g.set.Reach(g.point.X, g.face.direction); g.length > reach && g.trials < 50 {
-			return g.trySlide(max(reach, g.length*globalize.Shorten(change, slope)))
+		if maxStep := g.set.Reach(g.point.X, g.face.direction); g.length > maxStep && g.trials < maxTrials {
+			return g.tryFaceStep(max(maxStep, g.length*globalize.Shorten(change, slope)))
 		}
 		if !(change < 0) {
 			g.onFace = false
-			return g.stay()
+			return g.nullStep()
 		}
 	}
 	changed := g.accept(change)
-	if changed && g.idle > 0 { // a constraint was added, which cannot go on for ever
-		g.idle--
+	if changed && g.stagnant > 0 { // a constraint was added, which cannot go on for ever
+		g.stagnant--
 	}
-	g.onFace = changed && (g.strict() || !g.wantsRelease(g.gradient))
+	g.onFace = changed && (g.leavesOnlyAtStationary() || !g.shouldLeaveFace(g.gradient))
 	return problem.Unfinished
 }
 
-// wantsRelease reports whether the gradient pulls some variable off its bound harder than it pulls
-// any along the face.
-func (g *gpcg) wantsRelease(gradient []float64) bool {
-	var along, off float64
+// shouldLeaveFace reports whether some bound has a multiplier of the wrong sign that is large
+// beside the gradient on the face.
+func (g *gpcg) shouldLeaveFace(gradient []float64) bool {
+	var maxFree, maxWrongSign float64
 	for j, slope := range gradient {
-		switch place := g.set.Face()[j]; {
-		case place == polyhedron.Inactive && math.Abs(slope) > along:
-			along = math.Abs(slope)
-		case place == polyhedron.AtLower && -slope > off:
-			off = -slope
-		case place == polyhedron.AtUpper && slope > off:
-			off = slope
+		switch state := g.set.Face()[j]; {
+		case state == polyhedron.Inactive && math.Abs(slope) > maxFree:
+			maxFree = math.Abs(slope)
+		case state == polyhedron.AtLower && -slope > maxWrongSign:
+			maxWrongSign = -slope
+		case state == polyhedron.AtUpper && slope > maxWrongSign:
+			maxWrongSign = slope
 		}
 	}
-	return off > along/2
+	return maxWrongSign > maxFree/releaseDivisor
 }
 
 // accept moves to the trial, and reports whether the active set changed.
 func (g *gpcg) accept(change float64) bool {
 	copy(g.point.X, g.trial)
 	simd.AddScaled(g.gradient, g.product, 1)
-	g.steps, g.idle, g.fresh = g.steps+1, g.idle+1, false
-	if -change > 1e-14*g.point.Scales[Gap] {
-		g.idle = 0
+	g.steps, g.stagnant, g.exactGradient = g.steps+1, g.stagnant+1, false
+	if -change > valueRounding*g.point.Scales[Gap] {
+		g.stagnant = 0
 	}
-	g.measure()
+	g.evaluate()
 	return g.set.Anchor(g.point.X, g.margin())
 }
 
-// stay ends an iteration that found no step.
-func (g *gpcg) stay() problem.Status {
-	g.stage, g.fresh = atIterate, false
-	g.idle++
+// nullStep ends an iteration that found no step.
+func (g *gpcg) nullStep() problem.Status {
+	g.stage, g.exactGradient = atIterate, false
+	g.stagnant++
 	return problem.Unfinished
 }
 
@@ -330,14 +387,14 @@ func (g *gpcg) persist(a checkpoint.Archive) {
 	a.Floats("gpcg.trial", g.trial)
 	a.Floats("gpcg.ray", g.ray)
 	a.Int("gpcg.stage", (*int)(&g.stage), checkpoint.Between(atIterate, starting))
-	a.Bool("gpcg.fresh", &g.fresh)
+	a.Bool("gpcg.fresh", &g.exactGradient)
 	a.Bool("gpcg.onFace", &g.onFace)
 	a.Int("gpcg.steps", &g.steps, checkpoint.Count)
 	a.Int("gpcg.trials", &g.trials, checkpoint.Count)
-	a.Int("gpcg.idle", &g.idle, checkpoint.Count)
+	a.Int("gpcg.idle", &g.stagnant, checkpoint.Count)
 	a.Float("gpcg.alpha", &g.alpha)
 	a.Float("gpcg.length", &g.length)
-	a.Float("gpcg.bestGain", &g.bestGain)
-	a.Float("gpcg.bestExcess", &g.bestExcess)
+	a.Float("gpcg.bestGain", &g.bestDecrease)
+	a.Float("gpcg.bestExcess", &g.bestRatio)
 	g.face.persist(a)
 }

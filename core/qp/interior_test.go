@@ -124,7 +124,8 @@ func TestTheSearchForARayGivesUpOnceLate(t *testing.T) {
 		}
 		m, ray, asked := quadratic.NewEvaluator(&memory.Arena{}, &p), make([]float64, 120), 0
 		found := findRay(&m, &memory.Arena{}, ray, func() bool { asked++; return true })
-		if cut += asked; asked > 1 || asked == 1 && found {
+		cut += asked
+		if asked > 1 || asked == 1 && found {
 			t.Errorf("seed %d: the search went on, and asked %d times", seed, asked)
 		}
 	}

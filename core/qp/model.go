@@ -12,10 +12,12 @@ import (
 )
 
 // maxModelSteps limits the iterations of gpcg on one model. Any of its iterates is a step of descent.
+// The value is empirical.
 const maxModelSteps = 500
 
-// Model minimizes a method's second-order model gᵀd + ½dᵀHd under limits on (d, Ad), by gpcg. H is the
-// frame's Hessian, or is known through products. The limits must bound d, so H may be indefinite.
+// Model implements run.Model. It minimizes a method's second-order model gᵀd + ½dᵀHd under limits on (d, Ad),
+// by gpcg. H is the frame's Hessian, or is known through products.
+// The limits must bound d, so H may be indefinite.
 type Model struct {
 	// Gradient, Lower and Upper are for the caller to fill in before Begin.
 	Gradient, Lower, Upper []float64
@@ -59,12 +61,13 @@ func (m *Model) build() {
 	m.arena.Release()
 	p := Problem{Q: m.Gradient, A: m.a, Lower: m.Lower, Upper: m.Upper}
 	if !m.products {
-		if p.P = m.frame.Hessian; p.P == nil {
+		p.P = m.frame.Hessian
+		if p.P == nil {
 			p.P = sparse.NewMatrix(m.arena, len(m.zero), len(m.zero), 0)
 		}
 	}
 	m.solver = NewSolver(m.arena, p, m.frame.V, m.frame.Product)
-	m.solver.equip(GPCG)
+	m.solver.allocateMethod(GPCG)
 }
 
 func (m *Model) start() {

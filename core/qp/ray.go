@@ -8,11 +8,11 @@ import (
 	"corral/core/internal/sparse"
 )
 
-// findRay projects −q on the cone of the recessions with Pd = 0, and reports whether the result d
-// proves a convex problem unbounded. If any direction does, that one does. It gives up once late.
-func findRay(m *quadratic.Evaluator, scratch *memory.Arena, d []float64, late func() bool) (found bool) {
+// findRay projects −q on the cone of the recession directions with Pd = 0, and reports whether the result d
+// proves a convex problem unbounded. If any direction does, that one does. It gives up once timed out.
+func findRay(m *quadratic.Evaluator, scratch *memory.Arena, d []float64, timedOut func() bool) (found bool) {
 	defer scratch.Release()
-	refusal := memory.Catch(func() {
+	err := memory.Catch(func() {
 		rows := stack(scratch, m.A, m.P)
 		lower, upper := scratch.Floats(len(d)+rows.Rows), scratch.Floats(len(d)+rows.Rows)
 		for i := range m.Lower {
@@ -24,9 +24,9 @@ func findRay(m *quadratic.Evaluator, scratch *memory.Arena, d []float64, late fu
 			}
 		}
 		simd.Scale(d, m.Q, -1)
-		found = NewPolyhedron(scratch, rows, lower, upper).ProjectUntil(late, d, d, Projection{}).Feasible()
+		found = NewPolyhedron(scratch, rows, lower, upper).ProjectUntil(timedOut, d, d, Projection{}).Feasible()
 	})
-	return refusal == nil && found && m.ProvesUnbounded(d)
+	return err == nil && found && m.ProvesUnbounded(d)
 }
 
 // stack returns the rows of a and then those of b.

@@ -12,6 +12,20 @@ import (
 	"corral/core/problem"
 )
 
+// These values are empirical.
+const (
+	// dominanceRounding is the relative error allowed in the test of diagonal dominance.
+	dominanceRounding = 1e-12
+	// diagonalShift is the fraction of each diagonal entry that the test of semidefiniteness adds to it.
+	diagonalShift = 1e-9
+	// normShift is the fraction of P's largest entry that it also adds.
+	normShift = 1e-13
+	// reportInterval is the number of conjugate gradient iterations between two reports of an iterate.
+	reportInterval = 256
+	// raySearchResidual is the relative dual residual above which a stalled solve looks for a ray.
+	raySearchResidual = 1e-6
+)
+
 // The methods.
 const (
 	Auto          = "auto"
@@ -31,9 +45,9 @@ type Solver struct {
 	gpcg       *gpcg
 	convex     int // 1 if P is known to be semidefinite, −1 if it is known not to be
 
-	method   string
-	flexible bool // auto chose the method, and may change its mind
-	status   problem.Status
+	method    string
+	maySwitch bool // auto chose the method, and may switch to the other
+	status    problem.Status
 }
 
 // NewSolver returns a solver that allocates from the arena as it needs to. If P is nil, it asks for
@@ -76,7 +90,7 @@ func (s *Solver) Gradient(dst []float64) {
 	simd.AddScaled(dst, s.Q, 1)
 }
 
-// Ray returns the direction along which an unbounded problem falls.
+// Ray returns the direction along which the objective is unbounded below.
 func (s *Solver) Ray() []float64 {
 	if s.method == GPCG {
 		return s.gpcg.ray
@@ -99,11 +113,11 @@ func (s *Solver) Choose(method string, projection, warm bool) (string, error) {
 	case method == Auto:
 		method = GPCG
 	}
-	s.equip(method)
+	s.allocateMethod(method)
 	return method, nil
 }
 
-func (s *Solver) equip(method string) {
+func (s *Solver) allocateMethod(method string) {
 	if method == GPCG && s.gpcg == nil {
 		s.gpcg = newGPCG(s.arena, &s.Problem, s.feasibleSet(), s.v, s.product)
 	}
@@ -121,7 +135,8 @@ func (s *Solver) feasibleSet() *Polyhedron {
 
 func (s *Solver) isConvex() bool {
 	if s.convex == 0 {
-		if s.convex = -1; semidefinite(s.arena.Beside(), s.P) {
+		s.convex = -1
+		if semidefinite(s.arena.Beside(), s.P) {
 			s.convex = 1
 		}
 	}
@@ -139,26 +154,26 @@ func semidefinite(scratch *memory.Arena, p *sparse.Matrix) bool {
 		for _, v := range row {
 			sum += math.Abs(v)
 		}
-		dominant = dominant && sum <= 2*entry*(1+1e-12)
+		dominant = dominant && sum <= 2*entry*(1+dominanceRounding)
 	}
 	if dominant {
 		return true
 	}
 	k := kkt.New(scratch, p, sparse.NewMatrix(scratch, 0, p.Rows, 0))
-	floor := 1e-13 * sparse.Norm(p.Value)
+	floor := normShift * sparse.Norm(p.Value)
 	for i, entry := range diagonal {
-		k.Shift[i] = 1e-9*math.Abs(entry) + floor
+		k.Shift[i] = diagonalShift*math.Abs(entry) + floor
 	}
 	return k.Factor()
 }
 
 // Begin starts a solve with a method that Choose returned. gpcg starts from x0, and if warm from the
-// multipliers of the last solve. If flexible, a method that stalls may hand over to the other.
-func (s *Solver) Begin(method string, x0 []float64, flexible, warm bool) {
+// multipliers of the last solve. If maySwitch, a method that stalls may hand over to the other.
+func (s *Solver) Begin(method string, x0 []float64, maySwitch, warm bool) {
 	if warm && method == GPCG && s.method == InteriorPoint {
 		s.set.WarmStart(s.interior.Best.W[len(s.Q):])
 	}
-	s.method, s.flexible, s.status = method, flexible, problem.Unfinished
+	s.method, s.maySwitch, s.status = method, maySwitch, problem.Unfinished
 	if method == InteriorPoint {
 		s.interior.Tolerance = s.Tolerance
 		s.interior.Begin()
@@ -169,60 +184,63 @@ func (s *Solver) Begin(method string, x0 []float64, flexible, warm bool) {
 	s.status = s.gpcg.begin(x0)
 }
 
-// Step runs to the next iterate, the next request for a product, or the end. It asks late now and
-// then, and ends the iteration if the answer is yes.
-func (s *Solver) Step(late func() bool) problem.Request {
+// Step runs to the next iterate, the next request for a product, or the end. It calls timedOut now
+// and then, and ends the iteration if that returns true.
+func (s *Solver) Step(timedOut func() bool) problem.Request {
 	if s.status == problem.Unfinished && s.method == InteriorPoint {
-		return s.stepInterior(late)
+		return s.stepInterior(timedOut)
 	}
 	for g := s.gpcg; s.status == problem.Unfinished; {
 		if s.P != nil && g.stage != atIterate {
 			s.P.Multiply(s.product, s.v)
 		}
 		g.tolerance = s.Tolerance
-		switch s.status = g.step(); {
-		case s.status == problem.Stalled && s.flexible && s.P != nil && s.isConvex():
-			s.equip(InteriorPoint)
+		s.status = g.step()
+		switch {
+		case s.status == problem.Stalled && s.maySwitch && s.P != nil && s.isConvex():
+			s.allocateMethod(InteriorPoint)
 			s.Begin(InteriorPoint, nil, false, false)
-			return s.stepInterior(late)
+			return s.stepInterior(timedOut)
 		case s.status == problem.Unbounded && s.P != nil:
-			g.straightenRay(s.arena.Beside())
+			g.refineRay(s.arena.Beside())
 		case s.status != problem.Unfinished:
 		case g.stage == atIterate:
 			return problem.NewIterate
 		case s.P == nil:
 			return problem.NeedProduct
-		case g.stage == conjugating && g.face.iterations%256 == 255 || late():
+		case g.stage == conjugateProduct && g.face.iterations%reportInterval == reportInterval-1 || timedOut():
 			return problem.NewIterate // so that a long solve on one face can be watched and stopped
 		}
 	}
 	return problem.Done
 }
 
-func (s *Solver) stepInterior(late func() bool) problem.Request {
+func (s *Solver) stepInterior(timedOut func() bool) problem.Request {
 	ip := s.interior
 	ip.Tolerance = s.Tolerance
 	if s.Tolerance.Ratio(&ip.Best.Residuals) > 1 {
-		if s.status = ip.Step(); s.status == problem.Unfinished || s.status == problem.Converged {
+		s.status = ip.Step()
+		if s.status == problem.Unfinished || s.status == problem.Converged {
 			s.status = problem.Unfinished
 			return problem.NewIterate
 		}
 	}
 	switch {
 	case s.status == problem.Unbounded:
-		s.confirmFeasible(late)
+		s.confirmFeasible(timedOut)
 	case s.status == problem.Infeasible:
 	case ip.Polish():
-		if s.status = problem.Converged; !s.Tolerance.Resolves(&ip.Best.Residuals) {
+		s.status = problem.Converged
+		if !s.Tolerance.Resolves(&ip.Best.Residuals) {
 			s.status = problem.Stalled
 		}
-	case ip.Best.Errors[Dual] > 1e-6*ip.Best.Scales[Dual] && findRay(&ip.Evaluator, s.arena.Beside(), ip.Ray, late):
-		s.status = problem.Unbounded // the iterates wandered among many rays, and settled on none
-		s.confirmFeasible(late)
+	case ip.Best.Errors[Dual] > raySearchResidual*ip.Best.Scales[Dual] && findRay(&ip.Evaluator, s.arena.Beside(), ip.Ray, timedOut):
+		s.status = problem.Unbounded // there are many rays, and the iterates converged to none
+		s.confirmFeasible(timedOut)
 	case ip.Best.Errors[Primal] > s.Tolerance.Absolute[Primal]:
-		s.confirmFeasible(late)
+		s.confirmFeasible(timedOut)
 	}
-	if s.status == problem.Stalled && !s.Solved() && late() {
+	if s.status == problem.Stalled && !s.Solved() && timedOut() {
 		s.status = problem.MaxTime // the search for a certificate may have been cut short
 	}
 	return problem.Done
@@ -230,12 +248,12 @@ func (s *Solver) stepInterior(late func() bool) problem.Request {
 
 // confirmFeasible settles by projection whether there is a feasible point: a ray means nothing
 // without one, and an objective can hide a certificate that there is none.
-func (s *Solver) confirmFeasible(late func() bool) {
+func (s *Solver) confirmFeasible(timedOut func() bool) {
 	ip := s.interior
 	trial := &ip.Trial
 	s.feasibleSet().Reset(false)
 	clear(trial.X)
-	switch outcome := s.set.ProjectUntil(late, trial.X, trial.X, Projection{Multipliers: trial.W}); {
+	switch outcome := s.set.ProjectUntil(timedOut, trial.X, trial.X, Projection{Multipliers: trial.W}); {
 	case outcome == Empty:
 		s.status = problem.Infeasible
 		copy(ip.Best.W, trial.W)
@@ -251,7 +269,8 @@ func (s *Solver) confirmFeasible(late func() bool) {
 
 // Redirect moves the requests for products to other vectors.
 func (s *Solver) Redirect(v, product []float64) {
-	if s.v, s.product = v, product; s.gpcg != nil {
+	s.v, s.product = v, product
+	if s.gpcg != nil {
 		s.gpcg.v, s.gpcg.product = v, product
 	}
 }
@@ -260,9 +279,9 @@ func (s *Solver) Redirect(v, product []float64) {
 func (s *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	a.Text("qp.method", &s.method)
 	checkpoint.Require(s.method == GPCG || s.method == InteriorPoint, "field qp.method")
-	a.Bool("qp.flexible", &s.flexible)
+	a.Bool("qp.flexible", &s.maySwitch)
 	a.Int("qp.status", (*int)(&s.status), checkpoint.Between(problem.Unfinished, problem.Infeasible))
-	s.equip(s.method)
+	s.allocateMethod(s.method)
 	if s.method == InteriorPoint {
 		s.interior.Persist(a, restoring)
 		return

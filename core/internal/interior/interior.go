@@ -13,41 +13,72 @@ import (
 	"corral/core/problem"
 )
 
+// The constants of the iteration. They are empirical.
 const (
-	patience = 25 // iterations that may pass without progress
-
-	// The range of the proximal terms, in the units of the scaled problem.
-	mostProximal, leastProximal = 1e-8, 1e-16
-	// The error that is aimed at in a step's equations, as a share of the allowance.
-	wantedAccuracy = 0.1
-
-	// A step stops short of the boundary by a share in this range, the less the faster μ is falling.
-	mostMargin, leastMargin = 1e-2, 1e-3
-	// A step that can go less than this share of its length is blocked.
-	blocked = 0.1
+	// refinementTolerance is the residual aimed at in Newton's equations, as a fraction of the allowed error.
+	refinementTolerance = 0.1
+	// A step stops short of the boundary by a fraction in this range, the less the faster μ is falling.
+	minBoundaryMargin, maxBoundaryMargin = 1e-3, 1e-2
+	// blockedStep is the step length below which a step counts as blocked.
+	blockedStep = 0.1
+	// maxStagnant is the number of iterations that may pass without progress.
+	maxStagnant = 25
+	// progressFactor is the reduction of a residual, or of μ, that counts as progress.
+	progressFactor = 0.7
+	// progressFloor is the size below which no reduction counts.
+	progressFloor = 1e-25
+	// dualGapFraction keeps the target for μ above this fraction of the dual residual's part of the gap.
+	dualGapFraction = 0.1
+	// divergingStep is the size of a scaled step from which it is tested as a certificate.
+	divergingStep = 100
+	// certificateDelay is the number of stagnant iterations after which every step is so tested.
+	certificateDelay = 3
+	// minCenteringSteps is the fewest steps towards the central path.
+	minCenteringSteps = 3
+	// maxCenteringSteps is the most.
+	maxCenteringSteps = 30
+	// centeringTolerance is the relative primal residual at which they end.
+	centeringTolerance = 1e-13
 )
 
-// interior is a primal-dual interior-point method for convex problems: Newton's method on the
+// The control of the regularization ρ and δ. These values are empirical.
+const (
+	// Their range, in the units of the scaled problem.
+	minRegularization, maxRegularization = 1e-16, 1e-8
+	// An iteration factors at most maxAttempts times. After strictAttempts, it takes any finite step.
+	strictAttempts, maxAttempts = 3, 6
+	// retryGrowth multiplies a term after an inaccurate solve, and is the most that it grows in one iteration.
+	retryGrowth = 30
+	// blockedGrowth multiplies it after a blocked step.
+	blockedGrowth = 3
+	// maxShrink is the largest factor by which it falls in one iteration.
+	maxShrink = 100
+	// residualFraction is the fraction of the allowed error that ρΔx or δΔw may take.
+	residualFraction = 0.03
+)
+
+// Solver is a primal-dual interior-point method for convex problems: Newton's method on the
 // complementarity conditions (Wright, section 3), with Mehrotra's predictor and corrector, from a
 // start that need not be feasible.
 type Solver struct {
 	Tolerance quadratic.Tolerance
-	// best is the result so far. If the problem is infeasible, its multipliers are the certificate.
+	// Best is the result so far. If the problem is infeasible, its multipliers are the certificate.
 	Best quadratic.Point
-	// ray is the certificate of an unbounded problem.
+	// Ray is the certificate of an unbounded problem.
 	Ray []float64
 
-	scaled    scaled
-	newton    newton
+	scaled scaled
+	newton newton
+	// Evaluator and Trial are free for the caller to use between steps.
 	Evaluator quadratic.Evaluator
 	Trial     quadratic.Point
 
 	mu       float64
-	idle     int // iterations since the last progress
+	stagnant int // iterations since the last progress
 	progress [3]float64
 }
 
-// newInterior does the symbolic work for a problem. Its numbers may change before each begin.
+// New does the symbolic work for a problem. Its numbers may change before each Begin.
 func New(arena *memory.Arena, p *quadratic.Problem) *Solver {
 	n, m := p.Sizes()
 	ip := &Solver{
@@ -62,123 +93,123 @@ func New(arena *memory.Arena, p *quadratic.Problem) *Solver {
 func (ip *Solver) load() {
 	ip.scaled.load()
 	ip.newton.kkt.Reload()
-	ip.newton.listSides()
+	ip.newton.listInequalities()
 }
 
 func (ip *Solver) reset() {
-	ip.newton.rho, ip.newton.delta, ip.idle = mostProximal, mostProximal, 0
+	ip.newton.rho, ip.newton.delta, ip.stagnant = maxRegularization, maxRegularization, 0
 	ip.progress = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
 	ip.Best.Errors = ip.progress
 }
 
-// begin starts a solve.
+// Begin starts a solve.
 func (ip *Solver) Begin() {
 	ip.load()
 	ip.reset()
 	ip.newton.coldStart()
-	ip.review()
+	ip.recordIterate()
 }
 
-// step makes one iteration, unless the solve has ended.
+// Step makes one iteration, unless the solve has ended.
 func (ip *Solver) Step() problem.Status {
 	if ip.Tolerance.Ratio(&ip.Best.Residuals) <= 1 {
 		return problem.Converged
 	}
-	if ip.idle > patience || !ip.iterate(ip.predictAndCorrect) {
+	if ip.stagnant > maxStagnant || !ip.iterate(ip.predictAndCorrect) {
 		return problem.Stalled
 	}
-	ip.review()
+	ip.recordIterate()
 	return ip.findCertificate()
 }
 
-// iterate takes a step, and reports whether it could. direct finds the step, and returns its margin.
+// iterate takes a step, and reports whether it could. findStep computes the step, and
+// returns its margin from the boundary.
 //
 // A pivot of size δ swamps the variables' block, and so leaves errors of order ε/δ in the dual
-// equations; one of size ρ does the same to the primal ones. While an error is above its allowance,
-// the step would spoil a residual, and the term to blame grows.
-func (ip *Solver) iterate(direct func() (margin float64)) bool {
-	const strictTries, tries = 3, 6
+// equations; one of size ρ does the same to the primal ones. While an error is above what is allowed,
+// the step would spoil a residual, and the term that causes it grows.
+func (ip *Solver) iterate(findStep func() (margin float64)) bool {
 	t := &ip.newton
-	for try := range tries {
+	for attempt := range maxAttempts {
 		t.factor()
-		share := 1 - direct()
-		if (t.left.Max() <= 1 || try >= strictTries) && run.Finite(sparse.Norm(t.step)) {
-			primal, dual := t.reach()
-			ip.tuneProximalTerms(primal, dual)
-			t.advance(min(1, share*primal), min(1, share*dual))
+		toBoundary := 1 - findStep()
+		if (t.finalError.Max() <= 1 || attempt >= strictAttempts) && run.Finite(sparse.Norm(t.step)) {
+			primal, dual := t.maxSteps()
+			ip.updateRegularization(primal, dual)
+			t.advance(min(1, toBoundary*primal), min(1, toBoundary*dual))
 			return true
 		}
-		if !(t.left.Dual <= 1) {
-			t.delta *= 30
+		if !(t.finalError.Dual <= 1) {
+			t.delta *= retryGrowth
 		}
-		if !(t.left.Primal <= 1) {
-			t.rho *= 30
+		if !(t.finalError.Primal <= 1) {
+			t.rho *= retryGrowth
 		}
 	}
 	return false
 }
 
-// tuneProximalTerms keeps them as large as it can, for stability, without holding the steps back.
-// A full step leaves the residuals ρΔx and δΔw, which should be a small share of the allowance.
+// updateRegularization keeps ρ and δ as large as it can, for stability, without holding the steps back.
+// A full step leaves the residuals ρΔx and δΔw, which should be a small fraction of the allowed error.
 //
 // Two things come first. A term stays large enough for the next solve to need no refinement. And it
 // grows after a blocked step, which a smaller term would only make longer, and block sooner.
-func (ip *Solver) tuneProximalTerms(primalReach, dualReach float64) {
+func (ip *Solver) updateRegularization(primalStep, dualStep float64) {
 	t, n := &ip.newton, len(ip.Ray)
 	dx, dw := sparse.Norm(t.step[:n]), sparse.Norm(t.step[n:])
-	for k := range t.sides {
-		if size := math.Abs(t.sides[k].dz); size > dw {
+	for k := range t.inequalities {
+		if size := math.Abs(t.inequalities[k].dz); size > dw {
 			dw = size
 		}
 	}
-	tune := func(term, ideal, noise, reach float64) float64 {
-		next := max(ideal, term*noise/wantedAccuracy)
-		if reach < blocked {
-			next = max(next, 3*term)
+	tune := func(term, ideal, solveError, stepLength float64) float64 {
+		next := max(ideal, term*solveError/refinementTolerance)
+		if stepLength < blockedStep {
+			next = max(next, blockedGrowth*term)
 		}
-		return simd.Clip(simd.Clip(next, term/100, 30*term), leastProximal, mostProximal)
+		return simd.Clip(simd.Clip(next, term/maxShrink, retryGrowth*term), minRegularization, maxRegularization)
 	}
-	t.rho = tune(t.rho, 0.03*t.allowance.Dual/dx, t.noise.Primal, primalReach)
-	t.delta = tune(t.delta, 0.03*t.allowance.Primal/dw, t.noise.Dual, dualReach)
+	t.rho = tune(t.rho, residualFraction*t.allowedError.Dual/dx, t.initialError.Primal, primalStep)
+	t.delta = tune(t.delta, residualFraction*t.allowedError.Primal/dw, t.initialError.Dual, dualStep)
 }
 
 // predictAndCorrect finds Mehrotra's step. It does not let μ run far ahead of the dual residual's
 // part of the gap, since the iterate would jam against its bounds. The second-order term of a
 // blocked predictor describes a point far out of reach, and is scaled down.
 func (ip *Solver) predictAndCorrect() (margin float64) {
-	t, shrink := &ip.newton, 0.0
-	if len(t.sides) > 0 {
-		t.aimAt(0)
-		t.predict()
-		primal, dual := t.reach()
-		shrink = min(1, t.meanAfter(min(1, primal), min(1, dual))/ip.mu)
-		lag := math.Abs(simd.Dot(t.dual, t.v)) / float64(len(t.sides))
-		centre := max(ip.mu*shrink*shrink*shrink, 0.1*min(ip.mu, lag))
-		trust := min(1, min(primal, dual)/blocked)
-		for k := range t.sides {
-			c := &t.sides[k]
-			c.target += centre - trust*c.ds*c.dz
+	t, muRatio := &ip.newton, 0.0
+	if len(t.inequalities) > 0 {
+		t.setTargets(0)
+		t.solveUnrefined()
+		primal, dual := t.maxSteps()
+		muRatio = min(1, t.muAfter(min(1, primal), min(1, dual))/ip.mu)
+		dualGapTerm := math.Abs(simd.Dot(t.dual, t.v)) / float64(len(t.inequalities))
+		centre := max(ip.mu*muRatio*muRatio*muRatio, dualGapFraction*min(ip.mu, dualGapTerm))
+		correctorWeight := min(1, min(primal, dual)/blockedStep)
+		for k := range t.inequalities {
+			c := &t.inequalities[k]
+			c.target += centre - correctorWeight*c.ds*c.dz
 		}
 	}
-	t.direct()
-	return simd.Clip(shrink, leastMargin, mostMargin)
+	t.solveRefined()
+	return simd.Clip(muRatio, minBoundaryMargin, maxBoundaryMargin)
 }
 
-// review measures the iterate, and keeps it if it is the best so far.
-func (ip *Solver) review() {
+// recordIterate evaluates the iterate, and keeps it if it is the best so far.
+func (ip *Solver) recordIterate() {
 	t := &ip.newton
 	ip.mu = t.evaluate()
-	ip.idle++
+	ip.stagnant++
 	for i, measure := range [3]float64{t.primalNorm, t.dualNorm, ip.mu} {
-		if measure < 0.7*ip.progress[i] && measure > 1e-25 {
-			ip.progress[i], ip.idle = measure, 0
+		if measure < progressFactor*ip.progress[i] && measure > progressFloor {
+			ip.progress[i], ip.stagnant = measure, 0
 		}
 	}
-	ip.offer(t.v[:len(t.Q)], t.w)
+	ip.keepIfBest(t.v[:len(t.Q)], t.w)
 }
 
-// offer keeps a scaled point if it is better than the best, and reports whether it did.
-func (ip *Solver) offer(x, w []float64) bool {
+// keepIfBest keeps a scaled point if it is better than the best, and reports whether it did.
+func (ip *Solver) keepIfBest(x, w []float64) bool {
 	ip.scaled.unscale(&ip.Trial, x, w)
 	ip.Evaluator.Evaluate(&ip.Trial)
 	better := ip.Tolerance.Ratio(&ip.Trial.Residuals) <= ip.Tolerance.Ratio(&ip.Best.Residuals)
@@ -188,17 +219,17 @@ func (ip *Solver) offer(x, w []float64) bool {
 	return better
 }
 
-// findCertificate looks at the last step. With no solution to approach, the proximal iterates run
-// off along a certificate.
+// findCertificate looks at the last step. With no solution to approach, the proximal iterates diverge
+// along a certificate.
 func (ip *Solver) findCertificate() problem.Status {
 	t, n := &ip.newton, len(ip.Ray)
 	switch {
 	case ip.Tolerance.Ratio(&ip.Best.Residuals) <= 1:
 		return problem.Converged
-	case sparse.Norm(t.step) < 100 && ip.idle < 3:
+	case sparse.Norm(t.step) < divergingStep && ip.stagnant < certificateDelay:
 		return problem.Unfinished
 	}
-	feasible := ip.idle == 0 && ip.Best.Errors[quadratic.Primal] <= ip.Tolerance.Absolute[quadratic.Primal]
+	feasible := ip.stagnant == 0 && ip.Best.Errors[quadratic.Primal] <= ip.Tolerance.Absolute[quadratic.Primal]
 	for _, w := range [2][]float64{t.step, t.w} {
 		ip.scaled.unscale(&ip.Trial, t.step[:n], w)
 		if !feasible && ip.Evaluator.ProvesInfeasible(ip.Trial.W, ip.Best.X) {
@@ -206,13 +237,14 @@ func (ip *Solver) findCertificate() problem.Status {
 			return problem.Infeasible
 		}
 	}
-	if copy(ip.Ray, ip.Trial.X); ip.Evaluator.ProvesUnbounded(ip.Ray) {
+	copy(ip.Ray, ip.Trial.X)
+	if ip.Evaluator.ProvesUnbounded(ip.Ray) {
 		return problem.Unbounded
 	}
 	return problem.Unfinished
 }
 
-// persist visits the state between two steps.
+// Persist visits the state between two steps.
 func (ip *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	t := &ip.newton
 	if restoring {
@@ -225,46 +257,52 @@ func (ip *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	a.Floats("interior.progress", ip.progress[:])
 	a.Float("interior.rho", &t.rho)
 	a.Float("interior.delta", &t.delta)
-	a.Int("interior.idle", &ip.idle, checkpoint.Count)
-	pairs := t.pairs[:2*len(t.sides)]
-	for k, c := range t.sides {
+	a.Int("interior.idle", &ip.stagnant, checkpoint.Count)
+	pairs := t.pairs[:2*len(t.inequalities)]
+	for k, c := range t.inequalities {
 		pairs[2*k], pairs[2*k+1] = c.s, c.z
 	}
 	a.Floats("interior.sides", pairs)
-	for k := range t.sides {
-		t.sides[k].s, t.sides[k].z = pairs[2*k], pairs[2*k+1]
+	for k := range t.inequalities {
+		t.inequalities[k].s, t.inequalities[k].z = pairs[2*k], pairs[2*k+1]
 	}
 	if restoring {
 		ip.mu = t.evaluate()
 	}
 }
 
-// beginInside starts from x, which should lie strictly within the inequalities, with the row
+// BeginInside starts from x, which should lie strictly within the inequalities, with the row
 // multipliers y as a guess and about the given duality gap. The iterates then stay feasible.
 func (ip *Solver) BeginInside(x, y []float64, gap float64) {
 	ip.load()
 	ip.reset()
 	t, s, n := &ip.newton, &ip.scaled, len(x)
 	for j, v := range x {
-		t.v[j] = v / s.units[j]
+		t.v[j] = v / s.scale[j]
 	}
 	for i, v := range y {
-		t.w[n+i] = v * s.units[n+i] * s.cost
+		t.w[n+i] = v * s.scale[n+i] * s.costScale
 	}
-	t.startAt(s.cost * gap / float64(max(1, len(t.sides))))
-	ip.review()
+	t.startAt(s.costScale * gap / float64(max(1, len(t.inequalities))))
+	ip.recordIterate()
 }
 
-// findCentre writes a point of the central path to x. It is well inside the inequalities, if any point is.
+// FindCentre writes a point of the central path to x. It is well inside the inequalities, if any point is.
 func (ip *Solver) FindCentre(x []float64) {
 	ip.Begin()
 	t, mu := &ip.newton, ip.mu
 	centre := func() float64 {
-		t.aimAt(mu)
-		t.direct()
-		return mostMargin
+		t.setTargets(mu)
+		t.solveRefined()
+		return maxBoundaryMargin
 	}
-	for steps := 0; steps < 30 && (steps < 3 || t.primalNorm > 1e-13*sparse.Norm(t.v)) && ip.iterate(centre); steps++ {
+	for steps := range maxCenteringSteps {
+		if steps >= minCenteringSteps && !(t.primalNorm > centeringTolerance*sparse.Norm(t.v)) {
+			break
+		}
+		if !ip.iterate(centre) {
+			break
+		}
 		ip.mu = t.evaluate()
 	}
 	ip.scaled.unscale(&ip.Trial, t.v[:len(x)], t.w)

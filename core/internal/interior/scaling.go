@@ -8,16 +8,26 @@ import (
 	"corral/core/internal/sparse"
 )
 
+// The limits of equilibration.
+const (
+	// maxRuizPasses is empirical.
+	maxRuizPasses = 10
+	// minScale is the least magnitude that is scaled: its square is still a normal number.
+	minScale = 1e-150
+	// maxScale is the largest: its square is still finite.
+	maxScale = 1e150
+)
+
 // scaled is an equilibrated copy of a problem. Every factor is a power of 2, so nothing is rounded.
 type scaled struct {
 	quadratic.Problem
 	original *quadratic.Problem
-	// units are the original quantities for each scaled one: x and Ax are units times theirs, and the
+	// scale are the original quantities for each scaled one: x and Ax are units times theirs, and the
 	// multipliers are theirs over units and cost.
-	units  []float64
-	cost   float64
-	prices []float64 // 1/(units·cost)
-	norms  []float64
+	scale     []float64
+	costScale float64
+	dualScale []float64 // 1/(units·cost)
+	norms     []float64
 }
 
 func newScaled(arena *memory.Arena, p *quadratic.Problem) scaled {
@@ -27,13 +37,13 @@ func newScaled(arena *memory.Arena, p *quadratic.Problem) scaled {
 			P: p.P.WithValues(arena), A: p.A.WithValues(arena), Q: arena.Floats(n),
 			Lower: arena.Floats(n + m), Upper: arena.Floats(n + m),
 		},
-		original: p, units: arena.Floats(n + m), prices: arena.Floats(n + m), norms: arena.Floats(n + m),
+		original: p, scale: arena.Floats(n + m), dualScale: arena.Floats(n + m), norms: arena.Floats(n + m),
 	}
 }
 
-// powerNear returns a power of 2 within a factor of 2 of v, or 1 if v is 0.
-func powerNear(v float64) float64 {
-	if !(v > 1e-150 && v < 1e150) {
+// nearestPowerOfTwo returns a power of 2 within a factor of 2 of v, or 1 if v is 0.
+func nearestPowerOfTwo(v float64) float64 {
+	if !(v > minScale && v < maxScale) {
 		return 1
 	}
 	return math.Float64frombits(math.Float64bits(v*math.Sqrt2) &^ (1<<52 - 1))
@@ -45,34 +55,34 @@ func (s *scaled) load() {
 	p := s.original
 	n, _ := p.Sizes()
 	copy(s.A.Value, p.A.Value)
-	s.cost = 1 / powerNear(sparse.Norm(p.P.Value))
+	s.costScale = 1 / nearestPowerOfTwo(sparse.Norm(p.P.Value))
 	for k, v := range p.P.Value {
-		s.P.Value[k] = s.cost * v
+		s.P.Value[k] = s.costScale * v
 	}
-	for i := range s.units {
-		s.units[i] = 1
+	for i := range s.scale {
+		s.scale[i] = 1
 	}
-	for range 10 {
+	for range maxRuizPasses {
 		if !s.equilibrate() {
 			break
 		}
 	}
-	for i := n; i < len(s.units); i++ {
-		s.units[i] = 1 / s.units[i]
+	for i := n; i < len(s.scale); i++ {
+		s.scale[i] = 1 / s.scale[i]
 	}
 	for j, q := range p.Q {
-		s.Q[j] = s.cost * s.units[j] * q
+		s.Q[j] = s.costScale * s.scale[j] * q
 	}
-	s.normalizeCost()
-	for i, unit := range s.units {
-		s.Lower[i], s.Upper[i], s.prices[i] = p.Lower[i]/unit, p.Upper[i]/unit, 1/(unit*s.cost)
+	s.scaleObjective()
+	for i, unit := range s.scale {
+		s.Lower[i], s.Upper[i], s.dualScale[i] = p.Lower[i]/unit, p.Upper[i]/unit, 1/(unit*s.costScale)
 	}
 }
 
 // equilibrate is one pass of Ruiz's method on [P Aᵀ; A 0]. It reports whether anything changed.
 func (s *scaled) equilibrate() (changed bool) {
 	n, factors := s.A.Columns, s.norms
-	s.measureColumns()
+	s.columnNorms()
 	for i := range s.A.Rows {
 		index, value := s.A.Row(i)
 		factors[n+i] = sparse.Norm(value)
@@ -83,8 +93,8 @@ func (s *scaled) equilibrate() (changed bool) {
 		}
 	}
 	for i, norm := range factors {
-		factors[i] = 1 / powerNear(math.Sqrt(norm))
-		s.units[i] *= factors[i]
+		factors[i] = 1 / nearestPowerOfTwo(math.Sqrt(norm))
+		s.scale[i] *= factors[i]
 		changed = changed || factors[i] != 1
 	}
 	if changed {
@@ -94,7 +104,7 @@ func (s *scaled) equilibrate() (changed bool) {
 	return changed
 }
 
-func (s *scaled) measureColumns() (mean float64) {
+func (s *scaled) columnNorms() (mean float64) {
 	for j := range s.P.Rows {
 		_, value := s.P.Row(j)
 		s.norms[j] = sparse.Norm(value)
@@ -112,9 +122,9 @@ func scaleMatrix(a *sparse.Matrix, rows, columns []float64) {
 	}
 }
 
-func (s *scaled) normalizeCost() {
-	factor := 1 / powerNear(max(s.measureColumns(), sparse.Norm(s.Q)))
-	s.cost *= factor
+func (s *scaled) scaleObjective() {
+	factor := 1 / nearestPowerOfTwo(max(s.columnNorms(), sparse.Norm(s.Q)))
+	s.costScale *= factor
 	for k := range s.P.Value {
 		s.P.Value[k] *= factor
 	}
@@ -126,9 +136,9 @@ func (s *scaled) normalizeCost() {
 // unscale writes a scaled point in the original's units.
 func (s *scaled) unscale(point *quadratic.Point, x, w []float64) {
 	for j, v := range x {
-		point.X[j] = v * s.units[j]
+		point.X[j] = v * s.scale[j]
 	}
 	for i, v := range w {
-		point.W[i] = v * s.prices[i]
+		point.W[i] = v * s.dualScale[i]
 	}
 }

@@ -10,10 +10,21 @@ import (
 	"corral/core/internal/sparse"
 )
 
-// pinned, on the diagonal, takes a variable or a row out of a system without changing its pattern.
-const Pinned = 1e60
+// The limits of iterative refinement. They are empirical.
+const (
+	// maxRefinements limits the steps of one solve.
+	maxRefinements = 8
+	// refinementGain is the factor by which a step must reduce the residual for another to follow.
+	refinementGain = 3
+	// roundingUlps is the rounding error allowed in an entry of the right-hand side, in units of ε.
+	roundingUlps = 4
+)
 
-// kkt solves systems with the quasi-definite matrix
+// Eliminated is the diagonal shift that removes a variable or a row from a system, and keeps its pattern.
+// Any value that dwarfs the data and whose square is finite would serve.
+const Eliminated = 1e60
+
+// System solves systems with the quasi-definite matrix
 //
 //	⎡P + diag(e)      Aᵀ   ⎤
 //	⎣     A       −diag(e) ⎦
@@ -21,18 +32,19 @@ const Pinned = 1e60
 // for any positive e, reusing the symbolic work.
 type System struct {
 	p, a *sparse.Matrix // p may be nil, for 0
-	// shift is e. An entry that is pinned makes its unknown 0.
+	// Shift is e. Where it is Eliminated, the unknown is 0.
 	Shift []float64
 
-	triangle        *sparse.Matrix
-	ldl             *sparse.LDL
-	base            []float64 // the diagonal of P
-	diagonal, least []float64
-	residual, trial []float64
-	factored        bool // since the last reload
-	corrected       int  // pivots
+	lower              *sparse.Matrix
+	ldl                *sparse.LDL
+	diagonalP          []float64 // the diagonal of P
+	diagonal, minPivot []float64
+	residual, trial    []float64
+	factored           bool // since the last reload
+	correctedPivots    int  // the number of pivots that the factorization had to correct
 }
 
+// New does the symbolic analysis for the patterns of P and A.
 func New(arena *memory.Arena, p, a *sparse.Matrix) *System {
 	size, entries := a.Columns+a.Rows, a.Entries()
 	if p != nil {
@@ -40,21 +52,21 @@ func New(arena *memory.Arena, p, a *sparse.Matrix) *System {
 	}
 	vector := func() []float64 { return arena.Floats(size) }
 	k := &System{
-		p: p, a: a, triangle: sparse.NewMatrix(arena, size, size, entries),
-		Shift: vector(), base: vector(), diagonal: vector(), least: vector(), residual: vector(), trial: vector(),
+		p: p, a: a, lower: sparse.NewMatrix(arena, size, size, entries),
+		Shift: vector(), diagonalP: vector(), diagonal: vector(), minPivot: vector(), residual: vector(), trial: vector(),
 	}
 	k.Reload()
-	early := 0
+	eliminateFirst := 0
 	if p == nil {
-		early = a.Columns
+		eliminateFirst = a.Columns
 	}
-	k.ldl = sparse.Analyse(arena, k.triangle, early)
+	k.ldl = sparse.Analyse(arena, k.lower, eliminateFirst)
 	return k
 }
 
-// reload takes the current values of P and A.
+// Reload takes the current values of P and A.
 func (k *System) Reload() {
-	n, t, kept := k.a.Columns, k.triangle, 0
+	n, t, kept := k.a.Columns, k.lower, 0
 	k.factored = false
 	for i := range n {
 		if k.p != nil {
@@ -64,7 +76,7 @@ func (k *System) Reload() {
 					t.Index[kept], t.Value[kept] = j, value[at]
 					kept++
 				} else if int(j) == i {
-					k.base[i] = value[at]
+					k.diagonalP[i] = value[at]
 				}
 			}
 		}
@@ -77,80 +89,81 @@ func (k *System) Reload() {
 	}
 }
 
-// factor reports whether every pivot had the size and the sign that a semidefinite P would give it.
-// A system that has not changed keeps its factors.
+// Factor factors the matrix, and reports whether every pivot had the size and the sign that a
+// semidefinite P would give it. A system that has not changed keeps its factors.
 func (k *System) Factor() bool {
 	n, same := k.a.Columns, k.factored
 	for i, e := range k.Shift {
 		if i >= n {
 			e = -e
 		}
-		same = same && k.least[i] == e
-		k.diagonal[i], k.least[i] = k.base[i]+e, e
+		same = same && k.minPivot[i] == e
+		k.diagonal[i], k.minPivot[i] = k.diagonalP[i]+e, e
 	}
 	if !same {
-		k.factored, k.corrected = true, k.ldl.Factor(k.triangle.Value, k.diagonal, k.least)
+		k.factored, k.correctedPivots = true, k.ldl.Factor(k.lower.Value, k.diagonal, k.minPivot)
 	}
-	return k.corrected == 0
+	return k.correctedPivots == 0
 }
 
-// solve solves by the factors alone. b may be x.
+// Solve solves without iterative refinement. b may be x.
 func (k *System) Solve(x, b []float64) {
 	k.ldl.Solve(x, b)
 	for i, e := range k.Shift {
-		if e >= Pinned {
+		if e >= Eliminated {
 			x[i] = 0
 		}
 	}
 }
 
-// blocks holds a size for the equations of the variables, and one for those of the rows.
-type Blocks struct{ Dual, Primal float64 }
+// Norms holds one magnitude for the stationarity equations, and one for the constraint equations.
+type Norms struct{ Dual, Primal float64 }
 
-func (b Blocks) Max() float64 { return max(b.Dual, b.Primal) }
+// Max returns the larger of the two.
+func (b Norms) Max() float64 { return max(b.Dual, b.Primal) }
 
-// miss sets the residual b − Kx, and returns the norms of its blocks in the given units. What the
+// computeResidual sets the residual b − Kx, and returns the norms of its blocks divided by scale. What the
 // rounding of an entry of b could explain is not counted.
-func (k *System) miss(x, b []float64, units Blocks) Blocks {
+func (k *System) computeResidual(x, b []float64, scale Norms) Norms {
 	r, n := k.residual, k.a.Columns
-	k.triangle.MultiplySymmetric(r, k.diagonal, x)
+	k.lower.MultiplySymmetric(r, k.diagonal, x)
 	norm := func(from, to int) (norm float64) {
 		for i := from; i < to; i++ {
-			if r[i] = b[i] - r[i]; k.Shift[i] >= Pinned {
+			r[i] = b[i] - r[i]
+			if k.Shift[i] >= Eliminated {
 				r[i] = 0
 			}
-			if size := math.Abs(r[i]) - 4*run.Epsilon*math.Abs(b[i]); !(size <= norm) {
+			if size := math.Abs(r[i]) - roundingUlps*run.Epsilon*math.Abs(b[i]); !(size <= norm) {
 				norm = size
 			}
 		}
 		return norm
 	}
-	return Blocks{norm(0, n) / units.Dual, norm(n, len(r)) / units.Primal}
+	return Norms{norm(0, n) / scale.Dual, norm(n, len(r)) / scale.Primal}
 }
 
-// refine solves, and then corrects x while that pays and the residual, in the given units, is above
-// the goal. It returns that residual before the corrections and after them.
-func (k *System) Refine(x, b []float64, units Blocks, goal float64) (first, left Blocks) {
-	const maxCorrections = 8
+// Refine solves with iterative refinement, until the residual, divided by scale, meets the tolerance or
+// stops falling. It returns that scaled residual before refinement and after.
+func (k *System) Refine(x, b []float64, scale Norms, tolerance float64) (initial, final Norms) {
 	k.Solve(x, b)
-	first = k.miss(x, b, units)
-	left = first
-	for range maxCorrections {
-		if !(left.Max() > goal) {
+	initial = k.computeResidual(x, b, scale)
+	final = initial
+	for range maxRefinements {
+		if !(final.Max() > tolerance) {
 			break
 		}
 		k.Solve(k.trial, k.residual)
 		simd.AddScaled(k.trial, x, 1)
-		before, after := left.Max(), k.miss(k.trial, b, units)
+		before, after := final.Max(), k.computeResidual(k.trial, b, scale)
 		if after.Max() < before {
 			copy(x, k.trial)
-			left = after
+			final = after
 		}
-		if !(after.Max() < before/3) {
+		if !(after.Max() < before/refinementGain) {
 			break
 		}
 	}
-	return first, left
+	return initial, final
 }
 
 // FactorWork returns the cost of one factorization.

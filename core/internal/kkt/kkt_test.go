@@ -16,7 +16,8 @@ func TestFactorsFollowTheMatrixWhenTheShiftStays(t *testing.T) {
 		p.Value[0] = entry
 		k.Reload()
 		k.Factor()
-		if k.Solve(x, []float64{entry + 1}); x[0] != 1 {
+		k.Solve(x, []float64{entry + 1})
+		if x[0] != 1 {
 			t.Errorf("with P = %v, x is %v", entry, x[0])
 		}
 	}

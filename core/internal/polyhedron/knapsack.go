@@ -16,8 +16,8 @@ type knapsack struct {
 	terms []term
 }
 
-// term is one variable's part of the row: clip(start − rate·y, least, most).
-type term struct{ start, rate, least, most float64 }
+// term is one variable's part of the row: clip(start − rate·y, lower, upper).
+type term struct{ start, rate, lower, upper float64 }
 
 func (k *knapsack) allocate(arena *memory.Arena, a *sparse.Matrix) {
 	longest := 0
@@ -35,9 +35,9 @@ func (k *knapsack) solveAll(p *projector, y []float64) {
 			a := values[at]
 			t := term{a * p.t[j], a * a / p.metric[j], a * p.lower[j], a * p.upper[j]}
 			if a < 0 {
-				t.least, t.most = t.most, t.least
+				t.lower, t.upper = t.upper, t.lower
 			}
-			terms[at], value = t, value+simd.Clip(t.start, t.least, t.most)
+			terms[at], value = t, value+simd.Clip(t.start, t.lower, t.upper)
 		}
 		switch lower, upper := p.lower[len(p.t)+i], p.upper[len(p.t)+i]; {
 		case value > upper:
@@ -53,21 +53,23 @@ func (k *knapsack) solveAll(p *projector, y []float64) {
 // findMultiplier returns the y from low to high at which the terms sum to the target, or come nearest.
 func findMultiplier(terms []term, target, low, high float64) float64 {
 	var constant, rate float64
-	for random := uint64(1); ; random = random*6364136223846793005 + 1442695040888963407 {
-		open := terms[:0]
+	const multiplier, increment = 6364136223846793005, 1442695040888963407 // Knuth's MMIX generator
+	for random := uint64(1); ; random = random*multiplier + increment {
+		undecided := terms[:0]
 		for _, t := range terms {
 			switch enters, leaves := t.breakpoints(); {
 			case leaves <= low:
-				constant += t.least
+				constant += t.lower
 			case enters >= high:
-				constant += t.most
+				constant += t.upper
 			case enters <= low && leaves >= high:
 				constant, rate = constant+t.start, rate+t.rate
 			default:
-				open = append(open, t)
+				undecided = append(undecided, t)
 			}
 		}
-		if terms = open; len(terms) == 0 {
+		terms = undecided
+		if len(terms) == 0 {
 			break
 		}
 		y, other := terms[(random>>24)%uint64(len(terms))].breakpoints()
@@ -79,7 +81,7 @@ func findMultiplier(terms []term, target, low, high float64) float64 {
 		}
 		sum := constant - rate*y
 		for _, t := range terms {
-			sum += simd.Clip(t.start-t.rate*y, t.least, t.most)
+			sum += simd.Clip(t.start-t.rate*y, t.lower, t.upper)
 		}
 		if sum > target {
 			low = y
@@ -96,7 +98,7 @@ func findMultiplier(terms []term, target, low, high float64) float64 {
 	return high
 }
 
-// breakpoints returns the y at which the term leaves its most and reaches its least.
+// breakpoints returns the y at which the term leaves its upper bound and reaches its lower.
 func (t term) breakpoints() (enters, leaves float64) {
-	return (t.start - t.most) / t.rate, (t.start - t.least) / t.rate
+	return (t.start - t.upper) / t.rate, (t.start - t.lower) / t.rate
 }

@@ -12,15 +12,33 @@ import (
 	"corral/core/internal/sparse"
 )
 
-// The place of a constraint in a face.
+// Estimates of rounding error. They are empirical.
+const (
+	// activeTolerance is the multiple of a row's tolerance within which it counts as active.
+	activeTolerance = 10
+	// feasibleTolerance is the multiple within which it counts as satisfied.
+	feasibleTolerance = 4
+	// activeRounding widens the test of activity by this fraction of ‖x‖∞ times the row's norm.
+	activeRounding = 1e-13
+	// pointRounding is the error in a projected point, relative to the numbers that it was computed from.
+	pointRounding = 1e-14
+	// maxCancellation is the ratio of a target's size to its projection's above which the projection is repeated.
+	maxCancellation = 4
+	// parallelTolerance is the relative rate, or slack, up to which a direction runs along a constraint.
+	parallelTolerance = 1e-12
+	// stepUlps is the error in a step, in units of ε.
+	stepUlps = 4
+)
+
+// The state of a constraint in a face. The values are stored.
 const (
 	Inactive uint8 = 0
 	AtLower  uint8 = 1
 	AtUpper  uint8 = 2
 )
 
-// rowTolerance is how far a row may be from its limit and count as on it, as a share of the sum of
-// the magnitudes of its terms.
+// rowTolerance is how far a row may be from its limit and count as on it, as a fraction of the sum of
+// the magnitudes of its terms. It is empirical.
 const rowTolerance = 1e-11
 
 // Polyhedron is the set Lower ≤ (x, Ax) ≤ Upper, with the geometry that methods need: projection on
@@ -32,20 +50,20 @@ type Polyhedron struct {
 	n         int
 	projector projector
 	face      []uint8
-	free      simd.Mask // the variables that are loose in the face
+	free      simd.Mask // the variables that are free in the face
 
-	guesses              [2][]float64 // the row multipliers of the last projection, and of the last cone
+	projectionY, coneY   []float64 // the row multipliers of the last projection, and of the last on a cone
 	coneLower, coneUpper []float64
-	place                []uint8
+	candidate            []uint8 // the face last classified
 }
 
-// NewPolyhedron does the symbolic work for A. It reads the limits afresh at every use.
+// New does the symbolic work for A. It reads the limits afresh at every use.
 func New(arena *memory.Arena, a *sparse.Matrix, lower, upper []float64) *Polyhedron {
 	n, m := a.Columns, a.Rows
 	p := &Polyhedron{
 		A: a, Lower: lower, Upper: upper, n: n, face: arena.Bytes(n + m), free: arena.Bytes(simd.MaskBytes(n)),
-		guesses: [2][]float64{arena.Floats(m), arena.Floats(m)}, coneLower: arena.Floats(n + m), coneUpper: arena.Floats(n + m),
-		place: arena.Bytes(n + m),
+		projectionY: arena.Floats(m), coneY: arena.Floats(m), coneLower: arena.Floats(n + m), coneUpper: arena.Floats(n + m),
+		candidate: arena.Bytes(n + m),
 	}
 	p.projector.allocate(arena, a)
 	return p
@@ -55,13 +73,13 @@ func New(arena *memory.Arena, a *sparse.Matrix, lower, upper []float64) *Polyhed
 func (p *Polyhedron) Reset(warm bool) {
 	p.projector.hasCentre = false
 	if !warm {
-		clear(p.guesses[0])
-		clear(p.guesses[1])
+		clear(p.projectionY)
+		clear(p.coneY)
 	}
 }
 
 // WarmStart makes y the row multipliers from which the next projection starts.
-func (p *Polyhedron) WarmStart(y []float64) { copy(p.guesses[0], y) }
+func (p *Polyhedron) WarmStart(y []float64) { copy(p.projectionY, y) }
 
 // RowNorm returns the largest magnitude in row i.
 func (p *Polyhedron) RowNorm(i int) float64 { return p.projector.norms[i] }
@@ -104,14 +122,14 @@ func (o Outcome) Feasible() bool { return o <= Inexact }
 
 // Project sets x to the point of the polyhedron nearest to t, which may be x. It starts from the
 // multipliers of the last projection.
-func (p *Polyhedron) Project(x, t []float64, how Projection) Outcome {
-	return p.ProjectUntil(never, x, t, how)
+func (p *Polyhedron) Project(x, t []float64, options Projection) Outcome {
+	return p.ProjectUntil(never, x, t, options)
 }
 
-// projectUntil is Project, but asks late between interior-point steps, and fails on a yes.
-func (p *Polyhedron) ProjectUntil(late func() bool, x, t []float64, how Projection) Outcome {
-	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.guesses[0], &how, late)
-	if outcome.Feasible() && p.projector.size > 4*p.projector.sizeOf(x) && !p.Mend(x) {
+// ProjectUntil is Project, but fails if timedOut returns true between two interior-point steps.
+func (p *Polyhedron) ProjectUntil(timedOut func() bool, x, t []float64, options Projection) Outcome {
+	outcome := p.projector.project(x, t, p.Lower, p.Upper, p.projectionY, &options, timedOut)
+	if outcome.Feasible() && p.projector.size > maxCancellation*p.projector.sizeOf(x) && !p.Mend(x) {
 		return Failed // x bears the rounding error of a far larger t
 	}
 	return outcome
@@ -122,16 +140,16 @@ func (p *Polyhedron) Mend(x []float64) bool {
 	if p.Contains(x) {
 		return true
 	}
-	y := p.projector.noGuess
+	y := p.projector.coldY
 	clear(y)
 	if !p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}, never).Feasible() {
 		return false
 	}
 	// A point from far away bears the rounding error of where it was. Each round shrinks that.
-	return p.projector.size <= 4*p.projector.sizeOf(x) || p.Mend(x)
+	return p.projector.size <= maxCancellation*p.projector.sizeOf(x) || p.Mend(x)
 }
 
-// rowValue returns row i at x, and the tolerance on it.
+// RowValue returns row i at x, and the tolerance on it.
 func RowValue(a *sparse.Matrix, i int, x []float64) (value, tolerance float64) {
 	index, entries := a.Row(i)
 	for k, j := range index {
@@ -142,8 +160,8 @@ func RowValue(a *sparse.Matrix, i int, x []float64) (value, tolerance float64) {
 	return value, rowTolerance * tolerance
 }
 
-// locate writes the place of each constraint at x. One within margin of a limit counts as on it.
-func (p *Polyhedron) locate(place []uint8, x []float64, margin float64) {
+// classify writes the state of each constraint at x. One within margin of a limit counts as on it.
+func (p *Polyhedron) classify(state []uint8, x []float64, margin float64) {
 	size := p.projector.sizeOf(x)
 	for i, lower := range p.Lower {
 		var value, tolerance float64
@@ -151,14 +169,14 @@ func (p *Polyhedron) locate(place []uint8, x []float64, margin float64) {
 			value, tolerance = x[i], margin
 		} else {
 			value, tolerance = RowValue(p.A, i-p.n, x)
-			tolerance = 10*tolerance + (margin+1e-13*size)*p.projector.norms[i-p.n]
+			tolerance = activeTolerance*tolerance + (margin+activeRounding*size)*p.projector.norms[i-p.n]
 		}
-		place[i] = Inactive
+		state[i] = Inactive
 		if value <= lower+tolerance || lower == p.Upper[i] {
-			place[i] = AtLower
+			state[i] = AtLower
 		}
 		if value >= p.Upper[i]-tolerance || lower == p.Upper[i] {
-			place[i] |= AtUpper
+			state[i] |= AtUpper
 		}
 	}
 }
@@ -166,31 +184,33 @@ func (p *Polyhedron) locate(place []uint8, x []float64, margin float64) {
 // Anchor makes the face of the constraints within margin of x the current one, and reports whether
 // that is a change.
 func (p *Polyhedron) Anchor(x []float64, margin float64) (changed bool) {
-	p.locate(p.place, x, margin)
+	p.classify(p.candidate, x, margin)
 	return p.adopt()
 }
 
 // Bind makes the current face that of the equalities and the constraints with a multiplier.
 func (p *Polyhedron) Bind(multipliers []float64) (changed bool) {
 	for i, w := range multipliers {
-		switch p.place[i] = Inactive; {
+		p.candidate[i] = Inactive
+		switch {
 		case p.Lower[i] == p.Upper[i]:
-			p.place[i] = AtLower | AtUpper
+			p.candidate[i] = AtLower | AtUpper
 		case w < 0:
-			p.place[i] = AtLower
+			p.candidate[i] = AtLower
 		case w > 0:
-			p.place[i] = AtUpper
+			p.candidate[i] = AtUpper
 		}
 	}
 	return p.adopt()
 }
 
+// adopt makes the candidate face the current one.
 func (p *Polyhedron) adopt() (changed bool) {
-	changed = !slices.Equal(p.face, p.place)
-	p.face, p.place = p.place, p.face
+	changed = !slices.Equal(p.face, p.candidate)
+	p.face, p.candidate = p.candidate, p.face
 	clear(p.free)
-	for j, place := range p.face[:p.n] {
-		if place == Inactive {
+	for j, state := range p.face[:p.n] {
+		if state == Inactive {
 			p.free.Add(j)
 		}
 	}
@@ -216,23 +236,24 @@ func (p *Polyhedron) Restrict(v, metric []float64) {
 // within margin of x. With no margin it is Calamai and Moré's projected gradient, and the multipliers,
 // which may be nil, are those that make ‖g + z + Aᵀy‖ least.
 func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []float64) Outcome {
-	p.locate(p.place, x, margin)
-	for i, place := range p.place {
+	p.classify(p.candidate, x, margin)
+	for i, state := range p.candidate {
 		p.coneLower[i], p.coneUpper[i] = math.Inf(-1), math.Inf(1)
-		if place&AtLower != 0 {
+		if state&AtLower != 0 {
 			p.coneLower[i] = 0
 		}
-		if place&AtUpper != 0 {
+		if state&AtUpper != 0 {
 			p.coneUpper[i] = 0
 		}
 	}
-	// A cone has no scale, and the projection's last resort has absolute floors. A power of 2 changes no digit.
+	// A cone has no scale, and the projection's interior-point fallback has absolute floors. A power of 2 changes no digit.
+	const maxExponent = 1000 // keeps the scale and its inverse normal numbers
 	_, exponent := math.Frexp(sparse.Norm(g))
-	unit := math.Ldexp(1, max(-1000, min(1000, exponent)))
+	unit := math.Ldexp(1, max(-maxExponent, min(maxExponent, exponent)))
 	simd.Scale(d, g, -1/unit)
-	simd.Scale(p.guesses[1], p.guesses[1], 1/unit)
-	outcome := p.projector.project(d, d, p.coneLower, p.coneUpper, p.guesses[1], &Projection{Multipliers: multipliers}, never)
-	for _, v := range [...][]float64{d, p.guesses[1], multipliers} {
+	simd.Scale(p.coneY, p.coneY, 1/unit)
+	outcome := p.projector.project(d, d, p.coneLower, p.coneUpper, p.coneY, &Projection{Multipliers: multipliers}, never)
+	for _, v := range [...][]float64{d, p.coneY, multipliers} {
 		simd.Scale(v, v, unit)
 	}
 	return outcome
@@ -241,25 +262,25 @@ func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []fl
 // Reach returns the largest step from x along d that stays inside. It ignores a bound or a row that d, to
 // within rounding, runs along.
 func (p *Polyhedron) Reach(x, d []float64) float64 {
-	reach, size, whole := math.Inf(1), p.projector.sizeOf(d), sparse.Norm(d)
+	maxStep, size, stepNorm := math.Inf(1), p.projector.sizeOf(d), sparse.Norm(d)
 	limit := func(i int, value, rate, norm float64) {
-		room := p.Upper[i] - value
+		distance := p.Upper[i] - value
 		if rate < 0 {
-			room, rate = value-p.Lower[i], -rate
+			distance, rate = value-p.Lower[i], -rate
 		}
-		if along := rate <= 1e-12*norm*whole && room <= 1e-12*math.Abs(value); !along && room < reach*rate {
-			reach = max(0, room/rate)
+		if parallel := rate <= parallelTolerance*norm*stepNorm && distance <= parallelTolerance*math.Abs(value); !parallel && distance < maxStep*rate {
+			maxStep = max(0, distance/rate)
 		}
 	}
 	for j, rate := range d {
 		limit(j, x[j], rate, 1)
 	}
 	for i, norm := range p.projector.norms {
-		if rate := p.A.RowDot(i, d); math.Abs(rate) > 1e-12*norm*size && p.Lower[p.n+i] < p.Upper[p.n+i] {
+		if rate := p.A.RowDot(i, d); math.Abs(rate) > parallelTolerance*norm*size && p.Lower[p.n+i] < p.Upper[p.n+i] {
 			limit(p.n+i, p.A.RowDot(i, x), rate, norm)
 		}
 	}
-	return reach
+	return maxStep
 }
 
 // Move sets x to origin + step·d, clipped to the bounds. A variable that ends within rounding of a
@@ -268,7 +289,7 @@ func (p *Polyhedron) Reach(x, d []float64) float64 {
 func (p *Polyhedron) Move(x, origin, d []float64, step float64) bool {
 	for j, from := range origin {
 		change := step * d[j]
-		to, slack := from+change, 4*run.Epsilon*math.Abs(change)
+		to, slack := from+change, stepUlps*run.Epsilon*math.Abs(change)
 		if to <= p.Lower[j]+slack && change <= 0 {
 			to = p.Lower[j]
 		} else if to >= p.Upper[j]-slack && change >= 0 {
@@ -282,33 +303,35 @@ func (p *Polyhedron) Move(x, origin, d []float64, step float64) bool {
 // Settle puts on its bound each variable that is nearer to it than the rows can resolve, and reports
 // whether x is still on them. At a degenerate vertex they can hold it there, and no step closes the gap.
 func (p *Polyhedron) Settle(x []float64) bool {
-	blur := 1e-14 * p.projector.sizeOf(x)
+	rounding := pointRounding * p.projector.sizeOf(x)
 	for _, j := range p.projector.coupled {
-		x[j] = onNearBound(x[j], p.Lower[j], p.Upper[j], blur)
+		x[j] = onNearBound(x[j], p.Lower[j], p.Upper[j], rounding)
 	}
 	return p.Mend(x)
 }
 
 // Contains reports whether x, which is within its bounds, satisfies the rows to their tolerance.
 func (p *Polyhedron) Contains(x []float64) bool {
-	return p.projector.satisfies(x, p.Lower, p.Upper, p.projector.sizeOf(x), 4)
+	return p.projector.satisfies(x, p.Lower, p.Upper, p.projector.sizeOf(x), feasibleTolerance)
 }
 
 // RelativeLimits writes the limits on (d, Ad) for a step d from x, which is feasible. They take in
 // the rounding of x, so that d = 0 satisfies them.
 func (p *Polyhedron) RelativeLimits(lower, upper, x []float64) {
-	p.locate(p.place, x, 0)
-	for i, place := range p.place {
+	p.classify(p.candidate, x, 0)
+	for i, state := range p.candidate {
 		var value float64
 		if i < p.n {
 			value = x[i]
 		} else {
 			value = p.A.RowDot(i-p.n, x)
 		}
-		if lower[i] = p.Lower[i] - value; place&AtLower != 0 {
+		lower[i] = p.Lower[i] - value
+		if state&AtLower != 0 {
 			lower[i] = 0
 		}
-		if upper[i] = p.Upper[i] - value; place&AtUpper != 0 {
+		upper[i] = p.Upper[i] - value
+		if state&AtUpper != 0 {
 			upper[i] = 0
 		}
 	}
@@ -321,13 +344,13 @@ func (p *Polyhedron) Straying(multipliers, from, to []float64) (sum float64) {
 		if y == 0 {
 			continue
 		}
-		var across, size float64
+		var change, size float64
 		index, value := p.A.Row(i)
 		for k, j := range index {
-			across, size = across+value[k]*(to[j]-from[j]), size+math.Abs(value[k]*from[j])
+			change, size = change+value[k]*(to[j]-from[j]), size+math.Abs(value[k]*from[j])
 		}
-		if math.Abs(across) <= 10*rowTolerance*size {
-			sum += y * across
+		if math.Abs(change) <= activeTolerance*rowTolerance*size {
+			sum += y * change
 		}
 	}
 	return sum
@@ -346,6 +369,6 @@ func (p *Polyhedron) Violation(x []float64) (worst float64) {
 func (p *Polyhedron) Persist(a checkpoint.Archive) {
 	a.Bytes("polyhedron.face", p.face)
 	a.Bytes("polyhedron.free", p.free)
-	a.Floats("polyhedron.projection", p.guesses[0])
-	a.Floats("polyhedron.cone", p.guesses[1])
+	a.Floats("polyhedron.projection", p.projectionY)
+	a.Floats("polyhedron.cone", p.coneY)
 }

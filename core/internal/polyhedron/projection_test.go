@@ -71,7 +71,8 @@ func TestProjectionsFindThePlantedPoint(t *testing.T) {
 		x := make([]float64, 20)
 		outcome := p.set.Project(x, p.target, Projection{Metric: p.metric})
 		feasible := outcome.Feasible() && p.feasible(x)
-		if simd.AddScaled(x, p.nearest, -1); !feasible || sparse.Norm(x) > 1e-8 {
+		simd.AddScaled(x, p.nearest, -1)
+		if !feasible || sparse.Norm(x) > 1e-8 {
 			t.Errorf("seed %d: outcome %d, at a distance of %.2g", seed, outcome, sparse.Norm(x))
 		}
 	}

@@ -13,6 +13,9 @@ import (
 	"corral/core/internal/sparse"
 )
 
+// minTolerance stands in for a tolerance of 0. It leaves room for errors up to 10¹⁰⁸.
+const minTolerance = 1e-200
+
 // Problem is to minimize ½xᵀPx + qᵀx subject to Lower ≤ (x, Ax) ≤ Upper. Throughout the package,
 // a vector of length n + m has the bounds first and then the rows.
 type Problem struct {
@@ -22,6 +25,7 @@ type Problem struct {
 	Lower, Upper []float64
 }
 
+// Sizes returns the numbers of variables and of rows.
 func (p *Problem) Sizes() (n, m int) { return p.A.Columns, p.A.Rows }
 
 // Point is a primal-dual pair. The multipliers W = (z, y) are positive at an upper limit and
@@ -31,16 +35,19 @@ type Point struct {
 	Residuals
 }
 
+// NewPoint returns the origin, for n variables and m rows.
 func NewPoint(arena *memory.Arena, n, m int) Point {
 	return Point{X: arena.Floats(n), W: arena.Floats(n + m)}
 }
 
+// CopyFrom copies another point and its residuals.
 func (p *Point) CopyFrom(other *Point) {
 	copy(p.X, other.X)
 	copy(p.W, other.W)
 	p.Residuals = other.Residuals
 }
 
+// Persist visits the point, under keys that begin with name.
 func (p *Point) Persist(a checkpoint.Archive, name string) {
 	a.Floats(name+".x", p.X)
 	a.Floats(name+".w", p.W)
@@ -49,7 +56,7 @@ func (p *Point) Persist(a checkpoint.Archive, name string) {
 	a.Floats(name+".scales", p.Scales[:])
 }
 
-// The three measures of a point.
+// The indices of a point's residuals.
 const (
 	Primal = iota // the largest violation
 	Dual          // ‖Px + q + z + Aᵀy‖∞
@@ -69,11 +76,11 @@ type Tolerance struct {
 	Relative float64
 }
 
-// excess is at most 1 for residuals that meet the tolerance. Under a tolerance of 0 it still ranks them.
+// Ratio returns the largest ratio of a residual to its tolerance. Under a tolerance of 0 it still ranks points.
 func (t Tolerance) Ratio(r *Residuals) (worst float64) {
 	for i, err := range r.Errors {
 		if err != 0 {
-			worst = max(worst, err/(t.Absolute[i]+t.Relative*r.Scales[i]+1e-200))
+			worst = max(worst, err/(t.Absolute[i]+t.Relative*r.Scales[i]+minTolerance))
 		}
 	}
 	if math.IsNaN(worst) {
@@ -82,7 +89,7 @@ func (t Tolerance) Ratio(r *Residuals) (worst float64) {
 	return worst
 }
 
-// resolves reports whether the gap's tolerance is above the last place of the sums that define the gap.
+// Resolves reports whether the gap's tolerance is above the last place of the sums that define the gap.
 // If it is not, those sums can neither confirm nor deny that a point meets it.
 func (t Tolerance) Resolves(r *Residuals) bool {
 	return t.Absolute[Gap]+t.Relative*r.Scales[Gap] >= run.Epsilon/2*r.Scales[Gap]
@@ -93,12 +100,12 @@ func (t Tolerance) Resolves(r *Residuals) bool {
 func (p *Problem) NaturalTolerance(size float64) [3]float64 {
 	length, slope, curvature := 0.0, sparse.Norm(p.Q), 0.0
 	for i, lower := range p.Lower {
-		steepness := 1.0 // a row's limits are lengths only once they are divided by this
+		rowNorm := 1.0 // a row's limits are lengths only once they are divided by this
 		if i >= len(p.Q) {
 			_, row := p.A.Row(i - len(p.Q))
-			steepness = sparse.Norm(row)
+			rowNorm = sparse.Norm(row)
 		}
-		for _, limit := range [2]float64{lower / steepness, p.Upper[i] / steepness} {
+		for _, limit := range [2]float64{lower / rowNorm, p.Upper[i] / rowNorm} {
 			if run.Finite(limit) {
 				length = max(length, math.Abs(limit))
 			}
@@ -118,77 +125,78 @@ func (p *Problem) NaturalTolerance(size float64) [3]float64 {
 	}
 	length = unit(length)
 	slope = unit(max(slope, curvature*length))
-	return [3]float64{size * length, size * slope, size * min(length*slope, unit(p.depth()))}
+	return [3]float64{size * length, size * slope, size * min(length*slope, unit(p.objectiveRange()))}
 }
 
-// depth estimates how far the objective can vary, one variable at a time. Unlike a product of the
+// objectiveRange estimates how far the objective can vary, one variable at a time. Unlike a product of the
 // largest length and the largest slope, it is right when the variables differ widely in scale.
-func (p *Problem) depth() (depth float64) {
+func (p *Problem) objectiveRange() (objectiveRange float64) {
 	if p.P == nil {
 		return 0
 	}
 	for j, slope := range p.Q {
-		curvature, reach := 0.0, 0.0
+		curvature, extent := 0.0, 0.0
 		index, value := p.P.Row(j)
 		if k, found := slices.BinarySearch(index, int32(j)); found {
 			curvature = math.Abs(value[k])
-			reach = math.Abs(slope) / curvature
+			extent = math.Abs(slope) / curvature
 		}
 		for _, limit := range [2]float64{p.Lower[j], p.Upper[j]} {
 			if run.Finite(limit) {
-				reach = max(reach, math.Abs(limit))
+				extent = max(extent, math.Abs(limit))
 			}
 		}
-		depth = max(depth, reach*(math.Abs(slope)+curvature*reach))
+		objectiveRange = max(objectiveRange, extent*(math.Abs(slope)+curvature*extent))
 	}
-	return depth
+	return objectiveRange
 }
 
-// meter measures points against a problem.
+// Evaluator computes the KKT residuals of points, and checks certificates.
 type Evaluator struct {
 	*Problem
-	gradient, pull, values []float64 // Px + q, z + Aᵀy and Ax
+	gradient, constraintTerm, rowValues []float64 // Px + q, z + Aᵀy and Ax
 }
 
+// NewEvaluator returns an evaluator that reads the problem afresh at every use.
 func NewEvaluator(arena *memory.Arena, p *Problem) Evaluator {
 	n, m := p.Sizes()
 	return Evaluator{p, arena.Floats(n), arena.Floats(n), arena.Floats(m)}
 }
 
-// measure moves the point within its bounds, and fills in its residuals.
-func (m *Evaluator) Evaluate(point *Point) {
+// Evaluate clips the point to its bounds, and fills in its residuals.
+func (e *Evaluator) Evaluate(point *Point) {
 	for j, v := range point.X {
-		point.X[j] = simd.Clip(v, m.Lower[j], m.Upper[j])
+		point.X[j] = simd.Clip(v, e.Lower[j], e.Upper[j])
 	}
-	m.P.Multiply(m.gradient, point.X)
-	simd.AddScaled(m.gradient, m.Q, 1)
-	m.EvaluateWith(point, m.gradient)
+	e.P.Multiply(e.gradient, point.X)
+	simd.AddScaled(e.gradient, e.Q, 1)
+	e.EvaluateWith(point, e.gradient)
 }
 
-// measureWith is measure for a point within its bounds whose gradient is known.
-func (m *Evaluator) EvaluateWith(point *Point, gradient []float64) {
+// EvaluateWith is Evaluate for a point within its bounds whose gradient is known.
+func (e *Evaluator) EvaluateWith(point *Point, gradient []float64) {
 	n, r := len(point.X), &point.Residuals
-	m.A.Multiply(m.values, point.X)
-	*r = Residuals{Scales: [3]float64{max(sparse.Norm(point.X), sparse.Norm(m.values))}}
-	for i, v := range m.values {
-		if lower, upper := m.Lower[n+i], m.Upper[n+i]; !(v >= lower && v <= upper) {
+	e.A.Multiply(e.rowValues, point.X)
+	*r = Residuals{Scales: [3]float64{max(sparse.Norm(point.X), sparse.Norm(e.rowValues))}}
+	for i, v := range e.rowValues {
+		if lower, upper := e.Lower[n+i], e.Upper[n+i]; !(v >= lower && v <= upper) {
 			r.Errors[Primal] = max(r.Errors[Primal], lower-v, v-upper)
 		}
 	}
-	boundSupport, boundSlack := press(point.W[:n], point.X, m.Lower, m.Upper)
-	rowSupport, rowSlack := press(point.W[n:], m.values, m.Lower[n:], m.Upper[n:])
-	r.Scales[Dual] = max(sparse.Norm(gradient), sparse.Norm(m.Q), sparse.Norm(m.pullOf(point.W)))
-	simd.AddScaled(m.pull, gradient, 1)
-	slope, linear := simd.Dot(gradient, point.X), simd.Dot(m.Q, point.X)
-	r.Value, r.Errors[Dual] = (slope+linear)/2, sparse.Norm(m.pull)
+	boundSupport, boundSlack := supportAndSlack(point.W[:n], point.X, e.Lower, e.Upper)
+	rowSupport, rowSlack := supportAndSlack(point.W[n:], e.rowValues, e.Lower[n:], e.Upper[n:])
+	r.Scales[Dual] = max(sparse.Norm(gradient), sparse.Norm(e.Q), sparse.Norm(e.constraintTermOf(point.W)))
+	simd.AddScaled(e.constraintTerm, gradient, 1)
+	slope, linear := simd.Dot(gradient, point.X), simd.Dot(e.Q, point.X)
+	r.Value, r.Errors[Dual] = (slope+linear)/2, sparse.Norm(e.constraintTerm)
 	// This is slope + support, in terms that each vanish at a solution, so that nothing large cancels.
-	r.Errors[Gap] = math.Abs(simd.Dot(m.pull, point.X) + boundSlack + rowSlack)
+	r.Errors[Gap] = math.Abs(simd.Dot(e.constraintTerm, point.X) + boundSlack + rowSlack)
 	r.Scales[Gap] = max(math.Abs(slope-linear), math.Abs(linear), math.Abs(boundSupport+rowSupport))
 }
 
-// press returns the support of the limits at w, and its excess over wᵀv. It first zeroes any
-// multiplier that presses on a limit that is not there.
-func press(w, v, lower, upper []float64) (support, slack float64) {
+// supportAndSlack returns the support function of the limits at w, and its excess over wᵀv, which
+// is the complementarity residual. It first zeroes the multipliers of infinite limits.
+func supportAndSlack(w, v, lower, upper []float64) (support, slack float64) {
 	v, lower, upper = v[:len(w)], lower[:len(w)], upper[:len(w)]
 	for i, multiplier := range w {
 		limit := upper[i]
@@ -205,17 +213,17 @@ func press(w, v, lower, upper []float64) (support, slack float64) {
 	return support, slack
 }
 
-// support returns the largest wᵀv for v within the limits, after zeroing multipliers as press does.
+// support returns the largest wᵀv for v within the limits, after zeroing the multipliers of infinite limits.
 func (p *Problem) support(w []float64) float64 {
-	support, _ := press(w, w, p.Lower, p.Upper)
+	support, _ := supportAndSlack(w, w, p.Lower, p.Upper)
 	return support
 }
 
-// pullOf returns z + Aᵀy.
-func (m *Evaluator) pullOf(w []float64) []float64 {
-	n := copy(m.pull, w)
-	m.A.AddTransposed(m.pull, w[n:])
-	return m.pull
+// constraintTermOf returns z + Aᵀy.
+func (e *Evaluator) constraintTermOf(w []float64) []float64 {
+	n := copy(e.constraintTerm, w)
+	e.A.AddTransposed(e.constraintTerm, w[n:])
+	return e.constraintTerm
 }
 
 // IsEquality reports whether the limits of constraint i are equal.

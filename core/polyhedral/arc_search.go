@@ -9,7 +9,10 @@ import (
 	"corral/core/internal/run"
 )
 
-// maxTrials lets a step shrink by 10¹² at least.
+// unusableDivisor divides a step whose point cannot be evaluated, or does not descend. It is empirical.
+const unusableDivisor = 4
+
+// maxTrials lets a step shrink by 10¹² at least. It is empirical.
 const maxTrials = 40
 
 // arcPlanner is the part in which the methods of this package differ.
@@ -19,11 +22,11 @@ type arcPlanner interface {
 	// plan chooses an arc from the origin, and returns the first step along it. It may first return
 	// requests, and is then called again with resumed set.
 	plan(resumed bool) (step float64, request run.Event)
-	// place writes the point of the arc at a step to X. It returns the step, which it may cut, and
+	// trialPoint writes the point of the arc at a step to X. It returns the step, which it may cut, and
 	// the change in f by which the trial is to be judged, or NaN if there is no such point.
-	place(step float64) (taken, predicted float64)
-	// learn takes note of the accepted point, which is in the frame.
-	learn()
+	trialPoint(step float64) (taken, predicted float64)
+	// update updates the model with the accepted point, which is in the frame.
+	update()
 	// fallBack makes the next plan a safer one, and reports whether there is any.
 	fallBack() bool
 	persist(a checkpoint.Archive)
@@ -47,12 +50,12 @@ type ArcSearch struct {
 	origin, gradient []float64
 	rule             globalize.Armijo
 
-	stage     stage
-	value     float64 // f at the origin
-	step      float64
-	predicted float64
-	trials    int
-	nearFloor bool // the first trial promised less than f can show
+	stage      stage
+	value      float64 // f at the origin
+	step       float64
+	predicted  float64
+	trials     int
+	belowNoise bool // the first trial predicted a decrease below the noise in f
 }
 
 func (s *ArcSearch) allocate(arena *memory.Arena, space Space, planner arcPlanner) {
@@ -83,7 +86,7 @@ func (s *ArcSearch) Step() run.Event {
 		s.stage = planning
 		return request
 	}
-	return s.try(step)
+	return s.proposeTrial(step)
 }
 
 // Retreat implements run.Method.
@@ -109,8 +112,8 @@ func (s *ArcSearch) slopeTo(g []float64) (slope, squares float64) {
 	return slope, squares
 }
 
-// slide moves along a direction, as far as the step and the polyhedron allow.
-func (s *ArcSearch) slide(direction []float64, step float64) (taken, predicted float64) {
+// placeOnSegment moves along a direction, as far as the step and the polyhedron allow.
+func (s *ArcSearch) placeOnSegment(direction []float64, step float64) (taken, predicted float64) {
 	if !s.set.Move(s.frame.X, s.origin, direction, step) {
 		return step, math.NaN()
 	}
@@ -118,30 +121,32 @@ func (s *ArcSearch) slide(direction []float64, step float64) (taken, predicted f
 	return step, predicted
 }
 
-// pair writes the step just taken, and the change in the gradient.
-func (s *ArcSearch) pair(step, change []float64) {
+// curvaturePair writes the step just taken, and the change in the gradient.
+func (s *ArcSearch) curvaturePair(step, change []float64) {
 	for i := range step {
 		step[i], change[i] = s.frame.X[i]-s.origin[i], s.frame.G[i]-s.gradient[i]
 	}
 }
 
-// try proposes the first usable point at or before the step. A bent arc can rise at first.
-func (s *ArcSearch) try(step float64) run.Event {
+// proposeTrial proposes the first usable point at or before the step. A bent arc can rise at first.
+func (s *ArcSearch) proposeTrial(step float64) run.Event {
 	s.stage = trialValue
-	for ; s.trials < maxTrials && step > 0; step = s.step / 4 {
-		s.step, s.predicted = s.planner.place(step)
+	for ; s.trials < maxTrials && step > 0; step = s.step / unusableDivisor {
+		s.step, s.predicted = s.planner.trialPoint(step)
 		_, squares := s.slopeTo(s.gradient)
-		if s.trials++; s.trials == 1 {
-			s.nearFloor = s.frame.NearFloor(s.value, s.predicted)
+		s.trials++
+		if s.trials == 1 {
+			s.belowNoise = s.frame.NearFloor(s.value, s.predicted)
 		}
-		if squares == 0 || !s.nearFloor && math.Abs(s.predicted) <= s.frame.Noise(s.value) {
+		if squares == 0 || !s.belowNoise && math.Abs(s.predicted) <= s.frame.Noise(s.value) {
 			break
 		}
 		if s.predicted < 0 && run.Finite(s.predicted+squares) {
 			return run.WantValue
 		}
 	}
-	if s.Retreat(); !s.planner.fallBack() {
+	s.Retreat()
+	if !s.planner.fallBack() {
 		return run.Stuck
 	}
 	return s.Step()
@@ -149,7 +154,7 @@ func (s *ArcSearch) try(step float64) run.Event {
 
 func (s *ArcSearch) judgeValue() run.Event {
 	change := s.frame.F - s.value
-	if run.Finite(change) && (s.rule.Enough(change, s.predicted) || s.nearFloor && change <= s.frame.Noise(s.value)) {
+	if run.Finite(change) && (s.rule.Enough(change, s.predicted) || s.belowNoise && change <= s.frame.Noise(s.value)) {
 		s.stage = trialGradient
 		return run.WantGradient
 	}
@@ -163,7 +168,7 @@ func (s *ArcSearch) judgeGradient() run.Event {
 	if !run.Finite(after) {
 		return s.reject(math.NaN())
 	}
-	if change := frame.Change(s.value, before, after); s.nearFloor && !s.rule.Enough(change, s.predicted) {
+	if change := frame.Change(s.value, before, after); s.belowNoise && !s.rule.Enough(change, s.predicted) {
 		return s.reject(change)
 	}
 	reading := s.Read()
@@ -171,7 +176,7 @@ func (s *ArcSearch) judgeGradient() run.Event {
 	frame.Observe(reading)
 	frame.Best.Offer(s.origin, s.gradient, s.value, frame.F)
 	frame.Reading, s.stage = reading, atIterate
-	s.planner.learn()
+	s.planner.update()
 	return run.Advanced
 }
 
@@ -180,7 +185,7 @@ func (s *ArcSearch) reject(change float64) run.Event {
 	frame.Best.Offer(frame.X, frame.Gradient(), frame.F, s.value)
 	slope, squares := s.slopeTo(s.gradient)
 	frame.ObserveValue(change, slope, squares)
-	return s.try(s.step * s.rule.Shorten(change, s.predicted))
+	return s.proposeTrial(s.step * s.rule.Shorten(change, s.predicted))
 }
 
 // Persist implements run.Method.
@@ -190,7 +195,7 @@ func (s *ArcSearch) Persist(c checkpoint.Codec) {
 	c.Float("arc.value", &s.value)
 	c.Float("arc.step", &s.step)
 	c.Float("arc.predicted", &s.predicted)
-	c.Bool("arc.nearFloor", &s.nearFloor)
+	c.Bool("arc.nearFloor", &s.belowNoise)
 }
 
 // PersistArrays visits the rest of the method's state.
