@@ -158,7 +158,7 @@ func (s *Solver) Step() (problem.Request, error) {
 		err = s.solve.guarded(s.solve.step)
 	}
 	if s.solve.request != problem.NewIterate {
-		team.Rest()
+		team.Park()
 	}
 	return s.solve.request, err
 }

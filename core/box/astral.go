@@ -21,12 +21,13 @@ const (
 )
 
 const (
-	// maxRejections lets the radius shrink by 10¹⁸ at one iterate.
+	// maxRejections lets the radius shrink by 10¹⁸ at one iterate (empirical).
 	maxRejections = 30
-	// patience is how many trials in a row are rejected on their values alone.
-	patience = 2
-	// steepWall is the sᵀy, over the slope, from which a rejected trial says little of f near the iterate.
-	steepWall = 1e3
+	// maxValueOnlyRejections is how many trials in a row are rejected without evaluating the gradient (empirical).
+	maxValueOnlyRejections = 2
+	// maxCurvatureRatio bounds sᵀy/|gᵀs| for the pair of a rejected trial. Above it the pair says little about f
+	// near the iterate, and is skipped (empirical).
+	maxCurvatureRatio = 1e3
 )
 
 // stage is what Astral is waiting for. The values are stored.
@@ -38,7 +39,7 @@ const (
 	trialGradient   stage = 2
 	restartValue    stage = 3
 	restartGradient stage = 4
-	modelling       stage = 5 // second derivatives
+	modelling       stage = 5 // the Hessian, or products with it
 )
 
 // Astral is the active-set ℓ∞ trust-region method of Xu and Burke, "ASTRAL: an active set
@@ -51,14 +52,14 @@ type Astral struct {
 	stage        stage
 	value        float64 // f at the origin
 	restartBelow float64 // τ
-	curvature    float64 // sᵀy for a pair not yet learnt
+	curvature    float64 // sᵀy for a pair not yet stored
 	retried      bool    // the pairs have been dropped at this iterate
 
-	// The step on trial.
-	slope, squares, longest float64 // gᵀs, sᵀs and ‖s‖∞
-	predicted               float64 // q
-	rejections              int
-	nearFloor               bool // the first step from this iterate promised less than f can show
+	// The trial step.
+	slope, squares, stepNorm float64 // gᵀs, sᵀs and ‖s‖∞
+	predicted                float64 // q
+	rejections               int
+	nearNoise                bool // the first step from this iterate predicted a decrease near the rounding error of f
 }
 
 // NewAstral returns the method. With an exact model, which may be nil, it is Newton's method near
@@ -77,30 +78,30 @@ func (a *Astral) Begin(warm bool) {
 	a.restartBelow = firstRestart * min(1, frame.Clipped)
 	a.radius = max(1, frame.Size)
 	if !warm || a.w.pairs.count == 0 {
-		a.forget()
+		a.clearMemory()
 	}
 }
 
-// forget makes the next step one of steepest descent, of unit length.
-func (a *Astral) forget() {
+// clearMemory drops the pairs, so that the next step is one of steepest descent, of unit length.
+func (a *Astral) clearMemory() {
 	frame := a.w.frame
 	a.radius = max(1, frame.Size)
-	a.reset(a.steepness() / max(1, 1e-6*frame.Size))
+	a.reset(a.projectedGradientNorm() / max(1, minRelativeStep*frame.Size))
 }
 
 // Step implements run.Method.
 func (a *Astral) Step() run.Event {
 	switch a.stage {
 	case trialValue:
-		return a.judgeValue()
+		return a.checkTrialValue()
 	case trialGradient:
-		return a.judgeGradient()
+		return a.checkTrialGradient()
 	case modelling:
 		return a.solveExact()
 	case restartValue:
-		return a.judgeRestartValue()
+		return a.checkRestartValue()
 	case restartGradient:
-		return a.judgeRestartGradient()
+		return a.checkRestartGradient()
 	}
 	frame := a.w.frame
 	a.value, a.rejections, a.exactHere = frame.F, 0, false
@@ -125,7 +126,7 @@ func (a *Astral) Retreat() {
 // proposeRestart sets X to P(x − g), and reports whether the binding set could differ there (Step 1).
 func (a *Astral) proposeRestart() bool {
 	w := a.w
-	a.absorb()
+	a.completeUpdate()
 	sums, _ := w.sweep(4, 1, func(b *block) {
 		x, g, free, step := b.of(w.frame.X), b.of(w.storage.OriginGradient), b.bits(w.mask(0)), b.vector(0)
 		simd.Scale(step, g, -1)
@@ -133,7 +134,7 @@ func (a *Astral) proposeRestart() bool {
 		b.sums[3] += float64(len(x) - free.Count())
 	})
 	a.slope, a.squares = sums[0], sums[1]
-	if touched, held := sums[2], sums[3]; touched+held > 0 && a.squares > 0 {
+	if atBound, active := sums[2], sums[3]; atBound+active > 0 && a.squares > 0 {
 		a.stage = restartValue
 		return true
 	}
@@ -141,25 +142,25 @@ func (a *Astral) proposeRestart() bool {
 	return false
 }
 
-func (a *Astral) judgeRestartValue() run.Event {
+func (a *Astral) checkRestartValue() run.Event {
 	if frame := a.w.frame; run.Finite(frame.F) && frame.F <= a.value {
 		a.stage = restartGradient
 		return run.WantGradient
 	}
-	return a.stay(0)
+	return a.retryFromIterate(0)
 }
 
-// judgeRestartGradient moves to the restart point if its binding set is new.
-func (a *Astral) judgeRestartGradient() run.Event {
+// checkRestartGradient moves to the restart point if its binding set is new.
+func (a *Astral) checkRestartGradient() run.Event {
 	w := a.w
-	reading, curvature, _ := a.readTrial()
+	reading, curvature, _ := a.measureTrial()
 	sums, _ := w.sweep(1, 0, func(b *block) {
 		free, was := b.mask(0), b.bits(w.mask(0))
 		simd.Classify(free, b.mask(1), b.vector(0), b.of(w.frame.X), b.of(w.frame.G), b.lower, b.upper, 0)
 		b.sums[0] += float64(free.CountOutside(was) + was.CountOutside(free))
 	})
 	if sums[0] == 0 || !run.Finite(reading.Optimality) {
-		return a.stay(curvature)
+		return a.retryFromIterate(curvature)
 	}
 	return a.accept(reading, curvature)
 }
@@ -171,77 +172,77 @@ func (a *Astral) proposeStep() run.Event {
 	}
 	step := a.faceStep()
 	a.predicted = step.Slope / 2
-	if step.Defect > 0 { // the quasi-Newton step does not fit
+	if step.ProjectionError > 0 { // the quasi-Newton step leaves the box or the trust region
 		step, a.predicted = a.solveInterior()
 	}
-	return a.offer(step)
+	return a.requestTrial(step)
 }
 
-// offer asks for f at the end of a step, unless the step is of no use.
-func (a *Astral) offer(step simd.Settling) run.Event {
-	a.stage, a.slope, a.squares, a.longest = trialValue, step.Slope, step.Squares, step.Longest
+// requestTrial asks for f at the trial point, unless the step predicts no measurable decrease.
+func (a *Astral) requestTrial(step simd.ProjectedStep) run.Event {
+	a.stage, a.slope, a.squares, a.stepNorm = trialValue, step.Slope, step.Squares, step.NormInf
 	frame := a.w.frame
 	if a.rejections == 0 {
-		a.nearFloor = frame.NearFloor(a.value, a.slope)
+		a.nearNoise = frame.NearFloor(a.value, a.slope)
 	}
-	lost := !a.nearFloor && -a.slope <= frame.Noise(a.value)
-	if !usable(step) || !(a.predicted < 0) || lost || a.rejections > maxRejections {
-		return a.giveUp()
+	negligible := !a.nearNoise && -a.slope <= frame.Noise(a.value)
+	if !usable(step) || !(a.predicted < 0) || negligible || a.rejections > maxRejections {
+		return a.restartOrStop()
 	}
 	return run.WantValue
 }
 
-// giveUp returns to the iterate, and tries once more without the pairs.
-func (a *Astral) giveUp() run.Event {
+// restartOrStop returns to the iterate, and tries once more with the memory cleared.
+func (a *Astral) restartOrStop() run.Event {
 	a.Retreat()
 	if a.retried {
 		return run.Stuck
 	}
 	a.retried, a.rejections = true, 0
-	a.forget()
+	a.clearMemory()
 	a.centre(0, false)
 	return a.proposeStep()
 }
 
-// judgeValue asks for the gradient only if the trial may be accepted, or the model needs it.
-func (a *Astral) judgeValue() run.Event {
+// checkTrialValue asks for the gradient only if the trial may be accepted, or the model needs it.
+func (a *Astral) checkTrialValue() run.Event {
 	frame := a.w.frame
 	change := frame.F - a.value
 	frame.ObserveValue(change, a.slope, a.squares)
 	switch {
 	case !run.Finite(change):
 		return a.reject(0)
-	case change/a.predicted >= acceptAbove || a.nearFloor && change <= frame.Noise(a.value) || a.needsLesson(change):
+	case change/a.predicted >= acceptAbove || a.nearNoise && change <= frame.Noise(a.value) || a.needsCurvaturePair(change):
 		a.stage = trialGradient
 		return run.WantGradient
-	case frame.HasGradient: // it came with the value, so the model may as well learn from it
-		_, curvature, _ := a.readTrial()
+	case frame.HasGradient: // it came with the value, so the model is updated at no cost
+		_, curvature, _ := a.measureTrial()
 		return a.reject(curvature)
 	}
 	return a.reject(0)
 }
 
-// needsLesson reports that the model keeps missing a curvature that this trial's gradient would teach it. Left to
-// learn from accepted steps alone, it can forget that curvature again before the radius has grown back.
-func (a *Astral) needsLesson(change float64) bool {
-	return a.rejections >= patience && a.exact == nil && !a.w.frame.HasGradient && 2*(change-a.slope) <= steepWall*-a.slope
+// needsCurvaturePair reports that repeated rejections call for this trial's gradient, to update the model. A model
+// updated at accepted steps alone can lose that curvature again before the radius has grown back.
+func (a *Astral) needsCurvaturePair(change float64) bool {
+	return a.rejections >= maxValueOnlyRejections && a.exact == nil && !a.w.frame.HasGradient && 2*(change-a.slope) <= maxCurvatureRatio*-a.slope
 }
 
-// judgeGradient accepts or rejects the trial and resizes the trust region (Steps 3 and 4).
-func (a *Astral) judgeGradient() run.Event {
+// checkTrialGradient accepts or rejects the trial and resizes the trust region (Steps 3 and 4).
+func (a *Astral) checkTrialGradient() run.Event {
 	frame := a.w.frame
-	reading, curvature, slope := a.readTrial()
+	reading, curvature, slope := a.measureTrial()
 	change := frame.F - a.value
-	if a.nearFloor {
+	if a.nearNoise {
 		change = frame.Change(a.value, a.slope, slope)
 	}
 	switch ratio := change / a.predicted; {
 	case !(ratio >= acceptAbove) || !run.Finite(slope):
 		return a.reject(curvature)
 	case ratio < keepAbove:
-		a.radius = shrinkFactor * a.longest
+		a.radius = shrinkFactor * a.stepNorm
 	case ratio >= expandAbove:
-		a.radius = max(a.radius, expandFactor*a.longest)
+		a.radius = max(a.radius, expandFactor*a.stepNorm)
 	}
 	if curvature == 0 { // f is flat or concave here, and the pairs would keep the steps short
 		a.w.pairs.clear()
@@ -250,8 +251,8 @@ func (a *Astral) judgeGradient() run.Event {
 	return a.accept(reading, curvature)
 }
 
-// readTrial measures the trial. The curvature is sᵀy, or 0 if that is not safely positive.
-func (a *Astral) readTrial() (reading run.Reading, curvature, slope float64) {
+// measureTrial measures the trial. The curvature is sᵀy, or 0 if that is not safely positive.
+func (a *Astral) measureTrial() (reading run.Reading, curvature, slope float64) {
 	reading, slope = a.w.measure(a.w.storage.Origin, a.w.frame.X)
 	curvature = slope - a.slope
 	reading.Stride, reading.Curvature = math.Sqrt(a.squares), curvature/a.squares
@@ -270,16 +271,16 @@ func (a *Astral) accept(reading run.Reading, curvature float64) run.Event {
 }
 
 func (a *Astral) reject(curvature float64) run.Event {
-	a.radius = max(rejectFactor*a.longest, math.SmallestNonzeroFloat64)
+	a.radius = max(rejectFactor*a.stepNorm, math.SmallestNonzeroFloat64)
 	a.rejections++
-	if curvature > steepWall*-a.slope {
+	if curvature > maxCurvatureRatio*-a.slope {
 		curvature = 0
 	}
-	return a.stay(curvature)
+	return a.retryFromIterate(curvature)
 }
 
-// stay leaves the trial, and proposes another step from the same iterate.
-func (a *Astral) stay(curvature float64) run.Event {
+// retryFromIterate discards the trial, and proposes another step from the same iterate.
+func (a *Astral) retryFromIterate(curvature float64) run.Event {
 	frame := a.w.frame
 	frame.Best.Offer(frame.X, frame.Gradient(), frame.F, a.value)
 	a.centre(curvature, false)
@@ -294,15 +295,15 @@ func (a *Astral) Persist(c checkpoint.Codec) {
 	c.Float("astral.curvature", &a.curvature)
 	c.Float("astral.slope", &a.slope)
 	c.Float("astral.squares", &a.squares)
-	c.Float("astral.longest", &a.longest)
+	c.Float("astral.longest", &a.stepNorm)
 	c.Float("astral.predicted", &a.predicted)
 	c.Int("astral.stage", (*int)(&a.stage), checkpoint.Between(atIterate, modelling))
 	c.Int("astral.rejections", &a.rejections, checkpoint.Count)
-	c.Bool("astral.nearFloor", &a.nearFloor)
+	c.Bool("astral.nearFloor", &a.nearNoise)
 	c.Bool("astral.retried", &a.retried)
 	a.w.pairs.persist(c)
 	if a.exact != nil {
 		c.Bool("astral.exactHere", &a.exactHere)
 	}
-	c.Bool("astral.trailKept", &a.trail.kept)
+	c.Bool("astral.trailKept", &a.nonzeroRows.valid)
 }

@@ -7,12 +7,15 @@ import (
 	"corral/core/internal/simd"
 )
 
+// The range of the relative tolerance of the inexact Newton step (empirical).
+const minForcingTerm, maxForcingTerm = 1e-10, 0.01
+
 // beginExact poses the trust-region subproblem with the Hessian itself, which need not be positive
 // definite. The pairs are still kept, for the step that is tried when this one fails.
 func (a *Astral) beginExact() run.Event {
 	w, m := a.w, a.exact
 	modelGradient, modelLower, modelUpper := m.Data()
-	a.absorb()
+	a.completeUpdate()
 	w.sweep(0, 0, func(b *block) {
 		lower, upper := a.region(b)
 		origin := b.of(w.storage.Origin)
@@ -20,9 +23,9 @@ func (a *Astral) beginExact() run.Event {
 		simd.Subtract(b.of(modelUpper), upper, origin, b.mask(0))
 		copy(b.of(modelGradient), b.of(w.storage.OriginGradient))
 	})
-	// This accuracy keeps the convergence quadratic.
+	// A forcing term proportional to the projected gradient keeps the convergence quadratic.
 	size := w.frame.Optimality
-	m.Begin(!a.exactHere, size*simd.Clip(size/w.frame.Steepest, 1e-10, 0.01))
+	m.Begin(!a.exactHere, size*simd.Clip(size/w.frame.Steepest, minForcingTerm, maxForcingTerm))
 	a.stage, a.exactHere = modelling, true
 	return a.solveExact()
 }
@@ -49,8 +52,8 @@ func (a *Astral) solveExact() run.Event {
 			w.frame.X[at] = to
 			b.sums[0] += modelGradient[at] * (to - from)
 			b.sums[1] += (to - from) * (to - from)
-			b.raise(0, math.Abs(to-from))
+			b.updateMax(0, math.Abs(to-from))
 		}
 	})
-	return a.offer(simd.Settling{Slope: sums[0], Squares: sums[1], Longest: maxima[0]})
+	return a.requestTrial(simd.ProjectedStep{Slope: sums[0], Squares: sums[1], NormInf: maxima[0]})
 }

@@ -9,21 +9,30 @@ import (
 )
 
 const (
-	// Up to smallSize variables, algebra costs little beside a call of f, so the subproblem is
-	// solved exactly. Above it, an extra pass is made only for a step that the projection has spoilt.
+	// Up to smallSize variables, linear algebra costs little beside a call of f, so the subproblem is solved
+	// accurately. Above it, the active set is revised only if the projection changes the step greatly (empirical).
 	smallSize = 1000
-	maxRounds = 12
+	// maxActiveSetIterations limits the primal-dual active-set method (empirical).
+	maxActiveSetIterations = 12
+	// The tolerances on a step's projection error, relative to |gᵀs|, up to smallSize and above it (empirical).
+	tightTolerance, looseTolerance = 1e-10, 0.1
+	// fallbackRadius is the interior-point method's trust region, relative to the longest active-set step (empirical).
+	fallbackRadius = 10
+	// flatScaling multiplies B₀ after a step without positive curvature (empirical).
+	flatScaling = 0.1
+	// The default numbers of pairs, up to smallSize and above it (empirical).
+	smallProblemPairs, largeProblemPairs = 30, 10
 )
 
 // AutoPairs is the number of curvature pairs that auto keeps for n variables by default.
 func AutoPairs(n int) int {
 	if n > smallSize {
-		return 10
+		return largeProblemPairs
 	}
-	return 30
+	return smallProblemPairs
 }
 
-// auto plans a step to the minimizer, over the box, of a model with an adaptive diagonal. Its update is the
+// auto finds the step to the minimizer, over the box, of a model with an adaptive diagonal B₀. Its update is the
 // diagonal of a BFGS update of B₀, first scaled to fit the pair (Gilbert and Lemaréchal 1989, equation 4.9). It
 // ignores the variables that did not move, whose y says nothing of their own curvature.
 //
@@ -45,7 +54,7 @@ func NewAuto(w *Workspace) *Descent {
 func newAuto(w *Workspace) *auto {
 	a := &auto{}
 	a.setUp(w)
-	a.measurePass, a.renew = a.measureBlock, a.renewBlock
+	a.measurePass, a.fusedUpdate = a.measureBlock, a.fusedUpdateBlock
 	return a
 }
 
@@ -58,22 +67,22 @@ func (a *auto) begin(warm bool) {
 
 func (a *auto) measure(target []float64) (run.Reading, float64) {
 	a.w.line.to = target
-	sums, maxima := a.w.share(leading, 3, 3, a.measurePass)
+	sums, maxima := a.w.parallelSweep(precedesHistory, 3, 3, a.measurePass)
 	a.yHy, a.sBs, a.measured = sums[1], sums[2], true
-	return readingOf(sums, maxima)
+	return measurementOf(sums, maxima)
 }
 
 func (a *auto) measureBlock(b *block) {
-	pair := a.w.joining(b, b.vector(0), b.vector(1))
+	pair := a.w.pairBlock(b, b.vector(0), b.vector(1))
 	reading, yHy, sBs := pair.Measure(b.of(a.w.line.to), b.of(a.diagonal()), b.lower, b.upper, b.mask(0))
-	b.addReading(reading)
+	b.addMeasurement(reading)
 	b.sums[1] += yHy
 	b.sums[2] += sBs
 }
 
-// learn centres the model on the frame's point, with the step to it as a pair if curvature is positive. The next
-// face step does the work.
-func (a *auto) learn(curvature float64) {
+// update centres the model on the frame's point, with the step to it as a pair if curvature is positive. The work
+// is deferred to the next face step.
+func (a *auto) update(curvature float64) {
 	if !(curvature > 0) {
 		a.centre(0, true)
 		return
@@ -81,17 +90,17 @@ func (a *auto) learn(curvature float64) {
 	if !a.measured {
 		a.measure(a.w.frame.X)
 	}
-	a.open(curvature)
+	a.reservePair(curvature)
 }
 
-func (a *auto) renewBlock(b *block) (simd.Weighing, freedom) {
-	w, weights := a.w, b.weighing()
+func (a *auto) fusedUpdateBlock(b *block) (simd.Weights, weightPattern) {
+	w, weights := a.w, b.weights()
 	y, s := w.newest(b)
-	w.joining(b, y, s).Renew(&weights, b.of(a.diagonal()), b.lower, b.upper, b.bits(w.mask(0)), b.mask(0),
+	w.pairBlock(b, y, s).StoreAndUpdate(&weights, b.of(a.diagonal()), b.lower, b.upper, b.bits(w.mask(0)), b.mask(0),
 		a.yHy/a.curvature, 1/a.curvature, 1/a.sBs)
-	a.trail.extend(b, b.mask(0))
+	a.nonzeroRows.extend(b, b.mask(0))
 	if b.bits(w.mask(0)).Empty() {
-		return weights, atRest
+		return weights, allActive
 	}
 	return weights, onFace
 }
@@ -104,25 +113,25 @@ func (a *auto) restart() {
 		slope := b.vector(0)
 		simd.Classify(b.mask(0), b.mask(1), slope, b.of(frame.X), b.of(frame.G), b.lower, b.upper, 0)
 		for i, x := range b.of(frame.X) {
-			b.raise(0, math.Abs(slope[i])/max(1, math.Abs(x)))
+			b.updateMax(0, math.Abs(slope[i])/max(1, math.Abs(x)))
 		}
 	})
 	a.reset(steepest[0])
 	if frame.Uneven {
-		a.fitUnits()
+		a.scaleToUnits()
 	}
 }
 
-// fitUnits makes the next step one of steepest descent with each variable in its own unit.
-func (a *auto) fitUnits() {
+// scaleToUnits makes the next step one of steepest descent in variables scaled by their typical sizes.
+func (a *auto) scaleToUnits() {
 	frame := a.w.frame
-	_, leverage := a.w.sweep(0, 1, func(b *block) {
+	_, decrease := a.w.sweep(0, 1, func(b *block) {
 		g := b.of(frame.G)
 		for i, x := range b.of(frame.X) {
-			b.raise(0, frame.Leverage(x, g[i], b.lower[i], b.upper[i]))
+			b.updateMax(0, frame.Leverage(x, g[i], b.lower[i], b.upper[i]))
 		}
 	})
-	greatest := leverage[0]
+	greatest := decrease[0]
 	a.w.sweep(0, 0, func(b *block) {
 		diagonal := b.of(a.diagonal())
 		for i, x := range b.of(frame.X) {
@@ -131,7 +140,7 @@ func (a *auto) fitUnits() {
 	})
 }
 
-func (a *auto) forget() bool {
+func (a *auto) clearMemory() bool {
 	had := a.w.pairs.count > 0
 	if had {
 		a.restart()
@@ -139,32 +148,32 @@ func (a *auto) forget() bool {
 	return had
 }
 
-func (a *auto) plan(learnt lesson) line {
-	if learnt.flatStep > 0 { // f is flat or concave here, and the pairs would keep the steps short
+func (a *auto) findDirection(info curvatureInfo) searchLine {
+	if info.flatStep > 0 { // f is flat or concave here, and the pairs would keep the steps short
 		a.w.pairs.clear()
-		a.rescale(0.1 / max(1, learnt.flatStep))
+		a.rescale(flatScaling / max(1, info.flatStep))
 	}
-	a.learn(learnt.curvature)
+	a.update(info.curvature)
 	step := a.minimize()
-	return line{simd.Segment{Slope: step.Slope, Squares: step.Squares}, 1, min(farthest, max(1, step.Reach))}
+	return searchLine{simd.Segment{Slope: step.Slope, Squares: step.Squares}, 1, min(maxStepLength, max(1, step.MaxStep))}
 }
 
 // minimize repeats face steps, which is the primal-dual active-set method. That is quick but can
 // cycle, in which case the interior-point method takes over.
-func (m *model) minimize() (step simd.Settling) {
-	tolerance := 1e-10
+func (m *model) minimize() (step simd.ProjectedStep) {
+	tolerance := tightTolerance
 	if m.w.frame.Variables() > smallSize {
-		tolerance = 0.1
+		tolerance = looseTolerance
 	}
 	longest := 0.0
-	for range maxRounds {
+	for range maxActiveSetIterations {
 		step = m.faceStep()
-		if !(step.Defect > tolerance*max(0, -step.Slope)) {
+		if !(step.ProjectionError > tolerance*max(0, -step.Slope)) {
 			return step
 		}
-		longest = max(longest, step.Longest)
+		longest = max(longest, step.NormInf)
 	}
-	m.radius = 10 * longest
+	m.radius = fallbackRadius * longest
 	step, _ = m.solveInterior()
 	m.radius = 0
 	return step
@@ -174,5 +183,5 @@ func (a *auto) persist(c checkpoint.Codec) {
 	c.Float("auto.yHy", &a.yHy)
 	c.Float("auto.sBs", &a.sBs)
 	c.Bool("auto.measured", &a.measured)
-	c.Bool("auto.trailKept", &a.trail.kept)
+	c.Bool("auto.trailKept", &a.nonzeroRows.valid)
 }

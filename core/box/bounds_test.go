@@ -9,7 +9,7 @@ import (
 	"corral/core/internal/run"
 )
 
-func TestBlocksSeeTheBoundsThatWereSetWhetherLevelOrNot(t *testing.T) {
+func TestBlocksSeeTheBoundsThatWereSetWhetherConstantOrNot(t *testing.T) {
 	const n = 6*blockSize + 5
 	arena := &memory.Arena{}
 	w := NewWorkspace(arena, n, 1, 1)
@@ -35,7 +35,7 @@ func TestBlocksSeeTheBoundsThatWereSetWhetherLevelOrNot(t *testing.T) {
 	}
 }
 
-func TestALevelSideIsNotReadAgain(t *testing.T) {
+func TestAConstantBoundIsNotReadAgain(t *testing.T) {
 	w, lower := NewWorkspace(&memory.Arena{}, 9, 1, 1), make([]float64, 9)
 	w.Bind(&run.Frame{X: make([]float64, 9)}, Bounds{}, Storage{})
 	w.SetBounds(Bounds{Lower: lower})

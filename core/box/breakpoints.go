@@ -7,16 +7,16 @@ type breakpoints []float64
 func (h breakpoints) len() int          { return len(h) / 2 }
 func (h breakpoints) earliest() float64 { return h[0] }
 
-// add appends an entry within the capacity. The heap is in order again after arrange.
+// add appends an entry within the capacity. The heap is in order again after heapify.
 func (h *breakpoints) add(t float64, variable int) {
 	end := len(*h)
 	*h = (*h)[:end+2]
 	(*h)[end], (*h)[end+1] = t, float64(variable)
 }
 
-// lead puts the earliest entry first, and no other in order. That is far quicker than arrange, and is enough
+// moveMinFirst puts the earliest entry first, and no other in order. That is far quicker than heapify, and is enough
 // for a search that ends before its first breakpoint.
-func (h breakpoints) lead() {
+func (h breakpoints) moveMinFirst() {
 	if len(h) == 0 {
 		return
 	}
@@ -29,9 +29,9 @@ func (h breakpoints) lead() {
 	h[0], h[1], h[first], h[first+1] = h[first], h[first+1], h[0], h[1]
 }
 
-func (h breakpoints) arrange() {
+func (h breakpoints) heapify() {
 	for j := h.len()/2 - 1; j >= 0; j-- {
-		h.sink(2*j, h[2*j], h[2*j+1])
+		h.siftDown(2*j, h[2*j], h[2*j+1])
 	}
 }
 
@@ -40,13 +40,13 @@ func (h *breakpoints) pop() (t float64, variable int) {
 	t, variable = all[0], int(all[1])
 	*h = all[:last]
 	if last > 0 {
-		h.sink(0, all[last], all[last+1])
+		h.siftDown(0, all[last], all[last+1])
 	}
 	return t, variable
 }
 
-// sink places an entry at or below the given offset.
-func (h breakpoints) sink(at int, t, variable float64) {
+// siftDown places an entry at or below the given offset.
+func (h breakpoints) siftDown(at int, t, variable float64) {
 	for child := 2*at + 2; child < len(h); child = 2*at + 2 {
 		if child+2 < len(h) && h[child+2] < h[child] {
 			child += 2

@@ -8,22 +8,25 @@ import (
 	"corral/core/internal/simd"
 )
 
-// path is a place on the projected steepest-descent path P(x − t·g) (Byrd, Lu, Nocedal and Zhu,
+// cancellationLimit is about √ε. Once downdating has reduced dᵀd by this factor, it is recomputed.
+const cancellationLimit = 1e-8
+
+// path is a point on the projected steepest-descent path P(x − t·g) (Byrd, Lu, Nocedal and Zhu,
 // section 4). There the displacement is t·d + z, where d is −g on the free variables and z takes
 // the others to their bounds. The model's slope along d is t·(θdᵀd − pᵀMp) − (dᵀd + pᵀMc).
 type path struct {
-	t        float64
-	dd       float64   // dᵀd
-	p, c     []float64 // Wᵀd and Wᵀz
-	pWhite   []float64 // the same in the coordinates that make M diagonal
-	cWhite   []float64
-	pending  breakpoints
-	arranged bool // they are a heap; until the first is crossed, only it is in its place
-	crossed  int
+	t         float64
+	dd        float64   // dᵀd
+	p, c      []float64 // Wᵀd and Wᵀz
+	pWhite    []float64 // the same in the coordinates that make M diagonal
+	cWhite    []float64
+	pending   breakpoints
+	heapified bool // they are a heap; until the first is crossed, only it is in its place
+	crossed   int
 }
 
-// The horizon is this multiple of the last Cauchy step. Breakpoints past it are not collected,
-// at the price of a light extra pass if the search gets that far.
+// The horizon, up to which breakpoints are collected, is lookAhead times the last Cauchy step (empirical). A
+// search that passes it costs one more pass, which does not read the history.
 const lookAhead = 8
 
 func (p *path) reset(w *Workspace, order int) {
@@ -35,8 +38,8 @@ func (p *path) reset(w *Workspace, order int) {
 	clear(p.cWhite)
 }
 
-// aim sets the direction from the products of Zg with itself and with [Y S].
-func (p *path) aim(squares float64, products []float64, theta float64) {
+// setDirection sets the direction from the products of Zg with itself and with [Y S].
+func (p *path) setDirection(squares float64, products []float64, theta float64) {
 	p.dd = squares
 	k := len(products) / 2
 	for j := range k {
@@ -44,18 +47,18 @@ func (p *path) aim(squares float64, products []float64, theta float64) {
 	}
 }
 
-// jumps reports whether the Cauchy point needs no search. With B = θI it is at t = 1/θ, which is
-// then the horizon.
-func (l *LBFGSB) jumps() bool { return l.w.pairs.count == 0 && !l.detailed }
+// hasClosedForm reports whether the Cauchy point needs no search. With B = θI it is at t = 1/θ, which is then the
+// horizon.
+func (l *LBFGSB) hasClosedForm() bool { return l.w.pairs.count == 0 && !l.detailed }
 
-// noteBreakpoints collects the breakpoints of the free variables that are marked near, in the part of
-// the heap's memory that belongs to the block's span.
-func (l *LBFGSB) noteBreakpoints(b *block, near simd.Mask) {
+// collectBreakpoints collects the breakpoints of the free variables that are within the horizon (near), in the
+// part of the heap's memory that belongs to the block's chunk.
+func (l *LBFGSB) collectBreakpoints(b *block, near simd.Mask) {
 	if near.Empty() {
 		return
 	}
 	face := b.bits(l.w.mask(0))
-	if l.jumps() {
+	if l.hasClosedForm() {
 		b.sums[sumNear] += float64(near.Count())
 		for i, bits := range near {
 			face[i] &^= bits
@@ -76,24 +79,24 @@ func (l *LBFGSB) noteBreakpoints(b *block, near simd.Mask) {
 	b.sums[sumNear] = float64(found.len())
 }
 
-// gatherBreakpoints closes the gaps between the spans' breakpoints.
+// gatherBreakpoints closes the gaps between the chunks' breakpoints.
 func (l *LBFGSB) gatherBreakpoints() {
 	w := l.w
-	if l.jumps() {
+	if l.hasClosedForm() {
 		w.path.crossed = int(w.totals[sumNear])
 		return
 	}
 	w.path.pending = w.storage.Work[:0]
-	for span := range w.crew.spans {
-		found := w.storage.Work[2*span*w.crew.span:][:2*int(w.spanTotals(span)[sumNear])]
+	for chunk := range w.workerPool.chunks {
+		found := w.storage.Work[2*chunk*w.workerPool.chunk:][:2*int(w.chunkTotals(chunk)[sumNear])]
 		w.path.pending = append(w.path.pending, found...)
 	}
-	w.path.pending.lead()
-	w.path.arranged = false
+	w.path.pending.moveMinFirst()
+	w.path.heapified = false
 }
 
 // findCauchyPoint follows the path to the first local minimizer of the model, and reports whether
-// the model was sound.
+// the model had positive, finite curvature.
 func (l *LBFGSB) findCauchyPoint() bool {
 	k := l.w.pairs.count
 	l.Segments = 0
@@ -102,7 +105,7 @@ func (l *LBFGSB) findCauchyPoint() bool {
 		return false
 	case k > 0 && !l.Constrained:
 		return true
-	case l.jumps():
+	case l.hasClosedForm():
 		l.w.path.t = 1 / l.Theta
 	case !l.factorMiddle() || !l.followPath():
 		return false
@@ -131,20 +134,21 @@ func (l *LBFGSB) factorMiddle() bool {
 func (l *LBFGSB) followPath() bool {
 	w, p := l.w, &l.w.path
 	columns := w.pairs.columns
-	turns := w.block.rows.crossings[:len(columns)*len(columns)]
+	faceChanges := w.block.rows.crossings[:len(columns)*len(columns)]
 	l.whitenDirection()
 	if l.detailed {
 		l.trace.PathBegan(p.pending.len())
 	}
-	least, trusted := run.Epsilon*(l.Theta*p.dd-w.saddle.Form(p.pWhite, p.pWhite)), p.dd
-	piece, sound := l.examine(least), true
+	least, recomputed := run.Epsilon*(l.Theta*p.dd-w.saddle.Form(p.pWhite, p.pWhite)), p.dd
+	piece, convex := l.currentPiece(least), true
 	for p.dd > 0 {
-		if sound = run.Finite(piece.ToMinimum) && piece.Curvature > 0; !sound {
+		convex = run.Finite(piece.ToMinimum) && piece.Curvature > 0
+		if !convex {
 			break
 		}
 		if p.pending.len() == 0 && p.t+piece.ToMinimum > l.horizon {
 			l.extendHorizon(lookAhead * (p.t + piece.ToMinimum))
-			piece = l.examine(least)
+			piece = l.currentPiece(least)
 		}
 		if l.detailed {
 			l.trace.Examined(piece)
@@ -154,27 +158,27 @@ func (l *LBFGSB) followPath() bool {
 			break
 		}
 		if p.crossed == 0 {
-			clear(turns)
+			clear(faceChanges)
 		}
-		l.cross(columns, turns)
-		if p.dd <= 1e-8*trusted { // most of the digits of dᵀd and p have cancelled
+		l.cross(columns, faceChanges)
+		if p.dd <= cancellationLimit*recomputed { // most of the digits of dᵀd and p have cancelled
 			l.refreshDirection(columns)
-			trusted = p.dd
+			recomputed = p.dd
 		}
-		piece = l.examine(least)
+		piece = l.currentPiece(least)
 	}
 	if p.crossed > 0 {
-		w.block.rows.flush(turns, len(columns))
-		l.shiftProducts(turns)
+		w.block.rows.flush(faceChanges, len(columns))
+		l.shiftProducts(faceChanges)
 	}
-	if l.detailed && sound {
+	if l.detailed && convex {
 		l.trace.PathEnded(piece, p.t, w.mask(0), w.mask(1))
 	}
-	return sound
+	return convex
 }
 
-// examine describes the piece that begins here, with its curvature kept above least.
-func (l *LBFGSB) examine(least float64) Piece {
+// currentPiece describes the linear piece of the path that begins here, with its curvature bounded below by least.
+func (l *LBFGSB) currentPiece(least float64) Piece {
 	p, saddle := &l.w.path, &l.w.saddle
 	piece := Piece{Number: p.crossed + 1, ToBreak: math.Inf(1)}
 	if p.dd > 0 {
@@ -188,12 +192,12 @@ func (l *LBFGSB) examine(least float64) Piece {
 	return piece
 }
 
-// cross moves to the next breakpoint, and holds its variable from there on.
-func (l *LBFGSB) cross(columns [][]float64, turns []float64) {
+// cross moves to the next breakpoint, and makes its variable active.
+func (l *LBFGSB) cross(columns [][]float64, faceChanges []float64) {
 	w, p := l.w, &l.w.path
-	if !p.arranged {
-		p.pending.arrange()
-		p.arranged = true
+	if !p.heapified {
+		p.pending.heapify()
+		p.heapified = true
 	}
 	t, i := p.pending.pop()
 	g := w.frame.G[i]
@@ -209,7 +213,7 @@ func (l *LBFGSB) cross(columns [][]float64, turns []float64) {
 	dense.AddScaled(p.pWhite, row, g)
 	dense.AddScaled(p.cWhite, row, -t*g)
 	w.mask(0).Remove(i)
-	w.block.rows.add(turns, columns, i, 1)
+	w.block.rows.add(faceChanges, columns, i, 1)
 	if l.detailed {
 		l.trace.Crossed(i)
 	}
@@ -226,17 +230,17 @@ func (l *LBFGSB) refreshDirection(columns [][]float64) {
 		b.sums[0] += simd.Keep(b.vector(0), b.of(w.frame.G), b.bits(w.mask(0)))
 		b.dots(1, 0, columns, b.vector(0))
 	})
-	l.w.path.aim(sums[0], sums[1:], l.Theta)
+	l.w.path.setDirection(sums[0], sums[1:], l.Theta)
 	l.whitenDirection()
 }
 
 func (l *LBFGSB) extendHorizon(horizon float64) {
 	l.horizon = horizon
-	l.w.share(light, sumRows, 0, l.horizonPass)
+	l.w.parallelSweep(vectorsOnly, sumRows, 0, l.horizonPass)
 	l.gatherBreakpoints()
 }
 
 func (l *LBFGSB) horizonBlock(b *block) {
 	simd.Classify(b.mask(0), b.mask(1), b.vector(0), b.of(l.w.frame.X), b.of(l.w.frame.G), b.lower, b.upper, l.horizon)
-	l.noteBreakpoints(b, b.mask(1))
+	l.collectBreakpoints(b, b.mask(1))
 }

@@ -132,25 +132,26 @@ func (q subproblem) cauchyStep() []float64 {
 // lbfgsbStep also reports whether the projected point was uphill, so that it had to backtrack.
 func (q subproblem) lbfgsbStep() (step []float64, backtracked bool) {
 	cauchy := q.cauchyStep()
-	wish := q.relax(cauchy, func(i int) bool { return q.lower[i] < cauchy[i] && cauchy[i] < q.upper[i] }, false)
-	step, share := slices.Clone(wish), 1.0
+	unprojected := q.relax(cauchy, func(i int) bool { return q.lower[i] < cauchy[i] && cauchy[i] < q.upper[i] }, false)
+	step, fraction := slices.Clone(unprojected), 1.0
 	for i := range step {
-		if step[i] = q.clip(i, wish[i]); step[i] != wish[i] {
-			share = min(share, (step[i]-cauchy[i])/(wish[i]-cauchy[i]))
+		step[i] = q.clip(i, unprojected[i])
+		if step[i] != unprojected[i] {
+			fraction = min(fraction, (step[i]-cauchy[i])/(unprojected[i]-cauchy[i]))
 		}
 	}
 	if inner(q.g, step) <= 0 {
 		return step, false
 	}
 	for i := range step {
-		step[i] = cauchy[i] + share*(wish[i]-cauchy[i])
+		step[i] = cauchy[i] + fraction*(unprojected[i]-cauchy[i])
 	}
 	return step, true
 }
 
-// stand is a random convex quadratic with every kind of bound. Its variables are spread among
-// others that are fixed, so that a small dense problem can span several blocks.
-type stand struct {
+// fixture is a random convex quadratic with every kind of bound. Its variables are spread among
+// others that are fixed, so that a small dense problem can chunk several blocks.
+type fixture struct {
 	*Workspace
 	random                  *rand.Rand
 	places                  []int
@@ -158,8 +159,8 @@ type stand struct {
 	linear, lowest, highest []float64
 }
 
-func newStand(seed uint64, n, spacing, m int) *stand {
-	s := &stand{random: rand.New(rand.NewPCG(seed, 7)), hessian: diagonalMatrix(slices.Repeat([]float64{0.05}, n))}
+func newFixture(seed uint64, n, spacing, m int) *fixture {
+	s := &fixture{random: rand.New(rand.NewPCG(seed, 7)), hessian: diagonalMatrix(slices.Repeat([]float64{0.05}, n))}
 	size := n * spacing
 	frame := &run.Frame{X: make([]float64, size), G: make([]float64, size)}
 	bounds := Bounds{Lower: make([]float64, size), Upper: make([]float64, size)}
@@ -182,7 +183,7 @@ func newStand(seed uint64, n, spacing, m int) *stand {
 	return s
 }
 
-func (s *stand) normal(n int) []float64 {
+func (s *fixture) normal(n int) []float64 {
 	v := make([]float64, n)
 	for i := range v {
 		v[i] = s.random.NormFloat64()
@@ -190,7 +191,7 @@ func (s *stand) normal(n int) []float64 {
 	return v
 }
 
-func (s *stand) pick(v []float64) (picked []float64) {
+func (s *fixture) pick(v []float64) (picked []float64) {
 	for _, place := range s.places {
 		picked = append(picked, v[place])
 	}
@@ -198,7 +199,7 @@ func (s *stand) pick(v []float64) (picked []float64) {
 }
 
 // evaluate sets the frame's gradient, and returns the point and the gradient.
-func (s *stand) evaluate() (x, g []float64) {
+func (s *fixture) evaluate() (x, g []float64) {
 	x = s.pick(s.frame.X)
 	g = difference(s.hessian.times(x), s.linear)
 	for i, place := range s.places {
@@ -209,7 +210,7 @@ func (s *stand) evaluate() (x, g []float64) {
 }
 
 // jump moves to a random point, with some variables on their bounds, and returns the pair.
-func (s *stand) jump() pair {
+func (s *fixture) jump() pair {
 	x, g := s.evaluate()
 	for i, place := range s.places {
 		s.frame.X[place] = min(max(x[i]+s.random.NormFloat64()/2, s.lowest[i]), s.highest[i])
@@ -218,12 +219,12 @@ func (s *stand) jump() pair {
 	return pair{difference(next, x), difference(nextG, g)}
 }
 
-func (s *stand) subproblem(b matrix) (x []float64, q subproblem) {
+func (s *fixture) subproblem(b matrix) (x []float64, q subproblem) {
 	x, g := s.evaluate()
 	return x, subproblem{b, g, difference(s.lowest, x), difference(s.highest, x)}
 }
 
-func (s *stand) moveTo(x []float64) {
+func (s *fixture) moveTo(x []float64) {
 	for i, place := range s.places {
 		s.frame.X[place] = x[i]
 	}

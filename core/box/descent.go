@@ -9,78 +9,91 @@ import (
 	"corral/core/internal/simd"
 )
 
-// farthest caps the step length, as a multiple of the planned step.
-const farthest = 1e10
+const (
+	// minRelativeStep is the least length of a first step relative to ‖x‖∞, so that it is not lost in rounding
+	// (empirical).
+	minRelativeStep = 1e-6
+	// overshootTrials is how many trials may increase f before the step is cut faster than by interpolation
+	// (empirical).
+	overshootTrials = 2
+	// noiseSlopeRatio is the ratio φ′(α)/φ′(0) from which an increase in f is put down to noise (empirical).
+	noiseSlopeRatio = 0.5
+)
 
-// line is a planned step, and the range of step lengths to search along it.
-type line struct {
+// maxStepLength caps the step length α, as L-BFGS-B does.
+const maxStepLength = 1e10
+
+// searchLine is a search direction, with the first and the largest step length to try.
+type searchLine struct {
 	simd.Segment
-	first, longest float64
+	first, maxStep float64
 }
 
-// lesson is what the last search showed. Its pair is the frame's point less the origin.
-type lesson struct {
+// curvatureInfo describes the pair of the last line search, from the origin to the frame's point.
+type curvatureInfo struct {
 	curvature float64 // sᵀy if the pair should be kept, and otherwise 0
 	flatStep  float64 // the step length if the pair showed no curvature, and otherwise 0
 }
 
-// planner is a quadratic model of f that proposes steps.
-type planner interface {
+// directionFinder is a quadratic model of f that gives search directions.
+type directionFinder interface {
 	// begin starts at the frame's point.
 	begin(warm bool)
-	// plan learns the lesson, makes the iterate the origin, and writes the end of a feasible step to X.
-	plan(lesson) line
-	// measure reads the frame's point, and its slope along the step from the origin to the target.
+	// findDirection updates the model, makes the iterate the origin, and writes the feasible point x + d to X.
+	findDirection(curvatureInfo) searchLine
+	// measure returns the norms at the frame's point, and the directional derivative along target − origin.
 	measure(target []float64) (reading run.Reading, slope float64)
-	// forget drops the curvature pairs, and reports whether there were any.
-	forget() bool
+	// clearMemory drops the curvature pairs, and reports whether there were any.
+	clearMemory() bool
 	persist(c checkpoint.Codec)
 }
 
-// Descent is a method that plans a step at each iterate and then searches along it.
+// Descent is a line-search method: it finds a direction at each iterate and then searches along it.
 type Descent struct {
-	w         *Workspace
-	planner   planner
-	placePass pass
+	w               *Workspace
+	directionFinder directionFinder
+	trialPointPass  pass
 	// MaxTrials limits the evaluations in one search.
 	MaxTrials int
-	// literal takes every value of f at its word and every ending of a search as a step, as
-	// L-BFGS-B does.
+	// literal follows L-BFGS-B exactly: it makes no allowance for rounding error in f, and accepts the last trial
+	// of a line search that ends with a warning.
 	literal bool
 	trace   Trace
 
 	Search
 	wolfe       globalize.Wolfe
 	searching   bool
-	hasPair     bool // the last search ended in a step that has not been learnt from
-	targetSaved bool // X has left the end of the planned step, which is now in the workspace
+	hasPair     bool // the last search ended in a step whose pair is not yet stored
+	targetSaved bool // x + d has been moved from X to the workspace
 }
 
 // Search describes the latest line search.
 type Search struct {
 	OriginValue float64
-	Squares     float64 // dᵀd, for the planned step d
-	Longest     float64
+	Squares     float64 // dᵀd, for the direction d
+	Longest     float64 // the largest step length allowed
 	Slope       float64 // gᵀd at the latest trial
 	Trials      int
 	Skipped     int // pairs not kept, in all searches
 	Outcome     globalize.Outcome
 }
 
-func (d *Descent) setUp(w *Workspace, p planner) { d.w, d.planner, d.placePass = w, p, d.placeBlock }
+func (d *Descent) setUp(w *Workspace, p directionFinder) {
+	d.w, d.directionFinder, d.trialPointPass = w, p, d.trialPointBlock
+}
 
 // Begin implements run.Method.
 func (d *Descent) Begin(warm bool) {
 	d.Search, d.wolfe = Search{}, globalize.Wolfe{}
 	d.searching, d.hasPair, d.targetSaved = false, false, false
 	d.w.frame.Reading = d.w.Read()
-	d.planner.begin(warm)
+	d.directionFinder.begin(warm)
 }
 
 // Step implements run.Method.
 func (d *Descent) Step() run.Event {
 	if d.searching {
-		return d.judgeTrial()
+		return d.checkTrial()
 	}
 	return d.beginSearch()
 }
@@ -98,52 +111,52 @@ func (d *Descent) StepLength() (step, initialSlope float64) { return d.wolfe.Ste
 
 func (d *Descent) beginSearch() run.Event {
 	first := d.hasPair
-	planned := d.planner.plan(d.lesson())
+	direction := d.directionFinder.findDirection(d.lastCurvature())
 	if first {
-		d.w.frame.Promised = -planned.Slope * float64(min(1, d.w.pairs.count))
+		d.w.frame.Promised = -direction.Slope * float64(min(1, d.w.pairs.count))
 	}
 	d.searching, d.hasPair, d.targetSaved = true, false, false
-	d.OriginValue, d.Squares, d.Longest, d.Slope, d.Trials = d.w.frame.F, planned.Squares, planned.longest, planned.Slope, 0
+	d.OriginValue, d.Squares, d.Longest, d.Slope, d.Trials = d.w.frame.F, direction.Squares, direction.maxStep, direction.Slope, 0
 	d.Outcome = globalize.Continue
-	if !(planned.Slope < 0 && run.Finite(planned.Slope+planned.Squares) && planned.first > 0) {
-		return d.giveUpSearch()
+	if !(direction.Slope < 0 && run.Finite(direction.Slope+direction.Squares) && direction.first > 0) {
+		return d.restartOrStop()
 	}
 	start := 0.0 // the search sees changes in f, which can be finer than f itself
 	if d.literal {
 		start = d.OriginValue
 	}
-	d.wolfe.Begin(start, planned.Slope, planned.first, planned.longest)
+	d.wolfe.Begin(start, direction.Slope, direction.first, direction.maxStep)
 	return d.requestTrial()
 }
 
-// lesson keeps a pair only if its curvature is positive beyond rounding (Byrd, Lu, Nocedal and Zhu,
+// lastCurvature keeps a pair only if its curvature is positive beyond rounding (Byrd, Lu, Nocedal and Zhu,
 // equation 3.9), which a search cut short by a bound does not ensure.
-func (d *Descent) lesson() lesson {
+func (d *Descent) lastCurvature() curvatureInfo {
 	if !d.hasPair {
-		return lesson{}
+		return curvatureInfo{}
 	}
 	step, start := d.StepLength()
 	curvature, descent := (d.Slope-start)*step, -start*step
 	if curvature > run.Epsilon*descent {
-		return lesson{curvature: curvature}
+		return curvatureInfo{curvature: curvature}
 	}
 	d.Skipped++
 	if d.trace != nil {
 		d.trace.Skipped(curvature, descent)
 	}
-	return lesson{flatStep: step}
+	return curvatureInfo{flatStep: step}
 }
 
 func (d *Descent) requestTrial() run.Event {
 	if d.targetSaved || d.wolfe.Step != 1 {
-		d.w.share(light, 0, 0, d.placePass)
+		d.w.parallelSweep(vectorsOnly, 0, 0, d.trialPointPass)
 		d.targetSaved = true
 	}
 	d.Trials++
 	return run.WantBoth
 }
 
-func (d *Descent) placeBlock(b *block) {
+func (d *Descent) trialPointBlock(b *block) {
 	w := d.w
 	x, target := b.of(w.frame.X), b.of(w.target())
 	if !d.targetSaved {
@@ -152,16 +165,17 @@ func (d *Descent) placeBlock(b *block) {
 	simd.Interpolate(x, b.of(w.storage.Origin), target, b.lower, b.upper, d.wolfe.Step)
 }
 
-func (d *Descent) judgeTrial() run.Event {
+func (d *Descent) checkTrial() run.Event {
 	frame := d.w.frame
-	reading := d.readTrial()
+	reading := d.measureTrial()
 	value := d.valueForSearch()
 	lastChance := d.Trials >= d.MaxTrials
 	if !d.literal && lastChance && run.Finite(value+d.Slope) && d.wolfe.Sufficient(value) {
 		return d.accept(reading)
 	}
 	tried := d.wolfe.Step
-	if d.Outcome = d.wolfe.Next(value, d.Slope); !d.literal && d.Outcome == globalize.Continue && d.overshoots(value) {
+	d.Outcome = d.wolfe.Next(value, d.Slope)
+	if !d.literal && d.Outcome == globalize.Continue && d.overshoots(value) {
 		d.wolfe.Step = min(d.wolfe.Step, math.Ldexp(tried, -d.Trials))
 	}
 	if d.Outcome != globalize.Continue && (d.literal || value < 0) {
@@ -169,19 +183,19 @@ func (d *Descent) judgeTrial() run.Event {
 	}
 	frame.Best.Offer(frame.X, frame.G, frame.F, d.OriginValue)
 	if d.Outcome != globalize.Continue || lastChance || !d.literal && d.wolfe.Step == 0 {
-		return d.giveUpSearch()
+		return d.restartOrStop()
 	}
 	return d.requestTrial()
 }
 
-// overshoots reports that trial after trial has been far too long. On a plateau, interpolation would take
-// only a third off the next.
+// overshoots reports that every trial so far has increased f. On a plateau, interpolation would shorten the next
+// by only a third.
 func (d *Descent) overshoots(value float64) bool {
-	return d.Trials > 2 && d.wolfe.Best() == 0 && value > 0
+	return d.Trials > overshootTrials && d.wolfe.Best() == 0 && value > 0
 }
 
-// readTrial measures the trial point and its slope.
-func (d *Descent) readTrial() (reading run.Reading) {
+// measureTrial measures the trial point and its slope.
+func (d *Descent) measureTrial() (reading run.Reading) {
 	w, target := d.w, d.w.frame.X
 	if !run.Finite(w.frame.F) {
 		d.Slope = math.NaN()
@@ -190,10 +204,10 @@ func (d *Descent) readTrial() (reading run.Reading) {
 	if d.targetSaved {
 		target = w.target()
 	}
-	reading, d.Slope = d.planner.measure(target)
+	reading, d.Slope = d.directionFinder.measure(target)
 	step, start := d.StepLength()
 	reading.Stride, reading.Curvature = step*math.Sqrt(d.Squares), (d.Slope-start)/(step*d.Squares)
-	if d.Slope > start/2 { // where the slope has hardly changed, a rise is noise
+	if d.Slope > noiseSlopeRatio*start { // where the slope has hardly changed, a rise is noise
 		w.frame.ObserveValue(w.frame.F-d.OriginValue, step*start, step*step*d.Squares)
 	}
 	w.frame.Observe(reading)
@@ -220,10 +234,10 @@ func (d *Descent) accept(reading run.Reading) run.Event {
 	return run.Advanced
 }
 
-// giveUpSearch returns to the iterate, and tries once more without the pairs.
-func (d *Descent) giveUpSearch() run.Event {
+// restartOrStop returns to the iterate, and tries once more with the memory cleared.
+func (d *Descent) restartOrStop() run.Event {
 	d.Retreat()
-	if !d.planner.forget() {
+	if !d.directionFinder.clearMemory() {
 		return run.Stuck
 	}
 	if d.trace != nil {
@@ -245,5 +259,5 @@ func (d *Descent) Persist(c checkpoint.Codec) {
 	c.Bool("descent.hasPair", &d.hasPair)
 	c.Bool("descent.targetSaved", &d.targetSaved)
 	d.w.pairs.persist(c)
-	d.planner.persist(c)
+	d.directionFinder.persist(c)
 }

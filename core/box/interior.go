@@ -7,9 +7,16 @@ import (
 )
 
 const (
-	interiorTolerance = 1e-9 // on the duality gap, as a share of the model's decrease
-	interiorLimit     = 100
-	toBoundary        = 0.995
+	interiorTolerance     = 1e-9  // on the duality gap, relative to the model's decrease (empirical)
+	maxInteriorIterations = 100   // empirical
+	fractionToBoundary    = 0.995 // τ of the fraction-to-the-boundary rule (empirical)
+
+	// The range of the centring parameter σ = (1 − α)², for the last step length α (empirical).
+	minCentring, maxCentring = 0.005, 0.5
+	// initialStepLength stands for the last step length in the first iteration (empirical).
+	initialStepLength = 0.5
+	// The starting point is at least 1/startMargin of each interval from its ends (empirical).
+	startMargin = 10
 
 	// InteriorVectors is the number of vectors of length n in Storage.Interior.
 	InteriorVectors = 6
@@ -18,42 +25,42 @@ const (
 // interior minimizes the model over its region, which must be bounded, by the primal-dual
 // interior-point method of Xu and Burke's section 5. simd.Interior gives Newton's equation for (10)-(12).
 type interior struct {
-	m              *model
-	target, length float64 // t, and the length of the step being taken
+	m          *model
+	mu, length float64 // the barrier parameter (the paper's t), and the step length
 
-	weights                 weigher
-	directPass, advancePass pass
+	weights                    weightFunc
+	directionPass, advancePass pass
 }
 
 func (p *interior) setUp(m *model) {
-	p.m, p.weights, p.directPass, p.advancePass = m, p.weigh, p.directBlock, p.advanceBlock
+	p.m, p.weights, p.directionPass, p.advancePass = m, p.computeWeights, p.directionBlock, p.advanceBlock
 }
 
 // of returns a block of the iterate, and of the change in s.
 func (p *interior) of(b *block) (point simd.Interior, change []float64) {
-	n, room := p.m.w.n, p.m.w.storage.Interior
-	vector := func(i int) []float64 { return b.of(room[i*n:]) }
+	n, buffer := p.m.w.n, p.m.w.storage.Interior
+	vector := func(i int) []float64 { return b.of(buffer[i*n:]) }
 	return simd.Interior{W: vector(0), U: vector(1), Z: vector(2), V: vector(3), S: vector(4)}, vector(5)
 }
 
 func (p *interior) gradient(b *block) []float64 { return b.of(p.m.w.storage.OriginGradient) }
 
 // solveInterior writes the minimizer to X. It also returns the model's value there.
-func (m *model) solveInterior() (step simd.Settling, value float64) {
+func (m *model) solveInterior() (step simd.ProjectedStep, value float64) {
 	p := &m.interior
 	gap, count := p.begin()
-	residual := 1.0 // the dual residual, as a share of the first
-	p.length = 0.5
-	for range interiorLimit {
-		p.target = gap / count * min(0.5, max(0.005, (1-p.length)*(1-p.length)))
+	residual := 1.0 // the dual residual, relative to the initial one
+	p.length = initialStepLength
+	for range maxInteriorIterations {
+		p.mu = gap / count * min(maxCentring, max(minCentring, (1-p.length)*(1-p.length)))
 		if !m.solve(p.weights) {
-			m.shorten()
+			m.dropOldestQuarter()
 			residual = 1
 			continue
 		}
-		_, worst := m.w.share(heavy, 0, 1, p.directPass)
-		p.length = toBoundary / max(toBoundary, worst[0])
-		sums, _ := m.w.share(heavy, 2, 0, p.advancePass)
+		_, worst := m.w.parallelSweep(readsHistory, 0, 1, p.directionPass)
+		p.length = fractionToBoundary / max(fractionToBoundary, worst[0])
+		sums, _ := m.w.parallelSweep(readsHistory, 2, 0, p.advancePass)
 		gap, residual = sums[0], residual*(1-p.length)
 		if slope := sums[1]; !(gap > interiorTolerance*-slope || residual > interiorTolerance) || !(gap > 0) {
 			break
@@ -73,8 +80,9 @@ func (p *interior) begin() (gap, count float64) {
 		var work, bounds float64
 		for i, x := range b.of(m.w.storage.Origin) {
 			low, high := lower[i]-x, upper[i]-x
-			s := simd.Clip(0, low+(high-low)/10, high-(high-low)/10)
-			if point.W[i], point.U[i], point.S[i] = 0, 0, 0; low < s && s < high {
+			s := simd.Clip(0, low+(high-low)/startMargin, high-(high-low)/startMargin)
+			point.W[i], point.U[i], point.S[i] = 0, 0, 0
+			if low < s && s < high {
 				point.W[i], point.U[i], point.S[i] = s-low, high-s, s
 				work, bounds = work+(high-low)*(math.Abs(g[i])+diagonal[i]*math.Abs(s)), bounds+2
 			}
@@ -87,7 +95,8 @@ func (p *interior) begin() (gap, count float64) {
 	sums, _ = m.w.sweep(1, 0, func(b *block) {
 		point, _ := p.of(b)
 		for i, g := range p.gradient(b) {
-			if point.Z[i], point.V[i] = 0, 0; point.W[i] > 0 {
+			point.Z[i], point.V[i] = 0, 0
+			if point.W[i] > 0 {
 				point.Z[i], point.V[i] = centring/point.W[i]+(math.Abs(g)+g)/2, centring/point.U[i]+(math.Abs(g)-g)/2
 			}
 		}
@@ -96,29 +105,29 @@ func (p *interior) begin() (gap, count float64) {
 	return sums[0], count
 }
 
-func (p *interior) weigh(b *block) (simd.Weighing, freedom) {
+func (p *interior) computeWeights(b *block) (simd.Weights, weightPattern) {
 	point, _ := p.of(b)
-	weights, diagonal := b.weighing(), b.of(p.m.diagonal())
-	point.Weigh(weights.Inverse, weights.Held, weights.Pull, p.gradient(b), diagonal, p.target)
+	weights, diagonal := b.weights(), b.of(p.m.diagonal())
+	point.SetWeights(weights.Inverse, weights.Complement, weights.RHS, p.gradient(b), diagonal, p.mu)
 	weights.Complete(diagonal)
-	return weights, inside
+	return weights, generalWeights
 }
 
-func (p *interior) directBlock(b *block) {
+func (p *interior) directionBlock(b *block) {
 	point, change := p.of(b)
-	b.raise(0, point.Direct(change, p.m.push(b), p.gradient(b), b.of(p.m.diagonal()), p.target))
+	b.updateMax(0, point.Direction(change, p.m.lowRankTerm(b), p.gradient(b), b.of(p.m.diagonal()), p.mu))
 }
 
 func (p *interior) advanceBlock(b *block) {
 	point, change := p.of(b)
-	gap, slope := point.Advance(change, p.gradient(b), p.target, p.length)
+	gap, slope := point.Advance(change, p.gradient(b), p.mu, p.length)
 	b.sums[0] += gap
 	b.sums[1] += slope
 }
 
 // finish puts each variable whose multiplier outweighs its slack exactly on its bound. At a
 // solution Bs = z − v − g, which gives the model's value without a product with B.
-func (p *interior) finish() (step simd.Settling, value float64) {
+func (p *interior) finish() (step simd.ProjectedStep, value float64) {
 	m := p.m
 	sums, maxima := m.w.sweep(3, 1, func(b *block) {
 		x, diagonal := b.of(m.w.frame.X), b.of(m.diagonal())
@@ -134,11 +143,11 @@ func (p *interior) finish() (step simd.Settling, value float64) {
 				x[i] = simd.Clip(from+point.S[i], lower[i], upper[i])
 			}
 			d[i] = x[i] - from
-			b.raise(0, math.Abs(d[i]))
+			b.updateMax(0, math.Abs(d[i]))
 		}
 		b.sums[0] += simd.Dot(p.gradient(b), d)
 		b.sums[1] += simd.Dot(d, d)
 		b.sums[2] += simd.Dot(point.Z, d) - simd.Dot(point.V, d)
 	})
-	return simd.Settling{Slope: sums[0], Squares: sums[1], Reach: 1, Longest: max(0, maxima[0])}, (sums[0] + sums[2]) / 2
+	return simd.ProjectedStep{Slope: sums[0], Squares: sums[1], MaxStep: 1, NormInf: max(0, maxima[0])}, (sums[0] + sums[2]) / 2
 }

@@ -8,24 +8,31 @@ import (
 	"corral/core/internal/simd"
 )
 
+const (
+	// While ‖g‖∞/max(1, ‖x‖∞) is in this range, about √ε to 1/√ε, the initial θ is 1 as in L-BFGS-B.
+	minUnscaledTheta, maxUnscaledTheta = 1e-8, 1e8
+	// flatStepGrowth lengthens the steepest-descent step after one without positive curvature (empirical).
+	flatStepGrowth = 2
+)
+
 // LBFGSB is the method of Byrd, Lu, Nocedal and Zhu, "A limited memory algorithm for bound
 // constrained optimization" (1995), with the projection of Morales and Nocedal's remark (2011).
 //
 // The model's Hessian is B = θI − WMWᵀ with W = [Y θS]. An iteration reads the history twice:
-// survey forms every product with it, the Cauchy point and the subspace step are then found in 2k
+// updateProducts forms every product with it, the Cauchy point and the subspace step are then found in 2k
 // dimensions, and formStep expands the step.
 type LBFGSB struct {
 	Descent
 	Summary
-	horizon  float64 // survey collects the breakpoints up to here
+	horizon  float64 // updateProducts collects the breakpoints up to here
 	detailed bool
 
-	surveyPass, horizonPass, stepPass pass
-	learning                          bool      // the survey stores a pair
-	weights                           []float64 // of the columns in the step
+	productsPass, horizonPass, stepPass pass
+	storingPair                         bool      // updateProducts stores a pair
+	weights                             []float64 // of the columns in the step
 }
 
-// Summary describes the problem and the latest plan.
+// Summary describes the problem and the latest search direction.
 type Summary struct {
 	Constrained, Boxed bool // some variable has a bound; every variable has two
 	Theta              float64
@@ -41,7 +48,7 @@ type Summary struct {
 func NewLBFGSB(w *Workspace) *LBFGSB {
 	l := &LBFGSB{}
 	l.setUp(w, l)
-	l.surveyPass, l.horizonPass, l.stepPass = l.surveyBlock, l.horizonBlock, l.stepBlock
+	l.productsPass, l.horizonPass, l.stepPass = l.productsBlock, l.horizonBlock, l.stepBlock
 	return l
 }
 
@@ -60,7 +67,7 @@ func (l *LBFGSB) begin(warm bool) {
 	if !l.literal {
 		constrained, boxed = l.w.sides()
 	}
-	if !warm || l.w.pairs.count == 0 || constrained && !l.Constrained { // see learnBlock
+	if !warm || l.w.pairs.count == 0 || constrained && !l.Constrained { // see storePairBlock
 		l.Summary, l.horizon = Summary{Theta: l.initialTheta()}, 0
 		l.w.pairs.clear()
 		l.w.mask(0).Fill(l.w.n)
@@ -71,7 +78,7 @@ func (l *LBFGSB) begin(warm bool) {
 // initialTheta is 1, unless a step of −g would then be lost in rounding or be absurdly long.
 func (l *LBFGSB) initialTheta() float64 {
 	theta := l.w.frame.Optimality / max(1, l.w.frame.Size)
-	if l.literal || 1e-8 <= theta && theta <= 1e8 || !(theta > 0) {
+	if l.literal || minUnscaledTheta <= theta && theta <= maxUnscaledTheta || !(theta > 0) {
 		return 1
 	}
 	return theta
@@ -81,7 +88,7 @@ func (l *LBFGSB) measure(target []float64) (run.Reading, float64) {
 	return l.w.measure(l.w.storage.Origin, target)
 }
 
-func (l *LBFGSB) forget() bool {
+func (l *LBFGSB) clearMemory() bool {
 	had := l.w.pairs.count > 0
 	if had {
 		l.w.pairs.clear()
@@ -91,17 +98,17 @@ func (l *LBFGSB) forget() bool {
 	return had
 }
 
-func (l *LBFGSB) plan(learnt lesson) line {
-	l.Updated, l.Moved = learnt.curvature > 0, l.Moved || l.hasPair
-	if learnt.flatStep > 0 && !l.literal && l.w.pairs.count == 0 {
-		l.Theta /= 2 * max(1, learnt.flatStep) // nothing else would lengthen the steps
+func (l *LBFGSB) findDirection(info curvatureInfo) searchLine {
+	l.Updated, l.Moved = info.curvature > 0, l.Moved || l.hasPair
+	if info.flatStep > 0 && !l.literal && l.w.pairs.count == 0 {
+		l.Theta /= flatStepGrowth * max(1, info.flatStep) // nothing else would lengthen the steps
 	}
 	copy(l.w.mask(1), l.w.mask(0))
 	for {
 		if l.trace != nil {
 			l.trace.Planning()
 		}
-		l.survey(learnt.curvature)
+		l.updateProducts(info.curvature)
 		failure := BadMiddle
 		if l.findCauchyPoint() {
 			if l.trace != nil {
@@ -112,33 +119,33 @@ func (l *LBFGSB) plan(learnt lesson) line {
 			}
 			failure = BadReducedForm
 		}
-		if !l.forget() { // the gradient is too large to square
-			return line{}
+		if !l.clearMemory() { // the gradient is too large to square
+			return searchLine{}
 		}
 		if l.trace != nil {
 			l.trace.Restarted(failure)
 		}
-		learnt = lesson{}
+		info = curvatureInfo{}
 	}
 }
 
-// searchRange starts at the planned step, except at first, when its length means nothing.
-func (l *LBFGSB) searchRange(segment simd.Segment) line {
-	planned := line{segment, 1, min(farthest, max(1, segment.Reach))}
+// searchRange starts at the unit step, except in the first iteration, when the direction has no natural scale.
+func (l *LBFGSB) searchRange(segment simd.Segment) searchLine {
+	direction := searchLine{segment, 1, min(maxStepLength, max(1, segment.MaxStep))}
 	if l.Moved {
-		return planned
+		return direction
 	}
 	if l.Constrained {
-		planned.longest = 1
+		direction.maxStep = 1
 	}
 	if !l.Boxed {
 		length := 1.0
 		if !l.literal {
-			length = max(1, 1e-6*l.w.frame.Size)
+			length = max(1, minRelativeStep*l.w.frame.Size)
 		}
-		planned.first = min(length/math.Sqrt(segment.Squares), planned.longest)
+		direction.first = min(length/math.Sqrt(segment.Squares), direction.maxStep)
 	}
-	return planned
+	return direction
 }
 
 func (l *LBFGSB) persist(c checkpoint.Codec) {

@@ -5,33 +5,34 @@ import (
 	"testing"
 )
 
-// compareSteps plans at a series of random points, so that the face changes at every one, and
-// returns how many of the plans had to backtrack.
+// compareSteps finds directions at a series of random points, so that the face changes at every one, and
+// returns how many of the directions had to backtrack.
 func compareSteps(t *testing.T, seed uint64, n, spacing, m int) (backtracks int) {
-	s := newStand(seed, n, spacing, m)
+	s := newFixture(seed, n, spacing, m)
 	l := NewLiteralLBFGSB(s.Workspace)
 	l.Begin(false)
 	l.Constrained = true
 	var pairs []pair
-	learnt, theta := lesson{}, 1.0
+	info, theta := curvatureInfo{}, 1.0
 	for iteration := range 12 {
 		x, q := s.subproblem(bfgs(slices.Repeat([]float64{theta}, n), pairs[max(0, len(pairs)-m):]))
 		want, backtracked := q.lbfgsbStep()
-		planned := l.plan(learnt)
+		direction := l.findDirection(info)
 		got := difference(s.pick(s.frame.X), x)
-		if miss := largest(difference(got, want)); !(miss <= 1e-8*(1+largest(want))) {
-			t.Fatalf("seed %d, n = %d, m = %d, iteration %d: the step is off by %.2g", seed, n, m, iteration, miss)
+		if residual := largest(difference(got, want)); !(residual <= 1e-8*(1+largest(want))) {
+			t.Fatalf("seed %d, n = %d, m = %d, iteration %d: the step is off by %.2g", seed, n, m, iteration, residual)
 		}
-		if miss := planned.Slope - inner(q.g, got); !(miss*miss <= 1e-20) {
-			t.Fatalf("seed %d, iteration %d: the slope is off by %.2g", seed, iteration, miss)
+		if residual := direction.Slope - inner(q.g, got); !(residual*residual <= 1e-20) {
+			t.Fatalf("seed %d, iteration %d: the slope is off by %.2g", seed, iteration, residual)
 		}
 		if backtracked {
 			backtracks++
 		}
 		s.moveTo(x)
 		p := s.jump()
-		if learnt.curvature = inner(p.s, p.y); learnt.curvature > 0 {
-			pairs, theta = append(pairs, p), inner(p.y, p.y)/learnt.curvature
+		info.curvature = inner(p.s, p.y)
+		if info.curvature > 0 {
+			pairs, theta = append(pairs, p), inner(p.y, p.y)/info.curvature
 		}
 	}
 	return backtracks
@@ -55,29 +56,29 @@ func TestTheCompactStepOverSeveralBlocks(t *testing.T) {
 
 // More variables change face at once than one batch of rows holds.
 func TestTheCompactStepAfterAGreatChangeOfFace(t *testing.T) {
-	s := newStand(1, 400, 1, 4)
+	s := newFixture(1, 400, 1, 4)
 	l := NewLBFGSB(s.Workspace)
 	l.Begin(false)
-	l.plan(lesson{})
+	l.findDirection(curvatureInfo{})
 	for range 6 {
 		s.moveTo(s.pick(s.storage.Origin))
 		p := s.jump()
-		l.plan(lesson{curvature: inner(p.s, p.y)})
+		l.findDirection(curvatureInfo{curvature: inner(p.s, p.y)})
 	}
 	columns, k := s.columns(), s.Pairs()
 	for i := range k {
 		for j := range i + 1 {
-			var freeYY, heldSS float64
+			var freeYY, activeSS float64
 			for v := range s.n {
 				if s.mask(0).Has(v) {
 					freeYY += columns[i][v] * columns[j][v]
 				} else {
-					heldSS += columns[k+i][v] * columns[k+j][v]
+					activeSS += columns[k+i][v] * columns[k+j][v]
 				}
 			}
-			kept := []float64{*s.product(productFreeYY).At(i, j), *s.product(productHeldSS).At(i, j)}
-			if miss := largest(difference(kept, []float64{freeYY, heldSS})); !(miss <= 1e-10*inner(columns[i], columns[i])) {
-				t.Errorf("products (%d, %d) are off by %.2g", i, j, miss)
+			kept := []float64{*s.product(productFreeYY).At(i, j), *s.product(productActiveSS).At(i, j)}
+			if residual := largest(difference(kept, []float64{freeYY, activeSS})); !(residual <= 1e-10*inner(columns[i], columns[i])) {
+				t.Errorf("products (%d, %d) are off by %.2g", i, j, residual)
 			}
 		}
 	}
@@ -86,8 +87,8 @@ func TestTheCompactStepAfterAGreatChangeOfFace(t *testing.T) {
 	}
 }
 
-// Whole blocks come to rest on their bounds, and leave them again.
-func TestTheCompactStepWithBlocksAtRest(t *testing.T) {
+// Whole blocks become active, and then free again.
+func TestTheCompactStepWithWholeBlocksActive(t *testing.T) {
 	for seed := range 40 {
 		compareSteps(t, uint64(seed), 7, blockSize+5, 1+seed%6)
 	}

@@ -17,29 +17,29 @@ import (
 //
 // Θ changes at every solve, so ΨᵀΘΨ is formed afresh, in the pass that forms the right-hand side.
 type model struct {
-	w      *Workspace
-	radius float64 // if positive, the ℓ∞ trust region that the step must also keep to
-	trail  trail
+	w           *Workspace
+	radius      float64 // if positive, the ℓ∞ trust region that the step must also keep to
+	nonzeroRows nonzeroRows
 
-	// What the newest pair has yet to change. The next pass over the history does it.
-	fresh            bool
+	// The update for the newest pair, which is deferred to the next pass over the history.
+	updatePending    bool
 	curvature, scale float64
-	// renew, if there is one, stands in for that pass's weigher, and first stores the pair and updates B₀.
-	// Otherwise centre stores the pair, and B₀ is Shanno and Phua's multiple of the identity.
-	renew weigher
+	// fusedUpdate, if set, replaces that pass's weightFunc, and first stores the pair and updates B₀. Otherwise
+	// centre stores the pair, and B₀ is Shanno and Phua's multiple of the identity.
+	fusedUpdate weightFunc
 
-	// The passes, and what they are to do.
-	centrePass, productsPass, settlePass pass
-	faceWeights, weigh                   weigher
-	moved                                bool
-	centred                              bool // X is known to be at the origin
-	omega                                []float64
-	interior                             interior
+	// The passes, and their arguments.
+	centrePass, productsPass, projectPass pass
+	faceWeights, computeWeights           weightFunc
+	moved                                 bool
+	centred                               bool // X is known to be at the origin
+	omega                                 []float64
+	interior                              interior
 }
 
 func (m *model) setUp(w *Workspace) {
-	m.w, m.trail.w = w, w
-	m.centrePass, m.productsPass, m.settlePass, m.faceWeights = m.centreBlock, m.productsBlock, m.settleBlock, m.weighFace
+	m.w, m.nonzeroRows.w = w, w
+	m.centrePass, m.productsPass, m.projectPass, m.faceWeights = m.centreBlock, m.productsBlock, m.projectBlock, m.computeFaceWeights
 	m.interior.setUp(m)
 }
 
@@ -51,7 +51,7 @@ func (m *model) diagonal() []float64 { return m.w.storage.Work[m.w.n:] }
 // reset drops the pairs, and makes B a multiple of the identity.
 func (m *model) reset(multiple float64) {
 	m.w.pairs.clear()
-	m.fresh = false
+	m.updatePending = false
 	m.w.sweep(0, 0, func(b *block) { fill(b.of(m.diagonal()), multiple) })
 }
 
@@ -65,8 +65,8 @@ func fill(v []float64, value float64) {
 	}
 }
 
-// steepness returns the norm of the frame's gradient over the variables that it does not hold.
-func (m *model) steepness() float64 {
+// projectedGradientNorm returns the 2-norm of the frame's gradient over the free variables.
+func (m *model) projectedGradientNorm() float64 {
 	frame := m.w.frame
 	sums, _ := m.w.sweep(1, 0, func(b *block) {
 		b.sums[0] += simd.Classify(b.mask(0), b.mask(1), b.vector(0), b.of(frame.X), b.of(frame.G), b.lower, b.upper, 0)
@@ -77,21 +77,22 @@ func (m *model) steepness() float64 {
 
 // centre prepares for a step. If curvature is positive, it first stores the frame's point less the
 // origin as a pair. The model is then centred on the frame's point if moved, and otherwise stays
-// at the origin. X is left at the centre, and the variables that the gradient does not hold are free.
+// at the origin. X is left at the centre, and the free set is recomputed there.
 func (m *model) centre(curvature float64, moved bool) {
-	m.open(curvature)
+	m.reservePair(curvature)
 	m.moved = moved
-	sums, _ := m.w.share(light, 1, 0, m.centrePass)
+	sums, _ := m.w.parallelSweep(vectorsOnly, 1, 0, m.centrePass)
 	m.scale = sums[0] / curvature
 }
 
-// renewing reports that the next pass over the history is to store the newest pair.
-func (m *model) renewing() bool { return m.fresh && m.renew != nil }
+// fusedUpdatePending reports that the next pass over the history is to store the newest pair.
+func (m *model) fusedUpdatePending() bool { return m.updatePending && m.fusedUpdate != nil }
 
-// open makes room for a pair, if its curvature is positive.
-func (m *model) open(curvature float64) {
-	m.trail.prepare()
-	if m.fresh, m.curvature = curvature > 0, curvature; m.fresh {
+// reservePair makes room for a pair, if its curvature is positive.
+func (m *model) reservePair(curvature float64) {
+	m.nonzeroRows.prepare()
+	m.updatePending, m.curvature = curvature > 0, curvature
+	if m.updatePending {
 		m.w.addPair(modelProducts)
 	}
 	m.w.columns()
@@ -99,52 +100,52 @@ func (m *model) open(curvature float64) {
 
 func (m *model) centreBlock(b *block) {
 	w := m.w
-	if m.fresh {
+	if m.updatePending {
 		y, s := w.newest(b)
-		b.sums[0] += w.joining(b, y, s).Subtract(b.mask(0))
-		m.trail.extend(b, b.mask(0))
+		b.sums[0] += w.pairBlock(b, y, s).Subtract(b.mask(0))
+		m.nonzeroRows.extend(b, b.mask(0))
 	}
 	origin := b.of(w.storage.Origin)
 	if m.moved {
-		w.depart(b)
+		w.saveOrigin(b)
 	} else {
 		copy(b.of(w.frame.X), origin)
 	}
 	simd.Classify(b.bits(w.mask(0)), b.mask(1), b.vector(0), origin, b.of(w.storage.OriginGradient), b.lower, b.upper, 0)
 }
 
-// refresh updates a block of B₀ for the newest pair.
-func (m *model) refresh(b *block) {
-	if m.fresh {
+// updateDiagonal updates a block of B₀ for the newest pair.
+func (m *model) updateDiagonal(b *block) {
+	if m.updatePending {
 		fill(b.of(m.diagonal()), m.scale)
 	}
 }
 
-// record stores Sᵀy for the newest pair, which is then learnt.
-func (m *model) record(products []float64) {
-	if k := m.w.pairs.count; m.fresh {
+// recordProducts stores Sᵀy for the newest pair, which completes its update.
+func (m *model) recordProducts(products []float64) {
+	if k := m.w.pairs.count; m.updatePending {
 		newest := m.w.product(productUpperSY).Row(k-1, k)
 		copy(newest, products)
-		newest[k-1], m.fresh = m.curvature, false
+		newest[k-1], m.updatePending = m.curvature, false
 	}
 }
 
-// absorb finishes learning the newest pair, when no solve is to follow.
-func (m *model) absorb() {
-	if !m.fresh {
+// completeUpdate does the deferred update for the newest pair, when no solve is to follow.
+func (m *model) completeUpdate() {
+	if !m.updatePending {
 		return
 	}
 	columns := m.w.columns()
 	k := len(columns) / 2
 	sums, _ := m.w.sweep(k, 0, func(b *block) {
-		m.refresh(b)
+		m.updateDiagonal(b)
 		b.dots(0, k, columns[k:], b.of(columns[k-1]))
 	})
-	m.record(sums)
+	m.recordProducts(sums)
 }
 
-// shorten drops the oldest quarter of the pairs.
-func (m *model) shorten() {
+// dropOldestQuarter drops the oldest quarter of the pairs.
+func (m *model) dropOldestQuarter() {
 	for range (m.w.pairs.count + 3) / 4 {
 		m.w.dropOldest(modelProducts)
 	}

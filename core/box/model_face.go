@@ -5,58 +5,58 @@ import (
 	"corral/core/internal/simd"
 )
 
-// region returns the bounds on a block of the step's end.
+// region returns a block of the bounds on the trial point: the box, intersected with the trust region.
 func (m *model) region(b *block) (lower, upper []float64) {
 	if m.radius == 0 {
 		return b.lower, b.upper
 	}
 	lower, upper = b.vector(6), b.vector(7)
-	simd.Confine(lower, upper, b.of(m.w.storage.Origin), b.of(m.w.storage.OriginGradient), b.lower, b.upper, m.radius)
+	simd.TrustRegionBounds(lower, upper, b.of(m.w.storage.Origin), b.of(m.w.storage.OriginGradient), b.lower, b.upper, m.radius)
 	return lower, upper
 }
 
-// faceStep minimizes the model over the free variables, with the others where X has them. It
-// writes the projection of the result to X, and frees the variables that the model's gradient
-// there does not hold on a bound. If the defect is 0, X minimizes the model over the region.
+// faceStep minimizes the model over the free variables, with the active ones fixed at their values in X. It writes
+// the projection of the result to X, and updates the free set from the model's gradient there. If the projection
+// error is 0, X minimizes the model over the region.
 //
 // Pairs that make the middle matrix too ill-conditioned to factor are dropped, oldest first.
-func (m *model) faceStep() simd.Settling {
-	m.centred = m.renewing()
+func (m *model) faceStep() simd.ProjectedStep {
+	m.centred = m.fusedUpdatePending()
 	for !m.solve(m.faceWeights) {
-		m.shorten()
+		m.dropOldestQuarter()
 	}
-	sums, maxima := m.w.share(heavy, 3, 2, m.settlePass)
-	return simd.Settling{Slope: sums[0], Squares: sums[1], Defect: sums[2], Reach: -maxima[0], Longest: maxima[1]}
+	sums, maxima := m.w.parallelSweep(readsHistory, 3, 2, m.projectPass)
+	return simd.ProjectedStep{Slope: sums[0], Squares: sums[1], ProjectionError: sums[2], MaxStep: -maxima[0], NormInf: maxima[1]}
 }
 
-func (m *model) weighFace(b *block) (simd.Weighing, freedom) {
-	w, weights := m.w, b.weighing()
-	weights.Weigh(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient), b.of(m.diagonal()), b.bits(w.mask(0)))
+func (m *model) computeFaceWeights(b *block) (simd.Weights, weightPattern) {
+	w, weights := m.w, b.weights()
+	weights.SetWeights(b.of(w.frame.X), b.of(w.storage.Origin), b.of(w.storage.OriginGradient), b.of(m.diagonal()), b.bits(w.mask(0)))
 	return weights, onFace
 }
 
-func (m *model) settleBlock(b *block) {
+func (m *model) projectBlock(b *block) {
 	w := m.w
 	lower, upper := m.region(b)
 	x, origin := b.of(w.frame.X), b.of(w.storage.Origin)
 	if m.centred { // one array fewer to read
 		origin = x
 	}
-	g, diagonal, free, push := b.of(w.storage.OriginGradient), b.of(m.diagonal()), b.bits(w.mask(0)), b.vector(3)
-	var s simd.Settling
-	if m.trail.of(b).Empty() { // S is zero here
-		clear(push)
-		simd.Combine(push, w.pairs.columns[:w.pairs.count], b.from, m.omega)
-		s = simd.Settle(x, origin, g, push, diagonal, lower, upper, free)
+	g, diagonal, free, lowRankTerm := b.of(w.storage.OriginGradient), b.of(m.diagonal()), b.bits(w.mask(0)), b.vector(3)
+	var s simd.ProjectedStep
+	if m.nonzeroRows.of(b).Empty() { // S is zero here
+		clear(lowRankTerm)
+		simd.Combine(lowRankTerm, w.pairs.columns[:w.pairs.count], b.from, m.omega)
+		s = simd.ProjectStep(x, origin, g, lowRankTerm, diagonal, lower, upper, free)
 	} else {
-		s = b.blend(w.pairs.columns, m.omega).Settle(x, origin, g, diagonal, lower, upper, free, push)
+		s = b.combination(w.pairs.columns, m.omega).ProjectStep(x, origin, g, diagonal, lower, upper, free, lowRankTerm)
 	}
 	b.sums[0] += s.Slope
 	b.sums[1] += s.Squares
-	b.sums[2] += s.Defect
-	b.raise(0, -s.Reach)
-	b.raise(1, s.Longest)
+	b.sums[2] += s.ProjectionError
+	b.updateMax(0, -s.MaxStep)
+	b.updateMax(1, s.NormInf)
 }
 
 // usable reports whether a step descends and is finite.
-func usable(s simd.Settling) bool { return s.Slope < 0 && run.Finite(s.Slope+s.Squares) }
+func usable(s simd.ProjectedStep) bool { return s.Slope < 0 && run.Finite(s.Slope+s.Squares) }

@@ -2,29 +2,30 @@ package box
 
 import "corral/core/internal/simd"
 
-// weigher describes a block of a system.
-type weigher = func(b *block) (simd.Weighing, freedom)
+// weightFunc returns a block of the diagonal weights and the right-hand side of a linear system.
+type weightFunc = func(b *block) (simd.Weights, weightPattern)
 
-// freedom says what is known of a block's weights.
-type freedom int
+// weightPattern is the known structure of a block's weights.
+type weightPattern int
 
 const (
-	inside freedom = iota // nothing
-	onFace                // Held is 0 on the free variables, and 1 on the others
-	atRest                // that, and Inverse and Pull are zero
+	generalWeights weightPattern = iota // none
+	onFace                              // Complement is 0 on the free variables, and 1 on the others
+	allActive                           // every variable is active: Complement is 1, and Inverse and RHS are 0
 )
 
-// solve finds ω for the system that weigh describes, in one pass over the history. It reports
+// solve finds ω for the system that computeWeights describes, in one pass over the history. It reports
 // whether the middle matrix could be factored.
-func (m *model) solve(weigh weigher) bool {
+func (m *model) solve(computeWeights weightFunc) bool {
 	w := m.w
 	k := len(w.columns()) / 2
-	if m.weigh, m.omega = weigh, w.small[0][:2*k]; k == 0 {
+	m.computeWeights, m.omega = computeWeights, w.small[0][:2*k]
+	if k == 0 {
 		return true
 	}
 	ss, sy, end := productOffsets(k)
-	sums, _ := w.share(leading, end, 0, m.productsPass)
-	m.record(sums[sy-k:])
+	sums, _ := w.parallelSweep(precedesHistory, end, 0, m.productsPass)
+	m.recordProducts(sums[sy-k:])
 	if !m.factor(sums, sums[sy:], sums[ss:]) {
 		return false
 	}
@@ -50,9 +51,9 @@ func (m *model) factor(yy, sy, ss []float64) bool {
 	return saddle.Factor(k)
 }
 
-// push returns a block of Ψω, in the block's scratch 3.
-func (m *model) push(b *block) []float64 {
-	push := b.vector(3)
-	b.blend(m.w.pairs.columns, m.omega).Push(push, b.of(m.diagonal()))
-	return push
+// lowRankTerm returns a block of Ψω, in the block's scratch 3.
+func (m *model) lowRankTerm(b *block) []float64 {
+	lowRankTerm := b.vector(3)
+	b.combination(m.w.pairs.columns, m.omega).LowRankTerm(lowRankTerm, b.of(m.diagonal()))
+	return lowRankTerm
 }

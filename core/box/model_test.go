@@ -5,38 +5,39 @@ import (
 	"testing"
 )
 
-// pupil is a model, and its way to learn a pair in full.
-type pupil struct {
+// testModel is a model, and its way to store a pair and complete its update.
+type testModel struct {
 	*model
-	learn func(curvature float64)
+	update func(curvature float64)
 }
 
-func newPupil(s *stand, adaptive bool) pupil {
+func newTestModel(s *fixture, adaptive bool) testModel {
 	if adaptive {
 		a := newAuto(s.Workspace)
-		return pupil{&a.model, func(curvature float64) {
+		return testModel{&a.model, func(curvature float64) {
 			a.measure(s.frame.X)
-			a.learn(curvature)
+			a.update(curvature)
 			a.solve(a.faceWeights)
 		}}
 	}
 	m := &model{}
 	m.setUp(s.Workspace)
-	return pupil{m, func(curvature float64) {
+	return testModel{m, func(curvature float64) {
 		m.centre(curvature, true)
-		m.absorb()
+		m.completeUpdate()
 	}}
 }
 
-// teach gives the model more pairs than it can hold, and returns its subproblem in dense form.
-func teach(s *stand, m pupil) (x []float64, q subproblem) {
+// addPairs gives the model more pairs than it can hold, and returns its subproblem in dense form.
+func addPairs(s *fixture, m testModel) (x []float64, q subproblem) {
 	var pairs []pair
 	m.reset(1)
 	m.centre(0, true)
 	for range s.pairs.capacity + 2 {
 		p := s.jump()
 		curvature := inner(p.s, p.y)
-		if m.learn(curvature); curvature > 0 {
+		m.update(curvature)
+		if curvature > 0 {
 			pairs = append(pairs, p)
 		}
 	}
@@ -54,18 +55,18 @@ func (q subproblem) confined(radius float64) subproblem {
 	return q
 }
 
-func eachModel(test func(seed int, s *stand, m pupil)) {
+func eachModel(test func(seed int, s *fixture, m testModel)) {
 	for seed := range 300 {
 		spacing := 1
 		if seed%50 < 2 {
 			spacing = 1201
 		}
-		s := newStand(uint64(seed), 8+seed%12, spacing, 1+seed%7)
-		test(seed, s, newPupil(s, seed%2 == 0))
+		s := newFixture(uint64(seed), 8+seed%12, spacing, 1+seed%7)
+		test(seed, s, newTestModel(s, seed%2 == 0))
 	}
 }
 
-func checkFaceStep(t *testing.T, seed int, s *stand, m pupil, x []float64, q subproblem) {
+func checkFaceStep(t *testing.T, seed int, s *fixture, m testModel, x []float64, q subproblem) {
 	t.Helper()
 	free := make([]bool, len(x))
 	for i, place := range s.places {
@@ -81,16 +82,16 @@ func checkFaceStep(t *testing.T, seed int, s *stand, m pupil, x []float64, q sub
 }
 
 func TestAFaceStepIsTheProjectedMinimizerOnTheFace(t *testing.T) {
-	eachModel(func(seed int, s *stand, m pupil) {
-		x, q := teach(s, m)
+	eachModel(func(seed int, s *fixture, m testModel) {
+		x, q := addPairs(s, m)
 		checkFaceStep(t, seed, s, m, x, q)
 	})
 }
 
-// The first face step stores the pair as it goes, and passes over the blocks that rest on their bounds.
-func TestAutoTakesTheSameStepWhileItLearns(t *testing.T) {
+// The first face step stores the pair as it goes, and passes over the blocks whose variables are all active.
+func TestAutoTakesTheSameStepWithTheFusedUpdate(t *testing.T) {
 	for seed := range 60 {
-		s := newStand(uint64(seed), 9, 1+seed%2*blockSize, 1+seed%7)
+		s := newFixture(uint64(seed), 9, 1+seed%2*blockSize, 1+seed%7)
 		a := newAuto(s.Workspace)
 		a.reset(1)
 		a.centre(0, true)
@@ -98,7 +99,7 @@ func TestAutoTakesTheSameStepWhileItLearns(t *testing.T) {
 			p := s.jump()
 			x := s.pick(s.frame.X)
 			a.measure(s.frame.X)
-			a.learn(inner(p.s, p.y))
+			a.update(inner(p.s, p.y))
 			a.faceStep()
 			got := s.pick(s.frame.X)
 			a.centre(0, false)
@@ -111,23 +112,23 @@ func TestAutoTakesTheSameStepWhileItLearns(t *testing.T) {
 	}
 }
 
-func TestAutoPlansTheMinimizerOverTheBox(t *testing.T) {
-	eachModel(func(seed int, s *stand, m pupil) {
+func TestAutoFindsTheMinimizerOverTheBox(t *testing.T) {
+	eachModel(func(seed int, s *fixture, m testModel) {
 		if s.n > smallSize {
 			return
 		}
-		x, q := teach(s, m)
+		x, q := addPairs(s, m)
 		want := q.minimizer()
 		m.minimize()
-		if miss := largest(difference(difference(s.pick(s.frame.X), x), want)); !(miss <= 1e-4*largest(want)) {
-			t.Errorf("seed %d: the step is off by %.2g", seed, miss)
+		if residual := largest(difference(difference(s.pick(s.frame.X), x), want)); !(residual <= 1e-4*largest(want)) {
+			t.Errorf("seed %d: the step is off by %.2g", seed, residual)
 		}
 	})
 }
 
 func TestTheInteriorPointMethodSolvesTheTrustRegionSubproblem(t *testing.T) {
-	eachModel(func(seed int, s *stand, m pupil) {
-		x, q := teach(s, m)
+	eachModel(func(seed int, s *fixture, m testModel) {
+		x, q := addPairs(s, m)
 		m.radius = math.Pow(10, float64(seed%5-3))
 		q = q.confined(m.radius)
 		want := q.minimizer()
@@ -136,8 +137,8 @@ func TestTheInteriorPointMethodSolvesTheTrustRegionSubproblem(t *testing.T) {
 		}
 		_, value := m.solveInterior()
 		got, least := difference(s.pick(s.frame.X), x), q.value(want)
-		if miss := largest(difference(got, want)); !(miss <= 1e-3*largest(want) && q.value(got) <= least*(1-1e-7)) {
-			t.Errorf("seed %d: the step is off by %.2g, with value %v for %v", seed, miss, q.value(got), least)
+		if residual := largest(difference(got, want)); !(residual <= 1e-3*largest(want) && q.value(got) <= least*(1-1e-7)) {
+			t.Errorf("seed %d: the step is off by %.2g, with value %v for %v", seed, residual, q.value(got), least)
 		}
 		if !(math.Abs(value/least-1) <= 1e-5) {
 			t.Errorf("seed %d: the model's value is given as %v, and is %v", seed, value, least)
@@ -148,17 +149,18 @@ func TestTheInteriorPointMethodSolvesTheTrustRegionSubproblem(t *testing.T) {
 // A state that was saved without the sums of its last trial must give the same diagonal as one that has them.
 func TestAutoTakesTheDiagonalOfAScaledBFGSUpdate(t *testing.T) {
 	for seed := range 40 {
-		s := newStand(uint64(seed), 12, 1+seed%4/3*1201, 3)
+		s := newFixture(uint64(seed), 12, 1+seed%4/3*1201, 3)
 		a := newAuto(s.Workspace)
 		a.reset(1)
 		a.centre(0, true)
 		for range 4 {
 			p, before := s.jump(), s.pick(a.diagonal())
-			if a.measured = false; seed%2 == 0 {
+			a.measured = false
+			if seed%2 == 0 {
 				a.measure(s.frame.X)
 			}
 			curvature, yHy := inner(p.s, p.y), 0.0
-			a.learn(curvature)
+			a.update(curvature)
 			a.solve(a.faceWeights)
 			for i := range p.y {
 				if p.s[i] == 0 {

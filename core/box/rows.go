@@ -6,29 +6,33 @@ import (
 	"corral/core/internal/simd"
 )
 
+// maxScalarRows is the largest batch for which plain loops beat the kernels (empirical).
+const maxScalarRows = 2
+
+// A batch has batchSize rows (empirical). Its columns are an odd number of cache lines apart.
 const batchSize, batchStride = 64, 72
 
 // rowBatch gathers scattered rows w of [Y S] into short columns, so that their products run on the vector kernels.
 type rowBatch struct {
-	room     []float64
-	gathered [][]float64 // the columns of room
+	buffer   []float64
+	gathered [][]float64 // the columns of buffer
 	weights  [batchSize]float64
-	scratch  simd.Room
+	scratch  simd.Scratch
 	count    int
 	row      []float64
-	// crossings is room for a sum that must outlast a sweep.
+	// crossings holds Σwwᵀ over the breakpoints crossed, which must outlast a sweep.
 	crossings []float64
 }
 
 func (r *rowBatch) allocate(arena *memory.Arena, m int) {
-	r.room = arena.Floats(2 * m * batchStride)
+	r.buffer = arena.Floats(2 * m * batchStride)
 	r.gathered, r.row = make([][]float64, 2*m), make([]float64, 2*m)
 	r.crossings = arena.Floats(4 * m * m)
 	for i := range r.scratch.Vectors {
 		r.scratch.Vectors[i] = make([]float64, batchSize)
 	}
 	for j := range r.gathered {
-		r.gathered[j] = r.room[j*batchStride:][:batchSize]
+		r.gathered[j] = r.buffer[j*batchStride:][:batchSize]
 	}
 }
 
@@ -43,9 +47,9 @@ func gather(row []float64, columns [][]float64, i int) []float64 {
 
 // put queues row i with a weight, and reports whether the batch is full.
 func (r *rowBatch) put(columns [][]float64, i int, weight float64) (full bool) {
-	room := r.room[r.count:]
+	buffer := r.buffer[r.count:]
 	for j, column := range columns {
-		room[j*batchStride] = column[i]
+		buffer[j*batchStride] = column[i]
 	}
 	r.weights[r.count] = weight
 	r.count++
@@ -67,7 +71,7 @@ func (r *rowBatch) add(sum []float64, columns [][]float64, i int, sign float64) 
 
 func (r *rowBatch) flush(sum []float64, order int) {
 	columns, signs := r.take(order)
-	if len(signs) <= 2 { // too few to pay for the calls
+	if len(signs) <= maxScalarRows { // too few to pay for the calls
 		for i, sign := range signs {
 			row := gather(r.row, columns, i)
 			for j, entry := range row {
@@ -78,7 +82,7 @@ func (r *rowBatch) flush(sum []float64, order int) {
 	}
 	for j := 0; j < order; j += len(r.scratch.Vectors) {
 		end := min(j+len(r.scratch.Vectors), order)
-		group, _ := r.scratch.Weigh(columns[j:end], 0, signs)
+		group, _ := r.scratch.Weighted(columns[j:end], 0, signs)
 		simd.Dots(sum[j*order:], order, columns[:end], 0, &r.scratch.Tile, group...)
 	}
 }

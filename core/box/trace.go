@@ -12,7 +12,7 @@ const (
 	BadReducedForm                // nor could that of the reduced model
 )
 
-// Piece is one straight piece of the path to the Cauchy point.
+// Piece is one linear piece of the path to the Cauchy point.
 type Piece struct {
 	Number           int
 	Slope, Curvature float64 // of the model, where the piece begins

@@ -1,7 +1,11 @@
 // Package box holds the methods for problems whose only constraints are bounds.
 //
-// Their cost at large n is memory traffic, so they are built from sweeps: passes that do all they
-// can to one cache-sized block of the variables before they move to the next.
+// Their cost at large n is memory traffic, so their loops over the variables are fused and cache-blocked. A sweep
+// is one such loop: it does all that it can to one block of the variables before it moves to the next.
+//
+// The origin is the iterate xₖ from which a step starts; the frame holds the trial point. A pair is a correction
+// pair (s, y), and the history is the matrices S and Y of the stored pairs. A variable is active if it is on a
+// bound that is binding, and otherwise free. A face of the box is given by its set of free variables.
 package box
 
 import (
@@ -11,6 +15,10 @@ import (
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
+
+// minPaddedLength is the n from which the columns of the history are padded: 4096 bytes, the period of the sets of
+// a first-level cache.
+const minPaddedLength = 512
 
 // Storage is the memory that a method keeps from one call to the next. It holds no pointers, so it
 // can be a legacy caller's own arrays.
@@ -34,7 +42,7 @@ const ProductCount = 5
 // NewStorage allocates storage for n variables and m pairs.
 func NewStorage(arena *memory.Arena, n, m int) Storage {
 	stride := n
-	if n >= 512 {
+	if n >= minPaddedLength {
 		stride = (n+7)/8*8 | 8 // an odd number of cache lines spreads the columns over the cache's sets
 	}
 	// One buffer, so that a history too large for the machine is refused as a whole.
@@ -50,15 +58,15 @@ func NewStorage(arena *memory.Arena, n, m int) Storage {
 // Workspace is what the methods work on: a frame, its bounds, storage, and scratch memory that
 // carries nothing from one Step to the next.
 type Workspace struct {
-	frame   *run.Frame
-	bounds  Bounds
-	levels  [2][]float64 // for each side and block, the bound if it has but one there, or else NaN
-	storage Storage
-	pairs   history
-	n       int
+	frame          *run.Frame
+	bounds         Bounds
+	constantBounds [2][]float64 // for each side and block, the bound if it is constant there, or else NaN
+	storage        Storage
+	pairs          history
+	n              int
 
 	block       *block // the calling thread's
-	crew        crew
+	workerPool  workerPool
 	line        struct{ from, to []float64 } // for measurePass
 	measurePass pass
 	totals      []float64
@@ -72,7 +80,7 @@ func NewWorkspace(arena *memory.Arena, n, m, threads int) *Workspace {
 	w := &Workspace{totals: arena.Floats(4*m*m + 8*m + 8)}
 	w.pairs = history{capacity: m, columns: make([][]float64, 0, 2*m)}
 	w.saddle.Bind(arena.Floats(dense.SaddleRoom(m)), m)
-	w.hire(arena, n, m, threads)
+	w.allocateWorkers(arena, n, m, threads)
 	w.measurePass = w.measureBlock
 	for i := range w.small {
 		w.small[i] = make([]float64, 2*m)
@@ -83,22 +91,22 @@ func NewWorkspace(arena *memory.Arena, n, m, threads int) *Workspace {
 // Bind attaches the workspace to a problem.
 func (w *Workspace) Bind(frame *run.Frame, bounds Bounds, storage Storage) {
 	w.frame, w.bounds, w.storage, w.n = frame, bounds, storage, len(frame.X)
-	w.levels[0], w.levels[1] = w.levels[0][:0], w.levels[1][:0]
+	w.constantBounds[0], w.constantBounds[1] = w.constantBounds[0][:0], w.constantBounds[1][:0]
 }
 
 // Unbind lets go of the problem's memory, which its owner may then free.
 func (w *Workspace) Unbind() {
 	w.bounds, w.storage, w.line.from, w.line.to, w.path.pending = Bounds{}, Storage{}, nil, nil, nil
-	for i := range w.crew.blocks {
-		w.crew.blocks[i].lower, w.crew.blocks[i].upper = nil, nil
+	for i := range w.workerPool.blocks {
+		w.workerPool.blocks[i].lower, w.workerPool.blocks[i].upper = nil, nil
 	}
 	clear(w.pairs.columns[:cap(w.pairs.columns)])
 }
 
-// Faces returns the variables that were free in the latest plan and, for LBFGSB, in the one before.
+// Faces returns the variables that were free for the latest direction and, for LBFGSB, in the one before.
 func (w *Workspace) Faces() (free, wasFree simd.Mask) { return w.mask(0), w.mask(1) }
 
-// Pairs returns the number of curvature pairs held.
+// Pairs returns the number of curvature pairs stored.
 func (w *Workspace) Pairs() int { return w.pairs.count }
 
 // PersistArrays visits the parts of the storage that are in use. The method's Persist must come first.
@@ -123,17 +131,17 @@ func (w *Workspace) mask(i int) simd.Mask {
 	return w.storage.Masks[i*size : (i+1)*size]
 }
 
-// target is the end of the step being searched, once X has moved off it.
+// target is the point x + d of the line search, once X no longer holds it.
 func (w *Workspace) target() []float64 { return w.storage.Work[:w.n] }
 
-// depart records a block of the iterate as the origin of the next step.
-func (w *Workspace) depart(b *block) {
+// saveOrigin records a block of the iterate as the origin of the next step.
+func (w *Workspace) saveOrigin(b *block) {
 	copy(b.of(w.storage.Origin), b.of(w.frame.X))
 	copy(b.of(w.storage.OriginGradient), b.of(w.frame.G))
 }
 
-// joining returns a block of the pair that joins the origin to the frame's point, to be stored in y and s.
-func (w *Workspace) joining(b *block, y, s []float64) *simd.Pair {
+// pairBlock returns a block of the pair from the origin to the frame's point, to be stored in y and s.
+func (w *Workspace) pairBlock(b *block, y, s []float64) *simd.Pair {
 	return &simd.Pair{
 		Y: y, S: s, Origin: b.of(w.storage.Origin), OriginGradient: b.of(w.storage.OriginGradient),
 		X: b.of(w.frame.X), G: b.of(w.frame.G),
@@ -153,17 +161,17 @@ func (w *Workspace) restore(value float64) {
 	w.frame.F = value
 }
 
-// measure reads the frame's point, and its slope along to − from.
+// measure returns the norms at the frame's point, and the directional derivative along to − from.
 func (w *Workspace) measure(from, to []float64) (reading run.Reading, slope float64) {
 	w.line.from, w.line.to = from, to
-	return readingOf(w.share(leading, 1, 3, w.measurePass))
+	return measurementOf(w.parallelSweep(precedesHistory, 1, 3, w.measurePass))
 }
 
 func (w *Workspace) measureBlock(b *block) {
-	b.addReading(simd.Measure(b.of(w.frame.X), b.of(w.frame.G), b.of(w.line.from), b.of(w.line.to), b.lower, b.upper))
+	b.addMeasurement(simd.Measure(b.of(w.frame.X), b.of(w.frame.G), b.of(w.line.from), b.of(w.line.to), b.lower, b.upper))
 }
 
-// Read measures the frame's point, as one that no step led to.
+// Read returns the norms at the frame's point, with no direction.
 func (w *Workspace) Read() run.Reading {
 	reading, _ := w.measure(w.frame.X, w.frame.X)
 	return reading

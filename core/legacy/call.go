@@ -10,6 +10,10 @@ import (
 	"corral/core/internal/simd"
 )
 
+// maxWorkspaceLength is more numbers than a 47-bit address space holds, and few enough that an int counts their
+// bytes.
+const maxWorkspaceLength = min(1<<47, math.MaxInt/8)
+
 // Call holds the arguments of setulb. The arrays have the lengths that L-BFGS-B documents, and
 // Wa has WorkspaceLength; they may be nil if the sizes are invalid.
 type Call struct {
@@ -34,7 +38,7 @@ type Call struct {
 // WorkspaceLength returns the part of wa that is used, 2mn + 4n + 11m² + 8m, or 0 if the sizes are
 // below 1 or no machine could hold it.
 func WorkspaceLength(n, m int64) int {
-	if n < 1 || m < 1 || (float64(m)+2)*(2*float64(n)+11*float64(m)) > min(1<<47, math.MaxInt/8) {
+	if n < 1 || m < 1 || (float64(m)+2)*(2*float64(n)+11*float64(m)) > maxWorkspaceLength {
 		return 0
 	}
 	return int(2*m*n + 4*n + 11*m*m + 8*m)

@@ -8,14 +8,14 @@ import (
 	"corral/core/internal/run"
 )
 
-// searchWords are csave after each outcome of a line search.
-var searchWords = [...]string{
-	globalize.Continue:       "FG",
-	globalize.Satisfied:      "CONVERGENCE",
-	globalize.LostInRounding: "WARNING: ROUNDING ERRORS PREVENT PROGRESS",
-	globalize.Narrow:         "WARNING: XTOL TEST SATISFIED",
-	globalize.AtLongest:      "WARNING: STP = STPMAX",
-	globalize.AtShortest:     "WARNING: STP = STPMIN",
+// searchMessages are csave after each outcome of a line search.
+var searchMessages = [...]string{
+	globalize.Continue:         "FG",
+	globalize.Satisfied:        "CONVERGENCE",
+	globalize.RoundingLimit:    "WARNING: ROUNDING ERRORS PREVENT PROGRESS",
+	globalize.IntervalTooSmall: "WARNING: XTOL TEST SATISFIED",
+	globalize.AtMaxStep:        "WARNING: STP = STPMAX",
+	globalize.AtMinStep:        "WARNING: STP = STPMIN",
 }
 
 // describe fills in the entries of lsave, isave and dsave that L-BFGS-B documents.
@@ -25,13 +25,13 @@ func (s *session) describe(event run.Event) {
 		return
 	}
 	d := s.descent
-	s.Csave.Set(searchWords[d.Outcome])
+	s.Csave.Set(searchMessages[d.Outcome])
 	s.Isave[slotSkipped], s.Isave[slotTrials] = int32(d.Skipped), int32(d.Trials)
 	s.Dsave[slotStepNorm], s.Dsave[slotStepSquares] = math.Sqrt(d.Squares), d.Squares
-	s.Dsave[slotSlope], s.Dsave[slotLongest] = d.Slope, d.Longest
+	s.Dsave[slotSlope], s.Dsave[slotMaxStep] = d.Slope, d.Longest
 	s.Dsave[slotStep], s.Dsave[slotFirstSlope] = d.StepLength()
-	if planned := d.Trials == 0 || d.Trials == 1 && event != run.Advanced; planned {
-		s.describePlan()
+	if newDirection := d.Trials == 0 || d.Trials == 1 && event != run.Advanced; newDirection {
+		s.describeDirection()
 	}
 }
 
@@ -41,19 +41,19 @@ func (s *session) describeTrustRegion(event run.Event) {
 		return
 	}
 	s.Isave[slotTrials]++
-	s.describePlan()
+	s.describeDirection()
 }
 
-func (s *session) describePlan() {
+func (s *session) describeDirection() {
 	free, wasFree := s.workspace.Faces()
 	s.Isave[slotFree] = int32(free.Count())
-	s.Isave[slotHeld] = int32(s.N) - s.Isave[slotFree]
+	s.Isave[slotActive] = int32(s.N) - s.Isave[slotFree]
 	l := s.lbfgsb
 	if l == nil {
 		s.Isave[slotUpdates] = int32(s.workspace.Pairs())
 		return
 	}
-	s.lap(slotSubspaceTime)
+	s.recordTime(slotSubspaceTime)
 	s.Dsave[slotTheta], s.Lsave[slotUpdated] = l.Theta, logical(l.Updated)
 	s.Isave[slotUpdates], s.Isave[slotSubspace] = int32(l.Updates), int32(l.Subspace)
 	s.Isave[slotSegments], s.Isave[slotTotalSegments] = int32(l.Segments), int32(l.TotalSegments)
@@ -66,15 +66,15 @@ func (s *session) describePlan() {
 
 var epoch = time.Now()
 
-// stamp begins to time a phase.
-func (s *session) stamp() { s.Dsave[slotStamp] = 1e-9 * float64(time.Since(epoch)) }
+// startTimer begins to time a phase.
+func (s *session) startTimer() { s.Dsave[slotStartTime] = 1e-9 * float64(time.Since(epoch)) }
 
-// lap charges the time since the last stamp to an entry of dsave. A stamp from another process may
+// recordTime charges the time since startTimer to an entry of dsave. A start time from another process may
 // lie ahead.
-func (s *session) lap(slot int) {
+func (s *session) recordTime(slot int) {
 	if s.lbfgsb != nil {
-		before := s.Dsave[slotStamp]
-		s.stamp()
-		s.Dsave[slot] += max(0, s.Dsave[slotStamp]-before)
+		before := s.Dsave[slotStartTime]
+		s.startTimer()
+		s.Dsave[slot] += max(0, s.Dsave[slotStartTime]-before)
 	}
 }

@@ -66,7 +66,8 @@ func arrays(c Call) []any {
 func save(t *testing.T, c Call) (data []byte) {
 	for _, array := range arrays(c) {
 		var err error
-		if data, err = binary.Append(data, binary.LittleEndian, array); err != nil {
+		data, err = binary.Append(data, binary.LittleEndian, array)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -122,7 +123,8 @@ func TestNoThreadWaitsAwakeDuringAnEvaluation(t *testing.T) {
 		library, c, awake := &Library{Output: io.Discard}, newCall(method, 140_000, 5), 0
 		for advance(library, c, 1e4) && c.Isave[slotIterations] < 8 {
 			if team.Waiting() {
-				if awake++; !c.Task.hasAt(0, "NEW_X") {
+				awake++
+				if !c.Task.hasAt(0, "NEW_X") {
 					t.Fatalf("%s: threads stay awake for %s", method, c.Task.words())
 				}
 			}

@@ -9,7 +9,7 @@ import (
 	"corral/core/internal/memory"
 )
 
-// maxIdle is how many sets of scratch memory are kept between calls.
+// maxIdle is how many sets of scratch memory are kept between calls (empirical).
 const maxIdle = 32
 
 // Library serves calls of setulb, from any number of threads.
@@ -25,23 +25,24 @@ type Library struct {
 func (l *Library) Setulb(c Call) {
 	starting := c.Task.hasAt(0, "START") && len(c.Task.words()) == len("START")
 	var present kinds
-	var refusal fault
+	var rejection callError
 	var method methodCode
 	if starting {
-		if present, refusal = c.check(); refusal.task == "" {
-			method, refusal = methodNamed(c.Method)
+		present, rejection = c.check()
+		if rejection.task == "" {
+			method, rejection = methodNamed(c.Method)
 		}
 	} else {
-		method, refusal = c.checkSaved()
+		method, rejection = c.checkSaved()
 	}
 	var s *session
-	if refusal.task == "" {
-		s, refusal = l.acquire(method, int(c.N), int(c.M))
+	if rejection.task == "" {
+		s, rejection = l.acquire(method, int(c.N), int(c.M))
 	}
 	if s == nil {
 		if !c.Task.hasAt(0, "STOP") {
-			c.Task.Set(refusal.task)
-			printer{l.Output, c.Iprint}.refusal(c.Task, refusal.detail)
+			c.Task.Set(rejection.task)
+			printer{l.Output, c.Iprint}.rejection(c.Task, rejection.detail)
 		}
 		return
 	}
@@ -56,18 +57,18 @@ func (l *Library) Setulb(c Call) {
 }
 
 // checkSaved examines the state that an earlier call left.
-func (c *Call) checkSaved() (methodCode, fault) {
+func (c *Call) checkSaved() (methodCode, callError) {
 	method := methodCode(c.Isave[slotMethod])
 	switch {
 	case c.Isave[slotTag] != formatTag || !method.valid() || WorkspaceLength(c.N, c.M) == 0:
-		return 0, fault{task: "ERROR: TASK IS NOT START, AND ISAVE HOLDS NO SOLVE"}
+		return 0, callError{task: "ERROR: TASK IS NOT START, AND ISAVE HOLDS NO SOLVE"}
 	case c.Isave[slotN] != int32(c.N) || c.Isave[slotM] != int32(c.M):
-		return 0, fault{task: "ERROR: N OR M HAS CHANGED SINCE START"}
+		return 0, callError{task: "ERROR: N OR M HAS CHANGED SINCE START"}
 	}
-	return method, fault{}
+	return method, callError{}
 }
 
-func (l *Library) acquire(method methodCode, n, m int) (*session, fault) {
+func (l *Library) acquire(method methodCode, n, m int) (*session, callError) {
 	s := l.takeIdle(method, m)
 	if s == nil {
 		arena := memory.Arena{Allocator: l.Allocator}
@@ -77,12 +78,12 @@ func (l *Library) acquire(method methodCode, n, m int) (*session, fault) {
 		if s.method == nil {
 			s.build()
 		}
-		s.reserve(n)
+		s.reserveInterior(n)
 	}) != nil {
 		s.free()
-		return nil, fault{task: "ERROR: OUT OF MEMORY"}
+		return nil, callError{task: "ERROR: OUT OF MEMORY"}
 	}
-	return s, fault{}
+	return s, callError{}
 }
 
 func (l *Library) takeIdle(method methodCode, m int) *session {

@@ -19,16 +19,16 @@ const (
 
 func (m methodCode) valid() bool { return codeLBFGSB <= m && m <= codeAuto }
 
-func methodNamed(name string) (methodCode, fault) {
+func methodNamed(name string) (methodCode, callError) {
 	switch strings.ToLower(name) {
 	case "", "lbfgsb", "l-bfgs-b":
-		return codeLBFGSB, fault{}
+		return codeLBFGSB, callError{}
 	case "astral":
-		return codeAstral, fault{}
+		return codeAstral, callError{}
 	case "auto":
-		return codeAuto, fault{}
+		return codeAuto, callError{}
 	}
-	return 0, fault{task: "ERROR: CORRAL_SETULB_METHOD IS NOT LBFGSB, ASTRAL OR AUTO"}
+	return 0, callError{task: "ERROR: CORRAL_SETULB_METHOD IS NOT LBFGSB, ASTRAL OR AUTO"}
 }
 
 func (s *session) build() {
@@ -46,20 +46,20 @@ func (s *session) build() {
 	s.listSlots()
 }
 
-// reserve makes sure of the interior-point method's vectors, for which wa has no room.
-func (s *session) reserve(n int) {
+// reserveInterior allocates the interior-point method's vectors, for which wa has no room.
+func (s *session) reserveInterior(n int) {
 	if s.code != codeLBFGSB && len(s.interior) < box.InteriorVectors*n {
-		s.dropReserve()
+		s.releaseInterior()
 		s.interior = s.extra.Floats(box.InteriorVectors * n)
 	}
 }
 
-func (s *session) dropReserve() {
+func (s *session) releaseInterior() {
 	s.extra.Release()
 	s.interior = nil
 }
 
 func (s *session) free() {
-	s.dropReserve()
+	s.releaseInterior()
 	s.arena.Release()
 }

@@ -26,7 +26,7 @@ func (p printer) write(parts ...string) {
 	_, _ = io.WriteString(p.output, strings.Join(parts, "")) // setulb has no way to report a failed write
 }
 
-func (p printer) refusal(task *Text, detail string) {
+func (p printer) rejection(task *Text, detail string) {
 	if p.level >= printSummary {
 		p.write("\n", string(task[:]), "\n", detail)
 	}
@@ -92,7 +92,7 @@ F     = final function value
 `
 
 var explanations = map[int32]string{
-	infoUphill: `
+	infoNotDescent: `
  Derivative >= 0, backtracking line search impossible.
    Previous x, f and g restored.
  Possible causes: 1 error in function or gradient evaluation;
@@ -117,7 +117,7 @@ func (p printer) closing(c *Call, f float64) {
 	}
 	count := func(slot, width int) string { return integer(c.Isave[slot], width) }
 	p.write(legend, integer(c.N, 5), " ", count(slotIterations, 6), " ", count(slotEvaluations, 6), " ", count(slotTotalSegments, 6),
-		"  ", count(slotSkipped, 4), " ", count(slotHeld, 5), "  ", double(c.Dsave[slotGradientNorm], 10, 3), "  ", double(f, 10, 3), "\n")
+		"  ", count(slotSkipped, 4), " ", count(slotActive, 5), "  ", double(c.Dsave[slotGradientNorm], 10, 3), "  ", double(f, 10, 3), "\n")
 	if p.level >= printSets {
 		p.write("\n", vector(" X =", c.X))
 	}

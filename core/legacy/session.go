@@ -11,14 +11,17 @@ import (
 	"corral/core/internal/team"
 )
 
+// longSearchTrials is the number of trials above which L-BFGS-B warns of a long line search.
+const longSearchTrials = 10
+
 // The values of isave(35).
 const (
-	infoUphill       = -4 // the planned step did not descend
-	infoLongSearch   = -5 // f converged in a search of more than 10 trials
+	infoNotDescent   = -4 // the direction was not one of descent
+	infoLongSearch   = -5 // f converged in a search of more than longSearchTrials
 	infoSearchFailed = -9
 )
 
-// session is a method and its scratch memory, lent to one call at a time.
+// session is a method and its scratch memory, used by one call at a time.
 type session struct {
 	code         methodCode
 	m            int
@@ -36,9 +39,9 @@ type session struct {
 	spare   [2][]float64
 	slots   [2]slots
 
-	present  kinds
-	begun    bool // the method has a state
-	departed bool // the origin holds an earlier iterate
+	present   kinds
+	begun     bool // the method has a state
+	hasOrigin bool // the origin holds an earlier iterate
 }
 
 // listSlots makes the lists of what is kept between calls: before the method has a state, and after.
@@ -46,7 +49,7 @@ func (s *session) listSlots() {
 	for i := range s.slots {
 		s.slots[i].Int("kinds", (*int)(&s.present), checkpoint.Count)
 		s.slots[i].Bool("begun", &s.begun)
-		s.slots[i].Bool("departed", &s.departed)
+		s.slots[i].Bool("departed", &s.hasOrigin)
 	}
 	s.method.Persist(&s.slots[1])
 }
@@ -67,7 +70,7 @@ func (s *session) attach(c *Call, output io.Writer) {
 // detach saves the state, and lets go of the caller's memory.
 func (s *session) detach() {
 	if !s.Task.hasAt(0, taskNewIterate) {
-		team.Rest()
+		team.Park()
 	}
 	s.slots[logical(s.begun)].save(&s.Call, &s.spare)
 	*s.F = s.frame.F
@@ -76,7 +79,7 @@ func (s *session) detach() {
 }
 
 func (s *session) start(present kinds) {
-	s.present, s.begun, s.departed = present, false, false
+	s.present, s.begun, s.hasOrigin = present, false, false
 	*s.Isave = [44]int32{slotTag: formatTag, slotN: int32(s.N), slotM: int32(s.M), slotMethod: int32(s.code), slotFree: int32(s.N)}
 	*s.Dsave = [29]float64{slotTheta: 1, slotValueTol: s.Factr * run.Epsilon, slotEpsilon: run.Epsilon}
 	s.print.opening(&s.Call)
@@ -87,7 +90,8 @@ func (s *session) start(present kinds) {
 }
 
 func (s *session) resume() {
-	if s.slots[0].load(&s.Call, &s.spare); s.begun {
+	s.slots[0].load(&s.Call, &s.spare)
+	if s.begun {
 		s.slots[1].load(&s.Call, &s.spare)
 	}
 	s.workspace.Bind(&s.frame, s.present.bounds(&s.Call), s.storage)
@@ -133,7 +137,7 @@ func (s *session) afterIterate() {
 	case s.Dsave[slotGradientNorm] <= s.Pgtol:
 		s.end(taskSmallGradient)
 	case before-now <= s.Dsave[slotValueTol]*max(math.Abs(before), math.Abs(now), 1):
-		if s.Isave[slotTrials] > 10 {
+		if s.Isave[slotTrials] > longSearchTrials {
 			s.Isave[slotInfo] = infoLongSearch
 		}
 		s.end(taskSmallDecrease)
@@ -143,7 +147,7 @@ func (s *session) afterIterate() {
 }
 
 func (s *session) beginIteration() {
-	s.Dsave[slotPreviousValue], s.Isave[slotTrials], s.departed = s.frame.F, 0, true
+	s.Dsave[slotPreviousValue], s.Isave[slotTrials], s.hasOrigin = s.frame.F, 0, true
 	s.move()
 }
 
@@ -156,7 +160,7 @@ func (s *session) move() {
 	s.describe(event)
 	switch event {
 	case run.Advanced:
-		s.lap(slotSearchTime)
+		s.recordTime(slotSearchTime)
 		s.Isave[slotIterations]++
 		s.Dsave[slotGradientNorm] = s.frame.Clipped
 		s.Task.Set(taskNewIterate)
@@ -165,7 +169,7 @@ func (s *session) move() {
 		s.Isave[slotIterations]++
 		s.Isave[slotInfo] = infoSearchFailed
 		if s.descent != nil && s.descent.Trials == 0 {
-			s.Isave[slotInfo] = infoUphill
+			s.Isave[slotInfo] = infoNotDescent
 		}
 		s.end(taskAbnormal)
 	default:
@@ -175,17 +179,17 @@ func (s *session) move() {
 }
 
 func (s *session) stop() {
-	if s.Task.hasAt(6, "CPU") && s.departed {
+	if s.Task.hasAt(6, "CPU") && s.hasOrigin {
 		copy(s.X, s.storage.Origin)
 		copy(s.G, s.storage.OriginGradient)
 		s.frame.F = s.Dsave[slotPreviousValue]
 	}
 	s.print.closing(&s.Call, s.frame.F)
-	s.dropReserve()
+	s.releaseInterior()
 }
 
 func (s *session) end(task string) {
 	s.Task.Set(task)
 	s.print.closing(&s.Call, s.frame.F)
-	s.dropReserve()
+	s.releaseInterior()
 }

@@ -30,7 +30,7 @@ const (
 	slotTrials        = 35
 	slotSubspace      = 36
 	slotFree          = 37
-	slotHeld          = 38
+	slotActive        = 38
 	slotLeaving       = 39 // n + 1 less their number
 	slotEntering      = 40
 )
@@ -42,12 +42,12 @@ const (
 	slotValueTol      = 2
 	slotStepNorm      = 3
 	slotEpsilon       = 4
-	slotStamp         = 5 // when the phase being timed began
+	slotStartTime     = 5 // when the phase being timed began
 	slotCauchyTime    = 6
 	slotSubspaceTime  = 7
 	slotSearchTime    = 8
 	slotSlope         = 10
-	slotLongest       = 11
+	slotMaxStep       = 11
 	slotGradientNorm  = 12
 	slotStep          = 13
 	slotFirstSlope    = 14
@@ -78,10 +78,10 @@ func (s *slots) Bool(_ string, v *bool)                   { s.bools = append(s.b
 
 func (s *slots) load(c *Call, spare *[2][]float64) {
 	rest := s.floats
-	for _, room := range [...][]float64{c.Dsave[privateFloats:], spare[0], spare[1]} {
-		count := min(len(rest), len(room))
+	for _, storage := range [...][]float64{c.Dsave[privateFloats:], spare[0], spare[1]} {
+		count := min(len(rest), len(storage))
 		for i, field := range rest[:count] {
-			*field = room[i]
+			*field = storage[i]
 		}
 		rest = rest[count:]
 	}
@@ -96,10 +96,10 @@ func (s *slots) load(c *Call, spare *[2][]float64) {
 
 func (s *slots) save(c *Call, spare *[2][]float64) {
 	rest := s.floats
-	for _, room := range [...][]float64{c.Dsave[privateFloats:], spare[0], spare[1]} {
-		count := min(len(rest), len(room))
+	for _, storage := range [...][]float64{c.Dsave[privateFloats:], spare[0], spare[1]} {
+		count := min(len(rest), len(storage))
 		for i, field := range rest[:count] {
-			room[i] = *field
+			storage[i] = *field
 		}
 		rest = rest[count:]
 	}

@@ -30,13 +30,13 @@ func (t *tracer) Restarted(why box.Restart) {
 }
 
 func (t *tracer) Planning() {
-	(*session)(t).stamp()
+	(*session)(t).startTimer()
 	if t.Iprint >= printDetails {
 		t.print.write("\n\nITERATION ", integer(t.Isave[slotIterations]+1, 5), "\n")
 	}
 }
 
-func (t *tracer) CauchyFound() { (*session)(t).lap(slotCauchyTime) }
+func (t *tracer) CauchyFound() { (*session)(t).recordTime(slotCauchyTime) }
 
 func (t *tracer) PathBegan(breakpoints int) {
 	t.print.write("\n---------------- CAUCHY entered-------------------\n There are ", integer(breakpoints, 12), "   breakpoints \n")
@@ -76,12 +76,12 @@ func (t *tracer) PathEnded(p box.Piece, length float64, free, wasFree simd.Mask)
 	}
 	t.print.write("\n---------------- exit CAUCHY----------------------\n\n")
 	if t.Isave[slotIterations] > 0 && t.present.constrained() {
-		t.printTurns(free, wasFree)
+		t.printFreeSetChanges(free, wasFree)
 	}
 	t.print.write(integer(free.Count(), 12), "  variables are free at GCP ", integer(t.Isave[slotIterations]+1, 12), "\n")
 }
 
-func (t *tracer) printTurns(free, wasFree simd.Mask) {
+func (t *tracer) printFreeSetChanges(free, wasFree simd.Mask) {
 	if t.Iprint >= printSets {
 		for i := range wasFree.Outside(free) {
 			t.print.write(" Variable ", integer(i+1, 12), "  leaves the set of free variables\n")

@@ -19,11 +19,11 @@ const (
 
 var infinity = math.Inf(1)
 
-// fault is a refused call: the words for task, and a line that says more.
-type fault struct{ task, detail string }
+// callError is the reason that a call is rejected: the text for task, and a line of detail.
+type callError struct{ task, detail string }
 
-// checkScalars keeps the original's order, in which the last fault found is the one reported.
-func (c *Call) checkScalars() (f fault) {
+// checkScalars keeps the original's order, in which the last error found is the one reported.
+func (c *Call) checkScalars() (f callError) {
 	switch {
 	case c.N <= 0 && c.M > 0:
 		f.task = "ERROR: N .LE. 0"
@@ -43,7 +43,7 @@ func (c *Call) checkScalars() (f fault) {
 }
 
 // check examines the arguments of a new solve, and finds the kinds of bound that it has.
-func (c *Call) check() (present kinds, f fault) {
+func (c *Call) check() (present kinds, f callError) {
 	f = c.checkScalars()
 	var last struct {
 		words string
@@ -61,11 +61,11 @@ func (c *Call) check() (present kinds, f fault) {
 	switch last.words {
 	case "":
 	case "INVALID NBD":
-		f = fault{"ERROR: " + last.words, fmt.Sprintf("  Input nbd(%12d ) is invalid.\n", last.index)}
+		f = callError{"ERROR: " + last.words, fmt.Sprintf("  Input nbd(%12d ) is invalid.\n", last.index)}
 	case "NO FEASIBLE SOLUTION":
-		f = fault{"ERROR: " + last.words, fmt.Sprintf("  l(%12[1]d ) > u(%12[1]d ).  No feasible solution.\n", last.index)}
+		f = callError{"ERROR: " + last.words, fmt.Sprintf("  l(%12[1]d ) > u(%12[1]d ).  No feasible solution.\n", last.index)}
 	default:
-		f = fault{task: "ERROR: " + fmt.Sprintf(last.words, last.index)}
+		f = callError{task: "ERROR: " + fmt.Sprintf(last.words, last.index)}
 	}
 	return present, f
 }

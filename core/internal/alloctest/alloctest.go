@@ -11,7 +11,7 @@ import (
 
 // Count calls f once to warm up, and returns the allocations of the whole process during a second call.
 // An average over many calls would be rounded down, and hide a rare one. So the runtime must make none
-// of its own: the collector is off, and the scavenger finds room for its timer.
+// of its own: the collector is off, and the timer heap is grown beforehand, to hold the scavenger's timer.
 func Count(f func()) float64 {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // each processor has its own heap of timers

@@ -5,34 +5,41 @@ import (
 	"corral/core/internal/simd"
 )
 
-// armijoShare is μ: the share of the first-order decrease that a backtracking search asks for.
-const armijoShare = 1e-4
+const (
+	// The usual safeguards on the factor that quadratic interpolation gives.
+	minBacktrack, maxBacktrack = 0.1, 0.5
+	// nonFiniteBacktrack is the factor after a value that is not finite (empirical).
+	nonFiniteBacktrack = 0.25
+)
 
-// Enough reports whether a change in f earns enough of the predicted one, which is negative.
-func Enough(change, predicted float64) bool { return change <= armijoShare*predicted }
+// armijoFraction is c₁ of the Armijo condition (Nocedal and Wright, equation 3.4), at the value that they suggest.
+const armijoFraction = 1e-4
 
-// Shorten returns the factor, from 0.1 to 0.5, by which to cut a step that did not earn enough. It
+// Enough reports whether a change in f meets the Armijo condition for the predicted one, which is negative.
+func Enough(change, predicted float64) bool { return change <= armijoFraction*predicted }
+
+// Shorten returns the factor, from 0.1 to 0.5, by which to cut a step that fails the Armijo condition. It
 // minimizes the parabola that has the predicted slope and the observed change.
 func Shorten(change, predicted float64) float64 {
 	if !run.Finite(change) {
-		return 0.25
+		return nonFiniteBacktrack
 	}
-	return simd.Clip(predicted/(2*(predicted-change)), 0.1, 0.5)
+	return simd.Clip(predicted/(2*(predicted-change)), minBacktrack, maxBacktrack)
 }
 
 // Armijo is a rule for backtracking.
 type Armijo struct {
-	Share  float64 // of the predicted decrease that a step must earn
+	Share  float64 // of the predicted decrease that a step must achieve
 	Factor float64 // by which a step is cut; 0 leaves it to Shorten
 }
 
 // Interpolating is the rule of Enough and Shorten.
-var Interpolating = Armijo{Share: armijoShare}
+var Interpolating = Armijo{Share: armijoFraction}
 
-// Enough reports whether a change in f earns enough of the predicted one.
+// Enough reports whether a change in f meets the Armijo condition for the predicted one.
 func (a Armijo) Enough(change, predicted float64) bool { return change <= a.Share*predicted }
 
-// Shorten returns the factor by which to cut a step that did not.
+// Shorten returns the factor by which to cut a step that fails it.
 func (a Armijo) Shorten(change, predicted float64) float64 {
 	if a.Factor > 0 {
 		return a.Factor

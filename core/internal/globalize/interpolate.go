@@ -2,25 +2,25 @@ package globalize
 
 import "math"
 
-func (s Sample) tilted(slope float64) Sample {
+func (s Sample) shifted(slope float64) Sample {
 	return Sample{s.Step, s.Value - s.Step*slope, s.Slope - slope}
 }
 
 // interpolate proposes a step by the four cases of Moré and Thuente's section 4, and updates the
-// interval. It works on φ(α) − tilt·α.
-func (w *Wolfe) interpolate(sample Sample, tilt float64) (step float64) {
-	best, trial := w.best.tilted(tilt), sample.tilted(tilt)
+// interval. It works on φ(α) − slopeShift·α.
+func (w *Wolfe) interpolate(sample Sample, slopeShift float64) (step float64) {
+	best, trial := w.best.shifted(slopeShift), sample.shifted(slopeShift)
 	switch {
 	case trial.Value > best.Value:
 		w.bracketed, w.other = true, sample
-		return afterRise(best, trial)
+		return stepForHigherValue(best, trial)
 	case trial.Slope*math.Copysign(1, best.Slope) < 0:
 		w.bracketed, w.other = true, w.best
 		step = farther(trial.Step, cubic(trial, best), secant(trial, best))
 	case math.Abs(trial.Slope) < math.Abs(best.Slope):
-		step = w.afterFlattening(best, trial)
+		step = w.stepForSmallerSlope(best, trial)
 	case w.bracketed:
-		step = cubic(trial, w.other.tilted(tilt))
+		step = cubic(trial, w.other.shifted(slopeShift))
 	default:
 		step = w.limitBeyond(best, trial)
 	}
@@ -28,8 +28,8 @@ func (w *Wolfe) interpolate(sample Sample, tilt float64) (step float64) {
 	return step
 }
 
-// afterRise is case 1: the trial is higher, so stay near the best step.
-func afterRise(best, trial Sample) float64 {
+// stepForHigherValue is case 1: the trial is higher, so stay near the best step.
+func stepForHigherValue(best, trial Sample) float64 {
 	byCubic, byQuadratic := cubic(best, trial), quadratic(best, trial)
 	if math.Abs(byCubic-best.Step) < math.Abs(byQuadratic-best.Step) {
 		return byCubic
@@ -37,11 +37,11 @@ func afterRise(best, trial Sample) float64 {
 	return byCubic + (byQuadratic-byCubic)/2
 }
 
-// afterFlattening is case 3: the trial is lower and less steep, so the minimizer lies beyond it.
-func (w *Wolfe) afterFlattening(best, trial Sample) float64 {
+// stepForSmallerSlope is case 3: the trial is lower and less steep, so the minimizer lies beyond it.
+func (w *Wolfe) stepForSmallerSlope(best, trial Sample) float64 {
 	byCubic, bySecant := w.limitBeyond(best, trial), secant(trial, best)
-	if share, turns := cubicShare(trial, best); turns && share < 0 {
-		byCubic = trial.Step + share*(best.Step-trial.Step)
+	if fraction, hasMinimizer := cubicFraction(trial, best); hasMinimizer && fraction < 0 {
+		byCubic = trial.Step + fraction*(best.Step-trial.Step)
 	}
 	if !w.bracketed {
 		return max(w.low, min(w.high, farther(trial.Step, byCubic, bySecant)))
@@ -50,7 +50,7 @@ func (w *Wolfe) afterFlattening(best, trial Sample) float64 {
 	if math.Abs(byCubic-trial.Step) < math.Abs(bySecant-trial.Step) {
 		step = byCubic
 	}
-	limit := trial.Step + shrinkage*(w.other.Step-trial.Step)
+	limit := trial.Step + bisectionThreshold*(w.other.Step-trial.Step)
 	if trial.Step > best.Step {
 		return min(limit, step)
 	}
@@ -72,9 +72,9 @@ func farther(from, a, b float64) float64 {
 	return b
 }
 
-// cubicShare locates the local minimizer of the cubic through a and b, as a share of the way from
+// cubicFraction locates the local minimizer of the cubic through a and b, as a fraction of the way from
 // a to b, and reports whether there is one (Nocedal and Wright, equation 3.59).
-func cubicShare(a, b Sample) (share float64, turns bool) {
+func cubicFraction(a, b Sample) (fraction float64, hasMinimizer bool) {
 	d1 := 3*(a.Value-b.Value)/(b.Step-a.Step) + a.Slope + b.Slope
 	scale := max(math.Abs(d1), math.Abs(a.Slope), math.Abs(b.Slope)) // keeps the squares from overflowing
 	discriminant := (d1/scale)*(d1/scale) - (a.Slope/scale)*(b.Slope/scale)
@@ -83,8 +83,8 @@ func cubicShare(a, b Sample) (share float64, turns bool) {
 }
 
 func cubic(a, b Sample) float64 {
-	share, _ := cubicShare(a, b)
-	return a.Step + share*(b.Step-a.Step)
+	fraction, _ := cubicFraction(a, b)
+	return a.Step + fraction*(b.Step-a.Step)
 }
 
 // quadratic minimizes the parabola with a's value and slope and b's value.

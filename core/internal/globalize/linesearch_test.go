@@ -35,15 +35,16 @@ func nearlyKinked(beta1, beta2 float64) curve {
 	}
 }
 
-func search(t *testing.T, phi curve, first, longest float64) (w Wolfe, outcome Outcome) {
+func search(t *testing.T, phi curve, first, maxStep float64) (w Wolfe, outcome Outcome) {
 	t.Helper()
 	value, slope := phi(0)
-	w.Begin(value, slope, first, longest)
+	w.Begin(value, slope, first, maxStep)
 	for range 20 {
-		if !(0 <= w.Step && w.Step <= longest) {
+		if !(0 <= w.Step && w.Step <= maxStep) {
 			t.Fatalf("step %v is out of range", w.Step)
 		}
-		if outcome = w.Next(phi(w.Step)); outcome != Continue {
+		outcome = w.Next(phi(w.Step))
+		if outcome != Continue {
 			return w, outcome
 		}
 	}
@@ -60,7 +61,7 @@ func TestTheFunctionsOfMoreAndThuente(t *testing.T) {
 				t.Errorf("function %d from %v: step %v has too little decrease", i+1, first, w.Step)
 			}
 			// The second and third start so flat that the bracket is given up first.
-			if flat := math.Abs(slope) <= -0.9*w.Start.Slope; flat != (outcome == Satisfied) || !flat && (outcome != Narrow || i != 1 && i != 2) {
+			if flat := math.Abs(slope) <= -0.9*w.Start.Slope; flat != (outcome == Satisfied) || !flat && (outcome != IntervalTooSmall || i != 1 && i != 2) {
 				t.Errorf("function %d from %v: outcome %d with slope %v", i+1, first, outcome, slope)
 			}
 		}
@@ -84,7 +85,7 @@ func TestTheSearchStepsBackFromAWall(t *testing.T) {
 }
 
 func TestTheSearchStopsAtTheLongestStep(t *testing.T) {
-	if w, outcome := search(t, func(a float64) (float64, float64) { return -a, -1 }, 1, 37); outcome != AtLongest || w.Step != 37 {
+	if w, outcome := search(t, func(a float64) (float64, float64) { return -a, -1 }, 1, 37); outcome != AtMaxStep || w.Step != 37 {
 		t.Errorf("outcome %d at %v", outcome, w.Step)
 	}
 }

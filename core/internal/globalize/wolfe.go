@@ -8,28 +8,31 @@ import (
 	"corral/core/internal/checkpoint"
 )
 
-// Outcome is a search's verdict on a trial. The values are stored in setulb's arrays.
+// Outcome is the status of a search after a trial. The values are stored in setulb's arrays.
 type Outcome int
 
 // Every outcome but Continue ends the search at the last trial.
 const (
-	Continue       Outcome = 0 // try Step
-	Satisfied      Outcome = 1 // the strong Wolfe conditions hold
-	LostInRounding Outcome = 2
-	Narrow         Outcome = 3 // the bracket is too short to be worth refining
-	AtLongest      Outcome = 4 // φ still falls at the longest step allowed
-	AtShortest     Outcome = 5
+	Continue         Outcome = 0 // try Step
+	Satisfied        Outcome = 1 // the strong Wolfe conditions hold
+	RoundingLimit    Outcome = 2
+	IntervalTooSmall Outcome = 3 // the bracket is too short to be worth refining
+	AtMaxStep        Outcome = 4 // φ still falls at the longest step allowed
+	AtMinStep        Outcome = 5
 )
 
 // The constants are those with which L-BFGS-B runs the search.
 const (
-	decrease   = 1e-3 // μ: the share of the first-order decrease that a step must earn
-	flattening = 0.9  // η: the share of the slope that may remain
-	narrow     = 0.1  // the relative width at which a bracket is given up
-	leastGrow  = 1.1  // the range of an extrapolation, in units of the last advance
-	mostGrow   = 4.0
-	shrinkage  = 0.66 // δ: a bracket that shrinks less than this in two trials is bisected
+	sufficientDecrease = 1e-3 // μ: the constant of the sufficient decrease condition
+	curvatureCondition = 0.9  // η: the constant of the curvature condition
+	minRelativeWidth   = 0.1  // the relative width of a bracket at which the search ends
+	minExtrapolation   = 1.1  // the range of an extrapolation, in units of the last advance
+	maxExtrapolation   = 4.0
+	bisectionThreshold = 0.66 // δ: a bracket that shrinks less than this in two trials is bisected
 )
+
+// maxHalvings limits one backtrack from a value that is not finite to a factor of 2⁻¹⁰ (empirical).
+const maxHalvings = 10
 
 // Sample is φ at one step.
 type Sample struct{ Step, Value, Slope float64 }
@@ -40,30 +43,30 @@ type Wolfe struct {
 	Step  float64 // the step to try
 	Start Sample  // φ at 0
 
-	best, other  Sample // the ends of the interval, αₗ and αᵤ
-	bracketed    bool
-	earned       bool // some trial has had enough decrease and a slope that is not negative
-	longest      float64
-	low, high    float64 // the range that Step was chosen from
-	width, older float64 // of the last two brackets
-	refusals     int
+	best, other          Sample // the ends of the interval, αₗ and αᵤ
+	bracketed            bool
+	secondStage          bool // some trial has had sufficient decrease and a slope that is not negative
+	maxStep              float64
+	low, high            float64 // the range that Step was chosen from
+	width, previousWidth float64 // of the last two brackets
+	nonFiniteTrials      int
 }
 
 // Begin starts a search from φ(0) = value, with φ′(0) = slope < 0.
-func (w *Wolfe) Begin(value, slope, step, longest float64) {
+func (w *Wolfe) Begin(value, slope, step, maxStep float64) {
 	start := Sample{0, value, slope}
 	*w = Wolfe{
-		Step: step, Start: start, best: start, other: start, longest: longest,
-		high: step + mostGrow*step, width: longest, older: 2 * longest,
+		Step: step, Start: start, best: start, other: start, maxStep: maxStep,
+		high: step + maxExtrapolation*step, width: maxStep, previousWidth: 2 * maxStep,
 	}
 }
 
-// Sufficient reports whether value is enough of a decrease for the current step.
+// Sufficient reports whether value meets the sufficient decrease condition at the current step.
 func (w *Wolfe) Sufficient(value float64) bool {
-	return value <= w.Start.Value+w.Step*(decrease*w.Start.Slope)
+	return value <= w.Start.Value+w.Step*(sufficientDecrease*w.Start.Slope)
 }
 
-// Best returns the step of the lowest trial that the search would settle for, or 0.
+// Best returns the step of the best trial so far, αₗ, or 0.
 func (w *Wolfe) Best() float64 { return w.best.Step }
 
 // Next takes φ and φ′ at Step, and either ends the search or chooses another Step.
@@ -73,43 +76,43 @@ func (w *Wolfe) Next(value, slope float64) Outcome {
 		return Continue
 	}
 	trial := Sample{w.Step, value, slope}
-	if outcome := w.judge(trial); outcome != Continue {
+	if outcome := w.checkTermination(trial); outcome != Continue {
 		return outcome
 	}
-	w.earned = w.earned || w.Sufficient(value) && slope >= 0
-	// Section 3: until then, a lower value that is not low enough is judged by ψ(α) = φ(α) − μφ′(0)α.
-	tilt := 0.0
-	if !w.earned && value <= w.best.Value && !w.Sufficient(value) {
-		tilt = decrease * w.Start.Slope
+	w.secondStage = w.secondStage || w.Sufficient(value) && slope >= 0
+	// Section 3: in the first stage, a lower value without sufficient decrease is judged by ψ(α) = φ(α) − μφ′(0)α.
+	slopeShift := 0.0
+	if !w.secondStage && value <= w.best.Value && !w.Sufficient(value) {
+		slopeShift = sufficientDecrease * w.Start.Slope
 	}
-	w.safeguard(w.interpolate(trial, tilt))
+	w.safeguard(w.interpolate(trial, slopeShift))
 	return Continue
 }
 
-func (w *Wolfe) judge(trial Sample) Outcome {
-	falling := w.Sufficient(trial.Value) && trial.Slope <= decrease*w.Start.Slope
+func (w *Wolfe) checkTermination(trial Sample) Outcome {
+	falling := w.Sufficient(trial.Value) && trial.Slope <= sufficientDecrease*w.Start.Slope
 	switch {
-	case w.Sufficient(trial.Value) && math.Abs(trial.Slope) <= -flattening*w.Start.Slope:
+	case w.Sufficient(trial.Value) && math.Abs(trial.Slope) <= -curvatureCondition*w.Start.Slope:
 		return Satisfied
 	case w.Step == 0 && !falling:
-		return AtShortest
-	case w.Step == w.longest && falling:
-		return AtLongest
-	case w.bracketed && w.high-w.low <= narrow*w.high:
-		return Narrow
+		return AtMinStep
+	case w.Step == w.maxStep && falling:
+		return AtMaxStep
+	case w.bracketed && w.high-w.low <= minRelativeWidth*w.high:
+		return IntervalTooSmall
 	case w.bracketed && (w.Step <= w.low || w.Step >= w.high):
-		return LostInRounding
+		return RoundingLimit
 	}
 	return Continue
 }
 
-// stepBack retreats towards the best step, further at each refusal.
+// stepBack backtracks towards the best step, further after each trial that is not finite.
 func (w *Wolfe) stepBack() {
-	w.refusals++
+	w.nonFiniteTrials++
 	beyond := w.Step > w.best.Step
-	w.Step = w.best.Step + (w.Step-w.best.Step)*math.Ldexp(1, -min(w.refusals, 10))
+	w.Step = w.best.Step + (w.Step-w.best.Step)*math.Ldexp(1, -min(w.nonFiniteTrials, maxHalvings))
 	if beyond {
-		w.longest = w.Step
+		w.maxStep = w.Step
 	}
 }
 
@@ -117,20 +120,20 @@ func (w *Wolfe) stepBack() {
 func (w *Wolfe) safeguard(step float64) {
 	if w.bracketed {
 		span := math.Abs(w.other.Step - w.best.Step)
-		if span >= shrinkage*w.older || math.IsNaN(step) {
+		if span >= bisectionThreshold*w.previousWidth || math.IsNaN(step) {
 			step = w.best.Step + 0.5*(w.other.Step-w.best.Step)
 		}
-		w.older, w.width = w.width, span
+		w.previousWidth, w.width = w.width, span
 		w.low, w.high = min(w.best.Step, w.other.Step), max(w.best.Step, w.other.Step)
 	} else {
 		if math.IsNaN(step) {
 			step = w.high
 		}
 		advance := step - w.best.Step
-		w.low, w.high = step+leastGrow*advance, step+mostGrow*advance
+		w.low, w.high = step+minExtrapolation*advance, step+maxExtrapolation*advance
 	}
-	w.Step = min(max(step, 0), w.longest)
-	if w.bracketed && (w.Step <= w.low || w.Step >= w.high || w.high-w.low <= narrow*w.high) {
+	w.Step = min(max(step, 0), w.maxStep)
+	if w.bracketed && (w.Step <= w.low || w.Step >= w.high || w.high-w.low <= minRelativeWidth*w.high) {
 		w.Step = w.best.Step
 	}
 }
@@ -146,12 +149,12 @@ func (w *Wolfe) Persist(c checkpoint.Codec) {
 	c.Float("search.other.step", &w.other.Step)
 	c.Float("search.other.value", &w.other.Value)
 	c.Float("search.other.slope", &w.other.Slope)
-	c.Float("search.longest", &w.longest)
+	c.Float("search.longest", &w.maxStep)
 	c.Float("search.low", &w.low)
 	c.Float("search.high", &w.high)
 	c.Float("search.width", &w.width)
-	c.Float("search.older", &w.older)
-	c.Int("search.refusals", &w.refusals, checkpoint.Count)
+	c.Float("search.older", &w.previousWidth)
+	c.Int("search.refusals", &w.nonFiniteTrials, checkpoint.Count)
 	c.Bool("search.bracketed", &w.bracketed)
-	c.Bool("search.earned", &w.earned)
+	c.Bool("search.earned", &w.secondStage)
 }

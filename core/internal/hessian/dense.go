@@ -10,9 +10,12 @@ import (
 	"corral/core/internal/simd"
 )
 
+// The range of the default number of pairs (empirical).
+const minDensePairs, maxDensePairs = 30, 120
+
 // DensePairs is the number of pairs that a Dense of order n keeps by default: enough to have the
 // fast final convergence of the full BFGS matrix on a small problem.
-func DensePairs(n int) int { return min(max(30, 2*n), 120) }
+func DensePairs(n int) int { return min(max(minDensePairs, 2*n), maxDensePairs) }
 
 // Dense is a BFGS approximation B of a Hessian, as a factored matrix.
 //
@@ -41,7 +44,7 @@ func (b *Dense) Reset(multiple float64) {
 	b.Diagonal.Reset(multiple)
 }
 
-// FitUnits makes B a diagonal under which the gradient moves each variable in proportion to its unit.
+// FitUnits makes B a diagonal under which the gradient moves each variable in proportion to its typical size.
 func (b *Dense) FitUnits(frame *run.Frame, x, gradient []float64) {
 	greatest := 0.0
 	for j, slope := range gradient {
@@ -58,7 +61,7 @@ func (b *Dense) Soften(factor float64) {
 	simd.Scale(b.Diagonal.Values, b.Diagonal.Values, factor)
 }
 
-// Learn keeps the pair on offer if its curvature is safely positive, and reports whether it did.
+// Learn keeps the candidate pair if its curvature is safely positive, and reports whether it did.
 func (b *Dense) Learn() bool {
 	s, y := b.Offered()
 	if !b.Keep() {
@@ -75,7 +78,7 @@ func (b *Dense) Multiply(dst, v []float64) {
 	}
 }
 
-// Factor builds B, and returns its Cholesky factor. It drops old pairs that rounding cannot bear.
+// Factor builds B, and returns its Cholesky factor. While that fails, it drops the oldest quarter of the pairs.
 func (b *Dense) Factor() dense.Square {
 	for {
 		b.build()
@@ -96,10 +99,10 @@ func (b *Dense) build() {
 	for j := range b.count {
 		s, y, slot := b.pair(j)
 		b.Multiply(b.product, s)
-		loss := 1 / dense.Dot(s, b.product)
+		inverseSBs := 1 / dense.Dot(s, b.product)
 		for i := range b.n {
 			row := b.matrix.Row(i, b.n)
-			dense.AddScaled(row, b.product, -loss*b.product[i])
+			dense.AddScaled(row, b.product, -inverseSBs*b.product[i])
 			dense.AddScaled(row, y, b.rho[slot]*y[i])
 		}
 	}

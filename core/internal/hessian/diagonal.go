@@ -8,9 +8,20 @@ import (
 	"corral/core/internal/simd"
 )
 
+const (
+	// minSeparableSize is the least n at which the test for separability is trusted (empirical).
+	minSeparableSize = 20
+	// maxNegativeCurvature bounds the negative terms sᵢyᵢ of a separable function, relative to sᵀy (empirical).
+	maxNegativeCurvature = 1e-10
+	// A ratio yᵢ/sᵢ that changes by more than maxRatioChange between two pairs is an outlier (empirical).
+	maxRatioChange = 4
+	// maxOutlierCurvature bounds the outliers' part of sᵀy (empirical).
+	maxOutlierCurvature = 0.5
+)
+
 // Diagonal estimates the diagonal of a Hessian, as a start for quasi-Newton updates.
 //
-// It keeps two estimates. One is Gilbert and Lemaréchal's, which is always sound. The other is the
+// It keeps two estimates. One is Gilbert and Lemaréchal's, which is always positive. The other is the
 // ratios yᵢ/sᵢ of the last pair, which are exact for a separable function; they are used when they
 // predict the next pair much better.
 type Diagonal struct {
@@ -33,14 +44,14 @@ func (d *Diagonal) Reset(multiple float64) {
 	d.Separable = false
 }
 
-// Update learns a pair with sᵀy > 0.
+// Update updates the estimate for a pair with sᵀy > 0.
 func (d *Diagonal) Update(s, y []float64, sy float64) {
-	yHy, sBs := simd.Bend(s, y, d.Values)
+	yHy, sBs := simd.QuadraticForms(s, y, d.Values)
 	if !(yHy > 0 && sBs > 0 && yHy+sBs+1/sBs <= math.MaxFloat64) {
 		return
 	}
-	d.Separable = d.consistent(s, y, sy)
-	simd.Reshape(d.Values, s, y, yHy/sy, 1/sy, 1/sBs)
+	d.Separable = d.looksSeparable(s, y, sy)
+	simd.UpdateDiagonal(d.Values, s, y, yHy/sy, 1/sy, 1/sBs)
 	for i, step := range s {
 		if ratio := y[i] / step; step != 0 && ratio > 0 && ratio <= math.MaxFloat64 {
 			d.ratios[i] = ratio
@@ -51,21 +62,21 @@ func (d *Diagonal) Update(s, y []float64, sy float64) {
 	}
 }
 
-// consistent reports whether hardly any of the pair's curvature is in entries whose sign a diagonal
-// matrix could not give. In a coupled problem, a fair share always is.
-func (d *Diagonal) consistent(s, y []float64, sy float64) bool {
-	contrary, strays, known := 0.0, 0.0, false
+// looksSeparable reports whether a positive diagonal Hessian explains the pair: almost no term sᵢyᵢ is negative,
+// as many are in a coupled problem, and most of sᵀy agrees with the previous ratios.
+func (d *Diagonal) looksSeparable(s, y []float64, sy float64) bool {
+	negative, outliers, known := 0.0, 0.0, false
 	for i, step := range s {
 		part := step * y[i]
-		contrary += max(0, -part)
+		negative += max(0, -part)
 		if last := d.ratios[i] * step * step; last > 0 {
 			known = true
-			if part > 4*last || last > 4*part {
-				strays += max(part, 0)
+			if part > maxRatioChange*last || last > maxRatioChange*part {
+				outliers += max(part, 0)
 			}
 		}
 	}
-	return known && len(s) >= 20 && contrary <= 1e-10*sy && strays <= sy/2
+	return known && len(s) >= minSeparableSize && negative <= maxNegativeCurvature*sy && outliers <= maxOutlierCurvature*sy
 }
 
 // Persist visits the estimate.

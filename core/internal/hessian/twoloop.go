@@ -8,14 +8,14 @@ import (
 	"corral/core/internal/simd"
 )
 
-// Inverse is a limited-memory BFGS approximation H of an inverse Hessian, applied by Nocedal's two
-// loops. It suits a subspace that is known only through its projection.
+// Inverse is a limited-memory BFGS approximation H of an inverse Hessian, applied by the two-loop
+// recursion. It suits a subspace that is known only through its projection.
 type Inverse struct {
 	// Scale is γ, where H starts from γI. Each pair sets it to sᵀy/yᵀy.
 	Scale float64
 
 	n             int
-	s, y          []float64 // one column more than the pairs kept, for the pair on offer
+	s, y          []float64 // one column more than the pairs kept, for the candidate pair
 	rho, alpha    []float64
 	count, oldest int
 }
@@ -37,13 +37,13 @@ func (h *Inverse) pair(j int) (s, y []float64, slot int) {
 	return h.s[slot*h.n:][:h.n], h.y[slot*h.n:][:h.n], slot
 }
 
-// Offered returns the room for a new pair.
+// Offered returns the storage for the candidate pair.
 func (h *Inverse) Offered() (s, y []float64) {
 	s, y, _ = h.pair(h.count)
 	return s, y
 }
 
-// Keep adds the pair on offer if its curvature is safely positive, and reports whether it did.
+// Keep adds the candidate pair if its curvature is safely positive, and reports whether it did.
 func (h *Inverse) Keep() bool {
 	s, y, slot := h.pair(h.count)
 	sy, yy := simd.Dot(s, y), simd.Dot(y, y)
@@ -51,7 +51,8 @@ func (h *Inverse) Keep() bool {
 		return false
 	}
 	h.rho[slot], h.Scale = 1/sy, sy/yy
-	if h.count++; h.count == len(h.rho) {
+	h.count++
+	if h.count == len(h.rho) {
 		h.count, h.oldest = h.count-1, (h.oldest+1)%len(h.rho)
 	}
 	return true

@@ -44,7 +44,8 @@ func TestTheTwoLoopsApplyTheLatestPairs(t *testing.T) {
 		}
 		s, y = pairs[len(pairs)-1][0], pairs[len(pairs)-1][1]
 		want := byRecursion(pairs[max(0, len(pairs)-m):], simd.Dot(s, y)/simd.Dot(y, y), v)
-		if h.Apply(v); !slices.EqualFunc(v, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-12 }) {
+		h.Apply(v)
+		if !slices.EqualFunc(v, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-12 }) {
 			t.Errorf("round %d: %v, not %v", round, v, want)
 		}
 	}

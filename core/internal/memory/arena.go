@@ -1,5 +1,5 @@
 // Package memory hands out large buffers. Go cannot recover from a full heap, so inside a host
-// program they come from an allocator that can refuse.
+// program they come from an allocator that can report failure.
 package memory
 
 import (
@@ -15,7 +15,7 @@ type Allocator interface {
 
 // Arena owns buffers that are freed together. With no Allocator it uses Go's heap.
 //
-// When the allocator refuses, the arena panics, and Catch turns that into an error. This spares
+// When the allocator fails, the arena panics, and Catch turns that into an error. This spares
 // each of a constructor's many allocations a check of its own.
 type Arena struct {
 	Allocator Allocator
@@ -23,7 +23,7 @@ type Arena struct {
 	children  []*Arena
 }
 
-type refusal struct{ bytes float64 }
+type allocationFailure struct{ bytes float64 }
 
 // Floats returns n zeros.
 func (a *Arena) Floats(n int) []float64 {
@@ -32,7 +32,7 @@ func (a *Arena) Floats(n int) []float64 {
 	}
 	buffer := a.Allocator.Allocate(n)
 	if buffer == nil {
-		panic(refusal{8 * float64(n)})
+		panic(allocationFailure{8 * float64(n)})
 	}
 	a.buffers = append(a.buffers, buffer)
 	return buffer
@@ -75,7 +75,7 @@ func Catch(build func()) (err error) {
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
-		case refusal:
+		case allocationFailure:
 			err = problem.OutOfMemory.Errorf("out of memory: a buffer of %.3g GB could not be allocated", cause.bytes/1e9)
 		case *problem.Error:
 			err = cause

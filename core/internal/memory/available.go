@@ -9,10 +9,17 @@ import (
 	"corral/core/problem"
 )
 
-// Demand refuses, as a failed allocation does, a need that the machine cannot meet. An allocator
-// alone would not: Linux grants more memory than it has, and kills the process that uses it.
+const (
+	// minCheckedBytes, 64 MB, is the least request that is worth reading the system's files for (empirical).
+	minCheckedBytes = 1 << 26
+	// maxBytes is half of a 47-bit user address space, for a system that reports no limit.
+	maxBytes = 1 << 46
+)
+
+// Demand panics, as a failed allocation does, if the machine does not have the given memory. An allocator alone
+// would not fail: Linux overcommits, and kills the process that then uses the memory.
 func Demand(what string, bytes float64) {
-	if bytes < 1<<26 {
+	if bytes < minCheckedBytes {
 		return
 	}
 	if have := available(); bytes > have {
@@ -22,7 +29,7 @@ func Demand(what string, bytes float64) {
 
 // available returns the bytes that this process could still fill, as far as the system tells.
 func available() float64 {
-	return min(1<<46, 1024*numberIn("/proc/meminfo", "MemAvailable:")+1024*numberIn("/proc/meminfo", "SwapFree:"),
+	return min(maxBytes, 1024*numberIn("/proc/meminfo", "MemAvailable:")+1024*numberIn("/proc/meminfo", "SwapFree:"),
 		numberIn("/sys/fs/cgroup/memory.max", ""))
 }
 

@@ -47,8 +47,8 @@ func products(rows, columns [][]float64, weights []float64) []float64 {
 	return out
 }
 
-func newRoom(n int) *Room {
-	return &Room{Vectors: [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}}
+func newScratch(n int) *Scratch {
+	return &Scratch{Vectors: [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}}
 }
 
 func TestDotsAddInnerProducts(t *testing.T) {
@@ -67,15 +67,15 @@ func TestDotsAddInnerProducts(t *testing.T) {
 func TestCrossAddsWeightedProducts(t *testing.T) {
 	forEveryShape(t, func(t *testing.T, s *sample, count int) {
 		got, rows, columns := products(nil, nil, nil), s.columns[count:], s.columns[:count]
-		Cross(got, stride, rows, columns, from, s.g, newRoom(len(s.g)))
+		Cross(got, stride, rows, columns, from, s.g, newScratch(len(s.g)))
 		expectClose(t, "Cross", count, got, products(rows, columns, s.g))
 	})
 }
 
-func checkGram(t *testing.T, s *sample, columns [][]float64, vectors int) (reach int) {
+func checkGram(t *testing.T, s *sample, columns [][]float64, vectors int) (maxStep int) {
 	k, n := len(columns), len(s.x)
 	got, border := products(nil, nil, nil), [][]float64{s.columns[0][from : from+n], s.columns[1][from : from+n]}
-	reach = Gram(got, columns, s.columns[k/2:], from, s.diagonal, newRoom(n), border[:vectors]...)
+	maxStep = Gram(got, columns, s.columns[k/2:], from, s.diagonal, newScratch(n), border[:vectors]...)
 	square, plain := products(columns, columns, s.diagonal), products(s.columns[:vectors], columns, slices.Repeat([]float64{1}, n))
 	for i := range k {
 		expectClose(t, "Gram", k, got[i*k:], square[i*stride:][:i+1])
@@ -83,7 +83,7 @@ func checkGram(t *testing.T, s *sample, columns [][]float64, vectors int) (reach
 	for i := range vectors + 1 { // the last row must be untouched
 		expectClose(t, "The border", k, got[(k+i)*k:], plain[i*stride:][:k])
 	}
-	return reach
+	return maxStep
 }
 
 func TestGramAddsTheLowerTriangle(t *testing.T) {
@@ -96,11 +96,11 @@ func TestGramAddsTheLowerTriangle(t *testing.T) {
 		}
 		for _, c := range []struct {
 			columns [][]float64
-			reach   int
+			maxStep int
 		}{{s.columns[:count], count}, {columns, nonzero}} {
 			for vectors := 1; vectors <= 2; vectors++ {
-				if reach := checkGram(t, s, c.columns, vectors); reach < c.reach || reach >= c.reach+bandPairs {
-					t.Fatalf("%d columns, of which %d are not zero, have a reach of %d", count, c.reach, reach)
+				if maxStep := checkGram(t, s, c.columns, vectors); maxStep < c.maxStep || maxStep >= c.maxStep+groupPairs {
+					t.Fatalf("%d columns, of which %d are not zero, have a maxStep of %d", count, c.maxStep, maxStep)
 				}
 			}
 		}
@@ -111,15 +111,15 @@ func TestGramKeepsProductsWhoseSquaresUnderflow(t *testing.T) {
 	for _, set := range supported() {
 		use(t, set)
 		out := make([]float64, 2)
-		if reach := Gram(out, [][]float64{{2}}, nil, 0, []float64{0x1p-700}, newRoom(1), []float64{3}); reach != 1 || out[0] != 0x1p-698 {
-			t.Errorf("%s: the product is %v, and the reach %d", set.name, out[0], reach)
+		if maxStep := Gram(out, [][]float64{{2}}, nil, 0, []float64{0x1p-700}, newScratch(1), []float64{3}); maxStep != 1 || out[0] != 0x1p-698 {
+			t.Errorf("%s: the product is %v, and the maxStep %d", set.name, out[0], maxStep)
 		}
 	}
 }
 
-// blendOf returns a blend, and its entries with the rows of S multiplied by the diagonal, if there is one.
-func blendOf(s *sample, pairs int, diagonal []float64) (Blend, []float64) {
-	b := Blend{s.columns[:2*pairs], normals(rand.New(rand.NewPCG(8, 9)), 2*pairs), from}
+// combinationOf returns a combination, and its entries with the rows of S multiplied by the diagonal, if there is one.
+func combinationOf(s *sample, pairs int, diagonal []float64) (Combination, []float64) {
+	b := Combination{s.columns[:2*pairs], normals(rand.New(rand.NewPCG(8, 9)), 2*pairs), from}
 	entries := make([]float64, len(s.x))
 	for j, column := range b.Columns {
 		for i := range entries {
@@ -133,29 +133,29 @@ func blendOf(s *sample, pairs int, diagonal []float64) (Blend, []float64) {
 	return b, entries
 }
 
-func TestAdvancingAlongABlendIsAdvancingAlongItsEntries(t *testing.T) {
+func TestFusedAdvanceMatchesAdvance(t *testing.T) {
 	forEveryShape(t, func(t *testing.T, s *sample, count int) {
-		b, step := blendOf(s, count/2, nil)
+		b, step := combinationOf(s, count/2, nil)
 		AddScaled(step, s.g, -0.3)
-		room, got, want := slices.Clone(s.step), slices.Clone(s.x), slices.Clone(s.x)
-		b.Expand(room, s.g, -0.3)
-		expectClose(t, "Expand", count, room, step)
-		p, q := b.Advance(got, s.g, s.lower, s.upper, s.mask, -0.3, room), Advance(want, s.x, s.g, step, s.lower, s.upper, s.mask)
-		expectClose(t, "Advance", count, append(got, p.Slope, p.Squares, p.Reach, p.Touched), append(want, q.Slope, q.Squares, q.Reach, q.Touched))
+		scratch, got, want := slices.Clone(s.step), slices.Clone(s.x), slices.Clone(s.x)
+		b.Expand(scratch, s.g, -0.3)
+		expectClose(t, "Expand", count, scratch, step)
+		p, q := b.Advance(got, s.g, s.lower, s.upper, s.mask, -0.3, scratch), Advance(want, s.x, s.g, step, s.lower, s.upper, s.mask)
+		expectClose(t, "Advance", count, append(got, p.Slope, p.Squares, p.MaxStep, p.AtBound), append(want, q.Slope, q.Squares, q.MaxStep, q.AtBound))
 	})
 }
 
-func TestSettlingOnABlendIsSettlingOnItsEntries(t *testing.T) {
+func TestFusedProjectStepMatchesProjectStep(t *testing.T) {
 	forEveryShape(t, func(t *testing.T, s *sample, count int) {
-		b, push := blendOf(s, count/2, s.diagonal)
-		room, got, want := slices.Clone(s.step), slices.Clone(s.step), slices.Clone(s.step)
-		b.Push(room, s.diagonal)
-		expectClose(t, "Push", count, room, push)
+		b, lowRank := combinationOf(s, count/2, s.diagonal)
+		scratch, got, want := slices.Clone(s.step), slices.Clone(s.step), slices.Clone(s.step)
+		b.LowRankTerm(scratch, s.diagonal)
+		expectClose(t, "LowRankTerm", count, scratch, lowRank)
 		gotFree, wantFree := slices.Clone(s.mask), slices.Clone(s.mask)
-		p := b.Settle(got, s.x, s.g, s.diagonal, s.lower, s.upper, gotFree, room)
-		q := Settle(want, s.x, s.g, push, s.diagonal, s.lower, s.upper, wantFree)
-		expectClose(t, "Settle", count, append(got, p.Slope, p.Squares, p.Reach, p.Defect, p.Longest),
-			append(want, q.Slope, q.Squares, q.Reach, q.Defect, q.Longest))
+		p := b.ProjectStep(got, s.x, s.g, s.diagonal, s.lower, s.upper, gotFree, scratch)
+		q := ProjectStep(want, s.x, s.g, lowRank, s.diagonal, s.lower, s.upper, wantFree)
+		expectClose(t, "ProjectStep", count, append(got, p.Slope, p.Squares, p.MaxStep, p.ProjectionError, p.NormInf),
+			append(want, q.Slope, q.Squares, q.MaxStep, q.ProjectionError, q.NormInf))
 		if !slices.Equal(gotFree, wantFree) {
 			t.Fatalf("%d columns free %v, want %v", count, gotFree, wantFree)
 		}

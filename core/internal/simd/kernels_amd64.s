@@ -6679,9 +6679,9 @@ done23:
 	VZEROUPPER
 	RET
 
-// func pushAVX2(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
+// func lowRankAVX2(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·pushAVX2(SB), NOSPLIT, $320-152
+TEXT ·lowRankAVX2(SB), NOSPLIT, $320-152
 	MOVQ         y_base+48(FP), AX
 	CMPQ         8(AX), $0x00010000
 	JGE          long1
@@ -7647,9 +7647,9 @@ done7:
 	VZEROUPPER
 	RET
 
-// func surveyAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
+// func storeAndClassifyAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·surveyAVX2(SB), NOSPLIT, $0-360
+TEXT ·storeAndClassifyAVX2(SB), NOSPLIT, $0-360
 	MOVQ         lower_base+288(FP), AX
 	MOVQ         upper_base+312(FP), CX
 	VXORPD       Y0, Y0, Y0
@@ -7956,9 +7956,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func renewAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
+// func storeAndUpdateAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, complement []float64, rhs []float64, scaledComplement []float64, scaledRHS []float64, scale float64, yFactor float64, sFactor float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·renewAVX2(SB), NOSPLIT, $0-408
+TEXT ·storeAndUpdateAVX2(SB), NOSPLIT, $0-408
 	MOVQ         diagonal_base+144(FP), AX
 	MOVQ         lower_base+168(FP), CX
 	MOVQ         upper_base+192(FP), DX
@@ -7967,8 +7967,8 @@ TEXT ·renewAVX2(SB), NOSPLIT, $0-408
 	VMOVQ        BX, X1
 	VBROADCASTSD X1, Y1
 	VBROADCASTSD scale+384(FP), Y2
-	VBROADCASTSD gain+392(FP), Y3
-	VBROADCASTSD loss+400(FP), Y4
+	VBROADCASTSD yFactor+392(FP), Y3
+	VBROADCASTSD sFactor+400(FP), Y4
 	MOVQ         $0x3e45798ee2308c3a, BX
 	VMOVQ        BX, X5
 	VBROADCASTSD X5, Y5
@@ -8041,17 +8041,17 @@ whole1:
 	MOVQ        inverse_base+264(FP), R13
 	VBLENDVPD   Y6, Y8, Y0, Y9
 	VMOVUPD     Y9, (R13)(R12*8)
-	MOVQ        held_base+288(FP), R13
+	MOVQ        complement_base+288(FP), R13
 	VBLENDVPD   Y6, Y0, Y1, Y9
 	VMOVUPD     Y9, (R13)(R12*8)
-	MOVQ        pull_base+312(FP), R13
+	MOVQ        rhs_base+312(FP), R13
 	VMULPD      Y8, Y7, Y8
 	VBLENDVPD   Y6, Y8, Y0, Y8
 	VMOVUPD     Y8, (R13)(R12*8)
-	MOVQ        heldB_base+336(FP), R13
+	MOVQ        scaledComplement_base+336(FP), R13
 	VBLENDVPD   Y6, Y0, Y10, Y8
 	VMOVUPD     Y8, (R13)(R12*8)
-	MOVQ        pullB_base+360(FP), R13
+	MOVQ        scaledRHS_base+360(FP), R13
 	VBLENDVPD   Y6, Y7, Y0, Y6
 	VMOVUPD     Y6, (R13)(R12*8)
 	VMOVUPD     32(R9)(R12*8), Y6
@@ -8104,17 +8104,17 @@ whole1:
 	MOVQ        inverse_base+264(FP), R13
 	VBLENDVPD   Y6, Y8, Y0, Y9
 	VMOVUPD     Y9, 32(R13)(R12*8)
-	MOVQ        held_base+288(FP), R13
+	MOVQ        complement_base+288(FP), R13
 	VBLENDVPD   Y6, Y0, Y1, Y9
 	VMOVUPD     Y9, 32(R13)(R12*8)
-	MOVQ        pull_base+312(FP), R13
+	MOVQ        rhs_base+312(FP), R13
 	VMULPD      Y8, Y7, Y8
 	VBLENDVPD   Y6, Y8, Y0, Y8
 	VMOVUPD     Y8, 32(R13)(R12*8)
-	MOVQ        heldB_base+336(FP), R13
+	MOVQ        scaledComplement_base+336(FP), R13
 	VBLENDVPD   Y6, Y0, Y10, Y8
 	VMOVUPD     Y8, 32(R13)(R12*8)
-	MOVQ        pullB_base+360(FP), R13
+	MOVQ        scaledRHS_base+360(FP), R13
 	VBLENDVPD   Y6, Y7, Y0, Y6
 	VMOVUPD     Y6, 32(R13)(R12*8)
 	ADDQ        $0x08, R12
@@ -8188,20 +8188,20 @@ tail2:
 	VBLENDVPD   Y6, Y8, Y0, Y9
 	VMOVUPD     (R13), Y11
 	VMASKMOVPD  Y9, Y11, (R11)(R12*8)
-	MOVQ        held_base+288(FP), R11
+	MOVQ        complement_base+288(FP), R11
 	VBLENDVPD   Y6, Y0, Y1, Y9
 	VMOVUPD     (R13), Y11
 	VMASKMOVPD  Y9, Y11, (R11)(R12*8)
-	MOVQ        pull_base+312(FP), R11
+	MOVQ        rhs_base+312(FP), R11
 	VMULPD      Y8, Y7, Y8
 	VBLENDVPD   Y6, Y8, Y0, Y8
 	VMOVUPD     (R13), Y9
 	VMASKMOVPD  Y8, Y9, (R11)(R12*8)
-	MOVQ        heldB_base+336(FP), R11
+	MOVQ        scaledComplement_base+336(FP), R11
 	VBLENDVPD   Y6, Y0, Y10, Y8
 	VMOVUPD     (R13), Y9
 	VMASKMOVPD  Y8, Y9, (R11)(R12*8)
-	MOVQ        pullB_base+360(FP), R11
+	MOVQ        scaledRHS_base+360(FP), R11
 	VBLENDVPD   Y6, Y7, Y0, Y6
 	VMOVUPD     (R13), Y7
 	VMASKMOVPD  Y6, Y7, (R11)(R12*8)
@@ -8268,20 +8268,20 @@ tail2:
 	VBLENDVPD   Y3, Y4, Y0, Y6
 	VMOVUPD     32(R13), Y7
 	VMASKMOVPD  Y6, Y7, 32(AX)(R12*8)
-	MOVQ        held_base+288(FP), AX
+	MOVQ        complement_base+288(FP), AX
 	VBLENDVPD   Y3, Y0, Y1, Y1
 	VMOVUPD     32(R13), Y6
 	VMASKMOVPD  Y1, Y6, 32(AX)(R12*8)
-	MOVQ        pull_base+312(FP), AX
+	MOVQ        rhs_base+312(FP), AX
 	VMULPD      Y4, Y5, Y1
 	VBLENDVPD   Y3, Y1, Y0, Y1
 	VMOVUPD     32(R13), Y4
 	VMASKMOVPD  Y1, Y4, 32(AX)(R12*8)
-	MOVQ        heldB_base+336(FP), AX
+	MOVQ        scaledComplement_base+336(FP), AX
 	VBLENDVPD   Y3, Y0, Y2, Y1
 	VMOVUPD     32(R13), Y2
 	VMASKMOVPD  Y1, Y2, 32(AX)(R12*8)
-	MOVQ        pullB_base+360(FP), AX
+	MOVQ        scaledRHS_base+360(FP), AX
 	VBLENDVPD   Y3, Y5, Y0, Y0
 	VMOVUPD     32(R13), Y1
 	VMASKMOVPD  Y0, Y1, 32(AX)(R12*8)
@@ -8619,9 +8619,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func bendAVX2(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
+// func quadraticFormsAVX2(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·bendAVX2(SB), NOSPLIT, $0-88
+TEXT ·quadraticFormsAVX2(SB), NOSPLIT, $0-88
 	MOVQ   s_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
 	MOVQ   diagonal_base+48(FP), DX
@@ -8702,9 +8702,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func reshapeAVX2(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
+// func updateDiagonalAVX2(diagonal []float64, s []float64, y []float64, scale float64, yFactor float64, sFactor float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·reshapeAVX2(SB), NOSPLIT, $0-96
+TEXT ·updateDiagonalAVX2(SB), NOSPLIT, $0-96
 	MOVQ         diagonal_base+0(FP), AX
 	MOVQ         s_base+24(FP), CX
 	MOVQ         y_base+48(FP), DX
@@ -8713,8 +8713,8 @@ TEXT ·reshapeAVX2(SB), NOSPLIT, $0-96
 	VMOVQ        BX, X1
 	VBROADCASTSD X1, Y1
 	VBROADCASTSD scale+72(FP), Y2
-	VBROADCASTSD gain+80(FP), Y3
-	VBROADCASTSD loss+88(FP), Y4
+	VBROADCASTSD yFactor+80(FP), Y3
+	VBROADCASTSD sFactor+88(FP), Y4
 	MOVQ         $0x3e45798ee2308c3a, BX
 	VMOVQ        BX, X5
 	VBROADCASTSD X5, Y5
@@ -8810,12 +8810,12 @@ done3:
 	VZEROUPPER
 	RET
 
-// func weighAVX2(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
+// func faceWeightsAVX2(inverse []float64, complement []float64, rhs []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
 // Requires: AVX, AVX2, MMX+
-TEXT ·weighAVX2(SB), NOSPLIT, $0-192
+TEXT ·faceWeightsAVX2(SB), NOSPLIT, $0-192
 	MOVQ         inverse_base+0(FP), AX
-	MOVQ         held_base+24(FP), CX
-	MOVQ         pull_base+48(FP), DX
+	MOVQ         complement_base+24(FP), CX
+	MOVQ         rhs_base+48(FP), DX
 	MOVQ         x_base+72(FP), BX
 	MOVQ         origin_base+96(FP), SI
 	MOVQ         g_base+120(FP), DI
@@ -8933,13 +8933,13 @@ done3:
 	VZEROUPPER
 	RET
 
-// func settleAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
+// func projectStepAVX2(x []float64, origin []float64, g []float64, lowRank []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, maxStep float64, projectionError float64, normInf float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·settleAVX2(SB), NOSPLIT, $0-232
+TEXT ·projectStepAVX2(SB), NOSPLIT, $0-232
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
 	MOVQ         g_base+48(FP), DX
-	MOVQ         push_base+72(FP), BX
+	MOVQ         lowRank_base+72(FP), BX
 	MOVQ         diagonal_base+96(FP), SI
 	MOVQ         lower_base+120(FP), DI
 	MOVQ         upper_base+144(FP), R8
@@ -9204,23 +9204,23 @@ done3:
 	VMINPD       X3, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMINPD       X0, X1, X1
-	VMOVSD       X1, reach+208(FP)
+	VMOVSD       X1, maxStep+208(FP)
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X0, X1, X1
-	VMOVSD       X1, defect+216(FP)
+	VMOVSD       X1, projectionError+216(FP)
 	VEXTRACTF128 $0x01, Y5, X0
 	VMAXPD       X5, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMAXPD       X0, X1, X1
-	VMOVSD       X1, longest+224(FP)
+	VMOVSD       X1, normInf+224(FP)
 	VZEROUPPER
 	RET
 
-// func settleBandAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, defect float64, longest float64)
+// func projectStepFusedAVX2(x []float64, origin []float64, g []float64, lowRank []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, maxStep float64, projectionError float64, normInf float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·settleBandAVX2(SB), NOSPLIT, $320-336
+TEXT ·projectStepFusedAVX2(SB), NOSPLIT, $320-336
 	MOVQ         y_base+192(FP), AX
 	CMPQ         8(AX), $0x00010000
 	JGE          long1
@@ -9285,7 +9285,7 @@ TEXT ·settleBandAVX2(SB), NOSPLIT, $320-336
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
 	MOVQ         g_base+48(FP), DX
-	MOVQ         push_base+72(FP), BX
+	MOVQ         lowRank_base+72(FP), BX
 	MOVQ         diagonal_base+96(FP), SI
 	MOVQ         lower_base+120(FP), DI
 	MOVQ         upper_base+144(FP), R8
@@ -9692,17 +9692,17 @@ done4:
 	VMINPD       X3, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMINPD       X0, X1, X1
-	VMOVSD       X1, reach+312(FP)
+	VMOVSD       X1, maxStep+312(FP)
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X0, X1, X1
-	VMOVSD       X1, defect+320(FP)
+	VMOVSD       X1, projectionError+320(FP)
 	VEXTRACTF128 $0x01, Y5, X0
 	VMAXPD       X5, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMAXPD       X0, X1, X1
-	VMOVSD       X1, longest+328(FP)
+	VMOVSD       X1, normInf+328(FP)
 	VZEROUPPER
 	RET
 
@@ -9768,7 +9768,7 @@ long1:
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
 	MOVQ         g_base+48(FP), DX
-	MOVQ         push_base+72(FP), BX
+	MOVQ         lowRank_base+72(FP), BX
 	MOVQ         diagonal_base+96(FP), SI
 	MOVQ         lower_base+120(FP), DI
 	MOVQ         upper_base+144(FP), R8
@@ -10191,23 +10191,23 @@ done7:
 	VMINPD       X3, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMINPD       X0, X1, X1
-	VMOVSD       X1, reach+312(FP)
+	VMOVSD       X1, maxStep+312(FP)
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X0, X1, X1
-	VMOVSD       X1, defect+320(FP)
+	VMOVSD       X1, projectionError+320(FP)
 	VEXTRACTF128 $0x01, Y5, X0
 	VMAXPD       X5, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMAXPD       X0, X1, X1
-	VMOVSD       X1, longest+328(FP)
+	VMOVSD       X1, normInf+328(FP)
 	VZEROUPPER
 	RET
 
-// func confineAVX2(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
+// func trustRegionBoundsAVX2(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
 // Requires: AVX, MMX+
-TEXT ·confineAVX2(SB), NOSPLIT, $0-152
+TEXT ·trustRegionBoundsAVX2(SB), NOSPLIT, $0-152
 	MOVQ         low_base+0(FP), AX
 	MOVQ         high_base+24(FP), CX
 	MOVQ         x_base+48(FP), DX
@@ -10491,12 +10491,12 @@ term:
 	VZEROUPPER
 	RET
 
-// func barrierAVX2(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
+// func barrierWeightsAVX2(inverse []float64, complement []float64, rhs []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·barrierAVX2(SB), NOSPLIT, $0-248
+TEXT ·barrierWeightsAVX2(SB), NOSPLIT, $0-248
 	MOVQ         inverse_base+0(FP), AX
-	MOVQ         held_base+24(FP), CX
-	MOVQ         pull_base+48(FP), DX
+	MOVQ         complement_base+24(FP), CX
+	MOVQ         rhs_base+48(FP), DX
 	MOVQ         diagonal_base+216(FP), BX
 	MOVQ         w_base+72(FP), SI
 	MOVQ         u_base+96(FP), DI
@@ -10508,7 +10508,7 @@ TEXT ·barrierAVX2(SB), NOSPLIT, $0-248
 	MOVQ         $0x3ff0000000000000, R12
 	VMOVQ        R12, X1
 	VBROADCASTSD X1, Y1
-	VBROADCASTSD target+240(FP), Y2
+	VBROADCASTSD mu+240(FP), Y2
 	MOVQ         w_len+80(FP), R12
 	XORQ         R13, R13
 	SUBQ         $0x08, R12
@@ -10671,11 +10671,11 @@ done3:
 	VZEROUPPER
 	RET
 
-// func newtonAVX2(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
+// func newtonDirectionAVX2(change []float64, lowRank []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64) (maxDecrease float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·newtonAVX2(SB), NOSPLIT, $0-232
+TEXT ·newtonDirectionAVX2(SB), NOSPLIT, $0-232
 	MOVQ         change_base+0(FP), AX
-	MOVQ         push_base+24(FP), CX
+	MOVQ         lowRank_base+24(FP), CX
 	MOVQ         diagonal_base+192(FP), DX
 	MOVQ         w_base+48(FP), BX
 	MOVQ         u_base+72(FP), SI
@@ -10687,7 +10687,7 @@ TEXT ·newtonAVX2(SB), NOSPLIT, $0-232
 	MOVQ         $0x3ff0000000000000, R11
 	VMOVQ        R11, X1
 	VBROADCASTSD X1, Y1
-	VBROADCASTSD target+216(FP), Y2
+	VBROADCASTSD mu+216(FP), Y2
 	VXORPD       Y3, Y3, Y3
 	MOVQ         w_len+56(FP), R11
 	XORQ         R12, R12
@@ -10916,13 +10916,13 @@ done3:
 	VMAXPD       X3, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMAXPD       X0, X1, X1
-	VMOVSD       X1, worst+224(FP)
+	VMOVSD       X1, maxDecrease+224(FP)
 	VZEROUPPER
 	RET
 
-// func strideAVX2(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
+// func interiorStepAVX2(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, mu float64, length float64) (gap float64, slope float64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·strideAVX2(SB), NOSPLIT, $0-200
+TEXT ·interiorStepAVX2(SB), NOSPLIT, $0-200
 	MOVQ         change_base+120(FP), AX
 	MOVQ         w_base+0(FP), CX
 	MOVQ         u_base+24(FP), DX
@@ -10931,7 +10931,7 @@ TEXT ·strideAVX2(SB), NOSPLIT, $0-200
 	MOVQ         s_base+96(FP), DI
 	MOVQ         g_base+144(FP), R8
 	VXORPD       Y0, Y0, Y0
-	VBROADCASTSD target+168(FP), Y1
+	VBROADCASTSD mu+168(FP), Y1
 	VBROADCASTSD length+176(FP), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -11414,7 +11414,7 @@ done3:
 	VZEROUPPER
 	RET
 
-// func advanceAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, touched float64)
+// func advanceAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, maxStep float64, atBound float64)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·advanceAVX2(SB), NOSPLIT, $0-200
 	MOVQ         target_base+0(FP), AX
@@ -11616,18 +11616,18 @@ done3:
 	VMINPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMINPD       X0, X1, X1
-	VMOVSD       X1, reach+184(FP)
+	VMOVSD       X1, maxStep+184(FP)
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X5, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X0, X1, X1
-	VMOVSD       X1, touched+192(FP)
+	VMOVSD       X1, atBound+192(FP)
 	VZEROUPPER
 	RET
 
-// func advanceBandAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, touched float64)
+// func advanceFusedAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, maxStep float64, atBound float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·advanceBandAVX2(SB), NOSPLIT, $320-312
+TEXT ·advanceFusedAVX2(SB), NOSPLIT, $320-312
 	MOVQ         y_base+176(FP), AX
 	CMPQ         8(AX), $0x00010000
 	JGE          long1
@@ -12035,12 +12035,12 @@ done4:
 	VMINPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMINPD       X0, X1, X1
-	VMOVSD       X1, reach+296(FP)
+	VMOVSD       X1, maxStep+296(FP)
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X5, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X0, X1, X1
-	VMOVSD       X1, touched+304(FP)
+	VMOVSD       X1, atBound+304(FP)
 	VZEROUPPER
 	RET
 
@@ -12463,12 +12463,12 @@ done7:
 	VMINPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMINPD       X0, X1, X1
-	VMOVSD       X1, reach+296(FP)
+	VMOVSD       X1, maxStep+296(FP)
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X5, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X0, X1, X1
-	VMOVSD       X1, touched+304(FP)
+	VMOVSD       X1, atBound+304(FP)
 	VZEROUPPER
 	RET
 
@@ -12553,7 +12553,7 @@ done3:
 	VZEROUPPER
 	RET
 
-// func measureAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangent float64, clipped float64, size float64)
+// func measureAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangentNorm float64, projectedNorm float64, size float64)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·measureAVX2(SB), NOSPLIT, $0-176
 	VXORPD       Y0, Y0, Y0
@@ -12694,12 +12694,12 @@ done3:
 	VMAXPD       X3, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMAXPD       X0, X1, X1
-	VMOVSD       X1, tangent+152(FP)
+	VMOVSD       X1, tangentNorm+152(FP)
 	VEXTRACTF128 $0x01, Y4, X0
 	VMAXPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VMAXPD       X0, X1, X1
-	VMOVSD       X1, clipped+160(FP)
+	VMOVSD       X1, projectedNorm+160(FP)
 	VEXTRACTF128 $0x01, Y5, X0
 	VMAXPD       X5, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -12708,9 +12708,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func measureBendAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangent float64, clipped float64, size float64, yHy float64, sBs float64)
+// func measureWithFormsAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangentNorm float64, projectedNorm float64, size float64, yHy float64, sBs float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·measureBendAVX2(SB), NOSPLIT, $0-240
+TEXT ·measureWithFormsAVX2(SB), NOSPLIT, $0-240
 	MOVQ         originGradient_base+144(FP), AX
 	MOVQ         diagonal_base+168(FP), CX
 	VXORPD       Y0, Y0, Y0
@@ -12899,12 +12899,12 @@ done3:
 	VMAXPD       X5, X0, X0
 	VUNPCKHPD    X0, X0, X3
 	VMAXPD       X0, X3, X3
-	VMOVSD       X3, tangent+200(FP)
+	VMOVSD       X3, tangentNorm+200(FP)
 	VEXTRACTF128 $0x01, Y6, X0
 	VMAXPD       X6, X0, X0
 	VUNPCKHPD    X0, X0, X3
 	VMAXPD       X0, X3, X3
-	VMOVSD       X3, clipped+208(FP)
+	VMOVSD       X3, projectedNorm+208(FP)
 	VEXTRACTF128 $0x01, Y7, X0
 	VMAXPD       X7, X0, X0
 	VUNPCKHPD    X0, X0, X3
@@ -24314,9 +24314,9 @@ done39:
 	VZEROUPPER
 	RET
 
-// func pushAVX512(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
+// func lowRankAVX512(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·pushAVX512(SB), NOSPLIT, $160-152
+TEXT ·lowRankAVX512(SB), NOSPLIT, $160-152
 	MOVQ         y_base+48(FP), AX
 	CMPQ         8(AX), $0x00010000
 	JGE          long1
@@ -24933,9 +24933,9 @@ done7:
 	VZEROUPPER
 	RET
 
-// func surveyAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
+// func storeAndClassifyAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·surveyAVX512(SB), NOSPLIT, $0-360
+TEXT ·storeAndClassifyAVX512(SB), NOSPLIT, $0-360
 	MOVQ         lower_base+288(FP), AX
 	MOVQ         upper_base+312(FP), CX
 	VXORPD       Z0, Z0, Z0
@@ -25097,9 +25097,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func renewAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
+// func storeAndUpdateAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, complement []float64, rhs []float64, scaledComplement []float64, scaledRHS []float64, scale float64, yFactor float64, sFactor float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·renewAVX512(SB), NOSPLIT, $0-408
+TEXT ·storeAndUpdateAVX512(SB), NOSPLIT, $0-408
 	MOVQ         diagonal_base+144(FP), AX
 	MOVQ         lower_base+168(FP), CX
 	MOVQ         upper_base+192(FP), DX
@@ -25108,8 +25108,8 @@ TEXT ·renewAVX512(SB), NOSPLIT, $0-408
 	VMOVQ        BX, X1
 	VBROADCASTSD X1, Z1
 	VBROADCASTSD scale+384(FP), Z2
-	VBROADCASTSD gain+392(FP), Z3
-	VBROADCASTSD loss+400(FP), Z4
+	VBROADCASTSD yFactor+392(FP), Z3
+	VBROADCASTSD sFactor+400(FP), Z4
 	MOVQ         $0x3e45798ee2308c3a, BX
 	VMOVQ        BX, X5
 	VBROADCASTSD X5, Z5
@@ -25180,17 +25180,17 @@ whole1:
 	MOVQ        inverse_base+264(FP), R13
 	VBLENDMPD   Z6, Z0, K1, Z8
 	VMOVUPD     Z8, (R13)(R12*8)
-	MOVQ        held_base+288(FP), R13
+	MOVQ        complement_base+288(FP), R13
 	VBLENDMPD   Z0, Z1, K1, Z8
 	VMOVUPD     Z8, (R13)(R12*8)
-	MOVQ        pull_base+312(FP), R13
+	MOVQ        rhs_base+312(FP), R13
 	VMULPD      Z6, Z7, Z6
 	VBLENDMPD   Z6, Z0, K1, Z6
 	VMOVUPD     Z6, (R13)(R12*8)
-	MOVQ        heldB_base+336(FP), R13
+	MOVQ        scaledComplement_base+336(FP), R13
 	VBLENDMPD   Z0, Z10, K1, Z6
 	VMOVUPD     Z6, (R13)(R12*8)
-	MOVQ        pullB_base+360(FP), R13
+	MOVQ        scaledRHS_base+360(FP), R13
 	VBLENDMPD   Z7, Z0, K1, Z6
 	VMOVUPD     Z6, (R13)(R12*8)
 	ADDQ        $0x08, R12
@@ -25248,17 +25248,17 @@ tail2:
 	MOVQ         inverse_base+264(FP), AX
 	VBLENDMPD    Z3, Z0, K2, Z5
 	VMOVUPD      Z5, K1, (AX)(R12*8)
-	MOVQ         held_base+288(FP), AX
+	MOVQ         complement_base+288(FP), AX
 	VBLENDMPD    Z0, Z1, K2, Z1
 	VMOVUPD      Z1, K1, (AX)(R12*8)
-	MOVQ         pull_base+312(FP), AX
+	MOVQ         rhs_base+312(FP), AX
 	VMULPD       Z3, Z4, Z1
 	VBLENDMPD    Z1, Z0, K2, Z1
 	VMOVUPD      Z1, K1, (AX)(R12*8)
-	MOVQ         heldB_base+336(FP), AX
+	MOVQ         scaledComplement_base+336(FP), AX
 	VBLENDMPD    Z0, Z2, K2, Z1
 	VMOVUPD      Z1, K1, (AX)(R12*8)
-	MOVQ         pullB_base+360(FP), AX
+	MOVQ         scaledRHS_base+360(FP), AX
 	VBLENDMPD    Z4, Z0, K2, Z0
 	VMOVUPD      Z0, K1, (AX)(R12*8)
 
@@ -25514,9 +25514,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func bendAVX512(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
+// func quadraticFormsAVX512(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·bendAVX512(SB), NOSPLIT, $0-88
+TEXT ·quadraticFormsAVX512(SB), NOSPLIT, $0-88
 	MOVQ   s_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
 	MOVQ   diagonal_base+48(FP), DX
@@ -25576,9 +25576,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func reshapeAVX512(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
+// func updateDiagonalAVX512(diagonal []float64, s []float64, y []float64, scale float64, yFactor float64, sFactor float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·reshapeAVX512(SB), NOSPLIT, $0-96
+TEXT ·updateDiagonalAVX512(SB), NOSPLIT, $0-96
 	MOVQ         diagonal_base+0(FP), AX
 	MOVQ         s_base+24(FP), CX
 	MOVQ         y_base+48(FP), DX
@@ -25587,8 +25587,8 @@ TEXT ·reshapeAVX512(SB), NOSPLIT, $0-96
 	VMOVQ        BX, X1
 	VBROADCASTSD X1, Z1
 	VBROADCASTSD scale+72(FP), Z2
-	VBROADCASTSD gain+80(FP), Z3
-	VBROADCASTSD loss+88(FP), Z4
+	VBROADCASTSD yFactor+80(FP), Z3
+	VBROADCASTSD sFactor+88(FP), Z4
 	MOVQ         $0x3e45798ee2308c3a, BX
 	VMOVQ        BX, X5
 	VBROADCASTSD X5, Z5
@@ -25645,12 +25645,12 @@ done3:
 	VZEROUPPER
 	RET
 
-// func weighAVX512(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
+// func faceWeightsAVX512(inverse []float64, complement []float64, rhs []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·weighAVX512(SB), NOSPLIT, $0-192
+TEXT ·faceWeightsAVX512(SB), NOSPLIT, $0-192
 	MOVQ         inverse_base+0(FP), AX
-	MOVQ         held_base+24(FP), CX
-	MOVQ         pull_base+48(FP), DX
+	MOVQ         complement_base+24(FP), CX
+	MOVQ         rhs_base+48(FP), DX
 	MOVQ         x_base+72(FP), BX
 	MOVQ         origin_base+96(FP), SI
 	MOVQ         g_base+120(FP), DI
@@ -25717,13 +25717,13 @@ done3:
 	VZEROUPPER
 	RET
 
-// func settleAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
+// func projectStepAVX512(x []float64, origin []float64, g []float64, lowRank []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, maxStep float64, projectionError float64, normInf float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·settleAVX512(SB), NOSPLIT, $0-232
+TEXT ·projectStepAVX512(SB), NOSPLIT, $0-232
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
 	MOVQ         g_base+48(FP), DX
-	MOVQ         push_base+72(FP), BX
+	MOVQ         lowRank_base+72(FP), BX
 	MOVQ         diagonal_base+96(FP), SI
 	MOVQ         lower_base+120(FP), DI
 	MOVQ         upper_base+144(FP), R8
@@ -25869,27 +25869,27 @@ done3:
 	VMINPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMINPD        X1, X0, X0
-	VMOVSD        X0, reach+208(FP)
+	VMOVSD        X0, maxStep+208(FP)
 	VEXTRACTF64X4 $0x01, Z4, Y0
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, defect+216(FP)
+	VMOVSD        X0, projectionError+216(FP)
 	VEXTRACTF64X4 $0x01, Z5, Y0
 	VMAXPD        Y5, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VMAXPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMAXPD        X1, X0, X0
-	VMOVSD        X0, longest+224(FP)
+	VMOVSD        X0, normInf+224(FP)
 	VZEROUPPER
 	RET
 
-// func settleBandAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, defect float64, longest float64)
+// func projectStepFusedAVX512(x []float64, origin []float64, g []float64, lowRank []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, maxStep float64, projectionError float64, normInf float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·settleBandAVX512(SB), NOSPLIT, $160-336
+TEXT ·projectStepFusedAVX512(SB), NOSPLIT, $160-336
 	MOVQ         y_base+192(FP), AX
 	CMPQ         8(AX), $0x00010000
 	JGE          long1
@@ -25944,7 +25944,7 @@ TEXT ·settleBandAVX512(SB), NOSPLIT, $160-336
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
 	MOVQ         g_base+48(FP), DX
-	MOVQ         push_base+72(FP), BX
+	MOVQ         lowRank_base+72(FP), BX
 	MOVQ         diagonal_base+96(FP), SI
 	MOVQ         lower_base+120(FP), DI
 	MOVQ         upper_base+144(FP), R8
@@ -26148,21 +26148,21 @@ done4:
 	VMINPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMINPD        X1, X0, X0
-	VMOVSD        X0, reach+312(FP)
+	VMOVSD        X0, maxStep+312(FP)
 	VEXTRACTF64X4 $0x01, Z14, Y0
 	VADDPD        Y14, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, defect+320(FP)
+	VMOVSD        X0, projectionError+320(FP)
 	VEXTRACTF64X4 $0x01, Z15, Y0
 	VMAXPD        Y15, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VMAXPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMAXPD        X1, X0, X0
-	VMOVSD        X0, longest+328(FP)
+	VMOVSD        X0, normInf+328(FP)
 	VZEROUPPER
 	RET
 
@@ -26238,7 +26238,7 @@ long1:
 	MOVQ         x_base+0(FP), AX
 	MOVQ         origin_base+24(FP), CX
 	MOVQ         g_base+48(FP), DX
-	MOVQ         push_base+72(FP), BX
+	MOVQ         lowRank_base+72(FP), BX
 	MOVQ         diagonal_base+96(FP), SI
 	MOVQ         lower_base+120(FP), DI
 	MOVQ         upper_base+144(FP), R8
@@ -26458,27 +26458,27 @@ done7:
 	VMINPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMINPD        X1, X0, X0
-	VMOVSD        X0, reach+312(FP)
+	VMOVSD        X0, maxStep+312(FP)
 	VEXTRACTF64X4 $0x01, Z14, Y0
 	VADDPD        Y14, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, defect+320(FP)
+	VMOVSD        X0, projectionError+320(FP)
 	VEXTRACTF64X4 $0x01, Z15, Y0
 	VMAXPD        Y15, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VMAXPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMAXPD        X1, X0, X0
-	VMOVSD        X0, longest+328(FP)
+	VMOVSD        X0, normInf+328(FP)
 	VZEROUPPER
 	RET
 
-// func confineAVX512(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
+// func trustRegionBoundsAVX512(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·confineAVX512(SB), NOSPLIT, $0-152
+TEXT ·trustRegionBoundsAVX512(SB), NOSPLIT, $0-152
 	MOVQ         low_base+0(FP), AX
 	MOVQ         high_base+24(FP), CX
 	MOVQ         x_base+48(FP), DX
@@ -26687,12 +26687,12 @@ term:
 	VZEROUPPER
 	RET
 
-// func barrierAVX512(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
+// func barrierWeightsAVX512(inverse []float64, complement []float64, rhs []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·barrierAVX512(SB), NOSPLIT, $0-248
+TEXT ·barrierWeightsAVX512(SB), NOSPLIT, $0-248
 	MOVQ         inverse_base+0(FP), AX
-	MOVQ         held_base+24(FP), CX
-	MOVQ         pull_base+48(FP), DX
+	MOVQ         complement_base+24(FP), CX
+	MOVQ         rhs_base+48(FP), DX
 	MOVQ         diagonal_base+216(FP), BX
 	MOVQ         w_base+72(FP), SI
 	MOVQ         u_base+96(FP), DI
@@ -26704,7 +26704,7 @@ TEXT ·barrierAVX512(SB), NOSPLIT, $0-248
 	MOVQ         $0x3ff0000000000000, R12
 	VMOVQ        R12, X1
 	VBROADCASTSD X1, Z1
-	VBROADCASTSD target+240(FP), Z2
+	VBROADCASTSD mu+240(FP), Z2
 	MOVQ         w_len+80(FP), R12
 	XORQ         R13, R13
 	SUBQ         $0x08, R12
@@ -26788,11 +26788,11 @@ done3:
 	VZEROUPPER
 	RET
 
-// func newtonAVX512(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
+// func newtonDirectionAVX512(change []float64, lowRank []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64) (maxDecrease float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·newtonAVX512(SB), NOSPLIT, $0-232
+TEXT ·newtonDirectionAVX512(SB), NOSPLIT, $0-232
 	MOVQ         change_base+0(FP), AX
-	MOVQ         push_base+24(FP), CX
+	MOVQ         lowRank_base+24(FP), CX
 	MOVQ         diagonal_base+192(FP), DX
 	MOVQ         w_base+48(FP), BX
 	MOVQ         u_base+72(FP), SI
@@ -26804,7 +26804,7 @@ TEXT ·newtonAVX512(SB), NOSPLIT, $0-232
 	MOVQ         $0x3ff0000000000000, R11
 	VMOVQ        R11, X1
 	VBROADCASTSD X1, Z1
-	VBROADCASTSD target+216(FP), Z2
+	VBROADCASTSD mu+216(FP), Z2
 	VXORPD       Z3, Z3, Z3
 	MOVQ         w_len+56(FP), R11
 	XORQ         R12, R12
@@ -26922,13 +26922,13 @@ done3:
 	VMAXPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMAXPD        X1, X0, X0
-	VMOVSD        X0, worst+224(FP)
+	VMOVSD        X0, maxDecrease+224(FP)
 	VZEROUPPER
 	RET
 
-// func strideAVX512(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
+// func interiorStepAVX512(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, mu float64, length float64) (gap float64, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·strideAVX512(SB), NOSPLIT, $0-200
+TEXT ·interiorStepAVX512(SB), NOSPLIT, $0-200
 	MOVQ         change_base+120(FP), AX
 	MOVQ         w_base+0(FP), CX
 	MOVQ         u_base+24(FP), DX
@@ -26937,7 +26937,7 @@ TEXT ·strideAVX512(SB), NOSPLIT, $0-200
 	MOVQ         s_base+96(FP), DI
 	MOVQ         g_base+144(FP), R8
 	VXORPD       Z0, Z0, Z0
-	VBROADCASTSD target+168(FP), Z1
+	VBROADCASTSD mu+168(FP), Z1
 	VBROADCASTSD length+176(FP), Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
@@ -27215,7 +27215,7 @@ done3:
 	VZEROUPPER
 	RET
 
-// func advanceAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, touched float64)
+// func advanceAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, maxStep float64, atBound float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
 TEXT ·advanceAVX512(SB), NOSPLIT, $0-200
 	MOVQ         target_base+0(FP), AX
@@ -27342,20 +27342,20 @@ done3:
 	VMINPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMINPD        X1, X0, X0
-	VMOVSD        X0, reach+184(FP)
+	VMOVSD        X0, maxStep+184(FP)
 	VEXTRACTF64X4 $0x01, Z5, Y0
 	VADDPD        Y5, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, touched+192(FP)
+	VMOVSD        X0, atBound+192(FP)
 	VZEROUPPER
 	RET
 
-// func advanceBandAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, touched float64)
+// func advanceFusedAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, maxStep float64, atBound float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·advanceBandAVX512(SB), NOSPLIT, $160-312
+TEXT ·advanceFusedAVX512(SB), NOSPLIT, $160-312
 	MOVQ         y_base+176(FP), AX
 	CMPQ         8(AX), $0x00010000
 	JGE          long1
@@ -27594,14 +27594,14 @@ done4:
 	VMINPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMINPD        X1, X0, X0
-	VMOVSD        X0, reach+296(FP)
+	VMOVSD        X0, maxStep+296(FP)
 	VEXTRACTF64X4 $0x01, Z16, Y0
 	VADDPD        Y16, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, touched+304(FP)
+	VMOVSD        X0, atBound+304(FP)
 	VZEROUPPER
 	RET
 
@@ -27883,14 +27883,14 @@ done7:
 	VMINPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMINPD        X1, X0, X0
-	VMOVSD        X0, reach+296(FP)
+	VMOVSD        X0, maxStep+296(FP)
 	VEXTRACTF64X4 $0x01, Z16, Y0
 	VADDPD        Y16, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, touched+304(FP)
+	VMOVSD        X0, atBound+304(FP)
 	VZEROUPPER
 	RET
 
@@ -27946,7 +27946,7 @@ done3:
 	VZEROUPPER
 	RET
 
-// func measureAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangent float64, clipped float64, size float64)
+// func measureAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangentNorm float64, projectedNorm float64, size float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
 TEXT ·measureAVX512(SB), NOSPLIT, $0-176
 	VXORPD       Z0, Z0, Z0
@@ -28038,14 +28038,14 @@ done3:
 	VMAXPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMAXPD        X1, X0, X0
-	VMOVSD        X0, tangent+152(FP)
+	VMOVSD        X0, tangentNorm+152(FP)
 	VEXTRACTF64X4 $0x01, Z4, Y0
 	VMAXPD        Y4, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VMAXPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VMAXPD        X1, X0, X0
-	VMOVSD        X0, clipped+160(FP)
+	VMOVSD        X0, projectedNorm+160(FP)
 	VEXTRACTF64X4 $0x01, Z5, Y0
 	VMAXPD        Y5, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -28056,9 +28056,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func measureBendAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangent float64, clipped float64, size float64, yHy float64, sBs float64)
+// func measureWithFormsAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangentNorm float64, projectedNorm float64, size float64, yHy float64, sBs float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·measureBendAVX512(SB), NOSPLIT, $0-240
+TEXT ·measureWithFormsAVX512(SB), NOSPLIT, $0-240
 	MOVQ         originGradient_base+144(FP), AX
 	MOVQ         diagonal_base+168(FP), CX
 	VXORPD       Z0, Z0, Z0
@@ -28174,14 +28174,14 @@ done3:
 	VMAXPD        X0, X3, X3
 	VUNPCKHPD     X3, X3, X0
 	VMAXPD        X3, X0, X0
-	VMOVSD        X0, tangent+200(FP)
+	VMOVSD        X0, tangentNorm+200(FP)
 	VEXTRACTF64X4 $0x01, Z6, Y0
 	VMAXPD        Y6, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X3
 	VMAXPD        X0, X3, X3
 	VUNPCKHPD     X3, X3, X0
 	VMAXPD        X3, X0, X0
-	VMOVSD        X0, clipped+208(FP)
+	VMOVSD        X0, projectedNorm+208(FP)
 	VEXTRACTF64X4 $0x01, Z7, Y0
 	VMAXPD        Y7, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X3

@@ -1167,7 +1167,7 @@ done:
 	FMOVD F8, squares+176(FP)
 	RET
 
-// func advanceNEON(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)
+// func advanceNEON(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, maxStep, atBound float64)
 TEXT ·advanceNEON(SB), NOSPLIT, $0-200
 	MOVD target_base+0(FP), R1
 	MOVD x_base+24(FP), R2
@@ -1397,9 +1397,9 @@ done:
 	WORD $0x6e68d508 // faddp v8.2d, v8.2d, v8.2d
 	FMOVD F8, squares+176(FP)
 	WORD $0x6ee9c529 // fminnmp v9.2d, v9.2d, v9.2d
-	FMOVD F9, reach+184(FP)
+	FMOVD F9, maxStep+184(FP)
 	WORD $0x6e6ad54a // faddp v10.2d, v10.2d, v10.2d
-	FMOVD F10, touched+192(FP)
+	FMOVD F10, atBound+192(FP)
 	RET
 
 // func interpolateNEON(x, origin, target, lower, upper []float64, step float64)
@@ -1485,7 +1485,7 @@ single:
 done:
 	RET
 
-// func measureNEON(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64)
+// func measureNEON(x, g, origin, target, lower, upper []float64) (slope, tangentNorm, projectedNorm, size float64)
 TEXT ·measureNEON(SB), NOSPLIT, $0-176
 	MOVD x_base+0(FP), R1
 	MOVD g_base+24(FP), R2
@@ -1630,9 +1630,9 @@ done:
 	WORD $0x6e61d421 // faddp v1.2d, v1.2d, v1.2d
 	FMOVD F1, slope+144(FP)
 	WORD $0x6e62c442 // fmaxnmp v2.2d, v2.2d, v2.2d
-	FMOVD F2, tangent+152(FP)
+	FMOVD F2, tangentNorm+152(FP)
 	WORD $0x6e63c463 // fmaxnmp v3.2d, v3.2d, v3.2d
-	FMOVD F3, clipped+160(FP)
+	FMOVD F3, projectedNorm+160(FP)
 	WORD $0x6e64c484 // fmaxnmp v4.2d, v4.2d, v4.2d
 	FMOVD F4, size+168(FP)
 	RET

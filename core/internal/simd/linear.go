@@ -32,7 +32,8 @@ func Eliminate(a []float64, stride, pairs int) {
 	if stride%8 != 0 || order > stride {
 		panic("simd: a matrix of the wrong shape")
 	}
-	if a = a[:order*stride]; active.eliminate != nil && pairs > 0 {
+	a = a[:order*stride]
+	if active.eliminate != nil && pairs > 0 {
 		active.eliminate(a, stride, pairs)
 		return
 	}

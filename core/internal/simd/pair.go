@@ -23,11 +23,13 @@ func (p *Pair) Store(moved Mask) float64 {
 	return squares
 }
 
-// Survey is Store, and Classify at the new origin. It also sets freeY to y on the face.
-func (p *Pair) Survey(freeY []float64, face, moved, free, near Mask, slope, lower, upper []float64, horizon float64) (yy, squares float64) {
+// StoreAndClassify is Store, and Classify at the new origin. It also sets freeY to y on the face, and to 0 off it.
+func (p *Pair) StoreAndClassify(freeY []float64, face, moved, free, near Mask, slope, lower, upper []float64,
+	horizon float64,
+) (yy, squares float64) {
 	n, size := len(p.X), MaskBytes(len(p.X))
-	if active.survey != nil {
-		return active.survey(p.Y[:n], p.S[:n], p.Origin[:n], p.OriginGradient[:n], p.X, p.G[:n], freeY[:n],
+	if active.storeAndClassify != nil {
+		return active.storeAndClassify(p.Y[:n], p.S[:n], p.Origin[:n], p.OriginGradient[:n], p.X, p.G[:n], freeY[:n],
 			face[:size], moved[:size], free[:size], near[:size], slope[:n], lower[:n], upper[:n], horizon)
 	}
 	yy = p.Store(moved)
@@ -35,30 +37,31 @@ func (p *Pair) Survey(freeY []float64, face, moved, free, near Mask, slope, lowe
 	return yy, Classify(free, near, slope, p.X, p.G, lower, upper, horizon)
 }
 
-// Renew is Store and Reshape, and then Weigh for the variables that Classify frees at the new origin.
-func (p *Pair) Renew(w *Weighing, diagonal, lower, upper []float64, free, moved Mask, scale, gain, loss float64) {
+// StoreAndUpdate is Store and UpdateDiagonal, and then SetWeights for the free set at the new origin.
+func (p *Pair) StoreAndUpdate(w *Weights, diagonal, lower, upper []float64, free, moved Mask, scale, yFactor, sFactor float64) {
 	n := len(p.X)
-	if active.renew != nil {
-		active.renew(p.Y[:n], p.S[:n], p.Origin[:n], p.OriginGradient[:n], p.X, p.G[:n], diagonal[:n], lower[:n], upper[:n],
-			free[:MaskBytes(n)], moved[:MaskBytes(n)], w.Inverse[:n], w.Held[:n], w.Pull[:n], w.HeldB[:n], w.PullB[:n], scale, gain, loss)
+	if active.storeAndUpdate != nil {
+		active.storeAndUpdate(p.Y[:n], p.S[:n], p.Origin[:n], p.OriginGradient[:n], p.X, p.G[:n], diagonal[:n], lower[:n], upper[:n],
+			free[:MaskBytes(n)], moved[:MaskBytes(n)], w.Inverse[:n], w.Complement[:n], w.RHS[:n],
+			w.ScaledComplement[:n], w.ScaledRHS[:n], scale, yFactor, sFactor)
 		return
 	}
-	Classify(free, moved, w.Pull, p.X, p.G, lower, upper, 0)
+	Classify(free, moved, w.RHS, p.X, p.G, lower, upper, 0)
 	p.Store(moved)
-	Reshape(diagonal[:n], p.S, p.Y, scale, gain, loss)
-	w.Weigh(p.X, p.X, p.G, diagonal, free)
+	UpdateDiagonal(diagonal[:n], p.S, p.Y, scale, yFactor, sFactor)
+	w.SetWeights(p.X, p.X, p.G, diagonal, free)
 }
 
-// Measure is the function of that name at X, and Bend for the pair, which it does not store. It may overwrite
+// Measure is the function Measure at X, and QuadraticForms for the pair, which it does not store. It may overwrite
 // Y, S and spare.
-func (p *Pair) Measure(target, diagonal, lower, upper []float64, spare Mask) (r Reading, yHy, sBs float64) {
+func (p *Pair) Measure(target, diagonal, lower, upper []float64, spare Mask) (r Measurement, yHy, sBs float64) {
 	n := len(p.X)
-	if active.measureBend != nil {
-		r.Slope, r.Tangent, r.Clipped, r.Size, yHy, sBs = active.measureBend(
+	if active.measureWithForms != nil {
+		r.Slope, r.TangentNorm, r.ProjectedNorm, r.XNorm, yHy, sBs = active.measureWithForms(
 			p.X, p.G[:n], p.Origin[:n], target[:n], lower[:n], upper[:n], p.OriginGradient[:n], diagonal[:n])
 		return r, yHy, sBs
 	}
 	p.Subtract(spare)
-	yHy, sBs = Bend(p.S[:n], p.Y, diagonal)
+	yHy, sBs = QuadraticForms(p.S[:n], p.Y, diagonal)
 	return Measure(p.X, p.G, p.Origin, target, lower, upper), yHy, sBs
 }

@@ -3,29 +3,29 @@ package simd
 import "math"
 
 var portable = kernels{
-	name:         "portable",
-	dots:         [3]dotsKernel{dotsPortable(1), dotsPortable(2), dotsPortable(3)},
-	combine:      combinePortable,
-	scale:        scalePortable,
-	subtract:     subtractPortable,
-	keep:         keepPortable,
-	multiply:     multiplyPortable,
-	bend:         bendPortable,
-	reshape:      reshapePortable,
-	weigh:        weighPortable,
-	settle:       settlePortable,
-	confine:      confinePortable,
-	dot:          dotPortable,
-	addScaled:    addScaledPortable,
-	panel:        panelPortable,
-	barrier:      barrierPortable,
-	newton:       newtonPortable,
-	stride:       stridePortable,
-	expandBounds: expandBoundsPortable,
-	classify:     classifyPortable,
-	advance:      advancePortable,
-	interpolate:  interpolatePortable,
-	measure:      measurePortable,
+	name:              "portable",
+	dots:              [3]dotsKernel{dotsPortable(1), dotsPortable(2), dotsPortable(3)},
+	combine:           combinePortable,
+	scale:             scalePortable,
+	subtract:          subtractPortable,
+	keep:              keepPortable,
+	multiply:          multiplyPortable,
+	quadraticForms:    quadraticFormsPortable,
+	updateDiagonal:    updateDiagonalPortable,
+	faceWeights:       faceWeightsPortable,
+	projectStep:       projectStepPortable,
+	trustRegionBounds: trustRegionBoundsPortable,
+	dot:               dotPortable,
+	addScaled:         addScaledPortable,
+	panel:             panelPortable,
+	barrierWeights:    barrierWeightsPortable,
+	newtonDirection:   newtonDirectionPortable,
+	interiorStep:      interiorStepPortable,
+	expandBounds:      expandBoundsPortable,
+	classify:          classifyPortable,
+	advance:           advancePortable,
+	interpolate:       interpolatePortable,
+	measure:           measurePortable,
 }
 
 func dotsPortable(count int) dotsKernel {
@@ -115,8 +115,8 @@ func expandBoundsPortable(lower, upper, l, u []float64, kinds []int32) {
 	}
 }
 
-// room is the distance from x to the bound that lies downhill.
-func room(x, g, lower, upper float64) float64 {
+// distanceToBound is the distance from x to its bound in the direction of −g.
+func distanceToBound(x, g, lower, upper float64) float64 {
 	if g > 0 {
 		return x - lower
 	}
@@ -134,7 +134,7 @@ func classifyPortable(free, near []uint8, slope, x, g, lower, upper []float64, h
 			Mask(free).Add(i)
 			slope[i] = gi
 			squares += gi * gi
-			if room(x[i], gi, lower[i], upper[i]) <= horizon*math.Abs(gi) {
+			if distanceToBound(x[i], gi, lower[i], upper[i]) <= horizon*math.Abs(gi) {
 				Mask(near).Add(i)
 			}
 		}
@@ -142,15 +142,15 @@ func classifyPortable(free, near []uint8, slope, x, g, lower, upper []float64, h
 	return squares
 }
 
-func advancePortable(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64) {
-	reach = math.Inf(1)
+func advancePortable(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, maxStep, atBound float64) {
+	maxStep = math.Inf(1)
 	for i, xi := range x {
 		z := xi
 		switch {
 		case Mask(free).Has(i):
 			z = Clip(xi+step[i], lower[i], upper[i])
 			if z == lower[i] || z == upper[i] {
-				touched++
+				atBound++
 			}
 		case g[i] > 0:
 			z = lower[i]
@@ -161,11 +161,11 @@ func advancePortable(target, x, g, step, lower, upper []float64, free []uint8) (
 		d := z - xi
 		slope += g[i] * d
 		squares += d * d
-		if limit := room(xi, -d, lower[i], upper[i]) / math.Abs(d); limit < reach {
-			reach = limit
+		if limit := distanceToBound(xi, -d, lower[i], upper[i]) / math.Abs(d); limit < maxStep {
+			maxStep = limit
 		}
 	}
-	return slope, squares, reach, touched
+	return slope, squares, maxStep, atBound
 }
 
 func interpolatePortable(x, origin, target, lower, upper []float64, step float64) {
@@ -174,19 +174,19 @@ func interpolatePortable(x, origin, target, lower, upper []float64, step float64
 	}
 }
 
-func measurePortable(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64) {
+func measurePortable(x, g, origin, target, lower, upper []float64) (slope, tangentNorm, projectedNorm, size float64) {
 	for i, gi := range g {
 		slope += gi * (target[i] - origin[i])
-		gap, steepness := room(x[i], gi, lower[i], upper[i]), math.Abs(gi)
-		if gap > 0 && steepness > tangent {
-			tangent = steepness
+		gap, absGradient := distanceToBound(x[i], gi, lower[i], upper[i]), math.Abs(gi)
+		if gap > 0 && absGradient > tangentNorm {
+			tangentNorm = absGradient
 		}
-		if gap > clipped && steepness > clipped {
-			clipped = min(gap, steepness)
+		if gap > projectedNorm && absGradient > projectedNorm {
+			projectedNorm = min(gap, absGradient)
 		}
 		if magnitude := math.Abs(x[i]); magnitude > size {
 			size = magnitude
 		}
 	}
-	return slope, tangent, clipped, size
+	return slope, tangentNorm, projectedNorm, size
 }

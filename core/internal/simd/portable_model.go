@@ -2,7 +2,7 @@ package simd
 
 import "math"
 
-func bendPortable(s, y, diagonal []float64) (yHy, sBs float64) {
+func quadraticFormsPortable(s, y, diagonal []float64) (yHy, sBs float64) {
 	for i, b := range diagonal {
 		if s[i] != 0 {
 			yHy += y[i] / b * y[i]
@@ -12,51 +12,53 @@ func bendPortable(s, y, diagonal []float64) (yHy, sBs float64) {
 	return yHy, sBs
 }
 
-func reshapePortable(diagonal, s, y []float64, scale, gain, loss float64) {
+func updateDiagonalPortable(diagonal, s, y []float64, scale, yFactor, sFactor float64) {
 	for i, b := range diagonal {
-		diagonal[i] = scale * b * max(leastShare, 1-loss*b*s[i]*s[i])
+		diagonal[i] = scale * b * max(minDiagonalFraction, 1-sFactor*b*s[i]*s[i])
 		if s[i] != 0 {
-			diagonal[i] += gain * y[i] * y[i]
+			diagonal[i] += yFactor * y[i] * y[i]
 		}
 	}
 }
 
-func weighPortable(inverse, held, pull, x, origin, g, diagonal []float64, free []uint8) {
+func faceWeightsPortable(inverse, complement, rhs, x, origin, g, diagonal []float64, free []uint8) {
 	for i, b := range diagonal {
 		if Mask(free).Has(i) {
-			inverse[i], held[i], pull[i] = 1/b, 0, -g[i]*(1/b)
+			inverse[i], complement[i], rhs[i] = 1/b, 0, -g[i]*(1/b)
 		} else {
-			inverse[i], held[i], pull[i] = 0, 1, x[i]-origin[i]
+			inverse[i], complement[i], rhs[i] = 0, 1, x[i]-origin[i]
 		}
 	}
 }
 
-func settlePortable(x, origin, g, push, diagonal, lower, upper []float64, free []uint8) (slope, squares, reach, defect, longest float64) {
-	reach = math.Inf(1)
+func projectStepPortable(x, origin, g, lowRank, diagonal, lower, upper []float64, free []uint8) (
+	slope, squares, maxStep, projectionError, normInf float64,
+) {
+	maxStep = math.Inf(1)
 	for i, from := range origin {
-		wish := from + (push[i]-g[i])/diagonal[i]
-		z, assumed := Clip(wish, lower[i], upper[i]), x[i]
+		unprojected := from + (lowRank[i]-g[i])/diagonal[i]
+		z, assumed := Clip(unprojected, lower[i], upper[i]), x[i]
 		if Mask(free).Has(i) {
-			assumed = wish
+			assumed = unprojected
 		}
 		Mask(free).Remove(i)
-		if lower[i] < wish && wish < upper[i] {
+		if lower[i] < unprojected && unprojected < upper[i] {
 			Mask(free).Add(i)
 		}
 		x[i] = z
 		d := z - from
 		slope += g[i] * d
 		squares += d * d
-		defect += diagonal[i] * (z - assumed) * (z - assumed)
-		longest = max(longest, math.Abs(d))
-		if limit := room(from, -d, lower[i], upper[i]) / math.Abs(d); limit < reach {
-			reach = limit
+		projectionError += diagonal[i] * (z - assumed) * (z - assumed)
+		normInf = max(normInf, math.Abs(d))
+		if limit := distanceToBound(from, -d, lower[i], upper[i]) / math.Abs(d); limit < maxStep {
+			maxStep = limit
 		}
 	}
-	return slope, squares, reach, defect, longest
+	return slope, squares, maxStep, projectionError, normInf
 }
 
-func confinePortable(low, high, x, g, lower, upper []float64, radius float64) {
+func trustRegionBoundsPortable(low, high, x, g, lower, upper []float64, radius float64) {
 	for i, xi := range x {
 		low[i], high[i] = xi, xi
 		if isFree(xi, g[i], lower[i], upper[i]) {

@@ -1,7 +1,7 @@
 // Package simd holds the vector kernels.
 //
 // Each kernel has a portable form and, on amd64, AVX2 and AVX-512 forms that agree with it up to
-// rounding. The exported functions check the lengths, so a caller cannot make a kernel stray.
+// rounding. The exported functions check the lengths, so a caller cannot make a kernel go out of bounds.
 package simd
 
 import "os"
@@ -20,47 +20,47 @@ type triangleKernel = func(out, border []float64, stride int, rows [][]float64, 
 
 // kernels is one implementation of every kernel.
 type kernels struct {
-	name         string
-	dots         [3]dotsKernel
-	combine      func(dst, c0, c1, c2, c3 []float64, w0, w1, w2, w3 float64)
-	scale        func(dst, src []float64, factor float64)
-	subtract     func(dst, a, b []float64, nonzero []uint8) float64
-	keep         func(dst, src []float64, mask []uint8) float64
-	multiply     func(dst, a, b []float64) float64
-	bend         func(s, y, diagonal []float64) (yHy, sBs float64)
-	reshape      func(diagonal, s, y []float64, scale, gain, loss float64)
-	weigh        func(inverse, held, pull, x, origin, g, diagonal []float64, free []uint8)
-	settle       func(x, origin, g, push, diagonal, lower, upper []float64, free []uint8) (slope, squares, reach, defect, longest float64)
-	confine      func(low, high, x, g, lower, upper []float64, radius float64)
-	dot          func(a, b []float64) float64
-	addScaled    func(dst, src []float64, factor float64)
-	panel        func(out, a, b []float64, rows, depth, outStride, aStride int)
-	barrier      func(inverse, held, pull, w, u, z, v, s, g, diagonal []float64, target float64)
-	newton       func(change, push, w, u, z, v, s, g, diagonal []float64, target float64) float64
-	stride       func(w, u, z, v, s, change, g []float64, target, length float64) (gap, slope float64)
-	expandBounds func(lower, upper, l, u []float64, kinds []int32)
-	classify     func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
-	advance      func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)
-	interpolate  func(x, origin, target, lower, upper []float64, step float64)
-	measure      func(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64)
+	name              string
+	dots              [3]dotsKernel
+	combine           func(dst, c0, c1, c2, c3 []float64, w0, w1, w2, w3 float64)
+	scale             func(dst, src []float64, factor float64)
+	subtract          func(dst, a, b []float64, nonzero []uint8) float64
+	keep              func(dst, src []float64, mask []uint8) float64
+	multiply          func(dst, a, b []float64) float64
+	quadraticForms    func(s, y, diagonal []float64) (yHy, sBs float64)
+	updateDiagonal    func(diagonal, s, y []float64, scale, yFactor, sFactor float64)
+	faceWeights       func(inverse, complement, rhs, x, origin, g, diagonal []float64, free []uint8)
+	projectStep       func(x, origin, g, lowRank, diagonal, lower, upper []float64, free []uint8) (slope, squares, maxStep, projectionError, normInf float64)
+	trustRegionBounds func(low, high, x, g, lower, upper []float64, radius float64)
+	dot               func(a, b []float64) float64
+	addScaled         func(dst, src []float64, factor float64)
+	panel             func(out, a, b []float64, rows, depth, outStride, aStride int)
+	barrierWeights    func(inverse, complement, rhs, w, u, z, v, s, g, diagonal []float64, target float64)
+	newtonDirection   func(change, lowRank, w, u, z, v, s, g, diagonal []float64, target float64) float64
+	interiorStep      func(w, u, z, v, s, change, g []float64, target, length float64) (gap, slope float64)
+	expandBounds      func(lower, upper, l, u []float64, kinds []int32)
+	classify          func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
+	advance           func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, maxStep, atBound float64)
+	interpolate       func(x, origin, target, lower, upper []float64, step float64)
+	measure           func(x, g, origin, target, lower, upper []float64) (slope, tangentNorm, projectedNorm, size float64)
 
-	// These do the work of several calls of the others, which take their place where they are nil.
-	wideDots    [3]wideDotsKernel
-	side        int // the most rows, and the most columns, that square and triangle take
-	square      func(out []float64, stride int, rows, columns, ahead [][]float64, from int, weights []float64)
-	triangle    [2]triangleKernel
-	wideCombine func(dst, src []float64, factor float64, columns [][]float64, from int, weights []float64)
-	push        func(dst, diagonal []float64, y, s [][]float64, from int, yWeights, sWeights []float64)
-	advanceBand func(target, x, g, step, lower, upper []float64, free []uint8, factor float64,
-		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, reach, touched float64)
-	settleBand func(x, origin, g, push, diagonal, lower, upper []float64, free []uint8,
-		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, reach, defect, longest float64)
-	survey func(y, s, origin, originGradient, x, g, freeY []float64, face, moved, free, near []uint8,
+	// Fused kernels. Where one is nil, several calls of those above replace it.
+	wideDots     [3]wideDotsKernel
+	tileOrder    int // the most rows, and the most columns, that square and triangle take
+	square       func(out []float64, stride int, rows, columns, ahead [][]float64, from int, weights []float64)
+	triangle     [2]triangleKernel
+	wideCombine  func(dst, src []float64, factor float64, columns [][]float64, from int, weights []float64)
+	lowRank      func(dst, diagonal []float64, y, s [][]float64, from int, yWeights, sWeights []float64)
+	advanceFused func(target, x, g, step, lower, upper []float64, free []uint8, factor float64,
+		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, maxStep, atBound float64)
+	projectStepFused func(x, origin, g, lowRank, diagonal, lower, upper []float64, free []uint8,
+		y, s [][]float64, from int, yWeights, sWeights []float64) (slope, squares, maxStep, projectionError, normInf float64)
+	storeAndClassify func(y, s, origin, originGradient, x, g, freeY []float64, face, moved, free, near []uint8,
 		slope, lower, upper []float64, horizon float64) (yy, squares float64)
-	renew func(y, s, origin, originGradient, x, g, diagonal, lower, upper []float64, free, moved []uint8,
-		inverse, held, pull, heldB, pullB []float64, scale, gain, loss float64)
-	measureBend func(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (slope, tangent, clipped, size, yHy, sBs float64)
-	eliminate   func(a []float64, stride, pairs int)
+	storeAndUpdate func(y, s, origin, originGradient, x, g, diagonal, lower, upper []float64, free, moved []uint8,
+		inverse, complement, rhs, scaledComplement, scaledRHS []float64, scale, yFactor, sFactor float64)
+	measureWithForms func(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (slope, tangentNorm, projectedNorm, size, yHy, sBs float64)
+	eliminate        func(a []float64, stride, pairs int)
 }
 
 var active = choose(os.Getenv("CORRAL_KERNELS"))

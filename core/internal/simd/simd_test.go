@@ -55,8 +55,8 @@ func (s *sample) pair(y, step []float64) *Pair {
 	return &Pair{Y: y, S: step, Origin: origin, OriginGradient: s.columns[0][:len(s.x)], X: s.x, G: s.g}
 }
 
-func newWeighing(n int) *Weighing {
-	return &Weighing{make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)}
+func newWeights(n int) *Weights {
+	return &Weights{make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)}
 }
 
 func numbersOf(mask Mask) (numbers []float64) {
@@ -83,19 +83,19 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 	"Subtract": func(s *sample, a, b []float64, p, _ Mask) []float64 {
 		return []float64{Keep(b, s.g, s.mask), Subtract(a, s.g, b, p)}
 	},
-	"Survey": func(s *sample, a, b []float64, p, q Mask) []float64 {
+	"StoreAndClassify": func(s *sample, a, b []float64, p, q Mask) []float64 {
 		pair, freeY, slope, moved := s.pair(a, b), make([]float64, len(a)), make([]float64, len(a)), make(Mask, len(s.mask))
-		yy, squares := pair.Survey(freeY, s.mask, moved, p, q, slope, s.lower, s.upper, 0.7)
+		yy, squares := pair.StoreAndClassify(freeY, s.mask, moved, p, q, slope, s.lower, s.upper, 0.7)
 		return slices.Concat(freeY, slope, pair.Origin, pair.OriginGradient, numbersOf(moved), []float64{yy, squares})
 	},
-	"Renew": func(s *sample, a, b []float64, p, q Mask) []float64 {
-		pair, w := s.pair(a, b), newWeighing(len(a))
-		pair.Renew(w, s.diagonal, s.lower, s.upper, p, q, 2, 0.3, 0.1)
-		return slices.Concat(pair.Origin, pair.OriginGradient, s.diagonal, w.Inverse, w.Held, w.Pull, w.HeldB, w.PullB)
+	"StoreAndUpdate": func(s *sample, a, b []float64, p, q Mask) []float64 {
+		pair, w := s.pair(a, b), newWeights(len(a))
+		pair.StoreAndUpdate(w, s.diagonal, s.lower, s.upper, p, q, 2, 0.3, 0.1)
+		return slices.Concat(pair.Origin, pair.OriginGradient, s.diagonal, w.Inverse, w.Complement, w.RHS, w.ScaledComplement, w.ScaledRHS)
 	},
 	"MeasurePair": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
 		r, yHy, sBs := s.pair(slices.Clone(a), slices.Clone(a)).Measure(s.step, s.diagonal, s.lower, s.upper, s.mask)
-		return []float64{r.Slope, r.Tangent, r.Clipped, r.Size, yHy, sBs}
+		return []float64{r.Slope, r.TangentNorm, r.ProjectedNorm, r.XNorm, yHy, sBs}
 	},
 	"Eliminate": func(s *sample, _, _ []float64, _, _ Mask) (upper []float64) {
 		order := len(s.x) / 2 * 2
@@ -112,24 +112,27 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 		return upper
 	},
 	"Multiply": func(s *sample, a, _ []float64, _, _ Mask) []float64 { return []float64{Multiply(a, s.g, s.x)} },
-	"Bend": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
-		yHy, sBs := Bend(s.g, s.step, s.diagonal)
+	"QuadraticForms": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
+		yHy, sBs := QuadraticForms(s.g, s.step, s.diagonal)
 		return []float64{yHy, sBs}
 	},
-	"Reshape": func(s *sample, a, _ []float64, _, _ Mask) []float64 { Reshape(a, s.g, s.step, 2, 0.3, 0.1); return nil },
-	"Weigh": func(s *sample, a, b []float64, _, _ Mask) []float64 {
-		w := newWeighing(len(a))
-		w.Inverse, w.Pull = a, b
-		w.Weigh(s.x, s.step, s.g, s.diagonal, s.mask)
-		return slices.Concat(w.Held, w.HeldB, w.PullB)
+	"UpdateDiagonal": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
+		UpdateDiagonal(a, s.g, s.step, 2, 0.3, 0.1)
+		return nil
 	},
-	"Settle": func(s *sample, a, _ []float64, p, _ Mask) []float64 {
+	"SetWeights": func(s *sample, a, b []float64, _, _ Mask) []float64 {
+		w := newWeights(len(a))
+		w.Inverse, w.RHS = a, b
+		w.SetWeights(s.x, s.step, s.g, s.diagonal, s.mask)
+		return slices.Concat(w.Complement, w.ScaledComplement, w.ScaledRHS)
+	},
+	"ProjectStep": func(s *sample, a, _ []float64, p, _ Mask) []float64 {
 		copy(p, s.mask)
-		r := Settle(a, s.x, s.g, s.step, s.diagonal, s.lower, s.upper, p)
-		return []float64{r.Slope, r.Squares, r.Reach, r.Defect, r.Longest}
+		r := ProjectStep(a, s.x, s.g, s.step, s.diagonal, s.lower, s.upper, p)
+		return []float64{r.Slope, r.Squares, r.MaxStep, r.ProjectionError, r.NormInf}
 	},
-	"Confine": func(s *sample, a, b []float64, _, _ Mask) []float64 {
-		Confine(a, b, s.x, s.g, s.lower, s.upper, 0.5)
+	"TrustRegionBounds": func(s *sample, a, b []float64, _, _ Mask) []float64 {
+		TrustRegionBounds(a, b, s.x, s.g, s.lower, s.upper, 0.5)
 		return nil
 	},
 	"AddScaled": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
@@ -151,11 +154,11 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 				p.W[i], p.U[i], p.Z[i], p.V[i], p.S[i] = 0, 0, 0, 0, 0
 			}
 		}
-		held, change := make([]float64, n), make([]float64, n)
-		p.Weigh(a, held, b, s.g, s.diagonal, 0.3)
-		worst := p.Direct(change, s.x, s.g, s.diagonal, 0.3)
+		complement, change := make([]float64, n), make([]float64, n)
+		p.SetWeights(a, complement, b, s.g, s.diagonal, 0.3)
+		worst := p.Direction(change, s.x, s.g, s.diagonal, 0.3)
 		gap, slope := p.Advance(change, s.g, 0.3, 0.9/max(1, worst))
-		return slices.Concat(held, change, p.W, p.U, p.Z, p.V, p.S, []float64{worst, gap, slope})
+		return slices.Concat(complement, change, p.W, p.U, p.Z, p.V, p.S, []float64{worst, gap, slope})
 	},
 	"ExpandBounds": func(s *sample, a, b []float64, _, _ Mask) []float64 {
 		ExpandBounds(a, b, s.x, s.g, s.kinds)
@@ -166,7 +169,7 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 	},
 	"Advance": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
 		r := Advance(a, s.x, s.g, s.step, s.lower, s.upper, s.mask)
-		return []float64{r.Slope, r.Squares, r.Reach, r.Touched}
+		return []float64{r.Slope, r.Squares, r.MaxStep, r.AtBound}
 	},
 	"Interpolate": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
 		Interpolate(a, s.x, s.step, s.lower, s.upper, 0.4)
@@ -174,7 +177,7 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 	},
 	"Measure": func(s *sample, _, _ []float64, _, _ Mask) []float64 {
 		r := Measure(s.x, s.g, s.step, s.x, s.lower, s.upper)
-		return []float64{r.Slope, r.Tangent, r.Clipped, r.Size}
+		return []float64{r.Slope, r.TangentNorm, r.ProjectedNorm, r.XNorm}
 	},
 }
 
@@ -192,7 +195,7 @@ func outputs(name string, n int) []float64 {
 	return slices.Concat(results, a, b, numbersOf(p), numbersOf(q))
 }
 
-func TestKernelsAgreeWithTheirPortableTwins(t *testing.T) {
+func TestKernelsAgreeWithThePortableOnes(t *testing.T) {
 	for _, set := range supported() {
 		for name := range cases {
 			t.Run(fmt.Sprint(set.name, "/", name), func(t *testing.T) {
@@ -251,7 +254,8 @@ func TestMaskSetOperations(t *testing.T) {
 	if !slices.Equal(inside, []int{63, 64, 69}) || !slices.Equal(outside, []int{5}) {
 		t.Errorf("inside %v, outside %v", inside, outside)
 	}
-	if some.Join(all); some.Count() != 70 {
+	some.Join(all)
+	if some.Count() != 70 {
 		t.Errorf("the union has %d indices", some.Count())
 	}
 	Mask{}.Fill(0) // a rank may hold no variables

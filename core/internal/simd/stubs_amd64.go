@@ -30,7 +30,7 @@ func triangle1AVX2(out []float64, border []float64, stride int, rows [][]float64
 func triangle2AVX2(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
 
 //go:noescape
-func pushAVX2(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
+func lowRankAVX2(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
 
 //go:noescape
 func combineAVX2(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, w0 float64, w1 float64, w2 float64, w3 float64)
@@ -39,10 +39,10 @@ func combineAVX2(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []f
 func wideCombineAVX2(dst []float64, src []float64, factor float64, columns [][]float64, from int, weights []float64)
 
 //go:noescape
-func surveyAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
+func storeAndClassifyAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
 
 //go:noescape
-func renewAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
+func storeAndUpdateAVX2(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, complement []float64, rhs []float64, scaledComplement []float64, scaledRHS []float64, scale float64, yFactor float64, sFactor float64)
 
 //go:noescape
 func eliminateAVX2(a []float64, stride int, pairs int)
@@ -60,22 +60,22 @@ func keepAVX2(dst []float64, src []float64, mask []uint8) (squares float64)
 func multiplyAVX2(dst []float64, a []float64, b []float64) (squares float64)
 
 //go:noescape
-func bendAVX2(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
+func quadraticFormsAVX2(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
 
 //go:noescape
-func reshapeAVX2(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
+func updateDiagonalAVX2(diagonal []float64, s []float64, y []float64, scale float64, yFactor float64, sFactor float64)
 
 //go:noescape
-func weighAVX2(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
+func faceWeightsAVX2(inverse []float64, complement []float64, rhs []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
 
 //go:noescape
-func settleAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
+func projectStepAVX2(x []float64, origin []float64, g []float64, lowRank []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, maxStep float64, projectionError float64, normInf float64)
 
 //go:noescape
-func settleBandAVX2(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, defect float64, longest float64)
+func projectStepFusedAVX2(x []float64, origin []float64, g []float64, lowRank []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, maxStep float64, projectionError float64, normInf float64)
 
 //go:noescape
-func confineAVX2(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
+func trustRegionBoundsAVX2(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
 
 //go:noescape
 func dotAVX2(a []float64, b []float64) (sum float64)
@@ -87,13 +87,13 @@ func addScaledAVX2(dst []float64, src []float64, factor float64)
 func panelAVX2(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
 
 //go:noescape
-func barrierAVX2(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
+func barrierWeightsAVX2(inverse []float64, complement []float64, rhs []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64)
 
 //go:noescape
-func newtonAVX2(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
+func newtonDirectionAVX2(change []float64, lowRank []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64) (maxDecrease float64)
 
 //go:noescape
-func strideAVX2(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
+func interiorStepAVX2(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, mu float64, length float64) (gap float64, slope float64)
 
 //go:noescape
 func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
@@ -102,19 +102,19 @@ func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64
 func classifyAVX2(free []uint8, near []uint8, slope []float64, x []float64, g []float64, lower []float64, upper []float64, horizon float64) (squares float64)
 
 //go:noescape
-func advanceAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, touched float64)
+func advanceAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, maxStep float64, atBound float64)
 
 //go:noescape
-func advanceBandAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, touched float64)
+func advanceFusedAVX2(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, maxStep float64, atBound float64)
 
 //go:noescape
 func interpolateAVX2(x []float64, origin []float64, target []float64, lower []float64, upper []float64, step float64)
 
 //go:noescape
-func measureAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangent float64, clipped float64, size float64)
+func measureAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangentNorm float64, projectedNorm float64, size float64)
 
 //go:noescape
-func measureBendAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangent float64, clipped float64, size float64, yHy float64, sBs float64)
+func measureWithFormsAVX2(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangentNorm float64, projectedNorm float64, size float64, yHy float64, sBs float64)
 
 //go:noescape
 func dots1AVX512(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
@@ -144,7 +144,7 @@ func triangle1AVX512(out []float64, border []float64, stride int, rows [][]float
 func triangle2AVX512(out []float64, border []float64, stride int, rows [][]float64, from int, weights []float64, v0 []float64, v1 []float64) (trace float64)
 
 //go:noescape
-func pushAVX512(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
+func lowRankAVX512(dst []float64, diagonal []float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64)
 
 //go:noescape
 func combineAVX512(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, w0 float64, w1 float64, w2 float64, w3 float64)
@@ -153,10 +153,10 @@ func combineAVX512(dst []float64, c0 []float64, c1 []float64, c2 []float64, c3 [
 func wideCombineAVX512(dst []float64, src []float64, factor float64, columns [][]float64, from int, weights []float64)
 
 //go:noescape
-func surveyAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
+func storeAndClassifyAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, freeY []float64, face []uint8, moved []uint8, free []uint8, near []uint8, slope []float64, lower []float64, upper []float64, horizon float64) (yy float64, squares float64)
 
 //go:noescape
-func renewAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, held []float64, pull []float64, heldB []float64, pullB []float64, scale float64, gain float64, loss float64)
+func storeAndUpdateAVX512(y []float64, s []float64, origin []float64, originGradient []float64, x []float64, g []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, moved []uint8, inverse []float64, complement []float64, rhs []float64, scaledComplement []float64, scaledRHS []float64, scale float64, yFactor float64, sFactor float64)
 
 //go:noescape
 func eliminateAVX512(a []float64, stride int, pairs int)
@@ -174,22 +174,22 @@ func keepAVX512(dst []float64, src []float64, mask []uint8) (squares float64)
 func multiplyAVX512(dst []float64, a []float64, b []float64) (squares float64)
 
 //go:noescape
-func bendAVX512(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
+func quadraticFormsAVX512(s []float64, y []float64, diagonal []float64) (yHy float64, sBs float64)
 
 //go:noescape
-func reshapeAVX512(diagonal []float64, s []float64, y []float64, scale float64, gain float64, loss float64)
+func updateDiagonalAVX512(diagonal []float64, s []float64, y []float64, scale float64, yFactor float64, sFactor float64)
 
 //go:noescape
-func weighAVX512(inverse []float64, held []float64, pull []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
+func faceWeightsAVX512(inverse []float64, complement []float64, rhs []float64, x []float64, origin []float64, g []float64, diagonal []float64, free []uint8)
 
 //go:noescape
-func settleAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, defect float64, longest float64)
+func projectStepAVX512(x []float64, origin []float64, g []float64, lowRank []float64, diagonal []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, maxStep float64, projectionError float64, normInf float64)
 
 //go:noescape
-func settleBandAVX512(x []float64, origin []float64, g []float64, push []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, defect float64, longest float64)
+func projectStepFusedAVX512(x []float64, origin []float64, g []float64, lowRank []float64, diagonal []float64, lower []float64, upper []float64, free []uint8, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, maxStep float64, projectionError float64, normInf float64)
 
 //go:noescape
-func confineAVX512(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
+func trustRegionBoundsAVX512(low []float64, high []float64, x []float64, g []float64, lower []float64, upper []float64, radius float64)
 
 //go:noescape
 func dotAVX512(a []float64, b []float64) (sum float64)
@@ -201,13 +201,13 @@ func addScaledAVX512(dst []float64, src []float64, factor float64)
 func panelAVX512(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
 
 //go:noescape
-func barrierAVX512(inverse []float64, held []float64, pull []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64)
+func barrierWeightsAVX512(inverse []float64, complement []float64, rhs []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64)
 
 //go:noescape
-func newtonAVX512(change []float64, push []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, target float64) (worst float64)
+func newtonDirectionAVX512(change []float64, lowRank []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64) (maxDecrease float64)
 
 //go:noescape
-func strideAVX512(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, target float64, length float64) (gap float64, slope float64)
+func interiorStepAVX512(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, mu float64, length float64) (gap float64, slope float64)
 
 //go:noescape
 func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
@@ -216,16 +216,16 @@ func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float
 func classifyAVX512(free []uint8, near []uint8, slope []float64, x []float64, g []float64, lower []float64, upper []float64, horizon float64) (squares float64)
 
 //go:noescape
-func advanceAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, reach float64, touched float64)
+func advanceAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8) (slope float64, squares float64, maxStep float64, atBound float64)
 
 //go:noescape
-func advanceBandAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, reach float64, touched float64)
+func advanceFusedAVX512(target []float64, x []float64, g []float64, step []float64, lower []float64, upper []float64, free []uint8, factor float64, y [][]float64, s [][]float64, from int, yWeights []float64, sWeights []float64) (slope float64, squares float64, maxStep float64, atBound float64)
 
 //go:noescape
 func interpolateAVX512(x []float64, origin []float64, target []float64, lower []float64, upper []float64, step float64)
 
 //go:noescape
-func measureAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangent float64, clipped float64, size float64)
+func measureAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64) (slope float64, tangentNorm float64, projectedNorm float64, size float64)
 
 //go:noescape
-func measureBendAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangent float64, clipped float64, size float64, yHy float64, sBs float64)
+func measureWithFormsAVX512(x []float64, g []float64, origin []float64, target []float64, lower []float64, upper []float64, originGradient []float64, diagonal []float64) (slope float64, tangentNorm float64, projectedNorm float64, size float64, yHy float64, sBs float64)

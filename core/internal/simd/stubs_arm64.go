@@ -39,10 +39,10 @@ func panelNEON(out, a, b []float64, rows, depth, outStride, aStride int)
 func classifyNEON(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) (squares float64)
 
 //go:noescape
-func advanceNEON(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)
+func advanceNEON(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, maxStep, atBound float64)
 
 //go:noescape
 func interpolateNEON(x, origin, target, lower, upper []float64, step float64)
 
 //go:noescape
-func measureNEON(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64)
+func measureNEON(x, g, origin, target, lower, upper []float64) (slope, tangentNorm, projectedNorm, size float64)

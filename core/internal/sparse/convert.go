@@ -7,8 +7,16 @@ import (
 	"corral/core/problem"
 )
 
+const (
+	// symmetryTolerance bounds |aᵢⱼ − aⱼᵢ| relative to the entries or to √|aᵢᵢaⱼⱼ|. It admits single precision
+	// (empirical).
+	symmetryTolerance = 1e-6
+	// symmetryFloor is the asymmetry that is always allowed, relative to the largest entry (empirical).
+	symmetryFloor = 1e-14
+)
+
 // Convert checks and copies a caller's matrix. It drops zeros unless keepZeros is set. An error
-// names an entry by the caller's own count, from 0 or from 1.
+// names an entry in the caller's index base, 0 or 1.
 func Convert(arena *memory.Arena, name string, m *problem.Matrix, keepZeros bool) (*Matrix, error) {
 	scratch := arena.Beside()
 	defer scratch.Release()
@@ -39,7 +47,7 @@ func base(m *problem.Matrix) int {
 	return 0
 }
 
-// readLines returns the matrix whose rows are the caller's lines, as they come.
+// readLines returns the matrix whose rows are the caller's rows or columns, unsorted.
 func readLines(arena *memory.Arena, name string, m *problem.Matrix, keepZeros bool) (*Matrix, error) {
 	entries, err := m.Entries(name)
 	switch {
@@ -60,7 +68,8 @@ func readLines(arena *memory.Arena, name string, m *problem.Matrix, keepZeros bo
 		for ; k < end; k++ {
 			j := int64(k - line*length)
 			if m.Layout.Compressed() {
-				if j = m.Indices[k] - int64(first); j < 0 || j >= int64(length) {
+				j = m.Indices[k] - int64(first)
+				if j < 0 || j >= int64(length) {
 					return nil, outOfRange(name, m, k, line)
 				}
 			}
@@ -116,10 +125,10 @@ func ConvertSymmetric(arena *memory.Arena, name string, m *problem.Matrix, keepZ
 	a.Diagonal(diagonal)
 	entries := 0
 	mergeRows(a, t, func(int, int32, float64, float64) { entries++ })
-	mean, kept, floor := NewMatrix(arena, a.Rows, a.Rows, entries), 0, 1e-14*Norm(a.Value)
+	mean, kept, floor := NewMatrix(arena, a.Rows, a.Rows, entries), 0, symmetryFloor*Norm(a.Value)
 	mergeRows(a, t, func(i int, j int32, v, mirror float64) {
 		scale := max(math.Abs(v), math.Abs(mirror), math.Sqrt(math.Abs(diagonal[i]))*math.Sqrt(math.Abs(diagonal[j])))
-		if err == nil && math.Abs(v-mirror) > 1e-6*scale+floor {
+		if err == nil && math.Abs(v-mirror) > symmetryTolerance*scale+floor {
 			err = problem.BadArgument.Errorf("%[1]s is not symmetric: %[1]s[%[2]d, %[3]d] is %[4]v and %[1]s[%[3]d, %[2]d] is %[5]v; give both triangles",
 				name, i+base(m), int(j)+base(m), v, mirror)
 		}

@@ -7,10 +7,14 @@ import (
 )
 
 const (
-	// Below this many multiplications for each entry of L, columns are too short for dense kernels.
+	// Below this many multiplications for each entry of L, columns are too short for dense kernels (empirical).
 	supernodalWork = 14
-	// A matrix this small, or this full, is factored as a dense one.
-	denseOrder, denseShare = 8, 0.6
+	// A matrix this small, or this full, is factored as a dense one (empirical).
+	denseOrder, denseFraction = 8, 0.6
+	// A pivot below this fraction of its bound is regularized (empirical).
+	minPivotFraction = 0.5
+	// A regularized pivot is at least this, about √ε, times the matrix's diagonal entry.
+	minRelativePivot = 1e-8
 )
 
 // LDL factors symmetric matrices of one pattern as LDLᵀ, in an order chosen for sparsity alone.
@@ -35,18 +39,18 @@ type numeric interface {
 
 // pivots holds D.
 type pivots struct {
-	value     []float64 // the matrix's diagonal, until its column is factored
-	inverse   []float64
-	least     []float64 // the bound that each pivot has in exact arithmetic, with its sign
-	corrected int
+	value       []float64 // the matrix's diagonal, until its column is factored
+	inverse     []float64
+	least       []float64 // the bound that each pivot has in exact arithmetic, with its sign
+	regularized int
 }
 
-// accept records pivot j. One that falls short of half its bound is the work of rounding, or shows that
-// the matrix is not quasi-definite. It is replaced by a value large enough to keep L from growing.
+// accept records pivot j, with dynamic regularization. A pivot well below its bound comes from rounding, or shows
+// that the matrix is not quasi-definite. It is replaced by a value large enough to limit element growth in L.
 func (p *pivots) accept(j int, pivot float64) (inverse float64) {
-	if least := p.least[j]; !(pivot/least >= 0.5) {
-		p.corrected++
-		size := max(math.Abs(least), 1e-8*math.Abs(p.value[j]))
+	if least := p.least[j]; !(pivot/least >= minPivotFraction) {
+		p.regularized++
+		size := max(math.Abs(least), minRelativePivot*math.Abs(p.value[j]))
 		if math.Abs(pivot) > size {
 			size = math.Abs(pivot)
 		}
@@ -56,11 +60,11 @@ func (p *pivots) accept(j int, pivot float64) (inverse float64) {
 	return p.inverse[j]
 }
 
-// Analyse does the symbolic work for the pattern of a strict triangle. It refuses, as the arena
-// does, a factor that would not fit in memory.
+// Analyse does the symbolic factorization for the pattern of a strict triangle. It panics, as the arena does, if
+// the factor would not fit in memory.
 //
-// Of the first few rows, as many as early says, those that are short are eliminated before any other.
-// If they are a well-conditioned diagonal block, the rest then needs next to no regularization.
+// Among the first early rows, those of low degree are eliminated before any other. If they form a well-conditioned
+// diagonal block, the Schur complement needs almost no regularization.
 func Analyse(arena *memory.Arena, triangle *Matrix, early int) *LDL {
 	n := triangle.Rows
 	scratch := arena.Beside()
@@ -84,7 +88,7 @@ func Analyse(arena *memory.Arena, triangle *Matrix, early int) *LDL {
 // chooseOrder returns each row's position in the order, and the elimination tree in that order.
 func (f *LDL) chooseOrder(scratch *memory.Arena, triangle *Matrix, early int) (position, parent []int32) {
 	n := triangle.Rows
-	if n <= denseOrder || float64(triangle.Entries()) >= denseShare*float64(n)*float64(n)/2 {
+	if n <= denseOrder || float64(triangle.Entries()) >= denseFraction*float64(n)*float64(n)/2 {
 		for i := range f.order {
 			f.order[i] = int32(i)
 		}
@@ -111,14 +115,14 @@ func (f *LDL) chooseOrder(scratch *memory.Arena, triangle *Matrix, early int) (p
 
 // Factor factors the matrix with the given triangle and diagonal. Entry i of least is not 0, has
 // the sign that pivot i should have, and bounds its size from below. Factor returns how many
-// pivots it had to correct.
-func (f *LDL) Factor(triangle, diagonal, least []float64) (corrected int) {
+// pivots it had to regularize.
+func (f *LDL) Factor(triangle, diagonal, least []float64) (regularized int) {
 	for k, i := range f.order {
 		f.pivots.value[k], f.pivots.least[k] = diagonal[i], least[i]
 	}
-	f.pivots.corrected = 0
+	f.pivots.regularized = 0
 	f.numeric.factor(triangle, &f.pivots)
-	return f.pivots.corrected
+	return f.pivots.regularized
 }
 
 // Solve sets x to the solution for the right-hand side b, which may be x.

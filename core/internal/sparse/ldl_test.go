@@ -73,8 +73,8 @@ func TestSolutionsHaveSmallResiduals(t *testing.T) {
 		}
 		for range 2 { // the second reuses the symbolic work
 			diagonal, least := dominant(rng, a)
-			if corrected := f.Factor(a.Value, diagonal, least); corrected != 0 {
-				t.Fatalf("trial %d: %d pivots corrected", trial, corrected)
+			if regularized := f.Factor(a.Value, diagonal, least); regularized != 0 {
+				t.Fatalf("trial %d: %d pivots corrected", trial, regularized)
 			}
 			x, residual := make([]float64, n), make([]float64, n)
 			f.Solve(x, least)

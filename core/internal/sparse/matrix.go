@@ -10,7 +10,7 @@ import (
 	"corral/core/internal/simd"
 )
 
-// Matrix is stored by rows. Row i is Start[i] to Start[i+1], with its columns in increasing order.
+// Matrix is in compressed sparse row form. Row i is Start[i] to Start[i+1], with its columns in increasing order.
 type Matrix struct {
 	Rows, Columns int
 	Start         []int
@@ -49,7 +49,7 @@ func (a *Matrix) WithValues(arena *memory.Arena) *Matrix {
 	return &b
 }
 
-// longRow is the length from which a full row is worth the call of a kernel.
+// longRow is the length from which a full row is worth the call of a kernel (empirical).
 const longRow = 16
 
 // RowDot returns the product of row i with x.

@@ -2,8 +2,9 @@ package sparse
 
 import "corral/core/internal/memory"
 
-// shortList is the longest row that is eliminated early on request, whatever the fill.
-const shortList = 30
+// maxEarlyDegree is the highest degree of a row that is eliminated early on request, whatever the fill
+// (empirical).
+const maxEarlyDegree = 30
 
 // ordering is the approximate minimum degree method of Amestoy, Davis and Duff, "An approximate
 // minimum degree ordering algorithm" (1996).
@@ -31,11 +32,11 @@ func minimumDegree(arena *memory.Arena, triangle *Matrix, early int, order []int
 			order[last] = i
 			continue
 		}
-		o.enlist(i)
+		o.insertByDegree(i)
 		o.remaining++
 	}
 	for i := range int32(early) {
-		if v := &o.nodes[i]; v.weight > 0 && v.length <= shortList {
+		if v := &o.nodes[i]; v.weight > 0 && v.length <= maxEarlyDegree {
 			o.eliminate(i)
 		}
 	}
@@ -55,7 +56,7 @@ func filled(arena *memory.Arena, n int, value int32) []int32 {
 	return v
 }
 
-func (o *ordering) enlist(i int32) {
+func (o *ordering) insertByDegree(i int32) {
 	v := &o.nodes[i]
 	v.next, v.previous = o.byDegree[v.degree], none
 	if v.next != none {
@@ -64,7 +65,7 @@ func (o *ordering) enlist(i int32) {
 	o.byDegree[v.degree], o.least = i, min(o.least, v.degree)
 }
 
-func (o *ordering) delist(v *node) {
+func (o *ordering) removeByDegree(v *node) {
 	if v.next != none {
 		o.nodes[v.next].previous = v.previous
 	}
@@ -79,20 +80,20 @@ func (o *ordering) delist(v *node) {
 func (o *ordering) emit(i int32) {
 	o.remaining -= o.nodes[i].weight
 	o.nodes[i].weight = 0
-	for ; i != none; i = o.nodes[i].follower {
+	for ; i != none; i = o.nodes[i].nextMerged {
 		o.order = append(o.order, i)
 	}
 }
 
 func (o *ordering) eliminate(pivot int32) {
-	o.delist(&o.nodes[pivot])
+	o.removeByDegree(&o.nodes[pivot])
 	o.emit(pivot)
 	clique := o.formElement(pivot)
-	o.measureOverlaps(pivot, clique)
+	o.computeSetDifferences(pivot, clique)
 	for _, i := range clique {
 		o.update(pivot, i)
 	}
-	o.mergeTwins(clique)
+	o.detectSupervariables(clique)
 	o.finishElement(pivot, clique)
 }
 
@@ -105,7 +106,7 @@ func (o *ordering) formElement(pivot int32) []int32 {
 		for _, i := range variables {
 			if v := &o.nodes[i]; v.weight > 0 && v.visited != pivot+1 {
 				v.visited = pivot + 1
-				o.delist(v)
+				o.removeByDegree(v)
 				o.members = append(o.members, i)
 			}
 		}
@@ -122,8 +123,8 @@ func (o *ordering) formElement(pivot int32) []int32 {
 	return o.members[start:]
 }
 
-// measureOverlaps finds |Lₑ \ Lₚ| for every element e that meets the pivot's (their Algorithm 2).
-func (o *ordering) measureOverlaps(pivot int32, clique []int32) {
+// computeSetDifferences finds |Lₑ \ Lₚ| for every element e that meets the pivot's (their Algorithm 2).
+func (o *ordering) computeSetDifferences(pivot int32, clique []int32) {
 	for _, i := range clique {
 		v := &o.nodes[i]
 		for _, e := range o.linksOf(v)[:v.elements] {
@@ -137,7 +138,7 @@ func (o *ordering) measureOverlaps(pivot int32, clique []int32) {
 }
 
 // update prunes a member's list, adds the pivot to it, and bounds its degree outside the pivot's
-// element. A member with nothing outside is eliminated at once.
+// element. A member with nothing outside is eliminated at once (mass elimination).
 func (o *ordering) update(pivot, i int32) {
 	v := &o.nodes[i]
 	links := o.linksOf(v)
@@ -172,15 +173,15 @@ func (o *ordering) update(pivot, i int32) {
 	v.next, o.byHash[v.previous] = o.byHash[v.previous], i
 }
 
-// mergeTwins merges the members that now have the same list.
-func (o *ordering) mergeTwins(clique []int32) {
+// detectSupervariables merges the members that are now indistinguishable: they have the same adjacency list.
+func (o *ordering) detectSupervariables(clique []int32) {
 	for _, member := range clique {
 		if o.nodes[member].weight == 0 {
 			continue
 		}
 		bucket := &o.byHash[o.nodes[member].previous]
 		for i := *bucket; i != none && o.nodes[i].next != none; i = o.nodes[i].next {
-			o.absorbTwins(i)
+			o.mergeIndistinguishable(i)
 			if o.nodes[i].next == none {
 				break
 			}
@@ -189,8 +190,8 @@ func (o *ordering) mergeTwins(clique []int32) {
 	}
 }
 
-// absorbTwins merges into i its twins further down its bucket.
-func (o *ordering) absorbTwins(i int32) {
+// mergeIndistinguishable merges into i the variables later in its hash bucket that have the same adjacency list.
+func (o *ordering) mergeIndistinguishable(i int32) {
 	v := &o.nodes[i]
 	o.mark++
 	for _, link := range o.linksOf(v) {
@@ -216,7 +217,7 @@ func (o *ordering) allMarked(v *node) bool {
 	return true
 }
 
-// finishElement keeps the members that remain, and files them by their new degrees (their equation 4).
+// finishElement keeps the members that remain, and inserts them in the lists of their new degrees (their equation 4).
 func (o *ordering) finishElement(pivot int32, clique []int32) {
 	p, live := &o.nodes[pivot], clique[:0]
 	p.degree = 0
@@ -228,7 +229,7 @@ func (o *ordering) finishElement(pivot int32, clique []int32) {
 	for _, i := range live {
 		v := &o.nodes[i]
 		v.degree = int32(min(int(v.degree)+int(p.degree), int(o.remaining))) - v.weight
-		o.enlist(i)
+		o.insertByDegree(i)
 	}
 	p.length, o.members, o.created = int32(len(live)), o.members[:p.start+len(live)], append(o.created, pivot)
 }

@@ -6,10 +6,13 @@ import (
 	"corral/core/internal/memory"
 )
 
+// A row is dense if its degree exceeds max(16, 10√n), the usual rule for approximate minimum degree.
+const minDenseDegree, denseDegreeFactor = 16, 10
+
 const none = -1
 
-// quotient is the graph of a partly eliminated matrix. An eliminated node becomes an element,
-// which stands for the clique of its members. Variables with the same neighbours merge into one,
+// quotient is the quotient graph of a partly eliminated matrix. An eliminated node becomes an element,
+// which stands for the clique of its members. Variables with the same neighbours merge into a supervariable,
 // whose weight is their number.
 type quotient struct {
 	nodes   []node
@@ -19,17 +22,17 @@ type quotient struct {
 }
 
 type node struct {
-	start    int   // of the list, in links or members
-	length   int32 // of the list
-	elements int32 // how many entries of a variable's list are elements
-	weight   int32 // of a variable; 0 once it has been merged or eliminated, or if it is dense
-	degree   int32 // a bound on a variable's external degree; an element's weight, 0 once absorbed
-	outside  int32 // the weight of an element's members that are not the pivot's
-	visited  int32 // the last pivot, plus 1, whose step has seen this node
-	next     int32 // in a list of equal degree, or of equal hash
-	previous int32 // in a list of equal degree; or the hash
-	follower int32 // the next variable of those merged with this one
-	last     int32 // the end of that chain
+	start      int   // of the list, in links or members
+	length     int32 // of the list
+	elements   int32 // how many entries of a variable's list are elements
+	weight     int32 // of a variable; 0 once it has been merged or eliminated, or if it is dense
+	degree     int32 // a bound on a variable's external degree; an element's weight, 0 once absorbed
+	outside    int32 // the weight of an element's members that are not the pivot's
+	visited    int32 // the last pivot, plus 1, whose step has seen this node
+	next       int32 // in a list of equal degree, or of equal hash
+	previous   int32 // in a list of equal degree; or the hash
+	nextMerged int32 // the next variable of those merged with this one
+	last       int32 // the end of that chain
 }
 
 // newQuotient builds the graph of a symmetric matrix from its strict triangle. Rows far denser than
@@ -44,10 +47,10 @@ func newQuotient(arena *memory.Arena, triangle *Matrix) *quotient {
 		q.nodes[i].degree++
 		q.nodes[j].degree++
 	})
-	dense, start := max(16, 10*math.Sqrt(float64(n))), 0
+	dense, start := max(minDenseDegree, denseDegreeFactor*math.Sqrt(float64(n))), 0
 	for i := range q.nodes {
 		v := &q.nodes[i]
-		v.start, v.follower, v.last = start, none, int32(i)
+		v.start, v.nextMerged, v.last = start, none, int32(i)
 		start += int(v.degree)
 		if float64(v.degree) <= dense {
 			v.weight = 1
@@ -101,6 +104,6 @@ func (q *quotient) reserve(size int) {
 // merge makes j part of i.
 func (q *quotient) merge(i, j int32) {
 	a, b := &q.nodes[i], &q.nodes[j]
-	q.nodes[a.last].follower, a.last = j, b.last
+	q.nodes[a.last].nextMerged, a.last = j, b.last
 	a.weight, b.weight = a.weight+b.weight, 0
 }

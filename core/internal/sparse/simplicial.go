@@ -5,21 +5,21 @@ import (
 	"corral/core/internal/simd"
 )
 
-// simplicial holds L entry by entry, and forms it a row at a time by sparse triangular solves.
+// simplicial holds L entry by entry, and forms it a row at a time by sparse triangular solves (up-looking).
 type simplicial struct {
-	matrix  lines // by rows
+	matrix  permutedTriangle // by rows
 	columns *Matrix
-	rows    lines // the pattern of L by rows, in increasing order; source is the place in columns
+	rows    permutedTriangle // the pattern of L by rows, in increasing order; source is the place in columns
 	work    []float64
 }
 
-func newSimplicial(arena, scratch *memory.Arena, matrix lines, parent, counts []int32) *simplicial {
+func newSimplicial(arena, scratch *memory.Arena, matrix permutedTriangle, parent, counts []int32) *simplicial {
 	n, entries := len(parent), 0
 	for _, count := range counts {
 		entries += int(count)
 	}
 	s := &simplicial{matrix: matrix, columns: NewMatrix(arena, n, n, entries), work: arena.Floats(n)}
-	s.rows = lines{arena.Ints(n + 1), arena.Int32s(entries), arena.Ints(entries)}
+	s.rows = permutedTriangle{arena.Ints(n + 1), arena.Int32s(entries), arena.Ints(entries)}
 	for j, count := range counts {
 		s.columns.Start[j+1] = s.columns.Start[j] + int(count)
 	}
@@ -62,15 +62,15 @@ func (s *simplicial) factor(values []float64, p *pivots) {
 }
 
 // solveRow turns the row of the matrix in work into the row of L that has the given columns and
-// places. It clears work, and returns what the row takes from its pivot.
-func (s *simplicial) solveRow(row []int32, places []int, inverse []float64) (loss float64) {
+// places. It clears work, and returns the amount to subtract from the pivot.
+func (s *simplicial) solveRow(row []int32, places []int, inverse []float64) (pivotUpdate float64) {
 	work, l := s.work, s.columns
 	for t, j := range row {
 		scaled, from, here := work[j], l.Start[j], places[t] // LᵢⱼDⱼ
 		work[j] = 0
 		entry := scaled * inverse[j]
 		l.Value[here] = entry
-		loss += entry * scaled
+		pivotUpdate += entry * scaled
 		index, value := l.Index[from:here], l.Value[from:here]
 		if last := len(index) - 1; last >= shortColumn && int(index[last]-index[0]) == last {
 			simd.AddScaled(work[index[0]:], value, -scaled)
@@ -78,7 +78,7 @@ func (s *simplicial) solveRow(row []int32, places []int, inverse []float64) (los
 		}
 		subtractAt(work, index, value, scaled)
 	}
-	return loss
+	return pivotUpdate
 }
 
 func subtractAt(x []float64, index []int32, value []float64, scale float64) {

@@ -3,16 +3,18 @@ package sparse
 import "corral/core/internal/simd"
 
 const (
-	// chunkRows of a supernode stay in the cache while they meet each group of columns.
+	// chunkRows of a supernode stay in the cache while they meet each group of columns (empirical).
 	chunkRows = 8 * simd.PanelRows
-	// shortColumn is the length below which a plain loop beats the call of a kernel.
+	// shortColumn is the length below which a plain loop beats the call of a kernel (empirical).
 	shortColumn = 12
+	// narrowSupernode is the width up to which the triangular solves use plain loops (empirical).
+	narrowSupernode = 2
 )
 
-// supernodal holds L as dense blocks, and forms each from the blocks before it that reach its
-// columns (Ng and Peyton 1993).
+// supernodal holds L as dense blocks, and forms each from the earlier blocks that update its columns: the
+// left-looking method of Ng and Peyton (1993).
 type supernodal struct {
-	matrix lines // by columns
+	matrix permutedTriangle // by columns
 	nodes  []supernode
 	owner  []int32 // the supernode of each column
 	rows   []int32
@@ -32,15 +34,15 @@ func (f *supernodal) columnOf(s *supernode, j int) []float64 {
 
 func (f *supernodal) clearQueues() {
 	for s := range f.nodes {
-		f.nodes[s].waiting = none
+		f.nodes[s].updateList = none
 	}
 }
 
-// queue makes a supernode wait on the one that owns its row at cursor.
+// queue adds a supernode to the update list of the one that owns its row at cursor.
 func (f *supernodal) queue(s, cursor int) {
 	if source := &f.nodes[s]; cursor < source.height {
 		target := &f.nodes[f.owner[f.rowsOf(source)[cursor]]]
-		source.cursor, source.next, target.waiting = cursor, target.waiting, s
+		source.cursor, source.next, target.updateList = cursor, target.updateList, s
 	}
 }
 
@@ -49,7 +51,7 @@ func (f *supernodal) factor(values []float64, p *pivots) {
 	for s := range f.nodes {
 		node := &f.nodes[s]
 		f.assemble(node, values, p)
-		for c := node.waiting; c != none; {
+		for c := node.updateList; c != none; {
 			source := &f.nodes[c]
 			next := source.next
 			f.queue(c, f.update(node, source, p))
@@ -79,7 +81,8 @@ func (f *supernodal) update(node, source *supernode, p *pivots) int {
 	rows := f.rowsOf(source)[source.cursor:]
 	places, reached := f.places[:len(rows)], 0
 	for t, i := range rows {
-		if places[t] = f.local[i]; int(places[t]) < node.width {
+		places[t] = f.local[i]
+		if int(places[t]) < node.width {
 			reached++
 		}
 	}
@@ -140,7 +143,7 @@ func (f *supernodal) forward(x []float64) {
 	for s := range f.nodes {
 		node := &f.nodes[s]
 		rows := f.rowsOf(node)
-		if node.width <= 2 || node.height < shortColumn {
+		if node.width <= narrowSupernode || node.height < shortColumn {
 			for j := range node.width {
 				column, xj := f.columnOf(node, j), x[node.first+j]
 				for t := j + 1; t < len(column); t++ {
@@ -165,7 +168,7 @@ func (f *supernodal) backward(x []float64) {
 	for s := len(f.nodes) - 1; s >= 0; s-- {
 		node := &f.nodes[s]
 		rows := f.rowsOf(node)
-		if node.width <= 2 || node.height < shortColumn {
+		if node.width <= narrowSupernode || node.height < shortColumn {
 			for j := node.width - 1; j >= 0; j-- {
 				column, sum := f.columnOf(node, j), 0.0
 				for t := j + 1; t < len(column); t++ {

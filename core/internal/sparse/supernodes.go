@@ -7,8 +7,16 @@ import (
 	"corral/core/internal/simd"
 )
 
-// maxWidth keeps a supernode's own factorization, which runs on slower kernels, a small part of the work.
-const maxWidth = 96
+const (
+	// Relaxed amalgamation: the fraction of explicit zeros that a supernode may have, up to each width
+	// (empirical).
+	smallWidth, smallWidthZeros   = 4, 0.4
+	mediumWidth, mediumWidthZeros = 16, 0.25
+	largeWidthZeros               = 0.08
+	// maxWidth keeps a supernode's own factorization, which runs on slower kernels, a small part of the work
+	// (empirical).
+	maxWidth = 96
+)
 
 // supernode is a run of columns of L that are stored with one pattern, as a dense block by columns.
 type supernode struct {
@@ -17,8 +25,8 @@ type supernode struct {
 	rows, values int // where they begin
 
 	// While the factorization runs: its first row that has not yet been used in an update, the
-	// next supernode that waits on the same one, and the first that waits on this one.
-	cursor, next, waiting int
+	// next supernode in the same update list, and the head of this one's update list.
+	cursor, next, updateList int
 }
 
 // partition groups the columns. It joins a column to its parent's supernode while the zeros
@@ -51,15 +59,15 @@ func partition(arena, scratch *memory.Arena, parent, counts []int32) []supernode
 
 func allowedZeros(width int) float64 {
 	switch {
-	case width <= 4:
-		return 0.4
-	case width <= 16:
-		return 0.25
+	case width <= smallWidth:
+		return smallWidthZeros
+	case width <= mediumWidth:
+		return mediumWidthZeros
 	}
-	return 0.08
+	return largeWidthZeros
 }
 
-func newSupernodal(arena, scratch *memory.Arena, matrix lines, parent, counts []int32) *supernodal {
+func newSupernodal(arena, scratch *memory.Arena, matrix permutedTriangle, parent, counts []int32) *supernodal {
 	n := len(parent)
 	f := &supernodal{matrix: matrix, nodes: partition(arena, scratch, parent, counts), owner: arena.Int32s(n), local: arena.Int32s(n)}
 	rows, values, tallest := 0, 0, 0
@@ -99,7 +107,7 @@ func (f *supernodal) findRows(scratch *memory.Arena) {
 		for j := node.first; j < node.first+node.width; j++ {
 			add(f.matrix.of(j))
 		}
-		for c := node.waiting; c != none; c = f.nodes[c].next {
+		for c := node.updateList; c != none; c = f.nodes[c].next {
 			add(f.rowsOf(&f.nodes[c])[f.nodes[c].width:])
 		}
 		slices.Sort(rows[node.width:])

@@ -2,21 +2,22 @@ package sparse
 
 import "corral/core/internal/memory"
 
-// lines is one triangle of a permuted matrix. Line j holds the other index of each of its entries,
-// and where the entry's value is in the matrix that was given.
-type lines struct {
+// permutedTriangle is one triangle of a permuted matrix, compressed by rows or by columns. Each entry has its
+// other index, and the position of its value in the matrix that was given.
+type permutedTriangle struct {
 	start  []int
 	index  []int32
 	source []int
 }
 
-func (l *lines) of(j int) []int32 { return l.index[l.start[j]:l.start[j+1]] }
+func (l *permutedTriangle) of(j int) []int32 { return l.index[l.start[j]:l.start[j+1]] }
 
-// permute renumbers a strict triangle, and files each entry under the later of its indices or the earlier.
-func permute(arena *memory.Arena, triangle *Matrix, position []int32, underLater bool) lines {
-	l := lines{arena.Ints(triangle.Rows + 1), arena.Int32s(triangle.Entries()), arena.Ints(triangle.Entries())}
+// permute renumbers a strict triangle, and stores it by rows (each entry under its larger index) or by columns.
+func permute(arena *memory.Arena, triangle *Matrix, position []int32, byRows bool) permutedTriangle {
+	l := permutedTriangle{arena.Ints(triangle.Rows + 1), arena.Int32s(triangle.Entries()), arena.Ints(triangle.Entries())}
 	place := func(i, j int32) (line, other int32) {
-		if i, j = position[i], position[j]; (i > j) == underLater {
+		i, j = position[i], position[j]
+		if (i > j) == byRows {
 			return i, j
 		}
 		return j, i
@@ -41,7 +42,7 @@ func invert(inverse, permutation []int32) {
 }
 
 // eliminationTree returns each column's parent: the first row of its column of L (Liu 1990).
-func eliminationTree(arena *memory.Arena, rows lines) (parent []int32) {
+func eliminationTree(arena *memory.Arena, rows permutedTriangle) (parent []int32) {
 	n := len(rows.start) - 1
 	parent, top := filled(arena, n, none), filled(arena, n, none)
 	for i := range int32(n) {
@@ -85,7 +86,7 @@ func postorder(arena *memory.Arena, parent []int32) (place []int32) {
 // Row i of L is a subtree with root i. Give +1 to each of its leaves, −1 to the common ancestor of
 // each two successive leaves, and −1 to i: a column then has an entry in row i exactly when the
 // weights of its own subtree sum to 1.
-func columnCounts(arena *memory.Arena, columns lines, parent []int32) (counts []int32) {
+func columnCounts(arena *memory.Arena, columns permutedTriangle, parent []int32) (counts []int32) {
 	n := len(parent)
 	counts, first, ancestor := arena.Int32s(n), arena.Int32s(n), arena.Int32s(n)
 	lastEntry := filled(arena, n, none) // in each row, so far

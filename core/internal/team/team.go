@@ -1,7 +1,7 @@
-// Package team shares the tasks of a job among a few threads.
+// Package team is a work-stealing pool that runs the tasks of a job on a few threads.
 //
-// The caller works too, and never waits for a helper to start: on a busy machine it simply does
-// every task itself. Helpers sleep once the library has no more for them, so they take nothing from the
+// The caller works too, and never waits for a worker to start: on a busy machine it simply does
+// every task itself. Workers park once the library has no more jobs, so they take nothing from the
 // user's function.
 package team
 
@@ -14,8 +14,8 @@ import (
 	"time"
 )
 
-// mostThreads is about where the memory of one socket is saturated.
-const mostThreads = 16
+// maxDefaultThreads is about the number of threads that saturates the memory bandwidth of one socket (empirical).
+const maxDefaultThreads = 16
 
 // Size is the number of threads, the caller's included. Tests may change it between solves.
 var Size = sizeFor(os.Getenv, min(runtime.NumCPU(), runtime.GOMAXPROCS(0)))
@@ -44,7 +44,7 @@ func sizeFor(env func(string) string, processors int) int {
 			return 1
 		}
 	}
-	return min(processors, mostThreads)
+	return min(processors, maxDefaultThreads)
 }
 
 // Job is a function to be run on many tasks. It can be done again and again, by one caller at a time.
@@ -52,25 +52,29 @@ type Job struct {
 	// Run does one task. No two calls at one time have the same worker, which is below Workers.
 	Run     func(worker, task int)
 	Workers int
-	// Followed says that another job will come at once, so that the helpers had better stay awake.
-	Followed bool
+	// KeepSpinning says that another job follows at once, so that the workers should not park.
+	KeepSpinning bool
 
-	shares     [mostShares]share
+	ranges     [maxWorkers]taskRange
 	unfinished atomic.Int64
 	fault      atomic.Pointer[any]
 }
 
-const mostShares = 64
+// maxWorkers is the number of task ranges in a job, and so the most workers that it can use.
+const maxWorkers = 64
 
-// share is the tasks that one worker does first. It gets the same ones in every job, and so finds
-// their memory in its own cache.
-type share struct {
+// The caller spins for maxSpinWait, and then polls at pollInterval (empirical).
+const maxSpinWait, pollInterval = time.Millisecond, 50 * time.Microsecond
+
+// taskRange is the tasks that one worker does before it steals from the others. It gets the same ones in every
+// job, and so finds their memory in its own cache.
+type taskRange struct {
 	left atomic.Uint64 // the next task, and above it the end
 	_    [56]byte      // a cache line to itself
 }
 
-// claim takes the first task that is left, or for another worker the last.
-func (s *share) claim(own bool) (task int, found bool) {
+// claim takes the first remaining task, or steals the last if the range is another worker's.
+func (s *taskRange) claim(own bool) (task int, found bool) {
 	for {
 		left := s.left.Load()
 		next, end := uint32(left), uint32(left>>32)
@@ -85,15 +89,15 @@ func (s *share) claim(own bool) (task int, found bool) {
 	}
 }
 
-// Do runs the tasks from 0 up to count, in any order, and returns when all have ended. It wakes no helper if alone is set.
-func (j *Job) Do(count int, alone bool) {
+// Do runs the tasks from 0 up to count, in any order, and returns when all have ended. It wakes no worker if serial is set.
+func (j *Job) Do(count int, serial bool) {
 	j.unfinished.Store(int64(count))
-	workers := max(1, min(j.Workers, count, mostShares))
+	workers := max(1, min(j.Workers, count, maxWorkers))
 	for i := range workers {
-		j.shares[i].left.Store(uint64(count*i/workers) | uint64(count*(i+1)/workers)<<32)
+		j.ranges[i].left.Store(uint64(count*i/workers) | uint64(count*(i+1)/workers)<<32)
 	}
-	if workers > 1 && !alone {
-		summon(j, workers-1)
+	if workers > 1 && !serial {
+		wakeWorkers(j, workers-1)
 	}
 	j.work(0)
 	j.wait()
@@ -103,9 +107,9 @@ func (j *Job) Do(count int, alone bool) {
 }
 
 func (j *Job) work(worker int) {
-	for i := range mostShares {
-		share := &j.shares[(worker+i)%mostShares]
-		for task, found := share.claim(i == 0); found; task, found = share.claim(i == 0) {
+	for i := range maxWorkers {
+		tasks := &j.ranges[(worker+i)%maxWorkers]
+		for task, found := tasks.claim(i == 0); found; task, found = tasks.claim(i == 0) {
 			j.runOne(worker, task)
 		}
 	}
@@ -123,14 +127,14 @@ func (j *Job) runOne(worker, task int) {
 	j.Run(worker, task)
 }
 
-// wait spins for about as long as a task takes. Past that, the helper has lost its processor.
+// wait spins for about as long as a task takes. Past that, the worker has been descheduled.
 func (j *Job) wait() {
 	if j.unfinished.Load() == 0 {
 		return
 	}
 	for began := time.Now(); j.unfinished.Load() > 0; {
-		if time.Since(began) > time.Millisecond {
-			time.Sleep(50 * time.Microsecond)
+		if time.Since(began) > maxSpinWait {
+			time.Sleep(pollInterval)
 		}
 	}
 }

@@ -22,15 +22,15 @@ func (s *isa) expandBounds() {
 	end()
 }
 
-// isFree holds where the gradient does not hold x on a bound.
+// isFree holds where x has no binding bound.
 func (s *isa) isFree(x, g, lower, upper, zero vec) cond {
 	return s.and(
 		s.or(s.compare(x, greater, lower), s.compare(g, less, zero)),
 		s.or(s.compare(x, less, upper), s.compare(g, greater, zero)))
 }
 
-// room is the distance from x to the bound that lies downhill.
-func (s *isa) room(x, g, lower, upper, zero vec) vec {
+// distanceToBound is the distance from x to its bound in the direction of −g.
+func (s *isa) distanceToBound(x, g, lower, upper, zero vec) vec {
 	return s.choose(s.compare(g, greater, zero), s.sub(x, lower), s.sub(upper, x))
 }
 
@@ -39,7 +39,7 @@ func (s *isa) classifier(zero vec) (classify func(x, g, lower, upper vec) (isFre
 	horizon, abs, squares := s.scalar("horizon"), s.absolute(), s.zero()
 	return func(x, g, lower, upper vec) (isFree, isNear cond, slope vec) {
 		isFree = s.isFree(x, g, lower, upper, zero)
-		isNear = s.and(isFree, s.compare(s.room(x, g, lower, upper, zero), atMost, s.mul(horizon, abs(g))))
+		isNear = s.and(isFree, s.compare(s.distanceToBound(x, g, lower, upper, zero), atMost, s.mul(horizon, abs(g))))
 		slope = s.choose(isFree, g, zero)
 		accumulate(squares, slope, slope)
 		return isFree, isNear, slope
@@ -62,19 +62,19 @@ func (s *isa) classify() {
 	end()
 }
 
-const advanceSignature = "(target, x, g, step, lower, upper []float64, free []uint8%s) (slope, squares, reach, touched float64)"
+const advanceSignature = "(target, x, g, step, lower, upper []float64, free []uint8%s) (slope, squares, maxStep, atBound float64)"
 
 func (s *isa) advance() {
 	s.function("advance", fmt.Sprintf(advanceSignature, ""))
-	s.advanceBy(func(step turn) turn { return step })
+	s.advanceBy(func(step unrolled) unrolled { return step })
 }
 
-func (s *isa) advanceBand() {
-	s.function("advanceBand", fmt.Sprintf(advanceSignature, ", factor float64, "+bandParameters))
+func (s *isa) advanceFused() {
+	s.function("advanceFused", fmt.Sprintf(advanceSignature, ", factor float64, "+groupParameters))
 	s.byLength("y", func() {
-		s.lookUp(array("x"), array("g"), array("lower"), array("upper"))
-		y, step, factor := s.band("y", "yWeights"), s.band("s", "sWeights"), s.scalar("factor")
-		s.advanceBy(func(start turn) turn {
+		s.prefetchPages(array("x"), array("g"), array("lower"), array("upper"))
+		y, step, factor := s.columnGroup("y", "yWeights"), s.columnGroup("s", "sWeights"), s.scalar("factor")
+		s.advanceBy(func(start unrolled) unrolled {
 			if !s.wide() { // there is no register to keep it in
 				factor = s.scalar("factor")
 			}
@@ -84,12 +84,12 @@ func (s *isa) advanceBand() {
 }
 
 // advanceBy is the body of advance, with the entries of its step first passed through complete.
-func (s *isa) advanceBy(complete func(step turn) turn) {
+func (s *isa) advanceBy(complete func(step unrolled) unrolled) {
 	target, x, g, step := array("target"), array("x"), array("g"), array("step")
 	lower, upper, free := array("lower"), array("upper"), array("free")
 	zero, one := s.zero(), s.constant(1)
-	slope, squares, reach, touched := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero()
-	completed := s.atOnce(func() turn { return complete(s.loadTurn(step)) })
+	slope, squares, maxStep, atBound := s.zero(), s.zero(), s.constant(math.Inf(1)), s.zero()
+	completed := s.interleaved(func() unrolled { return complete(s.loadUnrolled(step)) })
 	s.loop("x", func() {
 		s.prefetch(x, g, lower, upper)
 		move := completed()
@@ -97,7 +97,7 @@ func (s *isa) advanceBy(complete func(step turn) turn) {
 		z := s.clip(s.add(xi, move), low, high)
 		isFree := s.loadBits(free)
 		onBound := s.or(s.compare(z, equal, low), s.compare(z, equal, high))
-		VADDPD(s.choose(s.and(isFree, onBound), one, zero), touched, touched)
+		VADDPD(s.choose(s.and(isFree, onBound), one, zero), atBound, atBound)
 		downhill := s.choose(s.compare(gi, greater, zero), low, s.choose(s.compare(gi, less, zero), high, xi))
 		z = s.choose(isFree, z, downhill)
 		s.store(target, z)
@@ -105,12 +105,12 @@ func (s *isa) advanceBy(complete func(step turn) turn) {
 		accumulate(slope, gi, d)
 		accumulate(squares, d, d)
 		wall := s.choose(s.compare(d, less, zero), low, high)
-		reduce(reach, s.choose(s.compare(d, notEqual, zero), s.div(s.sub(wall, xi), d), reach))
+		updateMin(maxStep, s.choose(s.compare(d, notEqual, zero), s.div(s.sub(wall, xi), d), maxStep))
 	})
 	s.result("slope", VADDPD, slope)
 	s.result("squares", VADDPD, squares)
-	s.result("reach", VMINPD, reach)
-	s.result("touched", VADDPD, touched)
+	s.result("maxStep", VMINPD, maxStep)
+	s.result("atBound", VADDPD, atBound)
 	end()
 }
 
@@ -128,43 +128,43 @@ func (s *isa) interpolate() {
 }
 
 func (s *isa) measure() {
-	s.function("measure", "(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64)")
-	s.measuring(s.zero(), func(_, _, _ vec) {})
+	s.function("measure", "(x, g, origin, target, lower, upper []float64) (slope, tangentNorm, projectedNorm, size float64)")
+	s.measureLoop(s.zero(), func(_, _, _ vec) {})
 	end()
 }
 
-func (s *isa) measureBend() {
-	s.function("measureBend", `(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (
-		slope, tangent, clipped, size, yHy, sBs float64)`)
+func (s *isa) measureWithForms() {
+	s.function("measureWithForms", `(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (
+		slope, tangentNorm, projectedNorm, size, yHy, sBs float64)`)
 	originGradient, diagonal, zero := array("originGradient"), array("diagonal"), s.zero()
-	bend, finish := s.bender(zero)
-	s.measuring(zero, func(x, g, origin vec) {
+	quadraticForms, finish := s.quadraticFormsBody(zero)
+	s.measureLoop(zero, func(x, g, origin vec) {
 		s.prefetch(originGradient, diagonal)
-		bend(s.sub(x, origin), s.sub(g, s.load(originGradient)), s.load(diagonal))
+		quadraticForms(s.sub(x, origin), s.sub(g, s.load(originGradient)), s.load(diagonal))
 	})
 	finish()
 	end()
 }
 
-// measuring is the body of measure. It also hands the entries of the point to use.
-func (s *isa) measuring(zero vec, use func(x, g, origin vec)) {
+// measureLoop is the body of measure. It also hands the entries of the point to use.
+func (s *isa) measureLoop(zero vec, use func(x, g, origin vec)) {
 	x, g, origin, target := array("x"), array("g"), array("origin"), array("target")
 	lower, upper := array("lower"), array("upper")
 	abs := s.absolute()
-	slope, tangent, clipped, size := s.zero(), s.zero(), s.zero(), s.zero()
+	slope, tangentNorm, projectedNorm, size := s.zero(), s.zero(), s.zero(), s.zero()
 	s.loop("x", func() {
 		s.prefetch(x, g, origin, lower, upper)
 		xi, gi, from := s.load(x), s.load(g), s.load(origin)
 		accumulate(slope, gi, s.sub(s.load(target), from))
-		room := s.room(xi, gi, s.load(lower), s.load(upper), zero)
-		steepness := abs(gi)
-		raise(tangent, s.choose(s.compare(room, greater, zero), steepness, zero))
-		raise(clipped, s.min(steepness, room))
-		raise(size, abs(xi))
+		distanceToBound := s.distanceToBound(xi, gi, s.load(lower), s.load(upper), zero)
+		absGradient := abs(gi)
+		updateMax(tangentNorm, s.choose(s.compare(distanceToBound, greater, zero), absGradient, zero))
+		updateMax(projectedNorm, s.min(absGradient, distanceToBound))
+		updateMax(size, abs(xi))
 		use(xi, gi, from)
 	})
 	s.result("slope", VADDPD, slope)
-	s.result("tangent", VMAXPD, tangent)
-	s.result("clipped", VMAXPD, clipped)
+	s.result("tangentNorm", VMAXPD, tangentNorm)
+	s.result("projectedNorm", VMAXPD, projectedNorm)
 	s.result("size", VMAXPD, size)
 }

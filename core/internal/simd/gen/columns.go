@@ -29,7 +29,7 @@ func (s *isa) column(header Mem, from reg.Register) reg.Register {
 	base := GP64()
 	MOVQ(header, base)
 	ADDQ(from, base)
-	s.lookUp(base)
+	s.prefetchPages(base)
 	return base
 }
 

@@ -60,7 +60,8 @@ func (s *isa) wideDots(count int) {
 func (s *isa) addRow(out reg.Register, row []vec) {
 	for j := 0; j < len(row); j += s.lanes {
 		part := row[j:min(len(row), j+s.lanes)]
-		if s.cursor = (cursor{index: integer(j)}); len(part) < s.lanes {
+		s.cursor = (cursor{index: integer(j)})
+		if len(part) < s.lanes {
 			s.tail = s.tailMask(integer(len(part)))
 		}
 		s.store(out, s.add(s.packedTotals(part), s.load(out)))

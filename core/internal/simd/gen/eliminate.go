@@ -29,14 +29,14 @@ type pivotRow struct {
 func (s *isa) invert(row reg.Register, pivot Mem, one vec) pivotRow {
 	inverse := XMM()
 	VDIVSD(pivot, one.AsX(), inverse)
-	return pivotRow{row, s.spread(inverse)}
+	return pivotRow{row, s.broadcast(inverse)}
 }
 
 // reduceRow subtracts from row j the multiples of the pivots' rows that clear their columns.
 func (s *isa) reduceRow(row, j, order reg.Register, pivots ...pivotRow) {
 	factors := make([]vec, len(pivots))
 	for i, pivot := range pivots {
-		factors[i] = s.mul(s.spread(Mem{Base: pivot.base, Index: j, Scale: 8}), pivot.inverse)
+		factors[i] = s.mul(s.broadcast(Mem{Base: pivot.base, Index: j, Scale: 8}), pivot.inverse)
 	}
 	s.alongRow(j, order, func(place func(reg.Register) Mem) {
 		entries := s.fresh()

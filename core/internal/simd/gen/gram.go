@@ -8,8 +8,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// side is the order of the largest square of sums that the registers hold, beside a column of factors.
-func (s *isa) side() int {
+// tileOrder is the order of the largest square of sums that the registers hold, beside a column of factors.
+func (s *isa) tileOrder() int {
 	if s.wide() {
 		return 5
 	}
@@ -61,7 +61,7 @@ func (s *isa) addRows(matrix string, sums [][]vec, columns string) {
 
 // byRows emits a kernel for each length that its parameter rows may have.
 func (s *isa) byRows(kernel func(count int)) {
-	for count := s.side(); count > 1; count-- {
+	for count := s.tileOrder(); count > 1; count-- {
 		fewer := s.label("fewer")
 		CMPQ(length("rows"), U8(count))
 		JL(LabelRef(fewer))
@@ -76,12 +76,12 @@ func (s *isa) square() {
 	alone := s.label("alone")
 	CMPQ(length("ahead"), U8(0))
 	JE(LabelRef(alone))
-	ahead := AllocLocal(8 * s.side())
-	for j, base := range s.paddedTable("ahead", s.side()) {
+	ahead := AllocLocal(8 * s.tileOrder())
+	for j, base := range s.paddedTable("ahead", s.tileOrder()) {
 		MOVQ(base, ahead.Offset(8*j))
 	}
 	s.squareWhile(func() {
-		for j := 0; j < s.side() && s.fetching(); j++ {
+		for j := 0; j < s.tileOrder() && s.prefetching(); j++ {
 			base := GP64()
 			MOVQ(ahead.Offset(8*j), base)
 			s.prefetch(base)
@@ -91,13 +91,13 @@ func (s *isa) square() {
 	s.squareWhile(func() {})
 }
 
-// squareWhile is the body of square, which calls fetch at each turn. Its own columns are in the cache by now.
+// squareWhile is the body of square, which calls fetch at each iteration. Its own columns are in the cache by now.
 func (s *isa) squareWhile(fetch func()) {
 	s.byRows(func(count int) {
 		s.cached = true
-		rows, columns, weights := s.columnTable("rows", count), s.paddedTable("columns", s.side()), array("weights")
+		rows, columns, weights := s.columnTable("rows", count), s.paddedTable("columns", s.tileOrder()), array("weights")
 		s.cached = false
-		sums := s.zeros(count, func(int) int { return s.side() })
+		sums := s.zeros(count, func(int) int { return s.tileOrder() })
 		s.loop("weights", func() {
 			fetch()
 			weight, entries := s.load(weights), make([]vec, count)

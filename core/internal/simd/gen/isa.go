@@ -22,7 +22,7 @@ type isa struct {
 	lanes int
 	cursor
 	labels int
-	cached bool // the loop being emitted is for arrays that stay in the cache, and fetches nothing ahead
+	cached bool // the loop being emitted is for arrays that stay in the cache, and prefetches nothing
 }
 
 // Ordered, quiet comparison predicates.
@@ -65,8 +65,8 @@ func (s *isa) zero() vec {
 	return v
 }
 
-// spread fills a vector with a number from memory, or from the low lane of a register.
-func (s *isa) spread(number Op) vec {
+// broadcast fills a vector with a number from memory, or from the low lane of a register.
+func (s *isa) broadcast(number Op) vec {
 	v := s.fresh()
 	VBROADCASTSD(number, v)
 	return v
@@ -76,7 +76,7 @@ func (s *isa) pattern(bits uint64) vec {
 	word, low := GP64(), XMM()
 	MOVQ(U64(bits), word)
 	VMOVQ(word, low)
-	return s.spread(low)
+	return s.broadcast(low)
 }
 
 func (s *isa) constant(value float64) vec { return s.pattern(math.Float64bits(value)) }
@@ -87,7 +87,7 @@ func (s *isa) scalar(name string) vec {
 	if err != nil {
 		panic(err)
 	}
-	return s.spread(param.Addr)
+	return s.broadcast(param.Addr)
 }
 
 func (s *isa) binary(op func(...Op), a, b vec) vec {
@@ -120,9 +120,9 @@ func accumulate(sum, a, b vec) vec {
 	return sum
 }
 
-// raise and reduce keep a running maximum and minimum that ignore NaN.
-func raise(most, v vec)   { VMAXPD(most, v, most) }
-func reduce(least, v vec) { VMINPD(least, v, least) }
+// updateMax and updateMin keep a running maximum and minimum that ignore NaN.
+func updateMax(most, v vec)  { VMAXPD(most, v, most) }
+func updateMin(least, v vec) { VMINPD(least, v, least) }
 
 func (s *isa) freshCond() cond {
 	if s.wide() {

@@ -122,7 +122,7 @@ func (s *isa) multiply() {
 func (s *isa) dot() {
 	s.function("dot", "(a, b []float64) (sum float64)")
 	a, b := array("a"), array("b")
-	sums := [2]vec{s.zero(), s.zero()} // one for each half of an AVX2 turn
+	sums := [2]vec{s.zero(), s.zero()} // one for each half of an AVX2 iteration
 	s.loop("a", func() { accumulate(sums[s.offset/4], s.load(a), s.load(b)) })
 	s.result("sum", VADDPD, s.add(sums[0], sums[1]))
 	end()

@@ -9,12 +9,12 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// cursor is where the body of a loop is being emitted. A loop takes eight elements a turn, so
-// that a turn owns one byte of a mask; AVX2 emits the body twice, once for each half.
+// cursor is where the body of a loop is being emitted. A loop takes eight elements at a time, so
+// that an iteration owns one byte of a mask; AVX2 emits the body twice, once for each half.
 type cursor struct {
-	index    reg.Register // first element of the turn
+	index    reg.Register // first element of the iteration
 	offset   int          // 0, or 4 in the second half
-	tail     reg.Register // in the last, partial turn: the lane mask (AVX-512) or its address (AVX2)
+	tail     reg.Register // in the last, partial iteration: the lane mask (AVX-512) or its address (AVX2)
 	maskCopy vec
 }
 
@@ -51,7 +51,7 @@ func integer(value int) reg.Register {
 func (s *isa) loop(over string, body func()) {
 	left, whole, tail, done := length(over), s.label("whole"), s.label("tail"), s.label("done")
 	s.cursor = cursor{index: GP64()}
-	turn := func() {
+	unrolled := func() {
 		for s.offset = 0; s.offset < 8; s.offset += s.lanes {
 			body()
 		}
@@ -60,7 +60,7 @@ func (s *isa) loop(over string, body func()) {
 	SUBQ(U8(8), left)
 	JL(LabelRef(tail))
 	Label(whole)
-	turn()
+	unrolled()
 	ADDQ(U8(8), s.index)
 	SUBQ(U8(8), left)
 	JGE(LabelRef(whole))
@@ -68,15 +68,15 @@ func (s *isa) loop(over string, body func()) {
 	ADDQ(U8(8), left)
 	JE(LabelRef(done))
 	s.tail = s.tailMask(left)
-	turn()
+	unrolled()
 	Label(done)
 }
 
-// turn is a register for each half of a turn in AVX2, and one for all of it in AVX-512.
-type turn []vec
+// unrolled is a register for each half of an iteration in AVX2, and one for all of it in AVX-512.
+type unrolled []vec
 
-// halves emits a value for each half of the turn.
-func (s *isa) halves(value func(half int) vec) (values turn) {
+// halves emits a value for each half of the iteration.
+func (s *isa) halves(value func(half int) vec) (values unrolled) {
 	defer func(offset int) { s.offset = offset }(s.offset)
 	for s.offset = 0; s.offset < 8; s.offset += s.lanes {
 		values = append(values, value(len(values)))
@@ -84,14 +84,14 @@ func (s *isa) halves(value func(half int) vec) (values turn) {
 	return values
 }
 
-func (s *isa) loadTurn(base reg.Register) turn {
+func (s *isa) loadUnrolled(base reg.Register) unrolled {
 	return s.halves(func(int) vec { return s.load(base) })
 }
 
-// atOnce returns a function for the body of a loop, which emits a whole turn's values in the first half and then
+// interleaved returns a function for the body of a loop, which emits a whole iteration's values in the first half and then
 // hands them out. The two chains of arithmetic then run side by side.
-func (s *isa) atOnce(whole func() turn) func() vec {
-	var values turn
+func (s *isa) interleaved(whole func() unrolled) func() vec {
+	var values unrolled
 	return func() vec {
 		if s.offset == 0 {
 			values = whole()
@@ -175,20 +175,20 @@ func (s *isa) loadIntegers(base reg.Register) vec {
 	return v
 }
 
-// The two distances, in bytes, at which an array is fetched ahead.
+// The two distances, in bytes, at which an array is prefetched.
 const (
 	page     = 4096
 	fewLines = 6 * 64
 )
 
-// fetching reports whether this part of the loop fetches ahead: a whole turn does, once for each line.
-func (s *isa) fetching() bool { return s.offset == 0 && s.tail == nil && !s.cached }
+// prefetching reports whether this part of the loop prefetches: a whole iteration does, once for each line.
+func (s *isa) prefetching() bool { return s.offset == 0 && s.tail == nil && !s.cached }
 
 // prefetch asks for what lies ahead in arrays that come from memory. Each set is tuned on a processor that would
 // choose it. On Zen 4 the second-level cache can wait for more lines at once than the first, and more than the hardware
 // asks for by itself. On Zen 3, which has no AVX-512, fetching that far ahead is slower than not fetching at all.
 func (s *isa) prefetch(bases ...reg.Register) {
-	if !s.fetching() {
+	if !s.prefetching() {
 		return
 	}
 	for _, base := range bases {
@@ -200,8 +200,8 @@ func (s *isa) prefetch(bases ...reg.Register) {
 	}
 }
 
-// lookUp has pages looked up before they are fetched from afar.
-func (s *isa) lookUp(bases ...reg.Register) {
+// prefetchPages loads the TLB entries of pages before the far prefetch reaches them.
+func (s *isa) prefetchPages(bases ...reg.Register) {
 	for ahead := 4; ahead < 6 && s.wide() && !s.cached; ahead++ {
 		for _, base := range bases {
 			PREFETCHT2(Mem{Base: base, Disp: ahead * page})
@@ -216,7 +216,7 @@ func (s *isa) maskByte(base reg.Register) Mem {
 	return Mem{Base: base, Index: position, Scale: 1}
 }
 
-// loadBits reads one mask. AVX2 keeps the byte from the first half of the turn, so that a store to
+// loadBits reads one mask. AVX2 keeps the byte from the first half of the iteration, so that a store to
 // the same mask does not hide the bits of the second.
 func (s *isa) loadBits(base reg.Register) cond {
 	if s.wide() {

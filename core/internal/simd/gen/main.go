@@ -1,7 +1,7 @@
 // Command gen writes the AVX2 and AVX-512 kernels of package simd.
 //
 // Each kernel is written once, against the small vector language of isa.go, and emitted for both
-// instruction sets. Its meaning is given by its portable twin.
+// instruction sets. Its meaning is given by its portable version.
 package main
 
 import "github.com/mmcloughlin/avo/build"
@@ -15,35 +15,35 @@ func main() {
 		set.square()
 		set.triangle(1)
 		set.triangle(2)
-		set.push()
+		set.lowRank()
 		set.combine()
 		set.wideCombine()
-		set.survey()
-		set.renew()
+		set.storeAndClassify()
+		set.storeAndUpdate()
 		set.eliminate()
 		set.scale()
 		set.subtract()
 		set.keep()
 		set.multiply()
-		set.bend()
-		set.reshape()
-		set.weigh()
-		set.settle()
-		set.settleBand()
-		set.confine()
+		set.quadraticForms()
+		set.updateDiagonal()
+		set.faceWeights()
+		set.projectStep()
+		set.projectStepFused()
+		set.trustRegionBounds()
 		set.dot()
 		set.addScaled()
 		set.panel()
-		set.barrier()
-		set.newton()
-		set.stride()
+		set.barrierWeights()
+		set.newtonDirection()
+		set.interiorStep()
 		set.expandBounds()
 		set.classify()
 		set.advance()
-		set.advanceBand()
+		set.advanceFused()
 		set.interpolate()
 		set.measure()
-		set.measureBend()
+		set.measureWithForms()
 	}
 	build.Generate()
 }

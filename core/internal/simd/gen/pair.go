@@ -7,8 +7,8 @@ import . "github.com/mmcloughlin/avo/build"
 
 const pairParameters = "y, s, origin, originGradient, x, g []float64"
 
-// pairing emits the loop that stores the pair and moves the origin, and hands its entries to use.
-func (s *isa) pairing(use func(x, g, y, step vec)) {
+// storePairLoop emits the loop that stores the pair and moves the origin, and hands its entries to use.
+func (s *isa) storePairLoop(use func(x, g, y, step vec)) {
 	y, step, origin, originGradient := array("y"), array("s"), array("origin"), array("originGradient")
 	x, g := array("x"), array("g")
 	s.loop("x", func() {
@@ -23,12 +23,12 @@ func (s *isa) pairing(use func(x, g, y, step vec)) {
 	})
 }
 
-func (s *isa) survey() {
-	s.function("survey", "("+pairParameters+`, freeY []float64, face, moved, free, near []uint8,
+func (s *isa) storeAndClassify() {
+	s.function("storeAndClassify", "("+pairParameters+`, freeY []float64, face, moved, free, near []uint8,
 		slope, lower, upper []float64, horizon float64) (yy, squares float64)`)
 	lower, upper, zero, yy := array("lower"), array("upper"), s.zero(), s.zero()
 	classify, squares := s.classifier(zero)
-	s.pairing(func(x, g, y, step vec) {
+	s.storePairLoop(func(x, g, y, step vec) {
 		s.prefetch(lower, upper)
 		s.store(array("freeY"), s.choose(s.loadBits(array("face")), y, zero))
 		s.storeBits(array("moved"), s.compare(step, notEqual, zero))
@@ -43,24 +43,24 @@ func (s *isa) survey() {
 	end()
 }
 
-func (s *isa) renew() {
-	s.function("renew", "("+pairParameters+`, diagonal, lower, upper []float64, free, moved []uint8,
-		inverse, held, pull, heldB, pullB []float64, scale, gain, loss float64)`)
+func (s *isa) storeAndUpdate() {
+	s.function("storeAndUpdate", "("+pairParameters+`, diagonal, lower, upper []float64, free, moved []uint8,
+		inverse, complement, rhs, scaledComplement, scaledRHS []float64, scale, yFactor, sFactor float64)`)
 	diagonal, lower, upper, zero, one := array("diagonal"), array("lower"), array("upper"), s.zero(), s.constant(1)
-	reshape := s.reshaper(zero, one)
-	s.pairing(func(x, g, y, step vec) {
+	updateDiagonal := s.updateDiagonalBody(zero, one)
+	s.storePairLoop(func(x, g, y, step vec) {
 		s.prefetch(diagonal, lower, upper)
-		b := reshape(s.load(diagonal), step, y)
+		b := updateDiagonal(s.load(diagonal), step, y)
 		s.store(diagonal, b)
 		s.storeBits(array("moved"), s.compare(step, notEqual, zero))
 		isFree := s.isFree(x, g, s.load(lower), s.load(upper), zero)
 		s.storeBits(array("free"), isFree)
 		reciprocal, downhill := s.div(one, b), s.sub(zero, g)
 		s.store(array("inverse"), s.choose(isFree, reciprocal, zero))
-		s.store(array("held"), s.choose(isFree, zero, one))
-		s.store(array("pull"), s.choose(isFree, s.mul(downhill, reciprocal), zero))
-		s.store(array("heldB"), s.choose(isFree, zero, b))
-		s.store(array("pullB"), s.choose(isFree, downhill, zero))
+		s.store(array("complement"), s.choose(isFree, zero, one))
+		s.store(array("rhs"), s.choose(isFree, s.mul(downhill, reciprocal), zero))
+		s.store(array("scaledComplement"), s.choose(isFree, zero, b))
+		s.store(array("scaledRHS"), s.choose(isFree, downhill, zero))
 	})
 	end()
 }

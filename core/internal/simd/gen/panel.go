@@ -29,7 +29,7 @@ func (s *isa) panel() {
 	VMOVUPD(Mem{Base: column}, upper)
 	VMOVUPD(Mem{Base: column, Disp: width}, lower)
 	for j, pair := range sums {
-		factor := s.spread(Mem{Base: row, Disp: 8 * j})
+		factor := s.broadcast(Mem{Base: row, Disp: 8 * j})
 		accumulate(pair[0], upper, factor)
 		accumulate(pair[1], lower, factor)
 	}

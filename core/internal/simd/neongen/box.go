@@ -2,10 +2,10 @@ package main
 
 import "math"
 
-// room overwrites the condition with the distance from x to low where it holds and to high
+// distanceToBound overwrites the condition with the distance from x to low where it holds and to high
 // elsewhere, and returns it.
-func (k *kernel) room(downwards, x, low, high vector) vector {
-	k.briefly(func() { k.choose(downwards, k.apply(fsub, x, low), k.apply(fsub, high, x)) })
+func (k *kernel) distanceToBound(downwards, x, low, high vector) vector {
+	k.withTemporaries(func() { k.choose(downwards, k.apply(fsub, x, low), k.apply(fsub, high, x)) })
 	return downwards
 }
 
@@ -19,7 +19,7 @@ func classify(k *kernel) {
 		rising, falling := k.apply(fcmgt, gi, zero), k.apply(fcmgt, zero, gi)
 		isFree := k.and(k.or(k.apply(fcmgt, xi, low), falling), k.or(k.apply(fcmgt, high, xi), rising))
 		k.storeBits(free, isFree)
-		reaches := k.apply(fcmge, k.apply(fmul, horizon, k.abs(gi)), k.room(rising, xi, low, high))
+		reaches := k.apply(fcmge, k.apply(fmul, horizon, k.abs(gi)), k.distanceToBound(rising, xi, low, high))
 		k.storeBits(near, k.and(reaches, isFree))
 		kept := k.and(gi, isFree)
 		k.store(slope, kept)
@@ -29,16 +29,16 @@ func classify(k *kernel) {
 }
 
 func advance(k *kernel) {
-	k.function("advance", "(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, reach, touched float64)")
+	k.function("advance", "(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, maxStep, atBound float64)")
 	target, x, g, step := k.array("target"), k.array("x"), k.array("g"), k.array("step")
 	lower, upper, free := k.array("lower"), k.array("upper"), k.inputMask("free")
 	zero, one := k.zero(), k.constant(1)
-	slope, squares, reach, touched := k.zero(), k.zero(), k.constant(math.Inf(1)), k.zero()
+	slope, squares, maxStep, atBound := k.zero(), k.zero(), k.constant(math.Inf(1)), k.zero()
 	k.loop("x", func() {
 		xi, gi, low, high, isFree := k.load(x), k.load(g), k.load(lower), k.load(upper), k.loadBits(free)
 		z := k.clip(k.apply(fadd, xi, k.load(step)), low, high)
 		onBound := k.or(k.apply(fcmeq, z, low), k.apply(fcmeq, z, high))
-		k.update(touched, fadd, k.and(k.and(onBound, isFree), one))
+		k.update(atBound, fadd, k.and(k.and(onBound, isFree), one))
 		downhill := k.choose(k.apply(fcmgt, gi, zero), low, k.choose(k.apply(fcmgt, zero, gi), high, xi))
 		z = k.choose(isFree, z, downhill)
 		k.store(target, z)
@@ -46,12 +46,12 @@ func advance(k *kernel) {
 		k.accumulate(slope, gi, d)
 		k.accumulate(squares, d, d)
 		// Where d is 0 the quotient is +∞ or NaN, and the minimum passes over both.
-		k.update(reach, fminnm, k.apply(fdiv, k.room(k.apply(fcmgt, zero, d), xi, low, high), k.abs(d)))
+		k.update(maxStep, fminnm, k.apply(fdiv, k.distanceToBound(k.apply(fcmgt, zero, d), xi, low, high), k.abs(d)))
 	})
 	k.result("slope", faddp, slope)
 	k.result("squares", faddp, squares)
-	k.result("reach", fminnmp, reach)
-	k.result("touched", faddp, touched)
+	k.result("maxStep", fminnmp, maxStep)
+	k.result("atBound", faddp, atBound)
 }
 
 func interpolate(k *kernel) {
@@ -66,20 +66,20 @@ func interpolate(k *kernel) {
 }
 
 func measure(k *kernel) {
-	k.function("measure", "(x, g, origin, target, lower, upper []float64) (slope, tangent, clipped, size float64)")
+	k.function("measure", "(x, g, origin, target, lower, upper []float64) (slope, tangentNorm, projectedNorm, size float64)")
 	x, g, origin, target := k.array("x"), k.array("g"), k.array("origin"), k.array("target")
 	lower, upper, zero := k.array("lower"), k.array("upper"), k.zero()
-	slope, tangent, clipped, size := k.zero(), k.zero(), k.zero(), k.zero()
+	slope, tangentNorm, projectedNorm, size := k.zero(), k.zero(), k.zero(), k.zero()
 	k.loop("x", func() {
 		xi, gi := k.load(x), k.load(g)
 		k.accumulate(slope, gi, k.apply(fsub, k.load(target), k.load(origin)))
-		gap, steepness := k.room(k.apply(fcmgt, gi, zero), xi, k.load(lower), k.load(upper)), k.abs(gi)
-		k.update(tangent, fmaxnm, k.and(k.apply(fcmgt, gap, zero), steepness))
-		k.update(clipped, fmaxnm, k.apply(fmin, gap, steepness))
+		gap, absGradient := k.distanceToBound(k.apply(fcmgt, gi, zero), xi, k.load(lower), k.load(upper)), k.abs(gi)
+		k.update(tangentNorm, fmaxnm, k.and(k.apply(fcmgt, gap, zero), absGradient))
+		k.update(projectedNorm, fmaxnm, k.apply(fmin, gap, absGradient))
 		k.update(size, fmaxnm, k.abs(xi))
 	})
 	k.result("slope", faddp, slope)
-	k.result("tangent", fmaxnmp, tangent)
-	k.result("clipped", fmaxnmp, clipped)
+	k.result("tangentNorm", fmaxnmp, tangentNorm)
+	k.result("projectedNorm", fmaxnmp, projectedNorm)
 	k.result("size", fmaxnmp, size)
 }

@@ -79,7 +79,8 @@ func (k *kernel) argument(name, part string) string {
 }
 
 func (k *kernel) newRegister() register {
-	if k.registers++; k.registers > lastRegister {
+	k.registers++
+	if k.registers > lastRegister {
 		log.Fatalf("%s needs too many general registers", k.name)
 	}
 	return k.registers
@@ -93,8 +94,8 @@ func (k *kernel) newVector() vector {
 	return k.vectors - 1
 }
 
-// briefly frees the vectors that body takes.
-func (k *kernel) briefly(body func()) {
+// withTemporaries frees the vectors that body takes.
+func (k *kernel) withTemporaries(body func()) {
 	before := k.vectors
 	body()
 	k.vectors = before

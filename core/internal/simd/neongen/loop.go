@@ -55,7 +55,7 @@ func (k *kernel) groups(left register, body func()) {
 	k.label("group")
 	k.openMasks()
 	for k.pair = 0; k.pair < pairs; k.pair++ {
-		k.briefly(body)
+		k.withTemporaries(body)
 	}
 	k.closeMasks()
 	k.pass(2*pairs, left)
@@ -67,7 +67,7 @@ func (k *kernel) singles(left register, body func()) {
 	k.openMasks()
 	k.changeWeight("FMOVD F%d, F%[1]d") // clears the second lane
 	k.label("single")
-	k.briefly(body)
+	k.withTemporaries(body)
 	k.changeWeight("VSHL $1, V%d.D2, V%[1]d.D2")
 	k.pass(1, left)
 	k.emit("BNE single")

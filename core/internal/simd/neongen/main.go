@@ -1,6 +1,6 @@
 // Command neongen writes the NEON kernels of package simd, and their declarations.
 //
-// The meaning of each kernel is given by its portable twin.
+// The meaning of each kernel is given by its portable version.
 package main
 
 import (
