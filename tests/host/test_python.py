@@ -1,6 +1,8 @@
 """Python as a host: multiprocessing, Ctrl-C, and a limit on memory."""
 
 import concurrent.futures
+import faulthandler
+import gc
 import multiprocessing
 import os
 import resource
@@ -8,6 +10,7 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +24,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 
 TARGET = np.linspace(-1, 2, 5)
 INHERITED = []
+CHILDREN = 1000 if "CORRAL_SOAK" in os.environ else 100
+HUNG_AFTER_SECONDS = 20
 
 
 def bowl(x):
@@ -57,6 +62,32 @@ def test_children_use_a_solver_that_they_inherit():
     assert in_children(solve_inherited) == {solve_inherited()}
 
 
+def child_succeeds(check):
+    """Run a check in a forked child. One that hangs prints its stack and is ended."""
+    child = os.fork()
+    if child == 0:
+        try:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            faulthandler.register(signal.SIGALRM, file=sys.__stderr__, chain=True)
+            signal.alarm(HUNG_AFTER_SECONDS)
+            os._exit(0 if check() else 1)
+        except BaseException:
+            traceback.print_exc(file=sys.__stderr__)
+        finally:
+            os._exit(1)
+    return os.waitpid(child, 0)[1] == 0
+
+
+@pytest.fixture
+def frequent_switches():
+    """Make threads take turns so often that a fork may find another at any line of the binding."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    yield
+    sys.setswitchinterval(usual)
+
+
+@pytest.mark.usefixtures("frequent_switches")
 def test_children_solve_while_another_thread_does():
     expected, done = solve_each(), threading.Event()
 
@@ -66,10 +97,16 @@ def test_children_solve_while_another_thread_does():
             seen.add(solve_each())
         return seen
 
+    def solve_and_collect():
+        same = solve_each() == expected
+        gc.collect(1)  # frees inherited solvers that were garbage in the parent
+        return same
+
     with concurrent.futures.ThreadPoolExecutor(1) as threads:
         other = threads.submit(keep_solving)
         try:
-            assert in_children(solve_each) == {expected}
+            for index in range(CHILDREN):
+                assert child_succeeds(solve_and_collect), f"child {index} of {CHILDREN} failed"
         finally:
             done.set()
         assert other.result() == {expected}
