@@ -12,8 +12,14 @@ var collection int
 
 // goRest turns the collector off before a fork, and waits for any collection to end.
 //
+// It then yields, which starts a new time slice. The last one may have run out, and a request to yield that came
+// as this call returned would be met in the child, which has no other thread to yield to.
+//
 //export goRest
-func goRest() { collection = debug.SetGCPercent(-1) }
+func goRest() {
+	collection = debug.SetGCPercent(-1)
+	runtime.Gosched()
+}
 
 //export goWake
 func goWake() { debug.SetGCPercent(collection) }

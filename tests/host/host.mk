@@ -35,8 +35,9 @@ test-host: $(HOST_PROGRAMS) $(PYTHON_TOOLS)
 	@scripts/run-programs $(HOST_PROGRAMS)
 	PYTHONPATH=bindings/python $(VENV)/bin/pytest -q tests/host
 
-soak: $(addprefix build/host/,test_fork test_cycles test_signals soak_workspace)
+soak: $(addprefix build/host/,test_fork test_cycles test_signals soak_workspace) | $(PYTHON_TOOLS)
 	for program in $^; do CORRAL_SOAK=1 $$program || exit; done
+	CORRAL_SOAK=1 PYTHONPATH=bindings/python $(VENV)/bin/pytest -q tests/host
 	$(GO) test -race -timeout 1h ./core/... ./tests/torture
 
 torture:

@@ -7,10 +7,12 @@ import multiprocessing
 import os
 import resource
 import signal
+import subprocess
 import sys
 import threading
 import time
 import traceback
+import types
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ import pytest
 from scipy import sparse
 
 import corral
+from corral._errors import optional_module
 from corral.lbfgsb import fmin_l_bfgs_b
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
@@ -110,6 +113,53 @@ def test_children_solve_while_another_thread_does():
         finally:
             done.set()
         assert other.result() == {expected}
+
+
+SOLVE_AND_LIST_IMPORTS = """
+import sys
+import numpy as np
+import corral
+
+def bowl(x):
+    return np.sum((x - 2) ** 2)
+
+before = set(sys.modules)
+start, inside = np.zeros(3), {"type": "ineq", "fun": lambda x: 1 - x @ x}
+corral.minimize(bowl, start, bounds=(0, 1), callback=lambda intermediate_result: None)
+repr(corral.minimize(bowl, start, constraints=inside))
+corral.minimax(lambda x: (x - 1) ** 2, start)
+corral.solve_qp(np.eye(3), start, np.ones((1, 3)), [1], [1])
+corral.project(start, np.ones((1, 3)), [1], [1])
+corral.check_gradient(bowl, start, jac=lambda x: 2 * (x - 2))
+corral.lbfgsb.fmin_l_bfgs_b(bowl, start, approx_grad=True)
+print(*sorted(set(sys.modules) - before), end="")
+"""
+
+
+def test_a_first_solve_imports_nothing():
+    """An import holds a lock, which a child forked at that moment would never get."""
+    assert subprocess.check_output([sys.executable, "-c", SOLVE_AND_LIST_IMPORTS], text=True) == ""
+
+
+def test_a_child_forked_during_an_optional_import_is_told_so(tmp_path, monkeypatch):
+    gate = types.SimpleNamespace(reached=threading.Event(), opened=threading.Event())
+    (tmp_path / "slow_module.py").write_text("import gate\ngate.reached.set()\ngate.opened.wait()\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(sys.modules, "gate", gate)
+
+    def is_refused():
+        with pytest.raises(corral.StateError, match="forked while another thread imported slow_module"):
+            optional_module("slow_module", "this test")
+        return True
+
+    with concurrent.futures.ThreadPoolExecutor(1) as threads:
+        importing = threads.submit(optional_module, "slow_module", "this test")
+        try:
+            assert gate.reached.wait(HUNG_AFTER_SECONDS)
+            assert child_succeeds(is_refused)
+        finally:
+            gate.opened.set()
+    assert child_succeeds(lambda: optional_module("slow_module", "this test") is importing.result())
 
 
 def interrupt_once_solving():

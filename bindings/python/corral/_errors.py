@@ -2,6 +2,8 @@
 
 import contextlib
 import importlib
+import os
+import sys
 from collections.abc import Iterator, Mapping
 from types import ModuleType
 
@@ -69,10 +71,28 @@ def renaming(names: Mapping[str, str]) -> Iterator[None]:
         raise
 
 
+# The first imports that are under way, each with its process. One from another process was cut short by a fork.
+_importing: list[tuple[str, int]] = []
+
+
+def _import(name: str) -> ModuleType:
+    """Import a module, unless its import lock is held by a thread that a fork has left behind."""
+    process = os.getpid()
+    if any(other == name and owner != process for other, owner in _importing.copy()):
+        raise StateError(f"this process was forked while another thread imported {name}; import it before forking")
+    if name in sys.modules:
+        return importlib.import_module(name)
+    _importing.append((name, process))
+    try:
+        return importlib.import_module(name)
+    finally:
+        _importing.remove((name, process))
+
+
 def optional_module(name: str, user: str) -> ModuleType:
     """Import a package that Corral does not require, or say what needs it."""
     try:
-        return importlib.import_module(name)
+        return _import(name)
     except ModuleNotFoundError as error:
         package = name.partition(".")[0]
         raise ModuleNotFoundError(f"{user} needs {package}: pip install {package}", name=package) from error

@@ -1,6 +1,5 @@
 """Dense arrays and SciPy's sparse matrices, in the layouts of the C interface."""
 
-import importlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 
 from corral._abi import Layout
 from corral._convert import Vector, as_doubles, as_reals, int64_pointer
-from corral._errors import InputError
+from corral._errors import InputError, optional_module
 
 Indices = NDArray[np.int64]
 
@@ -53,7 +52,7 @@ def stack(matrices: Sequence[Any]) -> Any:
     blocks = [block if hasattr(block, "tocoo") else np.atleast_2d(as_reals(block, "a matrix")) for block in matrices]
     if all(isinstance(block, np.ndarray) for block in blocks):
         return np.vstack(blocks)
-    sparse = importlib.import_module("scipy.sparse")
+    sparse = optional_module("scipy.sparse", "a sparse matrix")
     return sparse.vstack([sparse.coo_matrix(block.reshape((-1, block.shape[-1])), dtype=float) for block in blocks])
 
 

@@ -1,11 +1,11 @@
 """Corral as a method of scipy.optimize.minimize."""
 
-import importlib
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from corral._callback import wants_result
+from corral._errors import optional_module
 from corral._minimize import minimize
 from corral._objective import Function
 from corral._result import Result
@@ -26,7 +26,7 @@ def scipy_method(
 
 
 def _as_scipy(result: Result) -> Any:
-    return importlib.import_module("scipy.optimize").OptimizeResult(result)
+    return optional_module("scipy.optimize", "scipy_method").OptimizeResult(result)
 
 
 def _adapt(callback: Function | None) -> Function | None:
