@@ -145,3 +145,4 @@ test-dropin: all debian-packages
 	OMP_NUM_THREADS=1 $(SYSTEM_PYTHON) -m pytest -q tests/dropin
 
 include tests/host/host.mk
+include tests/compat/compat.mk

@@ -21,6 +21,16 @@ func (Identity) Factorize(bool) run.Event { return 0 }
 // Update implements descent.Metric.
 func (Identity) Update() {}
 
+// Set is the released name of Factorize.
+//
+// Deprecated: Use Factorize.
+func (i Identity) Set(resumed bool) run.Event { return i.Factorize(resumed) }
+
+// Learn is the released name of Update.
+//
+// Deprecated: Use Update.
+func (i Identity) Learn() { i.Update() }
+
 // Reset implements descent.Metric.
 func (Identity) Reset() {}
 
