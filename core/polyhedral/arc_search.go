@@ -154,7 +154,7 @@ func (s *ArcSearch) proposeTrial(step float64) run.Event {
 
 func (s *ArcSearch) judgeValue() run.Event {
 	change := s.frame.F - s.value
-	if run.Finite(change) && (s.rule.Enough(change, s.predicted) || s.belowNoise && change <= s.frame.Noise(s.value)) {
+	if run.Finite(change) && (s.rule.SufficientDecrease(change, s.predicted) || s.belowNoise && change <= s.frame.Noise(s.value)) {
 		s.stage = trialGradient
 		return run.WantGradient
 	}
@@ -168,7 +168,7 @@ func (s *ArcSearch) judgeGradient() run.Event {
 	if !run.Finite(after) {
 		return s.reject(math.NaN())
 	}
-	if change := frame.Change(s.value, before, after); s.belowNoise && !s.rule.Enough(change, s.predicted) {
+	if change := frame.Change(s.value, before, after); s.belowNoise && !s.rule.SufficientDecrease(change, s.predicted) {
 		return s.reject(change)
 	}
 	reading := s.Read()
@@ -185,7 +185,7 @@ func (s *ArcSearch) reject(change float64) run.Event {
 	frame.Best.Offer(frame.X, frame.Gradient(), frame.F, s.value)
 	slope, squares := s.slopeTo(s.gradient)
 	frame.ObserveValue(change, slope, squares)
-	return s.proposeTrial(s.step * s.rule.Shorten(change, s.predicted))
+	return s.proposeTrial(s.step * s.rule.BacktrackFactor(change, s.predicted))
 }
 
 // Persist implements run.Method.

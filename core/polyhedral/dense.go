@@ -84,9 +84,9 @@ func (d *denseAuto) trialPoint(step float64) (taken, predicted float64) {
 
 func (d *denseAuto) update() {
 	d.retried, d.frame.Promised = false, 0
-	d.curvaturePair(d.hessian.Offered())
-	if !d.hessian.Learn() { // f is flat or concave here
-		d.hessian.Soften(flatScaling)
+	d.curvaturePair(d.hessian.Candidate())
+	if !d.hessian.Update() { // f is flat or concave here
+		d.hessian.ClearAndScale(flatScaling)
 	}
 }
 

@@ -86,11 +86,11 @@ func (p *gradientProjection) trialPoint(step float64) (taken, predicted float64)
 // update goes on projecting while that changes the active set.
 func (p *gradientProjection) update() {
 	p.mustProject = p.set.Anchor(p.frame.X, 0) && !p.onFace
-	s, y := p.inverse.Offered()
+	s, y := p.inverse.Candidate()
 	p.curvaturePair(s, y)
 	p.set.Restrict(s, nil)
 	p.set.Restrict(y, nil)
-	if p.inverse.Keep() {
+	if p.inverse.AddCandidate() {
 		return
 	}
 	if !p.onFace {

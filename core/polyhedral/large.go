@@ -159,9 +159,9 @@ func (l *largeAuto) trialPoint(step float64) (taken, predicted float64) {
 
 func (l *largeAuto) update() {
 	l.retried, l.affineScaling = false, l.affineScaling || l.boundsReleased()
-	s, y := l.inverse.Offered()
+	s, y := l.inverse.Candidate()
 	l.curvaturePair(s, y)
-	if !l.inverse.Keep() { // f is flat or concave here
+	if !l.inverse.AddCandidate() { // f is flat or concave here
 		l.inverse.Clear()
 		simd.Scale(l.diagonal.Values, l.diagonal.Values, flatScaling)
 		return

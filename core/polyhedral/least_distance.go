@@ -51,7 +51,7 @@ type leastDistance struct {
 func NewLeastDistance(arena *memory.Arena, space Space) *ArcSearch {
 	l := &leastDistance{direction: arena.Floats(len(space.frame.X))}
 	l.allocate(arena, space, l)
-	l.rule = globalize.Armijo{Share: 1.0 / 3, Factor: 0.5} // (2.8)
+	l.rule = globalize.Armijo{Fraction: 1.0 / 3, Factor: 0.5} // (2.8)
 	return &l.ArcSearch
 }
 

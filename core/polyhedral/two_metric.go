@@ -210,13 +210,13 @@ func (t *twoMetric) update() {
 		t.radius = radiusFactor * t.frame.Stride
 	}
 	t.unscaled = false
-	s, y := t.inverse.Offered()
+	s, y := t.inverse.Candidate()
 	t.curvaturePair(s, y)
 	t.set.Restrict(s, nil)
 	t.set.Restrict(y, nil)
 	onManifold := math.Sqrt(simd.Dot(s, s)) >= t.frame.Stride/maxNormalRatio
 	switch curvature := t.frame.Curvature; {
-	case onManifold && t.inverse.Keep():
+	case onManifold && t.inverse.AddCandidate():
 	case curvature > 0:
 		t.inverse.Scale = 1 / curvature
 	default: // the pairs would keep the steps short

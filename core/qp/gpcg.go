@@ -262,7 +262,7 @@ func (g *gpcg) judgeProjection() problem.Status {
 	case !(slope < 0) || g.trials > maxTrials:
 		g.alpha, g.onFace = 0, true
 		return g.nullStep()
-	case !globalize.Enough(change, slope):
+	case !globalize.SufficientDecrease(change, slope):
 		return g.tryProjection(g.length * simd.Clip(-slope/curvature, minBacktrack, maxBacktrack))
 	}
 	g.alpha = flatGrowth * g.length
@@ -327,10 +327,10 @@ func (g *gpcg) tryFaceStep(length float64) problem.Status {
 func (g *gpcg) judgeFaceStep() problem.Status {
 	slope := g.slopeAlong(g.v)
 	change := slope + simd.Dot(g.v, g.product)/2
-	if !(slope < 0 && globalize.Enough(change, slope)) {
+	if !(slope < 0 && globalize.SufficientDecrease(change, slope)) {
 		// Up to the first bound the decrease is certain.
 		if maxStep := g.set.Reach(g.point.X, g.face.direction); g.length > maxStep && g.trials < maxTrials {
-			return g.tryFaceStep(max(maxStep, g.length*globalize.Shorten(change, slope)))
+			return g.tryFaceStep(max(maxStep, g.length*globalize.BacktrackFactor(change, slope)))
 		}
 		if !(change < 0) {
 			g.onFace = false

@@ -120,7 +120,7 @@ func (s *Secant) Factorize(bool) run.Event {
 // Update implements Metric. The Lagrangian need not be convex, so a pair with too little curvature is
 // damped towards Bs (Powell 1978).
 func (s *Secant) Update() {
-	step, change := s.hessian.Offered()
+	step, change := s.hessian.Candidate()
 	copy(step, s.loop.Step)
 	copy(change, s.loop.GradientChange)
 	s.hessian.Multiply(s.product, step)
@@ -130,7 +130,7 @@ func (s *Secant) Update() {
 			change[j] = theta*change[j] + (1-theta)*s.product[j]
 		}
 	}
-	s.hessian.Learn()
+	s.hessian.Update()
 }
 
 // Persist implements Metric.

@@ -89,14 +89,14 @@ func (s *SQP) JudgeInfeasible() Decision {
 // JudgeFeasible implements Planner.
 func (s *SQP) JudgeFeasible(change float64) Decision {
 	switch {
-	case change < 0 && globalize.Enough(change, s.step*s.predicted):
+	case change < 0 && globalize.SufficientDecrease(change, s.step*s.predicted):
 		return Accept
 	case !s.corrected && s.step == 1 && !math.IsNaN(change):
 		if s.findCorrection() {
 			return s.try(1)
 		}
 	}
-	return s.try(s.step * globalize.Shorten(change, s.step*s.predicted))
+	return s.try(s.step * globalize.BacktrackFactor(change, s.step*s.predicted))
 }
 
 // findCorrection solves the model again with each term's linearization error at the trial point added

@@ -15,12 +15,12 @@ const (
 // armijoFraction is c₁ of the Armijo condition (Nocedal and Wright, equation 3.4), at the value that they suggest.
 const armijoFraction = 1e-4
 
-// Enough reports whether a change in f meets the Armijo condition for the predicted one, which is negative.
-func Enough(change, predicted float64) bool { return change <= armijoFraction*predicted }
+// SufficientDecrease reports whether a change in f meets the Armijo condition for the predicted one, which is negative.
+func SufficientDecrease(change, predicted float64) bool { return change <= armijoFraction*predicted }
 
-// Shorten returns the factor, from 0.1 to 0.5, by which to cut a step that fails the Armijo condition. It
+// BacktrackFactor returns the factor, from 0.1 to 0.5, by which to cut a step that fails the Armijo condition. It
 // minimizes the parabola that has the predicted slope and the observed change.
-func Shorten(change, predicted float64) float64 {
+func BacktrackFactor(change, predicted float64) float64 {
 	if !run.Finite(change) {
 		return nonFiniteBacktrack
 	}
@@ -29,20 +29,22 @@ func Shorten(change, predicted float64) float64 {
 
 // Armijo is a rule for backtracking.
 type Armijo struct {
-	Share  float64 // of the predicted decrease that a step must achieve
-	Factor float64 // by which a step is cut; 0 leaves it to Shorten
+	Fraction float64 // of the predicted decrease that a step must achieve
+	Factor   float64 // by which a step is cut; 0 leaves it to BacktrackFactor
 }
 
-// Interpolating is the rule of Enough and Shorten.
-var Interpolating = Armijo{Share: armijoFraction}
+// Interpolating is the rule of SufficientDecrease and BacktrackFactor.
+var Interpolating = Armijo{Fraction: armijoFraction}
 
-// Enough reports whether a change in f meets the Armijo condition for the predicted one.
-func (a Armijo) Enough(change, predicted float64) bool { return change <= a.Share*predicted }
+// SufficientDecrease reports whether a change in f meets the Armijo condition for the predicted one.
+func (a Armijo) SufficientDecrease(change, predicted float64) bool {
+	return change <= a.Fraction*predicted
+}
 
-// Shorten returns the factor by which to cut a step that fails it.
-func (a Armijo) Shorten(change, predicted float64) float64 {
+// BacktrackFactor returns the factor by which to cut a step that fails it.
+func (a Armijo) BacktrackFactor(change, predicted float64) float64 {
 	if a.Factor > 0 {
 		return a.Factor
 	}
-	return Shorten(change, predicted)
+	return BacktrackFactor(change, predicted)
 }

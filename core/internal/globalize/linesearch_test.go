@@ -92,11 +92,11 @@ func TestTheSearchStopsAtTheLongestStep(t *testing.T) {
 
 func TestShortenFindsTheMinimumOfAParabolaWithinItsLimits(t *testing.T) {
 	for minimum, want := range map[float64]float64{1e-9: 0.1, 0.3: 0.3, 0.5: 0.5} {
-		if got := Shorten(1/(2*minimum)-1, -1); math.Abs(got-want) > 1e-15 {
+		if got := BacktrackFactor(1/(2*minimum)-1, -1); math.Abs(got-want) > 1e-15 {
 			t.Errorf("minimum at %v: %v", minimum, got)
 		}
 	}
-	if got := Shorten(math.NaN(), -1); !(0 < got && got < 1) || Enough(math.NaN(), -1) {
+	if got := BacktrackFactor(math.NaN(), -1); !(0 < got && got < 1) || SufficientDecrease(math.NaN(), -1) {
 		t.Errorf("NaN is shortened by %v", got)
 	}
 }

@@ -55,16 +55,16 @@ func (b *Dense) FitUnits(frame *run.Frame, x, gradient []float64) {
 	}
 }
 
-// Soften drops the pairs, and multiplies the diagonal by a factor below 1.
-func (b *Dense) Soften(factor float64) {
+// ClearAndScale drops the pairs, and multiplies the diagonal by a factor below 1.
+func (b *Dense) ClearAndScale(factor float64) {
 	b.Clear()
 	simd.Scale(b.Diagonal.Values, b.Diagonal.Values, factor)
 }
 
-// Learn keeps the candidate pair if its curvature is safely positive, and reports whether it did.
-func (b *Dense) Learn() bool {
-	s, y := b.Offered()
-	if !b.Keep() {
+// Update keeps the candidate pair if its curvature is safely positive, and reports whether it did.
+func (b *Dense) Update() bool {
+	s, y := b.Candidate()
+	if !b.AddCandidate() {
 		return false
 	}
 	b.Diagonal.Update(s, y, simd.Dot(s, y))

@@ -37,14 +37,14 @@ func (h *Inverse) pair(j int) (s, y []float64, slot int) {
 	return h.s[slot*h.n:][:h.n], h.y[slot*h.n:][:h.n], slot
 }
 
-// Offered returns the storage for the candidate pair.
-func (h *Inverse) Offered() (s, y []float64) {
+// Candidate returns the storage for the candidate pair.
+func (h *Inverse) Candidate() (s, y []float64) {
 	s, y, _ = h.pair(h.count)
 	return s, y
 }
 
-// Keep adds the candidate pair if its curvature is safely positive, and reports whether it did.
-func (h *Inverse) Keep() bool {
+// AddCandidate adds the candidate pair if its curvature is safely positive, and reports whether it did.
+func (h *Inverse) AddCandidate() bool {
 	s, y, slot := h.pair(h.count)
 	sy, yy := simd.Dot(s, y), simd.Dot(y, y)
 	if !(sy > 0 && sy/yy*sy > run.Epsilon*run.Epsilon*simd.Dot(s, s) && run.Finite(sy/yy+1/sy)) {

@@ -30,13 +30,13 @@ func TestTheTwoLoopsApplyTheLatestPairs(t *testing.T) {
 	random, h := rand.New(rand.NewPCG(1, 1)), NewInverse(&memory.Arena{}, n, m)
 	var pairs [][2][]float64
 	for round := range 12 {
-		s, y := h.Offered()
+		s, y := h.Candidate()
 		v, sign := make([]float64, n), []float64{1, 1, -1}[round%3]
 		for i := range n {
 			s[i], v[i] = random.NormFloat64(), random.NormFloat64()
 			y[i] = sign * float64(1+i) * s[i]
 		}
-		if h.Keep() != (sign > 0) {
+		if h.AddCandidate() != (sign > 0) {
 			t.Fatalf("round %d: the sign of the curvature was misjudged", round)
 		}
 		if sign > 0 {
