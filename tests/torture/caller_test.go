@@ -7,6 +7,7 @@ import (
 
 	"corral/core"
 	"corral/core/problem"
+	"corral/tests/solvetest"
 )
 
 // sample is a point at which the objective was asked for, with the value given.
@@ -51,25 +52,25 @@ func (c *caller) answer(s *core.Solver, request problem.Request) error {
 		*s.F() = c.giveObjective(make([]float64, 1), x)[0]
 	}
 	if request&problem.NeedG != 0 {
-		c.giveJacobian(s.G(), c.goals, x)
+		c.giveJacobian(s.G(), c.objectives, x)
 	}
 	if request&problem.NeedValues != 0 {
 		c.giveObjective(s.Objectives().Values, x)
 	}
 	if request&problem.NeedJacobian != 0 {
-		c.giveJacobian(s.Objectives().Jacobian, c.goals, x)
+		c.giveJacobian(s.Objectives().Jacobian, c.objectives, x)
 	}
 	switch request {
 	case problem.NewIterate:
 		c.underWay = len(c.samples) > 0
 	case problem.NeedC:
-		c.giveValues(s.Inequalities().Values, c.fences, x, 0)
+		c.giveValues(s.Inequalities().Values, c.constraints, x, 0)
 	case problem.NeedCJacobian:
-		c.giveJacobian(s.Inequalities().Jacobian, c.fences, x)
+		c.giveJacobian(s.Inequalities().Jacobian, c.constraints, x)
 	case problem.NeedProduct:
 		c.giveProduct(s)
 	case problem.NeedHessian:
-		return s.GiveHessian(denseMatrix(c.hessian(s), c.n))
+		return s.GiveHessian(solvetest.DenseMatrix(c.hessian(s), c.n))
 	}
 	return nil
 }
@@ -82,7 +83,7 @@ func (c *caller) giveValues(values []float64, of []function, x []float64, noise 
 }
 
 func (c *caller) giveObjective(values, x []float64) []float64 {
-	c.giveValues(values, c.goals, x, c.noise)
+	c.giveValues(values, c.objectives, x, c.noise)
 	for k, value := range values {
 		if c.single {
 			values[k] = float64(float32(value))
@@ -110,10 +111,10 @@ func (c *caller) hessian(s *core.Solver) []float64 {
 		weights = []float64{1}
 	}
 	for k, weight := range weights {
-		c.goals[k].addHessian(h, s.X(), weight)
+		c.objectives[k].addHessian(h, s.X(), weight)
 	}
 	for k, weight := range s.Inequalities().Weights {
-		c.fences[k].addHessian(h, s.X(), weight)
+		c.constraints[k].addHessian(h, s.X(), weight)
 	}
 	c.spoil(h)
 	return h

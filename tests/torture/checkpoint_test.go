@@ -99,7 +99,8 @@ func offer(trial *trial, data []byte) (fault error) {
 	case !bytes.Equal(before, timeless(s)):
 		return fmt.Errorf("the solver changed, though %w", err)
 	}
-	if s.Close(); memory.live != 0 || memory.largest > mostNumbers {
+	s.Close()
+	if memory.live != 0 || memory.largest > mostNumbers {
 		return fmt.Errorf("%d buffers leaked, and the longest had %d numbers", memory.live, memory.largest)
 	}
 	return nil
@@ -107,7 +108,7 @@ func offer(trial *trial, data []byte) (fault error) {
 
 // carryOn ignores errors: a damaged solve may find its answer missing.
 func carryOn(trial *trial, s *core.Solver) {
-	if len(s.Objectives().Values) <= len(trial.goals) && len(s.Inequalities().Values) <= len(trial.fences) {
+	if len(s.Objectives().Values) <= len(trial.objectives) && len(s.Inequalities().Values) <= len(trial.constraints) {
 		_ = newCaller(trial).advance(s, 12)
 	}
 	_ = s.Stop()
@@ -160,7 +161,8 @@ func FuzzRestore(f *testing.F) {
 		f.Add(uint8(seed), data[:len(data)/2], true)
 	}
 	f.Fuzz(func(t *testing.T, seed uint8, data []byte, sealed bool) {
-		if data = slices.Clone(data); sealed {
+		data = slices.Clone(data)
+		if sealed {
 			reseal(data)
 		}
 		if err := offer(draw(uint64(seed)), data); err != nil {

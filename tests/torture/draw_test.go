@@ -32,18 +32,18 @@ func (k kind) program() bool { return k.class == "qp" || k.class == "projection"
 // unless two rows contradict each other.
 type trial struct {
 	kind
-	seed               uint64
-	n                  int
-	unit, anchor, x0   []float64
-	scale              float64
-	lower, upper       []float64
-	rows               [][]float64
-	rowLower, rowUpper []float64
-	contradictory      bool
-	goals, fences      []function
-	limits             []float64 // upper, of the fences
-	words              map[string]string
-	numbers            map[string]float64
+	seed                    uint64
+	n                       int
+	unit, anchor, x0        []float64
+	scale                   float64
+	lower, upper            []float64
+	rows                    [][]float64
+	rowLower, rowUpper      []float64
+	contradictory           bool
+	objectives, constraints []function
+	limits                  []float64 // upper, of the constraints
+	words                   map[string]string
+	numbers                 map[string]float64
 
 	spoilRate, noise float64
 	single           bool // the objective is rounded to single precision
@@ -54,11 +54,11 @@ type trial struct {
 
 func (t *trial) String() string {
 	return fmt.Sprintf("seed %d, %v, n %d, %d rows, %d+%d functions, scale %.0e, offset %.0e, units %.0e, %v %v, spoil %g, noise %g",
-		t.seed, t.kind, t.n, len(t.rows), len(t.goals), len(t.fences), t.scale, t.goals[0].offset, t.unit, t.words, t.numbers, t.spoilRate, t.noise)
+		t.seed, t.kind, t.n, len(t.rows), len(t.objectives), len(t.constraints), t.scale, t.objectives[0].offset, t.unit, t.words, t.numbers, t.spoilRate, t.noise)
 }
 
 func (t *trial) differenced() bool {
-	return t.words["gradient"] == "differences" || len(t.fences) > 0 && t.words["jacobian"] == "differences"
+	return t.words["gradient"] == "differences" || len(t.constraints) > 0 && t.words["jacobian"] == "differences"
 }
 
 type dice struct{ *rand.Rand }
@@ -136,7 +136,8 @@ func (t *trial) drawRows(d dice) {
 		lower, upper := limitsAround(d, dot(row, t.anchor), max(size, 1e-6))
 		t.addRow(row, lower, upper)
 	}
-	if t.contradictory = d.oneIn(20); t.contradictory {
+	t.contradictory = d.oneIn(20)
+	if t.contradictory {
 		row := vector(t.n, func(j int) float64 { return 1 / t.unit[j] })
 		t.addRow(row, 1, math.Inf(1))
 		t.addRow(row, math.Inf(-1), 0.5)
@@ -150,8 +151,8 @@ func (t *trial) drawFunction(d dice, scale float64, bends ...bend) function {
 
 func (t *trial) drawFunctions(d dice) {
 	if t.program() {
-		t.goals = []function{t.drawFunction(d, t.scale, square)}
-		if f := &t.goals[0]; t.class == "projection" {
+		t.objectives = []function{t.drawFunction(d, t.scale, square)}
+		if f := &t.objectives[0]; t.class == "projection" {
 			f.w, f.c = vector(t.n, func(int) float64 { return 1 }), vector(t.n, func(j int) float64 { return t.x0[j] / t.unit[j] })
 			clear(f.b)
 		}
@@ -164,7 +165,7 @@ func (t *trial) drawFunctions(d dice) {
 	for range count {
 		f := t.drawFunction(d, t.scale, square, hyperbola, quartic, wave)
 		f.offset = offset
-		t.goals = append(t.goals, pick(d, append(slices.Clip(t.goals), f, f, f, f)...))
+		t.objectives = append(t.objectives, pick(d, append(slices.Clip(t.objectives), f, f, f, f)...))
 	}
 	if t.class == "inequalities" {
 		t.drawFences(d)
@@ -175,8 +176,8 @@ func (t *trial) drawFunctions(d dice) {
 func (t *trial) drawFences(d dice) {
 	for range 1 + d.IntN(3) {
 		f := t.drawFunction(d, pick(d, 1, 1, d.decades(6)), square, hyperbola, quartic)
-		f = pick(d, append(slices.Clip(t.fences), f, f, f)...)
-		t.fences, t.limits = append(t.fences, f), append(t.limits, f.value(t.anchor)+f.scale*pick(d, 0.01, 1))
+		f = pick(d, append(slices.Clip(t.constraints), f, f, f)...)
+		t.constraints, t.limits = append(t.constraints, f), append(t.limits, f.value(t.anchor)+f.scale*pick(d, 0.01, 1))
 	}
 }
 

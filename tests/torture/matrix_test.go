@@ -7,6 +7,7 @@ import (
 
 	"corral/core"
 	"corral/core/problem"
+	"corral/tests/solvetest"
 )
 
 // integersOf spreads bytes over small numbers of either sign, and the extremes.
@@ -37,7 +38,8 @@ func expand(m *problem.Matrix) []float64 {
 	if m.Layout == problem.DenseRows || m.Layout == problem.DenseColumns {
 		starts, indices = []int64{0}, nil
 		for k := range count * length {
-			if indices = append(indices, int64(k%length)); k%length == length-1 {
+			indices = append(indices, int64(k%length))
+			if k%length == length-1 {
 				starts = append(starts, int64(k+1))
 			}
 		}
@@ -76,7 +78,8 @@ func stateAfter(t *testing.T, m *problem.Matrix, give func(*core.Solver, *proble
 	before := timeless(s)
 	err = give(s, m)
 	after := timeless(s)
-	if s.Close(); memory.live != 0 || err != nil && !(is(err, problem.BadArgument) && bytes.Equal(before, after)) {
+	s.Close()
+	if memory.live != 0 || err != nil && !(is(err, problem.BadArgument) && bytes.Equal(before, after)) {
 		t.Fatalf("%d buffers leaked, or this refusal is of the wrong kind or changed the solver: %v", memory.live, err)
 	}
 	return after, err
@@ -107,7 +110,7 @@ func FuzzMatrix(f *testing.F) {
 				}
 				continue
 			}
-			if want, _ := stateAfter(t, denseMatrix(dense, m.Columns), give); !bytes.Equal(got, want) || which == 0 && err != nil {
+			if want, _ := stateAfter(t, solvetest.DenseMatrix(dense, m.Columns), give); !bytes.Equal(got, want) || which == 0 && err != nil {
 				t.Fatalf("%+v was not read as %v: %v", m, dense, err)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"corral/core"
 	"corral/core/problem"
+	"corral/tests/solvetest"
 )
 
 // ledger is an allocator that counts what is out, refuses on demand, and spoils what comes back, so
@@ -21,7 +22,8 @@ const mostNumbers = 1 << 20
 
 func (l *ledger) Allocate(n int) []float64 {
 	l.largest = max(l.largest, n)
-	if l.calls++; l.calls == l.refuseAt || n < 0 || n > mostNumbers {
+	l.calls++
+	if l.calls == l.refuseAt || n < 0 || n > mostNumbers {
 		return nil
 	}
 	l.live++
@@ -38,10 +40,6 @@ func (l *ledger) Free(buffer []float64) {
 func is(err error, kind problem.ErrorKind) bool {
 	known, ok := errors.AsType[*problem.Error](err)
 	return ok && known.Kind == kind
-}
-
-func denseMatrix(values []float64, columns int) *problem.Matrix {
-	return &problem.Matrix{Rows: len(values) / columns, Columns: columns, Values: values}
 }
 
 // start states the problem and begins its solve. It returns the first error.
@@ -72,32 +70,32 @@ func (t *trial) setOptions(s *core.Solver) (err error) {
 
 func (t *trial) setConstraints(s *core.Solver) error {
 	return errors.Join(s.SetBounds(t.lower, t.upper),
-		s.SetRows(denseMatrix(slices.Concat(t.rows...), t.n), t.rowLower, t.rowUpper),
-		s.SetInequalities(int64(len(t.fences)), nil, t.limits))
+		s.SetRows(solvetest.DenseMatrix(slices.Concat(t.rows...), t.n), t.rowLower, t.rowUpper),
+		s.SetInequalities(int64(len(t.constraints)), nil, t.limits))
 }
 
 // setMinimax gives each function the map from x to u.
 func (t *trial) setMinimax(s *core.Solver) error {
-	if len(t.goals) == 1 {
+	if len(t.objectives) == 1 {
 		return nil
 	}
-	if err := s.SetMinimax(int64(len(t.goals))); err != nil {
+	if err := s.SetMinimax(int64(len(t.objectives))); err != nil {
 		return err
 	}
 	toUnits := make([]float64, t.n*t.n)
 	for j, unit := range t.unit {
 		toUnits[j*t.n+j] = 1 / unit
 	}
-	return s.SetMaps(slices.Repeat([]int64{int64(t.n)}, len(t.goals)), denseMatrix(slices.Repeat(toUnits, len(t.goals)), t.n))
+	return s.SetMaps(slices.Repeat([]int64{int64(t.n)}, len(t.objectives)), solvetest.DenseMatrix(slices.Repeat(toUnits, len(t.objectives)), t.n))
 }
 
 func (t *trial) startQP(s *core.Solver) error {
 	origin, q, p := make([]float64, t.n), make([]float64, t.n), make([]float64, t.n*t.n)
-	t.goals[0].addGradient(q, origin, 1)
-	t.goals[0].addHessian(p, origin, 1)
+	t.objectives[0].addGradient(q, origin, 1)
+	t.objectives[0].addHessian(p, origin, 1)
 	err := s.SetLinear(q)
 	if err == nil && t.words["hessian"] != "products" {
-		err = s.SetQuadratic(denseMatrix(p, t.n))
+		err = s.SetQuadratic(solvetest.DenseMatrix(p, t.n))
 	}
 	if err != nil {
 		return err

@@ -45,8 +45,8 @@ func (t *trial) onRows(x []float64, slack float64) bool {
 }
 
 func (t *trial) feasible(x []float64) bool {
-	for k := range t.fences {
-		if !(t.fences[k].value(x) <= t.limits[k]) {
+	for k := range t.constraints {
+		if !(t.constraints[k].value(x) <= t.limits[k]) {
 			return false
 		}
 	}
@@ -139,7 +139,7 @@ func (c *caller) excusesProbes(status problem.Status) bool {
 
 // checkProgram is promise 3 for a quadratic program, whose value the solver computes itself.
 func (c *caller) checkProgram(s *core.Solver) *breach {
-	r, x, f := s.Result(), s.X(), &c.goals[0]
+	r, x, f := s.Result(), s.X(), &c.objectives[0]
 	if !c.inBounds(x) {
 		return broke("3 result outside the bounds", "%v at %v", r.Status, x)
 	}

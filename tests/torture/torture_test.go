@@ -69,7 +69,8 @@ func (r *run) solve() *breach {
 	err := r.start(r.solver)
 	for count := 1; err == nil; count++ {
 		var request problem.Request
-		if request, err = r.solver.Step(); err != nil {
+		request, err = r.solver.Step()
+		if err != nil {
 			break
 		}
 		if request == problem.Done {
@@ -88,7 +89,8 @@ func (r *run) solve() *breach {
 
 func (r *run) end() *breach {
 	result := r.solver.Result()
-	if r.ending = result.Status.String(); *only >= 0 {
+	r.ending = result.Status.String()
+	if *only >= 0 {
 		fmt.Printf("%+v\n", result)
 	}
 	r.absorb(r.solver.X()...)
@@ -105,7 +107,8 @@ func (r *run) whole() (b *breach) {
 		}
 	}()
 	var err error
-	if r.solver, err = core.New(int64(r.n), &r.memory); err != nil {
+	r.solver, err = core.New(int64(r.n), &r.memory)
+	if err != nil {
 		b = r.failure(err)
 	} else {
 		b = r.solve()
@@ -166,12 +169,14 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 	for seed := from; seed < to; seed++ {
 		trial := draw(seed)
 		ending, b := judge(trial)
-		if endings[ending]++; ending == "CONVERGED" {
+		endings[ending]++
+		if ending == "CONVERGED" {
 			successes[trial.kind]++
 		}
 		if b != nil {
 			group := b.name + ": " + trial.class
-			if breaches[group]++; breaches[group] <= 3 {
+			breaches[group]++
+			if breaches[group] <= 3 {
 				t.Errorf("promise %s: %s\n%v", b.name, b.detail, trial)
 			}
 		}

@@ -1,4 +1,4 @@
-package core_test
+package qp_test
 
 import (
 	"math"
@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"corral/core"
 	"corral/core/problem"
+	"corral/tests/solvetest"
 )
 
 // bandedProgram has a tridiagonal P with the given diagonal, bounds of ±1, and m rows that limit
@@ -51,57 +51,41 @@ func (p bandedProgram) multiply(product, v []float64) {
 }
 
 // pose gives a new solver the program. The method "products" is gpcg without the matrix.
-func (p bandedProgram) pose(t *testing.T, method string) *core.Solver {
+func (p bandedProgram) pose(t *testing.T, method string) *solvetest.Run {
 	n := len(p.q)
-	s, err := core.New(int64(n), nil)
-	succeed(t, err)
-	succeed(t, s.SetBounds(filled(n, -1), filled(n, 1)))
-	succeed(t, s.SetRows(bandMatrix(p.m, n, 0, -1, 1), filled(p.m, -0.5), filled(p.m, 0.5)))
-	succeed(t, s.SetLinear(p.q))
-	if method != "products" {
-		succeed(t, s.SetQuadratic(bandMatrix(n, n, -1, -1, p.diagonal, -1)))
-		succeed(t, s.SetTextOption("method", method))
+	posed := solvetest.Problem{
+		Name: "banded", Start: solvetest.Filled(n, 0), Lower: solvetest.Filled(n, -1), Upper: solvetest.Filled(n, 1), Linear: p.q,
+		RowMatrix: bandMatrix(p.m, n, 0, -1, 1), RowLower: solvetest.Filled(p.m, -0.5), RowUpper: solvetest.Filled(p.m, 0.5),
+		Multiply: func(product, _, v []float64) { p.multiply(product, v) },
+		Eval:     p.eval,
 	}
+	for i := range p.m {
+		row := solvetest.Filled(n, 0)
+		row[i], row[i+1] = -1, 1
+		posed.Rows = append(posed.Rows, row)
+	}
+	if method == "products" {
+		return solvetest.Pose(t, posed)
+	}
+	posed.Quadratic = bandMatrix(n, n, -1, -1, p.diagonal, -1)
+	s := solvetest.Pose(t, posed)
+	solvetest.Must(t, s.SetTextOption("method", method))
 	return s
 }
 
-// advance answers any open request and makes the next. It reports whether the solve goes on.
-func (p bandedProgram) advance(t *testing.T, s *core.Solver) bool {
-	if s.Request() == problem.NeedProduct {
-		p.multiply(s.Product(), s.V())
+func (p bandedProgram) eval(x, g []float64) (f float64) {
+	p.multiply(g, x)
+	for j, q := range p.q {
+		f += x[j] * (g[j]/2 + q)
+		g[j] += q
 	}
-	request, err := s.Step()
-	succeed(t, err)
-	return request != problem.Done
+	return f
 }
 
-func (p bandedProgram) finish(t *testing.T, s *core.Solver) {
-	for p.advance(t, s) {
-		continue
+func wantConverged(s *solvetest.Run) {
+	if r := s.Complete(); r.Status != problem.Converged {
+		s.T.Fatalf("%v: %s", r.Status, r.Message)
 	}
-	if r := s.Result(); r.Status != problem.Converged {
-		t.Fatalf("%v: %s", r.Status, r.Message)
-	}
-}
-
-// kktError returns the worst failure of feasibility, complementarity or stationarity.
-func (p bandedProgram) kktError(t *testing.T, s *core.Solver) (worst float64) {
-	y, z, err := s.Multipliers()
-	succeed(t, err)
-	x, residual := s.X(), make([]float64, len(p.q))
-	press := func(value, multiplier, limit float64) {
-		worst = max(worst, math.Abs(value)-limit, math.Abs(multiplier)*limit-multiplier*value)
-	}
-	p.multiply(residual, x)
-	for i, multiplier := range y {
-		residual[i], residual[i+1] = residual[i]-multiplier, residual[i+1]+multiplier
-		press(x[i+1]-x[i], multiplier, 0.5)
-	}
-	for j, multiplier := range z {
-		worst = max(worst, math.Abs(residual[j]+p.q[j]+multiplier))
-		press(x[j], multiplier, 1)
-	}
-	return worst
 }
 
 // eachBandedProgram covers convex and indefinite programs, with and without rows. Sizes above 400
@@ -119,31 +103,20 @@ func eachBandedProgram(t *testing.T, n int, test func(t *testing.T, p bandedProg
 func TestQuadraticProgramsEndAtKKTPoints(t *testing.T) {
 	eachBandedProgram(t, 1000, func(t *testing.T, p bandedProgram, method string) {
 		s := p.pose(t, method)
-		succeed(t, s.StartQP(p.q))
-		p.finish(t, s)
-		if err := p.kktError(t, s); !(err <= 1e-6) {
-			t.Errorf("the KKT conditions fail by %g", err)
+		solvetest.Must(t, s.StartQP(p.q))
+		wantConverged(s)
+		if residual := s.KKT().Residual(1); !(residual <= 1e-6) {
+			t.Errorf("the KKT conditions fail by %g", residual)
 		}
 	})
 }
 
 func TestQuadraticProgramsSurviveACheckpointAtEveryRequest(t *testing.T) {
 	eachBandedProgram(t, 450, func(t *testing.T, p bandedProgram, method string) {
-		whole, broken := p.pose(t, method), p.pose(t, method)
-		succeed(t, whole.StartQP(nil))
-		p.finish(t, whole)
-		succeed(t, broken.StartQP(nil))
-		for going := true; going; going = p.advance(t, broken) {
-			checkpoint := make([]byte, broken.CheckpointSize())
-			succeed(t, broken.Save(checkpoint))
-			fresh, err := core.New(int64(len(p.q)), nil)
-			succeed(t, err)
-			succeed(t, fresh.Restore(checkpoint))
-			broken = fresh
-		}
-		if !sameBits(broken.X(), whole.X()) || broken.Result() != whole.Result() {
-			t.Errorf("got %+v, want %+v", broken.Result(), whole.Result())
-		}
+		s := p.pose(t, method)
+		solvetest.Must(t, s.StartQP(nil))
+		s.WantResumes(math.MaxInt, (*solvetest.Run).MoveToEmptySolver)
+		wantConverged(s)
 	})
 }
 
@@ -151,8 +124,8 @@ func TestQuadraticProgramsAreSolvedAgainWithoutAllocating(t *testing.T) {
 	eachBandedProgram(t, 100, func(t *testing.T, p bandedProgram, method string) {
 		s := p.pose(t, method)
 		allocations := testing.AllocsPerRun(2, func() {
-			succeed(t, s.StartQP(nil))
-			p.finish(t, s)
+			solvetest.Must(t, s.StartQP(nil))
+			wantConverged(s)
 		})
 		if allocations > 0 {
 			t.Errorf("%v allocations in %d iterations", allocations, s.Result().Iterations)
@@ -165,15 +138,13 @@ func TestGPCGEndsByItselfWithNoTolerance(t *testing.T) {
 	for seed := range uint64(40) {
 		p := drawBandedProgram(seed, 30, int(seed%2)*29, float64(seed%5)-1)
 		s := p.pose(t, "gpcg")
-		succeed(t, s.SetOption("atol", 0))
-		succeed(t, s.SetOption("rtol", 0))
-		succeed(t, s.StartQP(nil))
-		for p.advance(t, s) {
-			continue
-		}
-		r, err := s.Result(), p.kktError(t, s)
-		if !slices.Contains([]problem.Status{problem.Converged, problem.Stalled}, r.Status) || r.Iterations > 300 || !(err <= 1e-9) {
-			t.Errorf("seed %d: %v after %d iterations, with a KKT error of %g", seed, r.Status, r.Iterations, err)
+		solvetest.Must(t, s.SetOption("atol", 0))
+		solvetest.Must(t, s.SetOption("rtol", 0))
+		solvetest.Must(t, s.StartQP(nil))
+		r := s.Complete()
+		residual := s.KKT().Residual(1)
+		if !slices.Contains([]problem.Status{problem.Converged, problem.Stalled}, r.Status) || r.Iterations > 300 || !(residual <= 1e-9) {
+			t.Errorf("seed %d: %v after %d iterations, with a KKT error of %g", seed, r.Status, r.Iterations, residual)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package core_test
+package polyhedral_test
 
 import (
 	"fmt"
@@ -7,9 +7,11 @@ import (
 	"strings"
 	"testing"
 
+	"corral/core/internal/alloctest"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
+	"corral/tests/solvetest"
 )
 
 const linearSeeds = 8
@@ -19,12 +21,14 @@ func TestRowsOfEveryKindEndAtKKTPoints(t *testing.T) {
 		for seed := range uint64(linearSeeds) {
 			plain := plantedRows(how.n, 8, seed)
 			far := plain
-			far.name, far.start = "far", timesVector(1e9, plain.start)
+			far.Name, far.Start = "far", timesVector(1e9, plain.Start)
 			for _, p := range []rowProblem{plain, far, plain.withRedundantRows(), plain.withNoInterior()} {
-				p.name += fmt.Sprint(" ", seed)
+				p.Name += fmt.Sprint(" ", seed)
 				a := launchRows(t, p, how, "separate")
-				if a.wantSolved(); !(a.kktError() <= min(1e-4, a.Result().Optimality+1e-10)) {
-					t.Errorf("%s: the KKT residual is %.2g, with %+v", p.name, a.kktError(), a.Result())
+				wantSolved(a)
+				wantExactComplementarity(a)
+				if !(a.KKT().Stationarity() <= min(1e-4, a.Result().Optimality+1e-10)) {
+					t.Errorf("%s: the KKT residual is %.2g, with %+v", p.Name, a.KKT().Stationarity(), a.Result())
 				}
 			}
 		}
@@ -35,26 +39,26 @@ func TestAnEmptySetIsReportedWithItsRows(t *testing.T) {
 	eachRowSetting(t, rowSettings, func(t *testing.T, how rowSetting) {
 		p := plantedRows(how.n, 4, 1)
 		unbounded := p
-		unbounded.lower, unbounded.upper = nil, nil
-		for blame, empty := range map[string]rowProblem{
-			"rows 2, 4 (":           unbounded.withRow(p.rows[2], p.rowUpper[2]+1e-3, math.Inf(1)),
-			"rows 0, 4 (":           unbounded.withRow(p.rows[0], p.rowUpper[0]+1, p.rowUpper[0]+1),
-			"row 0 with the bounds": rowProblem{objective: p.objective}.withRow(filled(how.n, 1), float64(how.n+1), math.Inf(1)),
-			"row 4 (":               p.withRow(filled(how.n, 0), 1, 2),
+		unbounded.Lower, unbounded.Upper = nil, nil
+		for culprit, empty := range map[string]rowProblem{
+			"rows 2, 4 (":           unbounded.withRow(p.Rows[2], p.RowUpper[2]+1e-3, math.Inf(1)),
+			"rows 0, 4 (":           unbounded.withRow(p.Rows[0], p.RowUpper[0]+1, p.RowUpper[0]+1),
+			"row 0 with the bounds": p.withoutRows().withRow(solvetest.Filled(how.n, 1), float64(how.n+1), math.Inf(1)),
+			"row 4 (":               p.withRow(solvetest.Filled(how.n, 0), 1, 2),
 		} {
 			a := launchRows(t, empty, how, "together")
-			if request, r := a.next(), a.Result(); request != problem.Done || r.Status != problem.Infeasible || !strings.Contains(r.Message, blame) {
-				t.Errorf("%s: request %d, with %+v", blame, request, r)
+			if request, r := a.Next(), a.Result(); request != problem.Done || r.Status != problem.Infeasible || !strings.Contains(r.Message, culprit) {
+				t.Errorf("%s: request %d, with %+v", culprit, request, r)
 				continue
 			}
 			y, z, err := a.Multipliers()
-			succeed(t, err)
-			pull := slices.Clone(z)
-			for i, row := range empty.rows {
-				simd.AddScaled(pull, row, y[i])
+			solvetest.Must(t, err)
+			residual := slices.Clone(z)
+			for i, row := range empty.Rows {
+				simd.AddScaled(residual, row, y[i])
 			}
-			if !(sparse.Norm(pull) <= 1e-8*sparse.Norm(y)) {
-				t.Errorf("%s: the certificate leaves %.2g", blame, sparse.Norm(pull))
+			if !(sparse.Norm(residual) <= 1e-8*sparse.Norm(y)) {
+				t.Errorf("%s: the certificate leaves %.2g", culprit, sparse.Norm(residual))
 			}
 		}
 	})
@@ -68,8 +72,8 @@ func TestScalingDoesNotMatterUnderRows(t *testing.T) {
 				for name, q := range map[string]rowProblem{
 					"f": p.scaled(scale), "x": p.inUnit(scale), "rows": p.withRowsScaled(scale), "some rows": p.withRowsScaled(scale, 1, 1),
 				} {
-					q.name = fmt.Sprint(name, " times ", scale, ", seed ", seed)
-					launchRows(t, q, how, "together").wantSolved()
+					q.Name = fmt.Sprint(name, " times ", scale, ", seed ", seed)
+					wantSolved(launchRows(t, q, how, "together"))
 				}
 			}
 		}
@@ -78,18 +82,18 @@ func TestScalingDoesNotMatterUnderRows(t *testing.T) {
 
 func TestNaNMeansStepBackUnderRows(t *testing.T) {
 	eachRowSetting(t, rowSettings, func(t *testing.T, how rowSetting) {
-		start := filled(how.n, 0.01)
+		start := solvetest.Filled(how.n, 0.01)
 		start[0] = 0.1*float64(how.n) - 0.01*float64(how.n-1)
-		p := separableUnderRows("well", start, filled(how.n, 0.1), func(_ int, x float64) (_, _, _ float64) {
+		p := separableUnderRows("well", start, solvetest.Filled(how.n, 0.1), func(_ int, x float64) (_, _, _ float64) {
 			return -math.Log(x), -1 / x, 1 / (x * x)
 		})
-		launchRows(t, p.withRow(filled(how.n, 1), math.Inf(-1), 0.1*float64(how.n)), how, "separate").wantSolved()
+		wantSolved(launchRows(t, p.withRow(solvetest.Filled(how.n, 1), math.Inf(-1), 0.1*float64(how.n)), how, "separate"))
 
 		p = plantedRows(how.n, 4, 2)
 		first := launchRows(t, p, how, "together")
-		wall := (first.X()[0] + p.solution[0]) / 2
-		p.objective = p.distorted(func(x []float64, f float64) float64 { return f + 0*math.Sqrt((x[0]-wall)*(wall-p.solution[0])) })
-		if r := launchRows(t, p, how, "together").complete(); r.Status == problem.Converged || math.IsNaN(r.Value) {
+		wall := (first.X()[0] + p.Solution[0]) / 2
+		p.Problem = p.Distorted(func(x []float64, f float64) float64 { return f + 0*math.Sqrt((x[0]-wall)*(wall-p.Solution[0])) })
+		if r := launchRows(t, p, how, "together").Complete(); r.Status == problem.Converged || math.IsNaN(r.Value) {
 			t.Errorf("with the solution behind a wall: %+v", r)
 		}
 	})
@@ -98,8 +102,10 @@ func TestNaNMeansStepBackUnderRows(t *testing.T) {
 func TestLinearObjectivesEndAtTheirVertex(t *testing.T) {
 	eachRowSetting(t, rowSettings, func(t *testing.T, how rowSetting) {
 		a := launchRows(t, rampOnASimplex(how.n), how, "together")
-		if a.wantSolved(); a.distance() > 1e-12 || a.kktError() > 1e-10 {
-			t.Errorf("at a distance of %.2g, with a KKT residual of %.2g", a.distance(), a.kktError())
+		wantSolved(a)
+		wantExactComplementarity(a)
+		if distance(a) > 1e-12 || a.KKT().Stationarity() > 1e-10 {
+			t.Errorf("at a distance of %.2g, with a KKT residual of %.2g", distance(a), a.KKT().Stationarity())
 		}
 	})
 }
@@ -107,12 +113,12 @@ func TestLinearObjectivesEndAtTheirVertex(t *testing.T) {
 func TestUnboundedObjectivesUnderRows(t *testing.T) {
 	eachRowSetting(t, rowSettings, func(t *testing.T, how rowSetting) {
 		for _, bend := range []float64{0, 1} {
-			p := separableUnderRows("falling", filled(how.n, 1), nil, func(_ int, x float64) (_, _, _ float64) {
+			p := separableUnderRows("falling", solvetest.Filled(how.n, 1), nil, func(_ int, x float64) (_, _, _ float64) {
 				return -x - bend*x*x/2, -1 - bend*x, -bend
 			})
-			p.lower = filled(how.n, 0)
-			p = p.withRow(append([]float64{1, -2}, filled(how.n-2, 0)...), 1, 1).withRow(append([]float64{0, 1, -3}, filled(how.n-3, 0)...), 0, 1)
-			if r := launchRows(t, p, how, "together").complete(); r.Status != problem.Unbounded {
+			p.Lower = solvetest.Filled(how.n, 0)
+			p = p.withRow(append([]float64{1, -2}, solvetest.Filled(how.n-2, 0)...), 1, 1).withRow(append([]float64{0, 1, -3}, solvetest.Filled(how.n-3, 0)...), 0, 1)
+			if r := launchRows(t, p, how, "together").Complete(); r.Status != problem.Unbounded {
 				t.Errorf("with curvature %v: %+v", -bend, r)
 			}
 		}
@@ -121,15 +127,15 @@ func TestUnboundedObjectivesUnderRows(t *testing.T) {
 
 func TestDifferencesUnderRows(t *testing.T) {
 	eachRowSetting(t, firstOrderSettings, func(t *testing.T, how rowSetting) {
-		launchRows(t, plantedRows(how.n, 8, 1).withRedundantRows(), how, "differences").wantSolved()
+		wantSolved(launchRows(t, plantedRows(how.n, 8, 1).withRedundantRows(), how, "differences"))
 	})
 }
 
 func TestAWrongGradientIsNamedUnderRows(t *testing.T) {
 	eachRowSetting(t, firstOrderSettings, func(t *testing.T, how rowSetting) {
 		p := plantedRows(how.n, 8, 1)
-		p.objective = withWrongGradient(p.objective, func(g []float64) { simd.Scale(g, g, -1) })
-		if r := launchRows(t, p, how, "together").complete(); r.Status != problem.BadGradient {
+		p.Problem = p.Problem.WithWrongGradient(func(g []float64) { simd.Scale(g, g, -1) })
+		if r := launchRows(t, p, how, "together").Complete(); r.Status != problem.BadGradient {
 			t.Errorf("%+v", r)
 		}
 	})
@@ -139,8 +145,8 @@ func TestEveryBudgetEndsAtTheLowestPointOnTheRows(t *testing.T) {
 	eachRowSetting(t, rowSettings, func(t *testing.T, how rowSetting) {
 		for budget := 1; budget <= 4; budget++ {
 			a := launchRows(t, plantedRows(how.n, 8, 1), how, "together")
-			succeed(t, a.SetOption("maxfun", float64(budget)))
-			if r := a.complete(); r.Status != problem.MaxEvaluations || r.Value != a.lowest || math.IsNaN(r.Optimality) {
+			solvetest.Must(t, a.SetOption("maxfun", float64(budget)))
+			if r := a.Complete(); r.Status != problem.MaxEvaluations || r.Value != a.Lowest || math.IsNaN(r.Optimality) {
 				t.Errorf("with %d evaluations: %+v", budget, r)
 			}
 		}
@@ -155,20 +161,7 @@ func TestACheckpointAtEveryRequestResumesUnderRows(t *testing.T) {
 			problems = []rowProblem{plantedRows(how.n, 0, 1)}
 		}
 		for _, p := range problems {
-			whole, broken := launchRows(t, p, how, "separate"), launchRows(t, p, how, "separate")
-			for requests := 0; whole.next() != problem.Done && requests < 150; requests++ {
-				if broken.next() != whole.Request() || !sameBits(whole.X(), broken.X()) {
-					t.Fatalf("%s: the runs part after %d requests", p.name, requests)
-				}
-				data := broken.checkpoint()
-				broken = prepareRows(t, p)
-				succeed(t, broken.Restore(data))
-				whole.answer()
-				broken.answer()
-			}
-			if broken.next(); whole.Result() != broken.Result() {
-				t.Errorf("%s: %+v, but when broken %+v", p.name, whole.Result(), broken.Result())
-			}
+			launchRows(t, p, how, "separate").WantResumes(150, (*solvetest.Run).MoveToPosedSolver)
 		}
 	})
 }
@@ -177,9 +170,11 @@ func TestIterationsUnderRowsDoNotAllocate(t *testing.T) {
 	eachRowSetting(t, firstOrderSettings, func(t *testing.T, how rowSetting) {
 		p := plantedRows(how.n, 8, 1)
 		a := launchRows(t, p, how, "together")
-		a.complete() // builds whatever is built on first use
-		succeed(t, a.Start(p.start))
-		wantNoAllocations(t, 4, a.iterate)
+		a.Complete() // builds whatever is built on first use
+		solvetest.Must(t, a.Start(p.Start))
+		if count := alloctest.Count(func() { a.MustIterate(4) }); count != 0 {
+			t.Errorf("%v allocations", count)
+		}
 	})
 }
 
@@ -187,9 +182,9 @@ func TestAColdStartUnderRowsOwesNothingToTheSolveBefore(t *testing.T) {
 	eachRowSetting(t, rowSettings, func(t *testing.T, how rowSetting) {
 		p := plantedRows(how.n, 8, 3)
 		a := launchRows(t, p, how, "together")
-		first, x := a.complete(), slices.Clone(a.X())
-		succeed(t, a.Start(p.start))
-		if second := a.complete(); second != first || !sameBits(x, a.X()) {
+		first, x := a.Complete(), slices.Clone(a.X())
+		solvetest.Must(t, a.Start(p.Start))
+		if second := a.Complete(); second != first || !solvetest.SameBits(x, a.X()) {
 			t.Errorf("%+v, and then %+v", first, second)
 		}
 	})
@@ -201,8 +196,8 @@ func TestDegenerateVerticesAreRecognised(t *testing.T) {
 		for seed := range uint64(4 * linearSeeds) {
 			p := degenerateVertex(12, seed)
 			a := launchRows(t, p, how, "together")
-			if r := a.complete(); r.Status != problem.Converged || a.distance() > 1e-9 {
-				t.Errorf("seed %d: at a distance of %.2g, %+v", seed, a.distance(), r)
+			if r := a.Complete(); r.Status != problem.Converged || distance(a) > 1e-9 {
+				t.Errorf("seed %d: at a distance of %.2g, %+v", seed, distance(a), r)
 			}
 		}
 	})
@@ -210,7 +205,8 @@ func TestDegenerateVerticesAreRecognised(t *testing.T) {
 
 func TestAutoSpendsFewTrialsOnBoundsThatRepel(t *testing.T) {
 	a := launchRows(t, entropyOfATable(30, 8), rowSetting{method: "auto"}, "together")
-	if a.wantSolved(); a.Result().Evaluations > 35 {
+	wantSolved(a)
+	if a.Result().Evaluations > 35 {
 		t.Errorf("%+v", a.Result())
 	}
 }

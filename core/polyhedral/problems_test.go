@@ -1,4 +1,4 @@
-package core_test
+package polyhedral_test
 
 import (
 	"math"
@@ -6,32 +6,29 @@ import (
 	"slices"
 
 	"corral/core/internal/simd"
+	"corral/tests/solvetest"
 )
 
 // rowProblem is an objective under rows.
 type rowProblem struct {
-	objective
-	rows               [][]float64
-	rowLower, rowUpper []float64
-	// multiply sets product to the Hessian at x times v.
-	multiply func(product, x, v []float64)
+	solvetest.Problem
 	// sides has, for each bound and then each row, −1 or 1 if the solution is on its lower or upper limit.
 	sides []float64
 }
 
-func (p rowProblem) withRow(row []float64, lower, upper float64) rowProblem {
-	p.rows = append(slices.Clip(p.rows), row)
-	p.rowLower, p.rowUpper = append(slices.Clip(p.rowLower), lower), append(slices.Clip(p.rowUpper), upper)
+func (p rowProblem) scaled(scale float64) rowProblem {
+	p.Problem = p.Affine(scale, 0)
 	return p
 }
 
-func (p rowProblem) scaled(scale float64) rowProblem {
-	inner := p.multiply
-	p.objective = p.affine(scale, 0)
-	p.multiply = func(product, x, v []float64) {
-		inner(product, x, v)
-		simd.Scale(product, product, scale)
-	}
+func (p rowProblem) withoutRows() rowProblem {
+	p.Rows, p.RowLower, p.RowUpper = nil, nil, nil
+	return p
+}
+
+func (p rowProblem) withRow(row []float64, lower, upper float64) rowProblem {
+	p.Rows = append(slices.Clip(p.Rows), row)
+	p.RowLower, p.RowUpper = append(slices.Clip(p.RowLower), lower), append(slices.Clip(p.RowUpper), upper)
 	return p
 }
 
@@ -43,20 +40,19 @@ func timesVector(scale float64, v []float64) []float64 {
 
 // withRowsScaled multiplies each row and its limits by a scale. The scales repeat.
 func (p rowProblem) withRowsScaled(scales ...float64) rowProblem {
-	q := p
-	q.rows, q.rowLower, q.rowUpper = nil, nil, nil
-	for i, row := range p.rows {
+	q := p.withoutRows()
+	for i, row := range p.Rows {
 		scale := scales[i%len(scales)]
-		q = q.withRow(timesVector(scale, row), scale*p.rowLower[i], scale*p.rowUpper[i])
+		q = q.withRow(timesVector(scale, row), scale*p.RowLower[i], scale*p.RowUpper[i])
 	}
 	return q
 }
 
 // inUnit returns the problem in the variables unit·x.
 func (p rowProblem) inUnit(unit float64) rowProblem {
-	inner, point := p.multiply, filled(len(p.start), 0)
-	p.objective, p.rowLower, p.rowUpper = p.inUnits(unit), timesVector(unit, p.rowLower), timesVector(unit, p.rowUpper)
-	p.multiply = func(product, x, v []float64) {
+	inner, point := p.Multiply, solvetest.Filled(len(p.Start), 0)
+	p.Problem, p.RowLower, p.RowUpper = p.InUnits(unit), timesVector(unit, p.RowLower), timesVector(unit, p.RowUpper)
+	p.Multiply = func(product, x, v []float64) {
 		simd.Scale(point, x, 1/unit)
 		inner(product, point, v)
 		simd.Scale(product, product, 1/(unit*unit))
@@ -69,26 +65,27 @@ func (p rowProblem) inUnit(unit float64) rowProblem {
 // not. Every constraint that binds has a multiplier of at least 0.1.
 func plantedRows(n, m int, seed uint64) rowProblem {
 	random := rand.New(rand.NewPCG(seed, 2))
-	p := rowProblem{objective: objective{name: "planted", start: filled(n, 0), lower: filled(n, -1), upper: filled(n, 1), solution: filled(n, 0)}}
-	slope := filled(n, 0)
+	p := rowProblem{Problem: solvetest.Problem{Name: "planted", Start: solvetest.Filled(n, 0), Lower: solvetest.Filled(n, -1), Upper: solvetest.Filled(n, 1), Solution: solvetest.Filled(n, 0)}}
+	slope := solvetest.Filled(n, 0)
 	for j := range n {
 		side := []float64{0, -1, 0, 0, 1, 0}[j%6]
-		p.start[j], p.solution[j], slope[j] = 2*random.Float64()-1, side, -side*(0.1+random.Float64())
-		if p.sides = append(p.sides, side); side == 0 {
-			p.solution[j] = random.Float64() - 0.5
+		p.Start[j], p.Solution[j], slope[j] = 2*random.Float64()-1, side, -side*(0.1+random.Float64())
+		p.sides = append(p.sides, side)
+		if side == 0 {
+			p.Solution[j] = random.Float64() - 0.5
 		}
 	}
 	for i := range m {
-		row := filled(n, 0)
+		row := solvetest.Filled(n, 0)
 		for range 8 {
 			row[random.IntN(n)] = random.NormFloat64()
 		}
-		value, side := simd.Dot(row, p.solution), []float64{1, -1, 1, 0}[i%4]
+		value, side := simd.Dot(row, p.Solution), []float64{1, -1, 1, 0}[i%4]
 		p = p.withRow(row, value-[]float64{0, 0, math.Inf(1), 0.3}[i%4], value+[]float64{0, 0.5, 0, 0.3}[i%4])
 		p.sides = append(p.sides, side)
 		simd.AddScaled(slope, row, -side*(0.1+random.Float64()))
 	}
-	p.eval, p.multiply = coupledExponentials(p.solution, slope)
+	p.Eval, p.Multiply = coupledExponentials(p.Solution, slope)
 	return p
 }
 
@@ -107,7 +104,8 @@ func coupledExponentials(centre, slope []float64) (eval func(x, g []float64) flo
 	}
 	return eval, func(product, x, v []float64) {
 		for j := range x {
-			if product[j] = math.Exp(x[j]-centre[j]) * v[j]; j > 0 {
+			product[j] = math.Exp(x[j]-centre[j]) * v[j]
+			if j > 0 {
 				product[j], product[j-1] = product[j]+v[j]-v[j-1], product[j-1]-v[j]+v[j-1]
 			}
 		}
@@ -116,57 +114,56 @@ func coupledExponentials(centre, slope []float64) (eval func(x, g []float64) flo
 
 // withRedundantRows adds a copy of a row, a sum of two, and an empty row.
 func (p rowProblem) withRedundantRows() rowProblem {
-	sum := slices.Clone(p.rows[0])
-	simd.AddScaled(sum, p.rows[2], 1)
-	p.name = "redundant"
-	return p.withRow(p.rows[0], p.rowLower[0], p.rowUpper[0]).
-		withRow(sum, math.Inf(-1), p.rowUpper[0]+p.rowUpper[2]).withRow(filled(len(sum), 0), -1, 0)
+	sum := slices.Clone(p.Rows[0])
+	simd.AddScaled(sum, p.Rows[2], 1)
+	p.Name = "redundant"
+	return p.withRow(p.Rows[0], p.RowLower[0], p.RowUpper[0]).
+		withRow(sum, math.Inf(-1), p.RowUpper[0]+p.RowUpper[2]).withRow(solvetest.Filled(len(sum), 0), -1, 0)
 }
 
 // withNoInterior faces an inequality with its opposite, and holds a variable on its bound by a row.
 func (p rowProblem) withNoInterior() rowProblem {
-	pin := filled(len(p.start), 0)
-	p.name, pin[1] = "no interior", 2
-	return p.withRow(timesVector(-1, p.rows[2]), math.Inf(-1), -p.rowUpper[2]).withRow(pin, math.Inf(-1), -2)
+	pin := solvetest.Filled(len(p.Start), 0)
+	p.Name, pin[1] = "no interior", 2
+	return p.withRow(timesVector(-1, p.Rows[2]), math.Inf(-1), -p.RowUpper[2]).withRow(pin, math.Inf(-1), -2)
 }
 
 // separableUnderRows sums a function of one variable, which returns its value and two derivatives.
 func separableUnderRows(name string, start, solution []float64, term func(j int, x float64) (f, slope, curvature float64)) rowProblem {
-	return rowProblem{
-		objective: separable(name, start, solution, func(j int, x float64) (float64, float64) {
-			f, slope, _ := term(j, x)
-			return f, slope
-		}),
-		multiply: func(product, x, v []float64) {
-			for j := range x {
-				_, _, curvature := term(j, x[j])
-				product[j] = curvature * v[j]
-			}
-		},
+	p := solvetest.Separable(name, start, solution, func(j int, x float64) (float64, float64) {
+		f, slope, _ := term(j, x)
+		return f, slope
+	})
+	p.Multiply = func(product, x, v []float64) {
+		for j := range x {
+			_, _, curvature := term(j, x[j])
+			product[j] = curvature * v[j]
+		}
 	}
+	return rowProblem{Problem: p}
 }
 
 // rampOnASimplex is linear, and least at the first vertex.
 func rampOnASimplex(n int) rowProblem {
-	p := separableUnderRows("ramp", filled(n, 1), append([]float64{1}, filled(n-1, 0)...), func(j int, x float64) (_, _, _ float64) {
+	p := separableUnderRows("ramp", solvetest.Filled(n, 1), append([]float64{1}, solvetest.Filled(n-1, 0)...), func(j int, x float64) (_, _, _ float64) {
 		return float64(1+j) * x, float64(1 + j), 0
 	})
-	p.lower = filled(n, 0)
-	return p.withRow(filled(n, 1), 1, 1).withRow(append([]float64{1, -1}, filled(n-2, 0)...), -0.5, 3)
+	p.Lower = solvetest.Filled(n, 0)
+	return p.withRow(solvetest.Filled(n, 1), 1, 1).withRow(append([]float64{1, -1}, solvetest.Filled(n-2, 0)...), -0.5, 3)
 }
 
 // degenerateVertex is linear. Half of its variables end on a bound, and n rows pass through that point too.
 func degenerateVertex(n int, seed uint64) rowProblem {
-	random, solution, slope := rand.New(rand.NewPCG(seed, 5)), filled(n, 0), filled(n, 0)
+	random, solution, slope := rand.New(rand.NewPCG(seed, 5)), solvetest.Filled(n, 0), solvetest.Filled(n, 0)
 	for j := range n / 2 {
 		solution[j], slope[n/2+j] = random.Float64(), random.Float64()
 	}
-	p := separableUnderRows("degenerate", filled(n, 1), solution, func(j int, x float64) (_, _, _ float64) {
+	p := separableUnderRows("degenerate", solvetest.Filled(n, 1), solution, func(j int, x float64) (_, _, _ float64) {
 		return slope[j] * x, slope[j], 0
 	})
-	p.lower = filled(n, 0)
+	p.Lower = solvetest.Filled(n, 0)
 	for i := range n {
-		row := filled(n, 0)
+		row := solvetest.Filled(n, 0)
 		for j := range row {
 			row[j] = random.NormFloat64() * math.Pow(10, -2*random.Float64())
 		}
@@ -180,16 +177,16 @@ func degenerateVertex(n int, seed uint64) rowProblem {
 // entropyOfATable has row and column sums, and a solution whose entries range over the given
 // number of powers of e. Its slope is all but infinite at its bounds.
 func entropyOfATable(k int, spread float64) rowProblem {
-	random, solution := rand.New(rand.NewPCG(uint64(k), 3)), filled(k*k, 0)
+	random, solution := rand.New(rand.NewPCG(uint64(k), 3)), solvetest.Filled(k*k, 0)
 	for j := range solution {
 		solution[j] = math.Exp(-spread * random.Float64())
 	}
-	p := separableUnderRows("entropy", filled(k*k, 1), solution, func(j int, x float64) (_, _, _ float64) {
+	p := separableUnderRows("entropy", solvetest.Filled(k*k, 1), solution, func(j int, x float64) (_, _, _ float64) {
 		return x*math.Log(x/solution[j]) - x, math.Log(x / solution[j]), 1 / x
 	})
-	p.lower = filled(k*k, 1e-12)
+	p.Lower = solvetest.Filled(k*k, 1e-12)
 	for i := range 2 * k {
-		row := filled(k*k, 0)
+		row := solvetest.Filled(k*k, 0)
 		for j := range k {
 			row[[]int{i*k + j, j*k + i - k}[i/k]] = 1
 		}

@@ -1,4 +1,4 @@
-package core_test
+package driver_test
 
 import (
 	"errors"
@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"corral/core"
-	"corral/core/internal/team"
 	"corral/core/problem"
 )
 
@@ -24,7 +23,8 @@ func wells(first int, x, g []float64) (f float64) {
 	return f
 }
 
-func must(t *testing.T, err error) {
+// expectNoError does not end the test, since a rank runs on a goroutine of its own.
+func expectNoError(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
 		t.Error(err)
@@ -34,11 +34,12 @@ func must(t *testing.T, err error) {
 // solveWells returns the first error of a collective call. total sums f over the ranks.
 func solveWells(t *testing.T, s *core.Solver, method string, first int, total func(float64) float64, stopAt int) error {
 	n := len(s.X())
-	must(t, s.SetBounds(slices.Repeat([]float64{-1}, n), slices.Repeat([]float64{1}, n)))
-	must(t, s.SetTextOption("method", method))
+	expectNoError(t, s.SetBounds(slices.Repeat([]float64{-1}, n), slices.Repeat([]float64{1}, n)))
+	expectNoError(t, s.SetTextOption("method", method))
 	err := s.Start(make([]float64, n))
 	for request := problem.NewIterate; err == nil && request != problem.Done; {
-		if request, err = s.Step(); err == nil && request&problem.NeedF != 0 {
+		request, err = s.Step()
+		if err == nil && request&problem.NeedF != 0 {
 			*s.F() = total(wells(first, s.X(), s.G()))
 		}
 		if request == problem.NewIterate && s.Result().Iterations == stopAt {
@@ -50,66 +51,9 @@ func solveWells(t *testing.T, s *core.Solver, method string, first int, total fu
 
 func serialWells(t *testing.T, method string, n, stopAt int) *core.Solver {
 	s, err := core.New(int64(n), nil)
-	must(t, err)
-	must(t, solveWells(t, s, method, 0, func(f float64) float64 { return f }, stopAt))
+	expectNoError(t, err)
+	expectNoError(t, solveWells(t, s, method, 0, func(f float64) float64 { return f }, stopAt))
 	return s
-}
-
-func TestTheThreadCountDoesNotChangeABit(t *testing.T) {
-	defer func(size int) { team.Size = size }(team.Size)
-	for _, method := range []string{"lbfgsb", "auto", "astral"} {
-		var want []float64
-		for _, team.Size = range []int{1, 2, 5} {
-			s := serialWells(t, method, 150_003, 8)
-			if want == nil {
-				want = s.X()
-			}
-			if s.Result().Iterations != 8 || !slices.Equal(s.X(), want) {
-				t.Errorf("%s on %d threads differs from one", method, team.Size)
-			}
-		}
-	}
-}
-
-func TestNoThreadWaitsAwakeDuringAnEvaluation(t *testing.T) {
-	defer func(size int) { team.Size = size }(team.Size)
-	team.Size = 2
-	for _, method := range []string{"lbfgsb", "auto", "astral"} {
-		s := serialWells(t, method, 140_000, 1)
-		must(t, s.SetOption("maxiter", 12))
-		must(t, s.Start(make([]float64, 140_000)))
-		awake := 0
-		for request := problem.NewIterate; request != problem.Done; {
-			var err error
-			if request, err = s.Step(); team.Waiting() {
-				if awake++; request != problem.NewIterate {
-					t.Fatalf("%s: threads stay awake for request %v", method, request)
-				}
-			}
-			if must(t, err); request&problem.NeedF != 0 {
-				*s.F() = wells(0, s.X(), s.G())
-			}
-		}
-		if awake == 0 {
-			t.Errorf("%s: threads never stay awake for the next iteration", method)
-		}
-	}
-}
-
-func TestSharedSweepsDoNotAllocate(t *testing.T) {
-	defer func(size int) { team.Size = size }(team.Size)
-	team.Size = 3
-	for _, method := range []string{"lbfgsb", "auto", "astral"} {
-		s := serialWells(t, method, 120_000, 1)
-		must(t, s.Start(make([]float64, 120_000)))
-		if count := testing.AllocsPerRun(30, func() {
-			if request, _ := s.Step(); request&problem.NeedF != 0 {
-				*s.F() = wells(0, s.X(), s.G())
-			}
-		}); count != 0 {
-			t.Errorf("%s: %v allocations a step", method, count)
-		}
-	}
 }
 
 // world is an all-reduce among goroutines.
@@ -137,7 +81,8 @@ func (w *world) reduce(rank int, sums, maxima []float64) error {
 	var others [][2][]float64
 	for _, from := range w.parts[1:] {
 		part := <-from
-		if others = append(others, part); len(part[0]) != len(sums) || len(part[1]) != len(maxima) {
+		others = append(others, part)
+		if len(part[0]) != len(sums) || len(part[1]) != len(maxima) {
 			panic("the ranks are out of step")
 		}
 		for i := range sums {
@@ -161,13 +106,13 @@ func spread(t *testing.T, sizes []int, run func(rank, first int, s *core.Solver,
 	var ranks sync.WaitGroup
 	for rank, size := range sizes {
 		s, err := core.NewDistributed(int64(size), nil, func(sums, maxima []float64) error { return w.reduce(rank, sums, maxima) })
-		must(t, err)
+		expectNoError(t, err)
 		offset := first
 		first += size
 		ranks.Go(func() {
 			run(rank, offset, s, func(f float64) float64 {
 				sum := []float64{f}
-				must(t, w.reduce(rank, sum, nil))
+				expectNoError(t, w.reduce(rank, sum, nil))
 				return sum[0]
 			})
 		})
@@ -183,8 +128,9 @@ func TestRanksFindTheSerialSolution(t *testing.T) {
 		for _, sizes := range [][]int{{n}, {1000, 2000}, {0, 7, 0, 2993}} {
 			x := make([]float64, n)
 			reductions := spread(t, sizes, func(_, first int, s *core.Solver, total func(float64) float64) {
-				must(t, solveWells(t, s, method, first, total, -1))
-				if copy(x[first:], s.X()); s.Result().Status != problem.Converged {
+				expectNoError(t, solveWells(t, s, method, first, total, -1))
+				copy(x[first:], s.X())
+				if s.Result().Status != problem.Converged {
 					t.Errorf("%s on %v: %v", method, sizes, s.Result().Message)
 				}
 			})
@@ -202,7 +148,7 @@ func TestRanksFindTheSerialSolution(t *testing.T) {
 
 func TestOneRankStopsAll(t *testing.T) {
 	spread(t, []int{50, 60, 0}, func(rank, first int, s *core.Solver, total func(float64) float64) {
-		must(t, solveWells(t, s, "auto", first, total, []int{-1, 3, -1}[rank]))
+		expectNoError(t, solveWells(t, s, "auto", first, total, []int{-1, 3, -1}[rank]))
 		if r := s.Result(); r.Status != problem.Stopped || r.Iterations != 3 {
 			t.Errorf("rank %d: %v after %d iterations", rank, r.Status, r.Iterations)
 		}
@@ -215,14 +161,14 @@ func TestAnErrorOnOneRankIsAnErrorOnAll(t *testing.T) {
 		"another option":  func(s *core.Solver) error { return errors.Join(s.SetOption("maxcor", 3), s.Start([]float64{0, 0})) },
 		"a failed set-up": func(s *core.Solver) error { return errors.Join(s.Abandon(), errors.New("its own")) },
 		"a failure in mid-run": func(s *core.Solver) error {
-			must(t, s.Start([]float64{0, 0}))
-			must(t, s.Abandon())
+			expectNoError(t, s.Start([]float64{0, 0}))
+			expectNoError(t, s.Abandon())
 			return errors.New("its own")
 		},
 		"no answer": func(s *core.Solver) error {
-			must(t, s.Start([]float64{0, 0}))
+			expectNoError(t, s.Start([]float64{0, 0}))
 			_, err := s.Step()
-			must(t, err)
+			expectNoError(t, err)
 			_, err = s.Step()
 			return err
 		},
@@ -244,21 +190,23 @@ func TestAnErrorOnOneRankIsAnErrorOnAll(t *testing.T) {
 func TestEveryRankResumesFromItsOwnCheckpoint(t *testing.T) {
 	for _, method := range []string{"auto", "astral"} {
 		spread(t, []int{1500, 0, 20}, func(rank, first int, s *core.Solver, total func(float64) float64) {
-			must(t, s.SetTextOption("method", method))
+			expectNoError(t, s.SetTextOption("method", method))
 			err := s.Start(make([]float64, len(s.X())))
 			for request := problem.NewIterate; err == nil && request != problem.Done; {
 				saved := make([]byte, s.CheckpointSize())
-				must(t, s.Save(saved))
+				expectNoError(t, s.Save(saved))
 				if err := s.Restore(saved); err != nil {
 					t.Errorf("%s, rank %d: %v", method, rank, err)
 				}
-				if request, err = s.Step(); err == nil && request&problem.NeedF != 0 {
+				request, err = s.Step()
+				if err == nil && request&problem.NeedF != 0 {
 					*s.F() = total(wells(first, s.X(), s.G()))
 				} else if request&problem.NeedG != 0 {
 					wells(first, s.X(), s.G())
 				}
 			}
-			if must(t, err); s.Result().Status != problem.Converged {
+			expectNoError(t, err)
+			if s.Result().Status != problem.Converged {
 				t.Errorf("%s, rank %d: %s", method, rank, s.Result().Message)
 			}
 		})

@@ -1,4 +1,4 @@
-package core_test
+package feasible_test
 
 import (
 	"math/rand/v2"
@@ -6,21 +6,22 @@ import (
 
 	"corral/core"
 	"corral/core/problem"
+	"corral/tests/solvetest"
 )
 
-// BenchmarkALargeDesign is for profiles: a graded bowl within 400 ellipsoids, at n = 200.
-func BenchmarkALargeDesign(b *testing.B) {
+// BenchmarkALargeProblem is for profiles: a graded bowl within 400 ellipsoids, at n = 200.
+func BenchmarkALargeProblem(b *testing.B) {
 	const n, q = 200, 400
 	r := rand.New(rand.NewPCG(1, 7))
-	goal, slopes := drawQuadric(r, n, 0.03, 0.02), normalDraws(r, q*n, 1)
+	objective, slopes := drawQuadric(r, n, 0.03, 0.02), normalDraws(r, q*n, 1)
 	for b.Loop() {
 		s, err := core.New(n, nil)
-		succeed(b, err)
-		succeed(b, s.SetInequalities(q, nil, filled(q, 1)))
-		succeed(b, s.Start(filled(n, 0)))
+		solvetest.Must(b, err)
+		solvetest.Must(b, s.SetInequalities(q, nil, solvetest.Filled(q, 1)))
+		solvetest.Must(b, s.Start(solvetest.Filled(n, 0)))
 		for request, _ := s.Step(); request != problem.Done; request, _ = s.Step() {
 			if request&problem.NeedF != 0 {
-				*s.F() = goal.at(s.X(), s.G())
+				*s.F() = objective.at(s.X(), s.G())
 			}
 			if request&(problem.NeedC|problem.NeedCJacobian) != 0 {
 				evaluateEllipsoids(s.Inequalities(), slopes, s.X())
