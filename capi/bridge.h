@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 
+#include "callbacks.h"
 #include "corral.h"
 
 enum { MESSAGE_SIZE = 480, TEXT_COUNT = 4 };
@@ -23,25 +24,23 @@ typedef struct {
 } matrix_view;
 
 /* How the callback loop is entered. */
-typedef enum { OPEN_SOLVE, OPEN_RESUME, OPEN_QP, OPEN_PROJECTION } opening;
-
-/* The callbacks that a group of functions has. */
-typedef struct {
-    int has_values, has_jacobian;
-} group_view;
+typedef enum { OPEN_SOLVE, OPEN_RESUME, OPEN_QP, OPEN_PROJECTION } loop_mode;
 
 /* What the callback loop tells Go, and then what it learns. */
 typedef struct {
-    opening opening;
+    loop_mode mode;
     const double *start;
     double *result;
-    int has_objective, has_gradient, has_both, has_product, has_hessian;
-    group_view minimax, inequalities;
+    callbacks callbacks; /* a copy, since a callback may change the solver's own */
 
     int request; /* that is open */
     int64_t n;
     double *x, *f, *g, *v, *product;
 } loop_view;
+
+/* Calls what the open request asks for, and returns nonzero if the solve should stop. A checkpoint restored
+ * by a callback may ask for what has no callback; the next step then reports the missing answer. */
+int dispatch_request(corral_solver *solver, const loop_view *v);
 
 /* The arguments of corral_setulb. */
 typedef struct {

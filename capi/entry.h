@@ -14,23 +14,6 @@
 #include "guard.h"
 #include "runtime.h"
 
-typedef struct {
-    corral_values_fn values;
-    corral_jacobian_fn jacobian;
-    void *data;
-} group_callbacks;
-
-typedef struct {
-    group_callbacks minimax, inequalities;
-    corral_objective_fn objective;
-    corral_gradient_fn gradient;
-    corral_objective_and_gradient_fn both;
-    corral_progress_fn progress;
-    corral_product_fn product;
-    corral_hessian_fn hessian;
-    void *hessian_data, *objective_data, *gradient_data, *progress_data, *product_data;
-} callbacks;
-
 /* What a handle stands for. Slots are reused and never freed, so a stale handle is safe to test. */
 typedef struct slot {
     atomic_uintptr_t handle; /* 0 while free; with its lowest bit set while busy */

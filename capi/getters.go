@@ -81,14 +81,14 @@ func arrayOf(s *core.Solver, which C.corral_array) (array []float64, err error) 
 	case C.CORRAL_PRODUCT:
 		array = s.Product()
 	case C.CORRAL_ACTIVE_CONSTRAINTS:
-		marks, err := s.Active()
-		return marks.Constraints, err
+		active, err := s.Active()
+		return active.Constraints, err
 	case C.CORRAL_ACTIVE_BOUNDS:
-		marks, err := s.Active()
-		return marks.Bounds, err
+		active, err := s.Active()
+		return active.Bounds, err
 	case C.CORRAL_ACTIVE_FUNCTIONS:
-		marks, err := s.Active()
-		return marks.Functions, err
+		active, err := s.Active()
+		return active.Functions, err
 	case C.CORRAL_VALUES:
 		array = s.Objectives().Values
 	case C.CORRAL_JACOBIAN:

@@ -26,12 +26,12 @@ func goOpenLoop(call *C.go_call, view *C.loop_view) {
 }
 
 func open(s *core.Solver, view *C.loop_view) error {
-	given, err := checkOpening(s, view)
+	given, err := checkArguments(s, view)
 	if err != nil {
 		return cmp.Or(err, s.Abandon())
 	}
 	start := floats(view.start, len(s.X()))
-	switch view.opening {
+	switch view.mode {
 	case C.OPEN_PROJECTION:
 		return s.StartProjection(start)
 	case C.OPEN_QP:
@@ -42,15 +42,15 @@ func open(s *core.Solver, view *C.loop_view) error {
 	return s.StartWith(start, given)
 }
 
-func checkOpening(s *core.Solver, view *C.loop_view) (given core.Derivatives, err error) {
+func checkArguments(s *core.Solver, view *C.loop_view) (given core.Derivatives, err error) {
 	if err := checkPoint(s, view.result, "x"); err != nil {
 		return given, err
 	}
-	switch view.opening {
+	switch view.mode {
 	case C.OPEN_PROJECTION:
 		return given, checkPoint(s, view.start, "point")
 	case C.OPEN_QP:
-		if !s.HasQuadratic() && view.has_product == 0 {
+		if !s.HasQuadratic() && view.callbacks.product == nil {
 			err = problem.OutOfOrder.Errorf("P has not been set, as a matrix or as a product")
 		}
 		return given, err
@@ -64,23 +64,25 @@ func checkOpening(s *core.Solver, view *C.loop_view) (given core.Derivatives, er
 func derivativesOf(s *core.Solver, view *C.loop_view) (given core.Derivatives, err error) {
 	given.Hessian = hessianOf(view)
 	if len(s.Inequalities().Values) > 0 {
-		if given.Jacobian, err = jacobianOf(&view.inequalities, "inequalities"); err != nil {
+		given.Jacobian, err = jacobianOf(view.callbacks.c, view.callbacks.c_jacobian, "inequalities")
+		if err != nil {
 			return given, err
 		}
 	}
 	if len(s.Objectives().Values) > 0 {
-		given.Gradient, err = jacobianOf(&view.minimax, "minimax objective")
+		given.Gradient, err = jacobianOf(view.callbacks.values, view.callbacks.jacobian, "minimax objective")
 	} else {
 		given.Gradient, err = gradientOf(view)
 	}
 	return given, err
 }
 
-func jacobianOf(view *C.group_view, name string) (string, error) {
+// jacobianOf returns how the callbacks of a group of functions supply its Jacobian.
+func jacobianOf(values C.corral_values_fn, jacobian C.corral_jacobian_fn, name string) (string, error) {
 	switch {
-	case view.has_values == 0:
+	case values == nil:
 		return "", problem.OutOfOrder.Errorf("no callback has been set for the values of the %s", name)
-	case view.has_jacobian != 0:
+	case jacobian != nil:
 		return "separate", nil
 	}
 	return "differences", nil
@@ -89,9 +91,9 @@ func jacobianOf(view *C.group_view, name string) (string, error) {
 // hessianOf returns the value of option hessian that the callbacks stand for.
 func hessianOf(view *C.loop_view) string {
 	switch {
-	case view.has_hessian != 0:
+	case view.callbacks.hessian != nil:
 		return "matrix"
-	case view.has_product != 0:
+	case view.callbacks.product != nil:
 		return "products"
 	}
 	return "none"
@@ -100,11 +102,11 @@ func hessianOf(view *C.loop_view) string {
 // gradientOf returns the value of option gradient that the callbacks stand for.
 func gradientOf(view *C.loop_view) (string, error) {
 	switch {
-	case view.has_both != 0:
+	case view.callbacks.both != nil:
 		return "together", nil
-	case view.has_objective == 0:
+	case view.callbacks.objective == nil:
 		return "", problem.OutOfOrder.Errorf("no objective has been set")
-	case view.has_gradient != 0:
+	case view.callbacks.gradient != nil:
 		return "separate", nil
 	}
 	return "differences", nil
@@ -114,9 +116,9 @@ func checkResumable(s *core.Solver, view *C.loop_view) error {
 	switch {
 	case !s.Started():
 		return problem.OutOfOrder.Errorf("there is no solve to resume: none has been started or restored")
-	case s.AsksForProducts() && view.has_product == 0:
+	case s.AsksForProducts() && view.callbacks.product == nil:
 		return problem.OutOfOrder.Errorf("the solve needs products with the Hessian, and no callback for them has been set")
-	case s.AsksForHessians() && view.has_hessian == 0:
+	case s.AsksForHessians() && view.callbacks.hessian == nil:
 		return problem.OutOfOrder.Errorf("the solve needs Hessians, and no callback for them has been set")
 	case !s.Smooth():
 		return nil

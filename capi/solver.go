@@ -40,7 +40,8 @@ func goCreate(call *C.go_call, n C.int64_t) {
 }
 
 func handOver(call *C.go_call, solver *core.Solver, err error) {
-	if report(call, err); err == nil {
+	report(call, err)
+	if err == nil {
 		call.solver = C.uintptr_t(cgo.NewHandle(solver))
 	}
 }

@@ -38,7 +38,7 @@ typedef enum corral_error {
     CORRAL_ERROR_INTERNAL = 8     /* a fault in Corral; please report it */
 } corral_error;
 
-/* Only CORRAL_CONVERGED is a success. Every ending leaves the best feasible point seen. */
+/* Only CORRAL_CONVERGED is a success. However a solve ends, it leaves the best feasible point seen. */
 typedef enum corral_status {
     CORRAL_UNFINISHED = -1,
     CORRAL_CONVERGED = 0,       /* the first-order test holds at the returned point */
@@ -88,7 +88,7 @@ corral_error corral_create_distributed(corral_solver **solver, int64_t n, corral
  * rank that cannot go on, as when its bounds were refused. On other solvers it does nothing. */
 corral_error corral_abandon(corral_solver *solver);
 
-/* Frees a solver and every array and text that it lent. Null is allowed. */
+/* Frees a solver and every array and text that it returned. Null is allowed. */
 corral_error corral_free(corral_solver *solver);
 
 /* Sets lower <= x <= upper. An entry may be infinite, and a null array means no bounds on that
@@ -131,8 +131,8 @@ corral_error corral_set_text_option(corral_solver *solver, const char *name, con
 /* ---- Solving with callbacks ----
  *
  * A callback returns 0 to go on, and anything else to end the solve as CORRAL_STOPPED, in which
- * case what it wrote is ignored. To refuse a point, give NaN: the method steps back. A callback may
- * throw, longjmp or run another solver. Setting a null callback removes it. */
+ * case what it wrote is ignored. Where a function is undefined, give NaN: the method steps back. A
+ * callback may throw, longjmp or run another solver. Setting a null callback removes it. */
 
 typedef int (*corral_objective_fn)(int64_t n, const double *x, double *f, void *data);
 typedef int (*corral_gradient_fn)(int64_t n, const double *x, double *g, void *data);
@@ -291,8 +291,8 @@ typedef enum corral_integer {
 /* CORRAL_X, CORRAL_F, CORRAL_G, CORRAL_V and CORRAL_PRODUCT keep their addresses until the solver is
  * freed. The others last until the next call that changes the solver.
  *
- * After CORRAL_INFEASIBLE, y and z prove it: A'y + z = 0, and the sum of each multiplier times the
- * limit that it presses on (the upper if it is positive) is negative. */
+ * After CORRAL_INFEASIBLE, y and z prove it: A'y + z = 0, and the sum of each multiplier times its
+ * active limit (the upper if the multiplier is positive) is negative. */
 typedef enum corral_array {
     CORRAL_X = 0,          /* the point of the open request, or the result; do not write to it */
     CORRAL_F = 1,          /* one number */

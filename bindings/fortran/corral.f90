@@ -12,8 +12,7 @@ module corral
   private
 
   public :: corral_solver, corral_check_gradient
-  public :: corral_objective_fn, corral_gradient_fn, corral_objective_and_gradient_fn, corral_progress_fn
-  public :: corral_multiply_fn, corral_product_fn, corral_hessian_fn, corral_values_fn, corral_jacobian_fn
+  public :: corral_multiply_fn
   public :: CORRAL_COMPRESSED_ROWS, CORRAL_COMPRESSED_COLUMNS
   public :: CORRAL_VERSION
   public :: CORRAL_OK, CORRAL_ERROR_ARGUMENT, CORRAL_ERROR_OPTION, CORRAL_ERROR_ORDER, CORRAL_ERROR_MEMORY, &
@@ -36,10 +35,10 @@ module corral
   type :: corral_solver
     private
     type(c_ptr) :: handle = c_null_ptr
-    ! Some copies bypass assignment: ALLOCATE with SOURCE=, and array constructors. They get a deed
+    ! Some copies bypass assignment: ALLOCATE with SOURCE=, and array constructors. They get a token
     ! at a new address, which tells them that the handle is not theirs to use or to free.
-    integer(c_int), allocatable :: deed
-    type(c_ptr) :: deed_address = c_null_ptr
+    integer(c_int), allocatable :: owner_token
+    type(c_ptr) :: owner_address = c_null_ptr
     type(c_funptr) :: allreduce = c_null_funptr ! of a solver that is spread over ranks
     type(c_ptr) :: allreduce_data = c_null_ptr
     integer :: error = CORRAL_OK
@@ -48,14 +47,14 @@ module corral
     procedure, private :: create_32, create_64, set_real, set_integer, set_logical, set_word, copy
     procedure, private :: set_dense_rows, set_rows_32, set_rows_64, set_dense_quadratic, set_quadratic_32, set_quadratic_64
     procedure, private :: set_dense_maps, set_maps_32, set_maps_64, give_dense_hessian, give_hessian_32, give_hessian_64
-    procedure, private :: get_reals, get_marks
+    procedure, private :: get_reals, get_flags
     generic :: create => create_32, create_64
     generic :: set_option => set_real, set_integer, set_logical, set_word
     generic :: set_rows => set_dense_rows, set_rows_32, set_rows_64
     generic :: set_quadratic => set_dense_quadratic, set_quadratic_32, set_quadratic_64
     generic :: set_maps => set_dense_maps, set_maps_32, set_maps_64
     generic :: give_hessian => give_dense_hessian, give_hessian_32, give_hessian_64
-    generic :: get_array => get_reals, get_marks
+    generic :: get_array => get_reals, get_flags
     generic :: assignment(=) => copy
     procedure :: create_distributed, abandon
     procedure :: free, set_bounds, set_row_bounds, set_linear, set_minimax, set_inequalities
@@ -75,85 +74,16 @@ module corral
     real(dp), allocatable :: values(:)
   end type packed_matrix
 
-  ! To refuse a point, give NaN: the method steps back.
+  include 'corral_callbacks.inc'
+
   abstract interface
-    subroutine corral_objective_fn(x, f)
-      import :: dp
-      real(dp), intent(in) :: x(:)
-      real(dp), intent(out) :: f
-    end subroutine corral_objective_fn
-
-    subroutine corral_gradient_fn(x, g)
-      import :: dp
-      real(dp), intent(in) :: x(:)
-      real(dp), intent(out) :: g(:)
-    end subroutine corral_gradient_fn
-
-    subroutine corral_objective_and_gradient_fn(x, f, g)
-      import :: dp
-      real(dp), intent(in) :: x(:)
-      real(dp), intent(out) :: f, g(:)
-    end subroutine corral_objective_and_gradient_fn
-
     ! Multiplies v by the P of a quadratic program.
     subroutine corral_multiply_fn(v, product)
       import :: dp
       real(dp), intent(in) :: v(:)
       real(dp), intent(out) :: product(:)
     end subroutine corral_multiply_fn
-
-    ! Multiplies v by the Hessian at x.
-    subroutine corral_product_fn(x, v, product)
-      import :: dp
-      real(dp), intent(in) :: x(:), v(:)
-      real(dp), intent(out) :: product(:)
-    end subroutine corral_product_fn
-
-    ! Answers with solver%give_hessian, so that the matrix may be dense or compressed.
-    subroutine corral_hessian_fn(solver, x)
-      import :: corral_solver, dp
-      class(corral_solver), intent(inout) :: solver
-      real(dp), intent(in) :: x(:)
-    end subroutine corral_hessian_fn
-
-    ! Evaluates the functions of a minimax objective, or the nonlinear constraints.
-    subroutine corral_values_fn(x, values)
-      import :: dp
-      real(dp), intent(in) :: x(:)
-      real(dp), intent(out) :: values(:)
-    end subroutine corral_values_fn
-
-    ! jacobian(i, j) is the derivative of function i by x(j). Row i is read only if wanted(i).
-    subroutine corral_jacobian_fn(x, wanted, jacobian)
-      import :: dp
-      real(dp), intent(in) :: x(:)
-      logical, intent(in) :: wanted(:)
-      real(dp), intent(out) :: jacobian(:, :)
-    end subroutine corral_jacobian_fn
-
-    ! Called after each iteration. It may read, save or stop the solver.
-    subroutine corral_progress_fn(solver)
-      import :: corral_solver
-      class(corral_solver), intent(inout) :: solver
-    end subroutine corral_progress_fn
   end interface
-
-  ! The procedures of one solve. One that was not given is null.
-  type :: callbacks
-    procedure(corral_objective_and_gradient_fn), pointer, nopass :: both => null()
-    procedure(corral_objective_fn), pointer, nopass :: objective => null()
-    procedure(corral_gradient_fn), pointer, nopass :: gradient => null()
-    procedure(corral_progress_fn), pointer, nopass :: progress => null()
-    procedure(corral_hessian_fn), pointer, nopass :: hessian => null()
-    procedure(corral_product_fn), pointer, nopass :: product => null()
-    procedure(corral_values_fn), pointer, nopass :: values => null(), c => null()
-    procedure(corral_jacobian_fn), pointer, nopass :: jacobian => null(), c_jacobian => null()
-  end type callbacks
-
-  ! What the caller supplies, by procedures or in a task loop.
-  type :: supplies
-    logical :: gradient, separate, hessian, product, values, jacobian, c, c_jacobian
-  end type supplies
 
 contains
 
@@ -163,6 +93,7 @@ contains
   include 'corral_groups.inc'
   include 'corral_hessian.inc'
   include 'corral_procedures.inc'
+  include 'corral_dispatch.inc'
   include 'corral_tasks.inc'
   include 'corral_protocol.inc'
   include 'corral_results.inc'

@@ -1,18 +1,18 @@
 ! Passing arrays and texts to and from C. Included by corral.f90.
 
 ! Points at one of the solver's arrays, or after an error at nothing.
-subroutine borrow(self, which, lent)
+subroutine view_array(self, which, view)
   class(corral_solver), intent(inout) :: self
   integer(c_int), intent(in) :: which
-  real(dp), pointer, contiguous, intent(out) :: lent(:)
+  real(dp), pointer, contiguous, intent(out) :: view(:)
   integer(c_int64_t) :: length
 
-  lent => null()
+  view => null()
   if (.not. ready(self)) return
   length = c_corral_get_length(self%handle, which)
   if (length < 0) call check(self, CORRAL_ERROR_ARGUMENT)
-  if (length >= 0) call c_f_pointer(c_corral_get_array(self%handle, which), lent, [length])
-end subroutine borrow
+  if (length >= 0) call c_f_pointer(c_corral_get_array(self%handle, which), view, [length])
+end subroutine view_array
 
 integer(c_int64_t) function length_of(self, which)
   class(corral_solver), intent(in) :: self
@@ -26,10 +26,10 @@ subroutine put_array(self, which, values)
   class(corral_solver), intent(inout) :: self
   integer(c_int), intent(in) :: which
   real(dp), intent(in) :: values(:)
-  real(dp), pointer, contiguous :: lent(:)
+  real(dp), pointer, contiguous :: view(:)
 
-  call borrow(self, which, lent)
-  if (associated(lent)) call copy_vector(values, lent)
+  call view_array(self, which, view)
+  if (associated(view)) call copy_vector(values, view)
 end subroutine put_array
 
 ! As dummy arguments the two cannot overlap, so the compiler makes no temporary.

@@ -85,36 +85,54 @@ subroutine set_inequalities(self, lower, upper, stat, errmsg)
   call report(self, stat, errmsg)
 end subroutine set_inequalities
 
-! Gives the rows that an open request for a Jacobian needs. Only a minimax objective has lazy gradients.
-subroutine get_wanted(self, request, wanted)
+! Tells which rows of a Jacobian the open request needs.
+subroutine get_mask(self, which, wanted)
   class(corral_solver), intent(inout) :: self
-  integer(c_int), intent(in) :: request
-  logical, intent(out) :: wanted(:)
-  real(dp), pointer, contiguous :: lent(:)
+  integer(c_int), intent(in) :: which
+  logical, intent(inout) :: wanted(:)
+  real(dp), pointer, contiguous :: flags(:)
 
-  wanted = .true.
-  if (request /= CORRAL_NEED_JACOBIAN) return
-  call borrow(self, CORRAL_WANTED, lent)
-  if (associated(lent)) wanted = lent > 0
-end subroutine get_wanted
+  call view_array(self, which, flags)
+  if (associated(flags)) wanted = flags > 0
+end subroutine get_mask
+
+! The same, in a new array.
+subroutine allocate_mask(self, which, wanted)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int), intent(in) :: which
+  logical, allocatable, intent(out) :: wanted(:)
+  integer :: refused
+
+  if (.not. ready(self)) return
+  allocate (wanted(length_of(self, which)), stat=refused)
+  if (refused /= 0) call fail(self, CORRAL_ERROR_MEMORY, 'a copy of the Jacobian does not fit in memory')
+  if (refused == 0) call get_mask(self, which, wanted)
+end subroutine allocate_mask
+
+subroutine allocate_jacobian(self, rows, jacobian)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int64_t), intent(in) :: rows
+  real(dp), allocatable, intent(out) :: jacobian(:, :)
+  integer :: refused
+
+  if (.not. ready(self)) return
+  allocate (jacobian(rows, length_of(self, CORRAL_X)), stat=refused)
+  if (refused /= 0) call fail(self, CORRAL_ERROR_MEMORY, 'a copy of the Jacobian does not fit in memory')
+end subroutine allocate_jacobian
 
 ! Answers a request for a Jacobian. The library stores it by rows, and rows that are not wanted may be undefined.
-subroutine put_jacobian(self, request, jacobian)
+subroutine put_jacobian(self, which, which_mask, jacobian)
   class(corral_solver), intent(inout) :: self
-  integer(c_int), intent(in) :: request
+  integer(c_int), intent(in) :: which, which_mask
   real(dp), intent(in) :: jacobian(:, :)
-  real(dp), pointer, contiguous :: lent(:), wanted(:)
+  real(dp), pointer, contiguous :: entries(:), wanted(:)
   integer(c_int64_t) :: i, n
 
-  wanted => null()
-  if (request == CORRAL_NEED_JACOBIAN) call borrow(self, CORRAL_WANTED, wanted)
-  call borrow(self, merge(CORRAL_JACOBIAN, CORRAL_C_JACOBIAN, request == CORRAL_NEED_JACOBIAN), lent)
-  if (.not. associated(lent)) return
+  call view_array(self, which_mask, wanted)
+  call view_array(self, which, entries)
+  if (.not. associated(entries)) return
   n = size(jacobian, 2, c_int64_t)
   do i = 1, size(jacobian, 1, c_int64_t)
-    if (associated(wanted)) then
-      if (wanted(i) <= 0) cycle
-    end if
-    call copy_vector(jacobian(i, :), lent((i - 1)*n + 1:i*n))
+    if (wanted(i) > 0) call copy_vector(jacobian(i, :), entries((i - 1)*n + 1:i*n))
   end do
 end subroutine put_jacobian

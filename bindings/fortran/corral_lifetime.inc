@@ -31,8 +31,8 @@ subroutine create_distributed(self, n, allreduce, data, stat, errmsg)
     self%handle = handle(1)
     self%allreduce = allreduce
     self%allreduce_data = data
-    allocate (self%deed)
-    self%deed_address = c_loc(self%deed)
+    allocate (self%owner_token)
+    self%owner_address = c_loc(self%owner_token)
   end if
   call report(self, stat, errmsg)
 end subroutine create_distributed
@@ -52,9 +52,9 @@ subroutine free(self)
   integer(c_int) :: ignored
 
   if (c_associated(handle_of(self))) ignored = c_corral_free(self%handle)
-  if (allocated(self%deed)) deallocate (self%deed)
+  if (allocated(self%owner_token)) deallocate (self%owner_token)
   self%handle = c_null_ptr
-  self%deed_address = c_null_ptr
+  self%owner_address = c_null_ptr
   self%error = CORRAL_OK
 end subroutine free
 
@@ -64,7 +64,7 @@ impure elemental subroutine finalize(self)
   call free(self)
 end subroutine finalize
 
-! Copies through a checkpoint. The source may be a temporary that borrows another's handle, or self.
+! Copies through a checkpoint. The source may be a temporary that shares another's handle, or self.
 impure elemental subroutine copy(self, source)
   class(corral_solver), intent(inout) :: self
   class(corral_solver), intent(in) :: source
@@ -74,11 +74,11 @@ impure elemental subroutine copy(self, source)
   if (source%error /= CORRAL_OK) call fail(twin, source%error, source%reason)
   call free(self)
   self%handle = twin%handle
-  self%deed_address = twin%deed_address
+  self%owner_address = twin%owner_address
   self%allreduce = twin%allreduce
   self%allreduce_data = twin%allreduce_data
   self%error = twin%error
-  call move_alloc(twin%deed, self%deed)
+  call move_alloc(twin%owner_token, self%owner_token)
   call move_alloc(twin%reason, self%reason)
 end subroutine copy
 
@@ -108,8 +108,8 @@ type(c_ptr) function handle_of(self)
   class(corral_solver), intent(in), target :: self
 
   handle_of = c_null_ptr
-  if (.not. allocated(self%deed)) return
-  if (c_associated(self%deed_address, c_loc(self%deed))) handle_of = self%handle
+  if (.not. allocated(self%owner_token)) return
+  if (c_associated(self%owner_address, c_loc(self%owner_token))) handle_of = self%handle
 end function handle_of
 
 subroutine save_file(self, path, stat, errmsg)

@@ -80,24 +80,12 @@ subroutine check_group(self, which, has_values, has_jacobian, name, setter)
   end if
 end subroutine check_group
 
-! A solve that is carried on may have begun with more derivatives than the caller now gives.
-subroutine check_supplied(self, request, given)
+subroutine fail_without(self, what)
   class(corral_solver), intent(inout) :: self
-  integer(c_int), intent(in) :: request
-  type(supplies), intent(in) :: given
+  character(*), intent(in) :: what
 
-  if (asks(request, CORRAL_NEED_G) .and. .not. given%gradient) call miss('a gradient')
-  if (request == CORRAL_NEED_HESSIAN .and. .not. given%hessian) call miss('hessian')
-  if (request == CORRAL_NEED_PRODUCT .and. .not. given%product) call miss('product')
-  if (request == CORRAL_NEED_JACOBIAN .and. .not. given%jacobian) call miss('jacobian')
-  if (request == CORRAL_NEED_C_JACOBIAN .and. .not. given%c_jacobian) call miss('c_jacobian')
-contains
-  subroutine miss(what)
-    character(*), intent(in) :: what
-
-    call fail(self, CORRAL_ERROR_ARGUMENT, 'this solve began with '//what//', so it needs that to go on')
-  end subroutine miss
-end subroutine check_supplied
+  call fail(self, CORRAL_ERROR_ARGUMENT, 'this solve began with '//what//', so it needs that to go on')
+end subroutine fail_without
 
 ! Gives the request that awaits an answer, stepping to one unless peek is set.
 subroutine reopen(self, request, peek)

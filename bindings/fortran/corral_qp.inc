@@ -127,8 +127,8 @@ recursive subroutine answer_product(self, request, multiply)
   if (request /= CORRAL_NEED_PRODUCT) then
     call fail(self, CORRAL_ERROR_ORDER, 'this solve is not of a quadratic program; carry it on with resume')
   else if (present(multiply)) then
-    call borrow(self, CORRAL_V, v)
-    call borrow(self, CORRAL_PRODUCT, product)
+    call view_array(self, CORRAL_V, v)
+    call view_array(self, CORRAL_PRODUCT, product)
     if (ready(self)) call multiply(v, product)
   else
     call stop_solve(self) ! so that the solver will take a matrix

@@ -48,28 +48,28 @@ subroutine get_reals(self, which, values, stat, errmsg)
   real(dp), intent(inout) :: values(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  real(dp), pointer, contiguous :: lent(:)
+  real(dp), pointer, contiguous :: view(:)
 
-  call borrow(self, which, lent)
+  call view_array(self, which, view)
   if (ready(self)) call check_length(self, 'values', values, c_corral_get_length(self%handle, which))
-  if (self%error == CORRAL_OK .and. associated(lent)) call copy_vector(lent, values)
+  if (self%error == CORRAL_OK .and. associated(view)) call copy_vector(view, values)
   call report(self, stat, errmsg)
 end subroutine get_reals
 
 ! Copies an active set, whose entries are whole numbers.
-subroutine get_marks(self, which, values, stat, errmsg)
+subroutine get_flags(self, which, values, stat, errmsg)
   class(corral_solver), intent(inout) :: self
   integer(c_int), intent(in) :: which
   integer, intent(inout) :: values(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  real(dp), pointer, contiguous :: lent(:)
+  real(dp), pointer, contiguous :: view(:)
 
   if (all(which /= [CORRAL_ACTIVE_CONSTRAINTS, CORRAL_ACTIVE_BOUNDS, CORRAL_ACTIVE_FUNCTIONS])) then
     call fail(self, CORRAL_ERROR_ARGUMENT, 'only an active set can be read as integers')
   end if
-  call borrow(self, which, lent)
+  call view_array(self, which, view)
   if (ready(self)) call check_extent(self, 'values', size(values, kind=c_int64_t), length_of(self, which))
-  if (self%error == CORRAL_OK .and. associated(lent)) values = nint(lent)
+  if (self%error == CORRAL_OK .and. associated(view)) values = nint(view)
   call report(self, stat, errmsg)
-end subroutine get_marks
+end subroutine get_flags

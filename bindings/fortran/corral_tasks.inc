@@ -20,8 +20,8 @@ subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jaco
   integer(c_int) :: request
   logical :: answering
 
-  given = supplies(present(g), is_set(separate), is_set(hessian), present(product), present(values), present(jacobian), &
-                   present(c), present(c_jacobian))
+  given = supplies(gradient=present(g), separate=is_set(separate), hessian=is_set(hessian), product=present(product), &
+                   values=present(values), jacobian=present(jacobian), c=present(c), c_jacobian=present(c_jacobian))
   if (len(task) < shortest_task) call fail(self, CORRAL_ERROR_ARGUMENT, 'task must hold at least 11 characters')
   call check_vectors(self, x, g, v, product)
   call check_groups(self, given)
@@ -35,14 +35,17 @@ subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jaco
   if (answering) then
     call check_task(self, task, request)
     call check_supplied(self, request, given)
-    call take_answer(self, request, f, g, product, values, jacobian, c, c_jacobian)
+    call take_answer()
     call advance(self, request)
   end if
   call check_supplied(self, request, given)
-  call show_request(self, request, x, v, wanted)
+  call show_request()
+  if (request == CORRAL_NEED_JACOBIAN .and. present(wanted)) call get_mask(self, CORRAL_WANTED, wanted)
   if (request == CORRAL_DONE .or. request == CORRAL_NEW_ITERATE) call show_iterate(self, f, g, values, c)
   call release_ranks(self)
   call name_task(self, request, task)
+contains
+  include 'corral_step.inc'
 end subroutine step
 
 subroutine check_vectors(self, x, g, v, product)
@@ -81,36 +84,6 @@ subroutine check_task(self, task, request)
   end if
 end subroutine check_task
 
-! Passes on the caller's answer. check_supplied has seen that the argument for it is present.
-subroutine take_answer(self, request, f, g, product, values, jacobian, c, c_jacobian)
-  class(corral_solver), intent(inout) :: self
-  integer(c_int), intent(in) :: request
-  real(dp), intent(in) :: f
-  real(dp), intent(in), optional :: g(:), product(:), values(:), jacobian(:, :), c(:), c_jacobian(:, :)
-
-  if (.not. ready(self)) return
-  if (asks(request, CORRAL_NEED_F)) call put_array(self, CORRAL_F, [f])
-  if (asks(request, CORRAL_NEED_G)) call put_array(self, CORRAL_G, g)
-  if (request == CORRAL_NEED_PRODUCT) call put_array(self, CORRAL_PRODUCT, product)
-  if (request == CORRAL_NEED_VALUES) call put_array(self, CORRAL_VALUES, values)
-  if (request == CORRAL_NEED_C) call put_array(self, CORRAL_C, c)
-  if (request == CORRAL_NEED_JACOBIAN) call put_jacobian(self, request, jacobian)
-  if (request == CORRAL_NEED_C_JACOBIAN) call put_jacobian(self, request, c_jacobian)
-end subroutine take_answer
-
-subroutine show_request(self, request, x, v, wanted)
-  class(corral_solver), intent(inout) :: self
-  integer(c_int), intent(in) :: request
-  real(dp), intent(inout) :: x(:)
-  real(dp), intent(inout), optional :: v(:)
-  logical, intent(inout), optional :: wanted(:)
-
-  if (.not. ready(self)) return
-  call get_reals(self, CORRAL_X, x)
-  if (request == CORRAL_NEED_PRODUCT) call get_reals(self, CORRAL_V, v)
-  if (request == CORRAL_NEED_JACOBIAN .and. present(wanted)) call get_wanted(self, request, wanted)
-end subroutine show_request
-
 subroutine show_iterate(self, f, g, values, c)
   class(corral_solver), intent(inout) :: self
   real(dp), intent(inout) :: f
@@ -138,30 +111,3 @@ subroutine name_task(self, request, task)
     task = 'STOP: '//get_message(self)
   end if
 end subroutine name_task
-
-character(shortest_task) function request_name(request)
-  integer(c_int), intent(in) :: request
-
-  select case (request)
-  case (CORRAL_NEED_F)
-    request_name = 'F'
-  case (CORRAL_NEED_G)
-    request_name = 'G'
-  case (CORRAL_NEED_PRODUCT)
-    request_name = 'PRODUCT'
-  case (CORRAL_NEED_HESSIAN)
-    request_name = 'HESSIAN'
-  case (CORRAL_NEED_VALUES)
-    request_name = 'VALUES'
-  case (CORRAL_NEED_JACOBIAN)
-    request_name = 'JACOBIAN'
-  case (CORRAL_NEED_C)
-    request_name = 'C'
-  case (CORRAL_NEED_C_JACOBIAN)
-    request_name = 'C_JACOBIAN'
-  case (CORRAL_NEW_ITERATE)
-    request_name = 'NEW_X'
-  case default
-    request_name = 'FG'
-  end select
-end function request_name

@@ -37,7 +37,8 @@ func parseHeader(source string) (*header, error) {
 		return nil, err
 	}
 	h := &header{}
-	if h.version, err = version(ast); err != nil {
+	h.version, err = version(ast)
+	if err != nil {
 		return nil, err
 	}
 	for _, d := range declarators(ast) {

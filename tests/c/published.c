@@ -45,12 +45,13 @@ static void separable_hessian(int first, int count, const double *weights, doubl
 static void cost(const double *x, double *f) { separable(0, 1, x, f); }
 static void cost_gradient(const double *x, double *g) { separable_jacobian(0, 1, x, g); }
 static void cost_hessian(const double *x, const double *weights, double *h) { (void)x, separable_hessian(0, 1, weights, h); }
-static void fence(const double *x, double *c) { separable(1, 3, x, c); }
-static void fence_jacobian(const double *x, double *jacobian) { separable_jacobian(1, 3, x, jacobian); }
-static void fence_hessian(const double *x, const double *weights, double *h) { (void)x, separable_hessian(1, 3, weights, h); }
+static void constraint(const double *x, double *c) { separable(1, 3, x, c); }
+static void constraint_jacobian(const double *x, double *jacobian) { separable_jacobian(1, 3, x, jacobian); }
+static void constraint_hessian(const double *x, const double *weights, double *h) { (void)x, separable_hessian(1, 3, weights, h); }
 
 const published HS43 = {
-    .n = 4, .objectives = {1, cost, cost_gradient, cost_hessian}, .constraints = {3, fence, fence_jacobian, fence_hessian},
+    .n = 4, .objectives = {1, cost, cost_gradient, cost_hessian},
+    .constraints = {3, constraint, constraint_jacobian, constraint_hessian},
     .start = {0, 0, 0, 0}, .solution = {0, 1, 2, -1}, .optimum = -44,
 };
 

@@ -41,15 +41,15 @@ contains
     g = 2*squares(:, 0)*x + slopes(:, 0)
   end subroutine cost
 
-  subroutine fence(x, c)
+  subroutine constraint(x, c)
     real(dp), intent(in) :: x(:)
     real(dp), intent(out) :: c(:)
     integer :: i
 
     c = [(sum((squares(:, i)*x + slopes(:, i))*x), i=1, 3)]
-  end subroutine fence
+  end subroutine constraint
 
-  subroutine fence_jacobian(x, wanted, jacobian)
+  subroutine constraint_jacobian(x, wanted, jacobian)
     real(dp), intent(in) :: x(:)
     logical, intent(in) :: wanted(:)
     real(dp), intent(out) :: jacobian(:, :)
@@ -58,7 +58,7 @@ contains
     do i = 1, 3
       if (wanted(i)) jacobian(i, :) = 2*squares(:, i)*x + slopes(:, i)
     end do
-  end subroutine fence_jacobian
+  end subroutine constraint_jacobian
 
   subroutine weighted_hessian(solver, x)
     class(corral_solver), intent(inout) :: solver
@@ -170,11 +170,11 @@ contains
     case ('minimax differences')
       call solver%solve(x, values=cb2)
     case ('inequalities')
-      call solver%solve(x, cost, c=fence, c_jacobian=fence_jacobian)
+      call solver%solve(x, cost, c=constraint, c_jacobian=constraint_jacobian)
     case ('inequalities diffs')
-      call solver%solve(x, cost, c=fence)
+      call solver%solve(x, cost, c=constraint)
     case ('inequalities hessian')
-      call solver%solve(x, cost, c=fence, c_jacobian=fence_jacobian, hessian=weighted_hessian)
+      call solver%solve(x, cost, c=constraint, c_jacobian=constraint_jacobian, hessian=weighted_hessian)
     case default
       call solver%solve(x, values=cb2, jacobian=cb2_jacobian, progress=restore_in_place)
     end select
@@ -227,9 +227,9 @@ contains
     case ('JACOBIAN')
       call cb2_jacobian(x, wanted, jacobian)
     case ('C')
-      call fence(x, c)
+      call constraint(x, c)
     case ('C_JACOBIAN')
-      call fence_jacobian(x, spread(.true., 1, 3), c_jacobian)
+      call constraint_jacobian(x, spread(.true., 1, 3), c_jacobian)
     case default
       served = task == 'NEW_X'
       call expect_values_of_x()
@@ -244,7 +244,7 @@ contains
       call cb2(x, fresh)
       call expect(all(abs(values - fresh) <= 0) .and. abs(f - maxval(fresh)) <= 0, 'values belongs to the iterate')
     else if (allocated(c)) then
-      call fence(x, fresh)
+      call constraint(x, fresh)
       call expect(all(abs(c - fresh) <= 0), 'c belongs to the iterate')
     end if
   end subroutine expect_values_of_x
@@ -282,12 +282,12 @@ contains
     call expect((solver%get_integer(CORRAL_HESSIANS) > 0) .eqv. (has('hessian') .or. has('product')), 'second derivatives')
   end subroutine expect_optimum
 
-  function ending()
-    integer(int64) :: ending(size(x) + 3)
+  function final_status()
+    integer(int64) :: final_status(size(x) + 3)
 
-    ending = [transfer(x, ending), solver%get_integer(CORRAL_EVALUATIONS), solver%get_integer(CORRAL_C_EVALUATIONS), &
+    final_status = [transfer(x, final_status), solver%get_integer(CORRAL_EVALUATIONS), solver%get_integer(CORRAL_C_EVALUATIONS), &
               int(solver%status(), int64)]
-  end function ending
+  end function final_status
 
   subroutine both_loops_reach_the_optimum_alike(name)
     character(*), intent(in) :: name
@@ -299,11 +299,11 @@ contains
     call solve_by_procedures()
     call expect_optimum()
     call expect((skipped_rows > 0) .eqv. has('lazy'), 'only lazy gradients skip rows')
-    allocate (first, source=ending())
+    allocate (first, source=final_status())
     do pass = 1, 2
       call pose(name)
       call solve_by_tasks(interrupted=pass == 2)
-      call expect(all(ending() == first), 'the task loop ends alike')
+      call expect(all(final_status() == first), 'the task loop ends alike')
     end do
   end subroutine both_loops_reach_the_optimum_alike
 
@@ -359,7 +359,7 @@ contains
 
   subroutine calls_out_of_order_are_refused()
     call pose('rows hessian')
-    call solver%solve(x, parcel, c=fence, stat=stat, errmsg=errmsg)
+    call solver%solve(x, parcel, c=constraint, stat=stat, errmsg=errmsg)
     call expect_refusal(CORRAL_ERROR_ORDER, 'call set_inequalities')
     call solver%give_hessian(spread(x, 1, 3), stat, errmsg)
     call expect_refusal(CORRAL_ERROR_ORDER, 'no request')

@@ -1,78 +1,85 @@
 """Converting the answer to a request, and writing it where the core reads it."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from corral._abi import Array
 from corral._convert import Vector, as_reals, as_vector
+from corral._dispatch import NEED_C, NEED_F, NEED_G, NEED_HESSIAN, NEED_JACOBIAN, NEED_PRODUCT, NEED_VALUES, NEEDS, Need
 from corral._errors import InputError
 from corral._handle import Handle
 from corral._matrix import as_dense, as_matrix, is_operator
 from corral._objective import to_gradient, to_value
-from corral._request import (
-    NEED_C,
-    NEED_C_JACOBIAN,
-    NEED_F,
-    NEED_G,
-    NEED_HESSIAN,
-    NEED_JACOBIAN,
-    NEED_PRODUCT,
-    NEED_VALUES,
-    wanted,
-)
+from corral._request import wanted
 
 
-class Answer(NamedTuple):
-    """The arguments of tell, except that constraint_fun has a vector for each nonlinear constraint."""
-
-    fun: Any = None
-    jac: Any = None
-    hess: Any = None
-    hessp: Any = None
-    constraint_fun: list[Vector] | None = None
-    constraint_jac: Any = None
-    constraint_hess: Any = None
+class Answer(dict[str, Any]):
+    """The arguments of tell by name, except that constraint_fun has a vector for each nonlinear constraint."""
 
     def required(self, name: str) -> Any:
-        if (value := getattr(self, name)) is None:
+        if (value := self.get(name)) is None:
             raise InputError(f"the open request needs {name}, which is None")
         return value
 
-    def values(self, size: int | None = None) -> Vector:
+    def minimax_values(self, size: int | None = None) -> Vector:
         """Return the values of the minimax functions."""
-        if isinstance(self.fun, tuple) and len(self.fun) == 2 and np.ndim(self.fun[1]) == 2:
+        fun = self.required("fun")
+        if isinstance(fun, tuple) and len(fun) == 2 and np.ndim(fun[1]) == 2:
             raise InputError(
                 "the value of fun must be a vector, but is a pair; if it is (values, Jacobian), pass jac=True"
             )
-        return as_vector(self.required("fun"), "the value of fun", size)
+        return as_vector(fun, "the value of fun", size)
 
 
 def write(handle: Handle, request: int, answer: Answer) -> None:
     """Write what the request asks for."""
-    if request & NEED_F:
-        handle.f[0] = to_value(answer.required("fun"))
-    if request & NEED_G:
-        handle.g[...] = to_gradient(answer.required("jac"), handle.n)
-    if request & NEED_VALUES:
-        values = handle.view(Array.VALUES)
-        values[...] = answer.values(values.size)
-    if request & NEED_JACOBIAN:
-        _write_jacobian(handle, answer.required("jac"))
-    if request == NEED_PRODUCT:
-        handle.product[...] = as_vector(answer.required("hessp"), "the product with the Hessian", handle.n)
-    elif request == NEED_HESSIAN:
-        _give_hessian(handle, answer)
-    elif request == NEED_C:
-        values = handle.view(Array.C)
-        values[...] = as_vector(np.concatenate(answer.required("constraint_fun")), "constraint_fun", values.size)
-    elif request == NEED_C_JACOBIAN:
-        rows = handle.view(Array.C_JACOBIAN).reshape(-1, handle.n)
-        rows[...] = as_dense(answer.required("constraint_jac"), "constraint_jac", rows.shape)
+    for need in NEEDS:
+        if not request & need.bit:
+            continue
+        if need.bit in _WRITERS:
+            _WRITERS[need.bit](handle, answer)
+        else:
+            _write_array(handle, need, answer.required(need.keyword))
 
 
-def _write_jacobian(handle: Handle, given: Any) -> None:
+def _write_array(handle: Handle, need: Need, given: Any) -> None:
+    """Write an answer that is one vector or dense matrix."""
+    (which,) = need.outputs
+    array = handle.view(which)
+    if need.is_matrix:
+        rows = array.reshape(-1, handle.n)
+        rows[...] = as_dense(given, need.keyword, rows.shape)
+    else:
+        array[...] = as_vector(given, need.keyword, array.size)
+
+
+def _write_f(handle: Handle, answer: Answer) -> None:
+    handle.f[0] = to_value(answer.required("fun"))
+
+
+def _write_gradient(handle: Handle, answer: Answer) -> None:
+    handle.g[...] = to_gradient(answer.required("jac"), handle.n)
+
+
+def _write_product(handle: Handle, answer: Answer) -> None:
+    handle.product[...] = as_vector(answer.required("hessp"), "the product with the Hessian", handle.n)
+
+
+def _write_values(handle: Handle, answer: Answer) -> None:
+    values = handle.view(Array.VALUES)
+    values[...] = answer.minimax_values(values.size)
+
+
+def _write_constraints(handle: Handle, answer: Answer) -> None:
+    values = handle.view(Array.C)
+    values[...] = as_vector(np.concatenate(answer.required("constraint_fun")), "constraint_fun", values.size)
+
+
+def _write_jacobian(handle: Handle, answer: Answer) -> None:
     """Take the rows that are wanted, or all of them."""
+    given = answer.required("jac")
     rows, indices = handle.view(Array.JACOBIAN).reshape(-1, handle.n), wanted(handle)
     if not hasattr(given, "shape"):
         given = as_reals(given, "the Jacobian")
@@ -94,3 +101,15 @@ def _give_hessian(handle: Handle, answer: Answer) -> None:
     if shape != square:
         raise InputError(f"the Hessian has shape {shape}; it must have shape {square}")
     handle.call("corral_give_hessian", *arguments)
+
+
+# The answers that need more than _write_array does.
+_WRITERS: dict[int, Callable[[Handle, Answer], None]] = {
+    NEED_F: _write_f,
+    NEED_G: _write_gradient,
+    NEED_PRODUCT: _write_product,
+    NEED_HESSIAN: _give_hessian,
+    NEED_VALUES: _write_values,
+    NEED_JACOBIAN: _write_jacobian,
+    NEED_C: _write_constraints,
+}

@@ -54,7 +54,7 @@ def as_vector(value: object, name: str, size: int | None = None) -> Vector:
 
 def as_doubles(vector: Vector) -> Any:
     """Return a `const double *` that keeps its memory alive."""
-    # A result of np.broadcast_arrays can be flagged as writable and still lend its memory only for reading.
+    # A result of np.broadcast_arrays can be flagged as writable and still export its memory only for reading.
     # Reading its flags warns, so they come second.
     in_place = not vector.data.readonly and vector.flags.carray
     return double_pointer(vector if in_place else np.array(vector, order="C"))

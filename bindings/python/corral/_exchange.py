@@ -8,13 +8,13 @@ from corral._answer import Answer, write
 from corral._callback import Observer
 from corral._constraints import Constraints
 from corral._convert import FilePath, Vector, as_doubles, as_path
+from corral._dispatch import CONSTRAINT_REQUESTS, DONE, NEED_C, NEED_HESSIAN, NEED_VALUES, NEW_ITERATE
 from corral._errors import InputError
 from corral._functions import Functions
 from corral._handle import Handle
 from corral._matrix import is_operator
 from corral._monitor import Monitor
 from corral._opening import Opening
-from corral._request import DONE, NEED_C, NEED_C_JACOBIAN, NEED_HESSIAN, NEED_VALUES, NEW_ITERATE
 
 
 class Exchange:
@@ -64,7 +64,7 @@ class Exchange:
             if request < NEW_ITERATE and self._opening is None:  # f and its gradient, most of most solves
                 answer_plainly(handle, request)
                 request = advance(observer)
-            elif request & (NEED_C | NEED_C_JACOBIAN):
+            elif request & CONSTRAINT_REQUESTS:
                 request = self.accept(request, self.evaluate_constraints(request), observer)
             else:
                 request = self._accept_evaluated(request, functions.evaluate(handle, request), observer)
@@ -84,7 +84,7 @@ class Exchange:
         if request == NEED_C:
             self.inequalities.check_sizes(answer.required("constraint_fun"))
         if request == NEED_HESSIAN and self.inequalities.has_functions:
-            answer = answer._replace(constraint_hess=self.inequalities.hessian(handle.x, handle.copy(Array.C_WEIGHTS)))
+            answer["constraint_hess"] = self.inequalities.hessian(handle.x, handle.copy(Array.C_WEIGHTS))
         write(handle, request, answer)
         if self._opening is not None:
             self._opening.note(handle, request)
@@ -95,7 +95,7 @@ class Exchange:
 
     def _accept_evaluated(self, request: int, answer: Answer, observer: Observer | None) -> int:
         """Accept an answer, unless it shows that hess gives operators: then the core had better ask for products."""
-        if request == NEED_HESSIAN and self._opening is not None and is_operator(answer.hess) and self._is_smooth():
+        if request == NEED_HESSIAN and self._opening is not None and is_operator(answer["hess"]) and self._is_smooth():
             self._opening.begin_again(self.handle, lambda: self.handle.set_option("hessian", "products"))
             self.expects_matrix, self._opening = False, None
             return self.open_request(observer)
@@ -109,7 +109,7 @@ class Exchange:
             if sizes != inequalities.sizes:
                 return opening.begin_again(handle, functools.partial(inequalities.resize, handle, sizes))
         if request & NEED_VALUES and not handle.integer(Integer.EVALUATIONS):
-            p, guess = answer.values().size, handle.length(Array.VALUES)
+            p, guess = answer.minimax_values().size, handle.length(Array.VALUES)
             if p == 0:
                 raise InputError("fun must return at least one value")
             if p != guess and self.has_maps:

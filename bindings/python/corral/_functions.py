@@ -7,11 +7,12 @@ import numpy as np
 from corral._abi import Array
 from corral._answer import Answer
 from corral._convert import Vector
+from corral._dispatch import NEED_F, NEED_G, NEED_HESSIAN, NEED_JACOBIAN, NEED_PRODUCT, NEED_VALUES
 from corral._errors import InputError
 from corral._handle import Handle
 from corral._matrix import is_operator, multiply
 from corral._objective import Function, Objective, split_pair
-from corral._request import NEED_F, NEED_G, NEED_HESSIAN, NEED_JACOBIAN, NEED_PRODUCT, NEED_VALUES, wanted
+from corral._request import wanted
 
 HessianMode = Literal["none", "matrix", "products"]
 
@@ -42,9 +43,11 @@ class Functions(Objective):
         if request == NEED_PRODUCT:
             return Answer(hessp=self._product(handle))
         if self._mode == "together":
-            return Answer(*split_pair(self._fun(handle.x.copy(), *self._args)))
+            values, jacobian = split_pair(self._fun(handle.x.copy(), *self._args))
+            return Answer(fun=values, jac=jacobian)
         values = self._fun(handle.x.copy(), *self._args) if request & (NEED_F | NEED_VALUES) else None
-        return Answer(values, self._jacobian(handle, request) if request & (NEED_G | NEED_JACOBIAN) else None)
+        jacobian = self._jacobian(handle, request) if request & (NEED_G | NEED_JACOBIAN) else None
+        return Answer(fun=values, jac=jacobian)
 
     def _jacobian(self, handle: Handle, request: int) -> Any:
         self._require_jac()

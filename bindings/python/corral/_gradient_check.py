@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from corral._abi import Array, Status, Text
 from corral._bounds import BoundsLike, as_bounds
 from corral._convert import Vector, as_doubles, as_vector
+from corral._dispatch import NEED_G
 from corral._errors import InputError
 from corral._handle import Handle
 from corral._objective import Function, Objective, gradient_mode
-from corral._request import NEED_G
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False)

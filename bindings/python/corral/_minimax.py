@@ -71,7 +71,7 @@ def minimax(
     An exception propagates as it does from minimize, with the attribute corral_result.
 
     Args:
-        fun: Gives the values of the p functions. It may return NaNs to refuse a point.
+        fun: Gives the values of the p functions. It may return NaNs where it is undefined.
         x0: The starting point, which is projected on the bounds and the linear constraints.
         args: Further arguments for fun, jac and hess.
         jac: A function for the p by n Jacobian, True if fun returns (values, Jacobian), or None for

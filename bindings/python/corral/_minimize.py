@@ -39,7 +39,7 @@ def minimize(
     attribute corral_result.
 
     Args:
-        fun: The objective. It may return NaN to refuse a point, and may keep or change its x.
+        fun: The objective. It may return NaN where it is undefined, and may keep or change its x.
         x0: The starting point, which is projected on the bounds and the linear constraints.
         args: Further arguments for fun, jac, hess and hessp.
         method: "auto", or in any case: for bounds "lbfgsb" (or "L-BFGS-B") or "astral"; for linear

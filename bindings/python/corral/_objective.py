@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 
 from corral._convert import Vector, as_number, as_vector
+from corral._dispatch import NEED_F, NEED_G
 from corral._errors import InputError, UnsupportedError
 from corral._handle import Handle
-from corral._request import NEED_F, NEED_G
 
 Function = Callable[..., Any]
 Jac = Function | bool | Literal["2-point", "3-point"] | None

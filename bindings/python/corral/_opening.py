@@ -11,10 +11,8 @@ import numpy as np
 
 from corral._abi import Array, Integer
 from corral._convert import Vector, as_doubles
+from corral._dispatch import NEEDS, NEW_ITERATE
 from corral._handle import Handle
-from corral._request import NEED_C, NEED_C_JACOBIAN, NEED_F, NEED_G, NEW_ITERATE
-
-_ARRAYS = {NEED_F: Array.F, NEED_G: Array.G, NEED_C: Array.C, NEED_C_JACOBIAN: Array.C_JACOBIAN}
 
 
 class Opening:
@@ -27,9 +25,8 @@ class Opening:
     def note(self, handle: Handle, request: int) -> None:
         """Keep the answer that has just been written."""
         if self._start is not None:
-            self._answers.append(
-                (request, {which: handle.copy(which) for bit, which in _ARRAYS.items() if request & bit})
-            )
+            written = [which for need in NEEDS if request & need.bit for which in need.outputs]
+            self._answers.append((request, {which: handle.copy(which) for which in written}))
 
     def begin_again(self, handle: Handle, change: Callable[[], None]) -> bool:
         """Change the problem, and report whether the replay has led to the request that was open."""

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from corral._abi import Integer, Status
 from corral._callback import Observer, as_observer
 from corral._convert import as_doubles, as_vector
+from corral._dispatch import NEED_PRODUCT
 from corral._errors import InputError, StateError, renaming
 from corral._handle import Handle
 from corral._matrix import as_matrix
 from corral._monitor import Monitor
 from corral._objective import Function
 from corral._options import Options, apply_options, set_method
-from corral._request import NEED_PRODUCT
 from corral._result import QPResult, read_qp_result
 from corral._rows import as_limits, set_rows
 

@@ -1,26 +1,15 @@
 """The core's requests, as a Solver shows them."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
-from corral import _abi
 from corral._abi import Array, Integer
 from corral._convert import Vector
+from corral._dispatch import NEED_HESSIAN, NEED_JACOBIAN, NEEDS
 from corral._handle import Handle
 from corral._matrix import Indices
-
-# Plain ints, since an operation on an IntEnum costs several times as much.
-DONE = int(_abi.Request.DONE)
-NEW_ITERATE = int(_abi.Request.NEW_ITERATE)
-NEED_F = int(_abi.Request.NEED_F)
-NEED_G = int(_abi.Request.NEED_G)
-NEED_PRODUCT = int(_abi.Request.NEED_PRODUCT)
-NEED_HESSIAN = int(_abi.Request.NEED_HESSIAN)
-NEED_VALUES = int(_abi.Request.NEED_VALUES)
-NEED_JACOBIAN = int(_abi.Request.NEED_JACOBIAN)
-NEED_C = int(_abi.Request.NEED_C)
-NEED_C_JACOBIAN = int(_abi.Request.NEED_C_JACOBIAN)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
@@ -60,20 +49,17 @@ class Request:
 
 def read_request(handle: Handle, request: int, *, has_functions: bool) -> Request:
     """Describe the open request. has_functions says that the solver can evaluate its nonlinear constraints."""
-    x, nit = handle.x.copy(), handle.integer(Integer.ITERATIONS)
+    fields: dict[str, Any] = {"needs_fun": False, "needs_jac": False}
+    for need in NEEDS:
+        if request & need.bit:
+            fields["needs_" + need.keyword] = True
+            for name, which in need.inputs.items():
+                fields[name] = handle.copy(which)
+    if request & NEED_JACOBIAN:
+        fields["indices"] = wanted(handle)
     if request == NEED_HESSIAN:
-        return _for_hessian(handle, x, nit, told=not has_functions and handle.length(Array.C) > 0)
-    if request == NEED_PRODUCT:
-        return Request(x=x, nit=nit, needs_fun=False, needs_jac=False, needs_hessp=True, v=handle.v.copy())
-    return Request(
-        x=x,
-        nit=nit,
-        needs_fun=bool(request & (NEED_F | NEED_VALUES)),
-        needs_jac=bool(request & (NEED_G | NEED_JACOBIAN)),
-        needs_constraint_fun=request == NEED_C,
-        needs_constraint_jac=request == NEED_C_JACOBIAN,
-        indices=wanted(handle) if request & NEED_JACOBIAN else None,
-    )
+        fields |= _hessian_fields(handle, told=not has_functions and handle.length(Array.C) > 0)
+    return Request(x=handle.x.copy(), nit=handle.integer(Integer.ITERATIONS), **fields)
 
 
 def wanted(handle: Handle) -> Indices:
@@ -81,14 +67,9 @@ def wanted(handle: Handle) -> Indices:
     return np.flatnonzero(handle.view(Array.WANTED))
 
 
-def _for_hessian(handle: Handle, x: Vector, nit: int, *, told: bool) -> Request:
-    return Request(
-        x=x,
-        nit=nit,
-        needs_fun=False,
-        needs_jac=False,
-        needs_hess=True,
-        needs_constraint_hess=told,
-        weights=handle.copy(Array.WEIGHTS) if handle.length(Array.VALUES) else None,
-        constraint_weights=handle.copy(Array.C_WEIGHTS) if told else None,
-    )
+def _hessian_fields(handle: Handle, *, told: bool) -> dict[str, Any]:
+    return {
+        "needs_constraint_hess": told,
+        "weights": handle.copy(Array.WEIGHTS) if handle.length(Array.VALUES) else None,
+        "constraint_weights": handle.copy(Array.C_WEIGHTS) if told else None,
+    }

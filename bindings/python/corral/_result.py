@@ -13,7 +13,7 @@ from corral._handle import Handle
 from corral._monitor import HISTORY
 from corral._plot import plot_history
 
-Marks = NDArray[np.int8]
+ActiveFlags = NDArray[np.int8]
 
 
 @dataclasses.dataclass(kw_only=True, eq=False, repr=False)
@@ -54,8 +54,8 @@ class Result(Mapping[str, Any]):
     violation: float
     y: Vector
     z: Vector
-    active_constraints: Marks
-    active_bounds: Marks
+    active_constraints: ActiveFlags
+    active_bounds: ActiveFlags
     nit: int
     nfev: int
     njev: int
@@ -113,7 +113,7 @@ class MinimaxResult(Result):
 
     fun_values: Vector
     weights: Vector
-    active_functions: Marks
+    active_functions: ActiveFlags
 
 
 def _brief(value: object, indent: int) -> str:

@@ -11,6 +11,7 @@ from corral._answer import Answer
 from corral._bounds import BoundsLike, as_bounds
 from corral._callback import as_observer
 from corral._convert import FilePath, Vector, as_path, as_text, as_vector
+from corral._dispatch import CONSTRAINT_REQUESTS, DONE, NEED_C, NEW_ITERATE
 from corral._errors import StateError, renaming
 from corral._exchange import Exchange
 from corral._functions import Functions, HessianMode
@@ -18,7 +19,7 @@ from corral._handle import Handle, before_start
 from corral._objective import Function, GradientMode, Jac
 from corral._options import Options, apply_options, set_method
 from corral._ranks import Ranks, as_ranks
-from corral._request import DONE, NEED_C, NEED_C_JACOBIAN, NEW_ITERATE, Request, read_request
+from corral._request import Request, read_request
 from corral._result import Result, read_result
 
 R = TypeVar("R", bound=Result)
@@ -39,7 +40,7 @@ class BaseSolver(abc.ABC, Generic[R]):
         self._refuse_if_running("ask")
         exchange = self._exchange
         request, has_functions = exchange.open_request(), exchange.inequalities.has_functions
-        while has_functions and request & (NEED_C | NEED_C_JACOBIAN):
+        while has_functions and request & CONSTRAINT_REQUESTS:
             request = exchange.accept(request, exchange.evaluate_constraints(request))
         return None if request == DONE else read_request(exchange.handle, request, has_functions=has_functions)
 
@@ -58,14 +59,21 @@ class BaseSolver(abc.ABC, Generic[R]):
         self._refuse_if_running("tell")
         exchange = self._exchange
         request = exchange.handle.integer(Integer.REQUEST)
-        if request in (DONE, NEW_ITERATE) or (
-            exchange.inequalities.has_functions and request & (NEED_C | NEED_C_JACOBIAN)
-        ):
+        if request in (DONE, NEW_ITERATE) or (exchange.inequalities.has_functions and request & CONSTRAINT_REQUESTS):
             raise StateError("no request is open: tell must follow an ask that returned one")
         values = (
             [as_vector(constraint_fun, "constraint_fun")] if request == NEED_C and constraint_fun is not None else None
         )
-        exchange.accept(request, Answer(fun, jac, hess, hessp, values, constraint_jac, constraint_hess))
+        answer = Answer(
+            fun=fun,
+            jac=jac,
+            hess=hess,
+            hessp=hessp,
+            constraint_fun=values,
+            constraint_jac=constraint_jac,
+            constraint_hess=constraint_hess,
+        )
+        exchange.accept(request, answer)
 
     def run(
         self,
