@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import corral
 
@@ -39,6 +40,23 @@ def smooth():
     return begun(corral.Solver(np.zeros(3), bounds=(-1, 1)), bowl)
 
 
+def curvature(x):
+    return np.diag(np.cosh(x - CENTRE))
+
+
+def begun_with_hessian():
+    solver = corral.Solver(np.zeros(3), bounds=(-1, 1), method="astral", hessian="matrix")
+    for _ in range(2):
+        x = solver.ask().x
+        solver.tell(*bowl(x), hess=curvature(x))
+    return solver
+
+
+def constrained(constraint):
+    """Return a solver under way, in which a constraint takes the place of the bounds."""
+    return begun(corral.Solver(np.zeros(3), constraints=constraint), bowl)
+
+
 MAKERS = {
     "solver": smooth,
     "result": lambda: smooth().run(bowl, jac=True),
@@ -46,12 +64,22 @@ MAKERS = {
         corral.MinimaxSolver(np.zeros(3), bounds=(-1, 1), gradient="differences"), lambda x: [two_bowls(x)]
     ),
     "qp": lambda: solved_once(corral.QPSolver(np.eye(3), -CENTRE, lb=-1, ub=1)),
+    "rows": lambda: constrained(LinearConstraint(np.eye(3), -1, 1)),
+    "inequalities": lambda: constrained(NonlinearConstraint(np.square, -np.inf, 1)),
+    "hessian": begun_with_hessian,
+    "minimax-result": lambda: corral.minimax(two_bowls, np.zeros(3), bounds=(-1, 1)),
+    "qp-result": lambda: corral.solve_qp(np.eye(3), -CENTRE, lb=-1, ub=1),
 }
 FINISHERS = {
     "solver": lambda solver: solver.run(bowl, jac=True),
     "result": lambda result: result,
     "minimax": lambda solver: solver.run(two_bowls),
     "qp": lambda solver: solver.solve(),
+    "rows": lambda solver: solver.run(bowl, jac=True),
+    "inequalities": lambda solver: solver.run(bowl, jac=True),
+    "hessian": lambda solver: solver.run(bowl, jac=True, hess=curvature),
+    "minimax-result": lambda result: result,
+    "qp-result": lambda result: result,
 }
 
 
