@@ -155,14 +155,21 @@ func fixture(t *testing.T, method string) []byte {
 	return data
 }
 
+// Each method has arrays from before the first release and, marked "later", from the release itself.
 func TestVersion1ArraysResume(t *testing.T) {
 	for _, method := range methodNames {
-		library, c := &Library{Output: io.Discard}, load(t, newCall(method, 9, 3), fixture(t, method))
-		for advance(library, c, 30) {
-			if c.Isave[slotEvaluations] > 120 {
-				t.Fatalf("%s has lost its way at %v", method, c.X)
-			}
+		later, err := os.ReadFile(filepath.Join("testdata", "v1-"+method+".later.arrays"))
+		if err != nil {
+			t.Fatal(err)
 		}
-		wantSolution(t, c)
+		for _, arrays := range [][]byte{fixture(t, method), later} {
+			library, c := &Library{Output: io.Discard}, load(t, newCall(method, 9, 3), arrays)
+			for advance(library, c, 30) {
+				if c.Isave[slotEvaluations] > 120 {
+					t.Fatalf("%s has lost its way at %v", method, c.X)
+				}
+			}
+			wantSolution(t, c)
+		}
 	}
 }

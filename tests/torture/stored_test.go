@@ -1,6 +1,8 @@
 package torture
 
 import (
+	"bytes"
+	"encoding/binary"
 	"errors"
 	"flag"
 	"fmt"
@@ -16,6 +18,9 @@ var writeFixtures = flag.Bool("write-fixtures", false, "write the checkpoints in
 
 // storedAfter is how many requests a stored solve has answered.
 const storedAfter = 5
+
+// clockKey holds the time that a solve has taken, which runs on after a restore.
+const clockKey = "clock.seconds"
 
 // calm returns a trial with no mishaps and no tight budget. The stored checkpoints rest on what draw
 // makes of their seeds, so a change to it must leave those trials alone.
@@ -57,19 +62,57 @@ func TestVersion1CheckpointsOfEveryMethodResume(t *testing.T) {
 			storeFixture(t, index, prefix)
 			continue
 		}
-		if len(paths) != 1 {
-			t.Fatalf("%v has %d fixtures", k, len(paths))
+		if len(paths) == 0 {
+			t.Fatalf("%v has no fixture", k)
 		}
-		var seed uint64
-		_, unnamed := fmt.Sscanf(paths[0][len(prefix):], "%d.checkpoint", &seed)
-		data, unread := os.ReadFile(paths[0])
-		c := newCaller(calm(seed))
-		s, err := core.New(int64(c.n), nil)
-		if err := errors.Join(unnamed, unread, err, s.Restore(data), c.advance(s, mostRequests)); err != nil {
-			t.Fatalf("%s: %v", paths[0], err)
-		}
-		if b := c.checkSuccess(s); b != nil || s.Result().Status != problem.Converged {
-			t.Errorf("%s: %+v, %v", paths[0], s.Result(), b)
+		for _, path := range paths { // one marked "later" has the fields that were added before the release
+			t.Run(filepath.Base(path), func(t *testing.T) { resumeFixture(t, path, prefix) })
 		}
 	}
+}
+
+func resumeFixture(t *testing.T, path, prefix string) {
+	var seed uint64
+	_, unnamed := fmt.Sscanf(path[len(prefix):], "%d.", &seed)
+	data, unread := os.ReadFile(path)
+	c := newCaller(calm(seed))
+	s, err := core.New(int64(c.n), nil)
+	if err := errors.Join(unnamed, unread, err, s.Restore(data)); err != nil {
+		t.Fatal(err)
+	}
+	wantFieldsKept(t, data, checkpointOf(s))
+	if err := c.advance(s, mostRequests); err != nil {
+		t.Fatal(err)
+	}
+	if b := c.checkSuccess(s); b != nil || s.Result().Status != problem.Converged {
+		t.Errorf("%+v, %v", s.Result(), b)
+	}
+}
+
+// wantFieldsKept demands that a checkpoint was read whole: saved again, it has every key with the same value.
+func wantFieldsKept(t *testing.T, stored, saved []byte) {
+	kept := fieldsByKey(saved)
+	for key, values := range fieldsByKey(stored) {
+		again, ok := kept[key]
+		if !ok {
+			t.Errorf("key %s is no longer saved", key)
+		} else if key != clockKey && !bytes.Equal(again, values) {
+			t.Errorf("key %s did not keep its value", key)
+		}
+	}
+}
+
+// fieldsByKey splits a checkpoint of version 1. The values of a key that repeats are joined.
+func fieldsByKey(data []byte) map[string][]byte {
+	const headerSize, lengthSize, checksumSize = 24, 8, 8
+	fields := map[string][]byte{}
+	for rest := data[headerSize : len(data)-checksumSize]; len(rest) > 0; {
+		keyEnd := 1 + int(rest[0])
+		start := keyEnd + lengthSize
+		end := start + int(binary.LittleEndian.Uint64(rest[keyEnd:]))
+		key := string(rest[1:keyEnd])
+		fields[key] = append(fields[key], rest[start:end]...)
+		rest = rest[end:]
+	}
+	return fields
 }
