@@ -134,7 +134,7 @@ func TestDifferencesUnderRows(t *testing.T) {
 func TestAWrongGradientIsNamedUnderRows(t *testing.T) {
 	eachRowSetting(t, firstOrderSettings, func(t *testing.T, how rowSetting) {
 		p := plantedRows(how.n, 8, 1)
-		p.Problem = p.Problem.WithWrongGradient(func(g []float64) { simd.Scale(g, g, -1) })
+		p.Problem = p.WithWrongGradient(func(g []float64) { simd.Scale(g, g, -1) })
 		if r := launchRows(t, p, how, "together").Complete(); r.Status != problem.BadGradient {
 			t.Errorf("%+v", r)
 		}
