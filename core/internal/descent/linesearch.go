@@ -39,7 +39,7 @@ const (
 )
 
 // LineSearch searches along a direction by Wiest's Armijo-like rule (3.5.2, 4.2.2c). It fits a parabola to
-// every term, and tries the step that the rule would modelStep if the parabolas were the terms.
+// every term, and tries the step that the rule would choose if the parabolas were the terms.
 type LineSearch struct {
 	Loop      *Loop
 	Direction []float64
