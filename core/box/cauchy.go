@@ -18,8 +18,8 @@ type path struct {
 	t         float64
 	dd        float64   // dᵀd
 	p, c      []float64 // Wᵀd and Wᵀz
-	pWhite    []float64 // the same in the coordinates that make M diagonal
-	cWhite    []float64
+	pForward  []float64 // the same in the coordinates that make M diagonal
+	cForward  []float64
 	pending   breakpoints
 	heapified bool // they are a heap; until the first is crossed, only it is in its place
 	crossed   int
@@ -31,11 +31,11 @@ const lookAhead = 8
 
 func (p *path) reset(w *Workspace, order int) {
 	*p = path{
-		p: w.small[0][:order], c: w.small[1][:order], pWhite: w.small[2][:order], cWhite: w.small[3][:order],
+		p: w.small[0][:order], c: w.small[1][:order], pForward: w.small[2][:order], cForward: w.small[3][:order],
 		pending: w.storage.Work[:0],
 	}
 	clear(p.c)
-	clear(p.cWhite)
+	clear(p.cForward)
 }
 
 // setDirection sets the direction from the products of Zg with itself and with [Y S].
@@ -139,7 +139,7 @@ func (l *LBFGSB) followPath() bool {
 	if l.detailed {
 		l.trace.PathBegan(p.pending.len())
 	}
-	least, recomputed := run.Epsilon*(l.Theta*p.dd-w.saddle.Form(p.pWhite, p.pWhite)), p.dd
+	least, recomputed := run.Epsilon*(l.Theta*p.dd-w.saddle.InverseForm(p.pForward, p.pForward)), p.dd
 	piece, convex := l.currentPiece(least), true
 	for p.dd > 0 {
 		convex = run.Finite(piece.ToMinimum) && piece.Curvature > 0
@@ -182,8 +182,8 @@ func (l *LBFGSB) currentPiece(least float64) Piece {
 	p, saddle := &l.w.path, &l.w.saddle
 	piece := Piece{Number: p.crossed + 1, ToBreak: math.Inf(1)}
 	if p.dd > 0 {
-		piece.Curvature = max(least, l.Theta*p.dd-saddle.Form(p.pWhite, p.pWhite))
-		piece.Slope = p.t*piece.Curvature - p.dd - saddle.Form(p.pWhite, p.cWhite)
+		piece.Curvature = max(least, l.Theta*p.dd-saddle.InverseForm(p.pForward, p.pForward))
+		piece.Slope = p.t*piece.Curvature - p.dd - saddle.InverseForm(p.pForward, p.cForward)
 		piece.ToMinimum = -piece.Slope / piece.Curvature
 	}
 	if p.pending.len() > 0 {
@@ -209,9 +209,9 @@ func (l *LBFGSB) cross(columns [][]float64, faceChanges []float64) {
 	p.crossed++
 	dense.AddScaled(p.p, row, g)
 	dense.AddScaled(p.c, row, -t*g)
-	w.saddle.Whiten(row)
-	dense.AddScaled(p.pWhite, row, g)
-	dense.AddScaled(p.cWhite, row, -t*g)
+	w.saddle.Forward(row)
+	dense.AddScaled(p.pForward, row, g)
+	dense.AddScaled(p.cForward, row, -t*g)
 	w.mask(0).Remove(i)
 	w.block.rows.add(faceChanges, columns, i, 1)
 	if l.detailed {
@@ -220,8 +220,8 @@ func (l *LBFGSB) cross(columns [][]float64, faceChanges []float64) {
 }
 
 func (l *LBFGSB) whitenDirection() {
-	copy(l.w.path.pWhite, l.w.path.p)
-	l.w.saddle.Whiten(l.w.path.pWhite)
+	copy(l.w.path.pForward, l.w.path.p)
+	l.w.saddle.Forward(l.w.path.pForward)
 }
 
 func (l *LBFGSB) refreshDirection(columns [][]float64) {

@@ -70,7 +70,7 @@ func NewBarrier(arena *memory.Arena, l *descent.Loop, metric descent.Metric) des
 func (b *barrier) Begin(warm bool) {
 	b.Reset()
 	b.metric.Begin(warm)
-	b.solver.Forget()
+	b.solver.ColdStart()
 	b.alpha = math.Inf(1)
 }
 

@@ -50,7 +50,7 @@ func (d *denseAuto) begin(warm bool) {
 	if warm && d.hessian.Count() > 0 {
 		return
 	}
-	d.solver.Forget()
+	d.solver.ColdStart()
 	curvature := d.initialCurvature()
 	if minUnitCurvature <= curvature && curvature <= maxUnitCurvature { // the caller's own units are as good a guess
 		curvature = 1
@@ -69,7 +69,7 @@ func (d *denseAuto) plan(bool) (float64, run.Event) {
 	d.problem.Factor = d.hessian.Factor()
 	d.set.RelativeLimits(d.problem.Lower, d.problem.Upper, d.origin)
 	if !d.solver.Solve() {
-		d.solver.Forget()
+		d.solver.ColdStart()
 		return 0, 0
 	}
 	if d.hessian.Count() > 0 {

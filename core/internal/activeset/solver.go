@@ -77,8 +77,8 @@ func (s *Solver) Working() []int { return s.working }
 // Weight returns the multiplier of the kth of them.
 func (s *Solver) Weight(k int) float64 { return s.lambda[k] }
 
-// Forget makes the next solve a cold one.
-func (s *Solver) Forget() { s.working = s.working[:0] }
+// ColdStart empties the working set, so that the next solve does not start from it.
+func (s *Solver) ColdStart() { s.working = s.working[:0] }
 
 // Solve reports whether it found a solution. It does not if the constraints are inconsistent.
 func (s *Solver) Solve() bool {

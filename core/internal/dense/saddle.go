@@ -80,8 +80,8 @@ func (s *Saddle) eliminate() bool {
 	return true
 }
 
-// Whiten replaces v with L⁻¹v.
-func (s *Saddle) Whiten(v []float64) {
+// Forward replaces v with L⁻¹v.
+func (s *Saddle) Forward(v []float64) {
 	v = v[:2*s.k]
 	for i := range v {
 		row := s.factor.Row(i, len(v))
@@ -92,8 +92,8 @@ func (s *Saddle) Whiten(v []float64) {
 	}
 }
 
-// Form returns aᵀK⁻¹b, given a and b whitened.
-func (s *Saddle) Form(a, b []float64) (sum float64) {
+// InverseForm returns aᵀK⁻¹b, given L⁻¹a and L⁻¹b.
+func (s *Saddle) InverseForm(a, b []float64) (sum float64) {
 	for i, v := range a[:2*s.k] {
 		sum += v * *s.factor.At(i, i) * b[i]
 	}
@@ -102,7 +102,7 @@ func (s *Saddle) Form(a, b []float64) (sum float64) {
 
 // Solve replaces v with K⁻¹v.
 func (s *Saddle) Solve(v []float64) {
-	s.Whiten(v)
+	s.Forward(v)
 	v = v[:2*s.k]
 	for i := len(v) - 1; i >= 0; i-- {
 		row, rest := s.factor.Row(i, len(v)), v[i]

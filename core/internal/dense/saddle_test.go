@@ -48,10 +48,10 @@ func TestTheSaddleFactorSolvesItsSystem(t *testing.T) {
 		for i := range v {
 			v[i] = Dot(full.Row(i, 2*k), want)
 		}
-		white, form := slices.Clone(v), Dot(v, want)
-		s.Whiten(white)
-		if !(math.Abs(s.Form(white, white)-form) <= 1e-10) {
-			t.Errorf("trial %d: vᵀK⁻¹v is %v, not %v", trial, s.Form(white, white), form)
+		forward, form := slices.Clone(v), Dot(v, want)
+		s.Forward(forward)
+		if !(math.Abs(s.InverseForm(forward, forward)-form) <= 1e-10) {
+			t.Errorf("trial %d: vᵀK⁻¹v is %v, not %v", trial, s.InverseForm(forward, forward), form)
 		}
 		s.Solve(v)
 		AddScaled(v, want, -1)

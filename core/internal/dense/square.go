@@ -1,5 +1,6 @@
-// Package dense is the algebra of the small matrices that methods keep. Unlike a general library's,
-// its routines work in storage that they are lent, and never allocate.
+// Package dense is the algebra of the small matrices that methods keep. Its routines work in storage that
+// they are given, never allocate, and start no goroutines. The LU factorization and the eigenvalues are
+// gonum's. The Cholesky, QR and saddle-point routines are the methods' inner loops.
 package dense
 
 import (

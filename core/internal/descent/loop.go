@@ -103,7 +103,7 @@ func (l *Loop) Begin(warm bool) {
 	l.stage, l.warm, l.restarted, l.resolving = starting, warm, false, false
 	clear(l.Weights)
 	if !warm {
-		l.Solver.Forget()
+		l.Solver.ColdStart()
 	}
 }
 
@@ -198,7 +198,7 @@ func (l *Loop) fail() run.Event {
 		return run.Stuck
 	}
 	l.restarted, l.resolving = true, true
-	l.Solver.Forget()
+	l.Solver.ColdStart()
 	l.Planner.Restart()
 	return l.findDirection(false)
 }

@@ -128,7 +128,7 @@ func (l *Loop) Solve() {
 	s := l.Solver
 	solved := s.Solve()
 	if !solved {
-		s.Forget()
+		s.ColdStart()
 		solved = s.Solve()
 	}
 	if !solved {
