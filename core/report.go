@@ -8,17 +8,17 @@ import (
 )
 
 // Displays reports whether option disp is set. The core prints nothing itself.
-func (s *Solver) Displays() bool { return s.solve.options.Display != 0 }
+func (s *Solver) Displays() bool { return s.solve.Options.Display != 0 }
 
 // ProgressLine describes the latest iterate as a line of a table, with a heading above the first.
 func (s *Solver) ProgressLine() string {
-	r := s.solve.result
+	r := s.solve.Result
 	if !s.Smooth() {
-		return programLine(r)
+		return qpLine(r)
 	}
-	line := fmt.Sprintf("%9d %12d %23.15e %12.3e %10.2e\n", r.Iterations, r.Evaluations, r.Value, r.Optimality, s.solve.frame.Stride)
-	if s.solve.class == nonlinear && s.solve.system.seeking {
-		line = fmt.Sprintf("%9d %12d %23s %12s %10.2e\n", r.Iterations, r.Evaluations, fmt.Sprintf("violation %.3e", r.Violation), "", s.solve.frame.Stride)
+	line := fmt.Sprintf("%9d %12d %23.15e %12.3e %10.2e\n", r.Iterations, r.Evaluations, r.Value, r.Optimality, s.solve.StepLength())
+	if s.solve.PhaseOne() {
+		line = fmt.Sprintf("%9d %12d %23s %12s %10.2e\n", r.Iterations, r.Evaluations, fmt.Sprintf("violation %.3e", r.Violation), "", s.solve.StepLength())
 	}
 	if r.Iterations > 1 {
 		return line
@@ -26,7 +26,7 @@ func (s *Solver) ProgressLine() string {
 	return fmt.Sprintf("%9s %12s %23s %12s %10s\n", "iteration", "evaluations", "f", "optimality", "step") + line
 }
 
-func programLine(r problem.Result) string {
+func qpLine(r problem.Result) string {
 	line := fmt.Sprintf("%9d %23.15e %12.3e %12.3e %12.3e\n", r.Iterations, r.Value, r.Violation, r.Optimality, r.Gap)
 	if r.Iterations > 1 {
 		return line
@@ -36,7 +36,7 @@ func programLine(r problem.Result) string {
 
 // Report describes the result in a few lines.
 func (s *Solver) Report() string {
-	r := s.solve.result
+	r := s.solve.Result
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s\n", r.Status, r.Message)
 	fmt.Fprintf(&text, "  method       %s, %d variables\n", s.Method(), len(s.X()))

@@ -63,6 +63,9 @@ func unknownResiduals() Residuals {
 // Method returns the name of the method in use.
 func (s *Solver) Method() string { return s.method }
 
+// SetTolerance sets the tolerance of the next steps.
+func (s *Solver) SetTolerance(t Tolerance) { s.Tolerance = t }
+
 // Status is Unfinished until a solve has ended.
 func (s *Solver) Status() problem.Status { return s.status }
 

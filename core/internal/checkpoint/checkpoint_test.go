@@ -80,7 +80,7 @@ func TestEveryFlippedBitAndEveryCutIsRefused(t *testing.T) {
 
 func TestFaultsUnderARightChecksum(t *testing.T) {
 	for words, spoil := range map[string]func(data []byte) []byte{
-		"version 2":         func(data []byte) []byte { data[8] = 2; return data },
+		"version 99":        func(data []byte) []byte { data[8] = 99; return data },
 		"runs past its end": func(data []byte) []byte { return data[:len(data)-1] },
 		"a field runs":      func(data []byte) []byte { data[headerSize+1+len("number")+7] = 0xff; return data },
 	} {

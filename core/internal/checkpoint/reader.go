@@ -12,7 +12,10 @@ import (
 
 // Reader restores fields from a checkpoint. A field that the checkpoint lacks keeps its value, so
 // a later release can add fields and still open this one's checkpoints.
-type Reader struct{ fields map[string][]byte }
+type Reader struct {
+	version uint64
+	fields  map[string][]byte
+}
 
 // Open checks a checkpoint and indexes its fields.
 func Open(data []byte) (*Reader, error) {
@@ -26,14 +29,15 @@ func Open(data []byte) (*Reader, error) {
 	if checksum(body) != binary.LittleEndian.Uint64(sum) {
 		return nil, problem.BadCheckpoint.Errorf("the checkpoint is damaged: its checksum does not match")
 	}
-	if found := binary.LittleEndian.Uint64(data[8:]); found != version {
-		return nil, problem.BadCheckpoint.Errorf("the checkpoint has format version %d; this release reads version %d", found, version)
+	found := binary.LittleEndian.Uint64(data[8:])
+	if found < 1 || found > version {
+		return nil, problem.BadCheckpoint.Errorf("the checkpoint has format version %d; this release reads versions 1 to %d", found, version)
 	}
-	return index(body[headerSize:])
+	return index(found, body[headerSize:])
 }
 
-func index(body []byte) (*Reader, error) {
-	r := &Reader{fields: map[string][]byte{}}
+func index(version uint64, body []byte) (*Reader, error) {
+	r := &Reader{version: version, fields: map[string][]byte{}}
 	for len(body) > 0 {
 		nameEnd := 1 + int(body[0])
 		if len(body) < nameEnd+8 || binary.LittleEndian.Uint64(body[nameEnd:]) > uint64(len(body)-nameEnd-8) {
@@ -44,6 +48,14 @@ func index(body []byte) (*Reader, error) {
 		body = body[end:]
 	}
 	return r, nil
+}
+
+// Version returns that of the checkpoint's format.
+func (r *Reader) Version() int { return int(r.version) }
+
+// SetInt adds or replaces a field, for a migration from an earlier format.
+func (r *Reader) SetInt(name string, v int) {
+	r.fields[name] = binary.LittleEndian.AppendUint64(nil, uint64(v))
 }
 
 // Read runs persist on the checkpoint, and returns the first fault that a part finds in its state or

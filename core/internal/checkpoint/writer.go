@@ -13,7 +13,7 @@ import (
 // and a field is the length of its name (1), the name, the length of its value (8) and the value.
 const (
 	magic      = "CORRALCP"
-	version    = 1
+	version    = 2
 	headerSize = 24
 	sumSize    = 8
 )

@@ -6,19 +6,35 @@ import (
 	"corral/core/internal/checkpoint"
 )
 
-// Best keeps the lowest point that was evaluated and then left behind. The iterate itself is not
-// copied here, so a run that accepts every trial never touches this memory.
+// Best keeps the lowest feasible point seen or, until there is one, the least infeasible.
+//
+// A method for one function under bounds and rows offers only the points that it leaves behind, so a
+// run that accepts every trial never touches this memory. Other methods record every point.
 type Best struct {
-	X, G        []float64
-	F           float64 // +Inf while there is no point
-	HasGradient bool
+	X, G                    []float64 // G is nil if points are recorded
+	Objectives, Constraints []float64 // the values of a recorded point
+	F                       float64   // its violation if it is infeasible; +Inf while there is no point
+	Feasible, HasGradient   bool
 	// Merit is F, except for a probe of a finite difference, which takes the value of the point it
 	// probes: a probe beside a solution is often lower, and is no reason to go on.
 	Merit float64
 }
 
 // Clear forgets the point.
-func (b *Best) Clear() { b.F, b.Merit, b.HasGradient = math.Inf(1), math.Inf(1), false }
+func (b *Best) Clear() {
+	b.F, b.Merit, b.Feasible, b.HasGradient = math.Inf(1), math.Inf(1), false, false
+}
+
+// Record keeps a copy of a point and its values if it is the best so far.
+func (b *Best) Record(x, objectives, constraints []float64, f float64, feasible bool) {
+	if math.IsNaN(f) || b.Feasible && !feasible || b.Feasible == feasible && f >= b.F {
+		return
+	}
+	b.F, b.Feasible = f, feasible
+	copy(b.X, x)
+	copy(b.Objectives, objectives)
+	copy(b.Constraints, constraints)
+}
 
 // Offer keeps a copy of a point if it is lower than the iterate and than the one held, and reports
 // whether it did. The gradient may be nil.
@@ -47,6 +63,14 @@ func (b *Best) OfferProbe(x []float64, f, value float64) {
 
 // Persist visits the point.
 func (b *Best) Persist(a checkpoint.Archive) {
+	if b.G == nil {
+		a.Floats("system.best.x", b.X)
+		a.Floats("system.best.objectives", b.Objectives)
+		a.Floats("system.best.constraints", b.Constraints)
+		a.Float("system.best.value", &b.F)
+		a.Bool("system.best.feasible", &b.Feasible)
+		return
+	}
 	a.Float("best.f", &b.F)
 	a.Float("best.merit", &b.Merit)
 	a.Bool("best.hasGradient", &b.HasGradient)

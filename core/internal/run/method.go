@@ -77,6 +77,7 @@ type Frame struct {
 	// What the trials, accepted or not, have shown of the problem's scale.
 	Steepest, Largest float64 // the greatest Optimality and Size
 	FirstCurvature    float64
+	FirstValue        float64 // f at the first iterate of this phase
 	Precision         Precision
 	// Uneven says that the variables have proved to differ widely in scale.
 	Uneven bool

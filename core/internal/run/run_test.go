@@ -26,18 +26,6 @@ func TestPrecisionIsNotMisledByRoundNumbers(t *testing.T) {
 	}
 }
 
-func TestALongStepVouchesForNothingAfterAResume(t *testing.T) {
-	var m Monitor
-	frame := &Frame{Reading: Reading{Optimality: 1e5, Size: 4}}
-	m.Begin(frame)
-	frame.Reading = Reading{Optimality: 1e-12, Size: 3, Stride: 4, Curvature: 1e4}
-	m.Record(frame, 1)
-	frame.Stride, frame.Curvature = 0, 0
-	if m.Resume(frame); m.Converged(frame, 1e-5, 0) {
-		t.Error("converged on the curvature of a step as long as x")
-	}
-}
-
 func TestSlopesStandInForValuesOnlyWithinRounding(t *testing.T) {
 	frame := Frame{F: 1e12}
 	if change := frame.Change(1e12, -3e-6, -1e-6); math.Abs(change+2e-6) > 1e-20 {

@@ -1,48 +1,25 @@
-package core
+package driver
 
 import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
+	"corral/core/internal/eval"
 	"corral/core/internal/run"
-	"corral/core/internal/team"
 	"corral/core/problem"
 )
 
-// AllReduce replaces each of the sums with its sum over all the ranks, and each of the maxima with its
-// maximum. Every rank must get the same bits.
-type AllReduce func(sums, maxima []float64) error
-
-// NewDistributed returns a solver for this rank's n variables, which may be none, of a problem with
-// bounds alone. Every rank gives the same options and the same f, and its own part of the bounds, of
-// x and of the gradient. Start and Abandon are collective, and so are Step and Stop during a solve: each
-// call on one rank must meet one of the four on every other, and they then all go on or all end.
-func NewDistributed(n int64, allocator Allocator, reduce AllReduce) (*Solver, error) {
-	if err := problem.CheckSize("n", n, 0); err != nil {
-		return nil, err
-	}
-	s, err := newSolver(int(n), allocator)
-	if err == nil {
-		s.solve.frame.Ranks = &run.Ranks{AllReduce: func(sums, maxima []float64) {
-			if err := reduce(sums, maxima); err != nil {
-				panic(problem.BadArgument.Errorf("the all-reduce failed: %v", err))
-			}
-		}}
-	}
-	return s, err
-}
-
 // Abandon takes the place of this rank's next Start or Step, which then fails on the other ranks. On a
 // solver that is not spread over ranks it does nothing.
-func (s *Solver) Abandon() error {
-	solve, err := s.solve, error(nil)
+func (s *Solve) Abandon() (err error) {
 	switch {
-	case solve.frame.Ranks == nil:
-	case solve.running():
-		err = solve.stepTogether(voteStop, errAbandoned)
+	case s.frame.Ranks == nil:
+	case s.Running():
+		err = s.stepTogether(voteStop, errAbandoned)
 	default:
-		err = solve.guarded(func() { solve.cast(voteStop, errAbandoned, &solve.options) })
+		err = s.guarded(func() { s.cast(voteStop, errAbandoned, &s.Options) })
 	}
 	if errors.Is(err, errAbandoned) {
 		return nil
@@ -51,14 +28,6 @@ func (s *Solver) Abandon() error {
 }
 
 var errAbandoned = errors.New("abandoned")
-
-// threads leaves a rank with one thread unless the environment asks for more.
-func (s *solve) threads() int {
-	if s.frame.Ranks != nil && !team.Chosen {
-		return 1
-	}
-	return team.Size
-}
 
 // vote is what the ranks tell each other on entering a collective call. Each entry becomes the
 // maximum over them.
@@ -87,13 +56,13 @@ func flag(set bool) float64 {
 }
 
 // cast votes with one flag set, and with failure if this rank has an error of its own.
-func (s *solve) cast(kind int, failure error, options *problem.Options) *[voteSize]float64 {
+func (s *Solve) cast(kind int, failure error, options *problem.Options) *[voteSize]float64 {
 	v := &s.vote
 	v.sums[0], v.maxima = float64(len(s.frame.X)), [voteSize]float64{voteFailed: flag(failure != nil), voteValue: math.Inf(-1)}
-	v.maxima[kind], v.maxima[voteLate] = 1, flag(s.running() && s.clock.seconds() >= options.MaxSeconds)
-	if f := s.exchange.f[0]; s.request&problem.NeedF != 0 && math.IsNaN(f) {
+	v.maxima[kind], v.maxima[voteLate] = 1, flag(s.Running() && s.clock.seconds() >= options.MaxSeconds)
+	if f := s.Problem.Exchange.F[0]; s.Request&problem.NeedF != 0 && math.IsNaN(f) {
 		v.maxima[voteNaN] = 1
-	} else if s.request&problem.NeedF != 0 {
+	} else if s.Request&problem.NeedF != 0 {
 		v.maxima[voteValue] = f
 	}
 	v.maxima[voteSettings] = digest(options)
@@ -128,7 +97,7 @@ func checkVote(v *[voteSize]float64, failure error) error {
 }
 
 // startTogether starts a solve on every rank or on none. Each may fail to validate, and then to allocate.
-func (s *solve) startTogether(x0 []float64, options problem.Options, failure error) error {
+func (s *Solve) startTogether(x0 []float64, options problem.Options, failure error) error {
 	if failure == nil {
 		failure = s.checkDistributed(&options)
 	}
@@ -139,46 +108,54 @@ func (s *solve) startTogether(x0 []float64, options problem.Options, failure err
 		return problem.BadArgument.Errorf("n is 0 on every rank")
 	}
 	if err := s.agreeToStart(&options, s.start(x0, options)); err != nil {
-		s.forgetMatrices()
+		s.Forget()
 		return err
 	}
 	return nil
 }
 
-func (s *solve) agreeToStart(options *problem.Options, failure error) error {
+func (s *Solve) agreeToStart(options *problem.Options, failure error) error {
 	var verdict error
 	err := s.guarded(func() { verdict = checkVote(s.cast(voteStarting, failure, options), failure) })
 	return cmp.Or(err, verdict)
 }
 
-func (s *solve) checkDistributed(o *problem.Options) error {
+func (s *Solve) checkDistributed(o *problem.Options) error {
+	class, err := s.classes.nonlinear(&s.Problem, o.Method)
 	switch {
-	case s.rows.count() > 0 || s.needsSystem(o.Method) || o.Method != "auto" && o.Method != "astral":
+	case err != nil || !slices.Contains(class.Distributed, o.Method):
 		return problem.Unsupported.Errorf("a problem spread over ranks takes bounds only, and method auto or astral")
-	case o.Gradient == differenced || o.CheckGradient != 0 || o.Hessian != "none":
+	case o.Gradient == eval.Differenced || o.CheckGradient != 0 || o.Hessian != "none":
 		return problem.Unsupported.Errorf("a problem spread over ranks needs its gradient, and takes no Hessian or check_gradient")
 	}
 	return nil
 }
 
 // stepTogether makes the ranks agree on f, on the time and on whether to go on.
-func (s *solve) stepTogether(kind int, failure error) error {
+func (s *Solve) stepTogether(kind int, failure error) error {
 	var verdict error
 	err := s.guarded(func() {
-		v := s.cast(kind, failure, &s.options)
-		switch verdict = checkVote(v, failure); {
-		case !s.running():
+		v := s.cast(kind, failure, &s.Options)
+		verdict = checkVote(v, failure)
+		switch {
+		case !s.Running():
 		case v[voteStarting] > 0: // those ranks take no part in an ending
-			s.forgetMatrices()
-			s.request = problem.Done
+			s.Forget()
 		case verdict != nil || v[voteStop] > 0:
-			s.finish(problem.Stopped, "stopped by the caller, or by an error, on this rank or another")
+			s.finish(run.Ending{Status: problem.Stopped, Message: "stopped by the caller, or by an error, on this rank or another"})
 		default:
-			if s.request&problem.NeedF != 0 {
-				s.exchange.f[0] = [2]float64{v[voteValue], math.NaN()}[int(v[voteNaN])]
+			if s.Request&problem.NeedF != 0 {
+				s.Problem.Exchange.F[0] = agreedValue(v)
 			}
 			s.step()
 		}
 	})
 	return cmp.Or(err, verdict)
+}
+
+func agreedValue(v *[voteSize]float64) float64 {
+	if v[voteNaN] > 0 {
+		return math.NaN()
+	}
+	return v[voteValue]
 }

@@ -1,4 +1,4 @@
-package core
+package eval
 
 import (
 	"fmt"
@@ -15,11 +15,11 @@ type gradientCheck struct {
 	wrong           int     // entries that disagree
 	worst           int
 	excess          float64 // the worst entry's error, in units of its tolerance
-	done            bool
+	active, done    bool
 }
 
 func (c *gradientCheck) begin(gradient []float64) {
-	*c = gradientCheck{given: c.given, estimate: c.estimate}
+	*c = gradientCheck{given: c.given, estimate: c.estimate, active: true}
 	copy(c.given, gradient)
 	for _, entry := range gradient {
 		c.size = max(c.size, math.Abs(entry))
@@ -45,16 +45,16 @@ func (c *gradientCheck) message() string {
 		"entry %d is %.6g, and differences give %.6g", c.wrong, len(c.given), c.worst, c.given[c.worst], c.estimate[c.worst])
 }
 
-func (c *gradientCheck) persist(a checkpoint.Archive, active bool) {
+func (c *gradientCheck) persist(a checkpoint.Archive) {
 	a.Float("check.size", &c.size)
 	a.Float("check.excess", &c.excess)
 	a.Int("check.wrong", &c.wrong, checkpoint.Count)
 	a.Int("check.worst", &c.worst, checkpoint.Between(0, len(c.given)))
 	a.Bool("check.done", &c.done)
-	if active {
+	if c.active {
 		a.Floats("check.given", c.given)
 	}
-	if active || c.done {
+	if c.active || c.done {
 		a.Floats("check.estimate", c.estimate)
 	}
 }

@@ -1,0 +1,60 @@
+package run
+
+import (
+	"math"
+
+	"corral/core/internal/checkpoint"
+	"corral/core/problem"
+)
+
+// The events that only a Procedure has.
+const (
+	Began   Event = 256  // the first iterate of a phase has been measured
+	Resumed Event = 512  // so has the point of a restart
+	Ended   Event = 1024 // the procedure cannot go on; see its Ending
+	Refused Event = 2048 // there is no point to start from, and so nothing to conclude; likewise
+)
+
+// Ending is how a solve ends.
+type Ending struct {
+	Status  problem.Status
+	Message string
+}
+
+// Restart is why a method is to begin again.
+type Restart int
+
+// The reasons to restart.
+const (
+	Refined    Restart = iota + 1 // the finite differences have become more accurate
+	Revisited                     // from the best point, which is lower than the iterate
+	Rescaled                      // with each variable in its own scale
+	Stationary                    // phase I has stopped short of a feasible point
+)
+
+// Procedure is a method together with its way of finding a first iterate. It is what the driver runs.
+// It keeps the value, optimality and violation of the result up to date with its iterate.
+type Procedure interface {
+	// Start begins at x0, which it first projects. A warm start keeps what has been learnt of the curvature.
+	Start(x0 []float64, warm bool) Event
+	// Step runs to the next event.
+	Step() Event
+	// Restart begins again from the iterate, or from the best point.
+	Restart(why Restart) Event
+	// Ending says why the procedure has Ended.
+	Ending() Ending
+	// Conclude drops what is in progress, and leaves the point to return in the frame and the result.
+	Conclude(status problem.Status)
+	// Multipliers returns those of the bounds and then those of the constraints, once it has concluded.
+	Multipliers() []float64
+	// PhaseOne reports whether the iterate is infeasible, so that its violation is being minimized.
+	PhaseOne() bool
+	Persist(a checkpoint.Archive)
+}
+
+// FillNaN marks every entry of a vector as unknown.
+func FillNaN(v []float64) {
+	for i := range v {
+		v[i] = math.NaN()
+	}
+}
