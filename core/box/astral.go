@@ -75,7 +75,7 @@ func (a *Astral) Begin(warm bool) {
 	frame := a.w.frame
 	frame.Reading = a.w.Read()
 	a.stage, a.curvature, a.retried = atIterate, 0, false
-	a.restartBelow = firstRestart * min(1, frame.Clipped)
+	a.restartBelow = firstRestart * min(1, frame.ProjectedStep)
 	a.radius = max(1, frame.Size)
 	if !warm || a.w.pairs.count == 0 {
 		a.clearMemory()
@@ -106,7 +106,7 @@ func (a *Astral) Step() run.Event {
 	frame := a.w.frame
 	a.value, a.rejections, a.exactHere = frame.F, 0, false
 	a.centre(a.curvature, true)
-	if frame.Clipped <= a.restartBelow {
+	if frame.ProjectedStep <= a.restartBelow {
 		a.restartBelow *= restartDecay
 		if a.proposeRestart() {
 			return run.WantValue
@@ -183,7 +183,7 @@ func (a *Astral) requestTrial(step simd.ProjectedStep) run.Event {
 	a.stage, a.slope, a.squares, a.stepNorm = trialValue, step.Slope, step.Squares, step.NormInf
 	frame := a.w.frame
 	if a.rejections == 0 {
-		a.nearNoise = frame.NearFloor(a.value, a.slope)
+		a.nearNoise = frame.NearNoise(a.value, a.slope)
 	}
 	negligible := !a.nearNoise && -a.slope <= frame.Noise(a.value)
 	if !usable(step) || !(a.predicted < 0) || negligible || a.rejections > maxRejections {
@@ -255,7 +255,7 @@ func (a *Astral) checkTrialGradient() run.Event {
 func (a *Astral) measureTrial() (reading run.Reading, curvature, slope float64) {
 	reading, slope = a.w.measure(a.w.storage.Origin, a.w.frame.X)
 	curvature = slope - a.slope
-	reading.Stride, reading.Curvature = math.Sqrt(a.squares), curvature/a.squares
+	reading.StepNorm, reading.Curvature = math.Sqrt(a.squares), curvature/a.squares
 	a.w.frame.Observe(reading)
 	if !(curvature > run.Epsilon*-a.slope && run.Finite(curvature)) {
 		curvature = 0

@@ -100,5 +100,5 @@ func (b *block) addMeasurement(r simd.Measurement) {
 func measurementOf(sums, maxima []float64) (reading run.Reading, slope float64) {
 	slope = sums[0]
 	nanIfNotFinite := slope - slope // NaN if the gradient is not finite, and otherwise 0
-	return run.Reading{Optimality: maxima[0] + nanIfNotFinite, Clipped: maxima[1] + nanIfNotFinite, Size: maxima[2]}, slope
+	return run.Reading{Optimality: maxima[0] + nanIfNotFinite, ProjectedStep: maxima[1] + nanIfNotFinite, Size: maxima[2]}, slope
 }

@@ -113,7 +113,7 @@ func (d *Descent) beginSearch() run.Event {
 	first := d.hasPair
 	direction := d.directionFinder.findDirection(d.lastCurvature())
 	if first {
-		d.w.frame.Promised = -direction.Slope * float64(min(1, d.w.pairs.count))
+		d.w.frame.PredictedDecrease = -direction.Slope * float64(min(1, d.w.pairs.count))
 	}
 	d.searching, d.hasPair, d.targetSaved = true, false, false
 	d.OriginValue, d.Squares, d.Longest, d.Slope, d.Trials = d.w.frame.F, direction.Squares, direction.maxStep, direction.Slope, 0
@@ -206,7 +206,7 @@ func (d *Descent) measureTrial() (reading run.Reading) {
 	}
 	reading, d.Slope = d.directionFinder.measure(target)
 	step, start := d.StepLength()
-	reading.Stride, reading.Curvature = step*math.Sqrt(d.Squares), (d.Slope-start)/(step*d.Squares)
+	reading.StepNorm, reading.Curvature = step*math.Sqrt(d.Squares), (d.Slope-start)/(step*d.Squares)
 	if d.Slope > noiseSlopeRatio*start { // where the slope has hardly changed, a rise is noise
 		w.frame.ObserveValue(w.frame.F-d.OriginValue, step*start, step*step*d.Squares)
 	}
@@ -220,7 +220,7 @@ func (d *Descent) valueForSearch() float64 {
 	switch {
 	case d.literal:
 		return frame.F
-	case frame.NearFloor(d.OriginValue, start):
+	case frame.NearNoise(d.OriginValue, start):
 		return frame.Change(d.OriginValue, step*start, step*d.Slope)
 	}
 	return frame.F - d.OriginValue

@@ -37,7 +37,7 @@ func (s *session) describe(event run.Event) {
 
 func (s *session) describeTrustRegion(event run.Event) {
 	if event == run.Advanced {
-		s.Dsave[slotStep], s.Dsave[slotStepNorm], s.Dsave[slotStepSquares] = 1, s.frame.Stride, s.frame.Stride*s.frame.Stride
+		s.Dsave[slotStep], s.Dsave[slotStepNorm], s.Dsave[slotStepSquares] = 1, s.frame.StepNorm, s.frame.StepNorm*s.frame.StepNorm
 		return
 	}
 	s.Isave[slotTrials]++

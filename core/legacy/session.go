@@ -117,12 +117,12 @@ func (s *session) afterFirstPoint() {
 	if s.lbfgsb != nil {
 		s.lbfgsb.Constrained, s.lbfgsb.Boxed = s.present.constrained(), s.present.boxed()
 	}
-	s.Dsave[slotGradientNorm] = s.frame.Clipped
-	s.print.firstPoint(s.Isave[slotIterations], s.frame.F, s.frame.Clipped)
+	s.Dsave[slotGradientNorm] = s.frame.ProjectedStep
+	s.print.firstPoint(s.Isave[slotIterations], s.frame.F, s.frame.ProjectedStep)
 	switch {
-	case !run.Finite(s.frame.F) || !run.Finite(s.frame.Clipped):
+	case !run.Finite(s.frame.F) || !run.Finite(s.frame.ProjectedStep):
 		s.end(taskAbnormal)
-	case s.frame.Clipped <= s.Pgtol:
+	case s.frame.ProjectedStep <= s.Pgtol:
 		s.end(taskSmallGradient)
 	default:
 		s.beginIteration()
@@ -162,7 +162,7 @@ func (s *session) move() {
 	case run.Advanced:
 		s.recordTime(slotSearchTime)
 		s.Isave[slotIterations]++
-		s.Dsave[slotGradientNorm] = s.frame.Clipped
+		s.Dsave[slotGradientNorm] = s.frame.ProjectedStep
 		s.Task.Set(taskNewIterate)
 		s.print.iterate(&s.Call, s.frame.F)
 	case run.Stuck:

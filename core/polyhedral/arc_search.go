@@ -136,7 +136,7 @@ func (s *ArcSearch) proposeTrial(step float64) run.Event {
 		_, squares := s.slopeTo(s.gradient)
 		s.trials++
 		if s.trials == 1 {
-			s.belowNoise = s.frame.NearFloor(s.value, s.predicted)
+			s.belowNoise = s.frame.NearNoise(s.value, s.predicted)
 		}
 		if squares == 0 || !s.belowNoise && math.Abs(s.predicted) <= s.frame.Noise(s.value) {
 			break
@@ -172,7 +172,7 @@ func (s *ArcSearch) judgeGradient() run.Event {
 		return s.reject(change)
 	}
 	reading := s.Read()
-	reading.Stride, reading.Curvature = math.Sqrt(squares), (after-before)/squares
+	reading.StepNorm, reading.Curvature = math.Sqrt(squares), (after-before)/squares
 	frame.Observe(reading)
 	frame.Best.Offer(s.origin, s.gradient, s.value, frame.F)
 	frame.Reading, s.stage = reading, atIterate

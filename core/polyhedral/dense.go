@@ -73,7 +73,7 @@ func (d *denseAuto) plan(bool) (float64, run.Event) {
 		return 0, 0
 	}
 	if d.hessian.Count() > 0 {
-		d.frame.Promised = -d.solver.Epigraph
+		d.frame.PredictedDecrease = -d.solver.Epigraph
 	}
 	return 1, 0
 }
@@ -83,7 +83,7 @@ func (d *denseAuto) trialPoint(step float64) (taken, predicted float64) {
 }
 
 func (d *denseAuto) update() {
-	d.retried, d.frame.Promised = false, 0
+	d.retried, d.frame.PredictedDecrease = false, 0
 	d.curvaturePair(d.hessian.Candidate())
 	if !d.hessian.Update() { // f is flat or concave here
 		d.hessian.ClearAndScale(flatScaling)

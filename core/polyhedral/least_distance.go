@@ -65,7 +65,7 @@ func (l *leastDistance) plan(resumed bool) (float64, run.Event) {
 	}
 	fraction := l.findDirection()
 	_, slope := l.trialPoint(probeStep)
-	if !(slope < 0) || l.frame.NearFloor(l.value, slope) {
+	if !(slope < 0) || l.frame.NearNoise(l.value, slope) {
 		// Noise in f would hide the curvature, but z was set from the last step's. A fraction of a direction
 		// that a constraint has cut short would never reach that constraint.
 		return min(1, probeStep/fraction), 0

@@ -205,16 +205,16 @@ func (t *twoMetric) trialPoint(step float64) (taken, predicted float64) {
 }
 
 func (t *twoMetric) update() {
-	t.radius = max(t.radius, radiusFactor*t.frame.Stride)
+	t.radius = max(t.radius, radiusFactor*t.frame.StepNorm)
 	if t.trials > 1 {
-		t.radius = radiusFactor * t.frame.Stride
+		t.radius = radiusFactor * t.frame.StepNorm
 	}
 	t.unscaled = false
 	s, y := t.inverse.Candidate()
 	t.curvaturePair(s, y)
 	t.set.Restrict(s, nil)
 	t.set.Restrict(y, nil)
-	onManifold := math.Sqrt(simd.Dot(s, s)) >= t.frame.Stride/maxNormalRatio
+	onManifold := math.Sqrt(simd.Dot(s, s)) >= t.frame.StepNorm/maxNormalRatio
 	switch curvature := t.frame.Curvature; {
 	case onManifold && t.inverse.AddCandidate():
 	case curvature > 0:

@@ -286,7 +286,7 @@ func (l *Loop) formSecantPair() {
 		}
 	})
 	squares := dense.Dot(l.Step, l.Step)
-	l.lastReading.Stride, l.lastReading.Curvature = math.Sqrt(squares), dense.Dot(l.Step, l.GradientChange)/squares
+	l.lastReading.StepNorm, l.lastReading.Curvature = math.Sqrt(squares), dense.Dot(l.Step, l.GradientChange)/squares
 }
 
 func (l *Loop) findDirection(resumed bool) run.Event {
@@ -299,7 +299,7 @@ func (l *Loop) findDirection(resumed bool) run.Event {
 		l.trials = 0
 		return l.apply(l.Planner.FirstTrial())
 	}
-	l.stage, l.Frame.Reading, l.Frame.Promised = atIterate, l.measureOptimality(), -l.Solver.Epigraph
+	l.stage, l.Frame.Reading, l.Frame.PredictedDecrease = atIterate, l.measureOptimality(), -l.Solver.Epigraph
 	copy(l.measured.weights, l.Weights)
 	copy(l.measured.multipliers, l.Multipliers)
 	return run.Advanced
@@ -347,7 +347,7 @@ func (l *Loop) Persist(a checkpoint.Archive) {
 	a.Bool("loop.replans", &l.resolving)
 	a.Bool("loop.warm", &l.warm)
 	a.Float("loop.optimality", &l.lastReading.Optimality)
-	a.Float("loop.stride", &l.lastReading.Stride)
+	a.Float("loop.stride", &l.lastReading.StepNorm)
 	a.Float("loop.curvature", &l.lastReading.Curvature)
 	l.Solver.Persist(a, "subproblem")
 	l.Planner.Persist(a)

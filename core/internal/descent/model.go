@@ -193,9 +193,9 @@ func (l *Loop) measureOptimality() run.Reading {
 	r.Size = l.Frame.Size
 	before := r.Optimality
 	r.Optimality = max(sparse.Norm(residual), gap/max(l.Frame.Length(), math.SmallestNonzeroFloat32))
-	if r.Stride > 0 {
+	if r.StepNorm > 0 {
 		// At a vertex there is no curvature, and yet the measure falls in proportion to the distance.
-		r.Curvature = max(math.Abs(r.Curvature), (before-r.Optimality)/r.Stride)
+		r.Curvature = max(math.Abs(r.Curvature), (before-r.Optimality)/r.StepNorm)
 	}
 	if r.Optimality <= sumRounding*size && size <= maxCancellation*l.GradientScale()+maxCancellation*l.Frame.Steepest {
 		r.Optimality = 0 // all that is left is the rounding of the sum

@@ -134,7 +134,7 @@ func (t *TwoPhase) Start(x0 []float64, warm bool) run.Event {
 	t.Problem.StackLimits(t.set.Lower, t.set.Upper)
 	t.set.Reset(false)
 	clear(t.multipliers)
-	if ending, failed := t.Problem.ProjectStart(t.set, x0, t.multipliers[:len(t.set.Lower)], t.Second.Change); failed {
+	if ending, failed := t.Problem.ProjectStart(t.set, x0, t.multipliers[:len(t.set.Lower)], t.Second.GradientChange); failed {
 		t.forgetValues()
 		t.Result.Violation, t.ending = t.set.Violation(t.Frame.X), ending
 		return run.Refused

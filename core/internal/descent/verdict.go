@@ -46,6 +46,6 @@ func (l *Loop) Balanced(tol, progress float64) bool {
 		}
 		scale, leverage = max(scale, pull), max(leverage, math.Abs(residual[j]*x))
 	}
-	promised := max(gap, leverage, l.Frame.Promised)
-	return promised <= 10*tol*scale || l.Frame.NearFloor(l.Value, max(0, gap-l.RoundingError())) && l.Frame.NearFloor(l.Value, leverage*leverage/scale)
+	promised := max(gap, leverage, l.Frame.PredictedDecrease)
+	return promised <= 10*tol*scale || l.Frame.NearNoise(l.Value, max(0, gap-l.RoundingError())) && l.Frame.NearNoise(l.Value, leverage*leverage/scale)
 }

@@ -107,7 +107,7 @@ func (d *Directional) ratio() float64 {
 // nextScaled steps back from a probe that is not finite, which would prove nothing.
 func (d *Directional) nextScaled() bool {
 	frame := d.Frame
-	if d.ratios[0], d.kept = d.ratio(), 0; frame.HasGradient && !frame.NearFloor(d.value, d.predicted) {
+	if d.ratios[0], d.kept = d.ratio(), 0; frame.HasGradient && !frame.NearNoise(d.value, d.predicted) {
 		d.kept = d.along(frame.G) / d.predicted
 	}
 	if !run.Finite(frame.F + d.kept) {

@@ -168,8 +168,8 @@ func (d *nonlinear) afterCheck() problem.Request {
 func (d *nonlinear) obey(v terminate.Verdict) problem.Request {
 	d.phase = moving
 	switch {
-	case v.Ending != nil:
-		d.finish(*v.Ending)
+	case v.Ending.Message != "":
+		d.finish(v.Ending)
 	case v.Restart != 0:
 		return d.handle(d.method.Restart(v.Restart))
 	case v.Evaluate != 0:

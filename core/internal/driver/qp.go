@@ -56,7 +56,8 @@ type qpDriver struct {
 	arena      memory.Arena
 	projection bool
 	restoring  bool
-	absolute   [3]float64 // the default absolute tolerances
+	isLate     func() bool // late, bound once so that a step does not allocate
+	absolute   [3]float64  // the default absolute tolerances
 }
 
 // StartQP begins to solve a quadratic program or a projection. For the first, x0 may be nil.
@@ -102,7 +103,7 @@ func (s *Solve) buildQP(class *Class) *qpDriver {
 		return d
 	}
 	p := &s.Problem
-	d := &qpDriver{Solve: s, arena: p.NewArena(), projection: class.Projection}
+	d := &qpDriver{Solve: s, arena: p.NewArena(), projection: class.Projection, isLate: s.late}
 	defer func() {
 		if s.drivers[class.Tag] != d {
 			d.release()
@@ -150,7 +151,7 @@ func (d *qpDriver) step() {
 	d.setTolerance()
 	status, request := d.status(), problem.Done
 	if status == problem.Unfinished {
-		request = d.solver.Step(d.late)
+		request = d.solver.Step(d.isLate)
 		status = d.solver.Status()
 	}
 	if status != problem.Unfinished {

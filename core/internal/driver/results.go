@@ -79,4 +79,4 @@ func (s *Solve) PhaseOne() bool {
 }
 
 // StepLength returns the length of the step to the latest iterate.
-func (s *Solve) StepLength() float64 { return s.frame.Stride }
+func (s *Solve) StepLength() float64 { return s.frame.StepNorm }

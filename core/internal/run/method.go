@@ -59,11 +59,11 @@ type Region interface {
 
 // Reading describes an iterate.
 type Reading struct {
-	Optimality float64 // ‖∇_Ω f‖∞, Calamai and Moré's projected gradient; NaN if G is not finite
-	Clipped    float64 // ‖P(x − g) − x‖∞, L-BFGS-B's measure
-	Size       float64 // ‖x‖∞
-	Stride     float64 // ‖s‖₂, for the step s that led here
-	Curvature  float64 // sᵀy / sᵀs
+	Optimality    float64 // ‖∇_Ω f‖∞, Calamai and Moré's projected gradient; NaN if G is not finite
+	ProjectedStep float64 // ‖P(x − g) − x‖∞, L-BFGS-B's measure
+	Size          float64 // ‖x‖∞
+	StepNorm      float64 // ‖s‖₂, for the step s that led here
+	Curvature     float64 // sᵀy / sᵀs
 }
 
 // Frame is the point that a method and its driver pass to each other.
@@ -82,9 +82,9 @@ type Frame struct {
 	// Uneven says that the variables have proved to differ widely in scale.
 	Uneven bool
 
-	// Promised is the fall in f that the method's model predicted from the iterate, or 0 if it has no
+	// PredictedDecrease is the fall in f that the method's model predicted from the iterate, or 0 if it has no
 	// curvature to go by.
-	Promised float64
+	PredictedDecrease float64
 
 	// Drift is the change in f that the rounding of a point across its rows can cause.
 	Drift float64
@@ -153,8 +153,8 @@ func (f *Frame) Noise(value float64) float64 {
 	return Epsilon*math.Abs(value)*max(8, math.Sqrt(float64(f.Variables()))) + f.Drift
 }
 
-// NearFloor reports whether a predicted change in value is too small for f to measure well.
-func (f *Frame) NearFloor(value, predicted float64) bool {
+// NearNoise reports whether a predicted change in value is too small for f to measure well.
+func (f *Frame) NearNoise(value, predicted float64) bool {
 	return math.Abs(predicted) <= 1e3*f.Noise(value)
 }
 
@@ -174,15 +174,15 @@ func (f *Frame) Persist(c checkpoint.Codec) {
 	c.Float("frame.f", &f.F)
 	c.Bool("frame.hasGradient", &f.HasGradient)
 	c.Float("frame.optimality", &f.Optimality)
-	c.Float("frame.clipped", &f.Clipped)
+	c.Float("frame.clipped", &f.ProjectedStep)
 	c.Float("frame.size", &f.Size)
-	c.Float("frame.stride", &f.Stride)
+	c.Float("frame.stride", &f.StepNorm)
 	c.Float("frame.curvature", &f.Curvature)
 	c.Float("frame.steepest", &f.Steepest)
 	c.Float("frame.largest", &f.Largest)
 	c.Float("frame.firstCurvature", &f.FirstCurvature)
 	c.Float("frame.drift", &f.Drift)
-	c.Float("frame.promised", &f.Promised)
+	c.Float("frame.promised", &f.PredictedDecrease)
 	c.Bool("frame.uneven", &f.Uneven)
 	f.Precision.persist(c)
 }

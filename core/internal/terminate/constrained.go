@@ -29,7 +29,7 @@ func NewConstrained(c eval.Context, method *descent.TwoPhase) *Constrained {
 func (c *Constrained) Arrive(event run.Event) {
 	frame := c.Frame
 	if event == run.Advanced {
-		if step, _ := c.Evaluator.Stencil(); c.forward() && frame.Stride <= step*frame.Size {
+		if step, _ := c.Evaluator.Stencil(); c.forward() && frame.StepNorm <= step*frame.Size {
 			frame.Curvature = c.monitor.LatestCurvature() // differences cannot see any over so short a step
 		}
 		frame.Observe(frame.Reading)
@@ -110,7 +110,7 @@ func (c *Constrained) AtIterate() Verdict {
 	case c.monitor.Idle() || !phaseOne && c.monitor.Slowed(frame, c.Options.ValueTol):
 		return c.AfterFailedSearch()
 	case c.outOfIterations():
-		return Verdict{Ending: &IterationLimit}
+		return Verdict{Ending: IterationLimit}
 	}
 	return Verdict{}
 }

@@ -45,7 +45,7 @@ type Monitor struct {
 func (m *Monitor) Begin(f *run.Frame) {
 	*m = Monitor{firstSize: f.Size, widest: f.Size, lowValue: f.F, lowOptimality: f.Optimality}
 	f.FirstValue = f.F
-	f.Steepest, f.Largest, f.FirstCurvature, f.Promised = f.Optimality, f.Size, 0, 0
+	f.Steepest, f.Largest, f.FirstCurvature, f.PredictedDecrease = f.Optimality, f.Size, 0, 0
 }
 
 // Resume goes on from an iterate that no step led to.
@@ -76,11 +76,11 @@ func (m *Monitor) Upheld(f *run.Frame) bool {
 func (m *Monitor) Record(f *run.Frame, from float64) {
 	m.curvatures[m.steps%window] = math.Abs(f.Curvature)
 	m.steps++
-	m.previous, m.stride = from, f.Stride
-	if m.widest = max(m.widest, f.Size); !f.NearFloor(from, from-f.F) {
+	m.previous, m.stride = from, f.StepNorm
+	if m.widest = max(m.widest, f.Size); !f.NearNoise(from, from-f.F) {
 		f.Largest = min(f.Largest, overshoot*m.widest)
 	}
-	if m.short++; f.Stride > shortStep*f.Length() {
+	if m.short++; f.StepNorm > shortStep*f.Length() {
 		m.short = 0
 	}
 	if f.F < m.lowValue-f.Noise(m.lowValue) || f.Optimality < 0.9*m.lowOptimality {
@@ -140,7 +140,7 @@ func (m *Monitor) collapsed(f *run.Frame, tol float64) bool {
 // exhausted reports that the model has nothing left to promise but what f would hide.
 // Unlike ‖g‖/κ, the model sets each direction's slope against its own curvature.
 func (m *Monitor) exhausted(f *run.Frame) bool {
-	return 0 < f.Promised && f.Promised <= min(hidden*f.Noise(f.F), 1e-10*(f.FirstValue-f.F))
+	return 0 < f.PredictedDecrease && f.PredictedDecrease <= min(hidden*f.Noise(f.F), 1e-10*(f.FirstValue-f.F))
 }
 
 // Moved reports whether the run has taken a step.

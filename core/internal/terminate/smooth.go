@@ -55,7 +55,7 @@ func (s *Smooth) outgrown() bool {
 	step, _ := s.Evaluator.Stencil()
 	f := s.Frame
 	truncation := step * max(1, f.Size) * math.Abs(f.Curvature)
-	return s.forward() && (f.Optimality <= 30*(s.Evaluator.GradientError+truncation) || 0 < f.Stride && f.Stride <= 10*step*f.Size)
+	return s.forward() && (f.Optimality <= 30*(s.Evaluator.GradientError+truncation) || 0 < f.StepNorm && f.StepNorm <= 10*step*f.Size)
 }
 
 // swamped reports whether the rounding of f hides a gradient that a longer step could measure.
@@ -90,7 +90,7 @@ func (s *Smooth) AtIterate() Verdict {
 	case s.monitor.Idle():
 		return s.AfterFailedSearch()
 	case s.outOfIterations():
-		return Verdict{Ending: &IterationLimit}
+		return Verdict{Ending: IterationLimit}
 	}
 	return Verdict{}
 }

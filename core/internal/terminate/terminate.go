@@ -11,7 +11,7 @@ import (
 type Verdict struct {
 	Evaluate run.Event   // at the frame's point, and then call AfterProbe
 	Restart  run.Restart // the method
-	Ending   *run.Ending
+	Ending   run.Ending  // if it has a message
 }
 
 // Terminator is a stopping test.
@@ -42,5 +42,5 @@ var (
 )
 
 func end(status problem.Status, message string) Verdict {
-	return Verdict{Ending: &run.Ending{Status: status, Message: message}}
+	return Verdict{Ending: run.Ending{Status: status, Message: message}}
 }
