@@ -27,7 +27,7 @@ extern "C" {
 typedef struct corral_solver corral_solver;
 
 typedef enum corral_error {
-    CORRAL_OK = 0,
+    CORRAL_OK = 0,                /* the call was carried out */
     CORRAL_ERROR_ARGUMENT = 1,    /* an argument is null, NaN or out of range */
     CORRAL_ERROR_OPTION = 2,      /* an unknown option, or a value that it does not take */
     CORRAL_ERROR_ORDER = 3,       /* a call out of order */
@@ -40,17 +40,17 @@ typedef enum corral_error {
 
 /* Only CORRAL_CONVERGED is a success. However a solve ends, it leaves the best feasible point seen. */
 typedef enum corral_status {
-    CORRAL_UNFINISHED = -1,
+    CORRAL_UNFINISHED = -1,     /* no solve has started, or it has not ended */
     CORRAL_CONVERGED = 0,       /* the first-order test holds at the returned point */
-    CORRAL_MAX_ITERATIONS = 1,
+    CORRAL_MAX_ITERATIONS = 1,  /* the option maxiter was reached */
     CORRAL_STALLED = 2,         /* progress ended before the test was met */
-    CORRAL_MAX_EVALUATIONS = 3,
-    CORRAL_MAX_TIME = 4,
+    CORRAL_MAX_EVALUATIONS = 3, /* the option maxfun was reached */
+    CORRAL_MAX_TIME = 4,        /* the option maxtime was reached */
     CORRAL_STOPPED = 5,         /* by a callback or by corral_stop */
     CORRAL_NOT_FINITE = 6,      /* f or its gradient is NaN or infinite at the start */
     CORRAL_BAD_GRADIENT = 7,    /* the gradient disagrees with differences of f */
-    CORRAL_UNBOUNDED = 8,
-    CORRAL_INFEASIBLE = 9
+    CORRAL_UNBOUNDED = 8,       /* f appears to have no lower bound on the feasible set */
+    CORRAL_INFEASIBLE = 9       /* no feasible point was found */
 } corral_status;
 
 /* ---- The library ---- */
@@ -99,10 +99,10 @@ corral_error corral_set_bounds(corral_solver *solver, const double *lower, const
  * or a column) has the entries from starts[k] up to starts[k + 1]. starts[0] is 0 or 1, and the starts
  * and the indices all count from there. Entries may come in any order; those in one place are summed. */
 typedef enum corral_layout {
-    CORRAL_DENSE_ROWS = 0,
-    CORRAL_DENSE_COLUMNS = 1,
-    CORRAL_COMPRESSED_ROWS = 2,
-    CORRAL_COMPRESSED_COLUMNS = 3
+    CORRAL_DENSE_ROWS = 0,         /* every entry, row by row, as in C */
+    CORRAL_DENSE_COLUMNS = 1,      /* every entry, column by column, as in Fortran */
+    CORRAL_COMPRESSED_ROWS = 2,    /* CSR: the indices are those of columns */
+    CORRAL_COMPRESSED_COLUMNS = 3  /* CSC: the indices are those of rows */
 } corral_layout;
 
 /* Sets lower <= Ax <= upper for an m by n matrix A; m = 0 removes the rows. The limits are given as
@@ -278,7 +278,7 @@ typedef enum corral_real {
 
 typedef enum corral_integer {
     CORRAL_STATUS = 0,      /* a corral_status */
-    CORRAL_ITERATIONS = 1,
+    CORRAL_ITERATIONS = 1,  /* the iterations completed */
     CORRAL_EVALUATIONS = 2, /* of f, finite differences included */
     CORRAL_GRADIENTS = 3,   /* gradients given or estimated */
     CORRAL_REQUEST = 4,     /* the request that is open */
@@ -296,27 +296,27 @@ typedef enum corral_integer {
 typedef enum corral_array {
     CORRAL_X = 0,          /* the point of the open request, or the result; do not write to it */
     CORRAL_F = 1,          /* one number */
-    CORRAL_G = 2,
+    CORRAL_G = 2,          /* the gradient of f: n numbers */
     CORRAL_Y = 3,          /* after a solve, the multipliers of the rows and then the inequalities */
     CORRAL_Z = 4,          /* those of the bounds, signed so that g + J'y + z = 0 */
     CORRAL_DIFFERENCES = 5, /* the estimate of the gradient at x0 that check_gradient made */
     CORRAL_V = 6,           /* the vector of an open CORRAL_NEED_PRODUCT; do not write to it */
-    CORRAL_PRODUCT = 7,
+    CORRAL_PRODUCT = 7,     /* the Hessian times CORRAL_V: n numbers */
     CORRAL_RAY = 8,         /* for an unbounded QP, a feasible direction from x along which f falls for
                              * ever; otherwise empty */
     /* After a solve: -1 on a lower limit, 1 on an upper, 2 for an equality, and otherwise 0. */
-    CORRAL_ACTIVE_CONSTRAINTS = 9,
-    CORRAL_ACTIVE_BOUNDS = 10,
+    CORRAL_ACTIVE_CONSTRAINTS = 9, /* of the rows and then the inequalities */
+    CORRAL_ACTIVE_BOUNDS = 10,     /* of the n variables */
     CORRAL_ACTIVE_FUNCTIONS = 11, /* of a minimax objective: 1 if it is the largest, -1 if its negative is */
     /* The rest keep their addresses until their group is set again or a checkpoint is restored. */
-    CORRAL_VALUES = 12,
-    CORRAL_JACOBIAN = 13,
-    CORRAL_WANTED = 14,
+    CORRAL_VALUES = 12,     /* the p minimax functions */
+    CORRAL_JACOBIAN = 13,   /* their gradients: p by n, stored by rows */
+    CORRAL_WANTED = 14,     /* 1 for each row of CORRAL_JACOBIAN that must be written, and otherwise 0 */
     CORRAL_WEIGHTS = 15, /* in a request for a Hessian, and after a solve: the weights mu; one for a single f */
-    CORRAL_C = 16,
-    CORRAL_C_JACOBIAN = 17,
-    CORRAL_C_WEIGHTS = 18,
-    CORRAL_C_WANTED = 19
+    CORRAL_C = 16,          /* the q nonlinear constraints */
+    CORRAL_C_JACOBIAN = 17, /* their gradients: q by n, stored by rows */
+    CORRAL_C_WEIGHTS = 18,  /* in a request for a Hessian: the weight of each constraint's Hessian */
+    CORRAL_C_WANTED = 19    /* 1 for each row of CORRAL_C_JACOBIAN that must be written, and otherwise 0 */
 } corral_array;
 
 /* A text lasts until the same text is asked for again. */
