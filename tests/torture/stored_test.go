@@ -102,7 +102,7 @@ func wantFieldsKept(t *testing.T, stored, saved []byte) {
 	}
 }
 
-// fieldsByKey splits a checkpoint of version 1. The values of a key that repeats are joined.
+// fieldsByKey splits a checkpoint into its fields. The values of a key that repeats are joined.
 func fieldsByKey(data []byte) map[string][]byte {
 	const headerSize, lengthSize, checksumSize = 24, 8, 8
 	fields := map[string][]byte{}
