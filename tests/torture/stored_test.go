@@ -89,10 +89,38 @@ func resumeFixture(t *testing.T, path, prefix string) {
 	}
 }
 
-// wantFieldsKept demands that a checkpoint was read whole: saved again, it has every key with the same value.
+// unusedKeys are those that version 1 wrote for every class, by the tag of each class that never read them.
+var unusedKeys = map[uint64][]string{
+	1: {"warm", "pushed", "revisits"}, // quadratic program
+	2: {"warm", "pushed", "revisits"}, // projection
+	3: {"warm", "pushed"},             // minimax and inequalities
+}
+
+// asVersion2 returns the fields of a checkpoint of version 1 as version 2 must hold them.
+func asVersion2(stored []byte) map[string][]byte {
+	const starting, deciding, moving, revisiting, twoPhase = 1, 3, 4, 5, 9 // values of "phase"
+	const atIterate = 3                                                    // a value of "system.stage"
+	fields := fieldsByKey(stored)
+	number := func(key string) uint64 { return binary.LittleEndian.Uint64(fields[key]) }
+	for _, key := range unusedKeys[number("class")] {
+		delete(fields, key)
+	}
+	phase := number("phase")
+	switch {
+	case phase == twoPhase && number("system.stage") == atIterate:
+		phase = deciding
+	case phase == starting || phase == revisiting || phase == twoPhase:
+		phase = moving
+	}
+	fields["phase"] = binary.LittleEndian.AppendUint64(nil, phase)
+	return fields
+}
+
+// wantFieldsKept demands that a checkpoint was read whole: saved again, it has every key with the same value,
+// apart from the changes between the versions.
 func wantFieldsKept(t *testing.T, stored, saved []byte) {
 	kept := fieldsByKey(saved)
-	for key, values := range fieldsByKey(stored) {
+	for key, values := range asVersion2(stored) {
 		again, ok := kept[key]
 		if !ok {
 			t.Errorf("key %s is no longer saved", key)
