@@ -44,7 +44,7 @@ TEST(a_method_for_another_class_is_refused_and_x_is_untouched) {
     struct {
         trial t;
         const char *cause;
-    } cases[] = {{{.problem = &HS37, .method = "lbfgsb"}, "bounds only"},
+    } cases[] = {{{.problem = &HS37, .method = "lbfgsb"}, "does not take rows"},
                  {{.problem = &CB2, .method = "two-metric"}, "minimax"},
                  {{.problem = &HS43, .method = "ppp"}, "nonlinear inequalities"}};
     for (int k = 0; k < 3; k++) {
