@@ -11,7 +11,6 @@ import (
 	"corral/core/internal/model"
 	"corral/core/internal/run"
 	"corral/core/internal/team"
-	"corral/core/internal/terminate"
 	"corral/core/polyhedral"
 	"corral/core/problem"
 	"corral/core/qp"
@@ -36,8 +35,6 @@ func configurePolyhedral(p *model.Problem, n int, o *problem.Options) (driver.Co
 func configureDirect(p *model.Problem, o *problem.Options, autoPairs int, sparse bool) (c driver.Config, err error) {
 	c = driver.Config{Method: o.Method, Hessian: o.Hessian, Pairs: defaultPairs}
 	switch {
-	case o.CheckGradient != 0 && o.Gradient == eval.Differenced:
-		err = problem.BadOption.Errorf("option check_gradient needs a gradient to check")
 	case sparse && p.N > problem.MaxOrder:
 		err = problem.Unsupported.Errorf("n is %d; with a Hessian or with method %s it may be at most %d", p.N, c.Method, problem.MaxOrder)
 	case !math.IsNaN(o.Pairs):
@@ -78,7 +75,7 @@ func threads(frame *run.Frame) int {
 	return team.Size
 }
 
-func buildBox(c eval.Context, config driver.Config) (run.Procedure, terminate.Terminator) {
+func buildBox(c eval.Context, config driver.Config) run.Procedure {
 	n := c.Problem.N
 	storage := box.NewStorage(c.Arena, n, config.Pairs)
 	m := boxMethod{Workspace: box.NewWorkspace(c.Arena, n, config.Pairs, threads(c.Frame))}
@@ -98,21 +95,20 @@ func buildBox(c eval.Context, config driver.Config) (run.Procedure, terminate.Te
 			descent.MaxTrials = int(c.Options.MaxTrials)
 		}
 	}
-	return &driver.Direct{Context: c, Method: m, Prepare: prepare, Scratch: c.Arena.Floats(n)}, terminate.NewSmooth(c, nil)
+	return &driver.Direct{Context: c, Method: m, Prepare: prepare, Scratch: c.Arena.Floats(n), Residual: c.Arena.Floats(n)}
 }
 
-func buildPolyhedral(c eval.Context, config driver.Config) (run.Procedure, terminate.Terminator) {
+func buildPolyhedral(c eval.Context, config driver.Config) run.Procedure {
 	set := c.Problem.NewPolyhedron(c.Arena)
 	search := newArcSearch(c, config, polyhedral.NewSpace(c.Arena, c.Frame, set))
 	procedure := &driver.Direct{
-		Context: c, Method: search, Set: set, Scratch: c.Arena.Floats(c.Problem.N),
+		Context: c, Method: search, Set: set, Scratch: c.Arena.Floats(c.Problem.N), Residual: c.Arena.Floats(c.Problem.N),
 		Prepare: func() { c.Problem.StackLimits(set.Lower, set.Upper) },
 	}
-	if c.Problem.Rows.Count() == 0 {
-		return procedure, terminate.NewSmooth(c, nil)
+	if c.Problem.Rows.Count() > 0 {
+		procedure.RowMultipliers, procedure.Reduced = search.Multipliers(), search.Reduced
 	}
-	procedure.RowMultipliers = search.Multipliers()
-	return procedure, terminate.NewSmooth(c, &search.Space)
+	return procedure
 }
 
 func newArcSearch(c eval.Context, config driver.Config, space polyhedral.Space) *polyhedral.ArcSearch {

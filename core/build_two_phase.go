@@ -11,7 +11,6 @@ import (
 	"corral/core/internal/hessian"
 	"corral/core/internal/model"
 	"corral/core/internal/run"
-	"corral/core/internal/terminate"
 	"corral/core/minimax"
 	"corral/core/problem"
 )
@@ -33,8 +32,6 @@ func configureTwoPhase(p *model.Problem, n int, o *problem.Options) (c driver.Co
 	switch {
 	case usesMaps(c.Method) && p.Maps.Stacked == nil:
 		err = problem.Unsupported.Errorf("method %s needs the maps of a composite problem; without them use auto", c.Method)
-	case o.CheckGradient != 0:
-		err = problem.Unsupported.Errorf("option check_gradient takes one smooth function under bounds and rows; check each function by itself")
 	case c.Lazy && !slices.Contains([]string{"auto", "ppp", "ppp-vm", "han"}, c.Method):
 		err = problem.Unsupported.Errorf("method %s needs every gradient; option lazy_gradients is for auto, ppp, ppp-vm and han", c.Method)
 	}
@@ -43,13 +40,13 @@ func configureTwoPhase(p *model.Problem, n int, o *problem.Options) (c driver.Co
 
 func usesMaps(method string) bool { return method == "ppp-vm" || method == "barrier-vm" }
 
-func buildTwoPhase(c eval.Context, config driver.Config) (run.Procedure, terminate.Terminator) {
+func buildTwoPhase(c eval.Context, config driver.Config) run.Procedure {
 	t := descent.NewTwoPhase(c, config.Absolute, config.Lazy && config.Gradient == eval.Separate)
 	t.Second.Planner = newPlanner(c, config, t.Second)
 	if t.First != nil {
 		t.First.Planner = newPhaseOnePlanner(c, config, t.First)
 	}
-	return t, terminate.NewConstrained(c, t)
+	return t
 }
 
 func newPlanner(c eval.Context, config driver.Config, l *descent.Loop) descent.Planner {

@@ -38,6 +38,13 @@ func (s *Solver) ObjectiveWeights() []float64 { return s.solve.ObjectiveWeights(
 // Inequalities returns the arrays of the nonlinear constraints.
 func (s *Solver) Inequalities() Functions { return s.solve.Problem.Inequalities.Functions }
 
+// Batch is the points of a request for several at once, and where the caller writes the values at each:
+// f, or the functions of a minimax objective, or the nonlinear constraints.
+type Batch = model.Batch
+
+// Batch returns that of the open request. It is empty unless that is NeedBatch or NeedCBatch.
+func (s *Solver) Batch() Batch { return s.solve.Problem.Batch }
+
 // GiveHessian answers a request for the Hessian at X. It is symmetric and has both triangles; its
 // layout and pattern may differ from one request to the next. One that is not finite counts as zero.
 func (s *Solver) GiveHessian(h *problem.Matrix) error { return s.solve.GiveHessian(h) }

@@ -32,9 +32,30 @@ func (s *Solver) Active() (Marks, error) { return s.solve.Active() }
 // Ray returns a feasible direction from X along which an unbounded quadratic falls for ever, or nil.
 func (s *Solver) Ray() []float64 { return s.solve.Ray() }
 
-// Differences returns the estimate of the gradient at the start that option check_gradient made.
+// Scales returns the scale of each variable that the stopping test used at the result of a nonlinear
+// solve. They last until the solver next changes.
+func (s *Solver) Scales() ([]float64, error) {
+	scales := s.solve.Scales()
+	if scales == nil {
+		return nil, problem.OutOfOrder.Errorf("there are no scales until a nonlinear solve has ended")
+	}
+	return scales, nil
+}
+
+// Differences returns the estimate of the gradient at the start that option check_gradient made. For a
+// minimax objective it has a row for each function.
 func (s *Solver) Differences() ([]float64, error) {
-	estimate := s.solve.CheckedGradient()
+	estimate, _ := s.solve.Checked()
+	return checked(estimate)
+}
+
+// ConstraintDifferences is Differences for the nonlinear constraints.
+func (s *Solver) ConstraintDifferences() ([]float64, error) {
+	_, estimate := s.solve.Checked()
+	return checked(estimate)
+}
+
+func checked(estimate []float64) ([]float64, error) {
 	if estimate == nil {
 		return nil, problem.OutOfOrder.Errorf("there are no differences until a solve has run option check_gradient")
 	}

@@ -80,6 +80,12 @@ func (s *Solver) SetMaps(sizes []int64, stacked *problem.Matrix) error {
 	return s.reshape("the maps", func(p *model.Problem) error { return p.SetMaps(sizes, stacked) })
 }
 
+// SetScale gives each variable its scale: a positive distance over which the functions change appreciably.
+// Nil leaves the scales to the solver.
+func (s *Solver) SetScale(scales []float64) error {
+	return s.update("x_scale", func(p *model.Problem) error { return p.SetScale(scales) })
+}
+
 // SetOption sets a numeric option.
 func (s *Solver) SetOption(name string, value float64) error {
 	options := s.solve.Options

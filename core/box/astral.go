@@ -67,6 +67,7 @@ type Astral struct {
 func NewAstral(w *Workspace, exact run.Model) *Astral {
 	a := &Astral{exact: exact}
 	a.setUp(w)
+	a.inScales = true
 	return a
 }
 
@@ -76,7 +77,7 @@ func (a *Astral) Begin(warm bool) {
 	frame.Reading = a.w.Read()
 	a.stage, a.curvature, a.retried = atIterate, 0, false
 	a.restartBelow = firstRestart * min(1, frame.ProjectedStep)
-	a.radius = max(1, frame.Size)
+	a.radius = a.firstRadius()
 	if !warm || a.w.pairs.count == 0 {
 		a.clearMemory()
 	}
@@ -85,8 +86,31 @@ func (a *Astral) Begin(warm bool) {
 // clearMemory drops the pairs, so that the next step is one of steepest descent, of unit length.
 func (a *Astral) clearMemory() {
 	frame := a.w.frame
-	a.radius = max(1, frame.Size)
-	a.reset(a.projectedGradientNorm() / max(1, minRelativeStep*frame.Size))
+	a.radius = a.firstRadius()
+	if a.scaled() {
+		a.resetToScales()
+		return
+	}
+	a.reset(a.projectedGradientNorm() / max(frame.Scale.Shared(), minRelativeStep*frame.Size))
+}
+
+func (a *Astral) firstRadius() float64 {
+	if a.scaled() {
+		return run.FirstStep
+	}
+	return max(a.w.frame.Scale.Shared(), a.w.frame.Size)
+}
+
+// scaledStepNorm returns ‖s‖∞ in units of the variables' scales.
+func (a *Astral) scaledStepNorm() float64 {
+	w := a.w
+	_, maxima := w.sweep(0, 1, func(b *block) {
+		origin, scale := b.of(w.storage.Origin), b.of(w.frame.Scale.Values)
+		for i, x := range b.of(w.frame.X) {
+			b.updateMax(0, math.Abs(x-origin[i])/scale[i])
+		}
+	})
+	return maxima[0]
 }
 
 // Step implements run.Method.
@@ -181,6 +205,9 @@ func (a *Astral) proposeStep() run.Event {
 // requestTrial asks for f at the trial point, unless the step predicts no measurable decrease.
 func (a *Astral) requestTrial(step simd.ProjectedStep) run.Event {
 	a.stage, a.slope, a.squares, a.stepNorm = trialValue, step.Slope, step.Squares, step.NormInf
+	if a.scaled() {
+		a.stepNorm = a.scaledStepNorm()
+	}
 	frame := a.w.frame
 	if a.rejections == 0 {
 		a.nearNoise = frame.NearNoise(a.value, a.slope)
@@ -208,7 +235,6 @@ func (a *Astral) restartOrStop() run.Event {
 func (a *Astral) checkTrialValue() run.Event {
 	frame := a.w.frame
 	change := frame.F - a.value
-	frame.ObserveValue(change, a.slope, a.squares)
 	switch {
 	case !run.Finite(change):
 		return a.reject(0)
@@ -256,7 +282,6 @@ func (a *Astral) measureTrial() (reading run.Reading, curvature, slope float64) 
 	reading, slope = a.w.measure(a.w.storage.Origin, a.w.frame.X)
 	curvature = slope - a.slope
 	reading.StepNorm, reading.Curvature = math.Sqrt(a.squares), curvature/a.squares
-	a.w.frame.Observe(reading)
 	if !(curvature > run.Epsilon*-a.slope && run.Finite(curvature)) {
 		curvature = 0
 	}
@@ -273,6 +298,7 @@ func (a *Astral) accept(reading run.Reading, curvature float64) run.Event {
 func (a *Astral) reject(curvature float64) run.Event {
 	a.radius = max(rejectFactor*a.stepNorm, math.SmallestNonzeroFloat64)
 	a.rejections++
+	a.w.frame.Reject(a.slope, a.w.frame.F-a.value)
 	if curvature > maxCurvatureRatio*-a.slope {
 		curvature = 0
 	}

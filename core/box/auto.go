@@ -105,39 +105,23 @@ func (a *auto) fusedUpdateBlock(b *block) (simd.Weights, weightPattern) {
 	return weights, onFace
 }
 
-// restart makes the next step one of steepest descent that moves no variable by more than its size or 1,
+// restart makes the next step one of steepest descent that moves no variable by more than its scale,
 // whatever the scale of f.
 func (a *auto) restart() {
 	frame := a.w.frame
+	if frame.Scale.Uneven {
+		a.resetToScales()
+		return
+	}
+	common := frame.Scale.Shared()
 	_, steepest := a.w.sweep(0, 1, func(b *block) {
 		slope := b.vector(0)
 		simd.Classify(b.mask(0), b.mask(1), slope, b.of(frame.X), b.of(frame.G), b.lower, b.upper, 0)
 		for i, x := range b.of(frame.X) {
-			b.updateMax(0, math.Abs(slope[i])/max(1, math.Abs(x)))
+			b.updateMax(0, math.Abs(slope[i])/max(common, math.Abs(x)))
 		}
 	})
 	a.reset(steepest[0])
-	if frame.Uneven {
-		a.scaleToUnits()
-	}
-}
-
-// scaleToUnits makes the next step one of steepest descent in variables scaled by their typical sizes.
-func (a *auto) scaleToUnits() {
-	frame := a.w.frame
-	_, decrease := a.w.sweep(0, 1, func(b *block) {
-		g := b.of(frame.G)
-		for i, x := range b.of(frame.X) {
-			b.updateMax(0, frame.Leverage(x, g[i], b.lower[i], b.upper[i]))
-		}
-	})
-	greatest := decrease[0]
-	a.w.sweep(0, 0, func(b *block) {
-		diagonal := b.of(a.diagonal())
-		for i, x := range b.of(frame.X) {
-			diagonal[i] = greatest / frame.Unit(x) / frame.Unit(x)
-		}
-	})
 }
 
 func (a *auto) clearMemory() bool {

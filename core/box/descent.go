@@ -16,8 +16,6 @@ const (
 	// overshootTrials is how many trials may increase f before the step is cut faster than by interpolation
 	// (empirical).
 	overshootTrials = 2
-	// noiseSlopeRatio is the ratio φ′(α)/φ′(0) from which an increase in f is put down to noise (empirical).
-	noiseSlopeRatio = 0.5
 )
 
 // maxStepLength caps the step length α, as L-BFGS-B does.
@@ -110,11 +108,7 @@ func (d *Descent) Retreat() {
 func (d *Descent) StepLength() (step, initialSlope float64) { return d.wolfe.Step, d.wolfe.Start.Slope }
 
 func (d *Descent) beginSearch() run.Event {
-	first := d.hasPair
 	direction := d.directionFinder.findDirection(d.lastCurvature())
-	if first {
-		d.w.frame.PredictedDecrease = -direction.Slope * float64(min(1, d.w.pairs.count))
-	}
 	d.searching, d.hasPair, d.targetSaved = true, false, false
 	d.OriginValue, d.Squares, d.Longest, d.Slope, d.Trials = d.w.frame.F, direction.Squares, direction.maxStep, direction.Slope, 0
 	d.Outcome = globalize.Continue
@@ -153,6 +147,9 @@ func (d *Descent) requestTrial() run.Event {
 		d.targetSaved = true
 	}
 	d.Trials++
+	if d.w.frame.CostlyGradient && !d.literal {
+		return run.WantValue
+	}
 	return run.WantBoth
 }
 
@@ -167,6 +164,9 @@ func (d *Descent) trialPointBlock(b *block) {
 
 func (d *Descent) checkTrial() run.Event {
 	frame := d.w.frame
+	if run.Finite(frame.F) && !frame.HasGradient && d.wolfe.Sufficient(frame.F-d.OriginValue) {
+		return run.WantGradient
+	}
 	reading := d.measureTrial()
 	value := d.valueForSearch()
 	lastChance := d.Trials >= d.MaxTrials
@@ -178,14 +178,21 @@ func (d *Descent) checkTrial() run.Event {
 	if !d.literal && d.Outcome == globalize.Continue && d.overshoots(value) {
 		d.wolfe.Step = min(d.wolfe.Step, math.Ldexp(tried, -d.Trials))
 	}
-	if d.Outcome != globalize.Continue && (d.literal || value < 0) {
+	if d.Outcome != globalize.Continue && (d.literal || value < 0 && frame.HasGradient) {
 		return d.accept(reading)
 	}
-	frame.Best.Offer(frame.X, frame.G, frame.F, d.OriginValue)
-	if d.Outcome != globalize.Continue || lastChance || !d.literal && d.wolfe.Step == 0 {
+	frame.Best.Offer(frame.X, frame.Gradient(), frame.F, d.OriginValue)
+	frame.Reject(tried*d.wolfe.Start.Slope, frame.F-d.OriginValue)
+	if d.Outcome != globalize.Continue || lastChance || !d.literal && d.exhausted() {
 		return d.restartOrStop()
 	}
 	return d.requestTrial()
+}
+
+// exhausted reports that the next trial could show nothing. Estimated slopes are no finer than the values.
+func (d *Descent) exhausted() bool {
+	frame := d.w.frame
+	return d.wolfe.Step == 0 || frame.CostlyGradient && -d.wolfe.Step*d.wolfe.Start.Slope <= frame.Noise(d.OriginValue)
 }
 
 // overshoots reports that every trial so far has increased f. On a plateau, interpolation would shorten the next
@@ -201,16 +208,19 @@ func (d *Descent) measureTrial() (reading run.Reading) {
 		d.Slope = math.NaN()
 		return reading
 	}
+	step, start := d.StepLength()
+	if !w.frame.HasGradient { // the parabola through the two values stands in for it
+		d.Slope = 2*(w.frame.F-d.OriginValue)/step - start
+		return reading
+	}
 	if d.targetSaved {
 		target = w.target()
 	}
 	reading, d.Slope = d.directionFinder.measure(target)
-	step, start := d.StepLength()
 	reading.StepNorm, reading.Curvature = step*math.Sqrt(d.Squares), (d.Slope-start)/(step*d.Squares)
-	if d.Slope > noiseSlopeRatio*start { // where the slope has hardly changed, a rise is noise
-		w.frame.ObserveValue(w.frame.F-d.OriginValue, step*start, step*step*d.Squares)
+	if d.Trials == 1 && !d.literal {
+		w.frame.Reconcile(d.OriginValue, step*start, step*d.Slope)
 	}
-	w.frame.Observe(reading)
 	return reading
 }
 

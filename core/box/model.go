@@ -3,6 +3,7 @@ package box
 import (
 	"math"
 
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
 
@@ -19,6 +20,7 @@ import (
 type model struct {
 	w           *Workspace
 	radius      float64 // if positive, the ℓ∞ trust region that the step must also keep to
+	inScales    bool    // the radius is in units of the variables' scales, if those are uneven
 	nonzeroRows nonzeroRows
 
 	// The update for the newest pair, which is deferred to the next pass over the history.
@@ -53,6 +55,27 @@ func (m *model) reset(multiple float64) {
 	m.w.pairs.clear()
 	m.updatePending = false
 	m.w.sweep(0, 0, func(b *block) { fill(b.of(m.diagonal()), multiple) })
+}
+
+// resetToScales is reset for variables with scales of their own. The next step is one of steepest descent
+// in those units, and moves no variable by more than run.FirstStep of its scale.
+func (m *model) resetToScales() {
+	frame := m.w.frame
+	_, largest := m.w.sweep(0, 1, func(b *block) {
+		slope := b.vector(0)
+		simd.Classify(b.mask(0), b.mask(1), slope, b.of(frame.X), b.of(frame.G), b.lower, b.upper, 0)
+		for i, scale := range b.of(frame.Scale.Values) {
+			b.updateMax(0, math.Abs(slope[i])*scale)
+		}
+	})
+	multiple := largest[0] / run.FirstStep
+	m.reset(multiple)
+	m.w.sweep(0, 0, func(b *block) {
+		diagonal := b.of(m.diagonal())
+		for i, scale := range b.of(frame.Scale.Values) {
+			diagonal[i] = multiple / scale / scale
+		}
+	})
 }
 
 func (m *model) rescale(factor float64) {

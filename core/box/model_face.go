@@ -1,6 +1,8 @@
 package box
 
 import (
+	"math"
+
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
@@ -11,9 +13,19 @@ func (m *model) region(b *block) (lower, upper []float64) {
 		return b.lower, b.upper
 	}
 	lower, upper = b.vector(6), b.vector(7)
-	simd.TrustRegionBounds(lower, upper, b.of(m.w.storage.Origin), b.of(m.w.storage.OriginGradient), b.lower, b.upper, m.radius)
+	origin, gradient := b.of(m.w.storage.Origin), b.of(m.w.storage.OriginGradient)
+	if !m.scaled() {
+		simd.TrustRegionBounds(lower, upper, origin, gradient, b.lower, b.upper, m.radius)
+		return lower, upper
+	}
+	simd.TrustRegionBounds(lower, upper, origin, gradient, b.lower, b.upper, math.MaxFloat64)
+	for i, scale := range b.of(m.w.frame.Scale.Values) {
+		lower[i], upper[i] = max(lower[i], origin[i]-m.radius*scale), min(upper[i], origin[i]+m.radius*scale)
+	}
 	return lower, upper
 }
+
+func (m *model) scaled() bool { return m.inScales && m.w.frame.Scale.Uneven }
 
 // faceStep minimizes the model over the free variables, with the active ones fixed at their values in X. It writes
 // the projection of the result to X, and updates the free set from the model's gradient there. If the projection

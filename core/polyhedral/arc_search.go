@@ -173,7 +173,6 @@ func (s *ArcSearch) judgeGradient() run.Event {
 	}
 	reading := s.Read()
 	reading.StepNorm, reading.Curvature = math.Sqrt(squares), (after-before)/squares
-	frame.Observe(reading)
 	frame.Best.Offer(s.origin, s.gradient, s.value, frame.F)
 	frame.Reading, s.stage = reading, atIterate
 	s.planner.update()
@@ -183,8 +182,8 @@ func (s *ArcSearch) judgeGradient() run.Event {
 func (s *ArcSearch) reject(change float64) run.Event {
 	frame := s.frame
 	frame.Best.Offer(frame.X, frame.Gradient(), frame.F, s.value)
-	slope, squares := s.slopeTo(s.gradient)
-	frame.ObserveValue(change, slope, squares)
+	slope, _ := s.slopeTo(s.gradient)
+	frame.Reject(slope, change)
 	return s.proposeTrial(s.step * s.rule.BacktrackFactor(change, s.predicted))
 }
 

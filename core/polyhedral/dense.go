@@ -60,9 +60,7 @@ func (d *denseAuto) begin(warm bool) {
 
 func (d *denseAuto) reset(curvature float64) {
 	d.hessian.Reset(curvature)
-	if d.frame.Uneven {
-		d.hessian.FitUnits(d.frame, d.frame.X, d.frame.G)
-	}
+	d.fitScales(d.hessian.Diagonal.Values)
 }
 
 func (d *denseAuto) plan(bool) (float64, run.Event) {
@@ -72,9 +70,6 @@ func (d *denseAuto) plan(bool) (float64, run.Event) {
 		d.solver.ColdStart()
 		return 0, 0
 	}
-	if d.hessian.Count() > 0 {
-		d.frame.PredictedDecrease = -d.solver.Epigraph
-	}
 	return 1, 0
 }
 
@@ -83,7 +78,7 @@ func (d *denseAuto) trialPoint(step float64) (taken, predicted float64) {
 }
 
 func (d *denseAuto) update() {
-	d.retried, d.frame.PredictedDecrease = false, 0
+	d.retried = false
 	d.curvaturePair(d.hessian.Candidate())
 	if !d.hessian.Update() { // f is flat or concave here
 		d.hessian.ClearAndScale(flatScaling)

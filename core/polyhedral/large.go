@@ -65,6 +65,7 @@ func (l *largeAuto) begin(warm bool) {
 func (l *largeAuto) resetHessian() {
 	l.inverse.Clear()
 	l.diagonal.Reset(l.initialCurvature())
+	l.fitScales(l.diagonal.Values)
 }
 
 func (l *largeAuto) plan(bool) (float64, run.Event) {

@@ -99,7 +99,7 @@ func (l *leastDistance) estimateStep() float64 {
 	case !run.Finite(second):
 		return probeStep / 2
 	case second >= l.curvatureFloor*l.curvature*squares: // (2.5)
-		frame.ObserveValue(frame.F-l.value, slope, squares)
+		frame.Reject(slope, frame.F-l.value)
 		return min(1, -probeStep*slope/second) // (2.6), (2.7)
 	}
 	l.curvatureFloor /= 2 // Step 3

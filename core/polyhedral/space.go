@@ -81,17 +81,27 @@ func (s *Space) largestRowTerm() (largest float64) {
 // Multipliers returns (z, y) at the point that was last read.
 func (s *Space) Multipliers() []float64 { return s.multipliers }
 
-// Reduced implements run.Region.
+// Reduced returns the gradient of the Lagrangian at the point that was last read.
 func (s *Space) Reduced() []float64 {
 	simd.Scale(s.reduced, s.tangent, -1)
+	if s.frame.Optimality == 0 { // all that is left is rounding
+		clear(s.reduced)
+	}
 	return s.reduced
 }
 
-// Enter implements run.Region.
+// Enter moves a point that is within its bounds to a nearby feasible one, and reports whether it could.
 func (s *Space) Enter(x []float64) bool { return s.set.Mend(x) }
 
 // length is the scale of x for a step that nothing else gives a length to.
-func (s *Space) length() float64 { return max(1, s.frame.Size) }
+func (s *Space) length() float64 { return max(s.frame.Scale.Shared(), s.frame.Size) }
+
+// fitScales gives the diagonal of a first model the variables' scales, if they are uneven.
+func (s *Space) fitScales(diagonal []float64) {
+	if s.frame.Scale.Uneven {
+		s.frame.Scale.FitDiagonal(diagonal, s.tangent)
+	}
+}
 
 // initialCurvature makes the first step as long as x, whatever the scale of f.
 func (s *Space) initialCurvature() float64 {

@@ -20,8 +20,10 @@ type Options struct {
 	Pairs          float64 // "maxcor": curvature pairs kept; NaN leaves it to the method
 	MaxTrials      float64 // "maxls": in one line search
 	GradientTol    float64 // "gtol"
-	ValueTol       float64 // "ftol": a relative decrease that ends the run; 0 never does
+	ValueTol       float64 // "ftol": the relative accuracy in f that ends the run; 0 never does
 	DifferenceStep float64 // "eps": relative; NaN takes it from the precision of a float64
+	Noise          float64 // "f_noise": a bound on the error in a value of f; NaN has it estimated
+	Batch          float64 // "batch": the most points in one request
 	AbsoluteTol    float64 // "atol": on the residuals and the gap of a QP; NaN takes it from the data
 	RelativeTol    float64 // "rtol"
 
@@ -38,7 +40,7 @@ func DefaultOptions() Options {
 		Method: "auto", Gradient: "together", Hessian: "none", Jacobian: "separate", LineSearch: "armijo",
 		MaxIterations: 15000, MaxEvaluations: math.Inf(1), MaxSeconds: math.Inf(1),
 		Pairs: math.NaN(), MaxTrials: 20, GradientTol: 1e-5, DifferenceStep: math.NaN(),
-		AbsoluteTol: math.NaN(), RelativeTol: 1e-9,
+		AbsoluteTol: math.NaN(), RelativeTol: 1e-9, Noise: math.NaN(), Batch: 1,
 	}
 }
 
@@ -62,6 +64,8 @@ var numericOptions = []numericOption{
 	{"gtol", func(o *Options) *float64 { return &o.GradientTol }, 0, math.MaxFloat64, false, true},
 	{"ftol", func(o *Options) *float64 { return &o.ValueTol }, 0, math.MaxFloat64, false, true},
 	{"eps", func(o *Options) *float64 { return &o.DifferenceStep }, 1e-15, 1, false, false},
+	{"f_noise", func(o *Options) *float64 { return &o.Noise }, 0, math.MaxFloat64, false, false},
+	{"batch", func(o *Options) *float64 { return &o.Batch }, 1, math.Inf(1), true, false},
 	{"atol", func(o *Options) *float64 { return &o.AbsoluteTol }, 0, math.MaxFloat64, false, true},
 	{"rtol", func(o *Options) *float64 { return &o.RelativeTol }, 0, math.MaxFloat64, false, true},
 	{"disp", func(o *Options) *float64 { return &o.Display }, 0, 1, true, true},

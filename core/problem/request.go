@@ -17,4 +17,6 @@ const (
 	NeedJacobian  Request = 64  // write the Jacobian of a minimax objective
 	NeedC         Request = 128 // write the nonlinear constraints
 	NeedCJacobian Request = 256 // write the Jacobian of the nonlinear constraints
+	NeedBatch     Request = 512
+	NeedCBatch    Request = 1024
 )

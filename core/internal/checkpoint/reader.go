@@ -50,14 +50,6 @@ func index(version uint64, body []byte) (*Reader, error) {
 	return r, nil
 }
 
-// Version returns that of the checkpoint's format.
-func (r *Reader) Version() int { return int(r.version) }
-
-// SetInt adds or replaces a field, for a migration from an earlier format.
-func (r *Reader) SetInt(name string, v int) {
-	r.fields[name] = binary.LittleEndian.AppendUint64(nil, uint64(v))
-}
-
 // Read runs persist on the checkpoint, and returns the first fault that a part finds in its state or
 // the failure of an allocation. The fields of a Reader may be visited only within Read.
 func (r *Reader) Read(persist func(Archive)) (err error) {

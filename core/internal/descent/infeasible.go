@@ -8,25 +8,28 @@ import (
 	"corral/core/problem"
 )
 
-// perturbationSizes are the moves, in units of x, that test a least violation. It may be only a saddle
+// perturbationSizes are the moves, in units of the variables' scales, that test a least violation. It may be only a saddle
 // point, as at the centre of a ball that x must stay out of.
 var perturbationSizes = [...]float64{1e-2, 1}
 
 // Empirical thresholds on the point at which phase I ends.
 const (
-	stationaryShare = 1e-3 // of the steepest slope seen, which is all that a minimum may have left
-	stationaryTol   = 1e-4 // the tolerance of its scaled residuals
-	nearlyMet       = 1e-8 // a violation, or share of the first, that only an empty interior explains
-	roundingMargin  = 1e3  // the same, in units of the constraints' rounding error
+	nearlyMet      = 1e-8 // a violation, or share of the first, that only an empty interior explains
+	roundingMargin = 1e3  // the same, in units of the constraints' rounding error
 )
 
-// leaveStationaryPoint tries phase I again from a point nearby, or else says why no feasible point was found.
-func (t *TwoPhase) leaveStationaryPoint() run.Event {
-	frame := t.Frame
-	if t.perturbations == 0 || frame.F <= frame.Best.F {
+// leavePhaseOne takes note of where it has stopped, if that is the least violation so far.
+func (t *TwoPhase) leavePhaseOne(stationary bool) run.Event {
+	if t.perturbations == 0 || t.Frame.F <= t.Frame.Best.F {
 		t.collectMultipliers()
-		t.nonstationary = frame.Optimality > stationaryShare*frame.Steepest || !t.First.Balanced(stationaryTol, frame.F)
+		t.nonstationary = !stationary
 	}
+	return t.perturbOrEnd()
+}
+
+// perturbOrEnd tries phase I again from a point nearby, or else says why no feasible point was found.
+func (t *TwoPhase) perturbOrEnd() run.Event {
+	frame := t.Frame
 	switch {
 	case t.perturbations < len(perturbationSizes):
 		t.perturb()
@@ -45,11 +48,11 @@ func (t *TwoPhase) leaveStationaryPoint() run.Event {
 // perturb moves X beside the least infeasible point, by a low-discrepancy sequence.
 func (t *TwoPhase) perturb() {
 	frame := t.Frame
-	size := perturbationSizes[t.perturbations] * max(1, frame.Size)
+	size := perturbationSizes[t.perturbations]
 	t.perturbations++
 	for j, x := range frame.Best.X {
 		_, fraction := math.Modf(float64(j+t.perturbations) * math.Phi)
-		frame.X[j] = x + size*(2*fraction-1)
+		frame.X[j] = x + size*(2*fraction-1)*frame.Scale.At(j, x)
 	}
 	if !t.set.Project(frame.X, frame.X, polyhedron.Projection{}).Feasible() {
 		copy(frame.X, frame.Best.X)

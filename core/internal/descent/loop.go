@@ -46,6 +46,9 @@ type Loop struct {
 	// Lazy asks only for the gradients of the terms that are nearly the largest.
 	Lazy    bool
 	Planner Planner
+	// ChoosesScale says that the next starting point is to set the scales of the variables, within these bounds.
+	ChoosesScale bool
+	Bounds       run.Box
 
 	Origin []float64 // the current iterate xᵢ
 	Value  float64   // ψ(xᵢ)
@@ -226,16 +229,10 @@ func (l *Loop) judgeObjective() run.Event {
 		l.stage = extraGradients
 		return l.Objective.WantGradients
 	default:
-		l.observeIncrease(change)
+		if !(change < 0) {
+			l.Frame.Reject(l.linearChange(), change)
+		}
 		return l.apply(l.Planner.JudgeFeasible(change))
-	}
-}
-
-// observeIncrease estimates the curvature of a smooth objective from a rejected trial point. If the start
-// is already optimal, nothing else shows the problem's scale. Across a kink the increase is not curvature.
-func (l *Loop) observeIncrease(change float64) {
-	if l.restarted && len(l.Objective.List) == 1 && !l.PhaseOne && l.Frame.FirstCurvature == 0 {
-		l.Frame.ObserveValue(change, dense.Dot(l.Model.Gradient(0), l.Step), dense.Dot(l.Step, l.Step))
 	}
 }
 
@@ -261,7 +258,7 @@ func (l *Loop) acceptTrial() run.Event {
 		}
 		return l.apply(l.Planner.JudgeFeasible(math.NaN()))
 	}
-	l.lastReading = run.Reading{Optimality: l.Frame.Optimality}
+	l.lastReading = run.Reading{}
 	if !first {
 		l.formSecantPair()
 		l.Planner.Update()
@@ -271,6 +268,9 @@ func (l *Loop) acceptTrial() run.Event {
 	l.restarted, l.resolving = false, false
 	l.load(false)
 	l.Frame.Size = sparse.Norm(l.Origin)
+	if first && l.ChoosesScale {
+		l.chooseScale()
+	}
 	if first {
 		l.Planner.Begin(l.warm)
 	}
@@ -299,7 +299,7 @@ func (l *Loop) findDirection(resumed bool) run.Event {
 		l.trials = 0
 		return l.apply(l.Planner.FirstTrial())
 	}
-	l.stage, l.Frame.Reading, l.Frame.PredictedDecrease = atIterate, l.measureOptimality(), -l.Solver.Epigraph
+	l.stage, l.Frame.Reading = atIterate, l.measureOptimality()
 	copy(l.measured.weights, l.Weights)
 	copy(l.measured.multipliers, l.Multipliers)
 	return run.Advanced
@@ -346,7 +346,6 @@ func (l *Loop) Persist(a checkpoint.Archive) {
 	a.Bool("loop.retried", &l.restarted)
 	a.Bool("loop.replans", &l.resolving)
 	a.Bool("loop.warm", &l.warm)
-	a.Float("loop.optimality", &l.lastReading.Optimality)
 	a.Float("loop.stride", &l.lastReading.StepNorm)
 	a.Float("loop.curvature", &l.lastReading.Curvature)
 	l.Solver.Persist(a, "subproblem")

@@ -100,7 +100,7 @@ func (l *Loop) GradientScale() float64 { return sparse.Norm(l.Model.Gradient(l.l
 // EffectiveSlope returns the slope by which to size a step when no curvature is known. That is GradientScale,
 // unless such a step has failed: the constraints' multipliers may then be cancelling nearly all of the gradient.
 func (l *Loop) EffectiveSlope() float64 {
-	if f := l.Frame; l.restarted && f.FirstCurvature == 0 && f.Optimality > 0 && len(l.Objective.List) == 1 {
+	if f := l.Frame; l.restarted && !f.Trials.Overshot && f.Optimality > 0 && len(l.Objective.List) == 1 {
 		return f.Optimality
 	}
 	return l.GradientScale()
@@ -191,33 +191,50 @@ func (l *Loop) measureOptimality() run.Reading {
 	residual, size, gap := l.lagrangian()
 	r := l.lastReading
 	r.Size = l.Frame.Size
-	before := r.Optimality
-	r.Optimality = max(sparse.Norm(residual), gap/max(l.Frame.Length(), math.SmallestNonzeroFloat32))
-	if r.StepNorm > 0 {
-		// At a vertex there is no curvature, and yet the measure falls in proportion to the distance.
-		r.Curvature = max(math.Abs(r.Curvature), (before-r.Optimality)/r.StepNorm)
-	}
-	if r.Optimality <= sumRounding*size && size <= maxCancellation*l.GradientScale()+maxCancellation*l.Frame.Steepest {
-		r.Optimality = 0 // all that is left is the rounding of the sum
+	r.Optimality = max(sparse.Norm(residual), gap/max(l.Frame.Size, l.Frame.Scale.Shared()))
+	if l.isRounding(r.Optimality, size) {
+		r.Optimality = 0
 	}
 	return r
 }
 
-// MultiplierScale returns the size of the objective's weighted gradients, in the variables with no active bound.
-func (l *Loop) MultiplierScale() (sum float64) {
-	for j, weight := range l.Weights[:len(l.Objective.List)] {
-		if weight == 0 {
-			continue
+// isRounding reports whether a residual is only the rounding of a sum of gradients whose norms add up to size.
+func (l *Loop) isRounding(residual, size float64) bool {
+	return residual <= sumRounding*size && size <= maxCancellation*l.GradientScale()
+}
+
+// linearChange returns the change in the objective along the step to the trial point, by the linear model.
+func (l *Loop) linearChange() float64 {
+	change := math.Inf(-1)
+	for j, offset := range l.Model.Offsets[:len(l.Objective.List)] {
+		if offset > math.Inf(-1) {
+			change = max(change, offset+dense.Dot(l.Model.Gradient(j), l.Step))
 		}
-		largest := 0.0
-		for i, slope := range l.Model.Gradient(j) {
-			if l.Multipliers[i] == 0 {
-				largest = max(largest, math.Abs(slope))
+	}
+	return change
+}
+
+// largestSlopes returns the largest slope of the objective's terms in each variable, in GradientChange.
+func (l *Loop) largestSlopes() []float64 {
+	slopes := l.GradientChange
+	clear(slopes)
+	for row, offset := range l.Model.Offsets[:len(l.Objective.List)] {
+		if !math.IsInf(offset, -1) {
+			for j, slope := range l.Model.Gradient(row) {
+				slopes[j] = max(slopes[j], math.Abs(slope))
 			}
 		}
-		sum += weight * largest
 	}
-	return sum
+	return slopes
+}
+
+// chooseScale goes by the objective's value only in phase II, since a small violation says nothing of scale.
+func (l *Loop) chooseScale() {
+	value := l.Value
+	if l.PhaseOne {
+		value = 0
+	}
+	l.Frame.ChooseScale(l.Bounds, l.largestSlopes(), value)
 }
 
 // RoundingError estimates the objective's rounding error, from those of the terms with positive weight.

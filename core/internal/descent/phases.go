@@ -10,6 +10,7 @@ import (
 	"corral/core/internal/model"
 	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
+	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
 
@@ -50,10 +51,10 @@ func NewTwoPhase(c eval.Context, absolute, lazy bool) *TwoPhase {
 	t := &TwoPhase{Context: c, set: p.NewPolyhedron(c.Arena), multipliers: c.Arena.Floats(p.Limits() + p.Inequalities.Count())}
 	objective := Terms{groupOf(&e.Objective), objectiveTerms(c.Arena, e.Objective.Count(), absolute)}
 	constraints := Terms{groupOf(&e.Constraints), constraintTerms(c.Arena, &p.Inequalities)}
-	t.Second = &Loop{Frame: c.Frame, Set: t.set, Objective: objective, Constraints: constraints, Lazy: lazy}
+	t.Second = &Loop{Frame: c.Frame, Set: t.set, Bounds: &p.Bounds, Objective: objective, Constraints: constraints, Lazy: lazy}
 	t.Second.Allocate(c.Arena)
 	if len(constraints.List) > 0 {
-		t.First = &Loop{Frame: c.Frame, Set: t.set, Objective: constraints, Constraints: Terms{Group: &Group{}}, PhaseOne: true}
+		t.First = &Loop{Frame: c.Frame, Set: t.set, Bounds: &p.Bounds, Objective: constraints, Constraints: Terms{Group: &Group{}}, PhaseOne: true}
 		t.First.Allocate(c.Arena)
 	}
 	e.Evaluated = t.record
@@ -173,7 +174,7 @@ func (t *TwoPhase) choosePhase() run.Event {
 	violation := t.Second.Constraints.Largest()
 	switch {
 	case math.IsNaN(violation) && t.perturbations > 0:
-		return t.leaveStationaryPoint()
+		return t.perturbOrEnd()
 	case math.IsNaN(violation):
 		return t.end(problem.NotFinite, "a constraint is not finite at the starting point; start where they all are")
 	case violation > 0:
@@ -187,7 +188,7 @@ func (t *TwoPhase) choosePhase() run.Event {
 // open begins the loop at X.
 func (t *TwoPhase) open() run.Event {
 	if t.fresh {
-		t.Frame.Reading, t.Frame.Steepest, t.Frame.Largest = run.Reading{}, 0, 1
+		t.Frame.Reading, t.Frame.Steepest = run.Reading{}, 0
 	}
 	t.stage = opening
 	t.Loop().Begin(t.warm && !t.phaseOne)
@@ -195,6 +196,7 @@ func (t *TwoPhase) open() run.Event {
 }
 
 func (t *TwoPhase) advance() run.Event {
+	t.Loop().ChoosesScale = t.fresh
 	first, event := t.stage == opening, t.Loop().Advance()
 	switch {
 	case event == run.Stuck && first && t.fresh:
@@ -216,8 +218,8 @@ func (t *TwoPhase) advance() run.Event {
 // Restart implements run.Procedure.
 func (t *TwoPhase) Restart(why run.Restart) run.Event {
 	switch why {
-	case run.Stationary:
-		return t.leaveStationaryPoint()
+	case run.Stationary, run.Blocked:
+		return t.leavePhaseOne(why == run.Stationary)
 	case run.Refined:
 		t.warm = t.warm || !t.phaseOne
 	case run.Revisited:
@@ -258,6 +260,26 @@ func (t *TwoPhase) showIterate() {
 		}
 	}
 	t.Problem.Exchange.F[0] = r.Value
+}
+
+// Residuals implements run.Procedure.
+func (t *TwoPhase) Residuals() run.Residuals {
+	l := t.Loop()
+	gradient, size, gap := l.lagrangian()
+	if l.isRounding(sparse.Norm(gradient), size) {
+		clear(gradient)
+	}
+	r := run.Residuals{Gradient: gradient, Bound: l.Multipliers[:len(gradient)], Gap: gap, Rounding: l.RoundingError()}
+	l.eachRow(func(row int, terms Terms, term Term) {
+		block, sum := &t.Evaluator.Constraints, &r.ConstraintError
+		if terms.WantValues == run.WantValue {
+			block, sum = &t.Evaluator.Objective, &r.ObjectiveError
+		}
+		if block.Differenced() {
+			*sum += l.Weights[row] * block.Estimator.ErrorIn(term.Index)
+		}
+	})
+	return r
 }
 
 func (t *TwoPhase) collectMultipliers() {

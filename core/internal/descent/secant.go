@@ -9,6 +9,7 @@ import (
 	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
+	"corral/core/internal/simd"
 )
 
 // Thresholds for the initial matrix. All are empirical.
@@ -62,27 +63,32 @@ func (s *Secant) Begin(warm bool) {
 // Reset implements Metric.
 func (s *Secant) Reset() {
 	s.hessian.Reset(s.loop.FirstCurvature())
-	switch l := s.loop; {
-	case l.PhaseOne:
-	case len(l.Objective.Values) > len(l.Origin):
+	l := s.loop
+	if l.Frame.Scale.Uneven {
+		s.fitScales()
+	} else if !l.PhaseOne && len(l.Objective.Values) > len(l.Origin) {
 		s.scaleByColumns()
-	case l.Frame.Uneven:
-		s.hessian.FitUnits(l.Frame, l.Origin, l.Model.Gradient(l.largestRow()))
+	}
+}
+
+// fitScales measures each variable by its scale. In phase I, it also lets the step reach 0 by the linear model.
+func (s *Secant) fitScales() {
+	l, diagonal := s.loop, s.hessian.Diagonal.Values
+	gradient := l.Model.Gradient(l.largestRow())
+	l.Frame.Scale.FitDiagonal(diagonal, gradient)
+	decrease := 0.0
+	for j, slope := range gradient {
+		decrease = max(decrease, slope/diagonal[j]*slope)
+	}
+	if l.PhaseOne && 0 < decrease && decrease < phaseOneReach*l.Value {
+		simd.Scale(diagonal, diagonal, decrease/(phaseOneReach*l.Value))
 	}
 }
 
 // scaleByColumns scales each variable by the norm of its column of the Jacobian, if those differ widely. With more
 // functions than variables, as in a fit, a column is not small by chance.
 func (s *Secant) scaleByColumns() {
-	l, norms := s.loop, s.product
-	clear(norms)
-	for row, offset := range l.Model.Offsets[:len(l.Objective.List)] {
-		if !math.IsInf(offset, -1) {
-			for j, slope := range l.Model.Gradient(row) {
-				norms[j] = max(norms[j], math.Abs(slope))
-			}
-		}
-	}
+	l, norms := s.loop, s.loop.largestSlopes()
 	if least := slices.Min(norms); !(least > 0 && slices.Max(norms) > columnSpread*least && l.Value != 0) {
 		return
 	}
@@ -99,7 +105,7 @@ func (s *Secant) scaleByColumns() {
 // lets the step reach 0 by the linear model.
 func (l *Loop) FirstCurvature() float64 {
 	slope := l.EffectiveSlope()
-	curvature := slope / max(1, l.Frame.Size)
+	curvature := slope / max(l.Frame.Scale.Shared(), l.Frame.Size)
 	switch {
 	case !(curvature > 0):
 		return 1

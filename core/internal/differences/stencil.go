@@ -1,154 +1,135 @@
-// Package differences estimates derivatives from values that are taken inside the bounds.
 package differences
 
 import (
 	"math"
 
-	"corral/core/internal/checkpoint"
-	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
 
-// The relative steps that balance rounding against truncation.
-var (
-	ForwardStep = math.Sqrt(run.Epsilon)
-	CentralStep = math.Cbrt(run.Epsilon)
-)
+// maxTries is how often the stencil of one derivative may be moved.
+const maxTries = 7
 
-// maxRefusals is how often the stencil of one derivative may be moved.
-const maxRefusals = 6
+// retreatFactor divides the room on a side where a value was not finite (empirical).
+const retreatFactor = 16
 
-// Stencil chooses the points from which to estimate derivatives along one coordinate.
-type Stencil struct {
-	Origin       float64
-	Points       [2]float64
-	Size         int // the number of points: 0 for a fixed variable, or the order of the estimate
-	order        int
+// stencil is the points from which the derivatives in one variable are estimated. Its layout is stored.
+type stencil struct {
+	// These last through a solve.
+	floor  float64 // the least size that the variable counts as having
+	length float64 // the distance to which its intervals are relative; 0 unless one has been fitted
+
 	step         float64
-	lower, upper float64
-	refusals     int
-	bend         float64 // the second difference before the step was last narrowed, or 0
-	wide         float64 // the step then
-	noise        float64 // the error of the values, once narrowing has shown it
+	lower, upper float64    // the bounds, drawn in from where values were not finite
+	points       [2]float64 // the variable's values
+	offsets      [2]float64 // and their distances from the points that they are compared with
+	lastStep     float64    // the step before the last refit, or 0
+	lastBend     float64    // the second difference then
+	curvature    float64
+	truncation   float64
+
+	order, size, tries int8 // size is the number of points: 0 for a fixed variable
+	pending            bool
+	tilted             bool // point i is also moved i+1 times into the interior
 }
 
-// Begin places a stencil of order 1 or 2 at x. The step is relative to |x|, or to 1 if that is
-// larger, or to the width of the bounds if that is between.
-func (s *Stencil) Begin(x, lower, upper, step float64, order int) {
-	*s = Stencil{Origin: x, order: order, step: step * max(math.Abs(x), min(1, upper-lower)), lower: lower, upper: upper}
-	s.place()
-}
-
-func (s *Stencil) place() {
-	at := func(offset float64) float64 { return simd.Clip(s.Origin+offset, s.lower, s.upper) }
-	up, down := s.upper-s.Origin, s.Origin-s.lower
-	reach := min(up, float64(s.order)*s.step)
-	if up < float64(s.order)*s.step && down > up {
-		reach = -min(down, float64(s.order)*s.step)
+// place puts the points within limits: on both sides for order 2 if there is room, and otherwise on one.
+func (s *stencil) place(x, lower, upper float64) {
+	up, down, full := upper-x, x-lower, float64(s.order)*s.step
+	reach := min(up, full)
+	if up < full && down > up {
+		reach = -min(down, full)
 	}
-	s.Points, s.Size = [2]float64{at(reach), at(reach / 2)}, s.order
+	moves := [2]float64{reach / float64(s.order), reach}
+	if s.order == 2 && min(up, down) >= s.step {
+		moves = [2]float64{s.step, -s.step}
+	}
+	s.tilted = false
+	s.setPoints([2]float64{x, x}, moves, lower, upper)
+}
+
+func (s *stencil) setPoints(from, moves [2]float64, lower, upper float64) {
+	for i, move := range moves {
+		s.points[i] = simd.Clip(from[i]+move, lower, upper)
+		s.offsets[i] = s.points[i] - from[i]
+	}
+	s.size = s.order
+	if s.offsets[0] == 0 && !s.tilted { // the room is one rounding error wide
+		s.points[0], s.offsets[0] = s.points[1], s.offsets[1]
+	}
 	switch {
-	case s.order == 2 && min(up, down) >= s.step:
-		s.Points = [2]float64{at(s.step), at(-s.step)}
-	case s.Points[1] == s.Origin || s.Points[1] == s.Points[0]:
-		s.Size = 1
-	}
-	if s.Points[0] == s.Origin {
-		s.Size = 0
+	case s.offsets[0] == 0:
+		s.size = 0
+	case s.offsets[1] == s.offsets[0] || s.offsets[1] == 0:
+		s.size = 1
 	}
 }
 
-// Refuse moves the stencil away from point i, and reports whether it is worth another try.
-func (s *Stencil) Refuse(i int) bool {
-	nearer := s.Origin + (s.Points[i]-s.Origin)/16
-	if s.Points[i] > s.Origin {
-		s.upper = nearer
-	} else {
-		s.lower = nearer
-	}
-	s.place()
-	s.refusals++
-	return s.refusals <= maxRefusals && s.Size > 0
-}
-
-// Narrow shortens a step that has proved long for its variable, and reports whether the stencil has
-// moved. The sign is a second difference far above the ε^⅔·magnitude that a well scaled variable gives,
-// where magnitude is that of f. The step stays at least the given share of |x|.
-//
-// A second difference that does not shrink with the step is noise. The longer step is then taken back.
-func (s *Stencil) Narrow(e Estimate, magnitude, share float64) bool {
-	bend := e.Curvature * s.step * s.step
-	step := max(share*math.Abs(s.Origin), s.step*CentralStep*math.Sqrt(magnitude/bend))
+// placeInside is place for a variable that has sides on which it would cross a constraint. If both
+// are closed, the stencil is tilted by a move that all such stencils share.
+func (s *stencil) placeInside(x float64, open sides, inward float64) {
+	full := min(float64(s.order)*s.step, (s.upper-s.lower)/2)
+	up, down := open&upOpen != 0 && s.upper-x >= full, open&downOpen != 0 && x-s.lower >= full
 	switch {
-	case s.refusals >= maxRefusals || s.noise > 0:
-		return false
-	case s.bend > 0 && bend > s.bend/10:
-		s.step, s.noise = s.wide, max(bend, s.bend)
-	case bend > 3e-8*magnitude && 0 < step && step < s.step/10:
-		s.step, s.wide, s.bend = step, s.step, bend
+	case up == down && (up || open&tiltOpen == 0):
+		s.place(x, s.lower, s.upper)
+	case up:
+		s.place(x, x, s.upper)
+	case down:
+		s.place(x, s.lower, x)
 	default:
-		return false
+		move := min(s.step, max(s.upper-x, x-s.lower)/4)
+		if x-s.lower > s.upper-x {
+			move = -move
+		}
+		s.tilted = true
+		s.setPoints([2]float64{x + inward, x + 2*inward}, [2]float64{move, 2 * move}, math.Inf(-1), math.Inf(1))
 	}
-	s.refusals++
-	s.place()
-	return true
 }
 
-// Gain is the error in a slope for each unit of error in the values.
-func (s *Stencil) Gain() float64 {
-	a, b := s.Points[0]-s.Origin, s.Points[1]-s.Origin
-	switch s.Size {
-	case 0:
-		return 0
-	case 1:
-		return 1 / math.Abs(a)
+// avoid moves the stencil away from point i, and reports whether that shortens its step.
+func (s *stencil) avoid(x float64, i int) (shortened bool) {
+	nearer := x + s.offsets[i]/retreatFactor
+	switch {
+	case s.tilted && s.tries > 0:
+		s.step /= retreatFactor
+		return true
+	case s.tilted: // the shared move may be to blame
+	case s.offsets[i] > 0:
+		s.upper = min(s.upper, nearer)
+	default:
+		s.lower = max(s.lower, nearer)
 	}
-	return (math.Abs(a/b) + math.Abs(b/a)) / math.Abs(a-b)
+	return max(s.upper-x, x-s.lower) < s.step
+}
+
+// gain is the error in a slope for each unit of error in the values.
+func (s *stencil) gain() (gain float64) {
+	a, b := s.offsets[0], s.offsets[1]
+	switch s.size {
+	case 1:
+		gain = 2 / math.Abs(a)
+	case 2:
+		gain = (math.Abs(a/b) + math.Abs(b/a) + math.Abs(a/b-b/a)) / math.Abs(a-b)
+	}
+	return gain
 }
 
 // Estimate is a derivative and what is known of its error.
 type Estimate struct {
 	Slope     float64
-	Rounding  float64 // the error that the rounding of the values causes
-	Curvature float64 // the second derivative, if the stencil measures one above rounding
+	Rounding  float64 // the error that the noise in the values causes
+	Curvature float64 // the size of the second derivative, if the stencil has two points
 	Spread    float64 // how far the slopes to the two points differ; it bounds the truncation error
 }
 
-// Estimate differentiates the polynomial through the value at the origin and those at the points.
-// The values have the relative spacing epsilon.
-func (s *Stencil) Estimate(value float64, values [2]float64, epsilon float64) Estimate {
-	if s.Size == 0 {
-		return Estimate{}
-	}
-	a, b := s.Points[0]-s.Origin, s.Points[1]-s.Origin
-	toA, rounding := (values[0]-value)/a, max(s.noise, epsilon*math.Abs(value))*s.Gain()
-	if s.Size == 1 {
-		return Estimate{Slope: toA, Rounding: rounding}
-	}
-	toB := (values[1] - value) / b
-	e := Estimate{
-		Slope:    (toB*a - toA*b) / (a - b),
-		Rounding: rounding,
-		Spread:   math.Abs(toA - toB),
-	}
-	if e.Spread > 10*e.Rounding {
+// estimate differentiates the polynomial that changes by the given amounts at the points.
+func (s *stencil) estimate(changes [2]float64, noise float64) Estimate {
+	a, b := s.offsets[0], s.offsets[1]
+	e := Estimate{Slope: changes[0] / a, Rounding: noise * s.gain()}
+	if s.size == 2 {
+		toA, toB := e.Slope, changes[1]/b
+		e.Slope, e.Spread = (toB*a-toA*b)/(a-b), math.Abs(toA-toB)
 		e.Curvature = 2 * e.Spread / math.Abs(a-b)
 	}
 	return e
-}
-
-// Persist visits the stencil.
-func (s *Stencil) Persist(c checkpoint.Codec) {
-	c.Float("stencil.origin", &s.Origin)
-	c.Float("stencil.first", &s.Points[0])
-	c.Float("stencil.second", &s.Points[1])
-	c.Float("stencil.step", &s.step)
-	c.Float("stencil.lower", &s.lower)
-	c.Float("stencil.upper", &s.upper)
-	c.Float("stencil.bend", &s.bend)
-	c.Float("stencil.wide", &s.wide)
-	c.Float("stencil.noise", &s.noise)
-	c.Int("stencil.size", &s.Size, checkpoint.Between(0, 2))
-	c.Int("stencil.order", &s.order, checkpoint.Between(0, 2))
-	c.Int("stencil.refusals", &s.refusals, checkpoint.Count)
 }

@@ -10,7 +10,6 @@ import (
 	"corral/core/internal/model"
 	"corral/core/internal/quadratic"
 	"corral/core/internal/run"
-	"corral/core/internal/terminate"
 	"corral/core/problem"
 )
 
@@ -27,7 +26,7 @@ type Class struct {
 	Takes func(p *model.Problem) bool
 	// Configure refuses options that do not suit the problem, of which the ranks together have n variables.
 	Configure func(p *model.Problem, n int, o *problem.Options) (Config, error)
-	Build     func(c eval.Context, config Config) (run.Procedure, terminate.Terminator)
+	Build     func(c eval.Context, config Config) run.Procedure
 	// Direct says that the methods read one f and its gradient from the frame, and reset themselves
 	// at a cold start. Other methods are built anew for it.
 	Direct bool

@@ -44,8 +44,10 @@ type Direct struct {
 	// method last read, and nil unless there are rows.
 	Set            *polyhedron.Polyhedron
 	RowMultipliers []float64
-	// Scratch has an entry for each variable.
-	Scratch []float64
+	// Reduced returns the gradient of the Lagrangian at that point, if there are rows.
+	Reduced func() []float64
+	// Scratch and Residual have an entry for each variable.
+	Scratch, Residual []float64
 
 	ending    run.Ending
 	stage     directStage
@@ -105,6 +107,7 @@ func (d *Direct) finite() bool {
 
 func (d *Direct) afterFirstPoint() run.Event {
 	if d.finite() {
+		d.Frame.ChooseScale(&d.Problem.Bounds, d.Frame.G, d.Frame.F)
 		d.Method.Begin(d.warm)
 		d.showIterate()
 		return run.Began
@@ -151,7 +154,7 @@ func (d *Direct) Restart(why run.Restart) run.Event {
 	if why == run.Revisited {
 		d.adoptBest()
 	}
-	d.stage = restarting
+	d.stage, d.warm = restarting, why != run.Rescaled
 	d.Evaluator.Recall(d.Frame.HasGradient && why != run.Refined)
 	return run.WantGradient
 }
@@ -160,7 +163,7 @@ func (d *Direct) afterRestart() run.Event {
 	if !d.finite() {
 		return d.end(problem.Stalled, "the gradient is not finite at the lowest point found; keep the bounds clear of it")
 	}
-	d.Method.Begin(!d.Frame.Uneven)
+	d.Method.Begin(d.warm)
 	d.showIterate()
 	return run.Resumed
 }
@@ -215,6 +218,25 @@ func (d *Direct) Conclude(status problem.Status) {
 		run.FillNaN(frame.G)
 	}
 	d.Result.Value, d.Result.Optimality, d.Result.Violation = frame.F, d.Method.Read().Optimality, d.violation()
+}
+
+// Residuals implements run.Procedure.
+func (d *Direct) Residuals() (r run.Residuals) {
+	if objective := &d.Evaluator.Objective; objective.Differenced() {
+		r.Bound, r.ObjectiveError = d.Multipliers(), objective.Estimator.ErrorIn(0)
+	}
+	if d.RowMultipliers != nil {
+		r.Gradient = d.Reduced()
+		return r
+	}
+	for i, slope := range d.Frame.G {
+		if d.Problem.Bounds.Binding(i, d.Frame.X[i], slope) {
+			slope = 0
+		}
+		d.Residual[i] = slope
+	}
+	r.Gradient = d.Residual
+	return r
 }
 
 // Multipliers implements run.Procedure.

@@ -21,7 +21,8 @@ type nonlinear struct {
 
 	evaluator  *eval.Evaluator
 	method     run.Procedure
-	terminator terminate.Terminator
+	terminator *terminate.Terminator
+	scales     []float64 // for the caller
 }
 
 // Start begins a nonlinear solve with the options. Over ranks, failure is this rank's reason not to.
@@ -49,15 +50,21 @@ func (s *Solve) start(x0 []float64, options problem.Options) error {
 		}
 	}
 	s.class, s.Options, s.phase, s.Request, s.Result = class, options, moving, problem.Done, unknownResult()
-	s.frame.Drift, s.frame.Uneven = 0, false
+	s.frame.Drift = 0
 	s.clock.start()
-	d.evaluator.Begin()
-	d.terminator.Reset()
-	return s.guarded(func() { d.handle(d.method.Start(x0, warm)) })
+	return s.guarded(func() {
+		d.evaluator.Begin()
+		d.terminator.Reset()
+		d.handle(d.method.Start(x0, warm))
+	})
 }
 
 func (s *Solve) configure(options *problem.Options) (*Class, Config, error) {
 	class, err := s.classes.nonlinear(&s.Problem, options.Method)
+	hasJacobian := s.Problem.Inequalities.Count() > 0 && options.Jacobian != eval.Differenced
+	if options.CheckGradient != 0 && options.Gradient == eval.Differenced && !hasJacobian {
+		err = problem.BadOption.Errorf("option check_gradient needs a gradient to check")
+	}
 	if err != nil {
 		return nil, Config{}, err
 	}
@@ -74,10 +81,12 @@ func (s *Solve) buildNonlinear(class *Class, config Config) *nonlinear {
 		}
 	}()
 	d.evaluator = eval.New(&d.arena, &s.Problem, &s.frame, &s.Options, &s.Result, class.Direct)
-	d.method, d.terminator = class.Build(eval.Context{
+	context := eval.Context{
 		Arena: &d.arena, Problem: &s.Problem, Options: &s.Options, Result: &s.Result, Frame: &s.frame,
 		Evaluator: d.evaluator, Exhausted: d.exhausted,
-	}, config)
+	}
+	d.method = class.Build(context, config)
+	d.terminator, d.scales = terminate.New(context, d.method), d.arena.Floats(s.Problem.N)
 	if old := s.drivers[class.Tag]; old != nil {
 		old.release()
 	}
@@ -145,20 +154,18 @@ func (d *nonlinear) arrive(event run.Event) problem.Request {
 	case event == run.Advanced:
 		d.Result.Iterations++
 		return problem.NewIterate
-	case event == run.Began && d.Options.CheckGradient != 0 && d.evaluator.CheckedGradient() == nil:
+	case event == run.Began && d.evaluator.AskCheck(!d.method.PhaseOne()):
 		d.phase = checking
-		d.evaluator.AskCheck()
 	}
 	return problem.Done
 }
 
 func (d *nonlinear) afterCheck() problem.Request {
 	d.phase = testing
-	if math.IsNaN(d.Result.Value) { // version 1 of the format saved a check before the first iterate
-		d.phase = moving
-	}
 	if message, wrong := d.evaluator.CheckResult(); wrong {
-		d.frame.Best.Clear() // a failed check returns the point that it checked
+		if d.builtFor.Direct {
+			d.frame.Best.Clear() // a failed check returns the point that it checked
+		}
 		d.finish(run.Ending{Status: problem.BadGradient, Message: message})
 	}
 	return problem.Done
@@ -172,9 +179,8 @@ func (d *nonlinear) obey(v terminate.Verdict) problem.Request {
 		d.finish(v.Ending)
 	case v.Restart != 0:
 		return d.handle(d.method.Restart(v.Restart))
-	case v.Evaluate != 0:
+	case v.Probe:
 		d.phase = probing
-		d.evaluator.Ask(v.Evaluate)
 	}
 	return problem.Done
 }
@@ -187,7 +193,7 @@ func (d *nonlinear) ask(request problem.Request) {
 			return
 		}
 	}
-	timed := request&(problem.NeedHessian|problem.NeedProduct) != 0 || request == problem.NeedC && d.Result.ConstraintEvaluations > 0
+	timed := request&(problem.NeedHessian|problem.NeedProduct) != 0 || request&(problem.NeedC|problem.NeedCBatch) != 0 && d.Result.ConstraintEvaluations > 0
 	if timed && d.late() {
 		d.finish(terminate.TimeLimit)
 		return
@@ -205,10 +211,8 @@ func (d *nonlinear) exhausted() (run.Ending, bool) {
 
 func (d *nonlinear) conclude(status problem.Status) {
 	d.evaluator.Abandon()
-	if d.phase == probing {
-		d.terminator.Abandon()
-	}
 	d.method.Conclude(status)
+	d.terminator.Conclude()
 }
 
 func (d *nonlinear) mayRequest(request problem.Request) bool {

@@ -113,7 +113,7 @@ func (s *Solve) restoreDriver(a checkpoint.Archive, tag Tag) {
 	options, valid := config.options()
 	class, again, err := s.configure(&options)
 	checkpoint.Require(valid && err == nil && class.Tag == tag && again == config, "method")
-	checkpoint.Require(s.phase != programming && (s.phase != checking || class.Direct), "phase")
+	checkpoint.Require(s.phase != programming, "phase")
 	s.buildNonlinear(class, config)
 	s.class = class
 }
@@ -125,6 +125,7 @@ func (s *Solve) validateRequest() {
 		return
 	}
 	checkpoint.Require(s.Request == problem.Done || s.Request == problem.NewIterate || s.MayRequest(s.Request), "request")
+	checkpoint.Require((s.Request&(problem.NeedBatch|problem.NeedCBatch) != 0) == (s.Problem.Batch.Count > 0), "batch")
 	checkpoint.Require(s.Problem.Bounds.Contains(s.frame.X), "point")
 }
 
@@ -141,6 +142,12 @@ func persistResult(a checkpoint.Archive, r *problem.Result) {
 	a.Float("result.optimality", &r.Optimality)
 	a.Float("result.violation", &r.Violation)
 	a.Float("result.gap", &r.Gap)
+	a.Int("result.rule", (*int)(&r.Test.Rule), checkpoint.Between(problem.NoRule, problem.ByNoise))
+	a.Float("result.stationarity", &r.Test.Stationarity)
+	a.Float("result.complementarity", &r.Test.Complementarity)
+	a.Float("result.decrease", &r.Test.Decrease)
+	a.Float("result.fScale", &r.Test.FScale)
+	a.Float("result.noise", &r.Test.Noise)
 	a.Int("result.constraintEvaluations", &r.ConstraintEvaluations, checkpoint.Count)
 	a.Int("result.hessians", &r.Hessians, checkpoint.Count)
 	a.Int("result.iterations", &r.Iterations, checkpoint.Count)

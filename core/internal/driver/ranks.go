@@ -75,7 +75,7 @@ func (s *Solve) cast(kind int, failure error, options *problem.Options) *[voteSi
 // digest stands for the options that steer a solve.
 func digest(o *problem.Options) float64 {
 	hash := uint64(len(o.Method))<<8 | uint64(len(o.Gradient))
-	for _, v := range [...]float64{o.MaxIterations, o.MaxEvaluations, o.Pairs, o.MaxTrials, o.GradientTol, o.ValueTol, o.WarmStart} {
+	for _, v := range [...]float64{o.MaxIterations, o.MaxEvaluations, o.Pairs, o.MaxTrials, o.GradientTol, o.ValueTol, o.WarmStart, o.Noise} {
 		hash = (hash ^ math.Float64bits(v) ^ hash>>29) * 0x9e3779b97f4a7c15
 	}
 	return float64(hash >> 12)

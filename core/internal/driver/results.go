@@ -64,12 +64,23 @@ func (s *Solve) Ray() []float64 {
 	return nil
 }
 
-// CheckedGradient returns the estimate of the gradient that option check_gradient made, or nil.
-func (s *Solve) CheckedGradient() []float64 {
+// Checked returns the estimates of the objective's and the constraints' Jacobians that option check_gradient
+// made. Each is nil if it made none.
+func (s *Solve) Checked() (objective, constraints []float64) {
 	if d, found := s.driver().(*nonlinear); found {
-		return d.evaluator.CheckedGradient()
+		return d.evaluator.Objective.Checked(), d.evaluator.Constraints.Checked()
 	}
-	return nil
+	return nil, nil
+}
+
+// Scales returns the scale of each variable at the result of a nonlinear solve, or nil.
+func (s *Solve) Scales() []float64 {
+	d, found := s.driver().(*nonlinear)
+	if !found || s.phase != finished {
+		return nil
+	}
+	d.terminator.WriteScales(d.scales)
+	return d.scales
 }
 
 // PhaseOne reports whether the latest iterate is one of the search for a feasible point.

@@ -20,7 +20,7 @@ const (
 	checking    phase = 2 // comparing the derivatives with differences
 	testing     phase = 3 // at an iterate
 	moving      phase = 4 // the method is looking for the next
-	probing     phase = 6 // the stopping test has asked for an evaluation
+	probing     phase = 6 // the stopping test has asked for an estimate of the noise
 	finished    phase = 7
 	programming phase = 8 // solving a quadratic program
 )
@@ -71,7 +71,7 @@ func New(classes Classes, allocator memory.Allocator, e model.Exchange, ranks *r
 }
 
 func unknownResult() problem.Result {
-	return problem.Result{Status: problem.Unfinished, Message: "the solve has not ended", Value: math.NaN(), Optimality: math.NaN()}
+	return problem.Result{Status: problem.Unfinished, Message: "the solve has not ended", Value: math.NaN(), Optimality: math.NaN(), Test: problem.Untested()}
 }
 
 // Release frees all but the exchange.

@@ -1,5 +1,5 @@
 // Package eval turns what a method wants into the requests that the caller can answer. It counts
-// them, estimates the derivatives that the caller does not give, and keeps the best point.
+// them, estimates noise and the derivatives that the caller does not give, and keeps the best point.
 package eval
 
 import (
@@ -25,8 +25,13 @@ type Block struct {
 	model.Functions
 	Mode                      string
 	WantValues, WantGradients run.Event
-	needValues, needJacobian  problem.Request
-	Walk                      differences.Jacobian
+	Estimator                 differences.Estimator
+
+	needValues, needJacobian, needBatch problem.Request
+	evaluations                         *int
+	estimates                           bool // this solve takes differences of it
+	differencing                        bool // X is off the iterate, or the estimator has just finished
+	check                               derivativeCheck
 
 	wanted      run.Event
 	hasValues   bool
@@ -37,26 +42,30 @@ type Block struct {
 type Evaluator struct {
 	Objective, Constraints Block
 	Best                   run.Best
-	// Evaluated, if set, is told of the values of a block at each point that is not a finite difference's.
+	Batch                  Batch
+	// Evaluated is told of the values of a block at each point that is not a finite difference's, unless
+	// the evaluator is direct.
 	Evaluated func(b *Block)
 
+	arena   *memory.Arena
 	problem *model.Problem
 	frame   *run.Frame
 	options *problem.Options
 	counts  *problem.Result
 	direct  bool // the method reads f and its gradient from the frame
+	central bool // differences are of second order
 
-	accuracy
-	Walk  differences.Gradient // for a direct objective
-	check gradientCheck
+	line            noiseLine
+	scale, farthest []float64 // the frame's, during a solve
+	interrupted     interruptedProbe
 }
 
 // New returns an evaluator. If it is direct, the objective is one function, and its value goes to the frame.
 func New(arena *memory.Arena, p *model.Problem, frame *run.Frame, options *problem.Options, counts *problem.Result, direct bool) *Evaluator {
-	e := &Evaluator{problem: p, frame: frame, options: options, counts: counts, direct: direct}
+	e := &Evaluator{arena: arena, problem: p, frame: frame, options: options, counts: counts, direct: direct}
 	e.Objective = Block{
-		Functions: p.Objectives.Functions, WantValues: run.WantValue, WantGradients: run.WantGradient,
-		needValues: problem.NeedValues, needJacobian: problem.NeedJacobian, hasJacobian: new(bool),
+		Functions: p.Objectives.Functions, WantValues: run.WantValue, WantGradients: run.WantGradient, evaluations: &counts.Evaluations,
+		needValues: problem.NeedValues, needJacobian: problem.NeedJacobian, needBatch: problem.NeedBatch,
 	}
 	if p.Objectives.Count() == 0 {
 		e.Objective.Functions = model.Functions{Values: p.Exchange.F, Jacobian: p.Exchange.G, Wanted: []float64{0}, Weights: []float64{0}}
@@ -64,38 +73,46 @@ func New(arena *memory.Arena, p *model.Problem, frame *run.Frame, options *probl
 	}
 	e.Constraints = Block{
 		Functions: p.Inequalities.Functions, WantValues: run.WantConstraints, WantGradients: run.WantConstraintGradients,
-		needValues: problem.NeedC, needJacobian: problem.NeedCJacobian, hasJacobian: new(bool),
+		needValues: problem.NeedC, needJacobian: problem.NeedCJacobian, needBatch: problem.NeedCBatch, evaluations: &counts.ConstraintEvaluations,
 	}
-	e.Best.X = arena.Floats(p.N)
+	for _, b := range e.blocks() {
+		b.hasJacobian = new(bool)
+		b.Estimator.Frame, b.Estimator.Bounds = frame, &p.Bounds
+		b.Estimator.Found = func(k, j int, found differences.Estimate) { e.takeDerivative(b, k, j, found) }
+	}
+	e.Objective.Estimator.Noise = &frame.NoiseLevel
+	e.Best.X, e.scale, e.farthest = arena.Floats(p.N), arena.Floats(p.N), arena.Floats(p.N)
 	if direct {
 		e.Objective.hasJacobian, e.Best.G = &frame.HasGradient, arena.Floats(p.N)
-		e.check.given, e.check.estimate = arena.Floats(p.N), arena.Floats(p.N)
-		e.Walk = differences.Gradient{Frame: frame, Box: &p.Bounds, Found: e.takeDerivative, Strays: p.Rows.Count() > 0}
-		return e
+	} else {
+		e.Best.Objectives, e.Best.Constraints = arena.Floats(e.Objective.Count()), arena.Floats(e.Constraints.Count())
 	}
-	e.Best.Objectives, e.Best.Constraints = arena.Floats(e.Objective.Count()), arena.Floats(e.Constraints.Count())
-	for _, b := range e.blocks() {
-		b.Walk.Frame, b.Walk.Box = frame, &p.Bounds
-		b.Walk.Allocate(arena, b.Count())
-	}
-	e.Objective.Walk.Box = interior{e}
+	e.allocateNoiseLine()
 	return e
 }
 
 // blocks are in the order of their evaluation.
 func (e *Evaluator) blocks() [2]*Block { return [2]*Block{&e.Constraints, &e.Objective} }
 
-// Begin forgets the last solve.
+// Begin forgets the last solve, and makes room for what the options call for.
 func (e *Evaluator) Begin() {
 	e.Objective.Mode, e.Constraints.Mode = e.options.Gradient, e.options.Jacobian
-	e.Walk = differences.Gradient{Frame: e.frame, Box: e.Walk.Box, Found: e.Walk.Found, Strays: e.Walk.Strays}
 	for _, b := range e.blocks() {
-		b.Walk.Reset(!math.IsNaN(e.options.DifferenceStep))
-		b.wanted, b.hasValues = 0, false
+		b.wanted, b.hasValues, b.differencing = 0, false, false
+		e.prepareDifferences(b)
+		e.prepareCheck(b)
 	}
-	e.accuracy, e.check.active, e.check.done = accuracy{}, false, false
+	e.prepareBatch()
+	e.central, e.line.active, e.interrupted = false, false, interruptedProbe{}
 	e.Best.Clear()
-	e.frame.Best, e.frame.Precision = &e.Best, run.Precision{}
+	frame := e.frame
+	frame.Best, frame.Trials, frame.CostlyGradient = &e.Best, run.Trials{Farthest: e.farthest}, e.Objective.Differenced()
+	frame.Scale.Values = e.scale
+	frame.Scale.Reset(e.problem.Scale.Values)
+	frame.NoiseLevel = run.NoiseLevel{}
+	if !math.IsNaN(e.options.Noise) {
+		frame.NoiseLevel = run.GivenNoise(e.options.Noise)
+	}
 }
 
 // Ask takes note of what a method wants at the frame's point.
@@ -121,54 +138,55 @@ func (e *Evaluator) Recall(derivatives bool) {
 
 // NeedsObjective reports whether a request is for the objective's values.
 func (e *Evaluator) NeedsObjective(request problem.Request) bool {
-	return request&e.Objective.needValues != 0
+	return request&(e.Objective.needValues|e.Objective.needBatch) != 0
 }
 
 // Take counts and takes in the answer to a request.
 func (e *Evaluator) Take(answered problem.Request) {
-	if e.NeedsObjective(answered) {
-		e.counts.Evaluations++
-		e.takeValues(&e.Objective)
-	}
-	if answered&e.Constraints.needValues != 0 {
-		e.counts.ConstraintEvaluations++
-		e.takeValues(&e.Constraints)
-	}
 	if answered&e.Objective.needJacobian != 0 {
 		e.counts.Gradients++
 	}
 	for _, b := range e.blocks() {
-		if !e.differencing(b) {
-			b.hasValues = b.hasValues || answered&b.needValues != 0
-			*b.hasJacobian = *b.hasJacobian || answered&b.needJacobian != 0
+		switch {
+		case answered == b.needBatch:
+			e.takeBatch(b)
+		case answered&b.needValues != 0:
+			*b.evaluations++
+			e.takeValues(b, answered&b.needJacobian != 0)
+		case answered == b.needJacobian:
+			*b.hasJacobian = true
 		}
 	}
+	e.resumeInterrupted()
 }
 
-func (e *Evaluator) takeValues(b *Block) {
-	if !e.direct {
-		if !b.Walk.Active() {
-			e.Evaluated(b)
-		}
-		return
-	}
-	// A value that came again, for the sake of its gradient, may not spoil the one in hand.
-	f, again := b.Values[0], b.hasValues && !e.Walk.Active()
-	if !again || run.Finite(f) && f < e.frame.F {
-		e.frame.F = f
-	}
-	e.frame.Precision.Note(e.frame.F)
+func (e *Evaluator) takeValues(b *Block, withJacobian bool) {
 	switch {
-	case e.counts.Evaluations > 1:
-	case math.IsNaN(e.options.DifferenceStep):
-		e.Walk.Typical = min(1, math.Abs(e.frame.F))
-	default:
-		e.Walk.Typical = math.Inf(1)
+	case e.interrupted.x != nil:
+		return
+	case e.line.active:
+		e.takeOnLine(b)
+		return
+	case b.Estimator.Active():
+		e.takePoint(b, e.frame.X, b.Values)
+		return
+	case !e.direct:
+		e.Evaluated(b)
+	case !b.hasValues || run.Finite(b.Values[0]) && b.Values[0] < e.frame.F:
+		// A value that came again, for the sake of its gradient, may not spoil the one in hand.
+		e.frame.F = b.Values[0]
 	}
+	if b == &e.Objective {
+		e.frame.NoiseLevel.Note(b.Values[0])
+	}
+	b.hasValues, *b.hasJacobian = true, *b.hasJacobian || withJacobian
 }
 
 // Next returns the next request, or Done once all that was asked for is in hand.
 func (e *Evaluator) Next() problem.Request {
+	if e.line.active {
+		return e.nextOnLine()
+	}
 	for _, b := range e.blocks() {
 		if request := e.next(b); request != problem.Done {
 			return request
@@ -181,12 +199,12 @@ func (e *Evaluator) next(b *Block) problem.Request {
 	switch {
 	case b.wanted == 0:
 		return problem.Done
-	case e.differencing(b):
-		return e.afterProbe(b, e.nextProbe(b))
+	case b.differencing:
+		return e.nextPoints(b)
 	case !b.hasValues:
 		return b.valuesRequest()
-	case e.check.active:
-		return e.afterProbe(b, e.firstProbe(b))
+	case b.check.active:
+		return e.beginDifferences(b)
 	case b.wanted&b.WantGradients == 0 || *b.hasJacobian || e.direct && !run.Finite(e.frame.F):
 		b.wanted = 0
 		return problem.Done
@@ -195,7 +213,7 @@ func (e *Evaluator) next(b *Block) problem.Request {
 	case b.Mode == Separate:
 		return b.needJacobian
 	}
-	return e.afterProbe(b, e.firstProbe(b))
+	return e.beginDifferences(b)
 }
 
 // valuesRequest is the cheapest request that yields the values.
@@ -211,13 +229,20 @@ func (b *Block) valuesRequest() problem.Request {
 
 // Abandon drops the differences in progress, and puts back the point and its values.
 func (e *Evaluator) Abandon() {
-	e.Walk.Abandon()
+	e.resumeInterrupted()
+	if e.line.active {
+		e.endLine()
+	}
 	for _, b := range e.blocks() {
-		b.Walk.Abandon(b.Values)
+		if b.differencing {
+			b.Estimator.Abandon()
+			e.restore(b)
+		}
+		if b.check.active {
+			b.endCheck()
+		}
 	}
-	if e.check.active {
-		e.endCheck()
-	}
+	e.Batch.count, e.problem.Batch = 0, model.Batch{}
 }
 
 // MayRequest reports whether the evaluator can make a request.
@@ -227,7 +252,8 @@ func (e *Evaluator) MayRequest(request problem.Request) bool {
 		case b.Count() == 0:
 		case b.Mode == Together && request == b.needValues|b.needJacobian,
 			b.Mode != Together && request == b.needValues,
-			b.Mode == Separate && request == b.needJacobian:
+			b.Mode == Separate && request == b.needJacobian,
+			b.estimates && e.Batch.capacity > 1 && request == b.needBatch:
 			return true
 		}
 	}
@@ -237,30 +263,24 @@ func (e *Evaluator) MayRequest(request problem.Request) bool {
 // Persist visits the evaluator.
 func (e *Evaluator) Persist(a checkpoint.Archive) {
 	e.Best.Persist(a)
-	if e.direct {
-		a.Int("oracle.wanted", (*int)(&e.Objective.wanted), checkpoint.Between(0, run.WantBoth))
-		a.Bool("oracle.hasValue", &e.Objective.hasValues)
-		a.Bool("oracle.central", &e.central)
-		a.Bool("oracle.wide", &e.wide)
-		a.Bool("oracle.checking", &e.check.active)
-		a.Float("oracle.doubt", &e.GradientError)
-		a.Float("oracle.curvature", &e.LeastCurvature)
-		e.Walk.Persist(a)
-		checkpoint.Require(e.Walk.Sound(), "differences")
-		e.check.persist(a)
-		return
-	}
 	a.Bool("system.central", &e.central)
 	a.Floats("system.wanted", e.Objective.Wanted)
 	a.Floats("system.weights", e.Objective.Weights)
-	e.Objective.persist(checkpoint.Within(a, "objective."))
-	e.Constraints.persist(checkpoint.Within(a, "constraints."))
+	e.persistBlock(checkpoint.Within(a, "objective."), &e.Objective)
+	e.persistBlock(checkpoint.Within(a, "constraints."), &e.Constraints)
+	e.persistBatch(a)
+	e.line.persist(checkpoint.Within(a, "noise."))
+	e.persistInterrupted(a)
 }
 
-func (b *Block) persist(a checkpoint.Archive) {
+func (e *Evaluator) persistBlock(a checkpoint.Archive, b *Block) {
 	a.Int("asked", (*int)(&b.wanted), checkpoint.Count)
 	a.Bool("hasValues", &b.hasValues)
 	a.Bool("hasJacobian", b.hasJacobian)
-	b.Walk.Persist(a, "differences")
+	if b.estimates {
+		b.Estimator.Persist(checkpoint.Within(a, "estimator."))
+		b.differencing = b.Estimator.Active()
+	}
+	e.persistCheck(a, b)
 	checkpoint.Require(b.Count() > 0 || b.wanted == 0, "request")
 }

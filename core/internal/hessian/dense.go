@@ -1,12 +1,9 @@
 package hessian
 
 import (
-	"math"
-
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
-	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
 
@@ -42,17 +39,6 @@ func NewDense(arena *memory.Arena, n, m int) *Dense {
 func (b *Dense) Reset(multiple float64) {
 	b.Clear()
 	b.Diagonal.Reset(multiple)
-}
-
-// FitUnits makes B a diagonal under which the gradient moves each variable in proportion to its typical size.
-func (b *Dense) FitUnits(frame *run.Frame, x, gradient []float64) {
-	greatest := 0.0
-	for j, slope := range gradient {
-		greatest = max(greatest, math.Abs(slope)*frame.Unit(x[j]))
-	}
-	for j := 0; j < len(x) && greatest > 0; j++ {
-		b.Diagonal.Values[j] = greatest / frame.Unit(x[j]) / frame.Unit(x[j])
-	}
 }
 
 // ClearAndScale drops the pairs, and multiplies the diagonal by a factor below 1.

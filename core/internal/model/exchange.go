@@ -44,6 +44,7 @@ var answers = [...]struct {
 	{problem.NeedJacobian, "the gradients of the objective were requested and have"},
 	{problem.NeedC, "the values of the constraints were requested and have"},
 	{problem.NeedCJacobian, "the gradients of the constraints were requested and have"},
+	{problem.NeedBatch | problem.NeedCBatch, "the values at a batch of points were requested and have"},
 }
 
 // answer returns the array that answers one request and, for derivatives, the values that they belong to.
@@ -61,6 +62,8 @@ func (p *Problem) answer(request problem.Request) (array, values []float64) {
 		return p.Inequalities.Values, nil
 	case problem.NeedCJacobian:
 		return p.Inequalities.firstWanted(), p.Inequalities.Values
+	case problem.NeedBatch | problem.NeedCBatch:
+		return p.Batch.Values, nil
 	}
 	return p.Exchange.Product, nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
+	"corral/core/internal/run"
 	"corral/core/problem"
 )
 
@@ -36,6 +37,23 @@ type Block struct {
 	Functions
 	Lower, Upper []float64 // of constraints
 	arena        memory.Arena
+}
+
+// Satisfied reports whether the values are within their limits.
+func (b *Block) Satisfied() bool {
+	for k, value := range b.Values {
+		if !(b.Lower[k] <= value && value <= b.Upper[k] && run.Finite(value)) {
+			return false
+		}
+	}
+	return true
+}
+
+// Batch is several points at which the caller evaluates one block of functions.
+type Batch struct {
+	Count  int
+	Points []float64 // one after another
+	Values []float64 // those of each point together
 }
 
 func (b *Block) allocate(count, n int) {

@@ -22,6 +22,9 @@ type Problem struct {
 	Quadratic                Quadratic
 	Objectives, Inequalities Block // the first is empty for a single f
 	Maps                     Maps
+	Scale                    Scale
+
+	Batch Batch // of the open request
 }
 
 // New returns a problem with no constraints.
@@ -33,10 +36,10 @@ func New(allocator memory.Allocator, e Exchange) Problem {
 	return p
 }
 
-func (p *Problem) arenas() [7]*memory.Arena {
+func (p *Problem) arenas() [8]*memory.Arena {
 	return [...]*memory.Arena{
 		&p.Bounds.arena, &p.Rows.arena, &p.Quadratic.arena, &p.Quadratic.linearArena,
-		&p.Objectives.arena, &p.Inequalities.arena, &p.Maps.arena,
+		&p.Objectives.arena, &p.Inequalities.arena, &p.Maps.arena, &p.Scale.arena,
 	}
 }
 
@@ -91,6 +94,7 @@ func (p *Problem) Persist(a checkpoint.Archive) {
 	p.Objectives.persist(checkpoint.Within(a, "minimax."), p.N)
 	p.Inequalities.persist(checkpoint.Within(a, "inequalities."), p.N)
 	p.Maps.persist(a, p.N, p.Objectives.Count())
+	p.Scale.persist(a, p.N)
 }
 
 // build runs a step that allocates from an arena, which it leaves empty on failure.

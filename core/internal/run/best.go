@@ -30,7 +30,7 @@ func (b *Best) Record(x, objectives, constraints []float64, f float64, feasible 
 	if math.IsNaN(f) || b.Feasible && !feasible || b.Feasible == feasible && f >= b.F {
 		return
 	}
-	b.F, b.Feasible = f, feasible
+	b.F, b.Merit, b.Feasible = f, f, feasible
 	copy(b.X, x)
 	copy(b.Objectives, objectives)
 	copy(b.Constraints, constraints)
@@ -69,6 +69,7 @@ func (b *Best) Persist(a checkpoint.Archive) {
 		a.Floats("system.best.constraints", b.Constraints)
 		a.Float("system.best.value", &b.F)
 		a.Bool("system.best.feasible", &b.Feasible)
+		b.Merit = b.F
 		return
 	}
 	a.Float("best.f", &b.F)

@@ -29,8 +29,20 @@ const (
 	Refined    Restart = iota + 1 // the finite differences have become more accurate
 	Revisited                     // from the best point, which is lower than the iterate
 	Rescaled                      // with each variable in its own scale
-	Stationary                    // phase I has stopped short of a feasible point
+	Stationary                    // phase I has reached a stationary point that is not feasible
+	Blocked                       // phase I can find no step, though its iterate is not stationary
 )
+
+// Residuals say how far an iterate and its multipliers are from the first-order conditions.
+type Residuals struct {
+	Gradient []float64 // of the Lagrangian
+	Bound    []float64 // the multipliers of the bounds; set only if derivatives are estimated
+	Gap      float64   // the sum of the multipliers times their slacks
+	Rounding float64   // the change in f that the rounding of the constraints can cause
+	// The errors in the values of the objective and of the constraints, weighted by their multipliers. Each
+	// is set only if that block's derivatives are estimated.
+	ObjectiveError, ConstraintError float64
+}
 
 // Procedure is a method together with its way of finding a first iterate. It is what the driver runs.
 // It keeps the value, optimality and violation of the result up to date with its iterate.
@@ -41,6 +53,8 @@ type Procedure interface {
 	Step() Event
 	// Restart begins again from the iterate, or from the best point.
 	Restart(why Restart) Event
+	// Residuals returns those of the iterate. They last until the procedure goes on.
+	Residuals() Residuals
 	// Ending says why the procedure has Ended.
 	Ending() Ending
 	// Conclude drops what is in progress, and leaves the point to return in the frame and the result.

@@ -16,12 +16,12 @@ func TestPrecisionIsNotMisledByRoundNumbers(t *testing.T) {
 		{[]float64{third, third, third, third}, false},
 		{[]float64{14, 2.5, 1, 0.25, 1000}, false},
 	} {
-		var p Precision
+		var p NoiseLevel
 		for _, value := range c.values {
 			p.Note(value)
 		}
-		if p.Single() != c.single {
-			t.Errorf("case %d: single is %v", i, p.Single())
+		if single := p.At(1) > 0; single != c.single {
+			t.Errorf("case %d: single is %v", i, single)
 		}
 	}
 }

@@ -1,0 +1,168 @@
+package differences
+
+import (
+	"math"
+
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/memory"
+	"corral/core/internal/model"
+	"corral/core/internal/simd"
+)
+
+// sides says how a variable's stencil can stay inside the constraints.
+type sides uint8
+
+const (
+	upOpen sides = 1 << iota
+	downOpen
+	tiltOpen
+)
+
+// These are empirical. The first two are shares of the most that one step changes a constraint.
+const (
+	curvatureMargin = 0.25 // by which a point stays inside a nonlinear constraint, for the terms of second order
+	aimMargin       = 0.25 // by which the relaxation aims further, so that it ends in a finite number of sweeps
+	relaxation      = 1.5
+	maxSweeps       = 500
+	longestTilt     = 100 // in steps; a narrower cone counts as having no inside
+)
+
+// Interior finds the points of differences that stay inside the rows and the nonlinear inequalities, by
+// the linear model of the latter. Where a variable can move to neither side, as at a vertex, it is moved
+// together with a direction into the interior, whose own derivative is then taken off.
+type Interior struct {
+	problem *model.Problem
+	sides   []sides
+	bytes   []uint8 // their memory
+	move    []float64
+	every   []int32 // the columns of a dense row
+}
+
+// NewInterior returns nil if the problem has only bounds.
+func NewInterior(arena *memory.Arena, p *model.Problem) *Interior {
+	if p.Rows.Count()+p.Inequalities.Count() == 0 {
+		return nil
+	}
+	in := &Interior{problem: p, move: arena.Floats(p.N), every: arena.Int32s(p.N)}
+	words := arena.Floats((p.N + 7) / 8)
+	in.sides, in.bytes = simd.Records[sides](words, p.N), simd.View[uint8](words)
+	for j := range in.every {
+		in.every[j] = int32(j)
+	}
+	return in
+}
+
+func (in *Interior) inward(j int) float64 { return in.move[j] }
+
+// halfspace is one side of a constraint, linearized: sign·aᵀd ≤ slack − margin for a move d.
+type halfspace struct {
+	index         []int32
+	value         []float64
+	sign, slack   float64
+	reach, margin float64 // reach is the most that one variable's step changes aᵀd
+}
+
+// halfspace returns side i of the rows and then the inequalities, and whether a difference must respect it.
+func (in *Interior) halfspace(i int, x, steps []float64) (h halfspace, limits bool) {
+	rows, c, row := &in.problem.Rows, &in.problem.Inequalities, i/2
+	var value, lower, upper, share float64
+	if k := row - rows.Count(); k >= 0 {
+		h.index, h.value = in.every, c.Gradient(k)
+		value, lower, upper, share = c.Values[k], c.Lower[k], c.Upper[k], curvatureMargin
+	} else {
+		h.index, h.value = rows.A.Row(row)
+		value, lower, upper = rows.A.RowDot(row, x), rows.Lower[row], rows.Upper[row]
+	}
+	h.sign, h.slack = 1, max(0, upper-value)
+	if i%2 == 0 {
+		h.sign, h.slack = -1, max(0, value-lower)
+	}
+	if lower == upper || !(h.slack < math.Inf(1)) {
+		return h, false
+	}
+	for k, j := range h.index {
+		h.reach = max(h.reach, math.Abs(h.value[k])*steps[j])
+	}
+	h.margin = share * h.reach
+	return h, h.reach > 0
+}
+
+func (in *Interior) count() int {
+	return 2 * (in.problem.Rows.Count() + in.problem.Inequalities.Count())
+}
+
+// plan finds the open sides of each variable for points up to two steps away, and reports whether any is closed.
+func (in *Interior) plan(x, steps []float64) (closed bool) {
+	for j := range in.sides {
+		in.sides[j] = upOpen | downOpen
+	}
+	for i := range in.count() {
+		h, limits := in.halfspace(i, x, steps)
+		if !limits || h.slack >= 2*h.reach+h.margin {
+			continue
+		}
+		closed = true
+		for k, j := range h.index {
+			change := h.sign * h.value[k] * steps[j]
+			if max(change, 2*change) > h.slack-h.margin {
+				in.sides[j] &^= upOpen
+			}
+			if max(-change, -2*change) > h.slack-h.margin {
+				in.sides[j] &^= downOpen
+			}
+		}
+	}
+	if closed && in.findMove(x, steps) {
+		for j := range in.sides {
+			in.sides[j] |= tiltOpen
+		}
+	}
+	return closed
+}
+
+// findMove looks for a move from which any one variable can take its step, and from twice which it can take
+// two. It uses the relaxation method of Agmon, Motzkin and Schoenberg (1954), with each variable measured in steps.
+func (in *Interior) findMove(x, steps []float64) bool {
+	clear(in.move)
+	for range maxSweeps {
+		moved := false
+		for i := range in.count() {
+			if h, limits := in.halfspace(i, x, steps); limits {
+				moved = in.relax(h, x, steps) || moved
+			}
+		}
+		for j, move := range in.move {
+			if !(math.Abs(move) <= longestTilt*steps[j]) {
+				return false
+			}
+		}
+		if !moved {
+			return true
+		}
+	}
+	return false
+}
+
+// relax moves towards a halfspace that is violated, and reports whether it is.
+func (in *Interior) relax(h halfspace, x, steps []float64) bool {
+	excess, squares := h.reach+h.margin-h.slack/2, 0.0
+	for k, j := range h.index {
+		excess += h.sign * h.value[k] * in.move[j]
+		squares += (h.value[k] * steps[j] / h.reach) * (h.value[k] * steps[j] / h.reach)
+	}
+	if !(excess > 0) {
+		return false
+	}
+	factor := relaxation * (excess/h.reach + aimMargin) / squares
+	for k, j := range h.index {
+		lower, upper := in.problem.Bounds.Of(int(j))
+		move := in.move[j] - factor*h.sign*(h.value[k]*steps[j]/h.reach)*steps[j]
+		in.move[j] = simd.Clip(move, (lower-x[j])/4, (upper-x[j])/4)
+	}
+	return true
+}
+
+func (in *Interior) persist(a checkpoint.Archive) {
+	a.Bytes("interior.sides", in.bytes)
+	a.Floats("interior.move", in.move)
+}

@@ -1,0 +1,169 @@
+package differences
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+)
+
+// An interval balances noise against truncation. If a function has the magnitude M, changes by that much
+// over a length ℓ, and has the noise ϵM, the best forward interval is about √ϵ·ℓ and the best central one
+// ∛ϵ·ℓ, whose second difference is then ϵ^⅔·M. As Gill, Murray, Saunders and Wright (1983) and Shi, Xie,
+// Xuan and Nocedal (2022) do, an interval is kept while its differences lie in a range above the noise.
+// The ends of the range are empirical.
+const (
+	leastBend   = 100 // a second difference, in units of the noise, that has two correct digits
+	leastChange = 1e5 // a first difference that is accurate enough without one
+	mostBend    = 1e3 // a second difference, in units of the best, that shows too long an interval
+	mostChange  = 1e4 // a forward difference, in units of √ϵ·M, that casts doubt on its interval
+
+	mostGrowth = 1e3  // of an interval in one round
+	mostShare  = 0.1  // of the variable's size, or of 1, that an interval may grow to
+	mostNoise  = 1e-2 // relative to M
+	leastUlps  = 100  // the shortest interval, in rounding errors of the variable
+)
+
+// firstFloor is the size that a variable counts as having when it later passes near 0.
+func firstFloor(start float64) float64 {
+	if start == 0 {
+		return 1
+	}
+	return min(1, math.Abs(start))
+}
+
+// magnitude is a size of function k that stays away from 0 at a root.
+func (e *Estimator) magnitude(k int) float64 { return max(math.Abs(e.base[k]), min(1, e.first[k])) }
+
+// relativeStep returns an interval of the given order as a share of its variable's length.
+func (e *Estimator) relativeStep(order int) float64 {
+	noise := mostNoise
+	for k := range e.base {
+		if magnitude := e.magnitude(k); magnitude > 0 {
+			noise = min(noise, e.ErrorIn(k)/magnitude)
+		} else {
+			noise = 0
+		}
+	}
+	if order == 1 {
+		return math.Sqrt(max(noise, run.Epsilon))
+	}
+	return math.Cbrt(max(noise, run.Epsilon))
+}
+
+// interval returns the step with which to begin in variable j.
+func (e *Estimator) interval(j, order int) float64 {
+	s, x, scale := &e.stencils[j+1], e.origin[j], &e.Frame.Scale
+	lower, upper := e.Bounds.Of(j)
+	length := min(max(math.Abs(x), s.floor), upper-lower)
+	switch {
+	case !math.IsNaN(e.fixedStep) && !scale.Given:
+		length = max(math.Abs(x), min(1, upper-lower))
+	case s.length > 0:
+		length = s.length
+	case scale.Uneven:
+		length = scale.At(j, x)
+	}
+	step := e.fixedStep
+	if math.IsNaN(step) {
+		step = e.relative[order-1]
+	}
+	return max(step*length, leastUlps*run.Epsilon*math.Abs(x))
+}
+
+// refit changes the stencil of variable j if its differences are out of range, and reports whether it did.
+func (e *Estimator) refit(j int) bool {
+	s := &e.stencils[j+1]
+	switch {
+	case s.order == 2:
+		return s.size == 2 && e.refitCentral(j)
+	case e.begun || e.forwardInRange(j):
+		return false
+	}
+	s.order, s.step = 2, e.interval(j, 2) // only a second difference can tell
+	return true
+}
+
+func (e *Estimator) forwardInRange(j int) (resolved bool) {
+	for k := range e.base {
+		change := math.Abs(e.estimate(k, j).Slope * e.stencils[j+1].offsets[0])
+		if change > mostChange*e.relative[0]*e.magnitude(k) {
+			return false
+		}
+		resolved = resolved || change > leastChange*e.ErrorIn(k)
+	}
+	return resolved
+}
+
+// bendOf returns the second difference of function k, and the one that the best interval would give.
+func (e *Estimator) bendOf(s *stencil, k int, found Estimate) (bend, best, magnitude float64) {
+	bend, magnitude = found.Curvature*s.offsets[0]*s.offsets[0], e.magnitude(k)
+	if bend > 0 { // a function that passes through 0 has the size of the parabola that it follows
+		magnitude = max(magnitude, found.Slope/found.Curvature*found.Slope)
+	}
+	noise := max(e.ErrorIn(k), run.Epsilon*magnitude)
+	share := math.Cbrt(min(mostNoise, noise/magnitude))
+	return bend, share * share * magnitude, magnitude
+}
+
+func (e *Estimator) refitCentral(j int) bool {
+	s := &e.stencils[j+1]
+	step := math.Abs(s.offsets[0])
+	var excess, worstBend, worstMagnitude, signal float64
+	for k := range e.base {
+		found, noise := e.estimate(k, j), e.ErrorIn(k)
+		bend, best, magnitude := e.bendOf(s, k, found)
+		if bend > excess*best {
+			excess, worstBend, worstMagnitude = bend/best, bend, magnitude
+		}
+		if change := math.Abs(found.Slope) * step; change+bend > 0 {
+			signal = max(signal, math.Sqrt(bend/(leastBend*noise)), change/(leastChange*noise))
+		}
+	}
+	shrunk, grown := step < s.lastStep, 0 < s.lastStep && s.lastStep < step
+	switch {
+	case shrunk && worstBend > s.lastBend/10 && worstBend < mostNoise*worstMagnitude && e.Noise != nil && !e.Noise.Given:
+		// A second difference that does not shrink with its step is noise.
+		e.Noise.Raise(max(worstBend, s.lastBend), e.base[0])
+		e.measureSteps()
+		s.length, s.tries = 0, maxTries-1
+		s.step, s.lastStep = e.interval(j, 2), 0
+		return true
+	case excess > mostBend:
+		return e.resize(j, step/math.Sqrt(excess), worstBend)
+	case signal >= 1 || shrunk:
+		return false
+	case e.resize(j, step*min(mostGrowth, 10/signal), worstBend):
+		return true
+	case grown && signal == 0: // nothing depends on the variable here, which may change
+		s.length = 0
+	}
+	return false
+}
+
+// resize gives a stencil another step, as far as its variable allows. It reports whether that differs enough to try.
+func (e *Estimator) resize(j int, step, bend float64) bool {
+	s, x := &e.stencils[j+1], e.origin[j]
+	now := math.Abs(s.offsets[0])
+	longest := min(mostShare*max(1, math.Abs(x), e.Frame.Scale.Of(j)), max(s.upper-x, x-s.lower)/2)
+	step = max(min(step, max(now, longest)), leastUlps*run.Epsilon*math.Abs(x))
+	if !(step > 0) || now/2 <= step && step <= 2*now || step > now && now < s.step/2 {
+		return false
+	}
+	s.lastStep, s.lastBend, s.step, s.length = now, bend, step, step/e.relative[1]
+	return true
+}
+
+func (e *Estimator) measureSteps() { e.relative = [2]float64{e.relativeStep(1), e.relativeStep(2)} }
+
+// noteCurvature keeps the second derivative of function k if it stands above the noise, and the truncation
+// error that follows if it changes by itself over the function's own length.
+func (e *Estimator) noteCurvature(s *stencil, k int, found Estimate) {
+	bend, _, magnitude := e.bendOf(s, k, found)
+	if bend <= leastBend/10*e.ErrorIn(k) {
+		return
+	}
+	if !s.tilted {
+		s.curvature = max(s.curvature, found.Curvature)
+	}
+	s.truncation = max(s.truncation, found.Spread*math.Sqrt(bend/max(bend, magnitude))/6)
+}

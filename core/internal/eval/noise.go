@@ -1,0 +1,162 @@
+package eval
+
+import (
+	"math"
+	"slices"
+
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/differences"
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
+	"corral/core/problem"
+)
+
+// These are empirical.
+const (
+	noiseSpan      = 1e-4 // the first length of the line, in units of the variables' scales
+	noiseRespacing = 100  // the factor by which a second line differs from it
+	noiseRetries   = 3    // values that may be asked for again, since they were not finite
+	deviations     = 4    // the error in a change of f, in standard deviations of the noise
+)
+
+// noiseLine is an estimate of the noise in the objective that is under way. Its points lie between the
+// iterate and a rejected trial, so they satisfy the bounds and rows. The inequalities are tested at each.
+type noiseLine struct {
+	active, respaced bool
+	feasible         bool // the constraints hold at the current point
+	share            float64
+	taken, retries   int
+	function         int // the largest at the iterate
+	values           [differences.NoisePoints]float64
+
+	// The iterate.
+	x, gradient, objectives, constraints []float64
+}
+
+func (e *Evaluator) allocateNoiseLine() {
+	e.line.x, e.line.objectives, e.line.constraints = e.arena.Floats(e.problem.N), e.arena.Floats(e.Objective.Count()), e.arena.Floats(e.Constraints.Count())
+	if e.direct {
+		e.line.gradient = e.arena.Floats(e.problem.N)
+	}
+}
+
+// AskNoise asks for an estimate of the noise at the frame's iterate, and reports whether one can be made.
+func (e *Evaluator) AskNoise() bool {
+	frame, l := e.frame, &e.line
+	if frame.NoiseLevel.Given || frame.Trials.Reach == 0 {
+		return false
+	}
+	length := frame.Scratch(1)
+	for j, x := range frame.X {
+		length[0] = max(length[0], math.Abs(frame.Trials.Farthest[j]-x)/frame.Scale.At(j, x))
+	}
+	frame.Reduce(nil, length)
+	if e.direct {
+		e.Objective.Values[0] = frame.F
+	}
+	copy(l.x, frame.X)
+	copy(l.gradient, frame.G)
+	copy(l.objectives, e.Objective.Values)
+	copy(l.constraints, e.Constraints.Values)
+	l.function = slices.Index(l.objectives, slices.Max(l.objectives))
+	l.active, l.respaced, l.retries = true, false, 0
+	e.beginLine(min(1, noiseSpan/length[0]))
+	return true
+}
+
+func (e *Evaluator) beginLine(share float64) {
+	l := &e.line
+	l.share, l.values[0], l.taken, l.feasible = share, l.objectives[l.function], 1, false
+}
+
+// nextOnLine asks for the constraints at the next point, and once they hold for the objective.
+func (e *Evaluator) nextOnLine() problem.Request {
+	l, x := &e.line, e.frame.X
+	t := l.share * float64(l.taken) / (differences.NoisePoints - 1)
+	for j, from := range l.x {
+		lower, upper := e.problem.Bounds.Of(j)
+		x[j] = simd.Clip(from+t*(e.frame.Trials.Farthest[j]-from), lower, upper)
+	}
+	if e.Constraints.Count() > 0 && !l.feasible {
+		return e.Constraints.needValues
+	}
+	return e.Objective.valuesRequest()
+}
+
+func (e *Evaluator) takeOnLine(b *Block) {
+	l := &e.line
+	if b == &e.Constraints {
+		l.feasible = e.problem.Inequalities.Satisfied()
+		if !l.feasible {
+			e.retryOnLine()
+		}
+		return
+	}
+	if e.direct {
+		e.Best.OfferProbe(e.frame.X, b.Values[0], e.frame.F)
+	} else {
+		e.Evaluated(b)
+	}
+	if !run.Finite(sparse.Norm(b.Values)) {
+		e.retryOnLine()
+		return
+	}
+	l.values[l.taken] = b.Values[l.function]
+	l.taken, l.feasible = l.taken+1, false
+	if l.taken == differences.NoisePoints {
+		e.judgeLine()
+	}
+}
+
+func (e *Evaluator) retryOnLine() {
+	e.line.retries++
+	if e.line.retries > noiseRetries {
+		e.endLine()
+	}
+}
+
+func (e *Evaluator) judgeLine() {
+	l := &e.line
+	deviation, spacing := differences.Noise(l.values)
+	switch {
+	case spacing == differences.SpacingGood || l.respaced:
+		e.frame.NoiseLevel.Raise(deviations*deviation, e.frame.F)
+		e.endLine()
+	case spacing == differences.SpacingTooLong:
+		e.beginLine(l.share / noiseRespacing)
+	case l.share < 1:
+		e.beginLine(min(1, l.share*noiseRespacing))
+	default:
+		e.endLine()
+	}
+	l.respaced = true
+}
+
+func (e *Evaluator) endLine() {
+	l := &e.line
+	copy(e.frame.X, l.x)
+	copy(e.frame.G, l.gradient)
+	copy(e.Objective.Values, l.objectives)
+	copy(e.Constraints.Values, l.constraints)
+	l.active = false
+}
+
+func (l *noiseLine) persist(a checkpoint.Archive) {
+	a.Bool("line.active", &l.active)
+	if !l.active {
+		return
+	}
+	a.Bool("line.respaced", &l.respaced)
+	a.Bool("line.feasible", &l.feasible)
+	a.Float("line.share", &l.share)
+	a.Int("line.taken", &l.taken, checkpoint.Between(1, differences.NoisePoints-1))
+	a.Int("line.retries", &l.retries, checkpoint.Count)
+	a.Int("line.function", &l.function, checkpoint.Between(0, len(l.objectives)-1))
+	a.Floats("line.values", l.values[:])
+	a.Floats("line.x", l.x)
+	a.Floats("line.gradient", l.gradient)
+	a.Floats("line.objectives", l.objectives)
+	a.Floats("line.constraints", l.constraints)
+	checkpoint.Require(run.Finite(l.share+sparse.Norm(l.x)), "estimate of the noise")
+}

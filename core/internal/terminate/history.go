@@ -1,0 +1,246 @@
+package terminate
+
+import (
+	"math"
+
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+)
+
+// These are empirical.
+const (
+	// window is the number of recent steps whose curvature is remembered.
+	window = 8
+	// With more than alwaysMeasured variables, the residuals are measured only once a step gains less
+	// than nearEnd times what the tolerances allow, since a pass over them is not free.
+	alwaysMeasured, nearEnd = 10000, 1e3
+	// memory is the share of a variable's curvature that outlasts a step.
+	curvatureMemory = 0.5
+	// flattest is the most scales that a variable with no curvature is taken to be able to move.
+	flattest = 1e9
+	// A run neglects a variable if, at more than neglectSteps iterates, only that variable's decrease fails the test.
+	neglectSteps = 3
+	// mostGrowth limits how much a rescaling raises a scale.
+	mostGrowth = 100
+	// Forward differences no longer resolve the residual once it is within forwardMargin times their error.
+	forwardMargin = 10
+)
+
+// history is what the steps have shown of the problem, and the residuals at the iterate.
+type history struct {
+	x, residual []float64 // at the last iterate that was measured
+	// diagonal bounds each variable's curvature from below. For a convex quadratic, yⱼ² ≤ Hⱼⱼ·sᵀy.
+	diagonal   []float64
+	curvatures [window]float64 // sᵀy/‖s‖², with s in units of the scales
+	length     float64         // the last ‖s‖
+	steps      int             // that were measured
+
+	current      bool    // the iterate has been measured, and these describe it
+	stationarity float64 // max (|rⱼ| + its error)·scaleⱼ, for the gradient r of the Lagrangian
+	firstOrder   float64 // max (|rⱼ| − its error)·scaleⱼ
+	decrease     float64 // the most that one variable can lower f, by the diagonal
+	gap          float64
+	rounding     float64 // the change in f from the rounding of x and of the constraints
+	unresolved   bool    // forward differences have become too inexact
+
+	value, lastDecrease   float64
+	lowValue, lowResidual float64 // as they were at the last real progress
+	progressed            int     // the step that made it
+	neglected             int
+}
+
+func (h *history) allocate(arena *memory.Arena, n int) {
+	h.x, h.residual, h.diagonal = arena.Floats(n), arena.Floats(n), arena.Floats(n)
+}
+
+// leastCurvature is how much f would rise along the flattest of the recent steps, were it one scale
+// long. The curvature of a long step says little of its end, so the last counts for less unless it is short.
+func (h *history) leastCurvature(gtol float64) float64 {
+	if h.steps == 0 {
+		return 0
+	}
+	least := h.curvatures[(h.steps-1)%window] * min(1, longKnob*gtol/(h.length*h.length))
+	for _, curvature := range h.curvatures[:min(h.steps, window)] {
+		least = min(least, curvature)
+	}
+	return least
+}
+
+var longKnob = knob("K_LONG", 1)
+
+// record takes note of the iterate, which a step has led to if the event is Advanced.
+func (t *Terminator) record(event run.Event) {
+	h, frame := &t.history, t.Frame
+	if event == run.Began {
+		*h = history{x: h.x, residual: h.residual, diagonal: h.diagonal, lastDecrease: math.Inf(1)}
+	}
+	stepped := event == run.Advanced && h.current
+	if event == run.Advanced {
+		h.lastDecrease = math.Abs(h.value - frame.F)
+	}
+	h.value, h.current = frame.F, event == run.Resumed || t.worthMeasuring()
+	if !h.current {
+		h.steps, h.progressed, h.rounding = 0, 0, 0
+		return
+	}
+	r := t.method.Residuals()
+	if stepped {
+		t.learnStep(r)
+	} else if h.steps == 0 {
+		clear(h.diagonal)
+	}
+	t.measure(r)
+	residual := h.stationarity + h.gap
+	if !stepped || frame.F < h.lowValue-t.noise() || residual < 0.9*h.lowResidual {
+		h.lowValue, h.lowResidual, h.progressed = frame.F, residual, h.steps
+	}
+}
+
+func (t *Terminator) worthMeasuring() bool {
+	n := float64(t.Frame.Variables())
+	gtol, ftol := t.tolerances()
+	return n <= alwaysMeasured || t.differenced() || t.Frame.Optimality == 0 ||
+		t.history.lastDecrease <= nearEnd*max(max(gtol*gtol, ftol)*t.valueScale(), t.noise())
+}
+
+// learnStep takes the curvature from the last step s, and the change y in the residual along it.
+func (t *Terminator) learnStep(r run.Residuals) {
+	h, frame, scale := &t.history, t.Frame, &t.Frame.Scale
+	sums := frame.Scratch(2)
+	for j, x := range frame.X {
+		s := x - h.x[j]
+		if scale.Uneven && !scale.Given {
+			scale.Values[j] = max(scale.Values[j], min(math.Abs(s), math.Abs(x)))
+		}
+		scaled := s / t.scaleOf(j)
+		sums[0] += s * (r.Gradient[j] - h.residual[j])
+		sums[1] += scaled * scaled
+	}
+	frame.Reduce(sums, nil)
+	sy, squares := math.Abs(sums[0]), sums[1]
+	if !(squares > 0) {
+		return
+	}
+	h.length = math.Sqrt(squares)
+	// At a vertex there is no curvature, and yet the gap falls in proportion to the distance.
+	curvature := max(sy/squares, (h.gap-r.Gap)/h.length)
+	kept := curvatureMemory
+	if before := h.curvatures[(h.steps+window-1)%window]; curvature < kept*before {
+		kept = curvature / before
+	}
+	h.curvatures[h.steps%window] = curvature
+	h.steps++
+	for j := range h.diagonal {
+		h.diagonal[j] *= kept
+		if y := r.Gradient[j] - h.residual[j]; sy > 0 {
+			h.diagonal[j] = max(h.diagonal[j], y/sy*y)
+		}
+	}
+}
+
+// scaleOf returns the scale of variable j at the iterate. A variable cannot move further than its bounds are wide.
+func (t *Terminator) scaleOf(j int) float64 {
+	scale := t.Frame.Scale.At(j, t.Frame.X[j])
+	if lower, upper := t.Problem.Bounds.Of(j); lower < upper && !t.Frame.Scale.Given {
+		return min(scale, upper-lower)
+	}
+	return scale
+}
+
+// WriteScales writes the scale of each variable at the frame's point.
+func (t *Terminator) WriteScales(dst []float64) {
+	for j := range dst {
+		dst[j] = t.scaleOf(j)
+	}
+}
+
+// slopeError bounds the error that differences leave in entry j of the residual.
+func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
+	if b := &t.Evaluator.Objective; b.Differenced() && !t.method.PhaseOne() {
+		bound = b.Estimator.Gain(j)*r.ObjectiveError + b.Estimator.Truncation(j)
+		t.history.diagonal[j] = max(t.history.diagonal[j], b.Estimator.Curvature(j))
+		if t.forward() {
+			bound += b.Estimator.Interval(j) * t.history.diagonal[j] / 2
+		}
+	}
+	if b := &t.Evaluator.Constraints; b.Differenced() && r.ConstraintError > 0 {
+		bound += b.Estimator.Gain(j) * r.ConstraintError
+	}
+	return max(0, bound-math.Abs(r.Bound[j])) // a bound's multiplier takes up what it can
+}
+
+// measure sets the residuals at the iterate.
+func (t *Terminator) measure(r run.Residuals) {
+	h, frame, differenced := &t.history, t.Frame, t.differenced()
+	var stationarity, firstOrder, decrease, rounding, resolved float64
+	for j, x := range frame.X {
+		slope, scale, doubt := math.Abs(r.Gradient[j]), t.scaleOf(j), 0.0
+		if differenced {
+			doubt = t.slopeError(r, j)
+			resolved = max(resolved, slope-forwardMargin*doubt)
+		}
+		stationarity, rounding = max(stationarity, (slope+doubt)*scale), rounding+slope*math.Abs(x)
+		if sure := slope - doubt; sure > 0 {
+			firstOrder, decrease = max(firstOrder, sure*scale), max(decrease, sure*t.reach(j, sure, r.Gradient[j], scale))
+		}
+		h.x[j], h.residual[j] = x, r.Gradient[j]
+	}
+	shared := frame.Scratch(4)
+	shared[0], shared[1], shared[2], shared[3] = rounding, stationarity, firstOrder, decrease
+	frame.Reduce(shared[:1], shared[1:])
+	h.rounding, h.stationarity, h.firstOrder, h.decrease = run.Epsilon*shared[0]+r.Rounding, shared[1], shared[2], shared[3]
+	h.gap = max(0, r.Gap)
+	h.unresolved = differenced && (resolved == 0 && h.gap <= h.stationarity || h.lastDecrease <= forwardMargin*t.noise())
+}
+
+// reach is half the Newton step of variable j against a slope, or the room that it has if that is less.
+func (t *Terminator) reach(j int, slope, sign, scale float64) float64 {
+	lower, upper := t.Problem.Bounds.Of(j)
+	room := t.Frame.X[j] - lower
+	if sign < 0 {
+		room = upper - t.Frame.X[j]
+	}
+	return min(slope/(2*t.history.diagonal[j]), flattest*scale, room)
+}
+
+// rescale begins the method again with each variable's scale taken from its curvature: the distance over
+// which it changes f by the scale of f. A variable that has shown none keeps its scale, or if the steps
+// have left it with a slope that matters, gets a larger one.
+func (t *Terminator) rescale() Verdict {
+	h, scale, size := &t.history, &t.Frame.Scale, t.valueScale()
+	for j, curvature := range h.diagonal {
+		now := t.scaleOf(j)
+		most := now
+		if slope := math.Abs(h.residual[j]); h.steps > 0 && slope*t.reach(j, slope, h.residual[j], now) >= h.decrease/mostGrowth {
+			most *= mostGrowth
+		}
+		scale.Values[j] = min(math.Sqrt(size/curvature), most)
+		if !(scale.Values[j] > 0) {
+			scale.Values[j] = now
+		}
+	}
+	scale.Uneven, t.rescaledAt, h.neglected = true, t.Frame.F, 0
+	return Verdict{Restart: run.Rescaled}
+}
+
+func (h *history) persist(a checkpoint.Archive) {
+	a.Bool("history.current", &h.current)
+	a.Bool("history.unresolved", &h.unresolved)
+	a.Int("history.steps", &h.steps, checkpoint.Count)
+	a.Int("history.progressed", &h.progressed, checkpoint.Count)
+	a.Int("history.neglected", &h.neglected, checkpoint.Count)
+	a.Floats("history.curvatures", h.curvatures[:])
+	scalars := [...]*float64{
+		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual,
+	}
+	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual"}
+	for i, v := range scalars {
+		a.Float("history."+names[i], v)
+	}
+	if h.current {
+		a.Floats("history.x", h.x)
+		a.Floats("history.residual", h.residual)
+		a.Floats("history.diagonal", h.diagonal)
+	}
+}

@@ -1,0 +1,93 @@
+package terminate
+
+import (
+	"math"
+	"os"
+	"strconv"
+
+	"corral/core/problem"
+)
+
+func knob(name string, v float64) float64 {
+	if s := os.Getenv(name); s != "" {
+		v, _ = strconv.ParseFloat(s, 64)
+	}
+	return v
+}
+
+// The constants of the test are empirical, from the CUTEst problems and the torture suite.
+var (
+	// phaseOneTol is gtol for the search for a feasible point, which the caller's does not govern.
+	phaseOneTol = 1e-6
+	// curvatureSlack multiplies the least curvature in the scale of f, since few directions are that flat.
+	curvatureSlack = knob("K_SLACK", 3)
+	// An error in x costs its square in a smooth f, but across a kink it costs in proportion, so the
+	// complementarity gap is held to gapShare of the tolerance on f itself.
+	gapShare = knob("K_GAP", 0.01)
+	// estimateSlack allows for the curvature of each variable being known only from below.
+	estimateSlack = knob("K_EST", 300)
+	failSlack     = knob("K_FAIL", 10)
+)
+
+// valueScale is the size of f or, where f tends to 0, the progress made, but at most 1.
+func (t *Terminator) valueScale() float64 {
+	return max(math.Abs(t.Frame.F), min(1, t.Frame.FirstValue-t.Frame.F))
+}
+
+func (t *Terminator) noise() float64 { return t.Frame.Noise(t.Frame.F) + t.history.rounding }
+
+func (t *Terminator) tolerances() (gtol, ftol float64) {
+	if t.method.PhaseOne() {
+		return phaseOneTol, 0
+	}
+	return t.Options.GradientTol, t.Options.ValueTol
+}
+
+// test applies the stopping test at the iterate, and reports its terms in the result. The run is stuck if
+// a search has failed, or if it is idle.
+func (t *Terminator) test(stuck bool) problem.Rule {
+	h, n := &t.history, float64(t.Frame.Variables())
+	if !h.current {
+		return problem.NoRule
+	}
+	gtol, ftol := t.tolerances()
+	scale, noise := min(t.valueScale(), curvatureSlack*h.leastCurvature(gtol)), t.noise()
+	gapScale := max(gtol*scale, gapShare*min(scale, math.Abs(t.Frame.F)))
+	estimated := h.decrease <= max(estimateSlack*n*gtol*gtol*scale, estimateSlack*noise)
+	t.Result.Test = problem.Test{Stationarity: h.stationarity, Complementarity: h.gap, Decrease: h.decrease + h.gap, FScale: scale, Noise: noise}
+	if h.stationarity <= gtol*scale && h.gap <= gtol*gapScale+noise {
+		if estimated {
+			return problem.ByResiduals
+		}
+		h.neglected++
+	}
+
+	decrease, tolerance := t.remainingDecrease(stuck)+h.gap, ftol*t.valueScale()
+	if stuck {
+		tolerance = max(tolerance, failSlack*n*gtol*gtol*scale)
+	}
+	t.Result.Test.Decrease = decrease
+	switch {
+	case h.steps > 0 && !estimated && h.decrease > tolerance:
+	case decrease <= tolerance:
+		return problem.ByDecrease
+	case decrease <= 2*noise && (stuck || t.differenced()) && !t.Evaluator.Objective.Estimator.Shortened:
+		// A gradient that the caller gives may be better than the values, and is followed as far as it leads.
+		return problem.ByNoise
+	}
+	return problem.NoRule
+}
+
+// remainingDecrease estimates how much lower f can go near the iterate.
+func (t *Terminator) remainingDecrease(stuck bool) float64 {
+	h, trials := &t.history, &t.Frame.Trials
+	switch {
+	case h.firstOrder == 0:
+		return 0
+	case stuck && trials.Overshot:
+		return min(h.firstOrder, trials.Decrease)
+	case h.steps == 0:
+		return h.firstOrder
+	}
+	return min(h.firstOrder, max(h.decrease, h.lastDecrease))
+}
