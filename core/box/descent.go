@@ -178,6 +178,9 @@ func (d *Descent) checkTrial() run.Event {
 	if !d.literal && d.Outcome == globalize.Continue && d.overshoots(value) {
 		d.wolfe.Step = min(d.wolfe.Step, math.Ldexp(tried, -d.Trials))
 	}
+	if best := d.wolfe.Best(); !d.literal && d.Outcome == globalize.Continue && value > 0 && !d.likePolynomial(tried, value) {
+		d.wolfe.Step = max(d.wolfe.Step, best+leastBacktrack*(tried-best))
+	}
 	if d.Outcome != globalize.Continue && (d.literal || value < 0 && frame.HasGradient) {
 		return d.accept(reading)
 	}
@@ -193,6 +196,17 @@ func (d *Descent) checkTrial() run.Event {
 func (d *Descent) exhausted() bool {
 	frame := d.w.frame
 	return d.wolfe.Step == 0 || frame.CostlyGradient && -d.wolfe.Step*d.wolfe.Start.Slope <= frame.Noise(d.OriginValue)
+}
+
+// After a rise that is not like a power of the step below steepestPower, the next trial is at least leastBacktrack
+// of the way. Both are empirical.
+const steepestPower, leastBacktrack = 5, 0.1
+
+// likePolynomial reports that f has risen to a trial as a low power of the step. At an exponential or a pole,
+// interpolation would put the minimum far too close.
+func (d *Descent) likePolynomial(step, rise float64) bool {
+	power := step * d.Slope / rise
+	return 0 < power && power < steepestPower || rise < -step*d.wolfe.Start.Slope
 }
 
 // overshoots reports that every trial so far has increased f. On a plateau, interpolation would shorten the next

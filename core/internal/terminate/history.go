@@ -67,7 +67,7 @@ func (h *history) leastCurvature(gtol float64) float64 {
 	return least
 }
 
-var longKnob = knob("K_LONG", 1)
+var longKnob = knob("K_LONG", 100)
 
 // record takes note of the iterate, which a step has led to if the event is Advanced.
 func (t *Terminator) record(event run.Event) {
@@ -107,6 +107,7 @@ func (t *Terminator) worthMeasuring() bool {
 // learnStep takes the curvature from the last step s, and the change y in the residual along it.
 func (t *Terminator) learnStep(r run.Residuals) {
 	h, frame, scale := &t.history, t.Frame, &t.Frame.Scale
+	scale.Common = max(scale.Common, min(1, frame.Size))
 	sums := frame.Scratch(2)
 	for j, x := range frame.X {
 		s := x - h.x[j]

@@ -20,18 +20,29 @@ var (
 	// phaseOneTol is gtol for the search for a feasible point, which the caller's does not govern.
 	phaseOneTol = 1e-6
 	// curvatureSlack multiplies the least curvature in the scale of f, since few directions are that flat.
-	curvatureSlack = knob("K_SLACK", 3)
+	curvatureSlack = knob("K_SLACK", 10)
 	// An error in x costs its square in a smooth f, but across a kink it costs in proportion, so the
 	// complementarity gap is held to gapShare of the tolerance on f itself.
 	gapShare = knob("K_GAP", 0.01)
 	// estimateSlack allows for the curvature of each variable being known only from below.
 	estimateSlack = knob("K_EST", 300)
+	flatShare     = knob("K_FLAT", 1e-3)
+	singularShare = knob("K_SING", 1e-9)
+	residualSlack = knob("K_RES", 10)
 	failSlack     = knob("K_FAIL", 10)
 )
 
 // valueScale is the size of f or, where f tends to 0, the progress made, but at most 1.
 func (t *Terminator) valueScale() float64 {
 	return max(math.Abs(t.Frame.F), min(1, t.Frame.FirstValue-t.Frame.F))
+}
+
+// fScale is the scale of f in the test: its rise along the flattest recent step, were that one scale long.
+// A minimum may be singular, so it also has a floor that the progress made can justify.
+func (t *Terminator) fScale(gtol float64) float64 {
+	progress := t.Frame.FirstValue - t.Frame.F
+	floor := flatShare*min(progress, math.Abs(t.Frame.F)) + singularShare*min(progress, 1)
+	return min(t.valueScale(), max(floor, curvatureSlack*t.history.leastCurvature(gtol)))
 }
 
 func (t *Terminator) noise() float64 { return t.Frame.Noise(t.Frame.F) + t.history.rounding }
@@ -51,7 +62,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 		return problem.NoRule
 	}
 	gtol, ftol := t.tolerances()
-	scale, noise := min(t.valueScale(), curvatureSlack*h.leastCurvature(gtol)), t.noise()
+	scale, noise := t.fScale(gtol), t.noise()
 	gapScale := max(gtol*scale, gapShare*min(scale, math.Abs(t.Frame.F)))
 	estimated := h.decrease <= max(estimateSlack*n*gtol*gtol*scale, estimateSlack*noise)
 	t.Result.Test = problem.Test{Stationarity: h.stationarity, Complementarity: h.gap, Decrease: h.decrease + h.gap, FScale: scale, Noise: noise}
@@ -63,7 +74,10 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	}
 
 	decrease, tolerance := t.remainingDecrease(stuck)+h.gap, ftol*t.valueScale()
-	if stuck {
+	// In a narrow valley the steps and the trials may have seen only the walls, so a residual that is not
+	// small must first outlast a change of scales.
+	settled := h.stationarity <= residualSlack*gtol*t.valueScale() || !t.mayRescale()
+	if stuck && settled {
 		tolerance = max(tolerance, failSlack*n*gtol*gtol*scale)
 	}
 	t.Result.Test.Decrease = decrease
@@ -71,7 +85,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	case h.steps > 0 && !estimated && h.decrease > tolerance:
 	case decrease <= tolerance:
 		return problem.ByDecrease
-	case decrease <= 2*noise && (stuck || t.differenced()) && !t.Evaluator.Objective.Estimator.Shortened:
+	case decrease <= 2*noise && settled && (stuck || t.differenced()) && !t.Evaluator.Objective.Estimator.Shortened:
 		// A gradient that the caller gives may be better than the values, and is followed as far as it leads.
 		return problem.ByNoise
 	}
