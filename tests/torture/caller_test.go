@@ -67,12 +67,27 @@ func (c *caller) answer(s *core.Solver, request problem.Request) error {
 		c.giveValues(s.Inequalities().Values, c.constraints, x, 0)
 	case problem.NeedCJacobian:
 		c.giveJacobian(s.Inequalities().Jacobian, c.constraints, x)
+	case problem.NeedBatch, problem.NeedCBatch:
+		c.giveBatch(s.Batch(), request)
 	case problem.NeedProduct:
 		c.giveProduct(s)
 	case problem.NeedHessian:
 		return s.GiveHessian(solvetest.DenseMatrix(c.hessian(s), c.n))
 	}
 	return nil
+}
+
+func (c *caller) giveBatch(batch core.Batch, request problem.Request) {
+	c.absorb(batch.Points...)
+	count := len(batch.Values) / batch.Count
+	for i := range batch.Count {
+		x, values := batch.Points[i*c.n:][:c.n], batch.Values[i*count:][:count]
+		if request == problem.NeedBatch {
+			c.giveObjective(values, x)
+		} else {
+			c.giveValues(values, c.constraints, x, 0)
+		}
+	}
 }
 
 func (c *caller) giveValues(values []float64, of []function, x []float64, noise float64) {

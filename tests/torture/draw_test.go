@@ -36,6 +36,7 @@ type trial struct {
 	n                       int
 	unit, anchor, x0        []float64
 	scale                   float64
+	xScale                  []float64 // given to the solver, or nil
 	lower, upper            []float64
 	rows                    [][]float64
 	rowLower, rowUpper      []float64
@@ -53,8 +54,8 @@ type trial struct {
 }
 
 func (t *trial) String() string {
-	return fmt.Sprintf("seed %d, %v, n %d, %d rows, %d+%d functions, scale %.0e, offset %.0e, units %.0e, %v %v, spoil %g, noise %g",
-		t.seed, t.kind, t.n, len(t.rows), len(t.objectives), len(t.constraints), t.scale, t.objectives[0].offset, t.unit, t.words, t.numbers, t.spoilRate, t.noise)
+	return fmt.Sprintf("seed %d, %v, n %d, %d rows, %d+%d functions, scale %.0e, offset %.0e, units %.0e, %v %v, spoil %g, noise %g, x_scale %.0e",
+		t.seed, t.kind, t.n, len(t.rows), len(t.objectives), len(t.constraints), t.scale, t.objectives[0].offset, t.unit, t.words, t.numbers, t.spoilRate, t.noise, t.xScale)
 }
 
 func (t *trial) differenced() bool {
@@ -77,6 +78,27 @@ func vector(n int, entry func(j int) float64) []float64 {
 }
 
 func draw(seed uint64) *trial { return drawSized(seed, 1) }
+
+// drawWithHints adds options from a stream of their own, since the stored checkpoints rest on that of draw.
+func drawWithHints(seed uint64) *trial {
+	t, d := draw(seed), dice{rand.New(rand.NewPCG(seed, 3))}
+	if t.program() {
+		return t
+	}
+	if d.oneIn(6) {
+		t.xScale = vector(t.n, func(j int) float64 { return t.unit[j] * d.decades(1) })
+	}
+	if d.oneIn(4) {
+		t.numbers["f_noise"] = t.noise * t.scale
+	}
+	if d.oneIn(4) {
+		t.numbers["batch"] = float64(2 + d.IntN(12))
+	}
+	if d.oneIn(8) && t.words["gradient"] != "differences" {
+		t.numbers["check_gradient"] = 1
+	}
+	return t
+}
 
 // drawSized draws a trial with a few more variables than the least.
 func drawSized(seed uint64, least int) *trial {

@@ -25,19 +25,19 @@ func (b bend) at(t float64) (value, slope, curvature float64) {
 	return t * t / 2, t, 1
 }
 
-// function is scale·(offset + ½Σwⱼ(uⱼ − cⱼ)² + bend(bᵀu)), where uⱼ = xⱼ/unitⱼ. It is bounded below,
+// function is scale·(offset + ½Σwⱼ(uⱼ − cⱼ)² + bend(bᵀu − shift)), where uⱼ = xⱼ/unitⱼ. It is bounded below,
 // and of order 1 in u, so a check knows the problem's true scale without asking the solver.
 type function struct {
-	unit, w, c, b []float64
-	bend          bend
-	scale, offset float64
+	unit, w, c, b        []float64
+	bend                 bend
+	scale, offset, shift float64
 }
 
 func (f *function) along(x []float64) (t float64) {
 	for j, v := range x {
 		t += f.b[j] * v / f.unit[j]
 	}
-	return t
+	return t - f.shift
 }
 
 func (f *function) value(x []float64) float64 {

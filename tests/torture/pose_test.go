@@ -55,6 +55,11 @@ func (t *trial) start(s *core.Solver) error {
 	case "qp":
 		return t.startQP(s)
 	}
+	if t.xScale != nil {
+		if err := s.SetScale(t.xScale); err != nil {
+			return err
+		}
+	}
 	return s.Start(t.x0)
 }
 

@@ -14,8 +14,6 @@ const (
 	rowSlack = 1e-10
 	// kktSlack is a hundred times the default gtol: the solver measures the problem's scale, and the check knows it.
 	kktSlack = 1e-3
-	// probeReach is just beyond the widest finite difference, as a share of max(1, |x|).
-	probeReach = 2e-3
 )
 
 // breach is a broken promise. Its name groups it with others of the kind.
@@ -35,53 +33,59 @@ func (t *trial) inBounds(x []float64) bool {
 }
 
 func (t *trial) onRows(x []float64, slack float64) bool {
-	for i, row := range t.rows {
-		value, room := dot(row, x), slack*float64(t.n)*norm(row)*max(norm(x), norm(t.unit))
-		if !(t.rowLower[i]-room <= value && value <= t.rowUpper[i]+room) {
+	for i := range t.rows {
+		if !t.onRow(i, x, slack) {
 			return false
 		}
 	}
 	return true
 }
 
+func (t *trial) onRow(i int, x []float64, slack float64) bool {
+	value, room := dot(t.rows[i], x), slack*float64(t.n)*norm(t.rows[i])*max(norm(x), norm(t.unit))
+	return t.rowLower[i]-room <= value && value <= t.rowUpper[i]+room
+}
+
 func (t *trial) feasible(x []float64) bool {
+	return t.inInequalities(x) && t.inBounds(x) && t.onRows(x, rowSlack)
+}
+
+func (t *trial) inInequalities(x []float64) bool {
 	for k := range t.constraints {
 		if !(t.constraints[k].value(x) <= t.limits[k]) {
 			return false
 		}
 	}
-	return t.inBounds(x) && t.onRows(x, rowSlack)
-}
-
-// isProbe reports whether x is a short step in one variable from a feasible point that was evaluated.
-func (c *caller) isProbe(x []float64) bool {
-	return c.words["gradient"] == "differences" && slices.ContainsFunc(c.samples, func(base sample) bool {
-		moved := 0
-		for j, v := range base.x {
-			if math.Abs(x[j]-v) > probeReach*max(1, math.Abs(v)) {
-				return false
-			} else if x[j] != v {
-				moved++
-			}
-		}
-		return moved == 1 && c.feasible(base.x)
-	})
+	return true
 }
 
 // checkRequest is promise 1: where functions are evaluated.
-func (c *caller) checkRequest(request problem.Request, x []float64) *breach {
-	const objective = problem.NeedF | problem.NeedG | problem.NeedValues | problem.NeedJacobian
+func (c *caller) checkRequest(request problem.Request, s *core.Solver) *breach {
+	points := s.X()
+	if request == problem.NeedBatch || request == problem.NeedCBatch {
+		points = s.Batch().Points
+	}
+	for x := range slices.Chunk(points, c.n) {
+		if b := c.checkPoint(request, x); b != nil {
+			return b
+		}
+	}
+	return nil
+}
+
+func (c *caller) checkPoint(request problem.Request, x []float64) *breach {
+	const objective = problem.NeedF | problem.NeedG | problem.NeedValues | problem.NeedJacobian | problem.NeedBatch
 	switch {
 	case !c.inBounds(x):
 		return broke("1 outside the bounds", "request %d at %v", request, x)
-	case request&objective != 0 && !c.feasible(x) && !c.isProbe(x):
+	case request&objective != 0 && !c.feasible(x) && !c.mayCross(x):
 		return broke("1 objective at an infeasible point", "request %d at %v", request, x)
 	}
 	return nil
 }
 
 func (c *caller) checkEnding(s *core.Solver) *breach {
-	for _, check := range []func(*core.Solver) *breach{c.checkStatus, c.checkBest, c.checkProgram, c.checkSuccess} {
+	for _, check := range []func(*core.Solver) *breach{c.checkStatus, c.checkProgram, c.checkSuccess, c.checkBest, c.checkTerms} {
 		if b := check(s); b != nil {
 			return b
 		}
@@ -106,18 +110,18 @@ func (c *caller) checkStatus(s *core.Solver) *breach {
 	return nil
 }
 
-// checkBest is promise 3. After a success, docs/results.md allows a lower probe and a tie within rounding.
+// checkBest is promise 3. After a success, docs/results.md allows a lower probe and a tie within the noise.
 func (c *caller) checkBest(s *core.Solver) *breach {
 	r, x := s.Result(), s.X()
 	tie := 0.0
 	if r.Status == problem.Converged {
-		tie = 1e-13 * math.Abs(r.Value)
+		tie = 1e-13*math.Abs(r.Value) + hiddenChange*c.noise*c.scale
 		if c.class != "bounds" {
 			tie += rowSlack * c.scale // f changes by this much within the tolerance of the rows
 		}
 	}
 	for _, seen := range c.samples {
-		if finite(seen.f) && !(r.Value <= seen.f+tie) && c.feasible(seen.x) && !(c.isProbe(seen.x) && c.excusesProbes(r.Status)) {
+		if finite(seen.f) && !(r.Value <= seen.f+tie) && c.feasible(seen.x) && !(c.excusesProbes(r.Status) && c.isProbe(seen.x)) {
 			return broke("3 not the best point", "%v: %v at %v, though %v at %v", r.Status, r.Value, x, seen.f, seen.x)
 		}
 	}
@@ -133,8 +137,9 @@ func (c *caller) checkBest(s *core.Solver) *breach {
 }
 
 // excusesProbes: beyond bounds, the solver cannot know that a probe is feasible, so it never returns one.
+// A failed check of the gradient returns the point that it checked.
 func (c *caller) excusesProbes(status problem.Status) bool {
-	return status == problem.Converged || c.class != "bounds"
+	return status == problem.Converged || status == problem.BadGradient && c.numbers["check_gradient"] != 0 || c.class != "bounds"
 }
 
 // checkProgram is promise 3 for a quadratic program, whose value the solver computes itself.
@@ -156,7 +161,7 @@ func (c *caller) checkProgram(s *core.Solver) *breach {
 	return nil
 }
 
-// checkSuccess is promise 2. Differences of a noisy f can vanish anywhere, so there only feasibility is asserted.
+// checkSuccess is promise 2.
 func (c *caller) checkSuccess(s *core.Solver) *breach {
 	r, x := s.Result(), s.X()
 	switch {
@@ -164,11 +169,55 @@ func (c *caller) checkSuccess(s *core.Solver) *breach {
 		return nil
 	case c.contradictory || !finite(r.Value) || !c.onRows(x, 1e-7): // a QP's atol and rtol govern its rows
 		return broke("2 success at an infeasible point", "%v at %v", r.Value, x)
-	case c.noise > 0 && c.words["gradient"] == "differences":
+	}
+	if why := c.whyUnsolved(s); why != "" {
+		return broke("2 false success", "%s at %v, by %+v", why, x, r.Test)
+	}
+	return nil
+}
+
+// whyUnsolved is empty if the result is a KKT point, or as low as the noise lets a solver know.
+func (t *trial) whyUnsolved(s *core.Solver) string {
+	gradient, gap := t.kkt(s)
+	residual := norm(gradient) * slices.Min(t.unit) / t.scale
+	if residual <= kktSlack && gap <= kktSlack*t.scale {
+		return ""
+	}
+	why := fmt.Sprintf("residual %.2g, gap %.2g", residual, gap/t.scale)
+	if t.noise == 0 || t.program() {
+		return why
+	}
+	if left := t.remainingDecrease(s.X()) / (t.noise * t.scale); !(left <= hiddenDecrease) {
+		return fmt.Sprintf("%s, %.3g times the noise left", why, left)
+	}
+	return ""
+}
+
+// checkTerms is the rest of promise 2: the terms in the result meet its rule, and are those of its point.
+func (c *caller) checkTerms(s *core.Solver) *breach {
+	r, o := s.Result(), s.Options()
+	if r.Status != problem.Converged || c.program() {
 		return nil
 	}
-	if residual, gap := c.kkt(s); !(norm(residual)*slices.Min(c.unit) <= kktSlack*c.scale && gap <= kktSlack*c.scale) {
-		return broke("2 false success", "residual %.2g, gap %.2g at %v", norm(residual)*slices.Min(c.unit)/c.scale, gap/c.scale, x)
+	test, met := r.Test, false
+	switch test.Rule {
+	case problem.ByResiduals:
+		met = test.Stationarity <= o.GradientTol*test.FScale && test.Complementarity <= o.GradientTol*test.FScale+test.Noise
+	case problem.ByDecrease:
+		met = test.Decrease <= max(o.ValueTol*max(1, math.Abs(r.Value)), 10*float64(c.n)*o.GradientTol*o.GradientTol*test.FScale)
+	case problem.ByNoise:
+		met = test.Decrease <= 2*test.Noise
+	case problem.NoRule:
+	}
+	scales, unscaled := s.Scales()
+	k, unmeasured := c.exact().KKTAt(s)
+	if !met || unscaled != nil || unmeasured != nil || c.xScale != nil && !slices.Equal(scales, c.xScale) {
+		return broke("2 the rule is not met", "%+v, scales %v", test, scales)
+	}
+	for j, slope := range k.LagrangianGradient() {
+		if !c.differenced() && !((math.Abs(slope)-rowSlack*c.scale/c.unit[j])*scales[j] <= test.Stationarity*(1+1e-6)) {
+			return broke("2 not its own terms", "%+v, though entry %d is %v in the scale %v", test, j, slope, scales[j])
+		}
 	}
 	return nil
 }

@@ -13,14 +13,18 @@ import (
 )
 
 var (
-	runs = flag.Uint64("runs", briefRuns, "the number of trials")
-	only = flag.Int64("seed", -1, "run this trial alone, and print its requests")
+	runs  = flag.Uint64("runs", briefRuns, "the number of trials")
+	only  = flag.Int64("seed", -1, "run this trial alone, and print its requests")
+	shown = flag.Int("shown", 3, "how many breaches of each kind to print")
 )
 
 const briefRuns = 2600
 
 // mostRequests is far beyond what the budgets of a trial allow.
 const mostRequests = 50000
+
+// atSolution marks the ending of a run that gave up where it might have reported success.
+const atSolution = " at a solution"
 
 // run is one solve of a trial.
 type run struct {
@@ -79,7 +83,7 @@ func (r *run) solve() *breach {
 		if count > mostRequests {
 			return broke("5 hang", "%+v", r.solver.Result())
 		}
-		if b := r.checkRequest(request, r.solver.X()); b != nil {
+		if b := r.checkRequest(request, r.solver); b != nil {
 			return b
 		}
 		err = r.serve(count, request)
@@ -96,6 +100,10 @@ func (r *run) end() *breach {
 	r.absorb(r.solver.X()...)
 	if finite(result.Value) {
 		r.absorb(result.Value)
+	}
+	gaveUp := result.Status == problem.Stalled || result.Status == problem.BadGradient
+	if gaveUp && finite(result.Value) && r.whyUnsolved(r.solver) == "" {
+		r.ending += atSolution
 	}
 	return r.checkEnding(r.solver)
 }
@@ -154,8 +162,10 @@ func TestRareTrouble(t *testing.T) {
 		207632: "multipliers from a retry in units",
 		334496: "a trial mended from far away",
 	} {
-		if _, b := judge(draw(seed)); b != nil {
-			t.Errorf("%s: promise %s: %s\n%v", trouble, b.name, b.detail, draw(seed))
+		for _, trial := range []*trial{draw(seed), drawWithHints(seed)} {
+			if _, b := judge(trial); b != nil {
+				t.Errorf("%s: promise %s: %s\n%v", trouble, b.name, b.detail, trial)
+			}
 		}
 	}
 }
@@ -167,7 +177,7 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 	}
 	endings, breaches, successes := map[string]int{}, map[string]int{}, map[kind]int{}
 	for seed := from; seed < to; seed++ {
-		trial := draw(seed)
+		trial := drawWithHints(seed)
 		ending, b := judge(trial)
 		endings[ending]++
 		if ending == "CONVERGED" {
@@ -176,12 +186,14 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 		if b != nil {
 			group := b.name + ": " + trial.class
 			breaches[group]++
-			if breaches[group] <= 3 {
+			if breaches[group] <= *shown {
 				t.Errorf("promise %s: %s\n%v", b.name, b.detail, trial)
 			}
 		}
 	}
 	t.Logf("%d runs ended as %v", to-from, endings)
+	silent := endings["STALLED"+atSolution] + endings["BAD_GRADIENT"+atSolution]
+	t.Logf("%.2f%% of them ended at a solution without saying so", 100*float64(silent)/float64(to-from))
 	for _, group := range slices.Sorted(maps.Keys(breaches)) {
 		t.Logf("%6d broke promise %s", breaches[group], group)
 	}
