@@ -7,6 +7,7 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
+	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 )
 
@@ -50,7 +51,10 @@ func (c *Corrector) Reset() { c.round, c.worst = 0, math.Inf(1) }
 
 // Correct moves X, and reports whether to evaluate it. It does not if the corrections are not
 // converging, or are as long as the step.
-func (c *Corrector) Correct() bool {
+func (c *Corrector) Correct() bool { return c.correctWithin(math.Inf(1)) }
+
+// correctWithin is Correct with margins that, by the multipliers, raise the objective by at most budget.
+func (c *Corrector) correctWithin(budget float64) bool {
 	l := c.loop
 	if c.round == len(margins) || math.IsNaN(l.Trial[l.FirstConstraint()]) {
 		return false
@@ -63,15 +67,29 @@ func (c *Corrector) Correct() bool {
 		return false
 	}
 	// Every constraint near its limit gets a margin, or the correction would only swap which is violated.
-	for j := l.FirstConstraint(); j < len(l.Trial); j++ {
+	offsets := c.problem.Offsets[1:]
+	for k := range offsets {
+		j := l.FirstConstraint() + k
 		margin := max(0, l.Trial[j])
 		if c.round > 0 {
 			margin = worst * l.GradientNorm(j)
 		}
-		c.problem.Offsets[j-l.FirstConstraint()+1] = l.Trial[j] + margins[c.round]*margin + math.Ldexp(l.Rounding(j), 2*c.round+1)
+		offsets[k] = margins[c.round] * margin
+	}
+	c.limitMargins(offsets, budget)
+	for k, margin := range offsets {
+		j := l.FirstConstraint() + k
+		offsets[k] = l.Trial[j] + margin + math.Ldexp(l.Rounding(j), 2*c.round+1)
 	}
 	c.round, c.worst = c.round+1, worst
 	return c.correctBy(sparse.Norm(l.Step), c.round == 1)
+}
+
+// limitMargins scales the constraints' margins so that, by the multipliers, they raise the objective by at most budget.
+func (c *Corrector) limitMargins(sizes []float64, budget float64) {
+	if cost := dense.Dot(sizes, c.loop.Weights[c.loop.FirstConstraint():]); cost > budget {
+		simd.Scale(sizes, sizes, budget/cost)
+	}
 }
 
 // Project moves X to the nearest point of the polyhedron, and reports whether it could.

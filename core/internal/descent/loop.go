@@ -66,6 +66,9 @@ type Loop struct {
 	saved    struct{ objective, constraints []float64 } // the groups' values at the origin
 	measured struct{ weights, multipliers []float64 }   // the estimates behind the frame's optimality measure
 
+	first     *Loop                // phase I, if this is phase II and there are constraints
+	curvature *constraintCurvature // of both phases, if the planner uses it
+
 	gradientNorms, roundingErrors []float64 // of the rows
 	ranking                       []float64 // workspace for sorting terms
 	stage                         stage
@@ -262,6 +265,9 @@ func (l *Loop) acceptTrial() run.Event {
 	if !first {
 		l.formSecantPair()
 		l.Planner.Update()
+		if l.curvature != nil {
+			l.curvature.update(l)
+		}
 	}
 	copy(l.Origin, l.Frame.X)
 	l.save()

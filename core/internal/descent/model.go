@@ -234,7 +234,9 @@ func (l *Loop) chooseScale() {
 	if l.PhaseOne {
 		value = 0
 	}
-	l.Frame.ChooseScale(l.Bounds, l.largestSlopes(), value)
+	slopes := l.largestSlopes()
+	l.addConstraintSlopes(slopes)
+	l.Frame.ChooseScale(l.Bounds, slopes, value)
 }
 
 // RoundingError estimates the objective's rounding error, from those of the terms with positive weight.
@@ -245,4 +247,48 @@ func (l *Loop) RoundingError() (sum float64) {
 		}
 	}
 	return sum
+}
+
+// addConstraintSlopes gives each variable that the objective does not depend on its largest slope in a constraint. Each
+// constraint is first scaled so that x has as much effect on it as on the objective. Without a slope, an entry that
+// phase I or a projection has left near 0 by chance would pass for a scale.
+func (l *Loop) addConstraintSlopes(slopes []float64) {
+	effect, borrowed := largestEffect(slopes, l.Origin), l.WeightedGradient
+	if !l.PhaseOne && l.Value != 0 {
+		effect = min(effect, math.Abs(l.Value))
+	}
+	clear(borrowed)
+	for row := l.FirstConstraint(); row < len(l.Trial); row++ {
+		gradient := l.Model.Gradient(row)
+		if own := largestEffect(gradient, l.Origin); own > 0 {
+			for j, slope := range gradient {
+				borrowed[j] = max(borrowed[j], math.Abs(slope)/own*effect)
+			}
+		}
+	}
+	for i := range l.Model.A.Rows {
+		columns, values := l.Model.A.Row(i)
+		own := 0.0
+		for k, j := range columns {
+			own = max(own, math.Abs(values[k]*l.Origin[j]))
+		}
+		for k, j := range columns {
+			if own > 0 {
+				borrowed[j] = max(borrowed[j], math.Abs(values[k])/own*effect)
+			}
+		}
+	}
+	for j, slope := range slopes {
+		if slope == 0 && l.Origin[j] != 0 {
+			slopes[j] = borrowed[j]
+		}
+	}
+}
+
+// largestEffect returns max |gⱼxⱼ|.
+func largestEffect(gradient, x []float64) (effect float64) {
+	for j, slope := range gradient {
+		effect = max(effect, math.Abs(slope*x[j]))
+	}
+	return effect
 }

@@ -56,6 +56,7 @@ func NewTwoPhase(c eval.Context, absolute, lazy bool) *TwoPhase {
 	if len(constraints.List) > 0 {
 		t.First = &Loop{Frame: c.Frame, Set: t.set, Bounds: &p.Bounds, Objective: constraints, Constraints: Terms{Group: &Group{}}, PhaseOne: true}
 		t.First.Allocate(c.Arena)
+		t.Second.first = t.First
 	}
 	e.Evaluated = t.record
 	return t
@@ -132,6 +133,9 @@ func (t *TwoPhase) record(b *eval.Block) {
 func (t *TwoPhase) Start(x0 []float64, warm bool) run.Event {
 	t.phaseOne, t.warm, t.fresh, t.measured, t.perturbations = false, warm, true, false, 0
 	t.Frame.Reading = run.Reading{}
+	if curvature := t.Second.curvature; curvature != nil {
+		curvature.count = 0
+	}
 	t.Problem.StackLimits(t.set.Lower, t.set.Upper)
 	t.set.Reset(false)
 	clear(t.multipliers)

@@ -16,16 +16,18 @@ const (
 	constraintBackoff = 8
 	// infeasibleCut divides the step when the Corrector cannot restore feasibility. Empirical.
 	infeasibleCut = 2
+	// predictedCuts is the most such cuts that are made without an evaluation. Empirical.
+	predictedCuts = 6
 )
 
 // SQP is the method auto, for minimax and for inequalities alike. Its subproblem has the constraints
 // linearized and a quasi-Newton metric. Two second-order corrections avoid the Maratos effect, so that
-// convergence is superlinear: the Corrector's for the curvature of the constraints, and a curved search
+// convergence is superlinear: the predictor's for the curvature of the constraints, and a curved search
 // arc for that of the objective's kinks.
 type SQP struct {
 	Metric
 	loop      *Loop
-	corrector Corrector
+	predictor predictor
 
 	direction, correction, path []float64 // the arc is t·direction + t²·correction
 	offsets                     []float64
@@ -36,12 +38,13 @@ type SQP struct {
 // NewSQP returns the method, with m curvature pairs.
 func NewSQP(arena *memory.Arena, l *Loop, m int) *SQP {
 	n := len(l.Origin)
+	secant := NewSecant(arena, l, m)
 	s := &SQP{
-		Metric: NewSecant(arena, l, m), loop: l, offsets: arena.Floats(len(l.Trial)),
+		Metric: secant, loop: l, offsets: arena.Floats(len(l.Trial)),
 		direction: arena.Floats(n), correction: arena.Floats(n), path: arena.Floats(n),
 	}
 	if len(l.Constraints.List) > 0 {
-		s.corrector.Allocate(arena, l)
+		s.predictor.allocate(arena, l, secant.hessian.Diagonal.Values)
 	}
 	return s
 }
@@ -62,11 +65,25 @@ func (s *SQP) FindDirection(bool) run.Event {
 // FirstTrial implements Planner.
 func (s *SQP) FirstTrial() Decision {
 	clear(s.correction)
+	s.predictor.dropAnchor()
 	s.corrected = false
 	return s.try(1)
 }
 
+// try proposes the step, or else the longest of a few shorter ones that the predictor can make feasible.
 func (s *SQP) try(step float64) Decision {
+	if len(s.loop.Constraints.List) > 0 {
+		for cuts, shorter := 0, step; cuts <= predictedCuts && s.setTrial(shorter) == Try; cuts++ {
+			if s.predictor.bend(-shorter * s.predicted) {
+				return Try
+			}
+			shorter /= infeasibleCut
+		}
+	}
+	return s.setTrial(step)
+}
+
+func (s *SQP) setTrial(step float64) Decision {
 	s.step = step
 	if s.loop.Negligible(step * s.predicted) {
 		return Fail
@@ -74,13 +91,13 @@ func (s *SQP) try(step float64) Decision {
 	for j, d := range s.direction {
 		s.path[j] = d + step*s.correction[j]
 	}
-	s.corrector.Reset()
+	s.predictor.Reset()
 	return s.loop.SetTrial(s.path, step)
 }
 
 // JudgeInfeasible implements Planner.
 func (s *SQP) JudgeInfeasible() Decision {
-	if s.corrector.Correct() {
+	if s.predictor.correct(-s.step * s.predicted) {
 		return Try
 	}
 	return s.try(s.step / infeasibleCut)
@@ -140,6 +157,6 @@ func (s *SQP) Persist(a checkpoint.Archive) {
 	a.Bool("sqp.bent", &s.corrected)
 	s.Metric.Persist(a)
 	if len(s.loop.Constraints.List) > 0 {
-		s.corrector.Persist(a)
+		s.predictor.persist(a)
 	}
 }
