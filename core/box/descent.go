@@ -164,7 +164,7 @@ func (d *Descent) trialPointBlock(b *block) {
 
 func (d *Descent) checkTrial() run.Event {
 	frame := d.w.frame
-	if run.Finite(frame.F) && !frame.HasGradient && d.wolfe.Sufficient(frame.F-d.OriginValue) {
+	if run.Finite(frame.F) && !frame.HasGradient && d.mayAccept() {
 		return run.WantGradient
 	}
 	reading := d.measureTrial()
@@ -190,6 +190,13 @@ func (d *Descent) checkTrial() run.Event {
 		return d.restartOrStop()
 	}
 	return d.requestTrial()
+}
+
+// mayAccept reports whether the trial's value is low enough, or too close to the origin's to tell.
+func (d *Descent) mayAccept() bool {
+	frame := d.w.frame
+	change := frame.F - d.OriginValue
+	return d.wolfe.Sufficient(change) || max(change, -d.wolfe.Start.Slope) <= frame.Noise(d.OriginValue)
 }
 
 // exhausted reports that the next trial could show nothing. Estimated slopes are no finer than the values.

@@ -23,6 +23,8 @@ const (
 	neglectSteps = 3
 	// mostGrowth limits how much a rescaling raises a scale.
 	mostGrowth = 100
+	// A variable has collapsed once it is below collapsedShare of its scale.
+	collapsedShare = 1e-3
 	// Forward differences no longer resolve the residual once it is within forwardMargin times their error.
 	forwardMargin = 10
 )
@@ -35,11 +37,14 @@ type history struct {
 	curvatures [window]float64 // sᵀy/‖s‖², with s in units of the scales
 	length     float64         // the last ‖s‖
 	steps      int             // that were measured
+	firstScale []float64       // the scales before the first rescaling
+	rescaled   bool
 
 	current      bool    // the iterate has been measured, and these describe it
 	stationarity float64 // max (|rⱼ| + its error)·scaleⱼ, for the gradient r of the Lagrangian
 	firstOrder   float64 // max (|rⱼ| − its error)·scaleⱼ
 	decrease     float64 // the most that one variable can lower f, by the diagonal
+	collapsed    float64 // firstOrder, over the variables that are far smaller than their scales
 	gap          float64
 	rounding     float64 // the change in f from the rounding of x and of the constraints
 	unresolved   bool    // forward differences have become too inexact
@@ -51,7 +56,7 @@ type history struct {
 }
 
 func (h *history) allocate(arena *memory.Arena, n int) {
-	h.x, h.residual, h.diagonal = arena.Floats(n), arena.Floats(n), arena.Floats(n)
+	h.x, h.residual, h.diagonal, h.firstScale = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
 }
 
 // leastCurvature is how much f would rise along the flattest of the recent steps, were it one scale
@@ -73,7 +78,7 @@ var longKnob = knob("K_LONG", 100)
 func (t *Terminator) record(event run.Event) {
 	h, frame := &t.history, t.Frame
 	if event == run.Began {
-		*h = history{x: h.x, residual: h.residual, diagonal: h.diagonal, lastDecrease: math.Inf(1)}
+		*h = history{x: h.x, residual: h.residual, diagonal: h.diagonal, firstScale: h.firstScale, lastDecrease: math.Inf(1)}
 	}
 	stepped := event == run.Advanced && h.current
 	if event == run.Advanced {
@@ -140,11 +145,15 @@ func (t *Terminator) learnStep(r run.Residuals) {
 	}
 }
 
-// scaleOf returns the scale of variable j at the iterate. A variable cannot move further than its bounds are wide.
+// scaleOf returns the scale of variable j in the test. A variable cannot move further than its bounds are wide.
+// A rescaling may shorten the method's steps, but never makes the test easier.
 func (t *Terminator) scaleOf(j int) float64 {
 	scale := t.Frame.Scale.At(j, t.Frame.X[j])
 	if lower, upper := t.Problem.Bounds.Of(j); lower < upper && !t.Frame.Scale.Given {
-		return min(scale, upper-lower)
+		scale = min(scale, upper-lower)
+	}
+	if t.history.rescaled {
+		return max(scale, t.history.firstScale[j])
 	}
 	return scale
 }
@@ -174,7 +183,7 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 // measure sets the residuals at the iterate.
 func (t *Terminator) measure(r run.Residuals) {
 	h, frame, differenced := &t.history, t.Frame, t.differenced()
-	var stationarity, firstOrder, decrease, rounding, resolved float64
+	var stationarity, firstOrder, decrease, collapsed, rounding, resolved float64
 	for j, x := range frame.X {
 		slope, scale, doubt := math.Abs(r.Gradient[j]), t.scaleOf(j), 0.0
 		if differenced {
@@ -184,14 +193,17 @@ func (t *Terminator) measure(r run.Residuals) {
 		stationarity, rounding = max(stationarity, (slope+doubt)*scale), rounding+slope*math.Abs(x)
 		if sure := slope - doubt; sure > 0 {
 			firstOrder, decrease = max(firstOrder, sure*scale), max(decrease, sure*t.reach(j, sure, r.Gradient[j], scale))
+			if math.Abs(x) < collapsedShare*scale {
+				collapsed = max(collapsed, sure*scale)
+			}
 		}
 		h.x[j], h.residual[j] = x, r.Gradient[j]
 	}
-	shared := frame.Scratch(4)
-	shared[0], shared[1], shared[2], shared[3] = rounding, stationarity, firstOrder, decrease
+	shared := frame.Scratch(5)
+	shared[0], shared[1], shared[2], shared[3], shared[4] = rounding, stationarity, firstOrder, decrease, collapsed
 	frame.Reduce(shared[:1], shared[1:])
 	h.rounding, h.stationarity, h.firstOrder, h.decrease = run.Epsilon*shared[0]+r.Rounding, shared[1], shared[2], shared[3]
-	h.gap = max(0, r.Gap)
+	h.gap, h.collapsed = max(0, r.Gap), shared[4]
 	h.unresolved = differenced && (resolved == 0 && h.gap <= h.stationarity || h.lastDecrease <= forwardMargin*t.noise())
 }
 
@@ -211,7 +223,10 @@ func (t *Terminator) reach(j int, slope, sign, scale float64) float64 {
 func (t *Terminator) rescale() Verdict {
 	h, scale, size := &t.history, &t.Frame.Scale, t.valueScale()
 	for j, curvature := range h.diagonal {
-		now := t.scaleOf(j)
+		if !h.rescaled {
+			h.firstScale[j] = t.scaleOf(j)
+		}
+		now := min(t.scaleOf(j), scale.At(j, t.Frame.X[j]))
 		most := now
 		if slope := math.Abs(h.residual[j]); h.steps > 0 && slope*t.reach(j, slope, h.residual[j], now) >= h.decrease/mostGrowth {
 			most *= mostGrowth
@@ -221,7 +236,7 @@ func (t *Terminator) rescale() Verdict {
 			scale.Values[j] = now
 		}
 	}
-	scale.Uneven, t.rescaledAt, h.neglected = true, t.Frame.F, 0
+	scale.Uneven, h.rescaled, t.rescaledAt, h.neglected = true, true, t.Frame.F, 0
 	return Verdict{Restart: run.Rescaled}
 }
 
@@ -233,11 +248,15 @@ func (h *history) persist(a checkpoint.Archive) {
 	a.Int("history.neglected", &h.neglected, checkpoint.Count)
 	a.Floats("history.curvatures", h.curvatures[:])
 	scalars := [...]*float64{
-		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual,
+		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.collapsed, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual,
 	}
-	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual"}
+	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "collapsed", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual"}
 	for i, v := range scalars {
 		a.Float("history."+names[i], v)
+	}
+	a.Bool("history.rescaled", &h.rescaled)
+	if h.rescaled {
+		a.Floats("history.firstScale", h.firstScale)
 	}
 	if h.current {
 		a.Floats("history.x", h.x)

@@ -20,7 +20,7 @@ var (
 	// phaseOneTol is gtol for the search for a feasible point, which the caller's does not govern.
 	phaseOneTol = 1e-6
 	// curvatureSlack multiplies the least curvature in the scale of f, since few directions are that flat.
-	curvatureSlack = knob("K_SLACK", 10)
+	curvatureSlack = knob("K_SLACK", 30)
 	// An error in x costs its square in a smooth f, but across a kink it costs in proportion, so the
 	// complementarity gap is held to gapShare of the tolerance on f itself.
 	gapShare = knob("K_GAP", 0.01)
@@ -29,6 +29,7 @@ var (
 	flatShare     = knob("K_FLAT", 1e-3)
 	singularShare = knob("K_SING", 1e-9)
 	residualSlack = knob("K_RES", 10)
+	singularSlack = knob("K_COLL", 1e3)
 	failSlack     = knob("K_FAIL", 10)
 )
 
@@ -76,7 +77,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	decrease, tolerance := t.remainingDecrease(stuck)+h.gap, ftol*t.valueScale()
 	// In a narrow valley the steps and the trials may have seen only the walls, so a residual that is not
 	// small must first outlast a change of scales.
-	settled := h.stationarity <= residualSlack*gtol*t.valueScale() || !t.mayRescale()
+	settled := h.stationarity <= residualSlack*gtol*t.valueScale() || !t.mayRescale() && !t.singular() && (stuck || h.firstOrder == 0)
 	if stuck && settled {
 		tolerance = max(tolerance, failSlack*n*gtol*gtol*scale)
 	}
@@ -90,6 +91,13 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 		return problem.ByNoise
 	}
 	return problem.NoRule
+}
+
+// singular reports that f is steeper than its noise can explain in a variable that has shrunk towards 0. Short
+// steps then fail because of a singularity there, and not because the point is stationary.
+func (t *Terminator) singular() bool {
+	size := max(math.Abs(t.Frame.F), t.Frame.FirstValue-t.Frame.F)
+	return t.history.collapsed > singularSlack*math.Sqrt(t.noise())*math.Sqrt(size)
 }
 
 // remainingDecrease estimates how much lower f can go near the iterate.
