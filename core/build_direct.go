@@ -106,7 +106,7 @@ func buildPolyhedral(c eval.Context, config driver.Config) run.Procedure {
 		Prepare: func() { c.Problem.StackLimits(set.Lower, set.Upper) },
 	}
 	if c.Problem.Rows.Count() > 0 {
-		procedure.RowMultipliers, procedure.Reduced = search.Multipliers(), search.Reduced
+		procedure.RowMultipliers, procedure.RowResiduals = search.Multipliers(), search.Residuals
 	}
 	return procedure
 }

@@ -90,6 +90,43 @@ func (s *Space) Reduced() []float64 {
 	return s.reduced
 }
 
+// Residuals returns the gradient of the Lagrangian and the complementarity gap at the point that was last read.
+// If it is within a margin of a bound that it is not on, the constraints within that margin get multipliers too.
+func (s *Space) Residuals(margin float64) (gradient []float64, gap float64) {
+	x, n := s.frame.X, len(s.frame.X)
+	if !s.nearBound(margin) {
+		return s.Reduced(), 0
+	}
+	if !s.set.Tangent(s.reduced, x, s.frame.G, margin, s.multipliers).Feasible() {
+		s.Read()
+		return s.Reduced(), 0
+	}
+	simd.Scale(s.reduced, s.reduced, -1)
+	for i, multiplier := range s.multipliers {
+		limit := s.set.Lower[i]
+		if multiplier > 0 {
+			limit = s.set.Upper[i]
+		}
+		switch {
+		case multiplier == 0 || s.set.Lower[i] == s.set.Upper[i]:
+		case i < n:
+			gap += math.Abs(multiplier * (x[i] - limit))
+		default:
+			gap += math.Abs(multiplier * (s.set.A.RowDot(i-n, x) - limit))
+		}
+	}
+	return s.reduced, gap
+}
+
+func (s *Space) nearBound(margin float64) bool {
+	for j, x := range s.frame.X {
+		if slack := min(x-s.set.Lower[j], s.set.Upper[j]-x); 0 < slack && slack <= margin {
+			return true
+		}
+	}
+	return false
+}
+
 // Enter moves a point that is within its bounds to a nearby feasible one, and reports whether it could.
 func (s *Space) Enter(x []float64) bool { return s.set.Mend(x) }
 

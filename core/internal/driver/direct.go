@@ -34,6 +34,10 @@ const (
 // inwardShares are how far a start is moved off its bounds, as shares of its size. They are empirical.
 var inwardShares = [...]float64{1e-2, 1e-6}
 
+// activeMargin is the distance, in units of the scale, within which a constraint is given a multiplier. A minimum
+// can lie closer to a bound than that, as a trace species does, where f is too steep to settle it. It is empirical.
+const activeMargin = 1e-8
+
 // Direct is the run.Procedure of a DirectMethod: its first iterate is the projection of the start.
 type Direct struct {
 	eval.Context
@@ -44,8 +48,9 @@ type Direct struct {
 	// method last read, and nil unless there are rows.
 	Set            *polyhedron.Polyhedron
 	RowMultipliers []float64
-	// Reduced returns the gradient of the Lagrangian at that point, if there are rows.
-	Reduced func() []float64
+	// RowResiduals, if there are rows, returns the gradient of the Lagrangian and the complementarity gap at
+	// that point. It gives multipliers to the constraints within a margin.
+	RowResiduals func(margin float64) ([]float64, float64)
 	// Scratch and Residual have an entry for each variable.
 	Scratch, Residual []float64
 
@@ -218,25 +223,46 @@ func (d *Direct) Conclude(status problem.Status) {
 		run.FillNaN(frame.G)
 	}
 	d.Result.Value, d.Result.Optimality, d.Result.Violation = frame.F, d.Method.Read().Optimality, d.violation()
+	if status == problem.Converged && d.RowMultipliers != nil {
+		d.Residuals() // for the multipliers that passed the test
+	}
 }
 
 // Residuals implements run.Procedure.
 func (d *Direct) Residuals() (r run.Residuals) {
+	if d.RowMultipliers != nil {
+		r.Gradient, r.Gap = d.RowResiduals(activeMargin * d.Frame.Scale.Least())
+	} else {
+		r.Gradient, r.Gap = d.boundResiduals()
+	}
 	if objective := &d.Evaluator.Objective; objective.Differenced() {
 		r.Bound, r.ObjectiveError = d.Multipliers(), objective.Estimator.ErrorIn(0)
 	}
-	if d.RowMultipliers != nil {
-		r.Gradient = d.Reduced()
-		return r
-	}
+	return r
+}
+
+func (d *Direct) boundResiduals() (gradient []float64, gap float64) {
 	for i, slope := range d.Frame.G {
-		if d.Problem.Bounds.Binding(i, d.Frame.X[i], slope) {
-			slope = 0
+		if slack, active := d.activeBound(i); active {
+			gap, slope = gap+math.Abs(slope)*slack, 0
 		}
 		d.Residual[i] = slope
 	}
-	r.Gradient = d.Residual
-	return r
+	total := d.Frame.Scratch(1)
+	total[0] = gap
+	d.Frame.Reduce(total, nil)
+	return d.Residual, total[0]
+}
+
+// activeBound returns the distance to the bound that the gradient presses variable i towards, and whether it is active.
+func (d *Direct) activeBound(i int) (slack float64, active bool) {
+	x, slope := d.Frame.X[i], d.Frame.G[i]
+	lower, upper := d.Problem.Bounds.Of(i)
+	slack = x - lower
+	if slope < 0 {
+		slack = upper - x
+	}
+	return slack, slope != 0 && slack <= activeMargin*d.Frame.Scale.Of(i)
 }
 
 // Multipliers implements run.Procedure.
@@ -247,7 +273,7 @@ func (d *Direct) Multipliers() []float64 {
 	z := d.Scratch
 	for i, slope := range d.Frame.G {
 		z[i] = 0
-		if math.IsNaN(slope) || d.Problem.Bounds.Binding(i, d.Frame.X[i], slope) {
+		if _, active := d.activeBound(i); active || math.IsNaN(slope) {
 			z[i] = -slope
 		}
 	}

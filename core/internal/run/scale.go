@@ -2,6 +2,7 @@ package run
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/checkpoint"
 )
@@ -46,6 +47,14 @@ func (s *Scale) Shared() float64 {
 		return s.Common
 	}
 	return 1
+}
+
+// Least returns the least of the scales.
+func (s *Scale) Least() float64 {
+	if s.Uneven {
+		return slices.Min(s.Values)
+	}
+	return s.Shared()
 }
 
 // At returns the scale of variable j where it has the value x. That grows with |x|, unless x is an offset.

@@ -23,8 +23,6 @@ const (
 	neglectSteps = 3
 	// mostGrowth limits how much a rescaling raises a scale.
 	mostGrowth = 100
-	// A variable has collapsed once it is below collapsedShare of its scale.
-	collapsedShare = 1e-3
 	// Forward differences no longer resolve the residual once it is within forwardMargin times their error.
 	forwardMargin = 10
 )
@@ -44,7 +42,6 @@ type history struct {
 	stationarity float64 // max (|rⱼ| + its error)·scaleⱼ, for the gradient r of the Lagrangian
 	firstOrder   float64 // max (|rⱼ| − its error)·scaleⱼ
 	decrease     float64 // the most that one variable can lower f, by the diagonal
-	collapsed    float64 // firstOrder, over the variables that are far smaller than their scales
 	gap          float64
 	rounding     float64 // the change in f from the rounding of x and of the constraints
 	unresolved   bool    // forward differences have become too inexact
@@ -183,7 +180,7 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 // measure sets the residuals at the iterate.
 func (t *Terminator) measure(r run.Residuals) {
 	h, frame, differenced := &t.history, t.Frame, t.differenced()
-	var stationarity, firstOrder, decrease, collapsed, rounding, resolved float64
+	var stationarity, firstOrder, decrease, rounding, resolved float64
 	for j, x := range frame.X {
 		slope, scale, doubt := math.Abs(r.Gradient[j]), t.scaleOf(j), 0.0
 		if differenced {
@@ -193,17 +190,14 @@ func (t *Terminator) measure(r run.Residuals) {
 		stationarity, rounding = max(stationarity, (slope+doubt)*scale), rounding+slope*math.Abs(x)
 		if sure := slope - doubt; sure > 0 {
 			firstOrder, decrease = max(firstOrder, sure*scale), max(decrease, sure*t.reach(j, sure, r.Gradient[j], scale))
-			if math.Abs(x) < collapsedShare*scale {
-				collapsed = max(collapsed, sure*scale)
-			}
 		}
 		h.x[j], h.residual[j] = x, r.Gradient[j]
 	}
-	shared := frame.Scratch(5)
-	shared[0], shared[1], shared[2], shared[3], shared[4] = rounding, stationarity, firstOrder, decrease, collapsed
+	shared := frame.Scratch(4)
+	shared[0], shared[1], shared[2], shared[3] = rounding, stationarity, firstOrder, decrease
 	frame.Reduce(shared[:1], shared[1:])
 	h.rounding, h.stationarity, h.firstOrder, h.decrease = run.Epsilon*shared[0]+r.Rounding, shared[1], shared[2], shared[3]
-	h.gap, h.collapsed = max(0, r.Gap), shared[4]
+	h.gap = max(0, r.Gap)
 	h.unresolved = differenced && (resolved == 0 && h.gap <= h.stationarity || h.lastDecrease <= forwardMargin*t.noise())
 }
 
@@ -248,9 +242,9 @@ func (h *history) persist(a checkpoint.Archive) {
 	a.Int("history.neglected", &h.neglected, checkpoint.Count)
 	a.Floats("history.curvatures", h.curvatures[:])
 	scalars := [...]*float64{
-		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.collapsed, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual,
+		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual,
 	}
-	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "collapsed", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual"}
+	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual"}
 	for i, v := range scalars {
 		a.Float("history."+names[i], v)
 	}

@@ -25,12 +25,12 @@ var (
 	// complementarity gap is held to gapShare of the tolerance on f itself.
 	gapShare = knob("K_GAP", 0.01)
 	// estimateSlack allows for the curvature of each variable being known only from below.
-	estimateSlack = knob("K_EST", 300)
-	flatShare     = knob("K_FLAT", 1e-3)
-	singularShare = knob("K_SING", 1e-9)
-	residualSlack = knob("K_RES", 10)
-	singularSlack = knob("K_COLL", 1e3)
-	failSlack     = knob("K_FAIL", 10)
+	estimateSlack          = knob("K_EST", 300)
+	flatShare              = knob("K_FLAT", 1e-3)
+	singularShare          = knob("K_SING", 1e-9)
+	residualSlack          = knob("K_RES", 10)
+	steepShare, steepSlack = 1e-2, knob("K_COLL", 1e2)
+	failSlack              = knob("K_FAIL", 10)
 )
 
 // valueScale is the size of f or, where f tends to 0, the progress made, but at most 1.
@@ -77,7 +77,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	decrease, tolerance := t.remainingDecrease(stuck)+h.gap, ftol*t.valueScale()
 	// In a narrow valley the steps and the trials may have seen only the walls, so a residual that is not
 	// small must first outlast a change of scales.
-	settled := h.stationarity <= residualSlack*gtol*t.valueScale() || !t.mayRescale() && !t.singular() && (stuck || h.firstOrder == 0)
+	settled := h.stationarity <= residualSlack*gtol*t.valueScale() || !t.mayRescale() && !t.steep() && (stuck || h.firstOrder == 0)
 	if stuck && settled {
 		tolerance = max(tolerance, failSlack*n*gtol*gtol*scale)
 	}
@@ -93,11 +93,12 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	return problem.NoRule
 }
 
-// singular reports that f is steeper than its noise can explain in a variable that has shrunk towards 0. Short
-// steps then fail because of a singularity there, and not because the point is stationary.
-func (t *Terminator) singular() bool {
-	size := max(math.Abs(t.Frame.F), t.Frame.FirstValue-t.Frame.F)
-	return t.history.collapsed > singularSlack*math.Sqrt(t.noise())*math.Sqrt(size)
+// steep reports that the residual is as large as f itself, and more than noise can explain on a slope like the one
+// that the run has come down. Short steps then fail at a singularity or in a valley, and not at a stationary point.
+func (t *Terminator) steep() bool {
+	progress := t.Frame.FirstValue - t.Frame.F
+	return progress > math.Abs(t.Frame.F) &&
+		t.history.stationarity > max(steepShare*t.valueScale(), steepSlack*math.Sqrt(t.noise())*math.Sqrt(progress))
 }
 
 // remainingDecrease estimates how much lower f can go near the iterate.
