@@ -1,6 +1,7 @@
 package feasible_test
 
 import (
+	"math"
 	"testing"
 
 	"corral/core"
@@ -39,9 +40,9 @@ func launch(t testing.TB, d quadricProblem, a setting) *solvetest.Run {
 func wantKKT(r *solvetest.Run, scale float64) {
 	r.T.Helper()
 	result := r.Complete()
-	residual := r.KKT().Residual(scale)
+	residual := r.KKT().Residual(max(scale, math.Abs(result.Value)/4)) // gtol is relative to f
 	if result.Status != problem.Converged || !(residual <= 1e-4) {
-		r.Errorf("the KKT residual is %.3g, and optimality %.3g", residual, result.Optimality)
+		r.Errorf("the KKT residual is %.3g, and the test has %+.3v: %s", residual, result.Test, result.Message)
 	}
 }
 

@@ -1,6 +1,7 @@
 package solvetest
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -194,6 +195,10 @@ func sameResult(a, b problem.Result) bool {
 	if !SameBits([]float64{a.Value, a.Optimality, a.Violation, a.Gap}, []float64{b.Value, b.Optimality, b.Violation, b.Gap}) {
 		return false
 	}
+	if fmt.Sprint(a.Test) != fmt.Sprint(b.Test) { // its terms may be NaN
+		return false
+	}
+	a.Test, b.Test = problem.Test{}, problem.Test{}
 	a.Value, a.Optimality, a.Violation, a.Gap = 0, 0, 0, 0
 	b.Value, b.Optimality, b.Violation, b.Gap = 0, 0, 0, 0
 	return a == b

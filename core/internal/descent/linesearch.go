@@ -95,7 +95,11 @@ func (s *LineSearch) FirstTrial() Decision {
 	if l.Negligible(negligibleMargin * s.step * s.Predicted) {
 		s.step = max(1, maxStepRatio*s.step)
 	}
-	return s.try(min(s.step, s.maxStep, s.stepToBoundary()))
+	step := min(s.step, s.stepToBoundary())
+	if l.restarted { // only a trial that the values can judge shows whether any decrease is left
+		step = max(step, negligibleMargin*run.Epsilon*math.Abs(l.Value)/-s.Predicted)
+	}
+	return s.try(min(step, s.maxStep))
 }
 
 func (s *LineSearch) try(step float64) Decision {

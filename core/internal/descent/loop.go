@@ -217,6 +217,8 @@ func (l *Loop) judgeConstraints() run.Event {
 		return l.Objective.WantValues
 	case math.IsNaN(largest):
 		values[0] = largest
+	default:
+		l.fitLagrangian(l.FirstConstraint())
 	}
 	return l.apply(l.Planner.JudgeInfeasible())
 }
@@ -233,7 +235,8 @@ func (l *Loop) judgeObjective() run.Event {
 		return l.Objective.WantGradients
 	default:
 		if !(change < 0) {
-			l.Frame.Reject(l.linearChange(), change)
+			l.Frame.CompareChange(l.linearChange(), change)
+			l.fitLagrangian(0)
 		}
 		return l.apply(l.Planner.JudgeFeasible(change))
 	}

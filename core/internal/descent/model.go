@@ -214,6 +214,31 @@ func (l *Loop) linearChange() float64 {
 	return change
 }
 
+// fitLagrangian shows the frame how the Lagrangian changes along a rejected step. Unlike the objective it has no
+// kinks, and it curves as the constraints do. The rows before the given one were not evaluated, and are taken as linear.
+func (l *Loop) fitLagrangian(evaluated int) {
+	n, multipliers := len(l.Origin), l.measured.multipliers
+	predicted, remainder := dense.Dot(multipliers[:n], l.Step), 0.0
+	for i, multiplier := range multipliers[n:] {
+		if multiplier != 0 {
+			predicted += multiplier * l.Model.A.RowDot(i, l.Step)
+		}
+	}
+	for j, weight := range l.measured.weights {
+		if weight == 0 || j == l.ConstantRow() {
+			continue
+		}
+		linear := dense.Dot(l.Model.Gradient(j), l.Step)
+		predicted += weight * linear
+		if j >= evaluated {
+			remainder += weight * (l.Trial[j] - l.Offset(j) - linear)
+		}
+	}
+	if evaluated == 0 || remainder > -2*predicted {
+		l.Frame.Trials.FitParabola(predicted, predicted+remainder, l.Frame.Noise(l.Value))
+	}
+}
+
 // largestSlopes returns the largest slope of the objective's terms in each variable, in GradientChange.
 func (l *Loop) largestSlopes() []float64 {
 	slopes := l.GradientChange

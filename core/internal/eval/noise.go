@@ -17,6 +17,7 @@ const (
 	noiseSpan      = 1e-4 // the first length of the line, in units of the variables' scales
 	noiseRespacing = 100  // the factor by which a second line differs from it
 	noiseRetries   = 3    // values that may be asked for again, since they were not finite
+	roundings      = 10   // the error in a value that rounding explains, in units of its last place
 	deviations     = 4    // the error in a change of f, in standard deviations of the noise
 )
 
@@ -121,7 +122,10 @@ func (e *Evaluator) judgeLine() {
 	deviation, spacing := differences.Noise(l.values)
 	switch {
 	case spacing == differences.SpacingGood || l.respaced:
-		e.frame.NoiseLevel.Raise(deviations*deviation, e.frame.F)
+		// A line that is far too long shows the rounding of values much larger than f.
+		if deviation > roundings*run.Epsilon*(sparse.Norm(l.values[:])-math.Abs(e.frame.F)) {
+			e.frame.NoiseLevel.Raise(deviations*deviation, e.frame.F)
+		}
 		e.endLine()
 	case spacing == differences.SpacingTooLong:
 		e.beginLine(l.share / noiseRespacing)

@@ -19,6 +19,8 @@ type Trials struct {
 	Decrease float64
 	// Overshot says that one of them was clearly beyond the minimum along its direction.
 	Overshot bool
+	// Undefined says that f was not finite at one of them, and WasUndefined the same of the search before.
+	Undefined, WasUndefined bool
 	// Ratio is the limit of the actual change over the predicted one, or 0 if they did not settle on any.
 	// With a right gradient it would be 1, and the trial would have been accepted.
 	Ratio float64
@@ -31,16 +33,29 @@ type Trials struct {
 }
 
 // Clear forgets the trials.
-func (t *Trials) Clear() { *t = Trials{Farthest: t.Farthest} }
+func (t *Trials) Clear() { *t = Trials{Farthest: t.Farthest, WasUndefined: t.Undefined} }
 
 // Reject takes note of a rejected trial at X, with the change in f and its first-order prediction.
 func (f *Frame) Reject(predicted, actual float64) {
-	t, noise := &f.Trials, f.Noise(f.F-actual)
+	f.Trials.FitParabola(predicted, actual, f.Noise(f.F-actual))
+	f.CompareChange(predicted, actual)
+}
+
+// FitParabola is the part of Reject that sets Decrease and Overshot. The changes must be those of a smooth function.
+func (t *Trials) FitParabola(predicted, actual, noise float64) {
+	if predicted < 0 && Finite(predicted+actual) {
+		t.Decrease = max(t.Decrease, -predicted/4*(-predicted/max(actual-predicted, -predicted/2)))
+		t.Overshot = t.Overshot || actual > max(-predicted, 2*noise)
+	}
+}
+
+// CompareChange is the rest of Reject.
+func (f *Frame) CompareChange(predicted, actual float64) {
+	t := &f.Trials
+	t.Undefined = t.Undefined || !Finite(actual)
 	if !(predicted < 0) || !Finite(predicted+actual) {
 		return
 	}
-	t.Decrease = max(t.Decrease, -predicted/4*(-predicted/max(actual-predicted, -predicted/2)))
-	t.Overshot = t.Overshot || actual > max(-predicted, 2*noise)
 	if -predicted > t.Reach {
 		t.Reach = -predicted
 		copy(t.Farthest, f.X)
@@ -60,6 +75,8 @@ func (f *Frame) Reject(predicted, actual float64) {
 func (t *Trials) Persist(a checkpoint.Archive) {
 	a.Float("trials.decrease", &t.Decrease)
 	a.Bool("trials.overshot", &t.Overshot)
+	a.Bool("trials.undefined", &t.Undefined)
+	a.Bool("trials.wasUndefined", &t.WasUndefined)
 	a.Float("trials.limit", &t.Ratio)
 	a.Float("trials.reach", &t.Reach)
 	a.Float("trials.predicted", &t.predicted)

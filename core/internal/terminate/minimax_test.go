@@ -19,7 +19,7 @@ func wantHonestMinimax(t *testing.T, successDue bool, p solvetest.Problem, varia
 	r := run.Complete()
 	converged := r.Status == problem.Converged
 	if r.Status == problem.Unbounded || converged && !(math.Abs(run.Excess()) <= 1e-4) || successDue && !converged {
-		run.Errorf("%g above the least, %g", r.Value-p.Least, p.Least)
+		run.Errorf("%g above the least, %g; the test has %.3v", r.Value-p.Least, p.Least, r.Test)
 	}
 }
 

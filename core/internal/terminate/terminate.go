@@ -111,9 +111,7 @@ func (t *Terminator) AtIterate() Verdict {
 
 // AfterFailedSearch decides what to do when the method finds no step. It tries the remedies in the order of their cost.
 func (t *Terminator) AfterFailedSearch() Verdict {
-	if !t.history.current {
-		t.record(run.Resumed)
-	}
+	t.record(run.Resumed) // the search may have found better multipliers
 	rule := t.test(true)
 	switch {
 	case rule == problem.NoRule && t.hasFallenFrom(t.noiseAt) && !t.method.PhaseOne() && t.Evaluator.AskNoise():

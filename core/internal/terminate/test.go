@@ -68,7 +68,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	estimated := h.decrease <= max(estimateSlack*n*gtol*gtol*scale, estimateSlack*noise)
 	t.Result.Test = problem.Test{Stationarity: h.stationarity, Complementarity: h.gap, Decrease: h.decrease + h.gap, FScale: scale, Noise: noise}
 	if h.stationarity <= gtol*scale && h.gap <= gtol*gapScale+noise {
-		if estimated {
+		if estimated || stuck && t.Frame.Trials.Overshot && !t.mayRescale() { // the trials are then the better estimate
 			return problem.ByResiduals
 		}
 		h.neglected++
@@ -77,8 +77,9 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	decrease, tolerance := t.remainingDecrease(stuck)+h.gap, ftol*t.valueScale()
 	// In a narrow valley the steps and the trials may have seen only the walls, so a residual that is not
 	// small must first outlast a change of scales.
-	settled := h.stationarity <= residualSlack*gtol*t.valueScale() || !t.mayRescale() && !t.steep() && (stuck || h.firstOrder == 0)
-	if stuck && settled {
+	small := h.stationarity <= residualSlack*gtol*t.valueScale()
+	settled := small || !t.mayRescale() && !t.steep() && (stuck || h.firstOrder == 0)
+	if stuck && (small || settled && t.Frame.Trials.Overshot) {
 		tolerance = max(tolerance, failSlack*n*gtol*gtol*scale)
 	}
 	t.Result.Test.Decrease = decrease
@@ -109,7 +110,7 @@ func (t *Terminator) remainingDecrease(stuck bool) float64 {
 		return 0
 	case stuck && trials.Overshot:
 		return min(h.firstOrder, trials.Decrease)
-	case h.steps == 0:
+	case h.steps == 0 || trials.Undefined || trials.WasUndefined: // a wall, not curvature, has kept the steps short
 		return h.firstOrder
 	}
 	return min(h.firstOrder, max(h.decrease, h.lastDecrease))
