@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"corral/core/problem"
 )
 
 const (
 	// probeReach bounds a finite difference, as a share of the largest of 1, the variable's size and its unit.
+	// In noise, one grows until it shows a change.
 	probeReach = 0.5
 	// A cone has no inside to step to if the largest ball about a point at distance 1 has less than this radius.
 	narrowCone = 0.02
@@ -19,10 +22,18 @@ func (c *caller) isProbe(x []float64) bool {
 	return differences && slices.ContainsFunc(c.samples, func(base sample) bool { return c.oneStepApart(base.x, x) })
 }
 
+// beganProbes reports whether sample i may be one of the two points inside the constraints from which a difference
+// at a vertex steps, in a run that was cut off before those steps.
+func (c *caller) beganProbes(i int, status problem.Status) bool {
+	differences := c.words["gradient"] == "differences" || c.numbers["check_gradient"] != 0
+	cutOff := status == problem.Stopped || status == problem.MaxEvaluations
+	return differences && cutOff && len(c.rows)+len(c.constraints) > 0 && i >= len(c.samples)-2
+}
+
 func (t *trial) oneStepApart(base, x []float64) bool {
 	moved := 0
 	for j, v := range base {
-		if math.Abs(x[j]-v) > probeReach*max(1, math.Abs(v), t.unit[j]) {
+		if t.noise == 0 && math.Abs(x[j]-v) > probeReach*max(1, math.Abs(v), t.unit[j]) {
 			return false
 		} else if x[j] != v {
 			moved++

@@ -120,8 +120,8 @@ func (c *caller) checkBest(s *core.Solver) *breach {
 			tie += rowSlack * c.scale // f changes by this much within the tolerance of the rows
 		}
 	}
-	for _, seen := range c.samples {
-		if finite(seen.f) && !(r.Value <= seen.f+tie) && c.feasible(seen.x) && !(c.excusesProbes(r.Status) && c.isProbe(seen.x)) {
+	for i, seen := range c.samples {
+		if finite(seen.f) && !(r.Value <= seen.f+tie) && c.feasible(seen.x) && !(c.excusesProbes(r.Status) && (c.isProbe(seen.x) || c.beganProbes(i, r.Status))) {
 			return broke("3 not the best point", "%v: %v at %v, though %v at %v", r.Status, r.Value, x, seen.f, seen.x)
 		}
 	}
@@ -215,7 +215,7 @@ func (c *caller) checkTerms(s *core.Solver) *breach {
 		return broke("2 the rule is not met", "%+v, scales %v", test, scales)
 	}
 	for j, slope := range k.LagrangianGradient() {
-		if !c.differenced() && !((math.Abs(slope)-rowSlack*c.scale/c.unit[j])*scales[j] <= test.Stationarity*(1+1e-6)) {
+		if !c.differenced() && !((math.Abs(slope)-rowSlack*c.scale/slices.Min(c.unit))*scales[j] <= test.Stationarity*(1+1e-6)) {
 			return broke("2 not its own terms", "%+v, though entry %d is %v in the scale %v", test, j, slope, scales[j])
 		}
 	}

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"testing"
 
 	"corral/core"
@@ -71,6 +73,17 @@ func TestVersion1CheckpointsOfEveryMethodResume(t *testing.T) {
 	}
 }
 
+func TestVersion1CheckpointsBesideTheIterateResume(t *testing.T) {
+	prefix := filepath.Join("testdata", "v1-interrupted.")
+	paths, _ := filepath.Glob(prefix + "*") // the pattern is sound
+	if len(paths) == 0 {
+		t.Fatal("there are no fixtures")
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) { resumeFixture(t, path, prefix) })
+	}
+}
+
 func resumeFixture(t *testing.T, path, prefix string) {
 	var seed uint64
 	_, unnamed := fmt.Sscanf(path[len(prefix):], "%d.", &seed)
@@ -96,20 +109,44 @@ var unusedKeys = map[uint64][]string{
 	3: {"warm", "pushed"},             // minimax and inequalities
 }
 
+// retiredKeys match the records of version 1's stopping test and differences, which begin again in version 2.
+var retiredKeys = regexp.MustCompile(`^(monitor\.|directional\.|walk\.|stencil\.|check\.|(objective|constraints)\.(differences|jacobian|stencil)\.)|` +
+	`^(frame\.(firstCurvature|largest|promised|uneven)|oracle\.(checking|curvature|doubt|wide)|(main|seeker)\.loop\.optimality|system\.(passed|best\.iterate))$`)
+
+// renamedKeys have their names in version 2, by those in version 1.
+var renamedKeys = map[string]string{"oracle.wanted": "objective.asked", "oracle.hasValue": "objective.hasValues", "oracle.central": "system.central"}
+
 // asVersion2 returns the fields of a checkpoint of version 1 as version 2 must hold them.
 func asVersion2(stored []byte) map[string][]byte {
-	const starting, deciding, moving, revisiting, twoPhase = 1, 3, 4, 5, 9 // values of "phase"
-	const atIterate = 3                                                    // a value of "system.stage"
+	const starting, checking, deciding, moving, revisiting, diagnosing, twoPhase = 1, 2, 3, 4, 5, 6, 9 // values of "phase"
+	const atIterate = 3                                                                                // a value of "system.stage"
 	fields := fieldsByKey(stored)
 	number := func(key string) uint64 { return binary.LittleEndian.Uint64(fields[key]) }
 	for _, key := range unusedKeys[number("class")] {
 		delete(fields, key)
 	}
+	for old, name := range renamedKeys {
+		if value, ok := fields[old]; ok {
+			fields[name] = value
+			delete(fields, old)
+		}
+	}
 	phase := number("phase")
+	if _, ok := fields["walk.active"]; ok && number("walk.active") != 0 { // f is that of the iterate, not of the probe
+		fields["frame.f"] = fields["walk.value"]
+	}
+	if phase == diagnosing {
+		fields["frame.f"] = fields["directional.value"]
+	}
+	if phase == checking || phase == diagnosing { // the iterate has all that was asked for
+		one := binary.LittleEndian.AppendUint64(nil, 1)
+		fields["frame.hasGradient"], fields["objective.hasValues"], fields["objective.asked"] = one, one, make([]byte, len(one))
+	}
+	maps.DeleteFunc(fields, func(key string, _ []byte) bool { return retiredKeys.MatchString(key) })
 	switch {
-	case phase == twoPhase && number("system.stage") == atIterate:
+	case phase == diagnosing || phase == twoPhase && number("system.stage") == atIterate:
 		phase = deciding
-	case phase == starting || phase == revisiting || phase == twoPhase:
+	case phase == starting || phase == checking || phase == revisiting || phase == twoPhase:
 		phase = moving
 	}
 	fields["phase"] = binary.LittleEndian.AppendUint64(nil, phase)

@@ -160,6 +160,8 @@ func TestRareTrouble(t *testing.T) {
 		158217: "a tiny gradient on a degenerate cone",
 		191569: "a probe near the rounding of f",
 		207632: "multipliers from a retry in units",
+		236394: "a false success that the first release had",
+		324819: "another of those",
 		334496: "a trial mended from far away",
 	} {
 		for _, trial := range []*trial{draw(seed), drawWithHints(seed)} {

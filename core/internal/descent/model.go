@@ -100,7 +100,7 @@ func (l *Loop) GradientScale() float64 { return sparse.Norm(l.Model.Gradient(l.l
 // EffectiveSlope returns the slope by which to size a step when no curvature is known. That is GradientScale,
 // unless such a step has failed: the constraints' multipliers may then be cancelling nearly all of the gradient.
 func (l *Loop) EffectiveSlope() float64 {
-	if f := l.Frame; l.restarted && !f.Trials.Overshot && f.Optimality > 0 && len(l.Objective.List) == 1 {
+	if f := l.Frame; l.restarted && !f.Overshot() && f.Optimality > 0 && len(l.Objective.List) == 1 {
 		return f.Optimality
 	}
 	return l.GradientScale()
@@ -235,7 +235,7 @@ func (l *Loop) fitLagrangian(evaluated int) {
 		}
 	}
 	if evaluated == 0 || remainder > -2*predicted {
-		l.Frame.Trials.FitParabola(predicted, predicted+remainder, l.Frame.Noise(l.Value))
+		l.Frame.Trials.FitParabola(predicted, predicted+remainder)
 	}
 }
 

@@ -32,8 +32,12 @@ type Estimator struct {
 	relative  [2]float64 // the steps of order 1 and 2, as shares of a variable's length
 	begun     bool       // a Jacobian has been estimated in this solve
 	active    bool
-	slot      int // of the next point
-	taken     int // the points of that slot that are in hand
+	screening bool // the points of this round are being tested against the inequalities
+	crossed   bool // one of them has failed
+	screens   int  // how often this round has been placed again for that
+	retries   int  // of the test of this point
+	slot      int  // of the next point
+	taken     int  // the points of that slot that are in hand
 
 	// Slot j+1 is variable j. Slot 0 is the move into the interior that tilted stencils share.
 	stencils []stencil
@@ -69,6 +73,7 @@ func (e *Estimator) perFunction() [8]*[]float64 {
 // Reset forgets the last solve. A relative step that is not NaN fixes every interval.
 func (e *Estimator) Reset(fixedStep float64) {
 	e.fixedStep, e.begun, e.active, e.Shortened = fixedStep, false, false, false
+	e.screening = false
 	clear(e.stencils)
 	clear(e.sensitivity)
 }
@@ -83,13 +88,16 @@ func (e *Estimator) Base() []float64 { return e.base }
 func (e *Estimator) Origin() []float64 { return e.origin }
 
 // Abandon drops the estimate that is under way.
-func (e *Estimator) Abandon() { e.active = false }
+func (e *Estimator) Abandon() { e.active, e.screening = false, false }
 
 // Begin starts an estimate of order 1 or 2 at the frame's point, which has the given values.
 func (e *Estimator) Begin(values []float64, order int) {
 	copy(e.base, values)
 	copy(e.origin, e.Frame.X)
 	clear(e.nextSum)
+	if e.Interior != nil {
+		copy(e.Interior.values, e.Interior.problem.Inequalities.Values)
+	}
 	for k := 0; !e.begun && k < len(values); k++ {
 		e.first[k] = math.Abs(values[k])
 	}
@@ -103,13 +111,13 @@ func (e *Estimator) Begin(values []float64, order int) {
 		*s = stencil{floor: s.floor, length: s.length, lower: lower, upper: upper, order: int8(order), pending: true}
 		s.step = e.interval(j, order)
 	}
-	e.active, e.Shortened = true, false
+	e.active, e.Shortened, e.screens, e.retries = true, false, 0, 0
 	e.beginRound()
 }
 
 // beginRound places the stencils that are pending, or ends the estimate if there are none.
 func (e *Estimator) beginRound() {
-	inside := e.planInterior()
+	planned, inside := e.planInterior()
 	inward := &e.stencils[0]
 	*inward = stencil{}
 	for j, x := range e.origin {
@@ -117,7 +125,7 @@ func (e *Estimator) beginRound() {
 		if !s.pending {
 			continue
 		}
-		if inside {
+		if planned {
 			s.placeInside(x, e.Interior.sides[j], e.Interior.inward(j))
 		} else {
 			s.place(x, s.lower, s.upper)
@@ -129,22 +137,36 @@ func (e *Estimator) beginRound() {
 		}
 	}
 	e.slot, e.taken = e.pendingFrom(0), 0
+	e.screening, e.crossed = inside && e.needsScreening(), false
 	if e.slot == len(e.stencils) {
 		copy(e.sensitivity, e.nextSum)
 		e.active, e.begun = false, true
 	}
 }
 
-// planInterior reports whether any row or inequality is within reach of a stencil.
-func (e *Estimator) planInterior() bool {
+// planInterior fits the steps to the rows and inequalities, and reports whether they leave an inside.
+func (e *Estimator) planInterior() (planned, inside bool) {
 	if e.Interior == nil || e.pendingFrom(1) == len(e.stencils) {
-		return false
+		return false, false
 	}
+	e.gatherSteps()
+	if !e.Interior.plan(e.origin, e.steps) {
+		e.gatherSteps()
+		return e.Interior.closeSides(e.origin, e.steps), false
+	}
+	for j, step := range e.steps {
+		if s := &e.stencils[j+1]; s.pending && step < min(s.step, s.upper-s.lower) {
+			s.step, s.confined = step, true
+		}
+	}
+	return true, true
+}
+
+func (e *Estimator) gatherSteps() {
 	for j := range e.steps {
 		s := &e.stencils[j+1]
 		e.steps[j] = min(s.step, s.upper-s.lower)
 	}
-	return e.Interior.plan(e.origin, e.steps)
 }
 
 func (e *Estimator) pendingFrom(slot int) int {
@@ -204,6 +226,7 @@ func (e *Estimator) Take(values []float64) {
 	}
 	e.slot, e.taken = e.pendingFrom(e.slot+1), 0
 	if e.slot == len(e.stencils) {
+		e.screens = 0
 		e.beginRound()
 	}
 }
@@ -242,7 +265,7 @@ func (e *Estimator) estimate(k, j int) Estimate {
 // settle reports the derivatives in variable j. They are all `otherwise` if its stencil has no points.
 func (e *Estimator) settle(j int, otherwise float64) {
 	s := &e.stencils[j+1]
-	s.pending, s.curvature, s.truncation = false, 0, 0
+	s.pending, s.curvature, s.mostCurvature, s.truncation = false, 0, 0, 0
 	for k := range e.base {
 		found := Estimate{Slope: otherwise}
 		if s.size > 0 {
@@ -272,6 +295,15 @@ func (e *Estimator) Truncation(j int) float64 { return e.stencils[j+1].truncatio
 // Curvature returns the largest second derivative in variable j that the latest estimate measured, or 0.
 func (e *Estimator) Curvature(j int) float64 { return e.stencils[j+1].curvature }
 
+// MostCurvature bounds that second derivative from above, allowing for the noise. It is +Inf if none was measured.
+func (e *Estimator) MostCurvature(j int) float64 {
+	s := &e.stencils[j+1]
+	if s.size < 2 {
+		return math.Inf(1)
+	}
+	return s.mostCurvature
+}
+
 // Interval returns the latest interval of variable j.
 func (e *Estimator) Interval(j int) float64 { return e.stencils[j+1].step }
 
@@ -279,6 +311,10 @@ func (e *Estimator) Interval(j int) float64 { return e.stencils[j+1].step }
 func (e *Estimator) Persist(a checkpoint.Archive) {
 	a.Bool("begun", &e.begun)
 	a.Bool("active", &e.active)
+	a.Bool("screening", &e.screening)
+	a.Int("retries", &e.retries, checkpoint.Count)
+	a.Bool("crossed", &e.crossed)
+	a.Int("screens", &e.screens, checkpoint.Count)
 	a.Bool("shortened", &e.Shortened)
 	a.Int("slot", &e.slot, checkpoint.Between(0, len(e.stencils)))
 	a.Int("taken", &e.taken, checkpoint.Between(0, 1))
@@ -306,5 +342,5 @@ func (e *Estimator) valid() bool {
 			return false
 		}
 	}
-	return !e.active || e.slot < len(e.stencils)
+	return (!e.active || e.slot < len(e.stencils)) && (!e.screening || e.active && e.Interior != nil)
 }

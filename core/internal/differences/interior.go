@@ -24,6 +24,8 @@ const (
 	aimMargin       = 0.25 // by which the relaxation aims further, so that it ends in a finite number of sweeps
 	relaxation      = 1.5
 	maxSweeps       = 500
+	maxShortenings  = 12  // of the steps in one round, for each of two reasons
+	shortening      = 4   // the factor of each
 	longestTilt     = 100 // in steps; a narrower cone counts as having no inside
 )
 
@@ -35,7 +37,8 @@ type Interior struct {
 	sides   []sides
 	bytes   []uint8 // their memory
 	move    []float64
-	every   []int32 // the columns of a dense row
+	values  []float64 // of the inequalities at the origin
+	every   []int32   // the columns of a dense row
 }
 
 // NewInterior returns nil if the problem has only bounds.
@@ -43,7 +46,7 @@ func NewInterior(arena *memory.Arena, p *model.Problem) *Interior {
 	if p.Rows.Count()+p.Inequalities.Count() == 0 {
 		return nil
 	}
-	in := &Interior{problem: p, move: arena.Floats(p.N), every: arena.Int32s(p.N)}
+	in := &Interior{problem: p, move: arena.Floats(p.N), values: arena.Floats(p.Inequalities.Count()), every: arena.Int32s(p.N)}
 	words := arena.Floats((p.N + 7) / 8)
 	in.sides, in.bytes = simd.Records[sides](words, p.N), simd.View[uint8](words)
 	for j := range in.every {
@@ -51,6 +54,9 @@ func NewInterior(arena *memory.Arena, p *model.Problem) *Interior {
 	}
 	return in
 }
+
+// Values returns those of the inequalities at the origin of the differences.
+func (in *Interior) Values() []float64 { return in.values }
 
 func (in *Interior) inward(j int) float64 { return in.move[j] }
 
@@ -68,7 +74,7 @@ func (in *Interior) halfspace(i int, x, steps []float64) (h halfspace, limits bo
 	var value, lower, upper, share float64
 	if k := row - rows.Count(); k >= 0 {
 		h.index, h.value = in.every, c.Gradient(k)
-		value, lower, upper, share = c.Values[k], c.Lower[k], c.Upper[k], curvatureMargin
+		value, lower, upper, share = in.values[k], c.Lower[k], c.Upper[k], curvatureMargin
 	} else {
 		h.index, h.value = rows.A.Row(row)
 		value, lower, upper = rows.A.RowDot(row, x), rows.Lower[row], rows.Upper[row]
@@ -91,8 +97,44 @@ func (in *Interior) count() int {
 	return 2 * (in.problem.Rows.Count() + in.problem.Inequalities.Count())
 }
 
-// plan finds the open sides of each variable for points up to two steps away, and reports whether any is closed.
-func (in *Interior) plan(x, steps []float64) (closed bool) {
+// plan finds the open sides of each variable, and shortens the steps if that gives every variable a way to
+// stay inside. It reports whether every variable has one.
+func (in *Interior) plan(x, steps []float64) (inside bool) {
+	for shortenings := 0; in.closeSides(x, steps); shortenings++ {
+		if in.findMove(x, steps) {
+			for j := range in.sides {
+				in.sides[j] |= tiltOpen
+			}
+			return true
+		}
+		if shortenings == maxShortenings {
+			return false
+		}
+		in.shorten(x, steps)
+	}
+	return true
+}
+
+// shorten cuts the steps that change a near constraint the most. That fits them into a thin region, and widens
+// a cone that is narrow only because they are uneven.
+func (in *Interior) shorten(x, steps []float64) {
+	factors := in.move
+	clear(factors)
+	for i := range in.count() {
+		h, limits := in.halfspace(i, x, steps)
+		for k := 0; limits && h.slack < shortening*(h.reach+h.margin) && k < len(h.index); k++ {
+			if j := h.index[k]; shortening*math.Abs(h.value[k])*steps[j] > h.reach {
+				factors[j] = shortening
+			}
+		}
+	}
+	for j, factor := range factors {
+		steps[j] = shortened(steps[j], max(1, factor), x[j])
+	}
+}
+
+// closeSides finds the open sides of each variable for points up to two steps away, and reports whether any is closed.
+func (in *Interior) closeSides(x, steps []float64) (closed bool) {
 	for j := range in.sides {
 		in.sides[j] = upOpen | downOpen
 	}
@@ -110,11 +152,6 @@ func (in *Interior) plan(x, steps []float64) (closed bool) {
 			if max(-change, -2*change) > h.slack-h.margin {
 				in.sides[j] &^= downOpen
 			}
-		}
-	}
-	if closed && in.findMove(x, steps) {
-		for j := range in.sides {
-			in.sides[j] |= tiltOpen
 		}
 	}
 	return closed
@@ -165,4 +202,5 @@ func (in *Interior) relax(h halfspace, x, steps []float64) bool {
 func (in *Interior) persist(a checkpoint.Archive) {
 	a.Bytes("interior.sides", in.bytes)
 	a.Floats("interior.move", in.move)
+	a.Floats("interior.values", in.values)
 }

@@ -17,6 +17,9 @@ const (
 	mostBend    = 1e3 // a second difference, in units of the best, that shows too long an interval
 	mostChange  = 1e4 // a forward difference, in units of √ϵ·M, that casts doubt on its interval
 
+	aimedSignal = 3 // how far into the range an interval is grown
+	// The more noise, the less a flat difference shows, and the further an interval may grow: by this times ϵ^⅔.
+	noisyShare = 1e8
 	mostGrowth = 1e3  // of an interval in one round
 	mostShare  = 0.1  // of the variable's size, or of 1, that an interval may grow to
 	mostNoise  = 1e-2 // relative to M
@@ -130,9 +133,9 @@ func (e *Estimator) refitCentral(j int) bool {
 		return true
 	case excess > mostBend:
 		return e.resize(j, step/math.Sqrt(excess), worstBend)
-	case signal >= 1 || shrunk:
+	case signal >= 1 || shrunk || s.confined && s.lastStep > 0:
 		return false
-	case e.resize(j, step*min(mostGrowth, 10/signal), worstBend):
+	case e.resize(j, step*min(mostGrowth, aimedSignal/signal), worstBend):
 		return true
 	case grown && signal == 0: // nothing depends on the variable here, which may change
 		s.length = 0
@@ -144,12 +147,14 @@ func (e *Estimator) refitCentral(j int) bool {
 func (e *Estimator) resize(j int, step, bend float64) bool {
 	s, x := &e.stencils[j+1], e.origin[j]
 	now := math.Abs(s.offsets[0])
-	longest := min(mostShare*max(1, math.Abs(x), e.Frame.Scale.Of(j)), max(s.upper-x, x-s.lower)/2)
+	share := max(mostShare, noisyShare*e.relative[1]*e.relative[1])
+	longest := min(share*max(1, math.Abs(x), e.Frame.Scale.Of(j)), max(s.upper-x, x-s.lower)/2)
 	step = max(min(step, max(now, longest)), leastUlps*run.Epsilon*math.Abs(x))
 	if !(step > 0) || now/2 <= step && step <= 2*now || step > now && now < s.step/2 {
 		return false
 	}
 	s.lastStep, s.lastBend, s.step, s.length = now, bend, step, step/e.relative[1]
+	s.confined = false
 	return true
 }
 
@@ -159,6 +164,7 @@ func (e *Estimator) measureSteps() { e.relative = [2]float64{e.relativeStep(1), 
 // error that follows if it changes by itself over the function's own length.
 func (e *Estimator) noteCurvature(s *stencil, k int, found Estimate) {
 	bend, _, magnitude := e.bendOf(s, k, found)
+	s.mostCurvature = max(s.mostCurvature, found.Curvature+leastBend/10*e.ErrorIn(k)/s.offsets[0]/s.offsets[0])
 	if bend <= leastBend/10*e.ErrorIn(k) {
 		return
 	}

@@ -18,17 +18,19 @@ type stencil struct {
 	floor  float64 // the least size that the variable counts as having
 	length float64 // the distance to which its intervals are relative; 0 unless one has been fitted
 
-	step         float64
-	lower, upper float64    // the bounds, drawn in from where values were not finite
-	points       [2]float64 // the variable's values
-	offsets      [2]float64 // and their distances from the points that they are compared with
-	lastStep     float64    // the step before the last refit, or 0
-	lastBend     float64    // the second difference then
-	curvature    float64
-	truncation   float64
+	step          float64
+	lower, upper  float64    // the bounds, drawn in from where values were not finite
+	points        [2]float64 // the variable's values
+	offsets       [2]float64 // and their distances from the points that they are compared with
+	lastStep      float64    // the step before the last refit, or 0
+	lastBend      float64    // the second difference then
+	curvature     float64
+	mostCurvature float64
+	truncation    float64
 
 	order, size, tries int8 // size is the number of points: 0 for a fixed variable
 	pending            bool
+	confined           bool // a constraint has shortened the step
 	tilted             bool // point i is also moved i+1 times into the interior
 }
 

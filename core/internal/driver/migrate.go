@@ -63,11 +63,11 @@ func migrateProbe(r *checkpoint.Reader, old int) {
 		r.CopyEntry("interrupted.x", r.StoredInt("walk.index"), "stencil.origin")
 		r.Copy("frame.f", "walk.value")
 	case r.StoredInt("objective.differences.walking") != 0:
-		r.CopyEntry("interrupted.x", r.StoredInt("jacobian.index"), "stencil.origin")
-		r.Copy("interrupted.objectives", "jacobian.base")
+		r.CopyEntry("interrupted.x", r.StoredInt("objective.jacobian.index"), "objective.stencil.origin")
+		r.Copy("interrupted.objectives", "objective.jacobian.base")
 	case r.StoredInt("constraints.differences.walking") != 0:
-		r.CopyEntry("interrupted.x", r.StoredInt("jacobian.index"), "stencil.origin")
-		r.Copy("interrupted.constraints", "jacobian.base")
+		r.CopyEntry("interrupted.x", r.StoredInt("constraints.jacobian.index"), "constraints.stencil.origin")
+		r.Copy("interrupted.constraints", "constraints.jacobian.base")
 	default:
 		return
 	}

@@ -51,6 +51,9 @@ func (e *Evaluator) nextPoints(b *Block) problem.Request {
 		}
 		b.wanted, *b.hasJacobian = 0, true
 		return problem.Done
+	case b.Estimator.Screening():
+		b.Estimator.Points(e.frame.X)
+		return e.Constraints.needValues
 	case e.Batch.capacity > 1:
 		return e.nextBatch(b)
 	}
@@ -62,6 +65,9 @@ func (e *Evaluator) nextPoints(b *Block) problem.Request {
 func (e *Evaluator) restore(b *Block) {
 	copy(e.frame.X, b.Estimator.Origin())
 	copy(b.Values, b.Estimator.Base())
+	if interior := b.Estimator.Interior; interior != nil {
+		copy(e.Constraints.Values, interior.Values())
+	}
 	b.differencing = false
 }
 

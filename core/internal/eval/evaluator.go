@@ -167,6 +167,9 @@ func (e *Evaluator) takeValues(b *Block, withJacobian bool) {
 	case e.line.active:
 		e.takeOnLine(b)
 		return
+	case e.Objective.Estimator.Screening():
+		e.Objective.Estimator.Screen()
+		return
 	case b.Estimator.Active():
 		e.takePoint(b, e.frame.X, b.Values)
 		return
@@ -177,6 +180,7 @@ func (e *Evaluator) takeValues(b *Block, withJacobian bool) {
 		e.frame.F = b.Values[0]
 	}
 	if b == &e.Objective {
+		e.frame.NoiseLevel.Idle = false
 		e.frame.NoiseLevel.Note(b.Values[0])
 	}
 	b.hasValues, *b.hasJacobian = true, *b.hasJacobian || withJacobian

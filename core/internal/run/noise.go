@@ -20,6 +20,7 @@ const (
 // NoiseLevel is what is known of the error in the values of f, beyond the rounding of a float64.
 type NoiseLevel struct {
 	Given bool // by the caller; the level then holds everywhere
+	Idle  bool // the violation of the constraints is being minimized, which does not have this noise
 
 	level     float64 // a bound on the error in the difference of two values
 	value     float64 // |f| where that was found
@@ -52,6 +53,9 @@ func (n *NoiseLevel) Raise(level, value float64) {
 // At returns the level near a value. One that was estimated is taken to fall in proportion to |f|,
 // which errs on the side of going on.
 func (n *NoiseLevel) At(value float64) float64 {
+	if n.Idle {
+		return 0
+	}
 	level, size := n.level, math.Abs(value)
 	if size < n.value {
 		level *= size / n.value
@@ -65,6 +69,7 @@ func (n *NoiseLevel) At(value float64) float64 {
 // Persist visits the level.
 func (n *NoiseLevel) Persist(c checkpoint.Codec) {
 	c.Bool("noise.given", &n.Given)
+	c.Bool("noise.idle", &n.Idle)
 	c.Float("noise.level", &n.level)
 	c.Float("noise.value", &n.value)
 	c.Int("precision.witnesses", &n.witnesses, checkpoint.Between(-1, enoughWitnesses))

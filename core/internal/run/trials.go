@@ -17,8 +17,8 @@ const (
 type Trials struct {
 	// Decrease is the most that f falls on the parabola through the iterate and any one of them.
 	Decrease float64
-	// Overshot says that one of them was clearly beyond the minimum along its direction.
-	Overshot bool
+	// Rise is the most that f rose at one that it shows to be beyond the minimum along its direction.
+	Rise float64
 	// Undefined says that f was not finite at one of them, and WasUndefined the same of the search before.
 	Undefined, WasUndefined bool
 	// Ratio is the limit of the actual change over the predicted one, or 0 if they did not settle on any.
@@ -37,15 +37,17 @@ func (t *Trials) Clear() { *t = Trials{Farthest: t.Farthest, WasUndefined: t.Und
 
 // Reject takes note of a rejected trial at X, with the change in f and its first-order prediction.
 func (f *Frame) Reject(predicted, actual float64) {
-	f.Trials.FitParabola(predicted, actual, f.Noise(f.F-actual))
+	f.Trials.FitParabola(predicted, actual)
 	f.CompareChange(predicted, actual)
 }
 
-// FitParabola is the part of Reject that sets Decrease and Overshot. The changes must be those of a smooth function.
-func (t *Trials) FitParabola(predicted, actual, noise float64) {
+// FitParabola is the part of Reject that sets Decrease and Rise. The changes must be those of a smooth function.
+func (t *Trials) FitParabola(predicted, actual float64) {
 	if predicted < 0 && Finite(predicted+actual) {
 		t.Decrease = max(t.Decrease, -predicted/4*(-predicted/max(actual-predicted, -predicted/2)))
-		t.Overshot = t.Overshot || actual > max(-predicted, 2*noise)
+		if actual > -predicted {
+			t.Rise = max(t.Rise, actual)
+		}
 	}
 }
 
@@ -71,10 +73,13 @@ func (f *Frame) CompareChange(predicted, actual float64) {
 	t.predicted, t.ratio, t.agreed = predicted, ratio, agrees
 }
 
+// Overshot reports whether a rejected trial was beyond the minimum by more than the noise can explain.
+func (f *Frame) Overshot() bool { return f.Trials.Rise > 2*f.Noise(f.F) }
+
 // Persist visits the record.
 func (t *Trials) Persist(a checkpoint.Archive) {
 	a.Float("trials.decrease", &t.Decrease)
-	a.Bool("trials.overshot", &t.Overshot)
+	a.Float("trials.rise", &t.Rise)
 	a.Bool("trials.undefined", &t.Undefined)
 	a.Bool("trials.wasUndefined", &t.WasUndefined)
 	a.Float("trials.limit", &t.Ratio)

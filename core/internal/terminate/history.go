@@ -50,6 +50,12 @@ type history struct {
 	lowValue, lowResidual float64 // as they were at the last real progress
 	progressed            int     // the step that made it
 	neglected             int
+	noise                 float64 // as it was known at the first of the steps
+}
+
+// forget drops what the steps have shown.
+func (h *history) forget() {
+	*h = history{x: h.x, residual: h.residual, diagonal: h.diagonal, firstScale: h.firstScale, rescaled: h.rescaled, lastDecrease: math.Inf(1)}
 }
 
 func (h *history) allocate(arena *memory.Arena, n int) {
@@ -75,7 +81,8 @@ var longKnob = knob("K_LONG", 100)
 func (t *Terminator) record(event run.Event) {
 	h, frame := &t.history, t.Frame
 	if event == run.Began {
-		*h = history{x: h.x, residual: h.residual, diagonal: h.diagonal, firstScale: h.firstScale, lastDecrease: math.Inf(1)}
+		h.forget()
+		h.rescaled = false
 	}
 	stepped := event == run.Advanced && h.current
 	if event == run.Advanced {
@@ -93,6 +100,9 @@ func (t *Terminator) record(event run.Event) {
 		clear(h.diagonal)
 	}
 	t.measure(r)
+	if h.steps == 0 && !stepped {
+		h.noise = t.noise()
+	}
 	residual := h.stationarity + h.gap
 	if !stepped || frame.F < h.lowValue-t.noise() || residual < 0.9*h.lowResidual {
 		h.lowValue, h.lowResidual, h.progressed = frame.F, residual, h.steps
@@ -146,6 +156,9 @@ func (t *Terminator) learnStep(r run.Residuals) {
 // A rescaling may shorten the method's steps, but never makes the test easier.
 func (t *Terminator) scaleOf(j int) float64 {
 	scale := t.Frame.Scale.At(j, t.Frame.X[j])
+	if b := &t.Evaluator.Objective; b.Differenced() && !t.Frame.Scale.Given { // it took that distance to show a change
+		scale = max(scale, b.Estimator.Interval(j))
+	}
 	if lower, upper := t.Problem.Bounds.Of(j); lower < upper && !t.Frame.Scale.Given {
 		scale = min(scale, upper-lower)
 	}
@@ -167,6 +180,9 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 	if b := &t.Evaluator.Objective; b.Differenced() && !t.method.PhaseOne() {
 		bound = b.Estimator.Gain(j)*r.ObjectiveError + b.Estimator.Truncation(j)
 		t.history.diagonal[j] = max(t.history.diagonal[j], b.Estimator.Curvature(j))
+		if t.Frame.NoiseLevel.At(t.Frame.F) > 0 { // noise in the slopes looks like curvature
+			t.history.diagonal[j] = min(t.history.diagonal[j], b.Estimator.MostCurvature(j))
+		}
 		if t.forward() {
 			bound += b.Estimator.Interval(j) * t.history.diagonal[j] / 2
 		}
@@ -242,9 +258,9 @@ func (h *history) persist(a checkpoint.Archive) {
 	a.Int("history.neglected", &h.neglected, checkpoint.Count)
 	a.Floats("history.curvatures", h.curvatures[:])
 	scalars := [...]*float64{
-		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual,
+		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual, &h.noise,
 	}
-	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual"}
+	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual", "noise"}
 	for i, v := range scalars {
 		a.Float("history."+names[i], v)
 	}

@@ -75,6 +75,7 @@ func (t *Terminator) Reset() {
 // Arrive takes note of an iterate. The event is Began, Resumed or Advanced.
 func (t *Terminator) Arrive(event run.Event) {
 	frame := t.Frame
+	frame.NoiseLevel.Idle = t.method.PhaseOne()
 	if event == run.Began {
 		frame.FirstValue, frame.Steepest, t.firstSize = frame.F, 0, frame.Size
 		t.noiseAt, t.rescaledAt = math.Inf(1), math.Inf(1)
@@ -114,7 +115,7 @@ func (t *Terminator) AfterFailedSearch() Verdict {
 	t.record(run.Resumed) // the search may have found better multipliers
 	rule := t.test(true)
 	switch {
-	case rule == problem.NoRule && t.hasFallenFrom(t.noiseAt) && !t.method.PhaseOne() && t.Evaluator.AskNoise():
+	case (rule == problem.NoRule || !t.nearlyStationary()) && t.hasFallenFrom(t.noiseAt) && !t.method.PhaseOne() && t.Evaluator.AskNoise():
 		t.noiseAt, t.noiseBefore = t.Frame.F, t.noise()
 		return Verdict{Probe: true}
 	case t.forward():
@@ -174,6 +175,9 @@ func (t *Terminator) forward() bool { return t.differenced() && !t.Evaluator.Cen
 
 func (t *Terminator) refine() Verdict {
 	t.Evaluator.Refine()
+	if t.differenced() && t.noise() > 2*t.history.noise {
+		t.history.forget() // its slopes were mostly noise
+	}
 	return Verdict{Restart: run.Refined}
 }
 

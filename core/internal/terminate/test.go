@@ -31,6 +31,8 @@ var (
 	residualSlack          = knob("K_RES", 10)
 	steepShare, steepSlack = 1e-2, knob("K_COLL", 1e2)
 	failSlack              = knob("K_FAIL", 10)
+	// levelSlack replaces estimateSlack for noise that was measured or given, which is not an underestimate.
+	levelSlack = 4.0
 )
 
 // valueScale is the size of f or, where f tends to 0, the progress made, but at most 1.
@@ -47,6 +49,18 @@ func (t *Terminator) fScale(gtol float64) float64 {
 }
 
 func (t *Terminator) noise() float64 { return t.Frame.Noise(t.Frame.F) + t.history.rounding }
+
+// nearlyStationary reports whether the last test came near to passing by its residuals. Any other pass rests on the noise.
+func (t *Terminator) nearlyStationary() bool {
+	gtol, _ := t.tolerances()
+	return t.Result.Test.Stationarity <= residualSlack*gtol*t.Result.Test.FScale
+}
+
+// smallResidual reports whether the residual is near what gtol, or else the noise, allows a function of this size.
+func (t *Terminator) smallResidual() bool {
+	gtol, _ := t.tolerances()
+	return t.history.stationarity <= residualSlack*max(gtol*t.valueScale(), math.Sqrt(t.noise()*t.valueScale()))
+}
 
 func (t *Terminator) tolerances() (gtol, ftol float64) {
 	if t.method.PhaseOne() {
@@ -65,10 +79,11 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	gtol, ftol := t.tolerances()
 	scale, noise := t.fScale(gtol), t.noise()
 	gapScale := max(gtol*scale, gapShare*min(scale, math.Abs(t.Frame.F)))
-	estimated := h.decrease <= max(estimateSlack*n*gtol*gtol*scale, estimateSlack*noise)
+	level := t.Frame.NoiseLevel.At(t.Frame.F)
+	estimated := h.decrease <= max(estimateSlack*max(n*gtol*gtol*scale, noise-level), levelSlack*level)
 	t.Result.Test = problem.Test{Stationarity: h.stationarity, Complementarity: h.gap, Decrease: h.decrease + h.gap, FScale: scale, Noise: noise}
 	if h.stationarity <= gtol*scale && h.gap <= gtol*gapScale+noise {
-		if estimated || stuck && t.Frame.Trials.Overshot && !t.mayRescale() { // the trials are then the better estimate
+		if estimated || stuck && t.Frame.Overshot() && !t.mayRescale() { // the trials are then the better estimate
 			return problem.ByResiduals
 		}
 		h.neglected++
@@ -77,17 +92,17 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	decrease, tolerance := t.remainingDecrease(stuck)+h.gap, ftol*t.valueScale()
 	// In a narrow valley the steps and the trials may have seen only the walls, so a residual that is not
 	// small must first outlast a change of scales.
-	small := h.stationarity <= residualSlack*gtol*t.valueScale()
-	settled := small || !t.mayRescale() && !t.steep() && (stuck || h.firstOrder == 0)
-	if stuck && (small || settled && t.Frame.Trials.Overshot) {
+	small := t.smallResidual()
+	settled := small || !t.hasFallenFrom(t.rescaledAt) && !t.steep() && (stuck || h.firstOrder == 0)
+	if stuck && (small || settled && t.Frame.Overshot()) {
 		tolerance = max(tolerance, failSlack*n*gtol*gtol*scale)
 	}
 	t.Result.Test.Decrease = decrease
 	switch {
-	case h.steps > 0 && !estimated && h.decrease > tolerance:
+	case (h.steps > 0 || t.differenced()) && !estimated && h.decrease > tolerance:
 	case decrease <= tolerance:
 		return problem.ByDecrease
-	case decrease <= 2*noise && settled && (stuck || t.differenced()) && !t.Evaluator.Objective.Estimator.Shortened:
+	case decrease <= 2*noise && settled && (stuck || t.differenced() && (level > 0 || t.nearlyStationary())) && !t.Evaluator.Objective.Estimator.Shortened:
 		// A gradient that the caller gives may be better than the values, and is followed as far as it leads.
 		return problem.ByNoise
 	}
@@ -107,8 +122,8 @@ func (t *Terminator) remainingDecrease(stuck bool) float64 {
 	h, trials := &t.history, &t.Frame.Trials
 	switch {
 	case h.firstOrder == 0:
-		return 0
-	case stuck && trials.Overshot:
+		return min(h.stationarity, t.noise())
+	case stuck && t.Frame.Overshot():
 		return min(h.firstOrder, trials.Decrease)
 	case h.steps == 0 || trials.Undefined || trials.WasUndefined: // a wall, not curvature, has kept the steps short
 		return h.firstOrder
