@@ -135,6 +135,9 @@ func asVersion2(stored []byte) map[string][]byte {
 	if _, ok := fields["walk.active"]; ok && number("walk.active") != 0 { // f is that of the iterate, not of the probe
 		fields["frame.f"] = fields["walk.value"]
 	}
+	if phase == revisiting { // it is a restart that keeps the curvature
+		fields["warm"] = binary.LittleEndian.AppendUint64(nil, 1)
+	}
 	if phase == diagnosing {
 		fields["frame.f"] = fields["directional.value"]
 	}

@@ -19,11 +19,12 @@ const (
 
 	aimedSignal = 3 // how far into the range an interval is grown
 	// The more noise, the less a flat difference shows, and the further an interval may grow: by this times ϵ^⅔.
-	noisyShare = 1e8
-	mostGrowth = 1e3  // of an interval in one round
-	mostShare  = 0.1  // of the variable's size, or of 1, that an interval may grow to
-	mostNoise  = 1e-2 // relative to M
-	leastUlps  = 100  // the shortest interval, in rounding errors of the variable
+	noisyShare  = 1e8
+	leastShrink = 20   // of an interval, over which a smooth second difference falls by far more than 10
+	mostGrowth  = 1e3  // of an interval in one round
+	mostShare   = 0.1  // of the variable's size, or of 1, that an interval may grow to
+	mostNoise   = 1e-2 // relative to M
+	leastUlps   = 100  // the shortest interval, in rounding errors of the variable
 )
 
 // firstFloor is the size that a variable counts as having when it later passes near 0.
@@ -124,9 +125,9 @@ func (e *Estimator) refitCentral(j int) bool {
 	}
 	shrunk, grown := step < s.lastStep, 0 < s.lastStep && s.lastStep < step
 	switch {
-	case shrunk && worstBend > s.lastBend/10 && worstBend < mostNoise*worstMagnitude && e.Noise != nil && !e.Noise.Given:
+	case step < s.lastStep/leastShrink && worstBend > s.lastBend/10 && worstBend < mostNoise*worstMagnitude && e.Noise != nil && !e.Noise.Given:
 		// A second difference that does not shrink with its step is noise.
-		e.Noise.Raise(max(worstBend, s.lastBend), e.base[0])
+		e.Noise.Raise(worstBend, e.base[0])
 		e.measureSteps()
 		s.length, s.tries = 0, maxTries-1
 		s.step, s.lastStep = e.interval(j, 2), 0

@@ -99,7 +99,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	}
 	t.Result.Test.Decrease = decrease
 	switch {
-	case (h.steps > 0 || t.differenced()) && !estimated && h.decrease > tolerance:
+	case (h.steps > 0 || t.differenced() || level > 0 && !t.Frame.Overshot()) && !estimated && h.decrease > tolerance:
 	case decrease <= tolerance:
 		return problem.ByDecrease
 	case decrease <= 2*noise && settled && (stuck || t.differenced() && (level > 0 || t.nearlyStationary())) && !t.Evaluator.Objective.Estimator.Shortened:
