@@ -234,7 +234,11 @@ func (l *Loop) fitLagrangian(evaluated int) {
 			remainder += weight * (l.Trial[j] - l.Offset(j) - linear)
 		}
 	}
-	if evaluated == 0 || remainder > -2*predicted {
+	overshot := remainder > 2*math.Abs(predicted)
+	if overshot { // the parabola's minimum is as deep if it lies behind the origin
+		predicted = -math.Abs(predicted)
+	}
+	if overshot || evaluated == 0 {
 		l.Frame.Trials.FitParabola(predicted, predicted+remainder)
 	}
 }
