@@ -27,7 +27,7 @@ func (c *caller) isProbe(x []float64) bool {
 func (c *caller) beganProbes(i int, status problem.Status) bool {
 	differences := c.words["gradient"] == "differences" || c.numbers["check_gradient"] != 0
 	cutOff := status == problem.Stopped || status == problem.MaxEvaluations
-	return differences && cutOff && len(c.rows)+len(c.constraints) > 0 && i >= len(c.samples)-2
+	return differences && cutOff && len(c.rows)+len(c.constraints) > 0 && i >= len(c.samples)-2*c.n-2
 }
 
 func (t *trial) oneStepApart(base, x []float64) bool {

@@ -90,7 +90,7 @@ func (in *Interior) halfspace(i int, x, steps []float64) (h halfspace, limits bo
 		h.reach = max(h.reach, math.Abs(h.value[k])*steps[j])
 	}
 	h.margin = share * h.reach
-	return h, h.reach > 0
+	return h, h.reach > 0 && h.reach < math.Inf(1)
 }
 
 func (in *Interior) count() int {
