@@ -18,7 +18,10 @@ const (
 	noiseRespacing = 100  // the factor by which a second line differs from it
 	noiseRetries   = 3    // values that may be asked for again, since they were not finite
 	roundings      = 10   // the error in a value that rounding explains, in units of its last place
-	deviations     = 4    // the error in a change of f, in standard deviations of the noise
+	// A bend within the line can pass for noise, but shrinks with the line. So an estimate above doubtfulNoise
+	// times f stands only if a shorter line finds at least 1/noiseAgreement of it.
+	doubtfulNoise, noiseAgreement = 1e-11, 4
+	deviations                    = 4 // the error in a change of f, in standard deviations of the noise
 )
 
 // noiseLine is an estimate of the noise in the objective that is under way. Its points lie between the
@@ -27,6 +30,7 @@ type noiseLine struct {
 	active, respaced bool
 	feasible         bool // the constraints hold at the current point
 	share            float64
+	doubted          float64 // the deviation on the line before, or 0
 	taken, retries   int
 	function         int // the largest at the iterate
 	values           [differences.NoisePoints]float64
@@ -61,7 +65,7 @@ func (e *Evaluator) AskNoise() bool {
 	copy(l.objectives, e.Objective.Values)
 	copy(l.constraints, e.Constraints.Values)
 	l.function = slices.Index(l.objectives, slices.Max(l.objectives))
-	l.active, l.respaced, l.retries = true, false, 0
+	l.active, l.respaced, l.retries, l.doubted = true, false, 0, 0
 	e.beginLine(min(1, noiseSpan/length[0]))
 	return true
 }
@@ -120,7 +124,14 @@ func (e *Evaluator) retryOnLine() {
 func (e *Evaluator) judgeLine() {
 	l := &e.line
 	deviation, spacing := differences.Noise(l.values)
+	if spacing == differences.SpacingTooShort { // the values are rounded to a grid
+		deviation = l.doubted
+	}
+	confirmed := l.doubted > 0 && l.doubted <= noiseAgreement*deviation
 	switch {
+	case !confirmed && deviation > doubtfulNoise*math.Abs(e.frame.F):
+		l.doubted, l.retries = deviation, 0
+		e.beginLine(l.share / noiseRespacing)
 	case spacing == differences.SpacingGood || l.respaced:
 		// A line that is far too long shows the rounding of values much larger than f.
 		if deviation > roundings*run.Epsilon*(sparse.Norm(l.values[:])-math.Abs(e.frame.F)) {
@@ -153,6 +164,7 @@ func (l *noiseLine) persist(a checkpoint.Archive) {
 	}
 	a.Bool("line.respaced", &l.respaced)
 	a.Bool("line.feasible", &l.feasible)
+	a.Float("line.doubted", &l.doubted)
 	a.Float("line.share", &l.share)
 	a.Int("line.taken", &l.taken, checkpoint.Between(1, differences.NoisePoints-1))
 	a.Int("line.retries", &l.retries, checkpoint.Count)

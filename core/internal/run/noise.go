@@ -87,11 +87,11 @@ func (f *Frame) NearNoise(value, predicted float64) bool {
 }
 
 // Reconcile compares the change in f along the first trial of a search with the slopes gᵀs at its ends.
-// A smooth convex f changes by something between them. Late in a run, what lies outside is noise.
+// A smooth convex f changes by something between them. Late in a run, what lies outside is noise, unless the slopes are estimates.
 func (f *Frame) Reconcile(from, slopeBefore, slopeAfter float64) {
 	excess := f.F - from - max(slopeBefore, slopeAfter)
 	limit := plausibleNoise * min(math.Abs(from), f.FirstValue-from)
-	if excess > 0 && max(f.F-from, -slopeBefore) < limit {
+	if !f.CostlyGradient && excess > 0 && max(f.F-from, -slopeBefore) < limit {
 		f.NoiseLevel.Raise(2*(f.F-from-(slopeBefore+slopeAfter)/2), from)
 	}
 }
