@@ -210,10 +210,10 @@ func (d *Descent) exhausted() bool {
 const steepestPower, leastBacktrack = 5, 0.1
 
 // likePolynomial reports that f has risen to a trial as a low power of the step. At an exponential or a pole,
-// interpolation would put the minimum far too close.
+// interpolation would put the minimum far too close. Without a slope it cannot tell.
 func (d *Descent) likePolynomial(step, rise float64) bool {
 	power := step * d.Slope / rise
-	return 0 < power && power < steepestPower || rise < -step*d.wolfe.Start.Slope
+	return d.w.frame.HasGradient && 0 < power && power < steepestPower || rise < -step*d.wolfe.Start.Slope
 }
 
 // overshoots reports that every trial so far has increased f. On a plateau, interpolation would shorten the next

@@ -108,7 +108,7 @@ func (e *Estimator) Begin(values []float64, order int) {
 		if !e.begun {
 			s.floor = firstFloor(x)
 		}
-		*s = stencil{floor: s.floor, length: s.length, lower: lower, upper: upper, order: int8(order), pending: true}
+		*s = stencil{floor: s.floor, length: s.length, noise: s.noise, lower: lower, upper: upper, order: int8(order), pending: true}
 		s.step = e.interval(j, order)
 	}
 	e.active, e.Shortened, e.screens, e.retries = true, false, 0, 0

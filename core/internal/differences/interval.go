@@ -17,7 +17,8 @@ const (
 	mostBend    = 1e3 // a second difference, in units of the best, that shows too long an interval
 	mostChange  = 1e4 // a forward difference, in units of √ϵ·M, that casts doubt on its interval
 
-	aimedSignal = 3 // how far into the range an interval is grown
+	bestChangeShare = 0.1 // of the best forward difference, which is also enough
+	aimedSignal     = 3   // how far into the range an interval is grown
 	// The more noise, the less a flat difference shows, and the further an interval may grow: by this times ϵ^⅔.
 	noisyShare  = 1e8
 	leastShrink = 20   // of an interval, over which a smooth second difference falls by far more than 10
@@ -62,10 +63,13 @@ func (e *Estimator) interval(j, order int) float64 {
 	switch {
 	case !math.IsNaN(e.fixedStep) && !scale.Given:
 		length = max(math.Abs(x), min(1, upper-lower))
-	case s.length > 0:
-		length = s.length
 	case scale.Uneven:
 		length = scale.At(j, x)
+	}
+	if s.length > length { // it was lengthened to stand above the noise, which may have fallen since
+		length = max(length, s.length*min(1, math.Sqrt(e.ErrorIn(0)/s.noise)))
+	} else if s.length > 0 {
+		length = s.length
 	}
 	step := e.fixedStep
 	if math.IsNaN(step) {
@@ -87,13 +91,18 @@ func (e *Estimator) refit(j int) bool {
 	return true
 }
 
+// enoughChange is a first difference of function k that is accurate enough, or nearly as accurate as its noise allows.
+func (e *Estimator) enoughChange(k int) float64 {
+	return min(leastChange, bestChangeShare/e.relative[0]) * e.ErrorIn(k)
+}
+
 func (e *Estimator) forwardInRange(j int) (resolved bool) {
 	for k := range e.base {
 		change := math.Abs(e.estimate(k, j).Slope * e.stencils[j+1].offsets[0])
 		if change > mostChange*e.relative[0]*e.magnitude(k) {
 			return false
 		}
-		resolved = resolved || change > leastChange*e.ErrorIn(k)
+		resolved = resolved || change > e.enoughChange(k)
 	}
 	return resolved
 }
@@ -120,7 +129,7 @@ func (e *Estimator) refitCentral(j int) bool {
 			excess, worstBend, worstMagnitude = bend/best, bend, magnitude
 		}
 		if change := math.Abs(found.Slope) * step; change+bend > 0 {
-			signal = max(signal, math.Sqrt(bend/(leastBend*noise)), change/(leastChange*noise))
+			signal = max(signal, math.Sqrt(bend/(leastBend*noise)), change/e.enoughChange(k))
 		}
 	}
 	shrunk, grown := step < s.lastStep, 0 < s.lastStep && s.lastStep < step
@@ -156,6 +165,7 @@ func (e *Estimator) resize(j int, step, bend float64) bool {
 	}
 	s.lastStep, s.lastBend, s.step, s.length = now, bend, step, step/e.relative[1]
 	s.confined = false
+	s.noise = max(e.ErrorIn(0), math.SmallestNonzeroFloat64)
 	return true
 }
 

@@ -17,6 +17,7 @@ type stencil struct {
 	// These last through a solve.
 	floor  float64 // the least size that the variable counts as having
 	length float64 // the distance to which its intervals are relative; 0 unless one has been fitted
+	noise  float64 // the error in the first function when that was
 
 	step          float64
 	lower, upper  float64    // the bounds, drawn in from where values were not finite

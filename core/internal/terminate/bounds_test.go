@@ -28,7 +28,7 @@ func wantSolved(t *testing.T, posed, plain solvetest.Problem, method, mode strin
 	t.Helper()
 	a := solvetest.Launch(t, posed, method, mode)
 	if r, gap := a.Complete(), excess(plain, a.X(), units...); r.Status != problem.Converged || gap > 1e-6 {
-		t.Errorf("%s: %v, %.2g above the minimum", plain.Name, r.Status, gap)
+		a.Errorf("in units %v, %.2g above the minimum", units, gap)
 	}
 }
 

@@ -21,6 +21,8 @@ const (
 	flattest = 1e9
 	// A run neglects a variable if, at more than neglectSteps iterates, only that variable's decrease fails the test.
 	neglectSteps = 3
+	// leastShare is how far a common scale may fall below the size of the start.
+	leastShare = 1e-3
 	// mostGrowth limits how much a rescaling raises a scale.
 	mostGrowth = 100
 	// Forward differences no longer resolve the residual once it is within forwardMargin times their error.
@@ -35,6 +37,7 @@ type history struct {
 	curvatures [window]float64 // sᵀy/‖s‖², with s in units of the scales
 	length     float64         // the last ‖s‖
 	steps      int             // that were measured
+	shortSteps int             // the latest in a row that were shorter than gtol
 	firstScale []float64       // the scales before the first rescaling
 	rescaled   bool
 
@@ -119,7 +122,8 @@ func (t *Terminator) worthMeasuring() bool {
 // learnStep takes the curvature from the last step s, and the change y in the residual along it.
 func (t *Terminator) learnStep(r run.Residuals) {
 	h, frame, scale := &t.history, t.Frame, &t.Frame.Scale
-	scale.Common = max(scale.Common, min(1, frame.Size))
+	// A common scale follows the size of x towards 1, unless x is tending to 0 from afar.
+	scale.Common = max(min(scale.Common, max(1, frame.Size, leastShare*t.firstSize)), min(1, frame.Size))
 	sums := frame.Scratch(2)
 	for j, x := range frame.X {
 		s := x - h.x[j]
@@ -136,6 +140,10 @@ func (t *Terminator) learnStep(r run.Residuals) {
 		return
 	}
 	h.length = math.Sqrt(squares)
+	h.shortSteps++
+	if gtol, _ := t.tolerances(); h.length > gtol {
+		h.shortSteps = 0
+	}
 	// At a vertex there is no curvature, and yet the gap falls in proportion to the distance.
 	curvature := max(sy/squares, (h.gap-r.Gap)/h.length)
 	kept := curvatureMemory
@@ -254,6 +262,7 @@ func (h *history) persist(a checkpoint.Archive) {
 	a.Bool("history.current", &h.current)
 	a.Bool("history.unresolved", &h.unresolved)
 	a.Int("history.steps", &h.steps, checkpoint.Count)
+	a.Int("history.shortSteps", &h.shortSteps, checkpoint.Count)
 	a.Int("history.progressed", &h.progressed, checkpoint.Count)
 	a.Int("history.neglected", &h.neglected, checkpoint.Count)
 	a.Floats("history.curvatures", h.curvatures[:])

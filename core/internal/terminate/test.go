@@ -27,7 +27,6 @@ var (
 	// estimateSlack allows for the curvature of each variable being known only from below.
 	estimateSlack          = knob("K_EST", 300)
 	flatShare              = knob("K_FLAT", 1e-3)
-	singularShare          = knob("K_SING", 1e-9)
 	residualSlack          = knob("K_RES", 10)
 	steepShare, steepSlack = 1e-2, knob("K_COLL", 1e2)
 	failSlack              = knob("K_FAIL", 10)
@@ -44,7 +43,10 @@ func (t *Terminator) valueScale() float64 {
 // A minimum may be singular, so it also has a floor that the progress made can justify.
 func (t *Terminator) fScale(gtol float64) float64 {
 	progress := t.Frame.FirstValue - t.Frame.F
-	floor := flatShare*min(progress, math.Abs(t.Frame.F)) + singularShare*min(progress, 1)
+	floor := flatShare * min(progress, math.Abs(t.Frame.F), 1)
+	if t.history.shortSteps >= window {
+		floor = max(floor, gtol*min(progress, 1))
+	}
 	return min(t.valueScale(), max(floor, curvatureSlack*t.history.leastCurvature(gtol)))
 }
 
@@ -113,7 +115,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 // that the run has come down. Short steps then fail at a singularity or in a valley, and not at a stationary point.
 func (t *Terminator) steep() bool {
 	progress := t.Frame.FirstValue - t.Frame.F
-	return progress > math.Abs(t.Frame.F) &&
+	return progress > math.Abs(t.Frame.F) && math.Abs(t.Frame.F) > steepSlack*t.noise() &&
 		t.history.stationarity > max(steepShare*t.valueScale(), steepSlack*math.Sqrt(t.noise())*math.Sqrt(progress))
 }
 
