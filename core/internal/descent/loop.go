@@ -31,6 +31,9 @@ const (
 // maxTrials limits the trial points of one search. Empirical.
 const maxTrials = 100
 
+// A first step shorter than refutingStep times a scale that was only a guess refutes it. Empirical.
+const refutingStep = 1e-6
+
 // Loop is a method's iterate, its linear model, and the order in which a trial point is evaluated: the
 // constraints first, the objective only if they hold, and gradients only if the point is accepted.
 //
@@ -272,12 +275,13 @@ func (l *Loop) acceptTrial() run.Event {
 			l.curvature.update(l)
 		}
 	}
+	guessed := !first && l.Value == 0 && l.Frame.Size == 0 // a start at 0 with f = 0 shows no scale
 	copy(l.Origin, l.Frame.X)
 	l.save()
 	l.restarted, l.resolving = false, false
 	l.load(false)
 	l.Frame.Size = sparse.Norm(l.Origin)
-	if first && l.ChoosesScale {
+	if first && l.ChoosesScale || guessed && l.Frame.Size < refutingStep*l.Frame.Scale.Shared() {
 		l.chooseScale()
 	}
 	if first {

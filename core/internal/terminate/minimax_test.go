@@ -74,7 +74,7 @@ func TestAMinimaxStartAtTheSolutionIsASuccess(t *testing.T) {
 			run.Complete()
 			p.Start = slices.Clone(run.X())
 			if r := solvetest.LaunchMinimax(t, p, variant).Complete(); r.Status != problem.Converged || r.Value > run.Result().Value {
-				t.Errorf("%s: %v after %d iterations, with optimality %g", p.Name, r.Status, r.Iterations, r.Optimality)
+				t.Errorf("%s: %v after %d iterations, and the test has %.3v", p.Name, r.Status, r.Iterations, r.Test)
 			}
 		}
 	})
