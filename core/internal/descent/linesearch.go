@@ -96,8 +96,8 @@ func (s *LineSearch) FirstTrial() Decision {
 		s.step = max(1, maxStepRatio*s.step)
 	}
 	step := min(s.step, s.stepToBoundary())
-	if l.restarted { // only a trial that the values can judge shows whether any decrease is left
-		step = max(step, negligibleMargin*run.Epsilon*math.Abs(l.Value)/-s.Predicted)
+	if l.restarted {
+		step = max(step, l.measurableStep(s.Predicted))
 	}
 	return s.try(min(step, s.maxStep))
 }

@@ -331,6 +331,12 @@ func (l *Loop) Negligible(predicted float64) bool {
 	return !(predicted < -run.Epsilon*math.Abs(l.Value))
 }
 
+// measurableStep returns the multiple of a step at which the values can judge its predicted change. The last
+// search from an origin begins no shorter, since only such a trial shows whether any decrease is left.
+func (l *Loop) measurableStep(predicted float64) float64 {
+	return negligibleMargin * run.Epsilon * math.Abs(l.Value) / -predicted
+}
+
 // Persist visits the loop and its planner.
 func (l *Loop) Persist(a checkpoint.Archive) {
 	a.Floats("loop.origin", l.Origin)

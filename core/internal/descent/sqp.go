@@ -67,6 +67,9 @@ func (s *SQP) FirstTrial() Decision {
 	clear(s.correction)
 	s.predictor.dropAnchor()
 	s.corrected = false
+	if l := s.loop; l.restarted && s.predicted < 0 {
+		return s.try(max(1, min(l.measurableStep(s.predicted), l.Set.Reach(l.Origin, s.direction))))
+	}
 	return s.try(1)
 }
 
