@@ -59,6 +59,12 @@ corral_error corral_set_bounds(corral_solver *solver, const double *lower, const
     return leave(&e);
 }
 
+corral_error corral_set_x_scale(corral_solver *solver, const double *x_scale) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goSetScale)(&e.call, (double *)x_scale);
+    return leave(&e);
+}
+
 corral_error corral_set_rows(corral_solver *solver, int64_t m, corral_layout layout, const int64_t *starts,
                              const int64_t *indices, const double *values, const double *lower, const double *upper) {
     entry e;

@@ -26,6 +26,10 @@ typedef struct {
     void *c_data;
     corral_jacobian_fn c_jacobian;
     void *c_jacobian_data;
+    corral_batch_fn batch;
+    void *batch_data;
+    corral_batch_fn c_batch;
+    void *c_batch_data;
 } callbacks;
 
 #endif

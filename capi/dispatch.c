@@ -50,6 +50,24 @@ corral_error corral_set_inequality_functions(corral_solver *solver, corral_value
     return leave(&e);
 }
 
+corral_error corral_set_batch(corral_solver *solver, corral_batch_fn batch, void *data) {
+    entry e;
+    if (enter(&e, solver)) {
+        e.slot->callbacks.batch = batch;
+        e.slot->callbacks.batch_data = data;
+    }
+    return leave(&e);
+}
+
+corral_error corral_set_inequality_batch(corral_solver *solver, corral_batch_fn c_batch, void *data) {
+    entry e;
+    if (enter(&e, solver)) {
+        e.slot->callbacks.c_batch = c_batch;
+        e.slot->callbacks.c_batch_data = data;
+    }
+    return leave(&e);
+}
+
 int dispatch_request(corral_solver *solver, const loop_view *v) {
     const callbacks *c = &v->callbacks;
     switch (v->request) {
@@ -67,6 +85,10 @@ int dispatch_request(corral_solver *solver, const loop_view *v) {
         return c->c && c->c(v->n, v->x, corral_get_length(solver, CORRAL_C), corral_get_array(solver, CORRAL_C), c->c_data);
     case CORRAL_NEED_C_JACOBIAN:
         return c->c_jacobian && c->c_jacobian(v->n, v->x, corral_get_length(solver, CORRAL_C_WANTED), corral_get_array(solver, CORRAL_C_WANTED), corral_get_array(solver, CORRAL_C_JACOBIAN), c->c_jacobian_data);
+    case CORRAL_NEED_BATCH:
+        return c->batch && c->batch(v->n, (corral_get_length(solver, CORRAL_POINTS) / v->n), corral_get_array(solver, CORRAL_POINTS), (corral_get_length(solver, CORRAL_BATCH_VALUES) / (corral_get_length(solver, CORRAL_POINTS) / v->n)), corral_get_array(solver, CORRAL_BATCH_VALUES), c->batch_data);
+    case CORRAL_NEED_C_BATCH:
+        return c->c_batch && c->c_batch(v->n, (corral_get_length(solver, CORRAL_POINTS) / v->n), corral_get_array(solver, CORRAL_POINTS), (corral_get_length(solver, CORRAL_BATCH_VALUES) / (corral_get_length(solver, CORRAL_POINTS) / v->n)), corral_get_array(solver, CORRAL_BATCH_VALUES), c->c_batch_data);
     }
     if (c->both) return c->both(v->n, v->x, v->f, v->g, c->both_data);
     if (v->request & CORRAL_NEED_F) return c->objective && c->objective(v->n, v->x, v->f, c->objective_data);

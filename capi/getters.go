@@ -26,6 +26,16 @@ func goGetReal(call *C.go_call, which C.corral_real, value *C.double) {
 			*value = C.double(result.Violation)
 		case C.CORRAL_GAP:
 			*value = C.double(result.Gap)
+		case C.CORRAL_STATIONARITY:
+			*value = C.double(result.Test.Stationarity)
+		case C.CORRAL_COMPLEMENTARITY:
+			*value = C.double(result.Test.Complementarity)
+		case C.CORRAL_DECREASE:
+			*value = C.double(result.Test.Decrease)
+		case C.CORRAL_F_SCALE:
+			*value = C.double(result.Test.FScale)
+		case C.CORRAL_NOISE:
+			*value = C.double(result.Test.Noise)
 		case C.CORRAL_SECONDS:
 			*value = C.double(s.Seconds())
 		default:
@@ -55,6 +65,8 @@ func goGetInteger(call *C.go_call, which C.corral_integer, value *C.int64_t) {
 			*value = C.int64_t(result.ConstraintEvaluations)
 		case C.CORRAL_HESSIANS:
 			*value = C.int64_t(result.Hessians)
+		case C.CORRAL_RULE:
+			*value = C.int64_t(result.Test.Rule)
 		case C.CORRAL_VARIABLES:
 			*value = C.int64_t(len(s.X()))
 		default:
@@ -109,6 +121,14 @@ func arrayOf(s *core.Solver, which C.corral_array) (array []float64, err error) 
 		array = s.Ray()
 	case C.CORRAL_DIFFERENCES:
 		array, err = s.Differences()
+	case C.CORRAL_C_DIFFERENCES:
+		array, err = s.ConstraintDifferences()
+	case C.CORRAL_POINTS:
+		array = s.Batch().Points
+	case C.CORRAL_BATCH_VALUES:
+		array = s.Batch().Values
+	case C.CORRAL_X_SCALE:
+		array, err = s.Scales()
 	default:
 		err = unknown(which, "corral_array")
 	}

@@ -45,11 +45,35 @@ static corral_error open_loop(corral_solver *solver, loop_view *v) {
     return leave(&e);
 }
 
+/* Answers a batch with the callback for single points. That may stop or restore the solver, so the batch is
+ * looked up for each point. */
+static int answer_point_by_point(corral_solver *solver, const loop_view *v) {
+    const callbacks *c = &v->callbacks;
+    int stop = 0;
+    for (int64_t k = 0; !stop; k++) {
+        int64_t count = corral_get_length(solver, CORRAL_POINTS) / v->n;
+        if (k >= count || corral_get_integer(solver, CORRAL_REQUEST) != v->request) break;
+        int64_t m = corral_get_length(solver, CORRAL_BATCH_VALUES) / count;
+        const double *x = corral_get_array(solver, CORRAL_POINTS) + k * v->n;
+        double *values = corral_get_array(solver, CORRAL_BATCH_VALUES) + k * m;
+        if (v->request == CORRAL_NEED_C_BATCH) stop = c->c && c->c(v->n, x, m, values, c->c_data);
+        else if (corral_get_length(solver, CORRAL_VALUES) > 0) stop = c->values && c->values(v->n, x, m, values, c->values_data);
+        else stop = c->objective && c->objective(v->n, x, values, c->objective_data);
+    }
+    return stop;
+}
+
+static int answer(corral_solver *solver, const loop_view *v) {
+    if ((v->request == CORRAL_NEED_BATCH && !v->callbacks.batch) || (v->request == CORRAL_NEED_C_BATCH && !v->callbacks.c_batch))
+        return answer_point_by_point(solver, v);
+    return dispatch_request(solver, v);
+}
+
 static corral_error drive(corral_solver *solver, loop_mode mode, const double *start, double *x) {
     loop_view v = {.mode = mode, .start = start, .result = x};
     corral_error error = open_loop(solver, &v);
     while (!error) {
-        if (v.request != CORRAL_DONE && dispatch_request(solver, &v)) error = corral_stop(solver);
+        if (v.request != CORRAL_DONE && answer(solver, &v)) error = corral_stop(solver);
         if (!error) error = corral_step(solver, &v.request);
         if (!error && v.request == CORRAL_DONE) {
             if (v.n > 0) memmove(x, v.x, (size_t)v.n * sizeof *x);

@@ -63,6 +63,7 @@ func checkArguments(s *core.Solver, view *C.loop_view) (given core.Derivatives, 
 // derivativesOf returns the options that the callbacks stand for.
 func derivativesOf(s *core.Solver, view *C.loop_view) (given core.Derivatives, err error) {
 	given.Hessian = hessianOf(view)
+	given.Batches = view.callbacks.batch != nil || view.callbacks.c_batch != nil
 	if len(s.Inequalities().Values) > 0 {
 		given.Jacobian, err = jacobianOf(view.callbacks.c, view.callbacks.c_jacobian, "inequalities")
 		if err != nil {

@@ -60,6 +60,11 @@ func goSetBounds(call *C.go_call, lower, upper *C.double) {
 	serve(call, func(s *core.Solver) error { return s.SetBounds(floats(lower, len(s.X())), floats(upper, len(s.X()))) })
 }
 
+//export goSetScale
+func goSetScale(call *C.go_call, scales *C.double) {
+	serve(call, func(s *core.Solver) error { return s.SetScale(floats(scales, len(s.X()))) })
+}
+
 //export goSetOption
 func goSetOption(call *C.go_call, name *C.char, value C.double) {
 	serve(call, func(s *core.Solver) error { return s.SetOption(C.GoString(name), float64(value)) })

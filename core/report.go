@@ -2,6 +2,8 @@ package core
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 
 	"corral/core/problem"
@@ -51,6 +53,24 @@ func (s *Solver) Report() string {
 	if count := s.Rows() + len(s.Inequalities().Values); count > 0 {
 		fmt.Fprintf(&text, "  violation    %.3g, in %d constraints\n", r.Violation, count)
 	}
+	if s.Smooth() && !math.IsNaN(r.Test.Stationarity) {
+		s.reportTest(&text, r.Test)
+	}
 	fmt.Fprintf(&text, "  time         %.3g s\n", s.Seconds())
 	return text.String()
+}
+
+var ruleNames = map[problem.Rule]string{
+	problem.NoRule: "not met", problem.ByResiduals: "met by the residuals",
+	problem.ByDecrease: "met by the decrease that remains", problem.ByNoise: "met within the noise",
+}
+
+func (s *Solver) reportTest(text *strings.Builder, t problem.Test) {
+	fmt.Fprintf(text, "  test         %s\n", ruleNames[t.Rule])
+	fmt.Fprintf(text, "  residuals    stationarity %.3g, complementarity %.3g\n", t.Stationarity, t.Complementarity)
+	fmt.Fprintf(text, "  decrease     %.3g, with noise %.3g\n", t.Decrease, t.Noise)
+	fmt.Fprintf(text, "  f_scale      %.3g\n", t.FScale)
+	if scales := s.solve.Scales(); len(scales) > 0 {
+		fmt.Fprintf(text, "  x_scale      %.3g to %.3g\n", slices.Min(scales), slices.Max(scales))
+	}
 }

@@ -18,6 +18,8 @@
 package core
 
 import (
+	"math"
+
 	"corral/core/internal/driver"
 	"corral/core/internal/memory"
 	"corral/core/internal/model"
@@ -99,7 +101,11 @@ func (s *Solver) Start(x0 []float64) error {
 }
 
 // Derivatives are the options "gradient", "jacobian" and "hessian". An empty one stays as it is.
-type Derivatives struct{ Gradient, Jacobian, Hessian string }
+type Derivatives struct {
+	Gradient, Jacobian, Hessian string
+	// Batches sets option batch to infinity, unless it has been set.
+	Batches bool
+}
 
 // StartWith is Start, and sets the options that say which derivatives the caller gives.
 func (s *Solver) StartWith(x0 []float64, given Derivatives) error {
@@ -109,6 +115,9 @@ func (s *Solver) StartWith(x0 []float64, given Derivatives) error {
 		if option[1] != "" && err == nil {
 			err = options.SetText(option[0], option[1])
 		}
+	}
+	if given.Batches && math.IsNaN(options.Batch) {
+		options.Batch = math.Inf(1)
 	}
 	return s.solve.Start(x0, options, err)
 }

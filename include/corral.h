@@ -41,7 +41,7 @@ typedef enum corral_error {
 /* Only CORRAL_CONVERGED is a success. However a solve ends, it leaves the best feasible point seen. */
 typedef enum corral_status {
     CORRAL_UNFINISHED = -1,     /* no solve has started, or it has not ended */
-    CORRAL_CONVERGED = 0,       /* the first-order test holds at the returned point */
+    CORRAL_CONVERGED = 0,       /* the stopping test holds at the returned point */
     CORRAL_MAX_ITERATIONS = 1,  /* the option maxiter was reached */
     CORRAL_STALLED = 2,         /* progress ended before the test was met */
     CORRAL_MAX_EVALUATIONS = 3, /* the option maxfun was reached */
@@ -52,6 +52,14 @@ typedef enum corral_status {
     CORRAL_UNBOUNDED = 8,       /* f appears to have no lower bound on the feasible set */
     CORRAL_INFEASIBLE = 9       /* no feasible point was found */
 } corral_status;
+
+/* Which condition of the stopping test a nonlinear solve met. */
+typedef enum corral_rule {
+    CORRAL_NO_RULE = 0,      /* none, or the solve is of a QP */
+    CORRAL_BY_RESIDUALS = 1, /* the scaled first-order residuals are within gtol */
+    CORRAL_BY_DECREASE = 2,  /* the decrease that remains is within the tolerance on f */
+    CORRAL_BY_NOISE = 3      /* the decrease that remains is within the noise in f */
+} corral_rule;
 
 /* ---- The library ---- */
 
@@ -95,6 +103,10 @@ corral_error corral_free(corral_solver *solver);
  * side. No function is ever evaluated outside them. A solve in progress refuses new bounds. */
 corral_error corral_set_bounds(corral_solver *solver, const double *lower, const double *upper);
 
+/* Gives each variable its scale: a positive distance over which the functions change appreciably. With
+ * null, as at first, the solver estimates the scales. A solve in progress refuses new ones. */
+corral_error corral_set_x_scale(corral_solver *solver, const double *x_scale);
+
 /* How a matrix is stored. The dense layouts use values alone. In a compressed layout, line k (a row
  * or a column) has the entries from starts[k] up to starts[k + 1]. starts[0] is 0 or 1, and the starts
  * and the indices all count from there. Entries may come in any order; those in one place are summed. */
@@ -113,9 +125,9 @@ corral_error corral_set_rows(corral_solver *solver, int64_t m, corral_layout lay
 /* Replaces the limits of the rows, and keeps the work done on A. */
 corral_error corral_set_row_bounds(corral_solver *solver, const double *lower, const double *upper);
 
-/* Sets a numeric option: maxiter, maxfun, maxtime, maxcor, maxls, gtol, ftol, eps, atol, rtol, or one
- * of the switches (0 or 1) disp, check_gradient, warm_start, absolute and lazy_gradients. The limits, the
- * tolerances, disp and warm_start may change during a solve. */
+/* Sets a numeric option: maxiter, maxfun, maxtime, maxcor, maxls, gtol, ftol, eps, f_noise, batch,
+ * atol, rtol, or one of the switches (0 or 1) disp, check_gradient, warm_start, absolute and lazy_gradients.
+ * The limits, the tolerances, disp and warm_start may change during a solve. */
 corral_error corral_set_option(corral_solver *solver, const char *name, double value);
 
 /* Sets an option that takes a word, in any case:
@@ -200,6 +212,20 @@ corral_error corral_set_minimax_functions(corral_solver *solver, corral_values_f
 corral_error corral_set_inequality_functions(corral_solver *solver, corral_values_fn values,
                                              corral_jacobian_fn jacobian, void *data);
 
+/* ---- Batches ----
+ *
+ * The points of a finite difference do not depend on each other, so a caller may evaluate them side by
+ * side. The option batch is the most points in one request. The result does not depend on it. */
+
+/* Evaluates m functions at count points. Point k begins at points[k * n], and its values at values[k * m]. */
+typedef int (*corral_batch_fn)(int64_t n, int64_t count, const double *points, int64_t m, double *values, void *data);
+
+/* Set a callback for batches of f or of the minimax functions, and one for the nonlinear constraints. The
+ * callbacks for single points are still needed, and answer any batch that has no callback of its own. If
+ * the option batch has not been set, corral_solve with either of these sets it to infinity. */
+corral_error corral_set_batch(corral_solver *solver, corral_batch_fn batch, void *data);
+corral_error corral_set_inequality_batch(corral_solver *solver, corral_batch_fn batch, void *data);
+
 /* ---- Quadratic programs and projection ----
  *
  * These minimize x'Px/2 + q'x, or the distance to a point, within the solver's bounds and rows. After
@@ -251,7 +277,9 @@ typedef enum corral_request {
     CORRAL_NEED_VALUES = 32, /* write the minimax functions at x to CORRAL_VALUES */
     CORRAL_NEED_JACOBIAN = 64, /* write their gradients to CORRAL_JACOBIAN, as far as CORRAL_WANTED asks */
     CORRAL_NEED_C = 128, /* write the nonlinear constraints at x to CORRAL_C */
-    CORRAL_NEED_C_JACOBIAN = 256 /* write their gradients to CORRAL_C_JACOBIAN, as far as CORRAL_C_WANTED asks */
+    CORRAL_NEED_C_JACOBIAN = 256, /* write their gradients to CORRAL_C_JACOBIAN, as far as CORRAL_C_WANTED asks */
+    CORRAL_NEED_BATCH = 512, /* write f, or the minimax functions, at each of CORRAL_POINTS to CORRAL_BATCH_VALUES */
+    CORRAL_NEED_C_BATCH = 1024 /* write the nonlinear constraints at each of CORRAL_POINTS to CORRAL_BATCH_VALUES */
 } corral_request;
 
 /* Begins a solve at x0, projected on the bounds and rows. Any solve in progress is dropped. */
@@ -273,7 +301,13 @@ typedef enum corral_real {
     CORRAL_OPTIMALITY = 1, /* the largest entry of the projected gradient; of a QP, the dual residual */
     CORRAL_VIOLATION = 2,  /* the largest violation of a constraint */
     CORRAL_SECONDS = 3,    /* the time since the solve began */
-    CORRAL_GAP = 4         /* the duality gap of a QP or a projection */
+    CORRAL_GAP = 4,        /* the duality gap of a QP or a projection */
+    /* The terms of a nonlinear solve's stopping test, in the units of f. They are NaN for a point that was not tested. */
+    CORRAL_STATIONARITY = 5,    /* the largest entry of the Lagrangian's gradient times its variable's scale */
+    CORRAL_COMPLEMENTARITY = 6, /* the sum of the multipliers times their slacks */
+    CORRAL_DECREASE = 7,        /* the estimate of how much lower f can go */
+    CORRAL_F_SCALE = 8,         /* the scale of f */
+    CORRAL_NOISE = 9            /* the error in a change of f */
 } corral_real;
 
 typedef enum corral_integer {
@@ -285,7 +319,8 @@ typedef enum corral_integer {
     CORRAL_VARIABLES = 5,   /* n */
     CORRAL_ROWS = 6,        /* m */
     CORRAL_HESSIANS = 7,    /* Hessians, or products with one */
-    CORRAL_C_EVALUATIONS = 8 /* of the nonlinear constraints */
+    CORRAL_C_EVALUATIONS = 8, /* of the nonlinear constraints */
+    CORRAL_RULE = 9           /* a corral_rule */
 } corral_integer;
 
 /* CORRAL_X, CORRAL_F, CORRAL_G, CORRAL_V and CORRAL_PRODUCT keep their addresses until the solver is
@@ -299,7 +334,7 @@ typedef enum corral_array {
     CORRAL_G = 2,          /* the gradient of f: n numbers */
     CORRAL_Y = 3,          /* after a solve, the multipliers of the rows and then the inequalities */
     CORRAL_Z = 4,          /* those of the bounds, signed so that g + J'y + z = 0 */
-    CORRAL_DIFFERENCES = 5, /* the estimate of the gradient at x0 that check_gradient made */
+    CORRAL_DIFFERENCES = 5, /* check_gradient's estimate of the gradient, or of CORRAL_JACOBIAN */
     CORRAL_V = 6,           /* the vector of an open CORRAL_NEED_PRODUCT; do not write to it */
     CORRAL_PRODUCT = 7,     /* the Hessian times CORRAL_V: n numbers */
     CORRAL_RAY = 8,         /* for an unbounded QP, a feasible direction from x along which f falls for
@@ -308,7 +343,7 @@ typedef enum corral_array {
     CORRAL_ACTIVE_CONSTRAINTS = 9, /* of the rows and then the inequalities */
     CORRAL_ACTIVE_BOUNDS = 10,     /* of the n variables */
     CORRAL_ACTIVE_FUNCTIONS = 11, /* of a minimax objective: 1 if it is the largest, -1 if its negative is */
-    /* The rest keep their addresses until their group is set again or a checkpoint is restored. */
+    /* These keep their addresses until their group is set again or a checkpoint is restored. */
     CORRAL_VALUES = 12,     /* the p minimax functions */
     CORRAL_JACOBIAN = 13,   /* their gradients: p by n, stored by rows */
     CORRAL_WANTED = 14,     /* 1 for each row of CORRAL_JACOBIAN that must be written, and otherwise 0 */
@@ -316,7 +351,12 @@ typedef enum corral_array {
     CORRAL_C = 16,          /* the q nonlinear constraints */
     CORRAL_C_JACOBIAN = 17, /* their gradients: q by n, stored by rows */
     CORRAL_C_WEIGHTS = 18,  /* in a request for a Hessian: the weight of each constraint's Hessian */
-    CORRAL_C_WANTED = 19    /* 1 for each row of CORRAL_C_JACOBIAN that must be written, and otherwise 0 */
+    CORRAL_C_WANTED = 19,   /* 1 for each row of CORRAL_C_JACOBIAN that must be written, and otherwise 0 */
+    /* These last until the next call that changes the solver. */
+    CORRAL_POINTS = 20,       /* the points of an open batch, one after another; do not write to them */
+    CORRAL_BATCH_VALUES = 21, /* the values at those points, with those of each point together */
+    CORRAL_X_SCALE = 22,      /* after a nonlinear solve, the scale of each variable in the stopping test */
+    CORRAL_C_DIFFERENCES = 23 /* check_gradient's estimate of CORRAL_C_JACOBIAN */
 } corral_array;
 
 /* A text lasts until the same text is asked for again. */

@@ -147,6 +147,25 @@ private:
     Input wanted_;
 };
 
+// A view of a batch: batch[k] is point k, or the values there.
+template <typename T> class Batch {
+public:
+    std::size_t size() const noexcept { return count_; }
+    Span<T> operator[](std::size_t k) const noexcept { return {entries_ + k * each_, each_}; }
+
+private:
+    friend class Solver;
+
+    Batch(T *entries, std::int64_t count, std::int64_t each)
+        : entries_(entries), count_(static_cast<std::size_t>(count)), each_(static_cast<std::size_t>(each)) {}
+
+    T *entries_;
+    std::size_t count_, each_;
+};
+
+using Points = Batch<const double>;
+using PointValues = Batch<double>;
+
 // One problem and the state of its solve. Arrays passed in are copied, and an empty one stands for null.
 class Solver {
 public:
@@ -165,6 +184,8 @@ public:
         Limits limits(lower, upper, variables());
         check(corral_set_bounds(handle(), limits.lower, limits.upper));
     }
+
+    void set_x_scale(Input x_scale) { check(corral_set_x_scale(handle(), detail::sized_or_null("x_scale", x_scale, variables()))); }
 
     void set_rows(const Matrix &a, Input lower, Input upper) {
         a.check_shape("A", a.rows_, variables());
@@ -255,6 +276,14 @@ public:
         callbacks_.c_jacobian = share(std::move(c_jacobian));
     }
 
+    void set_batch(std::function<void(Points points, PointValues values)> batch) {
+        callbacks_.batch = share(std::move(batch));
+    }
+
+    void set_inequality_batch(std::function<void(Points points, PointValues values)> c_batch) {
+        callbacks_.c_batch = share(std::move(c_batch));
+    }
+
 private:
     struct Callbacks {
         detail::Shared<double(Input x, Output g)> both;
@@ -267,6 +296,8 @@ private:
         detail::Shared<void(Input x, Jacobian jacobian)> jacobian;
         detail::Shared<void(Input x, Output values)> c;
         detail::Shared<void(Input x, Jacobian jacobian)> c_jacobian;
+        detail::Shared<void(Points points, PointValues values)> batch;
+        detail::Shared<void(Points points, PointValues values)> c_batch;
     };
 
     // The data of the C callbacks during one solve. It is made afresh each time, since a solver may have moved.
@@ -334,6 +365,18 @@ private:
         return 0;
     }
 
+    static int call_batch(std::int64_t n, std::int64_t count, const double *points, std::int64_t m, double *values, void *data) {
+        Run &run = *static_cast<Run *>(data);
+        (*run.batch)(Points(points, count, n), PointValues(values, count, m));
+        return 0;
+    }
+
+    static int call_c_batch(std::int64_t n, std::int64_t count, const double *points, std::int64_t m, double *values, void *data) {
+        Run &run = *static_cast<Run *>(data);
+        (*run.c_batch)(Points(points, count, n), PointValues(values, count, m));
+        return 0;
+    }
+
     void install(Run &run) {
         check(corral_set_objective_and_gradient(handle(), run.both ? call_both : nullptr, &run));
         check(corral_set_objective(handle(), run.objective ? call_objective : nullptr, &run));
@@ -343,6 +386,8 @@ private:
         check(corral_set_product(handle(), run.product ? call_product : nullptr, &run));
         check(corral_set_minimax_functions(handle(), run.values ? call_values : nullptr, run.jacobian ? call_jacobian : nullptr, &run));
         check(corral_set_inequality_functions(handle(), run.c ? call_c : nullptr, run.c_jacobian ? call_c_jacobian : nullptr, &run));
+        check(corral_set_batch(handle(), run.batch ? call_batch : nullptr, &run));
+        check(corral_set_inequality_batch(handle(), run.c_batch ? call_c_batch : nullptr, &run));
     }
 
     // ---- to here ----
@@ -379,6 +424,7 @@ public:
     // ---- Reading a solver ----
 
     corral_status status() const { return static_cast<corral_status>(get(CORRAL_STATUS)); }
+    corral_rule rule() const { return static_cast<corral_rule>(get(CORRAL_RULE)); }
     double get(corral_real which) const { return corral_get_real(live_handle(), which); }
     std::int64_t get(corral_integer which) const { return corral_get_integer(live_handle(), which); }
 

@@ -22,9 +22,11 @@ module corral
   public :: CORRAL_VALUE, CORRAL_OPTIMALITY, CORRAL_VIOLATION, CORRAL_SECONDS, CORRAL_GAP
   public :: CORRAL_ITERATIONS, CORRAL_EVALUATIONS, CORRAL_GRADIENTS, CORRAL_VARIABLES, CORRAL_ROWS, CORRAL_HESSIANS, &
             CORRAL_C_EVALUATIONS
-  public :: CORRAL_X, CORRAL_G, CORRAL_Y, CORRAL_Z, CORRAL_DIFFERENCES, CORRAL_RAY, &
+  public :: CORRAL_X, CORRAL_G, CORRAL_Y, CORRAL_Z, CORRAL_DIFFERENCES, CORRAL_C_DIFFERENCES, CORRAL_RAY, &
             CORRAL_VALUES, CORRAL_WEIGHTS, CORRAL_C, CORRAL_C_WEIGHTS, &
             CORRAL_ACTIVE_CONSTRAINTS, CORRAL_ACTIVE_BOUNDS, CORRAL_ACTIVE_FUNCTIONS
+  public :: CORRAL_STATIONARITY, CORRAL_COMPLEMENTARITY, CORRAL_DECREASE, CORRAL_F_SCALE, CORRAL_NOISE, CORRAL_X_SCALE
+  public :: CORRAL_RULE, CORRAL_NO_RULE, CORRAL_BY_RESIDUALS, CORRAL_BY_DECREASE, CORRAL_BY_NOISE
   public :: CORRAL_METHOD, CORRAL_PROGRESS_LINE, CORRAL_REPORT
 
   integer, parameter :: dp = c_double
@@ -41,23 +43,24 @@ module corral
     type(c_ptr) :: owner_address = c_null_ptr
     type(c_funptr) :: allreduce = c_null_funptr ! of a solver that is spread over ranks
     type(c_ptr) :: allreduce_data = c_null_ptr
+    real(dp) :: batch = 0 ! the option, if the caller has set it
     integer :: error = CORRAL_OK
     character(:), allocatable :: reason
   contains
     procedure, private :: create_32, create_64, set_real, set_integer, set_logical, set_word, copy
     procedure, private :: set_dense_rows, set_rows_32, set_rows_64, set_dense_quadratic, set_quadratic_32, set_quadratic_64
     procedure, private :: set_dense_maps, set_maps_32, set_maps_64, give_dense_hessian, give_hessian_32, give_hessian_64
-    procedure, private :: get_reals, get_flags
+    procedure, private :: get_reals, get_flags, get_jacobian
     generic :: create => create_32, create_64
     generic :: set_option => set_real, set_integer, set_logical, set_word
     generic :: set_rows => set_dense_rows, set_rows_32, set_rows_64
     generic :: set_quadratic => set_dense_quadratic, set_quadratic_32, set_quadratic_64
     generic :: set_maps => set_dense_maps, set_maps_32, set_maps_64
     generic :: give_hessian => give_dense_hessian, give_hessian_32, give_hessian_64
-    generic :: get_array => get_reals, get_flags
+    generic :: get_array => get_reals, get_flags, get_jacobian
     generic :: assignment(=) => copy
     procedure :: create_distributed, abandon
-    procedure :: free, set_bounds, set_row_bounds, set_linear, set_minimax, set_inequalities
+    procedure :: free, set_bounds, set_x_scale, set_row_bounds, set_linear, set_minimax, set_inequalities
     procedure :: solve, resume, step
     procedure :: solve_qp, project, resume_qp
     procedure :: stop => stop_solve
@@ -94,6 +97,7 @@ contains
   include 'corral_hessian.inc'
   include 'corral_procedures.inc'
   include 'corral_dispatch.inc'
+  include 'corral_batches.inc'
   include 'corral_tasks.inc'
   include 'corral_protocol.inc'
   include 'corral_results.inc'

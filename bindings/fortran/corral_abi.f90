@@ -33,6 +33,12 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_UNBOUNDED = 8
   integer(c_int), parameter :: CORRAL_INFEASIBLE = 9
 
+  ! corral_rule
+  integer(c_int), parameter :: CORRAL_NO_RULE = 0
+  integer(c_int), parameter :: CORRAL_BY_RESIDUALS = 1
+  integer(c_int), parameter :: CORRAL_BY_DECREASE = 2
+  integer(c_int), parameter :: CORRAL_BY_NOISE = 3
+
   ! corral_layout
   integer(c_int), parameter :: CORRAL_DENSE_ROWS = 0
   integer(c_int), parameter :: CORRAL_DENSE_COLUMNS = 1
@@ -50,6 +56,8 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_NEED_JACOBIAN = 64
   integer(c_int), parameter :: CORRAL_NEED_C = 128
   integer(c_int), parameter :: CORRAL_NEED_C_JACOBIAN = 256
+  integer(c_int), parameter :: CORRAL_NEED_BATCH = 512
+  integer(c_int), parameter :: CORRAL_NEED_C_BATCH = 1024
 
   ! corral_real
   integer(c_int), parameter :: CORRAL_VALUE = 0
@@ -57,6 +65,11 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_VIOLATION = 2
   integer(c_int), parameter :: CORRAL_SECONDS = 3
   integer(c_int), parameter :: CORRAL_GAP = 4
+  integer(c_int), parameter :: CORRAL_STATIONARITY = 5
+  integer(c_int), parameter :: CORRAL_COMPLEMENTARITY = 6
+  integer(c_int), parameter :: CORRAL_DECREASE = 7
+  integer(c_int), parameter :: CORRAL_F_SCALE = 8
+  integer(c_int), parameter :: CORRAL_NOISE = 9
 
   ! corral_integer
   integer(c_int), parameter :: CORRAL_STATUS = 0
@@ -68,6 +81,7 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_ROWS = 6
   integer(c_int), parameter :: CORRAL_HESSIANS = 7
   integer(c_int), parameter :: CORRAL_C_EVALUATIONS = 8
+  integer(c_int), parameter :: CORRAL_RULE = 9
 
   ! corral_array
   integer(c_int), parameter :: CORRAL_X = 0
@@ -90,6 +104,10 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_C_JACOBIAN = 17
   integer(c_int), parameter :: CORRAL_C_WEIGHTS = 18
   integer(c_int), parameter :: CORRAL_C_WANTED = 19
+  integer(c_int), parameter :: CORRAL_POINTS = 20
+  integer(c_int), parameter :: CORRAL_BATCH_VALUES = 21
+  integer(c_int), parameter :: CORRAL_X_SCALE = 22
+  integer(c_int), parameter :: CORRAL_C_DIFFERENCES = 23
 
   ! corral_text
   integer(c_int), parameter :: CORRAL_MESSAGE = 0
@@ -190,6 +208,19 @@ module corral_abi
       integer(c_int) :: c_corral_jacobian_fn
     end function c_corral_jacobian_fn
 
+    function c_corral_batch_fn(n, count, points, m, values, data) &
+        bind(c)
+      import
+      implicit none
+      integer(c_int64_t), value :: n
+      integer(c_int64_t), value :: count
+      real(c_double), intent(in) :: points(*)
+      integer(c_int64_t), value :: m
+      real(c_double), intent(inout) :: values(*)
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_batch_fn
+    end function c_corral_batch_fn
+
     function c_corral_product_fn(n, x, v, product, data) &
         bind(c)
       import
@@ -280,6 +311,15 @@ module corral_abi
       real(c_double), intent(in) :: upper(*)
       integer(c_int) :: c_corral_set_bounds
     end function c_corral_set_bounds
+
+    function c_corral_set_x_scale(solver, x_scale) &
+        bind(c, name="corral_set_x_scale")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: x_scale(*)
+      integer(c_int) :: c_corral_set_x_scale
+    end function c_corral_set_x_scale
 
     function c_corral_set_rows(solver, m, layout, starts, indices, values, lower, upper) &
         bind(c, name="corral_set_rows")
@@ -475,6 +515,26 @@ module corral_abi
       type(c_ptr), value :: data
       integer(c_int) :: c_corral_set_inequality_functions
     end function c_corral_set_inequality_functions
+
+    function c_corral_set_batch(solver, batch, data) &
+        bind(c, name="corral_set_batch")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      type(c_funptr), value :: batch
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_set_batch
+    end function c_corral_set_batch
+
+    function c_corral_set_inequality_batch(solver, batch, data) &
+        bind(c, name="corral_set_inequality_batch")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      type(c_funptr), value :: batch
+      type(c_ptr), value :: data
+      integer(c_int) :: c_corral_set_inequality_batch
+    end function c_corral_set_inequality_batch
 
     function c_corral_set_quadratic(solver, layout, starts, indices, values) &
         bind(c, name="corral_set_quadratic")

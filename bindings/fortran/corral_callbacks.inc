@@ -10,6 +10,7 @@ public :: corral_hessian_fn
 public :: corral_product_fn
 public :: corral_values_fn
 public :: corral_jacobian_fn
+public :: corral_batch_fn
 
 ! Where a function is undefined, give NaN: the method steps back.
 abstract interface
@@ -69,6 +70,13 @@ abstract interface
     real(dp), intent(out) :: jacobian(:, :)
   end subroutine corral_jacobian_fn
 
+  ! Evaluates f, the minimax functions or the constraints at each column of points, into that column of values.
+  subroutine corral_batch_fn(points, values)
+    import
+    real(dp), intent(in) :: points(:, :)
+    real(dp), intent(out) :: values(:, :)
+  end subroutine corral_batch_fn
+
 end interface
 
 ! The procedures of one solve. One that was not given is null.
@@ -83,16 +91,21 @@ type :: callbacks
   procedure(corral_jacobian_fn), pointer, nopass :: jacobian => null()
   procedure(corral_values_fn), pointer, nopass :: c => null()
   procedure(corral_jacobian_fn), pointer, nopass :: c_jacobian => null()
+  procedure(corral_batch_fn), pointer, nopass :: batch => null()
+  procedure(corral_batch_fn), pointer, nopass :: c_batch => null()
 end type callbacks
 
 ! What the caller supplies, by procedures or in a task loop.
 type :: supplies
   logical :: gradient = .false.
   logical :: separate = .false. ! whether f and the gradient are asked for apart
+  integer :: columns = huge(0) ! the most points that the caller has room for
   logical :: hessian = .false.
   logical :: product = .false.
   logical :: values = .false.
   logical :: jacobian = .false.
   logical :: c = .false.
   logical :: c_jacobian = .false.
+  logical :: batch = .false.
+  logical :: c_batch = .false.
 end type supplies

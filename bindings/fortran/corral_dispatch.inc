@@ -6,7 +6,7 @@
 ! objective alone. For a minimax objective give values, and for nonlinear inequalities c. A first
 ! derivative that is not given comes from differences.
 recursive subroutine solve(self, x, both, objective, gradient, progress, hessian, product, values, &
-        jacobian, c, c_jacobian, stat, errmsg)
+        jacobian, c, c_jacobian, stat, errmsg, batch, c_batch)
   class(corral_solver), intent(inout) :: self
   real(dp), intent(inout) :: x(:)
   procedure(corral_objective_and_gradient_fn), optional :: both
@@ -19,6 +19,8 @@ recursive subroutine solve(self, x, both, objective, gradient, progress, hessian
   procedure(corral_jacobian_fn), optional :: jacobian
   procedure(corral_values_fn), optional :: c
   procedure(corral_jacobian_fn), optional :: c_jacobian
+  procedure(corral_batch_fn), optional :: batch
+  procedure(corral_batch_fn), optional :: c_batch
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(callbacks) :: given
@@ -33,12 +35,14 @@ recursive subroutine solve(self, x, both, objective, gradient, progress, hessian
   if (present(jacobian)) given%jacobian => jacobian
   if (present(c)) given%c => c
   if (present(c_jacobian)) given%c_jacobian => c_jacobian
+  if (present(batch)) given%batch => batch
+  if (present(c_batch)) given%c_batch => c_batch
   call solve_with(self, x, given, stat, errmsg)
 end subroutine solve
 
 ! Carries on a solve, such as one that was restored, and leaves the result in x.
 recursive subroutine resume(self, x, both, objective, gradient, progress, hessian, product, values, &
-        jacobian, c, c_jacobian, stat, errmsg)
+        jacobian, c, c_jacobian, stat, errmsg, batch, c_batch)
   class(corral_solver), intent(inout) :: self
   real(dp), intent(inout) :: x(:)
   procedure(corral_objective_and_gradient_fn), optional :: both
@@ -51,6 +55,8 @@ recursive subroutine resume(self, x, both, objective, gradient, progress, hessia
   procedure(corral_jacobian_fn), optional :: jacobian
   procedure(corral_values_fn), optional :: c
   procedure(corral_jacobian_fn), optional :: c_jacobian
+  procedure(corral_batch_fn), optional :: batch
+  procedure(corral_batch_fn), optional :: c_batch
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(callbacks) :: given
@@ -65,6 +71,8 @@ recursive subroutine resume(self, x, both, objective, gradient, progress, hessia
   if (present(jacobian)) given%jacobian => jacobian
   if (present(c)) given%c => c
   if (present(c_jacobian)) given%c_jacobian => c_jacobian
+  if (present(batch)) given%batch => batch
+  if (present(c_batch)) given%c_batch => c_batch
   call resume_with(self, x, given, stat, errmsg)
 end subroutine resume
 
@@ -79,6 +87,8 @@ type(supplies) function supplies_of(given)
   supplies_of%jacobian = associated(given%jacobian)
   supplies_of%c = associated(given%c)
   supplies_of%c_jacobian = associated(given%c_jacobian)
+  supplies_of%batch = associated(given%batch)
+  supplies_of%c_batch = associated(given%c_batch)
 end function supplies_of
 
 ! A solve that is carried on may have begun with more derivatives than the caller now gives.
@@ -117,6 +127,10 @@ recursive subroutine answer(self, request, given)
     if (associated(given%c)) call call_c(self, given)
   case (CORRAL_NEED_C_JACOBIAN)
     if (associated(given%c_jacobian)) call call_c_jacobian(self, given)
+  case (CORRAL_NEED_BATCH)
+    if (associated(given%batch)) call call_batch(self, given)
+  case (CORRAL_NEED_C_BATCH)
+    if (associated(given%c_batch)) call call_c_batch(self, given)
   case default
     call answer_objective(self, request, given)
   end select
@@ -208,6 +222,30 @@ recursive subroutine call_c_jacobian(solver, given)
   call put_jacobian(solver, CORRAL_C_JACOBIAN, CORRAL_C_WANTED, jacobian)
 end subroutine call_c_jacobian
 
+recursive subroutine call_batch(solver, given)
+  class(corral_solver), intent(inout) :: solver
+  type(callbacks), intent(in) :: given
+  real(dp), pointer, contiguous :: points(:, :)
+  real(dp), pointer, contiguous :: values(:, :)
+
+  call view_columns(solver, CORRAL_POINTS, points)
+  call view_columns(solver, CORRAL_BATCH_VALUES, values)
+  if (.not. ready(solver)) return
+  call given%batch(points, values)
+end subroutine call_batch
+
+recursive subroutine call_c_batch(solver, given)
+  class(corral_solver), intent(inout) :: solver
+  type(callbacks), intent(in) :: given
+  real(dp), pointer, contiguous :: points(:, :)
+  real(dp), pointer, contiguous :: values(:, :)
+
+  call view_columns(solver, CORRAL_POINTS, points)
+  call view_columns(solver, CORRAL_BATCH_VALUES, values)
+  if (.not. ready(solver)) return
+  call given%c_batch(points, values)
+end subroutine call_c_batch
+
 character(shortest_task) function request_name(request)
   integer(c_int), intent(in) :: request
 
@@ -230,6 +268,10 @@ character(shortest_task) function request_name(request)
     request_name = 'C'
   case (CORRAL_NEED_C_JACOBIAN)
     request_name = 'C_JACOBIAN'
+  case (CORRAL_NEED_BATCH)
+    request_name = 'BATCH'
+  case (CORRAL_NEED_C_BATCH)
+    request_name = 'C_BATCH'
   case default
     request_name = 'FG'
   end select

@@ -55,6 +55,7 @@ subroutine free(self)
   if (allocated(self%owner_token)) deallocate (self%owner_token)
   self%handle = c_null_ptr
   self%owner_address = c_null_ptr
+  self%batch = 0
   self%error = CORRAL_OK
 end subroutine free
 
@@ -72,8 +73,10 @@ impure elemental subroutine copy(self, source)
 
   if (c_associated(source%handle)) call clone(source, twin)
   if (source%error /= CORRAL_OK) call fail(twin, source%error, source%reason)
+  twin%batch = source%batch
   call free(self)
   self%handle = twin%handle
+  self%batch = twin%batch
   self%owner_address = twin%owner_address
   self%allreduce = twin%allreduce
   self%allreduce_data = twin%allreduce_data

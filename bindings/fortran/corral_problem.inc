@@ -13,6 +13,19 @@ subroutine set_bounds(self, lower, upper, stat, errmsg)
   call report(self, stat, errmsg)
 end subroutine set_bounds
 
+! Gives each variable its scale: a positive distance over which the functions change appreciably.
+subroutine set_x_scale(self, x_scale, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  real(dp), intent(in) :: x_scale(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  real(dp), allocatable :: packed(:)
+
+  call pack_vector(self, 'x_scale', x_scale, packed)
+  if (ready(self)) call check(self, c_corral_set_x_scale(self%handle, packed))
+  call report(self, stat, errmsg)
+end subroutine set_x_scale
+
 subroutine fill_limits(self, length, lower, upper, low, high)
   use, intrinsic :: ieee_arithmetic, only: ieee_positive_inf, ieee_value
   class(corral_solver), intent(inout) :: self
@@ -51,6 +64,7 @@ subroutine set_real(self, name, value, stat, errmsg)
   character(*), intent(inout), optional :: errmsg
 
   if (ready(self)) call check(self, c_corral_set_option(self%handle, trim(name)//c_null_char, value))
+  if (self%error == CORRAL_OK .and. name == 'batch') self%batch = value
   call report(self, stat, errmsg)
 end subroutine set_real
 

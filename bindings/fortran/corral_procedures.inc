@@ -48,7 +48,11 @@ recursive subroutine drive(self, given)
   call reopen(self, request)
   do while (request /= CORRAL_DONE)
     call check_supplied(self, request, supplies_of(given))
-    call answer(self, request, given)
+    if (lacks_batch(request, given)) then
+      call answer_point_by_point(self, request, given)
+    else
+      call answer(self, request, given)
+    end if
     call advance(self, request)
   end do
   call release_ranks(self)

@@ -16,6 +16,7 @@ subroutine start(self, x, given)
   call set_word(self, 'gradient', gradient_word(given))
   call set_word(self, 'hessian', hessian_word(given))
   call set_word(self, 'jacobian', merge('separate   ', 'differences', given%c_jacobian))
+  call choose_batch(self, given)
   if (ready(self)) then
     call check(self, c_corral_start(self%handle, packed))
   else

@@ -73,3 +73,28 @@ subroutine get_flags(self, which, values, stat, errmsg)
   if (self%error == CORRAL_OK .and. associated(view)) values = nint(view)
   call report(self, stat, errmsg)
 end subroutine get_flags
+
+! Copies check_gradient's estimate of a Jacobian, which has a row for each function.
+subroutine get_jacobian(self, which, values, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  integer(c_int), intent(in) :: which
+  real(dp), intent(inout) :: values(:, :)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  real(dp), pointer, contiguous :: view(:)
+  integer(c_int64_t) :: i, n
+
+  if (all(which /= [CORRAL_DIFFERENCES, CORRAL_C_DIFFERENCES])) then
+    call fail(self, CORRAL_ERROR_ARGUMENT, 'only the differences of check_gradient can be read as a matrix')
+  end if
+  call view_array(self, which, view)
+  n = get_integer(self, CORRAL_VARIABLES)
+  if (ready(self)) call check_extent(self, 'a row of values', size(values, 2, c_int64_t), n)
+  if (ready(self)) call check_extent(self, 'a column of values', size(values, 1, c_int64_t), length_of(self, which)/n)
+  if (self%error == CORRAL_OK) then
+    do i = 1, size(values, 1, c_int64_t)
+      call copy_vector(view((i - 1)*n + 1:i*n), values(i, :))
+    end do
+  end if
+  call report(self, stat, errmsg)
+end subroutine get_jacobian

@@ -12,6 +12,8 @@ subroutine take_answer()
   if (request == CORRAL_NEED_JACOBIAN) call put_jacobian(self, CORRAL_JACOBIAN, CORRAL_WANTED, jacobian)
   if (request == CORRAL_NEED_C) call put_array(self, CORRAL_C, c)
   if (request == CORRAL_NEED_C_JACOBIAN) call put_jacobian(self, CORRAL_C_JACOBIAN, CORRAL_C_WANTED, c_jacobian)
+  if (request == CORRAL_NEED_BATCH) call put_columns(self, CORRAL_BATCH_VALUES, batch_values)
+  if (request == CORRAL_NEED_C_BATCH) call put_columns(self, CORRAL_BATCH_VALUES, batch_values)
 end subroutine take_answer
 
 ! Gives the caller the vectors that the request comes with.

@@ -4,11 +4,12 @@
 !
 ! Set task to START to begin at x, RESUME to carry on after restore, or STOP to end early. It comes
 ! back as FG, F, G, VALUES, JACOBIAN, C, C_JACOBIAN or PRODUCT (write that argument, at x), HESSIAN
-! (call give_hessian) or NEW_X (x is a new iterate); or else it begins with CONVERGENCE, STOP or ERROR,
-! and the loop is over.
+! (call give_hessian), BATCH or C_BATCH (write batch_values at the first count columns of points) or
+! NEW_X (x is a new iterate); or else it begins with CONVERGENCE, STOP or ERROR, and the loop is over.
 !
 ! A first derivative whose argument is absent comes from differences. With separate, f and g are asked for apart.
-subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jacobian, wanted, c, c_jacobian)
+subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jacobian, wanted, c, c_jacobian, &
+                points, batch_values, count)
   class(corral_solver), intent(inout) :: self
   character(*), intent(inout) :: task
   real(dp), intent(inout) :: x(:), f
@@ -16,6 +17,9 @@ subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jaco
   logical, intent(in), optional :: separate, hessian
   real(dp), intent(in), optional :: product(:), jacobian(:, :), c_jacobian(:, :)
   logical, intent(inout), optional :: wanted(:)
+  real(dp), intent(inout), optional :: points(:, :)
+  real(dp), intent(in), optional :: batch_values(:, :)
+  integer, intent(inout), optional :: count
   type(supplies) :: given
   integer(c_int) :: request
   logical :: answering
@@ -27,6 +31,7 @@ subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jaco
   call check_groups(self, given)
   call check_group_sizes(self, CORRAL_VALUES, 'values', 'jacobian', values, jacobian, wanted)
   call check_group_sizes(self, CORRAL_C, 'c', 'c_jacobian', c, c_jacobian)
+  call check_batch_arguments(self, given, points, batch_values, present(count))
   if (task == 'START') call start(self, x, given)
   if (index(task, 'STOP') == 1) call stop_solve(self)
   answering = task /= 'START' .and. task /= 'RESUME'
@@ -35,11 +40,14 @@ subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jaco
   if (answering) then
     call check_task(self, task, request)
     call check_supplied(self, request, given)
+    call check_room(self, request, given)
     call take_answer()
     call advance(self, request)
   end if
   call check_supplied(self, request, given)
+  call check_room(self, request, given)
   call show_request()
+  if (given%batch .and. asks(request, CORRAL_NEED_BATCH + CORRAL_NEED_C_BATCH)) call get_points(self, points, count)
   if (request == CORRAL_NEED_JACOBIAN .and. present(wanted)) call get_mask(self, CORRAL_WANTED, wanted)
   if (request == CORRAL_DONE .or. request == CORRAL_NEW_ITERATE) call show_iterate(self, f, g, values, c)
   call release_ranks(self)

@@ -13,6 +13,11 @@ type argument struct {
 // size is the length of an array.
 func size(name, array string) argument { return argument{sizeKind, name, array, nil} }
 
+// quotient is the length of an array divided by another size.
+func quotient(name, array string, divisor argument) argument {
+	return argument{sizeKind, name, array, &divisor}
+}
+
 // input is a vector that the caller reads.
 func input(name, array string, length argument) argument {
 	return argument{inputKind, name, array, &length}
@@ -21,6 +26,11 @@ func input(name, array string, length argument) argument {
 // points is count points of n numbers each, which the caller reads.
 func points(name, array string, count argument) argument {
 	return argument{pointsKind, name, array, &count}
+}
+
+// pointValues is m values for each point of a batch, which the caller writes. m is a quotient by their count.
+func pointValues(name, array string, m argument) argument {
+	return argument{pointValuesKind, name, array, &m}
 }
 
 // mask marks the rows of a Jacobian that are needed.
@@ -49,6 +59,7 @@ const (
 	numberKind
 	outputKind
 	jacobianKind
+	pointValuesKind
 )
 
 // spellings gives the code for an argument in each place where the templates need it. A kind that is
@@ -58,66 +69,70 @@ var spellings = map[string]map[kind]string{
 	"abi": {
 		solverKind: "corral_solver*", sizeKind: "int64_t",
 		inputKind: "double const*", pointsKind: "double const*", maskKind: "double const*",
-		numberKind: "double*", outputKind: "double*", jacobianKind: "double*",
+		numberKind: "double*", outputKind: "double*", jacobianKind: "double*", pointValuesKind: "double*",
 	},
 
 	"c++ parameter": {
 		solverKind: "corral_solver *", sizeKind: "std::int64_t $name",
 		inputKind: "const double *$name", pointsKind: "const double *$name", maskKind: "const double *$name",
-		numberKind: "double *$name", outputKind: "double *$name", jacobianKind: "double *$name",
+		numberKind: "double *$name", outputKind: "double *$name", jacobianKind: "double *$name", pointValuesKind: "double *$name",
 	},
 	"c++ type": {
-		solverKind: "Solver &$name", inputKind: "Input $name", pointsKind: "Input $name",
-		outputKind: "Output $name", jacobianKind: "Jacobian $name",
+		solverKind: "Solver &$name", inputKind: "Input $name", pointsKind: "Points $name",
+		outputKind: "Output $name", jacobianKind: "Jacobian $name", pointValuesKind: "PointValues $name",
 	},
 	"c++ value": {
-		solverKind:   "run.solver",
-		inputKind:    "detail::view($name, $extent)",
-		pointsKind:   "detail::view($name, $extent * n)",
-		outputKind:   "detail::view($name, $extent)",
-		jacobianKind: "Jacobian($name, static_cast<std::size_t>(n), detail::view($extent, $rows))",
+		solverKind:      "run.solver",
+		inputKind:       "detail::view($name, $extent)",
+		pointsKind:      "Points($name, $extent, n)",
+		pointValuesKind: "PointValues($name, $rows, $extent)",
+		outputKind:      "detail::view($name, $extent)",
+		jacobianKind:    "Jacobian($name, static_cast<std::size_t>(n), detail::view($extent, $rows))",
 	},
 	"c++ result": {numberKind: "*$name = "},
 
 	"fortran name": {
 		solverKind: "$name", inputKind: "$name", pointsKind: "$name", maskKind: "$name",
-		numberKind: "$name", outputKind: "$name", jacobianKind: "$name",
+		numberKind: "$name", outputKind: "$name", jacobianKind: "$name", pointValuesKind: "$name",
 	},
 	"fortran dummy": {
-		solverKind:   "class(corral_solver), intent(inout) :: $name",
-		inputKind:    "real(dp), intent(in) :: $name(:)",
-		pointsKind:   "real(dp), intent(in) :: $name(:, :)",
-		maskKind:     "logical, intent(in) :: $name(:)",
-		numberKind:   "real(dp), intent(out) :: $name",
-		outputKind:   "real(dp), intent(out) :: $name(:)",
-		jacobianKind: "real(dp), intent(out) :: $name(:, :)",
+		solverKind:      "class(corral_solver), intent(inout) :: $name",
+		inputKind:       "real(dp), intent(in) :: $name(:)",
+		pointsKind:      "real(dp), intent(in) :: $name(:, :)",
+		maskKind:        "logical, intent(in) :: $name(:)",
+		numberKind:      "real(dp), intent(out) :: $name",
+		outputKind:      "real(dp), intent(out) :: $name(:)",
+		jacobianKind:    "real(dp), intent(out) :: $name(:, :)",
+		pointValuesKind: "real(dp), intent(out) :: $name(:, :)",
 	},
 	"fortran local": {
-		inputKind:    "real(dp), pointer, contiguous :: $name(:)",
-		pointsKind:   "real(dp), pointer, contiguous :: $name(:, :)",
-		maskKind:     "logical, allocatable :: $name(:)",
-		outputKind:   "real(dp), pointer, contiguous :: $name(:)",
-		jacobianKind: "real(dp), allocatable :: $name(:, :)",
+		inputKind:       "real(dp), pointer, contiguous :: $name(:)",
+		pointsKind:      "real(dp), pointer, contiguous :: $name(:, :)",
+		maskKind:        "logical, allocatable :: $name(:)",
+		outputKind:      "real(dp), pointer, contiguous :: $name(:)",
+		jacobianKind:    "real(dp), allocatable :: $name(:, :)",
+		pointValuesKind: "real(dp), pointer, contiguous :: $name(:, :)",
 	},
 	"fortran before": {
-		inputKind: "call view_array(solver, $array, $name)",
-		pointsKind: "call c_f_pointer(c_corral_get_array(handle_of(solver), $array), $name, &\n" +
-			"                   [length_of(solver, CORRAL_X), length_of(solver, $extentArray)])",
-		maskKind:     "call allocate_mask(solver, $array, $name)",
-		outputKind:   "call view_array(solver, $array, $name)",
-		jacobianKind: "call allocate_jacobian(solver, length_of(solver, $extentArray), $name)",
+		inputKind:       "call view_array(solver, $array, $name)",
+		pointsKind:      "call view_columns(solver, $array, $name)",
+		pointValuesKind: "call view_columns(solver, $array, $name)",
+		maskKind:        "call allocate_mask(solver, $array, $name)",
+		outputKind:      "call view_array(solver, $array, $name)",
+		jacobianKind:    "call allocate_jacobian(solver, length_of(solver, $extentArray), $name)",
 	},
 	"fortran after": {jacobianKind: "call put_jacobian(solver, $array, $extentArray, $name)"},
 
 	// In Fortran's step, the argument for an array is $variable, its name in lower case.
 	"step input": {inputKind: "call get_reals(self, $array, $variable)"},
 	"step output": {
-		outputKind:   "call put_array(self, $array, $variable)",
-		jacobianKind: "call put_jacobian(self, $array, $extentArray, $variable)",
+		pointValuesKind: "call put_columns(self, $array, $variable)",
+		outputKind:      "call put_array(self, $array, $variable)",
+		jacobianKind:    "call put_jacobian(self, $array, $extentArray, $variable)",
 	},
 
 	"python input":  {inputKind: `"$name": Array.$bare`, pointsKind: `"$name": Array.$bare`},
-	"python output": {numberKind: "Array.$bare", outputKind: "Array.$bare", jacobianKind: "Array.$bare"},
+	"python output": {numberKind: "Array.$bare", outputKind: "Array.$bare", jacobianKind: "Array.$bare", pointValuesKind: "Array.$bare"},
 	"python matrix": {jacobianKind: "True"},
 }
 
@@ -146,6 +161,8 @@ func (a argument) CValue() string {
 		return "solver"
 	case a.Kind == sizeKind && a.Array == "X":
 		return "v->n"
+	case a.Kind == sizeKind && a.Extent != nil:
+		return "(corral_get_length(solver, CORRAL_" + a.Array + ") / " + a.Extent.CValue() + ")"
 	case a.Kind == sizeKind:
 		return "corral_get_length(solver, CORRAL_" + a.Array + ")"
 	case cachedArrays[a.Array] != "":

@@ -23,6 +23,8 @@ type callback struct {
 	Objective bool
 	// Optional says that the request needs no answer, so that the callback may be absent.
 	Optional bool
+	// Batch says that in its absence the callback for single points answers, in code written by hand.
+	Batch bool
 }
 
 // The arguments that most callbacks share.
@@ -98,6 +100,26 @@ var requests = []request{
 		Keyword:  "constraint_jac",
 		Callback: jacobianCallback("c_jacobian", "corral_set_inequality_functions", "C_JACOBIAN", "C_WANTED"),
 	},
+	{
+		Name: "NEED_BATCH", Bit: 512, Doc: "write f, or the minimax functions, at several points", Task: "BATCH", Keyword: "batch",
+		Callback: batchCallback("batch", "corral_set_batch"),
+	},
+	{
+		Name: "NEED_C_BATCH", Bit: 1024, Doc: "write the nonlinear constraints at several points", Task: "C_BATCH",
+		Keyword:  "constraint_batch",
+		Callback: batchCallback("c_batch", "corral_set_inequality_batch"),
+	},
+}
+
+func batchCallback(name, setter string) callback {
+	count := quotient("count", "POINTS", n)
+	m := quotient("m", "BATCH_VALUES", count)
+	return callback{
+		Name: name, Type: "corral_batch_fn", Setter: setter,
+		Doc:       "Evaluates f, the minimax functions or the constraints at each column of points, into that column of values.",
+		Arguments: []argument{n, count, points("points", "POINTS", count), m, pointValues("values", "BATCH_VALUES", m)},
+		Batch:     true,
+	}
 }
 
 func valuesCallback(name, setter, values string) callback {

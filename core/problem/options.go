@@ -23,7 +23,7 @@ type Options struct {
 	ValueTol       float64 // "ftol": the relative accuracy in f that ends the run; 0 never does
 	DifferenceStep float64 // "eps": relative; NaN takes it from the precision of a float64
 	Noise          float64 // "f_noise": a bound on the error in a value of f; NaN has it estimated
-	Batch          float64 // "batch": the most points in one request
+	Batch          float64 // "batch": the most points in one request; NaN is 1, unless the caller has a callback for batches
 	AbsoluteTol    float64 // "atol": on the residuals and the gap of a QP; NaN takes it from the data
 	RelativeTol    float64 // "rtol"
 
@@ -40,7 +40,7 @@ func DefaultOptions() Options {
 		Method: "auto", Gradient: "together", Hessian: "none", Jacobian: "separate", LineSearch: "armijo",
 		MaxIterations: 15000, MaxEvaluations: math.Inf(1), MaxSeconds: math.Inf(1),
 		Pairs: math.NaN(), MaxTrials: 20, GradientTol: 1e-5, DifferenceStep: math.NaN(),
-		AbsoluteTol: math.NaN(), RelativeTol: 1e-9, Noise: math.NaN(), Batch: 1,
+		AbsoluteTol: math.NaN(), RelativeTol: 1e-9, Noise: math.NaN(), Batch: math.NaN(),
 	}
 }
 

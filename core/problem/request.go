@@ -7,16 +7,16 @@ type Request int
 
 // The requests. NeedF and NeedG may come together.
 const (
-	Done          Request = 0   // the solve has ended
-	NeedF         Request = 1   // write f(x)
-	NeedG         Request = 2   // write the gradient at x
-	NewIterate    Request = 4   // an iteration has ended at x
-	NeedHessian   Request = 16  // give the Hessian at x
-	NeedProduct   Request = 8   // write the Hessian at x times a vector
-	NeedValues    Request = 32  // write the functions of a minimax objective
-	NeedJacobian  Request = 64  // write the Jacobian of a minimax objective
-	NeedC         Request = 128 // write the nonlinear constraints
-	NeedCJacobian Request = 256 // write the Jacobian of the nonlinear constraints
-	NeedBatch     Request = 512
-	NeedCBatch    Request = 1024
+	Done          Request = 0    // the solve has ended
+	NeedF         Request = 1    // write f(x)
+	NeedG         Request = 2    // write the gradient at x
+	NewIterate    Request = 4    // an iteration has ended at x
+	NeedHessian   Request = 16   // give the Hessian at x
+	NeedProduct   Request = 8    // write the Hessian at x times a vector
+	NeedValues    Request = 32   // write the functions of a minimax objective
+	NeedJacobian  Request = 64   // write the Jacobian of a minimax objective
+	NeedC         Request = 128  // write the nonlinear constraints
+	NeedCJacobian Request = 256  // write the Jacobian of the nonlinear constraints
+	NeedBatch     Request = 512  // write f, or the minimax functions, at several points
+	NeedCBatch    Request = 1024 // write the nonlinear constraints at several points
 )

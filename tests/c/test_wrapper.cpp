@@ -247,3 +247,27 @@ TEST(wrapper_throws_the_errors_of_the_library) {
     THROWS(s.status(), CORRAL_ERROR_HANDLE, "null");
     CHECK(taker.status() == CORRAL_UNFINISHED);
 }
+
+TEST(wrapper_takes_batches_and_scales) {
+    auto bowl = [](Input x) { return std::cosh(x[0] - 2) + std::cosh(x[1] + x[2]) + x[2] * x[2]; };
+    auto limits = [](Input x, Output c) { c[0] = x[0] * x[0], c[1] = x[1] * x[2]; };
+    Solver s(3);
+    s.set_objective(bowl);
+    s.set_inequalities({}, {1, 1});
+    s.set_inequality_functions(limits);
+    THROWS(s.set_x_scale({1, 2}), CORRAL_ERROR_ARGUMENT, "x_scale has size 2");
+    s.set_x_scale({1, 2, 0.5});
+    Vector plain(3, 0.5), batched(3, 0.5);
+    CHECK(s.solve(plain) == CORRAL_CONVERGED && s.rule() != CORRAL_NO_RULE && s.get(CORRAL_X_SCALE)[1] == 2);
+
+    std::size_t most = 0, most_of_c = 0;
+    s.set_batch([&](corral::Points points, corral::PointValues values) {
+        most = std::max(most, points.size());
+        for (std::size_t k = 0; k < points.size(); k++) values[k][0] = bowl(points[k]);
+    });
+    s.set_inequality_batch([&](corral::Points points, corral::PointValues values) {
+        most_of_c = std::max(most_of_c, points.size());
+        for (std::size_t k = 0; k < points.size(); k++) limits(points[k], values[k]);
+    });
+    CHECK(s.solve(batched) == CORRAL_CONVERGED && batched == plain && most >= 3 && most_of_c >= 3);
+}

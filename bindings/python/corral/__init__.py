@@ -2,7 +2,7 @@
 
 from corral import lbfgsb
 from corral._abi import VERSION as _VERSION
-from corral._abi import Status
+from corral._abi import Rule, Status
 from corral._errors import (
     CheckpointError,
     CorralError,
@@ -39,6 +39,7 @@ __all__ = [
     "QPSolver",
     "Request",
     "Result",
+    "Rule",
     "Solver",
     "StateError",
     "Status",

@@ -38,6 +38,15 @@ class Status(enum.IntEnum):
     INFEASIBLE = 9
 
 
+class Rule(enum.IntEnum):
+    """The values of corral_rule in corral.h."""
+
+    NO_RULE = 0
+    BY_RESIDUALS = 1
+    BY_DECREASE = 2
+    BY_NOISE = 3
+
+
 class Layout(enum.IntEnum):
     """The values of corral_layout in corral.h."""
 
@@ -60,6 +69,8 @@ class Request(enum.IntEnum):
     NEED_JACOBIAN = 64
     NEED_C = 128
     NEED_C_JACOBIAN = 256
+    NEED_BATCH = 512
+    NEED_C_BATCH = 1024
 
 
 class Real(enum.IntEnum):
@@ -70,6 +81,11 @@ class Real(enum.IntEnum):
     VIOLATION = 2
     SECONDS = 3
     GAP = 4
+    STATIONARITY = 5
+    COMPLEMENTARITY = 6
+    DECREASE = 7
+    F_SCALE = 8
+    NOISE = 9
 
 
 class Integer(enum.IntEnum):
@@ -84,6 +100,7 @@ class Integer(enum.IntEnum):
     ROWS = 6
     HESSIANS = 7
     C_EVALUATIONS = 8
+    RULE = 9
 
 
 class Array(enum.IntEnum):
@@ -109,6 +126,10 @@ class Array(enum.IntEnum):
     C_JACOBIAN = 17
     C_WEIGHTS = 18
     C_WANTED = 19
+    POINTS = 20
+    BATCH_VALUES = 21
+    X_SCALE = 22
+    C_DIFFERENCES = 23
 
 
 class Text(enum.IntEnum):
@@ -187,6 +208,16 @@ JacobianFn = ctypes.CFUNCTYPE(
     ctypes.c_void_p,  # data
 )
 
+BatchFn = ctypes.CFUNCTYPE(
+    ctypes.c_int,
+    ctypes.c_int64,  # n
+    ctypes.c_int64,  # count
+    ctypes.POINTER(ctypes.c_double),  # points
+    ctypes.c_int64,  # m
+    ctypes.POINTER(ctypes.c_double),  # values
+    ctypes.c_void_p,  # data
+)
+
 ProductFn = ctypes.CFUNCTYPE(
     ctypes.c_int,
     ctypes.c_int64,  # n
@@ -236,6 +267,11 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_void_p,  # solver
         ctypes.POINTER(ctypes.c_double),  # lower
         ctypes.POINTER(ctypes.c_double),  # upper
+    ],
+    "corral_set_x_scale": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.POINTER(ctypes.c_double),  # x_scale
     ],
     "corral_set_rows": [
         ctypes.c_int,
@@ -358,6 +394,18 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_void_p,  # solver
         ValuesFn,  # values
         JacobianFn,  # jacobian
+        ctypes.c_void_p,  # data
+    ],
+    "corral_set_batch": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        BatchFn,  # batch
+        ctypes.c_void_p,  # data
+    ],
+    "corral_set_inequality_batch": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        BatchFn,  # batch
         ctypes.c_void_p,  # data
     ],
     "corral_set_quadratic": [

@@ -1,5 +1,6 @@
 """Converting the answer to a request, and writing it where the core reads it."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -7,12 +8,25 @@ import numpy as np
 
 from corral._abi import Array
 from corral._convert import Vector, as_reals, as_vector
-from corral._dispatch import NEED_C, NEED_F, NEED_G, NEED_HESSIAN, NEED_JACOBIAN, NEED_PRODUCT, NEED_VALUES, NEEDS, Need
+from corral._dispatch import (
+    NEED_BATCH,
+    NEED_C,
+    NEED_C_BATCH,
+    NEED_F,
+    NEED_G,
+    NEED_HESSIAN,
+    NEED_JACOBIAN,
+    NEED_PRODUCT,
+    NEED_VALUES,
+    NEEDS,
+    Need,
+)
 from corral._errors import InputError
 from corral._handle import Handle
+from corral._masked import masked_to_nan
 from corral._matrix import as_dense, as_matrix, is_operator
 from corral._objective import to_gradient, to_value
-from corral._request import wanted
+from corral._request import batch_points, wanted
 
 
 class Answer(dict[str, Any]):
@@ -21,7 +35,7 @@ class Answer(dict[str, Any]):
     def required(self, name: str) -> Any:
         if (value := self.get(name)) is None:
             raise InputError(f"the open request needs {name}, which is None")
-        return value
+        return masked_to_nan(value)
 
     def minimax_values(self, size: int | None = None) -> Vector:
         """Return the values of the minimax functions."""
@@ -77,6 +91,11 @@ def _write_constraints(handle: Handle, answer: Answer) -> None:
     values[...] = as_vector(np.concatenate(answer.required("constraint_fun")), "constraint_fun", values.size)
 
 
+def _write_batch(keyword: str, handle: Handle, answer: Answer) -> None:
+    rows = handle.view(Array.BATCH_VALUES).reshape(len(batch_points(handle)), -1)
+    rows[...] = as_dense(answer.required(keyword), keyword, rows.shape)
+
+
 def _write_jacobian(handle: Handle, answer: Answer) -> None:
     """Take the rows that are wanted, or all of them."""
     given = answer.required("jac")
@@ -112,4 +131,6 @@ _WRITERS: dict[int, Callable[[Handle, Answer], None]] = {
     NEED_VALUES: _write_values,
     NEED_JACOBIAN: _write_jacobian,
     NEED_C: _write_constraints,
+    NEED_BATCH: functools.partial(_write_batch, "batch"),
+    NEED_C_BATCH: functools.partial(_write_batch, "constraint_batch"),
 }

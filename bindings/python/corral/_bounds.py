@@ -7,6 +7,7 @@ import numpy as np
 
 from corral._convert import Vector, as_number, as_vector
 from corral._errors import InputError
+from corral._masked import refuse_masked
 
 _FORMS = "bounds must be (lower, upper) pairs, or an object with lb and ub such as scipy.optimize.Bounds"
 
@@ -30,6 +31,7 @@ def as_bounds(bounds: BoundsLike, n: int) -> tuple[Vector, Vector]:
 def _sides(bounds: Any) -> tuple[Any, Any]:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return bounds.lb, bounds.ub
+    refuse_masked(bounds, "bounds")
     if getattr(bounds, "shape", ())[1:] == (2,):  # iterating over a DataFrame would give its labels
         table = np.asarray(bounds)
         return table[:, 0], table[:, 1]
@@ -44,6 +46,7 @@ def _sides(bounds: Any) -> tuple[Any, Any]:
 
 def as_side(values: Any, missing: float, which: str, n: int, of: str = "variables") -> Vector:
     """Return the lower or upper limits of n variables or rows, with `missing` in place of None."""
+    refuse_masked(values, f"the {which} bounds of the {of}")
     if hasattr(values, "__array__") and np.asarray(values).dtype.kind == "O":
         values = np.asarray(values).tolist()
     if isinstance(values, list | tuple):

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corral._errors import InputError
+from corral._masked import refuse_masked
 
 Vector = NDArray[np.float64]
 FilePath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
@@ -23,6 +24,7 @@ char_pointer: Callable[[Any], Any] = (ctypes.c_char * 0).from_buffer
 
 def as_reals(value: object, name: str) -> Vector:
     """Convert to float64, in any shape, refusing what NumPy would quietly turn into a wrong number."""
+    refuse_masked(value, name)
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O":  # astype would make NaN of None

@@ -16,11 +16,14 @@ NEED_VALUES = 32
 NEED_JACOBIAN = 64
 NEED_C = 128
 NEED_C_JACOBIAN = 256
+NEED_BATCH = 512
+NEED_C_BATCH = 1024
 
 # The requests that the functions of the nonlinear constraints answer.
 CONSTRAINT_REQUESTS = 0
 CONSTRAINT_REQUESTS |= NEED_C
 CONSTRAINT_REQUESTS |= NEED_C_JACOBIAN
+CONSTRAINT_REQUESTS |= NEED_C_BATCH
 
 
 class Need(NamedTuple):
@@ -89,5 +92,19 @@ NEEDS = (
         inputs={},
         outputs=[Array.C_JACOBIAN],
         is_matrix=True,
+    ),
+    Need(
+        bit=NEED_BATCH,
+        keyword="batch",
+        inputs={"points": Array.POINTS},
+        outputs=[Array.BATCH_VALUES],
+        is_matrix=False,
+    ),
+    Need(
+        bit=NEED_C_BATCH,
+        keyword="constraint_batch",
+        inputs={"points": Array.POINTS},
+        outputs=[Array.BATCH_VALUES],
+        is_matrix=False,
     ),
 )

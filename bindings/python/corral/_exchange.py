@@ -8,13 +8,24 @@ from corral._answer import Answer, write
 from corral._callback import Observer
 from corral._constraints import Constraints
 from corral._convert import FilePath, Vector, as_doubles, as_path
-from corral._dispatch import CONSTRAINT_REQUESTS, DONE, NEED_C, NEED_HESSIAN, NEED_VALUES, NEW_ITERATE
+from corral._dispatch import (
+    CONSTRAINT_REQUESTS,
+    DONE,
+    NEED_BATCH,
+    NEED_C,
+    NEED_C_BATCH,
+    NEED_HESSIAN,
+    NEED_VALUES,
+    NEW_ITERATE,
+)
 from corral._errors import InputError
 from corral._functions import Functions
 from corral._handle import Handle
 from corral._matrix import is_operator
 from corral._monitor import Monitor
 from corral._opening import Opening
+from corral._request import batch_points
+from corral._workers import Workers
 
 
 class Exchange:
@@ -25,8 +36,12 @@ class Exchange:
         self.constraints = Constraints(handle, constraints)
         self.inequalities = self.constraints.inequalities
         self.monitor = Monitor()
+        self.workers = Workers()
         self.has_maps = self.expects_matrix = False
         self._opening: Opening | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"workers": Workers()} | state)  # the first release's pickles have none
 
     def start(self, x0: Vector) -> None:
         self.handle.call("corral_start", as_doubles(x0))
@@ -66,6 +81,8 @@ class Exchange:
                 request = advance(observer)
             elif request & CONSTRAINT_REQUESTS:
                 request = self.accept(request, self.evaluate_constraints(request), observer)
+            elif request == NEED_BATCH:
+                request = self.accept(request, functions.evaluate_batch(handle, self.workers), observer)
             else:
                 request = self._accept_evaluated(request, functions.evaluate(handle, request), observer)
 
@@ -74,6 +91,8 @@ class Exchange:
             raise InputError("a nonlinear constraint has no fun, so only ask and tell can give its values")
         if request == NEED_C:
             return Answer(constraint_fun=self.inequalities.values(self.handle.x))
+        if request == NEED_C_BATCH:
+            return Answer(constraint_batch=self.inequalities.batch(batch_points(self.handle), self.workers))
         return Answer(constraint_jac=self.inequalities.jacobian(self.handle.x))
 
     def accept(self, request: int, answer: Answer, observer: Observer | None = None) -> int:

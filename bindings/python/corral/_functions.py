@@ -6,13 +6,14 @@ import numpy as np
 
 from corral._abi import Array
 from corral._answer import Answer
-from corral._convert import Vector
+from corral._convert import Vector, as_vector
 from corral._dispatch import NEED_F, NEED_G, NEED_HESSIAN, NEED_JACOBIAN, NEED_PRODUCT, NEED_VALUES
 from corral._errors import InputError
 from corral._handle import Handle
 from corral._matrix import is_operator, multiply
 from corral._objective import Function, Objective, split_pair
-from corral._request import wanted
+from corral._request import batch_points, wanted
+from corral._workers import Evaluation, Workers
 
 HessianMode = Literal["none", "matrix", "products"]
 
@@ -48,6 +49,13 @@ class Functions(Objective):
         values = self._fun(handle.x.copy(), *self._args) if request & (NEED_F | NEED_VALUES) else None
         jacobian = self._jacobian(handle, request) if request & (NEED_G | NEED_JACOBIAN) else None
         return Answer(fun=values, jac=jacobian)
+
+    def evaluate_batch(self, handle: Handle, workers: Workers) -> Answer:
+        """Call fun at each point of the open batch."""
+        evaluation = Evaluation("fun", self._fun, self._args, gives_pair=self._mode == "together")
+        size = max(1, handle.length(Array.VALUES))
+        rows = workers.evaluate(evaluation, batch_points(handle))
+        return Answer(batch=np.array([as_vector(row, "the value of fun", size) for row in rows]))
 
     def _jacobian(self, handle: Handle, request: int) -> Any:
         self._require_jac()

@@ -9,8 +9,10 @@ from corral._bounds import as_side
 from corral._convert import Vector, as_doubles, as_vector
 from corral._errors import InputError, renaming
 from corral._handle import Handle
+from corral._masked import masked_to_nan
 from corral._matrix import as_dense
 from corral._objective import gradient_mode
+from corral._workers import Evaluation, Workers
 
 _NAMES = {
     "the inequalities' lower": "the nonlinear constraints' lb",
@@ -48,7 +50,7 @@ class Inequality:
         )
 
     def call(self, function: Any, x: Vector) -> Any:
-        return function(x.copy(), *self.args)
+        return masked_to_nan(function(x.copy(), *self.args))
 
 
 class Inequalities:
@@ -81,6 +83,14 @@ class Inequalities:
         """Return the values of each constraint."""
         # They are copied, since two constraints may return one buffer.
         return [as_vector(part.call(part.fun, x), f"the value of {part.name}").copy() for part in self.parts]
+
+    def batch(self, points: Vector, workers: Workers) -> Vector:
+        """Return a row of all the values for each point."""
+        by_part = [workers.evaluate(Evaluation(part.name, part.fun, part.args), points) for part in self.parts]
+        by_point = [list(values) for values in zip(*by_part, strict=True)]
+        for values in by_point:
+            self.check_sizes(values)
+        return np.array([np.concatenate(values) for values in by_point])
 
     def check_sizes(self, values: list[Vector]) -> None:
         for part, size, given in zip(self.parts, self.sizes, values, strict=False):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from corral._abi import Layout
 from corral._convert import Vector, as_doubles, as_reals, int64_pointer
 from corral._errors import InputError, optional_module
+from corral._masked import masked_to_nan
 
 Indices = NDArray[np.int64]
 
@@ -65,14 +66,14 @@ def multiply(matrix: Any, v: Vector) -> Any:
     """Return the product of a matrix of any kind with a vector."""
     if is_operator(matrix):
         return matrix.matvec(v)
-    return (matrix if hasattr(matrix, "tocoo") else np.atleast_2d(as_reals(matrix, "the Hessian"))) @ v
+    return (matrix if hasattr(matrix, "tocoo") else np.atleast_2d(as_reals(masked_to_nan(matrix), "the Hessian"))) @ v
 
 
 def as_dense(value: Any, name: str, shape: tuple[int, ...]) -> Vector:
-    """Convert a matrix of any kind to an array of a known shape. A single row or column may be a vector."""
+    """Convert a function's matrix to an array of a known shape. A single row or column may be a vector."""
     if is_operator(value):
-        value = np.column_stack([value.matvec(unit) for unit in np.eye(shape[1])])
-    array = as_reals(value.toarray() if hasattr(value, "tocoo") else value, name)
+        value = np.column_stack([masked_to_nan(value.matvec(unit)) for unit in np.eye(shape[1])])
+    array = as_reals(value.toarray() if hasattr(value, "tocoo") else masked_to_nan(value), name)
     if array.shape != shape and array.squeeze().shape != tuple(size for size in shape if size != 1):
         raise InputError(f"{name} has shape {array.shape}; it must have shape {shape}")
     return array.reshape(shape)

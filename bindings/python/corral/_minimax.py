@@ -38,7 +38,7 @@ class MinimaxSolver(BaseSolver[MinimaxResult]):
         start = self._describe(x0, method, gradient, hessian, bounds, constraints)
         handle = self._exchange.handle
         handle.set_option("absolute", bool(absolute))
-        self.set_options(options or {})
+        self._set_first_options(options)
         if maps is None:
             handle.call("corral_set_minimax", 1)  # a guess, until fun shows its size
         else:

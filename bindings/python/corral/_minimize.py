@@ -39,7 +39,7 @@ def minimize(
     attribute corral_result.
 
     Args:
-        fun: The objective. It may return NaN where it is undefined, and may keep or change its x.
+        fun: The objective. It may return NaN or a masked value where it is undefined, and may keep or change its x.
         x0: The starting point, which is projected on the bounds and the linear constraints.
         args: Further arguments for fun, jac, hess and hessp.
         method: "auto", or in any case: for bounds "lbfgsb" (or "L-BFGS-B") or "astral"; for linear
@@ -57,7 +57,7 @@ def minimize(
         tol: The option gtol, unless options has it.
         callback: Called after each iteration, as callback(x) or, if that is its parameter's name,
             as callback(intermediate_result=Result). It may raise StopIteration to end the solve.
-        options: Such as maxiter, maxfun, maxtime, maxcor, gtol, ftol, disp and progress.
+        options: Such as maxiter, maxfun, maxtime, maxcor, gtol, ftol, x_scale, f_noise, workers, disp and progress.
         comm: An mpi4py communicator, to spread a problem with bounds over its ranks. Each rank gives its own
             part of x0, of the bounds and of the gradient, and the same value of fun; the result has its part of x.
 

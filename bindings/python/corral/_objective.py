@@ -9,6 +9,7 @@ from corral._convert import Vector, as_number, as_vector
 from corral._dispatch import NEED_F, NEED_G
 from corral._errors import InputError, UnsupportedError
 from corral._handle import Handle
+from corral._masked import masked_to_nan
 
 Function = Callable[..., Any]
 Jac = Function | bool | Literal["2-point", "3-point"] | None
@@ -36,14 +37,14 @@ def to_value(value: Any) -> float:
         return value
     if isinstance(value, tuple) and len(value) == 2:
         raise InputError("the value of fun must be one number, but is a pair; if it is (f, gradient), pass jac=True")
-    return as_number(value, "the value of fun")
+    return as_number(masked_to_nan(value), "the value of fun")
 
 
 def to_gradient(gradient: Any, n: int) -> Vector:
     """Convert a gradient, quickly if it needs nothing."""
     if type(gradient) is np.ndarray and gradient.dtype is _FLOAT64 and gradient.shape == (n,):
         return gradient
-    return as_vector(gradient, "the gradient", n)
+    return as_vector(masked_to_nan(gradient), "the gradient", n)
 
 
 def split_pair(pair: Any) -> tuple[Any, Any]:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from corral._convert import as_number, as_text
+import numpy as np
+
+from corral._convert import as_doubles, as_number, as_text, as_vector
 from corral._errors import InputError, renaming
 from corral._handle import Handle
 from corral._monitor import Monitor
@@ -31,16 +33,30 @@ def apply_options(handle: Handle, monitor: Monitor, options: Options | None) -> 
     for name in ("disp", "progress"):
         if name in given:
             switches[name] = as_number(given.pop(name), f"option {name}") > 0
+    if "x_scale" in given:
+        _set_x_scale(handle, given.pop("x_scale"))
     for name, value in given.items():
         handle.set_option(name, value)
     monitor.configure(switches)
     return given
 
 
-def _translate(options: Options | None) -> dict[str, Any]:
+def checked(options: Options | None) -> dict[str, Any]:
+    """Return a copy of the options, without those that are None."""
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dict, not {type(options).__name__}")
-    given = {name: value for name, value in (options or {}).items() if value is not None}
+    return {name: value for name, value in (options or {}).items() if value is not None}
+
+
+def _set_x_scale(handle: Handle, value: object) -> None:
+    scales = as_vector(value, "option x_scale")
+    if scales.size not in (1, handle.n):
+        raise InputError(f"option x_scale has {scales.size} entries for {handle.n} variables")
+    handle.call("corral_set_x_scale", as_doubles(np.broadcast_to(scales, handle.n)))
+
+
+def _translate(options: Options | None) -> dict[str, Any]:
+    given = checked(options)
     for name in ("method", "gradient", "hessian", "jacobian"):
         if name in given:
             raise InputError(f"{name} is chosen by an argument, not by an option")

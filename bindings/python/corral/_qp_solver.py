@@ -12,6 +12,7 @@ from corral._convert import as_doubles, as_vector
 from corral._dispatch import NEED_PRODUCT
 from corral._errors import InputError, StateError, renaming
 from corral._handle import Handle
+from corral._masked import masked_to_nan
 from corral._matrix import as_matrix
 from corral._monitor import Monitor
 from corral._objective import Function
@@ -158,7 +159,8 @@ class QPSolver:
     def _answer(self) -> None:
         handle = self._handle
         if self._multiply is not None:
-            handle.product[...] = as_vector(self._multiply(handle.v.copy()), "the product P(v)", handle.n)
+            product = masked_to_nan(self._multiply(handle.v.copy()))
+            handle.product[...] = as_vector(product, "the product P(v)", handle.n)
 
     def _refuse_if_running(self) -> None:
         if self._running:

@@ -26,6 +26,9 @@ class Request:
         needs_constraint_fun: Whether the values of a constraint that has no function are.
         needs_constraint_jac: Whether their Jacobian is.
         needs_constraint_hess: Whether the sum of their Hessians times constraint_weights is.
+        needs_batch: Whether the objective, or the minimax functions, are needed at each of points.
+        needs_constraint_batch: Whether the values of a constraint that has no function are.
+        points: With either of those, a row for each point. Only the option batch or workers brings them about.
         indices: With needs_jac in a minimax problem, the functions whose gradients are needed.
         v: The vector for needs_hessp.
         weights: With needs_hess in a minimax problem, a weight for each function.
@@ -41,6 +44,9 @@ class Request:
     needs_constraint_fun: bool = False
     needs_constraint_jac: bool = False
     needs_constraint_hess: bool = False
+    needs_batch: bool = False
+    needs_constraint_batch: bool = False
+    points: Vector | None = None
     indices: Indices | None = None
     v: Vector | None = None
     weights: Vector | None = None
@@ -55,11 +61,18 @@ def read_request(handle: Handle, request: int, *, has_functions: bool) -> Reques
             fields["needs_" + need.keyword] = True
             for name, which in need.inputs.items():
                 fields[name] = handle.copy(which)
+    if "points" in fields:
+        fields["points"] = fields["points"].reshape(-1, handle.n)
     if request & NEED_JACOBIAN:
         fields["indices"] = wanted(handle)
     if request == NEED_HESSIAN:
         fields |= _hessian_fields(handle, told=not has_functions and handle.length(Array.C) > 0)
     return Request(x=handle.x.copy(), nit=handle.integer(Integer.ITERATIONS), **fields)
+
+
+def batch_points(handle: Handle) -> Vector:
+    """Return a view of the open batch, with a row for each point."""
+    return handle.view(Array.POINTS).reshape(-1, handle.n)
 
 
 def wanted(handle: Handle) -> Indices:

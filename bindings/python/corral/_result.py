@@ -1,13 +1,14 @@
 """What a solve gives back."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from corral._abi import Array, Integer, Real, Status, Text
+from corral._abi import Array, Integer, Real, Rule, Status, Text
 from corral._convert import Vector
 from corral._handle import Handle
 from corral._monitor import HISTORY
@@ -22,7 +23,7 @@ class Result(Mapping[str, Any]):
 
     Attributes:
         message: How the solve ended, and what to try if it failed.
-        success: Whether the first-order test holds at x.
+        success: Whether the stopping test holds at x.
         status: How the solve ended; UNFINISHED in a callback.
         method: The name of the method.
         fun: The objective at x.
@@ -41,6 +42,14 @@ class Result(Mapping[str, Any]):
         nhev: The number of Hessians, or of products with one.
         ncev: The number of evaluations of the nonlinear constraints, finite differences included.
         history: A record of fun, optimality and violation for each iteration.
+        rule: Which condition of the stopping test was met. The five terms of that test follow; they are in
+            the units of fun, and NaN for a point that was not tested and for a quadratic program.
+        stationarity: The largest entry of the Lagrangian's gradient times its variable's scale.
+        complementarity: The sum of the multipliers times their slacks.
+        decrease: The estimate of how much lower fun can go.
+        f_scale: The scale of fun.
+        noise: The error in a change of fun.
+        x_scale: The scale of each variable in the test; empty in a callback and for a quadratic program.
     """
 
     message: str
@@ -62,6 +71,13 @@ class Result(Mapping[str, Any]):
     nhev: int
     ncev: int
     history: NDArray[np.void]
+    rule: Rule = Rule.NO_RULE
+    stationarity: float = math.nan
+    complementarity: float = math.nan
+    decrease: float = math.nan
+    f_scale: float = math.nan
+    noise: float = math.nan
+    x_scale: Vector = dataclasses.field(default_factory=lambda: np.empty(0))
 
     # Mapping would compare the arrays with ==, which has no truth value.
     __eq__ = object.__eq__
@@ -70,6 +86,14 @@ class Result(Mapping[str, Any]):
     def plot(self, ax: Any = None) -> Any:
         """Draw the history on matplotlib axes, by default those of a new figure, and return the axes."""
         return plot_history(self.history, self.nit, ax)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for field in dataclasses.fields(self):  # an older pickle lacks the newer fields
+            if field.name not in state and field.default_factory is not dataclasses.MISSING:
+                setattr(self, field.name, field.default_factory())
+            elif field.name not in state and field.default is not dataclasses.MISSING:
+                setattr(self, field.name, field.default)
 
     def __getitem__(self, key: str) -> Any:
         return vars(self)[key]
@@ -121,7 +145,7 @@ def _brief(value: object, indent: int) -> str:
         return f"{value.size} iterations"
     if isinstance(value, np.ndarray):
         return np.array2string(value, threshold=10, max_line_width=100, prefix=" " * indent)
-    return value.name if isinstance(value, Status) else str(value)
+    return value.name if isinstance(value, Status | Rule) else str(value)
 
 
 def read_result(handle: Handle) -> Result:
@@ -148,6 +172,13 @@ def read_result(handle: Handle) -> Result:
         nhev=handle.integer(Integer.HESSIANS),
         ncev=handle.integer(Integer.C_EVALUATIONS),
         history=np.empty(0, HISTORY),
+        rule=Rule(handle.integer(Integer.RULE)),
+        stationarity=handle.real(Real.STATIONARITY),
+        complementarity=handle.real(Real.COMPLEMENTARITY),
+        decrease=handle.real(Real.DECREASE),
+        f_scale=handle.real(Real.F_SCALE),
+        noise=handle.real(Real.NOISE),
+        x_scale=at_end(Array.X_SCALE),
     )
 
 

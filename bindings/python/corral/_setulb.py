@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from corral._convert import Vector, as_doubles, as_number, as_vector, char_pointer, double_pointer, int32_pointer
 from corral._errors import InputError
 from corral._library import library
+from corral._masked import masked_to_nan, refuse_masked
 
 _TEXT = np.dtype("S60")
 _INT32_MAX = 2**31 - 1
@@ -46,6 +47,8 @@ def setulb(
     # The library refuses m < 1 before it touches an array; ctypes would wrap a large negative m.
     m = max(_integer(m, "m"), 0)
     _require_size(x, "x", n)
+    refuse_masked(x, "x")
+    f, g = masked_to_nan(f), masked_to_nan(g)
     value = _in_place(f, "f", np.float64, 1) if isinstance(f, np.ndarray) else np.array([as_number(f, "f")])
     library().corral_setulb(
         max(n, 0),

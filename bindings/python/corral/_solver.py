@@ -2,6 +2,7 @@
 
 import abc
 import copy
+import math
 from typing import Any, Generic, Self, TypeVar
 
 from numpy.typing import ArrayLike
@@ -16,11 +17,13 @@ from corral._errors import StateError, renaming
 from corral._exchange import Exchange
 from corral._functions import Functions, HessianMode
 from corral._handle import Handle, before_start
+from corral._masked import masked_to_nan
 from corral._objective import Function, GradientMode, Jac
-from corral._options import Options, apply_options, set_method
+from corral._options import Options, apply_options, checked, set_method
 from corral._ranks import Ranks, as_ranks
 from corral._request import Request, read_request
 from corral._result import Result, read_result
+from corral._workers import Workers
 
 R = TypeVar("R", bound=Result)
 
@@ -40,8 +43,11 @@ class BaseSolver(abc.ABC, Generic[R]):
         self._refuse_if_running("ask")
         exchange = self._exchange
         request, has_functions = exchange.open_request(), exchange.inequalities.has_functions
-        while has_functions and request & CONSTRAINT_REQUESTS:
-            request = exchange.accept(request, exchange.evaluate_constraints(request))
+        try:
+            while has_functions and request & CONSTRAINT_REQUESTS:
+                request = exchange.accept(request, exchange.evaluate_constraints(request))
+        finally:
+            exchange.workers.close()
         return None if request == DONE else read_request(exchange.handle, request, has_functions=has_functions)
 
     def tell(
@@ -54,16 +60,18 @@ class BaseSolver(abc.ABC, Generic[R]):
         constraint_fun: ArrayLike | None = None,
         constraint_jac: Any = None,
         constraint_hess: Any = None,
+        batch: ArrayLike | None = None,
+        constraint_batch: ArrayLike | None = None,
     ) -> None:
-        """Answer the open request. What it did not ask for is ignored, and NaN means "step back"."""
+        """Answer the open request. What it did not ask for is ignored. NaN or a masked value means "step back"."""
         self._refuse_if_running("tell")
         exchange = self._exchange
         request = exchange.handle.integer(Integer.REQUEST)
         if request in (DONE, NEW_ITERATE) or (exchange.inequalities.has_functions and request & CONSTRAINT_REQUESTS):
             raise StateError("no request is open: tell must follow an ask that returned one")
-        values = (
-            [as_vector(constraint_fun, "constraint_fun")] if request == NEED_C and constraint_fun is not None else None
-        )
+        values = None
+        if request == NEED_C and constraint_fun is not None:
+            values = [as_vector(masked_to_nan(constraint_fun), "constraint_fun")]
         answer = Answer(
             fun=fun,
             jac=jac,
@@ -72,6 +80,8 @@ class BaseSolver(abc.ABC, Generic[R]):
             constraint_fun=values,
             constraint_jac=constraint_jac,
             constraint_hess=constraint_hess,
+            batch=batch,
+            constraint_batch=constraint_batch,
         )
         exchange.accept(request, answer)
 
@@ -97,6 +107,7 @@ class BaseSolver(abc.ABC, Generic[R]):
             self._exchange.run(functions, observer)
         finally:
             self._running = False
+            self._exchange.workers.close()
             self._exchange.monitor.close_bar()
         return self.result()
 
@@ -142,8 +153,13 @@ class BaseSolver(abc.ABC, Generic[R]):
         self._exchange.start(handle.x.copy() if start is None else start)
 
     def set_options(self, options: Options) -> None:
-        """Change options. Only the limits, the tolerances, disp and progress may change during a solve."""
-        given = apply_options(self._exchange.handle, self._exchange.monitor, options)
+        """Change options. Only the limits, the tolerances, disp, progress and workers may change during a solve."""
+        exchange, others = self._exchange, checked(options)
+        workers = Workers(others.pop("workers")) if "workers" in others else exchange.workers
+        given = apply_options(exchange.handle, exchange.monitor, others)
+        if workers is not exchange.workers:
+            exchange.workers.close()
+            exchange.workers = workers
         self._lazy = bool(given.get("lazy_gradients", self._lazy))
 
     def save(self, path: FilePath) -> None:
@@ -194,6 +210,12 @@ class BaseSolver(abc.ABC, Generic[R]):
         exchange.expects_matrix = hessian.lower() == "matrix"
         return start
 
+    def _set_first_options(self, options: Options | None) -> None:
+        """Set the options of a new solver, in which workers stand for as large a batch as there is."""
+        self.set_options(options or {})
+        if self._exchange.workers.are_several() and "batch" not in checked(options):
+            self._exchange.handle.set_option("batch", math.inf)
+
     @abc.abstractmethod
     def _read(self, handle: Handle) -> R: ...
 
@@ -239,7 +261,7 @@ class Solver(BaseSolver[Result]):
         ranks = as_ranks(comm)
         with before_start(ranks):
             start = self._describe(x0, method, gradient, hessian, bounds, constraints, ranks)
-            self.set_options(options or {})
+            self._set_first_options(options)
         self._exchange.start(start)
 
     def _read(self, handle: Handle) -> Result:

@@ -20,7 +20,7 @@ type Batch struct {
 func (e *Evaluator) prepareBatch() {
 	b, n := &e.Batch, e.problem.N
 	b.capacity, b.count = 0, 0
-	if e.options.Batch <= 1 || !e.Objective.estimates && !e.Constraints.estimates {
+	if !(e.options.Batch > 1) || !e.Objective.estimates && !e.Constraints.estimates {
 		return
 	}
 	// A round of differences has at most two points for each variable, and two more.
@@ -30,6 +30,12 @@ func (e *Evaluator) prepareBatch() {
 		memory.Demand("a batch of points", 8*float64(values+b.capacity*n))
 		b.points, b.values = e.arena.Floats(b.capacity*n), e.arena.Floats(values)
 	}
+}
+
+// batches reports whether a block's differences are asked for in batches. A caller whose values come only
+// together with their derivatives is not asked for values alone.
+func (e *Evaluator) batches(b *Block) bool {
+	return b.estimates && b.Mode != Together && e.Batch.capacity > 1
 }
 
 // nextBatch asks for as many points as the caller takes and the budget allows.

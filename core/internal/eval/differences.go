@@ -54,7 +54,7 @@ func (e *Evaluator) nextPoints(b *Block) problem.Request {
 	case b.Estimator.Screening():
 		b.Estimator.Points(e.frame.X)
 		return e.Constraints.needValues
-	case e.Batch.capacity > 1:
+	case e.batches(b):
 		return e.nextBatch(b)
 	}
 	b.Estimator.Points(e.frame.X)

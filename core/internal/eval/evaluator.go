@@ -257,7 +257,7 @@ func (e *Evaluator) MayRequest(request problem.Request) bool {
 		case b.Mode == Together && request == b.needValues|b.needJacobian,
 			b.Mode != Together && request == b.needValues,
 			b.Mode == Separate && request == b.needJacobian,
-			b.estimates && e.Batch.capacity > 1 && request == b.needBatch:
+			e.batches(b) && request == b.needBatch:
 			return true
 		}
 	}
