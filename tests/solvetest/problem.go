@@ -12,6 +12,8 @@ import (
 
 // Problem is a problem of any class. What is nil is absent. Functions write their gradients over zeros.
 type Problem struct {
+	Noise float64 // a bound on the error in the objective's values, beyond rounding
+
 	Name         string
 	Start        []float64
 	Lower, Upper []float64

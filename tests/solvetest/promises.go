@@ -149,6 +149,9 @@ func (r *Run) checkConstraintValues() {
 	}
 }
 
+// noiseTie is how many times its noise a success may lie above the lowest value seen.
+const noiseTie = 4
+
 // allowance returns how far the result may lie above the lowest value seen. A success may pass over
 // rounding errors and the points of its differences. Beyond bounds those points may be infeasible,
 // so that no result need match them.
@@ -159,6 +162,8 @@ func (r *Run) allowance() float64 {
 	switch {
 	case r.differenced() && (converged || !single || len(p.Rows) > 0):
 		return math.Inf(1)
+	case converged && p.Noise > 0:
+		return noiseTie * p.Noise
 	case single && len(p.Rows) > 0:
 		return rowsRounding * size
 	case !converged:
@@ -169,6 +174,9 @@ func (r *Run) allowance() float64 {
 		return minimaxRounding * (size + math.Abs(p.value(p.Start, r.scratch)))
 	case float64(float32(size)) == size:
 		return singleRounding * size
+	}
+	for j, x := range r.X() { // the rounding of x moves f too
+		size += math.Abs(r.G()[j] * x)
 	}
 	return boundsRounding * size
 }

@@ -271,7 +271,7 @@ func (e *Estimator) settle(j int, otherwise float64) {
 		if s.size > 0 {
 			found = e.estimate(k, j)
 			e.nextSum[k] += math.Abs(found.Slope * e.origin[j])
-			e.noteCurvature(s, k, found)
+			e.noteCurvature(k, j, found)
 		}
 		e.Found(k, j, found)
 	}

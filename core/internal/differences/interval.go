@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"corral/core/internal/run"
+	"corral/core/internal/simd"
 )
 
 // An interval balances noise against truncation. If a function has the magnitude M, changes by that much
@@ -12,13 +13,17 @@ import (
 // Xuan and Nocedal (2022) do, an interval is kept while its differences lie in a range above the noise.
 // The ends of the range are empirical.
 const (
-	leastBend   = 100 // a second difference, in units of the noise, that has two correct digits
+	leastBend   = 50  // a second difference, in units of the noise, that has two correct digits
 	leastChange = 1e5 // a first difference that is accurate enough without one
 	mostBend    = 1e3 // a second difference, in units of the best, that shows too long an interval
 	mostChange  = 1e4 // a forward difference, in units of √ϵ·M, that casts doubt on its interval
 
-	bestChangeShare = 0.1 // of the best forward difference, which is also enough
-	aimedSignal     = 3   // how far into the range an interval is grown
+	bestChangeShare = 0.1   // of the best forward difference, which is also enough
+	mostSignal      = 5     // how far into the range a lengthened interval may lie
+	noiseChange     = 100.0 // the factor in the noise that voids it
+	// The more noise, the less excess is borne: bendShare over ∛ϵ, but at least leastExcess.
+	bendShare, leastExcess = 0.1, 10
+	aimedSignal            = 2 // how far into the range an interval is grown
 	// The more noise, the less a flat difference shows, and the further an interval may grow: by this times ϵ^⅔.
 	noisyShare  = 1e8
 	leastShrink = 20   // of an interval, over which a smooth second difference falls by far more than 10
@@ -55,32 +60,38 @@ func (e *Estimator) relativeStep(order int) float64 {
 	return math.Cbrt(max(noise, run.Epsilon))
 }
 
-// interval returns the step with which to begin in variable j.
-func (e *Estimator) interval(j, order int) float64 {
-	s, x, scale := &e.stencils[j+1], e.origin[j], &e.Frame.Scale
+// nominalLength is the distance over which the functions are first taken to change by their own size.
+func (e *Estimator) nominalLength(j int) float64 {
+	x, scale := e.origin[j], &e.Frame.Scale
 	lower, upper := e.Bounds.Of(j)
-	length := min(max(math.Abs(x), s.floor), upper-lower)
 	switch {
 	case !math.IsNaN(e.fixedStep) && !scale.Given:
-		length = max(math.Abs(x), min(1, upper-lower))
+		return max(math.Abs(x), min(1, upper-lower))
 	case scale.Uneven:
-		length = scale.At(j, x)
+		return scale.At(j, x)
 	}
-	if s.length > length { // it was lengthened to stand above the noise, which may have fallen since
-		length = max(length, s.length*min(1, math.Sqrt(e.ErrorIn(0)/s.noise)))
-	} else if s.length > 0 {
+	return min(max(math.Abs(x), e.stencils[j+1].floor), upper-lower)
+}
+
+// interval returns the step with which to begin in variable j.
+func (e *Estimator) interval(j, order int) float64 {
+	s, length := &e.stencils[j+1], e.nominalLength(j)
+	// One that was lengthened to stand above the noise holds only while that noise does.
+	ratio := e.ErrorIn(0) / s.noise
+	if s.length > 0 && (s.length < length || 1/noiseChange < ratio && ratio < noiseChange) {
 		length = s.length
 	}
 	step := e.fixedStep
 	if math.IsNaN(step) {
 		step = e.relative[order-1]
 	}
-	return max(step*length, leastUlps*run.Epsilon*math.Abs(x))
+	return max(step*length, leastUlps*run.Epsilon*math.Abs(e.origin[j]))
 }
 
 // refit changes the stencil of variable j if its differences are out of range, and reports whether it did.
 func (e *Estimator) refit(j int) bool {
 	s := &e.stencils[j+1]
+	e.measureSteps() // the values may have shown more noise
 	switch {
 	case s.order == 2:
 		return s.size == 2 && e.refitCentral(j)
@@ -121,7 +132,7 @@ func (e *Estimator) bendOf(s *stencil, k int, found Estimate) (bend, best, magni
 func (e *Estimator) refitCentral(j int) bool {
 	s := &e.stencils[j+1]
 	step := math.Abs(s.offsets[0])
-	var excess, worstBend, worstMagnitude, signal float64
+	var excess, worstBend, worstMagnitude, signal, bendSignal float64
 	for k := range e.base {
 		found, noise := e.estimate(k, j), e.ErrorIn(k)
 		bend, best, magnitude := e.bendOf(s, k, found)
@@ -129,7 +140,8 @@ func (e *Estimator) refitCentral(j int) bool {
 			excess, worstBend, worstMagnitude = bend/best, bend, magnitude
 		}
 		if change := math.Abs(found.Slope) * step; change+bend > 0 {
-			signal = max(signal, math.Sqrt(bend/(leastBend*noise)), change/e.enoughChange(k))
+			bendSignal = max(bendSignal, math.Sqrt(bend/(leastBend*noise)))
+			signal = max(signal, bendSignal, change/e.enoughChange(k))
 		}
 	}
 	shrunk, grown := step < s.lastStep, 0 < s.lastStep && s.lastStep < step
@@ -141,8 +153,10 @@ func (e *Estimator) refitCentral(j int) bool {
 		s.length, s.tries = 0, maxTries-1
 		s.step, s.lastStep = e.interval(j, 2), 0
 		return true
-	case excess > mostBend:
+	case excess > simd.Clip(bendShare/e.relative[1], leastExcess, mostBend):
 		return e.resize(j, step/math.Sqrt(excess), worstBend)
+	case bendSignal > mostSignal && step > mostSignal*e.relative[1]*e.nominalLength(j):
+		return e.resize(j, step*aimedSignal/bendSignal, worstBend)
 	case signal >= 1 || shrunk || s.confined && s.lastStep > 0:
 		return false
 	case e.resize(j, step*min(mostGrowth, aimedSignal/signal), worstBend):
@@ -172,9 +186,10 @@ func (e *Estimator) resize(j int, step, bend float64) bool {
 func (e *Estimator) measureSteps() { e.relative = [2]float64{e.relativeStep(1), e.relativeStep(2)} }
 
 // noteCurvature keeps the second derivative of function k if it stands above the noise, and the truncation
-// error that follows if it changes by itself over the function's own length.
-func (e *Estimator) noteCurvature(s *stencil, k int, found Estimate) {
-	bend, _, magnitude := e.bendOf(s, k, found)
+// error that follows if it changes by itself over the variable's nominal length.
+func (e *Estimator) noteCurvature(k, j int, found Estimate) {
+	s := &e.stencils[j+1]
+	bend, _, _ := e.bendOf(s, k, found)
 	s.mostCurvature = max(s.mostCurvature, found.Curvature+leastBend/10*e.ErrorIn(k)/s.offsets[0]/s.offsets[0])
 	if bend <= leastBend/10*e.ErrorIn(k) {
 		return
@@ -182,5 +197,5 @@ func (e *Estimator) noteCurvature(s *stencil, k int, found Estimate) {
 	if !s.tilted {
 		s.curvature = max(s.curvature, found.Curvature)
 	}
-	s.truncation = max(s.truncation, found.Spread*math.Sqrt(bend/max(bend, magnitude))/6)
+	s.truncation = max(s.truncation, found.Spread*min(1, math.Abs(s.offsets[0])/e.nominalLength(j))/6)
 }

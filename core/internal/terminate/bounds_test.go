@@ -32,6 +32,10 @@ func wantSolved(t *testing.T, posed, plain solvetest.Problem, method, mode strin
 	}
 }
 
+// noiseAllows is how many times the noise a success may lie above the minimum. An error in the gradient
+// costs most along a valley, and the valleys here are some thousand times flatter than their walls.
+const noiseAllows = 300
+
 // wantHonest refuses a success away from the minimum, and demands one at the minimum if it is due.
 // It returns how far above the minimum the run ended.
 func wantHonest(t *testing.T, successDue bool, posed, plain solvetest.Problem, method, mode string, units ...float64) float64 {
@@ -40,7 +44,7 @@ func wantHonest(t *testing.T, successDue bool, posed, plain solvetest.Problem, m
 	solvetest.Must(t, a.SetOption("maxfun", 3000))
 	converged := a.Complete().Status == problem.Converged
 	gap := excess(plain, a.X(), units...)
-	if converged && !(gap <= 1e-5) || successDue && !converged {
+	if converged && !(gap <= max(1e-5, noiseAllows*posed.Noise)) || successDue && !converged {
 		a.Errorf("in units %v, %.2g above the minimum", units, gap)
 	}
 	return gap
@@ -80,7 +84,9 @@ func TestALargeConstantInF(t *testing.T) {
 				// The rounding of the constant hides a small gradient from differences.
 				due := shift == 1e6 && !among(p, "rosenbrock", "powell") && !(method == "astral" && p.Name == "wall") ||
 					shift == 1e9 && p.Name == "linear"
-				wantHonest(t, due, p.Affine(1, shift), p, method, mode, 1)
+				shifted := p.Affine(1, shift)
+				shifted.Noise = shift * 0x1p-53
+				wantHonest(t, due, shifted, p, method, mode, 1)
 			}
 		}
 	})
@@ -201,8 +207,9 @@ func TestSinglePrecisionValues(t *testing.T) {
 	solvetest.EachMethodAndMode(t, func(t *testing.T, method, mode string) {
 		for _, p := range solvetest.SmoothObjectives() {
 			if mode == "differences" {
-				// Only at a vertex do such differences prove optimality, but every run must come near.
-				if gap := wantHonest(t, p.Name == "linear", p.InSinglePrecision(), p, method, mode, 1); !(gap <= 1e-2) {
+				rounded := p.InSinglePrecision()
+				rounded.Noise = 0x1p-24 * math.Abs(rounded.Value(p.Solution))
+				if gap := wantHonest(t, true, rounded, p, method, mode, 1); !(gap <= 1e-2) {
 					t.Errorf("%s: %.2g above the minimum", p.Name, gap)
 				}
 			} else {
@@ -229,6 +236,7 @@ func TestNoiseBringsNoFalseSuccess(t *testing.T) {
 					continue // the slopes are all noise, and by chance they can all point out of a corner
 				}
 				noisy := p.Distorted(func(x []float64, f float64) float64 { return f + level*jitter(x) })
+				noisy.Noise = level
 				exact := mode != "differences"
 				due := p.Name == "linear" || exact && level == 1e-8 && among(p, "bounded", "well")
 				gap := wantHonest(t, due, noisy, p, method, mode, 1)

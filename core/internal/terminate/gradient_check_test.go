@@ -34,9 +34,9 @@ func TestTheGradientCheck(t *testing.T) {
 		return a.Result().Status
 	}
 	for _, p := range solvetest.SmoothObjectives() {
-		for _, posed := range []solvetest.Problem{p, p.Affine(1e-12, 0), p.Affine(1, 1e9), p.InUnits(1e-6), p.InSinglePrecision()} {
+		for i, posed := range []solvetest.Problem{p, p.Affine(1e-12, 0), p.Affine(1, 1e9), p.InUnits(1e-6), p.InSinglePrecision()} {
 			if status := check(posed); status == problem.BadGradient {
-				t.Errorf("%s: a right gradient was refused", p.Name)
+				t.Errorf("%s, variant %d: a right gradient was refused", p.Name, i)
 			}
 		}
 	}

@@ -23,6 +23,9 @@ const (
 	neglectSteps = 3
 	// leastShare is how far a common scale may fall below the size of the start.
 	leastShare = 1e-3
+	// A step has come off a wall, whose curvature says nothing of its foot, if it gained less than its slopes
+	// imply by wallShare of sᵀy. For a convex f the most is 0.5, and for a quadratic it is 0.
+	wallShare = 0.4
 	// mostGrowth limits how much a rescaling raises a scale.
 	mostGrowth = 100
 	// Forward differences no longer resolve the residual once it is within forwardMargin times their error.
@@ -124,7 +127,7 @@ func (t *Terminator) learnStep(r run.Residuals) {
 	h, frame, scale := &t.history, t.Frame, &t.Frame.Scale
 	// A common scale follows the size of x towards 1, unless x is tending to 0 from afar.
 	scale.Common = max(min(scale.Common, max(1, frame.Size, leastShare*t.firstSize)), min(1, frame.Size))
-	sums := frame.Scratch(2)
+	sums := frame.Scratch(3)
 	for j, x := range frame.X {
 		s := x - h.x[j]
 		if scale.Uneven && !scale.Given {
@@ -133,10 +136,16 @@ func (t *Terminator) learnStep(r run.Residuals) {
 		scaled := s / t.scaleOf(j)
 		sums[0] += s * (r.Gradient[j] - h.residual[j])
 		sums[1] += scaled * scaled
+		sums[2] -= s * (r.Gradient[j] + h.residual[j]) / 2
 	}
 	frame.Reduce(sums, nil)
-	sy, squares := math.Abs(sums[0]), sums[1]
-	if !(squares > 0) {
+	sy, squares, trapezoid := math.Abs(sums[0]), sums[1], sums[2]
+	if !(squares > 0) || t.differenced() && max(sy, h.lastDecrease, h.gap) <= t.noise() { // y is all error
+		return
+	}
+	if trapezoid-h.lastDecrease > wallShare*sy+t.noise() && h.lastDecrease > t.valueScale() {
+		h.steps, h.progressed, h.shortSteps = 0, 0, 0
+		clear(h.diagonal)
 		return
 	}
 	h.length = math.Sqrt(squares)

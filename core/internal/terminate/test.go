@@ -20,7 +20,7 @@ var (
 	// phaseOneTol is gtol for the search for a feasible point, which the caller's does not govern.
 	phaseOneTol = 1e-6
 	// curvatureSlack multiplies the least curvature in the scale of f, since few directions are that flat.
-	curvatureSlack = knob("K_SLACK", 30)
+	curvatureSlack = knob("K_SLACK", 10)
 	// An error in x costs its square in a smooth f, but across a kink it costs in proportion, so the
 	// complementarity gap is held to gapShare of the tolerance on f itself.
 	gapShare = knob("K_GAP", 0.01)
@@ -61,7 +61,11 @@ func (t *Terminator) nearlyStationary() bool {
 // smallResidual reports whether the residual is near what gtol, or else the noise, allows a function of this size.
 func (t *Terminator) smallResidual() bool {
 	gtol, _ := t.tolerances()
-	return t.history.stationarity <= residualSlack*max(gtol*t.valueScale(), math.Sqrt(t.noise()*t.valueScale()))
+	size := t.valueScale()
+	if own := min(t.Frame.FirstValue-t.Frame.F, curvatureSlack*t.history.leastCurvature(gtol)); math.Abs(t.Frame.F) <= gtol*gtol*own {
+		size = max(size, own) // f has all but vanished, so 1 is no longer a cautious guess of its size
+	}
+	return t.history.stationarity <= residualSlack*max(gtol*size, math.Sqrt(t.noise()*max(size, min(1, t.Frame.Trials.Rise))))
 }
 
 func (t *Terminator) tolerances() (gtol, ftol float64) {
@@ -115,7 +119,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 // that the run has come down. Short steps then fail at a singularity or in a valley, and not at a stationary point.
 func (t *Terminator) steep() bool {
 	progress := t.Frame.FirstValue - t.Frame.F
-	return progress > math.Abs(t.Frame.F) && math.Abs(t.Frame.F) > steepSlack*t.noise() &&
+	return progress > math.Abs(t.Frame.F) &&
 		t.history.stationarity > max(steepShare*t.valueScale(), steepSlack*math.Sqrt(t.noise())*math.Sqrt(progress))
 }
 
