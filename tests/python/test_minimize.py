@@ -195,6 +195,7 @@ def test_result_is_a_mapping_that_prints_and_pickles():
     result = solve()
     fields = "x fun jac success status message method nit nfev njev optimality violation y z"
     fields += " active_constraints active_bounds nhev ncev history"
+    fields += " rule stationarity complementarity decrease f_scale noise x_scale"
     assert sorted(result) == sorted(fields.split())
     assert all(result[key] is getattr(result, key) for key in result)
     assert result.get("hess_inv") is None

@@ -35,10 +35,14 @@ def test_success_does_not_depend_on_the_scale_of_f(method, scale, shift):
     assert_allclose(result.x, SOLUTION, atol=1e-3)
 
 
-def test_slow_progress_is_not_success(method):
-    result = corral.minimize(bowl_pair, START, method=method, jac=True, bounds=BOUNDS, options={"ftol": 0.5})
-    assert (result.success, result.status) == (False, corral.Status.STALLED)
-    assert "ftol" in result.message
+def test_reaching_ftol_is_success(method):
+    loose, tight = (
+        corral.minimize(bowl_pair, START, method=method, jac=True, bounds=BOUNDS, options={"ftol": ftol})
+        for ftol in (1e-3, 0)
+    )
+    assert (loose.status, loose.rule) == (corral.Status.CONVERGED, corral.Rule.BY_DECREASE)
+    assert loose.nfev < tight.nfev
+    assert loose.fun - tight.fun <= 1e-3 * abs(loose.fun)
 
 
 def test_a_wrong_gradient_is_not_success(method):
