@@ -36,10 +36,11 @@ const DenseLimit = 200
 func NewDenseAuto(arena *memory.Arena, space Space, m int) *ArcSearch {
 	limits := len(space.set.Lower)
 	d := &denseAuto{hessian: hessian.NewDense(arena, len(space.frame.X), m)}
+	d.hessian.Units = &space.frame.Scale
 	d.allocate(arena, space, d)
 	d.problem = activeset.Problem{
 		Gradients: d.gradient, Offsets: []float64{0}, Tilts: []float64{1},
-		A: space.set.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits),
+		A: space.set.A, Units: &space.frame.Scale, Lower: arena.Floats(limits), Upper: arena.Floats(limits),
 	}
 	d.solver = activeset.NewSolver(arena, &d.problem)
 	return &d.ArcSearch

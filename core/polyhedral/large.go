@@ -50,6 +50,7 @@ func NewLargeAuto(arena *memory.Arena, space Space, m int) *ArcSearch {
 		direction: arena.Floats(n), cauchy: arena.Floats(n), metric: arena.Floats(n),
 		cauchyMultipliers: arena.Floats(len(space.set.Lower)), work: arena.Floats(n),
 	}
+	l.inverse.Units = &space.frame.Scale
 	l.allocate(arena, space, l)
 	return &l.ArcSearch
 }

@@ -46,18 +46,19 @@ func (s *Space) Read() run.Reading {
 		simd.Scale(s.multipliers, s.multipliers, math.NaN())
 		return reading
 	}
-	if !s.set.Tangent(s.tangent, frame.X, frame.G, 0, s.multipliers).Feasible() {
+	s.set.SetUnits(frame.Scale.Units())
+	if !s.set.TangentIn(s.set.Metric(), s.tangent, frame.X, frame.G, 0, s.multipliers).Feasible() {
 		simd.Scale(s.tangent, frame.G, -1)
 		clear(s.multipliers)
 	}
 	reading.Optimality = sparse.Norm(s.tangent)
-	if largest := s.largestRowTerm(); reading.Optimality <= gradientUlps*run.Epsilon*largest {
+	if largest := s.largestRowTerm(); frame.Scale.SlopeNorm(s.tangent) <= gradientUlps*run.Epsilon*largest {
 		reading.Optimality = 0 // all that is left is the rounding of g + Aᵀy
 	}
 	return reading
 }
 
-// largestRowTerm returns the largest term of Aᵀy. It also tells the frame the error in f from the
+// largestRowTerm returns the largest term of Aᵀy, in uneven scales if there are any. It also tells the frame the error in f from the
 // rounding of the rows and from their violation, which any projection would remove.
 func (s *Space) largestRowTerm() (largest float64) {
 	frame, n := s.frame, len(s.frame.X)
@@ -70,7 +71,8 @@ func (s *Space) largestRowTerm() (largest float64) {
 		sum := 0.0
 		for k, j := range index {
 			term := math.Abs(y * value[k])
-			largest, rounding, sum = max(largest, term), rounding+term*math.Abs(frame.X[j]), sum+value[k]*frame.X[j]
+			rounding, sum = rounding+term*math.Abs(frame.X[j]), sum+value[k]*frame.X[j]
+			largest = max(largest, term*frame.Scale.Unit(int(j)))
 		}
 		violationEffect += math.Abs(y * (sum - simd.Clip(sum, s.set.Lower[n+i], s.set.Upper[n+i])))
 	}
@@ -92,12 +94,13 @@ func (s *Space) Reduced() []float64 {
 
 // Residuals returns the gradient of the Lagrangian and the complementarity gap at the point that was last read.
 // If it is within a margin of a bound that it is not on, the constraints within that margin get multipliers too.
+// The margin is in units of the scales, if those are uneven.
 func (s *Space) Residuals(margin float64) (gradient []float64, gap float64) {
 	x, n := s.frame.X, len(s.frame.X)
 	if !s.nearBound(margin) {
 		return s.Reduced(), 0
 	}
-	if !s.set.Tangent(s.reduced, x, s.frame.G, margin, s.multipliers).Feasible() {
+	if !s.set.TangentIn(s.set.Metric(), s.reduced, x, s.frame.G, margin, s.multipliers).Feasible() {
 		s.Read()
 		return s.Reduced(), 0
 	}
@@ -120,7 +123,7 @@ func (s *Space) Residuals(margin float64) (gradient []float64, gap float64) {
 
 func (s *Space) nearBound(margin float64) bool {
 	for j, x := range s.frame.X {
-		if slack := min(x-s.set.Lower[j], s.set.Upper[j]-x); 0 < slack && slack <= margin {
+		if slack := min(x-s.set.Lower[j], s.set.Upper[j]-x); 0 < slack && slack <= margin*s.frame.Scale.Unit(j) {
 			return true
 		}
 	}

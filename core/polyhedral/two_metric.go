@@ -66,6 +66,7 @@ func NewTwoMetric(arena *memory.Arena, space Space, m int, model run.Model) *Arc
 		inverse: hessian.NewInverse(arena, n, m), model: model,
 		tangentStep: arena.Floats(n), normalStep: arena.Floats(n), trial: arena.Floats(n),
 	}
+	t.inverse.Units = &space.frame.Scale
 	t.gapTest, t.marginTest = t.meetsGapTests, t.meetsMarginTest
 	t.allocate(arena, space, t)
 	return &t.ArcSearch
@@ -79,10 +80,43 @@ func (t *twoMetric) begin(warm bool) {
 	}
 }
 
-func distance(a, b []float64) float64 {
+// weight returns the metric's entry for variable j. If the scales are uneven, the method measures each variable by its own.
+func (t *twoMetric) weight(j int) float64 {
+	if metric := t.set.Metric(); metric != nil {
+		return metric[j]
+	}
+	return 1
+}
+
+// length is Space.length in the metric.
+func (t *twoMetric) length() float64 {
+	if t.set.Metric() != nil {
+		return run.FirstStep
+	}
+	return t.Space.length()
+}
+
+// initialCurvature is Space.initialCurvature in the metric.
+func (t *twoMetric) initialCurvature() float64 {
+	return max(t.frame.Scale.SlopeNorm(t.tangent), math.SmallestNonzeroFloat32) / t.length()
+}
+
+// squares returns the squared norm of a step in the metric.
+func (t *twoMetric) squares(v []float64) (sum float64) {
+	metric := t.set.Metric()
+	if metric == nil {
+		return simd.Dot(v, v)
+	}
+	for j, weight := range metric {
+		sum += v[j] * weight * v[j]
+	}
+	return sum
+}
+
+func (t *twoMetric) distance(a, b []float64) float64 {
 	sum := 0.0
 	for i, v := range a {
-		sum += (v - b[i]) * (v - b[i])
+		sum += (v - b[i]) * t.weight(i) * (v - b[i])
 	}
 	return math.Sqrt(sum)
 }
@@ -93,22 +127,42 @@ func (t *twoMetric) project(x []float64, enough func([]float64, float64) bool) b
 	if t.unchanged >= identifiedAfter {
 		enough = nil
 	}
-	return t.set.Project(x, x, polyhedron.Projection{Enough: enough, From: t.origin}).Feasible()
+	return t.set.Project(x, x, polyhedron.Projection{Metric: t.set.Metric(), Enough: enough, From: t.origin}).Feasible()
 }
 
 func (t *twoMetric) meetsMarginTest(x []float64, gap float64) bool {
-	return math.Sqrt(2*gap) <= (1-marginAccuracy)*distance(x, t.origin)
+	return math.Sqrt(2*gap) <= (1-marginAccuracy)*t.distance(x, t.origin)
 }
 
 // margin is the activity tolerance εₖ, which vanishes as the iterates converge (Assumption E).
 func (t *twoMetric) margin() float64 {
 	copy(t.trial, t.origin)
-	simd.AddScaled(t.trial, t.gradient, -t.inverse.Scale)
+	copy(t.normalStep, t.gradient)
+	t.toStep(t.normalStep)
+	simd.AddScaled(t.trial, t.normalStep, -t.inverse.Scale)
 	if !t.project(t.trial, t.marginTest) {
 		return 0
 	}
 	simd.AddScaled(t.trial, t.origin, -1)
-	return min(maxMargin*t.frame.Size, 2*sparse.Norm(t.trial))
+	size := t.frame.Size
+	if t.set.Metric() != nil {
+		size = 1
+	}
+	return min(maxMargin*size, 2*t.frame.Scale.StepNorm(t.trial))
+}
+
+// toStep multiplies a gradient by the inverse of the metric.
+func (t *twoMetric) toStep(v []float64) {
+	for j, weight := range t.set.Metric() {
+		v[j] /= weight
+	}
+}
+
+// toGradient multiplies a step by the metric.
+func (t *twoMetric) toGradient(v []float64) {
+	for j, weight := range t.set.Metric() {
+		v[j] *= weight
+	}
 }
 
 // plan forms the direction of (3) to (8).
@@ -126,8 +180,12 @@ func (t *twoMetric) plan(resumed bool) (float64, run.Event) {
 		}
 	}
 	if !newton || !t.takeNewtonStep() {
-		t.inverse.Apply(t.tangentStep)
-		t.set.Restrict(t.tangentStep, nil)
+		t.inverse.ApplyFrom(t.tangentStep, func() {
+			simd.Scale(t.tangentStep, t.tangentStep, t.inverse.Scale)
+			t.toStep(t.tangentStep)
+		})
+		t.toGradient(t.tangentStep)
+		t.set.Restrict(t.tangentStep, t.set.Metric())
 	}
 	t.descent = simd.Dot(t.tangentStep, t.trial)
 	return 1, 0
@@ -151,12 +209,14 @@ func (t *twoMetric) split() {
 		t.unchanged = 0
 	}
 	simd.Scale(t.tangentStep, t.gradient, -1)
-	t.set.Restrict(t.tangentStep, nil)
+	t.set.Restrict(t.tangentStep, t.set.Metric())
+	t.tangentNorm = t.inverse.Scale * math.Sqrt(t.squares(t.tangentStep))
+	t.toGradient(t.tangentStep)
 	copy(t.trial, t.tangentStep)
 	for j, d := range t.tangentStep {
 		t.normalStep[j] = -t.inverse.Scale * (t.gradient[j] + d)
 	}
-	t.tangentNorm = t.inverse.Scale * math.Sqrt(simd.Dot(t.tangentStep, t.tangentStep))
+	t.toStep(t.normalStep)
 }
 
 // beginNewton sets up the reduced Newton step, to an accuracy that keeps the convergence quadratic.
@@ -170,7 +230,8 @@ func (t *twoMetric) beginNewton() {
 		case t.set.Active(i):
 			lower[i], upper[i] = 0, 0
 		case i < n:
-			lower[i], upper[i] = -t.radius, t.radius
+			upper[i] = t.radius / math.Sqrt(t.weight(i))
+			lower[i] = -upper[i]
 		default:
 			lower[i], upper[i] = math.Inf(-1), math.Inf(1)
 		}
@@ -182,7 +243,7 @@ func (t *twoMetric) beginNewton() {
 // meetsGapTests is (9) and (10).
 func (t *twoMetric) meetsGapTests(x []float64, gap float64) bool {
 	unit := t.length()
-	size := max(distance(x, t.trial)/t.alpha, t.tangentNorm) / unit
+	size := max(t.distance(x, t.trial)/t.alpha, t.tangentNorm) / unit
 	return math.Sqrt(2*gap)/unit <= math.Pow(t.alpha, gapOrder/2)*min(gapFraction*size*size, gapLimit)
 }
 
@@ -197,7 +258,7 @@ func (t *twoMetric) trialPoint(step float64) (taken, predicted float64) {
 	if !t.project(x, t.gapTest) {
 		return step, math.NaN()
 	}
-	displacement := distance(x, t.trial)
+	displacement := t.distance(x, t.trial)
 	predicted = -step*t.descent - displacement*displacement/(step*t.inverse.Scale)
 	// Where a new constraint bends the arc, (11) can ask for more than even a linear f would give.
 	slope, _ := t.slopeTo(t.gradient)
@@ -205,17 +266,23 @@ func (t *twoMetric) trialPoint(step float64) (taken, predicted float64) {
 }
 
 func (t *twoMetric) update() {
-	t.radius = max(t.radius, radiusFactor*t.frame.StepNorm)
-	if t.trials > 1 {
-		t.radius = radiusFactor * t.frame.StepNorm
-	}
-	t.unscaled = false
 	s, y := t.inverse.Candidate()
 	t.curvaturePair(s, y)
-	t.set.Restrict(s, nil)
-	t.set.Restrict(y, nil)
-	onManifold := math.Sqrt(simd.Dot(s, s)) >= t.frame.StepNorm/maxNormalRatio
-	switch curvature := t.frame.Curvature; {
+	length, curvature, metric := t.frame.StepNorm, t.frame.Curvature, t.set.Metric()
+	if metric != nil {
+		length, curvature = math.Sqrt(t.squares(s)), simd.Dot(s, y)/t.squares(s)
+	}
+	t.radius = max(t.radius, radiusFactor*length)
+	if t.trials > 1 {
+		t.radius = radiusFactor * length
+	}
+	t.unscaled = false
+	t.toGradient(s)
+	t.set.Restrict(s, metric)
+	t.set.Restrict(y, metric)
+	t.toGradient(y)
+	onManifold := math.Sqrt(t.squares(s)) >= length/maxNormalRatio
+	switch {
 	case onManifold && t.inverse.AddCandidate():
 	case curvature > 0:
 		t.inverse.Scale = 1 / curvature

@@ -28,6 +28,7 @@ type Model struct {
 	arena    *memory.Arena // of the solver, which lasts as long as one Hessian
 	solver   *Solver
 	zero     []float64
+	units    modelUnits
 	steps    int
 	waiting  bool // for the Hessian
 }
@@ -35,10 +36,12 @@ type Model struct {
 // NewModel returns a model that asks for products if so told, and otherwise for the Hessian.
 func NewModel(arena *memory.Arena, frame *run.Frame, a *sparse.Matrix, products bool) *Model {
 	n, size := a.Columns, a.Columns+a.Rows
-	return &Model{
+	m := &Model{
 		Gradient: arena.Floats(n), Lower: arena.Floats(size), Upper: arena.Floats(size),
 		frame: frame, a: a, products: products, arena: arena.Child(), zero: arena.Floats(n),
 	}
+	m.units.allocate(arena, n, size)
+	return m
 }
 
 // Data returns Gradient, Lower and Upper.
@@ -48,7 +51,13 @@ func (m *Model) Data() (gradient, lower, upper []float64) { return m.Gradient, m
 // X must stay at the iterate until Step returns 0.
 func (m *Model) Begin(moved bool, accuracy float64) {
 	m.waiting, m.steps = moved && !m.products, 0
-	if m.solver == nil {
+	rescaled := moved && (m.units.uneven || m.frame.Scale.Uneven)
+	if rescaled {
+		m.units.choose(&m.frame.Scale)
+	}
+	m.units.lent = false
+	accuracy *= m.units.load(m)
+	if m.solver == nil || rescaled && m.products {
 		m.build()
 	}
 	m.solver.Tolerance = Tolerance{Absolute: [3]float64{math.MaxFloat64, accuracy, math.MaxFloat64}}
@@ -66,7 +75,7 @@ func (m *Model) build() {
 			p.P = sparse.NewMatrix(m.arena, len(m.zero), len(m.zero), 0)
 		}
 	}
-	m.solver = NewSolver(m.arena, p, m.frame.V, m.frame.Product)
+	m.solver = NewSolver(m.arena, m.units.convert(m.arena, p), m.frame.V, m.frame.Product)
 	m.solver.allocateMethod(GPCG)
 }
 
@@ -90,10 +99,12 @@ func (m *Model) Step() run.Event {
 		m.start()
 	}
 	m.solver.Redirect(m.frame.V, m.frame.Product)
+	m.units.takeBack(m.frame.V, m.frame.Product)
 	for ; m.steps < maxModelSteps; m.steps++ {
 		switch m.solver.Step(never) {
 		case problem.NeedProduct:
 			if sparse.Norm(m.frame.V) != 0 {
+				m.units.lend(m.frame.V)
 				return run.WantProduct
 			}
 			clear(m.frame.Product) // the product with 0 is known
@@ -107,7 +118,7 @@ func (m *Model) Step() run.Event {
 // Result returns the step and the model's value there. If a product was not finite, the step may be 0.
 func (m *Model) Result() (step []float64, value float64) {
 	point := m.solver.Point()
-	return point.X, point.Value
+	return m.units.restore(point.X), point.Value
 }
 
 // Curvature returns dᵀHd for the step.
@@ -129,6 +140,7 @@ func (m *Model) Persist(a checkpoint.Archive) {
 	if !begun {
 		return
 	}
+	m.units.persist(a, m)
 	restoring := m.solver == nil
 	if restoring {
 		m.build()

@@ -2,8 +2,6 @@ package activeset
 
 import (
 	"math"
-
-	"corral/core/internal/dense"
 )
 
 // candidatesPerSlot is the length of the candidate list for each place in the working set. Empirical.
@@ -55,7 +53,7 @@ func (s *Solver) priceAll(size magnitudes) violation {
 }
 
 func (s *Solver) magnitudes() magnitudes {
-	size := magnitudes{step: math.Sqrt(dense.Dot(s.Step, s.Step)) + s.stepTolerance}
+	size := magnitudes{step: s.Length(s.Step) + s.stepTolerance}
 	for _, c := range s.working {
 		if tilt := s.tilt(c); tilt > 0 {
 			size.epigraph = max(size.epigraph, min(1, tilt)*(math.Abs(s.Offset(c))+s.norms[c]*size.step)/tilt)

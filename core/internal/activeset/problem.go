@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"corral/core/internal/dense"
+	"corral/core/internal/run"
 	"corral/core/internal/sparse"
 )
 
@@ -27,6 +28,8 @@ type Problem struct {
 	// Factor is the Cholesky factor of B. If it has no data, B is Scale times the identity.
 	Factor dense.Square
 	Scale  float64
+	// Units, if not nil and uneven, measures each entry of d in the estimates of rounding error.
+	Units *run.Scale
 }
 
 // The constraints are numbered: the functions, and then a lower and an upper side for each limit.
@@ -88,6 +91,14 @@ func (p *Problem) value(c int, d []float64) float64 {
 		return p.Offset(c) + sign*d[i]
 	}
 	return p.Offset(c) + sign*p.A.RowDot(i-len(d), d)
+}
+
+// Length returns the Euclidean norm of a step, or in uneven units a bound on it.
+func (p *Problem) Length(d []float64) float64 {
+	if p.Units.Units() == nil {
+		return math.Sqrt(dense.Dot(d, d))
+	}
+	return math.Sqrt(float64(len(d))) * p.Units.StepNorm(d)
 }
 
 // forwardSolve and backSolve apply L⁻¹ and L⁻ᵀ, for B = LLᵀ.

@@ -6,6 +6,7 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
+	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 )
 
@@ -121,7 +122,21 @@ func (s *Solver) iterate() bool {
 	return solved && !math.IsNaN(sparse.Norm(s.Step)+s.Epigraph)
 }
 
+// computeScaledNorms is computeNorms in uneven units.
+func (s *Solver) computeScaledNorms(units []float64) {
+	functions, normal := len(s.Offsets), s.change[:len(units)]
+	for i := range s.norms {
+		s.Normal(normal, max(i, 2*i-functions))
+		simd.Multiply(normal, normal, units)
+		s.norms[i] = math.Sqrt(dense.Dot(normal, normal))
+	}
+}
+
 func (s *Solver) computeNorms() {
+	if units := s.Units.Units(); units != nil {
+		s.computeScaledNorms(units)
+		return
+	}
 	functions, n := len(s.Offsets), len(s.Step)
 	for j, offset := range s.Offsets {
 		if !math.IsInf(offset, -1) {

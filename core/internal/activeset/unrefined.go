@@ -1,7 +1,5 @@
 package activeset
 
-import "corral/core/internal/sparse"
-
 // Thresholds for unrefined pivots. All are empirical.
 const (
 	// manyVariables is the size from which the pivots of a cold solve are most of a method's time.
@@ -23,7 +21,7 @@ func (s *Solver) pivotUnrefined() {
 	for range unrefinedPivotsPerVariable * len(s.Step) {
 		s.computeStep()
 		c, excess := s.mostViolated()
-		if c < 0 || excess < clearViolation || sparse.Norm(s.Step) < cancelledStep*s.stepScale {
+		if c < 0 || excess < clearViolation || s.Units.StepNorm(s.Step) < cancelledStep*s.stepScale {
 			return
 		}
 		if !s.pivotIn(c) {

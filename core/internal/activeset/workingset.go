@@ -63,7 +63,7 @@ func (s *Solver) addLargest() bool {
 		s.sigma = 1
 	}
 	s.backSolve(a)
-	s.stepScale = math.Sqrt(dense.Dot(a, a)) / s.Tilts[first]
+	s.stepScale = s.Length(a) / s.Tilts[first]
 	_, added := s.add(first)
 	return added
 }

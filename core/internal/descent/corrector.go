@@ -8,7 +8,6 @@ import (
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
-	"corral/core/internal/sparse"
 )
 
 // margins are how far inside the constraints each round aims, as a fraction of the violation. Empirical.
@@ -40,7 +39,7 @@ func (c *Corrector) Allocate(arena *memory.Arena, l *Loop) {
 	c.loop, c.total = l, arena.Floats(n)
 	c.problem = activeset.Problem{
 		Gradients: l.Model.Gradients[constant*n:], Offsets: arena.Floats(rows), Tilts: arena.Floats(rows),
-		A: l.Model.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits),
+		A: l.Model.A, Units: l.Model.Units, Lower: arena.Floats(limits), Upper: arena.Floats(limits),
 	}
 	c.problem.Tilts[0] = 1
 	c.solver = activeset.NewSolver(arena, &c.problem)
@@ -61,9 +60,9 @@ func (c *Corrector) correctWithin(budget float64) bool {
 	}
 	worst := 0.0
 	for j := l.FirstConstraint(); j < len(l.Trial); j++ {
-		worst = max(worst, l.Trial[j]/(l.GradientNorm(j)+math.SmallestNonzeroFloat32))
+		worst = max(worst, l.Trial[j]/(l.scaledNorm(j)+math.SmallestNonzeroFloat32))
 	}
-	if worst > minContraction*c.worst && worst > negligibleViolation*l.Frame.Size {
+	if worst > minContraction*c.worst && worst > negligibleViolation*l.Frame.Scale.StepNorm(l.Origin) {
 		return false
 	}
 	// Every constraint near its limit gets a margin, or the correction would only swap which is violated.
@@ -72,7 +71,7 @@ func (c *Corrector) correctWithin(budget float64) bool {
 		j := l.FirstConstraint() + k
 		margin := max(0, l.Trial[j])
 		if c.round > 0 {
-			margin = worst * l.GradientNorm(j)
+			margin = worst * l.scaledNorm(j)
 		}
 		offsets[k] = margins[c.round] * margin
 	}
@@ -82,7 +81,7 @@ func (c *Corrector) correctWithin(budget float64) bool {
 		offsets[k] = l.Trial[j] + margin + math.Ldexp(l.Rounding(j), 2*c.round+1)
 	}
 	c.round, c.worst = c.round+1, worst
-	return c.correctBy(sparse.Norm(l.Step), c.round == 1)
+	return c.correctBy(l.Frame.Scale.StepNorm(l.Step), c.round == 1)
 }
 
 // limitMargins scales the constraints' margins so that, by the multipliers, they raise the objective by at most budget.
@@ -119,7 +118,7 @@ func (c *Corrector) correctBy(longest float64, first bool) bool {
 		c.solver.WarmStartFrom(l.Solver)
 	}
 	solved := c.solver.Resolve()
-	if !solved || sparse.Norm(c.solver.Step) > longest {
+	if !solved || l.Frame.Scale.StepNorm(c.solver.Step) > longest {
 		return false
 	}
 	// The step is taken from the origin, since one from outside the bounds could stop a rounding error short.

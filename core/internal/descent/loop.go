@@ -88,7 +88,7 @@ func (l *Loop) Allocate(arena *memory.Arena) {
 	memory.Demand("the gradients", 8*float64(rows+4*n)*float64(n))
 	l.Model = activeset.Problem{
 		Gradients: arena.Floats(rows * n), Offsets: arena.Floats(rows), Tilts: arena.Floats(rows),
-		A: l.Set.A, Lower: arena.Floats(limits), Upper: arena.Floats(limits), Scale: 1,
+		A: l.Set.A, Units: &l.Frame.Scale, Lower: arena.Floats(limits), Upper: arena.Floats(limits), Scale: 1,
 	}
 	for j := range l.FirstConstraint() {
 		l.Model.Tilts[j] = 1

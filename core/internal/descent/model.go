@@ -69,6 +69,7 @@ func (l *Loop) load(adding bool) {
 	if l.PhaseOne {
 		l.Model.Offsets[l.ConstantRow()] = -phaseOneOvershoot*l.Value - phaseOneRoundings*l.Rounding(l.largestRow())
 	}
+	l.Set.SetUnits(l.Frame.Scale.Units())
 	l.Set.RelativeLimits(l.Model.Lower, l.Model.Upper, l.Origin)
 }
 
@@ -111,6 +112,14 @@ func (l *Loop) Rounding(row int) float64 { return l.roundingErrors[row] }
 
 // GradientNorm returns the maximum norm of a row's gradient.
 func (l *Loop) GradientNorm(row int) float64 { return l.gradientNorms[row] }
+
+// scaledNorm is GradientNorm, in the variables' scales if those are uneven.
+func (l *Loop) scaledNorm(row int) float64 {
+	if l.Frame.Scale.Uneven {
+		return l.Frame.Scale.SlopeNorm(l.Model.Gradient(row))
+	}
+	return l.GradientNorm(row)
+}
 
 // measureRow stores a row's Rounding and GradientNorm.
 func (l *Loop) measureRow(row int, term Term) {
@@ -162,7 +171,7 @@ func (l *Loop) sumGradients() (size, gap float64) {
 	for j, weight := range l.Weights {
 		if weight != 0 {
 			simd.AddScaled(l.WeightedGradient, l.Model.Gradient(j), weight)
-			size, gap = size+weight*l.GradientNorm(j), gap-weight*l.Offset(j)
+			size, gap = size+weight*l.scaledNorm(j), gap-weight*l.Offset(j)
 		}
 	}
 	return size, gap
@@ -192,7 +201,7 @@ func (l *Loop) measureOptimality() run.Reading {
 	r := l.lastReading
 	r.Size = l.Frame.Size
 	r.Optimality = max(sparse.Norm(residual), gap/max(l.Frame.Size, l.Frame.Scale.Shared()))
-	if l.isRounding(r.Optimality, size) {
+	if !l.Frame.Scale.Uneven && l.isRounding(r.Optimality, size) {
 		r.Optimality = 0
 	}
 	return r
@@ -200,7 +209,7 @@ func (l *Loop) measureOptimality() run.Reading {
 
 // isRounding reports whether a residual is only the rounding of a sum of gradients whose norms add up to size.
 func (l *Loop) isRounding(residual, size float64) bool {
-	return residual <= sumRounding*size && size <= maxCancellation*l.GradientScale()
+	return residual <= sumRounding*size && size <= maxCancellation*l.scaledNorm(l.largestRow())
 }
 
 // linearChange returns the change in the objective along the step to the trial point, by the linear model.
@@ -266,6 +275,8 @@ func (l *Loop) chooseScale() {
 	slopes := l.largestSlopes()
 	l.addConstraintSlopes(slopes)
 	l.Frame.ChooseScale(l.Bounds, slopes, value)
+	l.Set.SetUnits(l.Frame.Scale.Units())
+	l.Set.RelativeLimits(l.Model.Lower, l.Model.Upper, l.Origin)
 }
 
 // RoundingError estimates the objective's rounding error, from those of the terms with positive weight.

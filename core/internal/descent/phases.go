@@ -10,7 +10,6 @@ import (
 	"corral/core/internal/model"
 	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
-	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
 
@@ -270,7 +269,7 @@ func (t *TwoPhase) showIterate() {
 func (t *TwoPhase) Residuals() run.Residuals {
 	l := t.Loop()
 	gradient, size, gap := l.lagrangian()
-	if l.isRounding(sparse.Norm(gradient), size) {
+	if l.isRounding(t.Frame.Scale.SlopeNorm(gradient), size) {
 		clear(gradient)
 	}
 	r := run.Residuals{Gradient: gradient, Bound: l.Multipliers[:len(gradient)], Gap: gap, Rounding: l.RoundingError()}

@@ -7,7 +7,6 @@ import (
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
-	"corral/core/internal/sparse"
 )
 
 // These are empirical.
@@ -106,12 +105,12 @@ func (p *predictor) correct(decrease float64) bool {
 func (p *predictor) settle(first bool) bool {
 	l, last := p.loop, math.Inf(1)
 	for round := range predictedRounds {
-		values, length, worst := p.predict(), sparse.Norm(l.Step), 0.0
+		values, length, worst := p.predict(), l.Frame.Scale.StepNorm(l.Step), 0.0
 		for j, value := range values {
 			row := l.FirstConstraint() + j
-			rounding := l.Rounding(row) + run.Epsilon*length*l.GradientNorm(row)
+			rounding := l.Rounding(row) + run.Epsilon*length*l.scaledNorm(row)
 			if excess := value + p.margins[j]/2; !(excess <= constraintBackoff*rounding) {
-				worst = max(worst, excess/(l.GradientNorm(row)+math.SmallestNonzeroFloat32))
+				worst = max(worst, excess/(l.scaledNorm(row)+math.SmallestNonzeroFloat32))
 			}
 			values[j] += p.margins[j] + 2*l.Rounding(row)
 			if round > 0 {

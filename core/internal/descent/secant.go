@@ -50,7 +50,9 @@ type Secant struct {
 
 // NewSecant returns the metric, with m curvature pairs.
 func NewSecant(arena *memory.Arena, l *Loop, m int) *Secant {
-	return &Secant{l, hessian.NewDense(arena, len(l.Origin), m), arena.Floats(len(l.Origin))}
+	s := &Secant{l, hessian.NewDense(arena, len(l.Origin), m), arena.Floats(len(l.Origin))}
+	s.hessian.Units = &l.Frame.Scale
+	return s
 }
 
 // Begin implements Metric.

@@ -141,7 +141,7 @@ func (s *SQP) findCorrection() bool {
 	for j, d := range l.Solver.Step {
 		s.correction[j] = d - s.direction[j]
 	}
-	if dense.Dot(s.correction, s.correction) > dense.Dot(s.direction, s.direction) {
+	if l.Model.Length(s.correction) > l.Model.Length(s.direction) {
 		clear(s.correction)
 		return false
 	}

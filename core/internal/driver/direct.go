@@ -145,7 +145,7 @@ func (d *Direct) moveInward() bool {
 			margin := share * min(upper-lower, size) / 2
 			set.Lower[j], set.Upper[j] = lower+margin, upper-margin
 		}
-		if set.Project(inner, x, polyhedron.Projection{}).Feasible() && !slices.Equal(inner, x) {
+		if set.Project(inner, x, polyhedron.Projection{Metric: set.Metric()}).Feasible() && !slices.Equal(inner, x) {
 			d.Frame.Best.Offer(x, nil, d.Frame.F, math.Inf(1))
 			copy(x, inner)
 			return true
@@ -231,7 +231,7 @@ func (d *Direct) Conclude(status problem.Status) {
 // Residuals implements run.Procedure.
 func (d *Direct) Residuals() (r run.Residuals) {
 	if d.RowMultipliers != nil {
-		r.Gradient, r.Gap = d.RowResiduals(activeMargin * d.Frame.Scale.Least())
+		r.Gradient, r.Gap = d.RowResiduals(d.rowMargin())
 	} else {
 		r.Gradient, r.Gap = d.boundResiduals()
 	}
@@ -239,6 +239,13 @@ func (d *Direct) Residuals() (r run.Residuals) {
 		r.Bound, r.ObjectiveError = d.Multipliers(), objective.Estimator.ErrorIn(0)
 	}
 	return r
+}
+
+func (d *Direct) rowMargin() float64 {
+	if d.Frame.Scale.Uneven {
+		return activeMargin
+	}
+	return activeMargin * d.Frame.Scale.Shared()
 }
 
 func (d *Direct) boundResiduals() (gradient []float64, gap float64) {

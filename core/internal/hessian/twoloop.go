@@ -13,6 +13,8 @@ import (
 type Inverse struct {
 	// Scale is γ, where H starts from γI. Each pair sets it to sᵀy/yᵀy.
 	Scale float64
+	// Units, if not nil and uneven, measures the variables: s and y are then taken in them, for γ and the test of a pair.
+	Units *run.Scale
 
 	n             int
 	s, y          []float64 // one column more than the pairs kept, for the candidate pair
@@ -46,8 +48,9 @@ func (h *Inverse) Candidate() (s, y []float64) {
 // AddCandidate adds the candidate pair if its curvature is safely positive, and reports whether it did.
 func (h *Inverse) AddCandidate() bool {
 	s, y, slot := h.pair(h.count)
-	sy, yy := simd.Dot(s, y), simd.Dot(y, y)
-	if !(sy > 0 && sy/yy*sy > run.Epsilon*run.Epsilon*simd.Dot(s, s) && run.Finite(sy/yy+1/sy)) {
+	sy := simd.Dot(s, y)
+	ss, yy := h.squares(s, y)
+	if !(sy > 0 && sy/yy*sy > run.Epsilon*run.Epsilon*ss && run.Finite(sy/yy+1/sy)) {
 		return false
 	}
 	h.rho[slot], h.Scale = 1/sy, sy/yy
@@ -56,6 +59,19 @@ func (h *Inverse) AddCandidate() bool {
 		h.count, h.oldest = h.count-1, (h.oldest+1)%len(h.rho)
 	}
 	return true
+}
+
+// squares returns sᵀs and yᵀy, in the units.
+func (h *Inverse) squares(s, y []float64) (ss, yy float64) {
+	units := h.Units.Units()
+	if units == nil {
+		return simd.Dot(s, s), simd.Dot(y, y)
+	}
+	for j, unit := range units {
+		step, change := s[j]/unit, y[j]*unit
+		ss, yy = ss+step*step, yy+change*change
+	}
+	return ss, yy
 }
 
 // Apply replaces v with Hv.

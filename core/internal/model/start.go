@@ -15,7 +15,11 @@ import (
 // there is no such point it returns the ending that says so, and leaves X within the bounds.
 func (p *Problem) ProjectStart(set *polyhedron.Polyhedron, x0, multipliers, scratch []float64) (ending run.Ending, failed bool) {
 	x := p.Exchange.X
-	switch set.Project(x, x0, polyhedron.Projection{Multipliers: multipliers}) {
+	set.SetUnits(p.Scale.Values)
+	if p.Scale.Values == nil {
+		set.GuessUnits(x0, scratch)
+	}
+	switch set.Project(x, x0, polyhedron.Projection{Metric: set.Metric(), Multipliers: multipliers}) {
 	case polyhedron.Empty:
 		ending = run.Ending{Status: problem.Infeasible, Message: "no point satisfies the constraints; " + blame(multipliers[p.N:], multipliers[:p.N])}
 	case polyhedron.Failed:

@@ -154,7 +154,7 @@ func (d *dualNewton) identifyFace(x, y []float64) (residual float64) {
 		}
 	}
 	for i, sign := range y {
-		value, tolerance := RowValue(d.a, i, x)
+		value, tolerance := d.rowValue(i, x)
 		tolerance += d.absoluteTolerance(i, max(size, targetFraction*d.size))
 		lower, upper := d.lower[n+i], d.upper[n+i]
 		if sign == 0 {

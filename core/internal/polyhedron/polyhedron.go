@@ -72,6 +72,7 @@ func New(arena *memory.Arena, a *sparse.Matrix, lower, upper []float64) *Polyhed
 // Reset forgets what depends on the limits and, unless warm, the multipliers that start each projection.
 func (p *Polyhedron) Reset(warm bool) {
 	p.projector.hasCentre = false
+	p.SetUnits(nil)
 	if !warm {
 		clear(p.projectionY)
 		clear(p.coneY)
@@ -142,7 +143,7 @@ func (p *Polyhedron) Mend(x []float64) bool {
 	}
 	y := p.projector.coldY
 	clear(y)
-	if !p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{}, never).Feasible() {
+	if !p.projector.project(x, x, p.Lower, p.Upper, y, &Projection{Metric: p.Metric()}, never).Feasible() {
 		return false
 	}
 	// A point from far away bears the rounding error of where it was. Each round shrinks that.
@@ -166,9 +167,9 @@ func (p *Polyhedron) classify(state []uint8, x []float64, margin float64) {
 	for i, lower := range p.Lower {
 		var value, tolerance float64
 		if i < p.n {
-			value, tolerance = x[i], margin
+			value, tolerance = x[i], margin*p.projector.units[i]
 		} else {
-			value, tolerance = RowValue(p.A, i-p.n, x)
+			value, tolerance = p.projector.rowValue(i-p.n, x)
 			tolerance = activeTolerance*tolerance + (margin+activeRounding*size)*p.projector.norms[i-p.n]
 		}
 		state[i] = Inactive
@@ -236,6 +237,15 @@ func (p *Polyhedron) Restrict(v, metric []float64) {
 // within margin of x. With no margin it is Calamai and Moré's projected gradient, and the multipliers,
 // which may be nil, are those that make ‖g + z + Aᵀy‖ least.
 func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []float64) Outcome {
+	if p.projector.uneven {
+		margin /= slices.Max(p.projector.units)
+	}
+	return p.TangentIn(nil, d, x, g, margin, multipliers)
+}
+
+// TangentIn is Tangent with −g − z − Aᵀy, which it writes to d, made least in the inverse of a metric.
+// The margin is in the units.
+func (p *Polyhedron) TangentIn(metric, d, x, g []float64, margin float64, multipliers []float64) Outcome {
 	p.classify(p.candidate, x, margin)
 	for i, state := range p.candidate {
 		p.coneLower[i], p.coneUpper[i] = math.Inf(-1), math.Inf(1)
@@ -248,11 +258,18 @@ func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []fl
 	}
 	// A cone has no scale, and the projection's interior-point fallback has absolute floors. A power of 2 changes no digit.
 	const maxExponent = 1000 // keeps the scale and its inverse normal numbers
-	_, exponent := math.Frexp(sparse.Norm(g))
+	copy(d, g)
+	for j, weight := range metric {
+		d[j] /= weight
+	}
+	_, exponent := math.Frexp(p.projector.norm(d))
 	unit := math.Ldexp(1, max(-maxExponent, min(maxExponent, exponent)))
-	simd.Scale(d, g, -1/unit)
+	simd.Scale(d, d, -1/unit)
 	simd.Scale(p.coneY, p.coneY, 1/unit)
-	outcome := p.projector.project(d, d, p.coneLower, p.coneUpper, p.coneY, &Projection{Multipliers: multipliers}, never)
+	outcome := p.projector.project(d, d, p.coneLower, p.coneUpper, p.coneY, &Projection{Metric: metric, Multipliers: multipliers}, never)
+	for j, weight := range metric {
+		d[j] *= weight
+	}
 	for _, v := range [...][]float64{d, p.coneY, multipliers} {
 		simd.Scale(v, v, unit)
 	}
@@ -262,7 +279,7 @@ func (p *Polyhedron) Tangent(d, x, g []float64, margin float64, multipliers []fl
 // Reach returns the largest step from x along d that stays inside. It ignores a bound or a row that d, to
 // within rounding, runs along.
 func (p *Polyhedron) Reach(x, d []float64) float64 {
-	maxStep, size, stepNorm := math.Inf(1), p.projector.sizeOf(d), sparse.Norm(d)
+	maxStep, size, stepNorm := math.Inf(1), p.projector.sizeOf(d), p.projector.norm(d)
 	limit := func(i int, value, rate, norm float64) {
 		distance := p.Upper[i] - value
 		if rate < 0 {
@@ -273,7 +290,7 @@ func (p *Polyhedron) Reach(x, d []float64) float64 {
 		}
 	}
 	for j, rate := range d {
-		limit(j, x[j], rate, 1)
+		limit(j, x[j], rate, p.projector.units[j])
 	}
 	for i, norm := range p.projector.norms {
 		if rate := p.A.RowDot(i, d); math.Abs(rate) > parallelTolerance*norm*size && p.Lower[p.n+i] < p.Upper[p.n+i] {
@@ -305,7 +322,7 @@ func (p *Polyhedron) Move(x, origin, d []float64, step float64) bool {
 func (p *Polyhedron) Settle(x []float64) bool {
 	rounding := pointRounding * p.projector.sizeOf(x)
 	for _, j := range p.projector.coupled {
-		x[j] = onNearBound(x[j], p.Lower[j], p.Upper[j], rounding)
+		x[j] = onNearBound(x[j], p.Lower[j], p.Upper[j], rounding*p.projector.units[j])
 	}
 	return p.Mend(x)
 }
@@ -371,4 +388,5 @@ func (p *Polyhedron) Persist(a checkpoint.Archive) {
 	a.Bytes("polyhedron.free", p.free)
 	a.Floats("polyhedron.projection", p.projectionY)
 	a.Floats("polyhedron.cone", p.coneY)
+	p.projector.persistUnits(a)
 }

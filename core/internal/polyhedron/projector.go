@@ -44,7 +44,10 @@ type projector struct {
 	norms    []float64 // of the rows
 	coupled  []int32   // the variables that are in some row
 	disjoint bool
-	arena    *memory.Arena
+	// If uneven, sizes and norms measure each variable by its unit. Otherwise the units are 1.
+	uneven            bool
+	units, unitMetric []float64
+	arena             *memory.Arena
 
 	// The projection in progress.
 	t, lower, upper []float64
@@ -76,9 +79,9 @@ func (p *projector) allocate(arena *memory.Arena, a *sparse.Matrix) {
 			p.ones[j] = 1
 		}
 	}
-	p.coupled = arena.Int32s(n)[:0]
+	p.coupled, p.units, p.unitMetric = arena.Int32s(n)[:0], arena.Floats(n), arena.Floats(n)
 	for j, inRow := range p.ones {
-		p.ones[j] = 1
+		p.ones[j], p.units[j] = 1, 1
 		if inRow != 0 {
 			p.coupled = append(p.coupled, int32(j))
 		}
@@ -92,10 +95,10 @@ func (p *projector) allocate(arena *memory.Arena, a *sparse.Matrix) {
 // sizeOf returns the largest entry of v that is in some row. The others add no rounding error to Ax.
 func (p *projector) sizeOf(v []float64) (size float64) {
 	if len(p.coupled) == len(v) {
-		return sparse.Norm(v)
+		return p.norm(v)
 	}
 	for _, j := range p.coupled {
-		size = max(size, math.Abs(v[j]))
+		size = max(size, math.Abs(v[j])/p.units[j])
 	}
 	return size
 }
@@ -158,7 +161,7 @@ func (p *projector) absoluteTolerance(i int, size float64) float64 {
 func (p *projector) satisfies(x, lower, upper []float64, size, multiple float64) bool {
 	n := len(x)
 	for i := range p.norms {
-		value, tolerance := RowValue(p.a, i, x)
+		value, tolerance := p.rowValue(i, x)
 		tolerance = multiple * (tolerance + p.absoluteTolerance(i, size))
 		if !(value >= lower[n+i]-tolerance && value <= upper[n+i]+tolerance) {
 			return false
@@ -253,7 +256,7 @@ func (p *projector) snapToBounds(x []float64) {
 // snap copies x to dst, with each variable that is within tolerance of its nearer bound put on it.
 func (p *projector) snap(dst, x []float64, tolerance float64) {
 	for j, v := range x {
-		dst[j] = onNearBound(v, p.lower[j], p.upper[j], tolerance)
+		dst[j] = onNearBound(v, p.lower[j], p.upper[j], tolerance*p.units[j])
 	}
 }
 

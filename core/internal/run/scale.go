@@ -2,9 +2,9 @@ package run
 
 import (
 	"math"
-	"slices"
 
 	"corral/core/internal/checkpoint"
+	"corral/core/internal/sparse"
 )
 
 // The thresholds by which scales are chosen. They are empirical, from the CUTEst problems and from fits in SI units.
@@ -47,14 +47,6 @@ func (s *Scale) Shared() float64 {
 		return s.Common
 	}
 	return 1
-}
-
-// Least returns the least of the scales.
-func (s *Scale) Least() float64 {
-	if s.Uneven {
-		return slices.Min(s.Values)
-	}
-	return s.Shared()
 }
 
 // At returns the scale of variable j where it has the value x. That grows with |x|, unless x is an offset.
@@ -182,4 +174,42 @@ func (f *Frame) evensGradient(bounds Box, gradient []float64, guess scaleGuess) 
 	}
 	f.Reduce(sums, nil)
 	return sums[0]*sums[4]-sums[3]*sums[3] <= sums[0]*sums[2]-sums[1]*sums[1]
+}
+
+// Units returns the scales if they are uneven, and otherwise nil.
+func (s *Scale) Units() []float64 {
+	if s == nil || !s.Uneven {
+		return nil
+	}
+	return s.Values
+}
+
+// Unit returns the scale of variable j if the scales are uneven, and otherwise 1.
+func (s *Scale) Unit(j int) float64 {
+	if s.Uneven {
+		return s.Values[j]
+	}
+	return 1
+}
+
+// StepNorm returns the largest entry of a step, in units of the scales if those are uneven.
+func (s *Scale) StepNorm(step []float64) (norm float64) {
+	if s.Units() == nil {
+		return sparse.Norm(step)
+	}
+	for j, scale := range s.Values {
+		norm = max(norm, math.Abs(step[j])/scale)
+	}
+	return norm
+}
+
+// SlopeNorm returns the largest entry of a gradient, likewise.
+func (s *Scale) SlopeNorm(gradient []float64) (norm float64) {
+	if s.Units() == nil {
+		return sparse.Norm(gradient)
+	}
+	for j, scale := range s.Values {
+		norm = max(norm, math.Abs(gradient[j])*scale)
+	}
+	return norm
 }

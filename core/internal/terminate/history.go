@@ -257,6 +257,9 @@ func (t *Terminator) rescale() Verdict {
 		most := now
 		if slope := math.Abs(h.residual[j]); h.steps > 0 && slope*t.reach(j, slope, h.residual[j], now) >= h.decrease/mostGrowth {
 			most *= mostGrowth
+			if math.Abs(t.Frame.X[j]) < now/mostGrowth { // neither its start nor its steps have shown its scale
+				most = max(most, size/(mostGrowth*slope))
+			}
 		}
 		scale.Values[j] = min(math.Sqrt(size/curvature), most)
 		if !(scale.Values[j] > 0) {

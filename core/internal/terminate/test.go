@@ -99,7 +99,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	// In a narrow valley the steps and the trials may have seen only the walls, so a residual that is not
 	// small must first outlast a change of scales.
 	small := t.smallResidual()
-	settled := small || !t.hasFallenFrom(t.rescaledAt) && !t.steep() && (stuck || h.firstOrder == 0)
+	settled := small || (t.Frame.Scale.Given || !t.hasFallenFrom(t.rescaledAt)) && !t.steep() && (stuck || h.firstOrder == 0)
 	if stuck && (small || settled && t.Frame.Overshot()) {
 		tolerance = max(tolerance, failSlack*n*gtol*gtol*scale)
 	}
@@ -120,7 +120,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 func (t *Terminator) steep() bool {
 	progress := t.Frame.FirstValue - t.Frame.F
 	return progress > math.Abs(t.Frame.F) &&
-		t.history.stationarity > max(steepShare*t.valueScale(), steepSlack*math.Sqrt(t.noise())*math.Sqrt(progress))
+		t.history.firstOrder > max(steepShare*t.valueScale(), steepSlack*math.Sqrt(t.noise())*math.Sqrt(progress))
 }
 
 // remainingDecrease estimates how much lower f can go near the iterate.
