@@ -147,6 +147,18 @@ func judge(t *trial) (ending string, b *breach) {
 // Each of these trials has a kind of trouble that is too rare for the brief runs to meet.
 func TestRareTrouble(t *testing.T) {
 	for seed, trouble := range map[uint64]string{
+		833:    "a rise that is only noise",
+		1138:   "a difference at a vertex of bounds and rows",
+		1395:   "a short direction in small units",
+		1603:   "a minimax run that NaNs hold back",
+		1870:   "the noise of f taken for that of the violation",
+		3047:   "a constant in f taken for its scale",
+		4841:   "curvature learnt from noisy slopes",
+		6314:   "noise that turns a slope into a constraint",
+		10401:  "inexact slopes that look like noise",
+		12350:  "a bend that looks like noise",
+		24052:  "an interval whose tries were spent on noise",
+		33330:  "a difference beside a constraint with no finite gradient",
 		6758:   "a direction that rounding turns into a bound",
 		8993:   "differences of constraints in small units",
 		18777:  "a far trial that dwarfs every gradient",

@@ -3,6 +3,7 @@ package differences
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
@@ -25,7 +26,7 @@ type Estimator struct {
 	// Found receives the derivative of function k in variable j.
 	Found func(k, j int, e Estimate)
 
-	// Shortened says that values which were not finite cut an interval below the one that was wanted.
+	// Shortened says that a constraint, or values which were not finite, cut an interval below the one that was wanted.
 	Shortened bool
 
 	fixedStep float64    // relative; NaN if the intervals are chosen here
@@ -92,6 +93,7 @@ func (e *Estimator) Abandon() { e.active, e.screening = false, false }
 
 // Begin starts an estimate of order 1 or 2 at the frame's point, which has the given values.
 func (e *Estimator) Begin(values []float64, order int) {
+	again := e.begun && slices.Equal(e.origin, e.Frame.X)
 	copy(e.base, values)
 	copy(e.origin, e.Frame.X)
 	clear(e.nextSum)
@@ -108,7 +110,13 @@ func (e *Estimator) Begin(values []float64, order int) {
 		if !e.begun {
 			s.floor = firstFloor(x)
 		}
-		*s = stencil{floor: s.floor, length: s.length, noise: s.noise, lower: lower, upper: upper, order: int8(order), pending: true}
+		if !again {
+			s.forwardStep = 0
+		}
+		*s = stencil{
+			floor: s.floor, length: s.length, noise: s.noise, forwardSlope: s.forwardSlope, forwardStep: s.forwardStep,
+			lower: lower, upper: upper, order: int8(order), pending: true,
+		}
 		s.step = e.interval(j, order)
 	}
 	e.active, e.Shortened, e.screens, e.retries = true, false, 0, 0
@@ -272,6 +280,9 @@ func (e *Estimator) settle(j int, otherwise float64) {
 			found = e.estimate(k, j)
 			e.nextSum[k] += math.Abs(found.Slope * e.origin[j])
 			e.noteCurvature(k, j, found)
+		}
+		if k == 0 && s.size == 1 {
+			s.forwardSlope, s.forwardStep = found.Slope, math.Abs(s.offsets[0])
 		}
 		e.Found(k, j, found)
 	}

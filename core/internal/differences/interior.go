@@ -22,11 +22,11 @@ const (
 const (
 	curvatureMargin = 0.25 // by which a point stays inside a nonlinear constraint, for the terms of second order
 	aimMargin       = 0.25 // by which the relaxation aims further, so that it ends in a finite number of sweeps
-	relaxation      = 1.5
+	relaxation      = 1.9
 	maxSweeps       = 500
 	maxShortenings  = 12  // of the steps in one round, for each of two reasons
 	shortening      = 4   // the factor of each
-	longestTilt     = 100 // in steps; a narrower cone counts as having no inside
+	longestTilt     = 300 // in steps; a narrower cone counts as having no inside
 )
 
 // Interior finds the points of differences that stay inside the rows and the nonlinear inequalities, by
@@ -180,21 +180,30 @@ func (in *Interior) findMove(x, steps []float64) bool {
 	return false
 }
 
+// room returns the limits that the bounds set on the move of variable j.
+func (in *Interior) room(j int, x []float64) (least, most float64) {
+	lower, upper := in.problem.Bounds.Of(j)
+	return (lower - x[j]) / 4, (upper - x[j]) / 4
+}
+
 // relax moves towards a halfspace that is violated, and reports whether it is.
 func (in *Interior) relax(h halfspace, x, steps []float64) bool {
 	excess, squares := h.reach+h.margin-h.slack/2, 0.0
 	for k, j := range h.index {
 		excess += h.sign * h.value[k] * in.move[j]
-		squares += (h.value[k] * steps[j] / h.reach) * (h.value[k] * steps[j] / h.reach)
+		least, most := in.room(int(j), x)
+		if push := -h.sign * h.value[k]; push < 0 && in.move[j] > least || push > 0 && in.move[j] < most {
+			squares += (h.value[k] * steps[j] / h.reach) * (h.value[k] * steps[j] / h.reach)
+		}
 	}
-	if !(excess > 0) {
-		return false
+	if !(excess > 0) || squares == 0 {
+		return excess > 0
 	}
 	factor := relaxation * (excess/h.reach + aimMargin) / squares
 	for k, j := range h.index {
-		lower, upper := in.problem.Bounds.Of(int(j))
+		least, most := in.room(int(j), x)
 		move := in.move[j] - factor*h.sign*(h.value[k]*steps[j]/h.reach)*steps[j]
-		in.move[j] = simd.Clip(move, (lower-x[j])/4, (upper-x[j])/4)
+		in.move[j] = simd.Clip(move, least, most)
 	}
 	return true
 }

@@ -145,19 +145,29 @@ func (e *Estimator) refitCentral(j int) bool {
 		}
 	}
 	shrunk, grown := step < s.lastStep, 0 < s.lastStep && s.lastStep < step
+	seen := e.forwardNoise(j)
+	if step < s.lastStep/leastShrink && worstBend > s.lastBend/10 && worstBend < mostNoise*worstMagnitude {
+		seen = max(seen, worstBend) // a second difference that does not shrink with its step is noise
+	}
 	switch {
-	case step < s.lastStep/leastShrink && worstBend > s.lastBend/10 && worstBend < mostNoise*worstMagnitude && e.Noise != nil && !e.Noise.Given:
-		// A second difference that does not shrink with its step is noise.
-		e.Noise.Raise(worstBend, e.base[0])
+	case seen > 0 && e.Noise != nil && !e.Noise.Given:
+		s.tries = maxTries - 1
+		if seen > leastBend*e.ErrorIn(0) { // the tries so far were spent on noise
+			s.tries = 1
+		}
+		e.Noise.Raise(seen, e.base[0])
 		e.measureSteps()
-		s.length, s.tries = 0, maxTries-1
+		s.length, s.forwardStep = 0, 0
 		s.step, s.lastStep = e.interval(j, 2), 0
 		return true
 	case excess > simd.Clip(bendShare/e.relative[1], leastExcess, mostBend):
 		return e.resize(j, step/math.Sqrt(excess), worstBend)
 	case bendSignal > mostSignal && step > mostSignal*e.relative[1]*e.nominalLength(j):
 		return e.resize(j, step*aimedSignal/bendSignal, worstBend)
-	case signal >= 1 || shrunk || s.confined && s.lastStep > 0:
+	case signal < 1 && s.confined && s.lastStep > 0:
+		e.Shortened = e.Shortened || signal < 1.0/leastShrink
+		return false
+	case signal >= 1 || shrunk:
 		return false
 	case e.resize(j, step*min(mostGrowth, aimedSignal/signal), worstBend):
 		return true
@@ -165,6 +175,17 @@ func (e *Estimator) refitCentral(j int) bool {
 		s.length = 0
 	}
 	return false
+}
+
+// forwardNoise returns the error in the forward difference at this point, as the second-order one shows it, if
+// neither the curvature nor the known noise comes near to explaining it. Otherwise it returns 0.
+func (e *Estimator) forwardNoise(j int) float64 {
+	s, found := &e.stencils[j+1], e.estimate(0, j)
+	miss := math.Abs(s.forwardSlope - found.Slope)
+	if s.forwardStep < math.Abs(s.offsets[0]) && miss > 10*found.Spread && miss*s.forwardStep > leastBend*e.ErrorIn(0) {
+		return miss * s.forwardStep
+	}
+	return 0
 }
 
 // resize gives a stencil another step, as far as its variable allows. It reports whether that differs enough to try.

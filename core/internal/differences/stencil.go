@@ -19,6 +19,9 @@ type stencil struct {
 	length float64 // the distance to which its intervals are relative; 0 unless one has been fitted
 	noise  float64 // the error in the first function when that was
 
+	// The forward difference of the first function at this point, if one has been taken.
+	forwardSlope, forwardStep float64
+
 	step          float64
 	lower, upper  float64    // the bounds, drawn in from where values were not finite
 	points        [2]float64 // the variable's values

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"corral/core/internal/differences"
+	"corral/core/internal/run"
+	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
 
@@ -36,9 +38,24 @@ func (e *Evaluator) beginDifferences(b *Block) problem.Request {
 	if e.direct {
 		b.Values[0] = e.frame.F
 	}
+	if b == &e.Objective && !b.check.active && e.Constraints.spoiltJacobian() { // there is no knowing where the inside is
+		run.FillNaN(b.Jacobian)
+		b.wanted, *b.hasJacobian = 0, true
+		return problem.Done
+	}
 	b.differencing = true
 	b.Estimator.Begin(b.Values, order)
 	return e.nextPoints(b)
+}
+
+// spoiltJacobian reports whether a gradient that was wanted at the frame's point is not finite.
+func (b *Block) spoiltJacobian() bool {
+	for k := range b.Count() {
+		if *b.hasJacobian && b.Wanted[k] != 0 && !run.Finite(sparse.Norm(b.Gradient(k))) {
+			return true
+		}
+	}
+	return false
 }
 
 // nextPoints asks for the next points of the differences, or ends them.

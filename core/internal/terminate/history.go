@@ -26,6 +26,8 @@ const (
 	// A step has come off a wall, whose curvature says nothing of its foot, if it gained less than its slopes
 	// imply by wallShare of sᵀy. For a convex f the most is 0.5, and for a quadratic it is 0.
 	wallShare = 0.4
+	// Estimated slopes were mostly noise if that proves to be drowned times what was known of it.
+	drowned = 100
 	// mostGrowth limits how much a rescaling raises a scale.
 	mostGrowth = 100
 	// Forward differences no longer resolve the residual once it is within forwardMargin times their error.
@@ -61,7 +63,7 @@ type history struct {
 
 // forget drops what the steps have shown.
 func (h *history) forget() {
-	*h = history{x: h.x, residual: h.residual, diagonal: h.diagonal, firstScale: h.firstScale, rescaled: h.rescaled, lastDecrease: math.Inf(1)}
+	*h = history{value: h.value, x: h.x, residual: h.residual, diagonal: h.diagonal, firstScale: h.firstScale, rescaled: h.rescaled, lastDecrease: math.Inf(1)}
 }
 
 func (h *history) allocate(arena *memory.Arena, n int) {
@@ -89,6 +91,9 @@ func (t *Terminator) record(event run.Event) {
 	if event == run.Began {
 		h.forget()
 		h.rescaled = false
+	}
+	if t.differenced() && frame.NoiseLevel.At(frame.F) > drowned*h.noise && h.steps > 0 {
+		h.forget()
 	}
 	stepped := event == run.Advanced && h.current
 	if event == run.Advanced {

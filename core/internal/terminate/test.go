@@ -31,7 +31,8 @@ var (
 	steepShare, steepSlack = 1e-2, knob("K_COLL", 1e2)
 	failSlack              = knob("K_FAIL", 10)
 	// levelSlack replaces estimateSlack for noise that was measured or given, which is not an underestimate.
-	levelSlack = 4.0
+	levelSlack    = 4.0
+	progressSlack = knob("K_PROGRESS", 1)
 )
 
 // valueScale is the size of f or, where f tends to 0, the progress made, but at most 1.
@@ -41,13 +42,14 @@ func (t *Terminator) valueScale() float64 {
 
 // fScale is the scale of f in the test: its rise along the flattest recent step, were that one scale long.
 // A minimum may be singular, so it also has a floor that the progress made can justify.
+// A constant in f is no scale, so the progress is also its limit.
 func (t *Terminator) fScale(gtol float64) float64 {
-	progress := t.Frame.FirstValue - t.Frame.F
+	progress := max(0, t.Frame.FirstValue-t.Frame.F)
 	floor := flatShare * min(progress, math.Abs(t.Frame.F), 1)
 	if t.history.shortSteps >= window {
 		floor = max(floor, gtol*min(progress, 1))
 	}
-	return min(t.valueScale(), max(floor, curvatureSlack*t.history.leastCurvature(gtol)))
+	return min(t.valueScale(), progressSlack*progress, max(floor, curvatureSlack*t.history.leastCurvature(gtol)))
 }
 
 func (t *Terminator) noise() float64 { return t.Frame.Noise(t.Frame.F) + t.history.rounding }
