@@ -29,6 +29,7 @@ const (
 	leastShrink = 20   // of an interval, over which a smooth second difference falls by far more than 10
 	mostGrowth  = 1e3  // of an interval in one round
 	mostShare   = 0.1  // of the variable's size, or of 1, that an interval may grow to
+	leastCommon = 1e-3 // of the scale that the variables share, that a central interval starts from
 	mostNoise   = 1e-2 // relative to M
 	leastUlps   = 100  // the shortest interval, in rounding errors of the variable
 )
@@ -76,6 +77,10 @@ func (e *Estimator) nominalLength(j int) float64 {
 // interval returns the step with which to begin in variable j.
 func (e *Estimator) interval(j, order int) float64 {
 	s, length := &e.stencils[j+1], e.nominalLength(j)
+	if scale := &e.Frame.Scale; order == 2 && !scale.Uneven { // x may be near 0 by chance; too long an interval will show
+		lower, upper := e.Bounds.Of(j)
+		length = max(length, min(leastCommon*scale.Common, upper-lower))
+	}
 	// One that was lengthened to stand above the noise holds only while that noise does.
 	ratio := e.ErrorIn(0) / s.noise
 	if s.length > 0 && (s.length < length || 1/noiseChange < ratio && ratio < noiseChange) {
