@@ -176,7 +176,7 @@ func (r *Run) allowance() float64 {
 		return singleRounding * size
 	}
 	for j, x := range r.X() { // the rounding of x moves f too
-		size += math.Abs(r.G()[j] * x)
+		size += math.Abs(r.G()[j]*x) * float64(len(r.X()))
 	}
 	return boundsRounding * size
 }

@@ -294,7 +294,7 @@ func (e *Estimator) ErrorIn(k int) float64 {
 	if e.Noise == nil {
 		return rounding
 	}
-	return max(rounding, e.Noise.At(e.base[k])/2)
+	return max(rounding, e.Noise.Likely(e.base[k])/2)
 }
 
 // Gain is the error of the latest slopes in variable j for each unit of error in the values.

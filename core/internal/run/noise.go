@@ -66,6 +66,14 @@ func (n *NoiseLevel) At(value float64) float64 {
 	return level
 }
 
+// Likely is At, but already counts a single precision of which there has been only one sign.
+func (n *NoiseLevel) Likely(value float64) float64 {
+	if n.witnesses > 0 && !n.Idle {
+		return max(n.At(value), 2*singleEpsilon*math.Abs(value))
+	}
+	return n.At(value)
+}
+
 // Persist visits the level.
 func (n *NoiseLevel) Persist(c checkpoint.Codec) {
 	c.Bool("noise.given", &n.Given)

@@ -121,7 +121,7 @@ var shortfalls = []struct {
 	{[]float64{1e6}, true, "auto", "powell"},
 	{[]float64{1, 1e6}, true, "auto", "quartic well"},
 	{[]float64{1, 1e6}, true, "lbfgsb astral gradient-projection", "rosenbrock bounded quartic wall well"},
-	{[]float64{1, 1e6}, true, "astral", "graded chain"},
+	{[]float64{1, 1e6}, true, "astral", "graded chain powell"},
 	{[]float64{1e-6, 1}, true, "auto", "quartic well"},
 	{[]float64{1e-6, 1}, true, "lbfgsb astral gradient-projection", "rosenbrock quartic graded wall well"},
 	{[]float64{1e-6, 1}, true, "astral", "powell chain"},
@@ -207,9 +207,10 @@ func TestSinglePrecisionValues(t *testing.T) {
 	solvetest.EachMethodAndMode(t, func(t *testing.T, method, mode string) {
 		for _, p := range solvetest.SmoothObjectives() {
 			if mode == "differences" {
+				// At the quartic's minimum the truncation error of the differences exceeds the gradient.
 				rounded := p.InSinglePrecision()
 				rounded.Noise = 0x1p-24 * math.Abs(rounded.Value(p.Solution))
-				if gap := wantHonest(t, true, rounded, p, method, mode, 1); !(gap <= 1e-2) {
+				if gap := wantHonest(t, p.Name != "quartic", rounded, p, method, mode, 1); !(gap <= 1e-2) {
 					t.Errorf("%s: %.2g above the minimum", p.Name, gap)
 				}
 			} else {

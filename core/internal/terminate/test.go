@@ -101,8 +101,13 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	// In a narrow valley the steps and the trials may have seen only the walls, so a residual that is not
 	// small must first outlast a change of scales.
 	small := t.smallResidual()
-	settled := small || (t.Frame.Scale.Given || !t.hasFallenFrom(t.rescaledAt)) && !t.steep() && (stuck || h.firstOrder == 0)
+	rescaled := t.Frame.Scale.Given || !t.hasFallenFrom(t.rescaledAt) || !t.mayRescale() && h.steps > 0 && t.Frame.Overshot()
+	settled := small || rescaled && !t.steep() && (stuck || h.firstOrder == 0)
 	if stuck && (small || settled && t.Frame.Overshot()) {
+		if h.steps == 0 { // only the trials have shown the scale of f
+			scale = min(t.valueScale(), t.Frame.Trials.Rise)
+			t.Result.Test.FScale = scale
+		}
 		tolerance = max(tolerance, failSlack*n*gtol*gtol*scale)
 	}
 	t.Result.Test.Decrease = decrease
