@@ -157,7 +157,6 @@ func TestRareTrouble(t *testing.T) {
 		6314:   "noise that turns a slope into a constraint",
 		10401:  "inexact slopes that look like noise",
 		12350:  "a bend that looks like noise",
-		24052:  "an interval whose tries were spent on noise",
 		33330:  "a difference beside a constraint with no finite gradient",
 		6758:   "a direction that rounding turns into a bound",
 		8993:   "differences of constraints in small units",

@@ -26,7 +26,7 @@ type Estimator struct {
 	// Found receives the derivative of function k in variable j.
 	Found func(k, j int, e Estimate)
 
-	// Shortened says that a constraint, or values which were not finite, cut an interval below the one that was wanted.
+	// Shortened says that an interval was left too short: by values that were not finite, or for the noise.
 	Shortened bool
 
 	fixedStep float64    // relative; NaN if the intervals are chosen here
@@ -273,6 +273,7 @@ func (e *Estimator) estimate(k, j int) Estimate {
 // settle reports the derivatives in variable j. They are all `otherwise` if its stencil has no points.
 func (e *Estimator) settle(j int, otherwise float64) {
 	s := &e.stencils[j+1]
+	e.Shortened = e.Shortened || e.drowned(j)
 	s.pending, s.curvature, s.mostCurvature, s.truncation = false, 0, 0, 0
 	for k := range e.base {
 		found := Estimate{Slope: otherwise}

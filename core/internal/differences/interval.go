@@ -25,13 +25,14 @@ const (
 	bendShare, leastExcess = 0.1, 10
 	aimedSignal            = 2 // how far into the range an interval is grown
 	// The more noise, the less a flat difference shows, and the further an interval may grow: by this times ϵ^⅔.
-	noisyShare  = 1e8
-	leastShrink = 20   // of an interval, over which a smooth second difference falls by far more than 10
-	mostGrowth  = 1e3  // of an interval in one round
-	mostShare   = 0.1  // of the variable's size, or of 1, that an interval may grow to
-	leastCommon = 1e-3 // of the scale that the variables share, that a central interval starts from
-	mostNoise   = 1e-2 // relative to M
-	leastUlps   = 100  // the shortest interval, in rounding errors of the variable
+	noisyShare                 = 1e8
+	visibleChange, visibleBend = 30, 10 // the least first and second differences, in units of the noise, that tell anything
+	leastShrink                = 20     // of an interval, over which a smooth second difference falls by far more than 10
+	mostGrowth                 = 1e3    // of an interval in one round
+	mostShare                  = 0.1    // of the variable's size, or of 1, that an interval may grow to
+	leastCommon                = 1e-3   // of the scale that the variables share, that a central interval starts from
+	mostNoise                  = 1e-2   // relative to M
+	leastUlps                  = 100    // the shortest interval, in rounding errors of the variable
 )
 
 // firstFloor is the size that a variable counts as having when it later passes near 0.
@@ -169,10 +170,7 @@ func (e *Estimator) refitCentral(j int) bool {
 		return e.resize(j, step/math.Sqrt(excess), worstBend)
 	case bendSignal > mostSignal && step > mostSignal*e.relative[1]*e.nominalLength(j):
 		return e.resize(j, step*aimedSignal/bendSignal, worstBend)
-	case signal < 1 && s.confined && s.lastStep > 0:
-		e.Shortened = e.Shortened || signal < 1.0/leastShrink
-		return false
-	case signal >= 1 || shrunk:
+	case signal >= 1 || shrunk || s.confined && s.lastStep > 0:
 		return false
 	case e.resize(j, step*min(mostGrowth, aimedSignal/signal), worstBend):
 		return true
@@ -193,12 +191,35 @@ func (e *Estimator) forwardNoise(j int) float64 {
 	return 0
 }
 
+// longestStep is what the interval of variable j may grow to.
+func (e *Estimator) longestStep(j int) float64 {
+	x := e.origin[j]
+	share := max(mostShare, noisyShare*e.relative[1]*e.relative[1])
+	return share * max(1, math.Abs(x), e.Frame.Scale.Of(j))
+}
+
+// drowned reports that the differences in variable j show little but noise, though a longer interval might show more.
+func (e *Estimator) drowned(j int) bool {
+	s := &e.stencils[j+1]
+	lower, upper := e.Bounds.Of(j)
+	step := math.Abs(s.offsets[0])
+	if s.size < 2 || e.Noise == nil || e.Noise.At(e.base[0]) == 0 || 2*step > min(e.longestStep(j), (upper-lower)/4) {
+		return false
+	}
+	for k := range e.base {
+		found := e.estimate(k, j)
+		if max(math.Abs(found.Slope)*step/visibleChange, found.Curvature*step*step/visibleBend) > e.ErrorIn(k) {
+			return false
+		}
+	}
+	return true
+}
+
 // resize gives a stencil another step, as far as its variable allows. It reports whether that differs enough to try.
 func (e *Estimator) resize(j int, step, bend float64) bool {
 	s, x := &e.stencils[j+1], e.origin[j]
 	now := math.Abs(s.offsets[0])
-	share := max(mostShare, noisyShare*e.relative[1]*e.relative[1])
-	longest := min(share*max(1, math.Abs(x), e.Frame.Scale.Of(j)), max(s.upper-x, x-s.lower)/2)
+	longest := min(e.longestStep(j), max(s.upper-x, x-s.lower)/2)
 	step = max(min(step, max(now, longest)), leastUlps*run.Epsilon*math.Abs(x))
 	if !(step > 0) || now/2 <= step && step <= 2*now || step > now && now < s.step/2 {
 		return false
