@@ -20,7 +20,7 @@ import (
 type model struct {
 	w           *Workspace
 	radius      float64 // if positive, the ℓ∞ trust region that the step must also keep to
-	inScales    bool    // the radius is in units of the variables' scales, if those are uneven
+	inScales    bool    // the radius and B₀ are in units of the variables' scales, if those are uneven
 	nonzeroRows nonzeroRows
 
 	// The update for the newest pair, which is deferred to the next pass over the history.
@@ -125,7 +125,11 @@ func (m *model) centreBlock(b *block) {
 	w := m.w
 	if m.updatePending {
 		y, s := w.newest(b)
-		b.sums[0] += w.pairBlock(b, y, s).Subtract(b.mask(0))
+		squares := w.pairBlock(b, y, s).Subtract(b.mask(0))
+		if m.scaled() {
+			squares = scaledSquares(y, b.of(w.frame.Scale.Values))
+		}
+		b.sums[0] += squares
 		m.nonzeroRows.extend(b, b.mask(0))
 	}
 	origin := b.of(w.storage.Origin)
@@ -137,10 +141,25 @@ func (m *model) centreBlock(b *block) {
 	simd.Classify(b.bits(w.mask(0)), b.mask(1), b.vector(0), origin, b.of(w.storage.OriginGradient), b.lower, b.upper, 0)
 }
 
+// scaledSquares returns yᵀy in units of the scales.
+func scaledSquares(y, scales []float64) (sum float64) {
+	for i, scale := range scales {
+		scaled := y[i] * scale
+		sum += float64(scaled * scaled)
+	}
+	return sum
+}
+
 // updateDiagonal updates a block of B₀ for the newest pair.
 func (m *model) updateDiagonal(b *block) {
-	if m.updatePending {
-		fill(b.of(m.diagonal()), m.scale)
+	switch diagonal := b.of(m.diagonal()); {
+	case !m.updatePending:
+	case m.scaled():
+		for i, scale := range b.of(m.w.frame.Scale.Values) {
+			diagonal[i] = m.scale / scale / scale
+		}
+	default:
+		fill(diagonal, m.scale)
 	}
 }
 
