@@ -242,7 +242,10 @@ func (a *Astral) checkTrialValue() run.Event {
 		a.stage = trialGradient
 		return run.WantGradient
 	case frame.HasGradient: // it came with the value, so the model is updated at no cost
-		_, curvature, _ := a.measureTrial()
+		_, curvature, slope := a.measureTrial()
+		if a.rejections == 0 {
+			frame.Reconcile(a.value, a.slope, slope)
+		}
 		return a.reject(curvature)
 	}
 	return a.reject(0)
