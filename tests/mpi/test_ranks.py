@@ -90,3 +90,22 @@ def test_an_exception_from_the_communicator_comes_through():
 
     with pytest.raises(ConnectionError):
         solve(comm=Broken(WORLD))
+
+
+UNITS = 10.0 ** (ALL // 100 - 5)
+
+
+@pytest.mark.parametrize("method", ["auto", "astral"])
+def test_x_scale_is_that_of_each_ranks_variables(method):
+    units = UNITS[MINE]
+
+    def in_units(x):
+        value, gradient = wells(x / units)
+        return value, gradient / units
+
+    bounds = np.column_stack([-units, units]) if MINE.size else None
+    result = solve(fun=in_units, bounds=bounds, method=method, options={"x_scale": units})
+    assert result.success
+    assert len(set(WORLD.allgather((result.rule, result.stationarity, result.f_scale, result.noise)))) == 1
+    np.testing.assert_array_equal(result.x_scale, units)
+    np.testing.assert_allclose(result.x / units, solve().x, atol=1e-5)

@@ -42,6 +42,8 @@ const (
 	voteStop
 	voteFailed
 	voteLate
+	voteScaled   // this rank has variables, and x_scale for them
+	voteUnscaled // it has variables, and no x_scale
 	voteNaN      // f is NaN
 	voteValue    // f otherwise
 	voteSettings // a digest of the options, and then its negative
@@ -60,6 +62,9 @@ func (s *Solve) cast(kind int, failure error, options *problem.Options) *[voteSi
 	v := &s.vote
 	v.sums[0], v.maxima = float64(len(s.frame.X)), [voteSize]float64{voteFailed: flag(failure != nil), voteValue: math.Inf(-1)}
 	v.maxima[kind], v.maxima[voteLate] = 1, flag(s.Running() && s.clock.seconds() >= options.MaxSeconds)
+	if s.Problem.N > 0 {
+		v.maxima[voteScaled], v.maxima[voteUnscaled] = flag(s.Problem.Scale.Values != nil), flag(s.Problem.Scale.Values == nil)
+	}
 	if f := s.Problem.Exchange.F[0]; s.Request&problem.NeedF != 0 && math.IsNaN(f) {
 		v.maxima[voteNaN] = 1
 	} else if s.Request&problem.NeedF != 0 {
@@ -92,6 +97,8 @@ func checkVote(v *[voteSize]float64, failure error) error {
 		return problem.OutOfOrder.Errorf("some ranks are starting a solve, and others are in the middle of one")
 	case v[voteStop] == 0 && v[voteSettings] != -v[voteSettings+1]:
 		return problem.BadOption.Errorf("the ranks have different options")
+	case v[voteStarting] > 0 && v[voteScaled] > 0 && v[voteUnscaled] > 0:
+		return problem.BadOption.Errorf("x_scale is set on some ranks only; set it on all that have variables, or on none")
 	}
 	return nil
 }
@@ -106,6 +113,12 @@ func (s *Solve) startTogether(x0 []float64, options problem.Options, failure err
 	}
 	if s.frame.Ranks.Variables == 0 {
 		return problem.BadArgument.Errorf("n is 0 on every rank")
+	}
+	if s.Problem.N == 0 { // it must take the branches that the others take
+		s.Problem.Scale.Values = nil
+		if s.vote.maxima[voteScaled] > 0 {
+			s.Problem.Scale.Values = []float64{}
+		}
 	}
 	if err := s.agreeToStart(&options, s.start(x0, options)); err != nil {
 		s.Forget()

@@ -16,7 +16,7 @@ import (
 func wells(first int, x, g []float64) (f float64) {
 	for j, v := range x {
 		i := float64(first + j)
-		weight, d := 1+math.Mod(i*0.618, 30), v-2*math.Sin(i)
+		weight, d := 1+i*0.618-30*math.Floor(i*0.618/30), v-2*math.Sin(i)
 		f += weight * (d*d/2 + d*d*d*d/4)
 		g[j] = weight * (d + d*d*d)
 	}
@@ -159,6 +159,7 @@ func TestAnErrorOnOneRankIsAnErrorOnAll(t *testing.T) {
 	for name, spoil := range map[string]func(s *core.Solver) error{
 		"a NaN in x0":     func(s *core.Solver) error { return s.Start([]float64{math.NaN(), 0}) },
 		"another option":  func(s *core.Solver) error { return errors.Join(s.SetOption("maxcor", 3), s.Start([]float64{0, 0})) },
+		"x_scale":         func(s *core.Solver) error { return errors.Join(s.SetScale([]float64{1, 2}), s.Start([]float64{0, 0})) },
 		"a failed set-up": func(s *core.Solver) error { return errors.Join(s.Abandon(), errors.New("its own")) },
 		"a failure in mid-run": func(s *core.Solver) error {
 			expectNoError(t, s.Start([]float64{0, 0}))
