@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"corral/core/internal/alloctest"
+	"corral/core"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
@@ -195,7 +196,11 @@ func TestDegenerateVerticesAreRecognised(t *testing.T) {
 	eachRowSetting(t, rowSettings, func(t *testing.T, how rowSetting) {
 		for seed := range uint64(4 * linearSeeds) {
 			p := degenerateVertex(12, seed)
-			a := launchRows(t, p, how, "together")
+			a := solvetest.Pose(t, p.Problem)
+			solvetest.Must(t, a.SetTextOption("method", how.method))
+			// The default allows a complementarity gap of 1e-7 of f, and so a point just short of the vertex.
+			solvetest.Must(t, a.SetOption("gtol", 1e-7))
+			solvetest.Must(t, a.StartWith(p.Start, core.Derivatives{Gradient: "together", Hessian: how.hessian}))
 			if r := a.Complete(); r.Status != problem.Converged || distance(a) > 1e-9 {
 				t.Errorf("seed %d: at a distance of %.2g, %+v", seed, distance(a), r)
 			}

@@ -7,6 +7,8 @@ void pose(corral_solver *solver, tally *seen) {
     OK(corral_set_objective_and_gradient(solver, valley_fg, seen));
 }
 
+void tighten(corral_solver *solver) { OK(corral_set_option(solver, "gtol", 1e-7)); }
+
 void answer(corral_solver *solver, int request, tally *seen) {
     const double *x = corral_get_array(solver, CORRAL_X);
     if (request & CORRAL_NEED_F) valley_f(N, x, corral_get_array(solver, CORRAL_F), seen);

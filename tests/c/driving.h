@@ -10,6 +10,8 @@ extern "C" {
 
 /* Gives the solver the bounds and valley_fg. */
 void pose(corral_solver *solver, tally *seen);
+/* Asks for a residual below 2e-5. The default gtol does not, since it is relative to the scale of f. */
+void tighten(corral_solver *solver);
 
 /* Answers one request of a corral_step loop. */
 void answer(corral_solver *solver, int request, tally *seen);

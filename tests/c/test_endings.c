@@ -108,6 +108,7 @@ static int with_hole(int64_t n, const double *x, double *f, double *g, void *dat
 TEST_EACH_METHOD(values_that_are_not_finite) {
     const double values[] = {NAN, INFINITY};
     pose(solver, NULL);
+    tighten(solver);
     for (int i = 0; i < 2; i++) {
         hole at_start = {0, 0, 0, values[i]}, at_trials = {0, 1, 3, values[i]};
         OK(corral_set_objective_and_gradient(solver, with_hole, &at_start));

@@ -20,6 +20,7 @@ TEST(the_library_matches_the_header) {
 
 TEST_EACH_METHOD(callbacks_together) {
     tally seen = {0};
+    tighten(solver);
     pose(solver, &seen);
     outcome result = solve(solver);
     check_solved(result, seen);
@@ -28,6 +29,7 @@ TEST_EACH_METHOD(callbacks_together) {
 
 TEST_EACH_METHOD(callbacks_apart) {
     tally values = {0}, gradients = {0};
+    tighten(solver);
     pose(solver, NULL);
     OK(corral_set_objective(solver, valley_f, &values));
     OK(corral_set_gradient(solver, valley_g, &gradients));
@@ -38,6 +40,7 @@ TEST_EACH_METHOD(callbacks_apart) {
 
 TEST_EACH_METHOD(differences_stay_inside_the_bounds) {
     tally seen = {0};
+    tighten(solver);
     pose(solver, NULL);
     OK(corral_set_objective(solver, valley_f, &seen));
     outcome result = solve(solver);
@@ -53,6 +56,7 @@ TEST_EACH_METHOD(stepping_matches_callbacks_bit_for_bit) {
 
 TEST_EACH_METHOD(stepping_with_each_kind_of_gradient) {
     const char *kinds[] = {"together", "separate", "differences"};
+    tighten(solver);
     OK(corral_set_bounds(solver, LOWER, UPPER));
     for (int kind = 0; kind < 3; kind++) {
         tally seen = {0};
@@ -81,6 +85,7 @@ TEST_EACH_METHOD(lent_arrays_keep_their_addresses) {
 }
 
 TEST_EACH_METHOD(multipliers_balance_the_gradient) {
+    tighten(solver);
     pose(solver, NULL);
     outcome result = solve(solver);
     double g[N], *z = corral_get_array(solver, CORRAL_Z);
@@ -92,6 +97,20 @@ TEST_EACH_METHOD(multipliers_balance_the_gradient) {
     }
     CHECK(fabs(corral_get_real(solver, CORRAL_OPTIMALITY) - valley_residual(result.x)) <= 1e-15);
     CHECK(corral_get_real(solver, CORRAL_VIOLATION) == 0 && corral_get_length(solver, CORRAL_Y) == 0);
+}
+
+TEST_EACH_METHOD(the_default_test_can_be_repeated_from_the_result) {
+    pose(solver, NULL);
+    outcome result = solve(solver);
+    double g[N], stationarity = 0, f_scale = corral_get_real(solver, CORRAL_F_SCALE);
+    const double *z = corral_get_array(solver, CORRAL_Z), *x_scale = corral_get_array(solver, CORRAL_X_SCALE);
+    if (!CHECK(z != NULL && x_scale != NULL)) return;
+    valley_gradient(result.x, g);
+    for (int i = 0; i < N; i++) stationarity = fmax(stationarity, fabs(g[i] + z[i]) * x_scale[i]);
+    CHECK(result.status == CORRAL_CONVERGED && corral_get_integer(solver, CORRAL_RULE) == CORRAL_BY_RESIDUALS);
+    CHECK(stationarity == corral_get_real(solver, CORRAL_STATIONARITY));
+    CHECK(stationarity <= 1e-5 * f_scale && f_scale <= fmax(1, fabs(result.f)));
+    CHECK(corral_get_real(solver, CORRAL_COMPLEMENTARITY) == 0);
 }
 
 TEST_EACH_METHOD(a_second_solve_repeats_the_first) {
@@ -110,6 +129,7 @@ TEST(bounds_are_copied) {
 
 TEST(null_bounds_remove_earlier_ones) {
     double g[N];
+    tighten(solver);
     pose(solver, NULL);
     OK(corral_set_bounds(solver, NULL, NULL));
     outcome result = solve(solver);
@@ -129,6 +149,7 @@ TEST(the_one_call_form) {
 
 TEST(a_warm_start_keeps_the_curvature) {
     outcome results[2];
+    tighten(solver);
     pose(solver, NULL);
     for (int warm = 0; warm < 2; warm++) {
         OK(corral_set_option(solver, "warm_start", 0));

@@ -25,7 +25,7 @@ def test_signature_is_scipys():
 def test_result_satisfies_the_optimality_conditions(method, gradient):
     fun, jac = BOWL[gradient]
     fun = Recorded(fun)
-    result = solve(fun, jac=jac, method=method)
+    result = solve(fun, jac=jac, method=method, options={"gtol": 1e-7})
     assert (result.success, result.status, result.method) == (True, corral.Status.CONVERGED, method)
     assert_allclose(result.x, SOLUTION, atol=1e-4)
     assert_allclose(result.jac, bowl_gradient(result.x), atol=1e-5)
@@ -33,6 +33,15 @@ def test_result_satisfies_the_optimality_conditions(method, gradient):
     assert_array_equal(np.sign(result.z), np.sign(CENTER - SOLUTION))
     assert result.optimality == abs(result.jac + result.z).max()
     assert (result.fun, result.violation, result.y.shape, result.nfev) == (bowl(result.x), 0, (0,), len(fun.points))
+
+
+def test_the_default_test_can_be_repeated_from_the_result(method):
+    result = solve(method=method)
+    assert result.rule is corral.Rule.BY_RESIDUALS
+    assert result.stationarity == np.max(abs(bowl_gradient(result.x) + result.z) * result.x_scale)
+    assert result.stationarity <= 1e-5 * result.f_scale
+    assert result.f_scale <= max(1, abs(result.fun))
+    assert result.complementarity == 0
 
 
 def test_separate_gradients_are_counted():
@@ -95,7 +104,7 @@ def test_forms_of_x0(x0):
     ],
 )
 def test_forms_of_bounds(bounds):
-    assert_allclose(solve(bounds=bounds).x, np.minimum(CENTER, 1), atol=1e-4)
+    assert_allclose(solve(bounds=bounds, options={"gtol": 1e-7}).x, np.minimum(CENTER, 1), atol=1e-4)
 
 
 def test_two_pairs_are_two_variables():

@@ -180,7 +180,7 @@ def test_a_cold_restart_is_a_new_solve(method):
 
 
 def test_restart_with_other_bounds(method):
-    solver = answer(make(method=method), 4)
+    solver = answer(make(method=method, options={"gtol": 1e-7}), 4)
     solver.restart(bounds=(0, 0.5))
     assert_allclose(solver.run(bowl_pair, jac=True).x, np.clip(CENTER, 0, 0.5), atol=1e-4)
     solver.restart(np.zeros(N), bounds=(None, None))

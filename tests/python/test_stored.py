@@ -85,7 +85,10 @@ FINISHERS = {
 
 @pytest.mark.parametrize("name", MAKERS)
 def test_a_stored_pickle_goes_on_to_the_solution(name):
-    result = FINISHERS[name](pickle.loads((DATA / f"v1-{name}.pickle").read_bytes()))
+    stored = pickle.loads((DATA / f"v1-{name}.pickle").read_bytes())
+    if isinstance(stored, corral.Solver | corral.MinimaxSolver):
+        stored.set_options({"gtol": 1e-7})
+    result = FINISHERS[name](stored)
     assert result.success
     np.testing.assert_allclose(result.x, SOLUTION, atol=1e-5)
 
