@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"corral/core/internal/alloctest"
 	"corral/core"
+	"corral/core/internal/alloctest"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 	"corral/core/problem"

@@ -15,6 +15,13 @@ contains
     f = sum(cosh(x - center))
   end subroutine bowl
 
+  subroutine bowl_gradient(x, g)
+    real(real64), intent(in) :: x(:)
+    real(real64), intent(out) :: g(:)
+
+    g = sinh(x - center)
+  end subroutine bowl_gradient
+
   subroutine squares(x, values)
     real(real64), intent(in) :: x(:)
     real(real64), intent(out) :: values(:)
@@ -74,6 +81,7 @@ program test_batches
   call procedures_take_batches()
   call a_task_loop_takes_batches()
   call jacobians_are_checked()
+  call the_default_test_can_be_repeated()
 contains
   subroutine expect(holds, what)
     logical, intent(in) :: holds
@@ -109,6 +117,22 @@ contains
     call solver%set_x_scale(center, stat)
     call expect(stat == CORRAL_ERROR_ARGUMENT, 'a negative scale')
   end subroutine the_result_has_the_terms_of_the_test
+
+  subroutine the_default_test_can_be_repeated()
+    real(real64) :: scales(n), z(n), stationarity, f_scale
+
+    call solver%create(n)
+    call solver%set_bounds(lower=spread(-1.0_real64, 1, n))
+    x = 0
+    call solver%solve(x, objective=bowl, gradient=bowl_gradient)
+    call solver%get_array(CORRAL_X_SCALE, scales)
+    call solver%get_array(CORRAL_Z, z)
+    stationarity = maxval(abs(sinh(x - center) + z)*scales)
+    f_scale = solver%get_real(CORRAL_F_SCALE)
+    call expect(solver%get_integer(CORRAL_RULE) == CORRAL_BY_RESIDUALS, 'the rule')
+    call expect(abs(stationarity - solver%get_real(CORRAL_STATIONARITY)) <= 1d-14, 'the stationarity reported')
+    call expect(stationarity <= 1d-5*f_scale .and. f_scale <= sum(cosh(x - center)) + 1d-14, 'the default test')
+  end subroutine the_default_test_can_be_repeated
 
   subroutine procedures_take_batches()
     call prepare()

@@ -17,14 +17,14 @@ static corral_solver *pose(wells *w, const char *method) {
     *w = share_wells(MPI_COMM_WORLD, TOTAL, 1);
     CHECK(corral_create_mpi(&solver, w->n, MPI_COMM_WORLD) == CORRAL_OK);
     CHECK(pose_wells(solver, w, method) == CORRAL_OK);
-    CHECK(corral_set_option(solver, "gtol", 1e-9) == CORRAL_OK);
+    CHECK(corral_set_option(solver, "gtol", 1e-11) == CORRAL_OK);
     return solver;
 }
 
 static void solve_and_free(corral_solver *solver, wells *w, const char *method) {
     CHECK(corral_solve(solver, w->x) == CORRAL_OK);
     CHECK(corral_get_integer(solver, CORRAL_STATUS) == CORRAL_CONVERGED);
-    CHECK(distance_to_serial(w, method, 1e-9) < 1e-8);
+    CHECK(distance_to_serial(w, method, 1e-11) < 1e-8);
     corral_free(solver);
     free(w->x);
 }

@@ -25,7 +25,7 @@ def wells(x, indices=MINE, comm=WORLD):
 
 
 def solve(**changes):
-    given = {"fun": wells, "x0": np.zeros(MINE.size), "jac": True, "bounds": (-1, 1), "tol": 1e-9, "comm": WORLD}
+    given = {"fun": wells, "x0": np.zeros(MINE.size), "jac": True, "bounds": (-1, 1), "tol": 1e-11, "comm": WORLD}
     return corral.minimize(**given | changes)
 
 
