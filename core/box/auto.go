@@ -139,7 +139,23 @@ func (a *auto) findDirection(info curvatureInfo) searchLine {
 	}
 	a.update(info.curvature)
 	step := a.minimize()
-	return searchLine{simd.Segment{Slope: step.Slope, Squares: step.Squares}, 1, min(maxStepLength, max(1, step.MaxStep))}
+	return searchLine{simd.Segment{Slope: step.Slope, Squares: step.Squares}, a.firstTrial(), min(maxStepLength, max(1, step.MaxStep))}
+}
+
+// firstTrial is the step length that moves no variable by more than its scale, or 1. A longer step can land on a
+// plateau, where f is lower and has no slope to lead it back. The search still goes further if the slope calls for it.
+func (a *auto) firstTrial() float64 {
+	w, scale := a.w, &a.w.frame.Scale
+	if scale.Common == 0 && !scale.Given || w.frame.Variables() > smallSize { // no scale is known, or a pass is not free
+		return 1
+	}
+	_, longest := w.sweep(0, 1, func(b *block) {
+		origin := b.of(w.storage.Origin)
+		for i, x := range b.of(w.frame.X) {
+			b.updateMax(0, math.Abs(x-origin[i])/scale.At(b.from+i, origin[i]))
+		}
+	})
+	return min(1, 1/longest[0])
 }
 
 // minimize repeats face steps, which is the primal-dual active-set method. That is quick but can

@@ -172,7 +172,7 @@ func (r *Run) allowance() float64 {
 		return inequalityRounding * size
 	case p.Terms > 0:
 		return minimaxRounding * (size + math.Abs(p.value(p.Start, r.scratch)))
-	case float64(float32(size)) == size:
+	case size > 0 && float64(float32(size)) == size:
 		return singleRounding * size
 	}
 	for j, x := range r.X() { // the rounding of x moves f too

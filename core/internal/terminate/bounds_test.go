@@ -116,7 +116,7 @@ var shortfalls = []struct {
 }{
 	{[]float64{1, 1e6}, false, "lbfgsb astral gradient-projection", "rosenbrock bounded"},
 	{[]float64{1, 1e6}, false, "astral", "chain"},
-	{[]float64{1e-6, 1}, false, "lbfgsb", "wall"},
+	{[]float64{1e-6, 1}, false, "lbfgsb gradient-projection", "wall"},
 	{[]float64{1e3, 1e-3}, false, "astral", "quartic"},
 	{[]float64{1e6}, true, "auto", "powell"},
 	{[]float64{1, 1e6}, true, "auto", "quartic well"},

@@ -15,7 +15,9 @@ const (
 	// With more than alwaysMeasured variables, the residuals are measured only once a step gains less
 	// than nearEnd times what the tolerances allow, since a pass over them is not free.
 	alwaysMeasured, nearEnd = 10000, 1e3
-	// memory is the share of a variable's curvature that outlasts a step.
+	// The curvature of the last step counts in full only if its squared length is within longStep times gtol.
+	longStep = 100
+	// curvatureMemory is the share of a variable's curvature that outlasts a step.
 	curvatureMemory = 0.5
 	// flattest is the most scales that a variable with no curvature is taken to be able to move.
 	flattest = 1e9
@@ -50,6 +52,7 @@ type history struct {
 	stationarity float64 // max (|rⱼ| + its error)·scaleⱼ, for the gradient r of the Lagrangian
 	firstOrder   float64 // max (|rⱼ| − its error)·scaleⱼ
 	decrease     float64 // the most that one variable can lower f, by the diagonal
+	leastBend    float64 // the least curvature·scale² that second differences have measured, or 0
 	gap          float64
 	rounding     float64 // the change in f from the rounding of x and of the constraints
 	unresolved   bool    // forward differences have become too inexact
@@ -76,14 +79,12 @@ func (h *history) leastCurvature(gtol float64) float64 {
 	if h.steps == 0 {
 		return 0
 	}
-	least := h.curvatures[(h.steps-1)%window] * min(1, longKnob*gtol/(h.length*h.length))
+	least := h.curvatures[(h.steps-1)%window] * min(1, longStep*gtol/(h.length*h.length))
 	for _, curvature := range h.curvatures[:min(h.steps, window)] {
 		least = min(least, curvature)
 	}
 	return least
 }
-
-var longKnob = knob("K_LONG", 100)
 
 // record takes note of the iterate, which a step has led to if the event is Advanced.
 func (t *Terminator) record(event run.Event) {
@@ -197,6 +198,13 @@ func (t *Terminator) WriteScales(dst []float64) {
 	}
 }
 
+func (t *Terminator) measuredCurvature(j int) float64 {
+	if b := &t.Evaluator.Objective; b.Differenced() && !t.method.PhaseOne() {
+		return b.Estimator.Curvature(j)
+	}
+	return 0
+}
+
 // slopeError bounds the error that differences leave in entry j of the residual.
 func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 	if b := &t.Evaluator.Objective; b.Differenced() && !t.method.PhaseOne() {
@@ -219,10 +227,14 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 func (t *Terminator) measure(r run.Residuals) {
 	h, frame, differenced := &t.history, t.Frame, t.differenced()
 	var stationarity, firstOrder, decrease, rounding, resolved float64
+	h.leastBend = 0
 	for j, x := range frame.X {
 		slope, scale, doubt := math.Abs(r.Gradient[j]), t.scaleOf(j), 0.0
 		if differenced {
 			doubt = t.slopeError(r, j)
+			if bend := t.measuredCurvature(j) * scale * scale; bend > 0 && (h.leastBend == 0 || bend < h.leastBend) {
+				h.leastBend = bend
+			}
 			resolved = max(resolved, slope-forwardMargin*doubt)
 		}
 		stationarity, rounding = max(stationarity, (slope+doubt)*scale), rounding+slope*math.Abs(x)
@@ -284,9 +296,9 @@ func (h *history) persist(a checkpoint.Archive) {
 	a.Int("history.neglected", &h.neglected, checkpoint.Count)
 	a.Floats("history.curvatures", h.curvatures[:])
 	scalars := [...]*float64{
-		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual, &h.noise,
+		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual, &h.noise, &h.leastBend,
 	}
-	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual", "noise"}
+	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual", "noise", "leastBend"}
 	for i, v := range scalars {
 		a.Float("history."+names[i], v)
 	}
