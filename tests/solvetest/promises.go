@@ -149,6 +149,9 @@ func (r *Run) checkConstraintValues() {
 	}
 }
 
+// squaredRounding is what the rounding of x adds to a sum of squares near its root, with curvatures up to 10⁴.
+const squaredRounding = 1e4 * 0x1p-104
+
 // noiseTie is how many times its noise a success may lie above the lowest value seen.
 const noiseTie = 4
 
@@ -178,5 +181,5 @@ func (r *Run) allowance() float64 {
 	for j, x := range r.X() { // the rounding of x moves f too
 		size += math.Abs(r.G()[j]*x) * float64(len(r.X()))
 	}
-	return boundsRounding * size
+	return boundsRounding*size + squaredRounding
 }

@@ -273,6 +273,11 @@ func (t *TwoPhase) Residuals() run.Residuals {
 		clear(gradient)
 	}
 	r := run.Residuals{Gradient: gradient, Bound: l.Multipliers[:len(gradient)], Gap: gap, Rounding: l.RoundingError()}
+	for j, slope := range l.Model.Gradient(l.largestRow()) {
+		if l.Multipliers[j] == 0 {
+			r.Slope = max(r.Slope, math.Abs(slope)*t.Frame.Scale.At(j, l.Origin[j]))
+		}
+	}
 	l.eachRow(func(row int, terms Terms, term Term) {
 		block, sum := &t.Evaluator.Constraints, &r.ConstraintError
 		if terms.WantValues == run.WantValue {

@@ -39,6 +39,8 @@ type Residuals struct {
 	Bound    []float64 // the multipliers of the bounds; set only if derivatives are estimated
 	Gap      float64   // the sum of the multipliers times their slacks
 	Rounding float64   // the change in f that the rounding of the constraints can cause
+	// Slope is how much the gradients that the multipliers cancel would change f over one scale, or 0.
+	Slope float64
 	// The errors in the values of the objective and of the constraints, weighted by their multipliers. Each
 	// is set only if that block's derivatives are estimated.
 	ObjectiveError, ConstraintError float64

@@ -14,7 +14,7 @@ const (
 	// A variable is an offset if moving it by 1/offsetRatio of itself would change f by all of f.
 	offsetRatio = 1e3
 	// leastShare is the least scale of a variable, as a share of its offset.
-	leastShare = 1e-9
+	leastShare = 1e-8
 	// A start stands for 0 if, by the gradient, it has less than 1/negligibleRatio of another variable's effect on f.
 	negligibleRatio = 1e3
 	// sizeRange is how far above its scale a variable's own size still counts.

@@ -52,7 +52,7 @@ type history struct {
 	stationarity float64 // max (|rⱼ| + its error)·scaleⱼ, for the gradient r of the Lagrangian
 	firstOrder   float64 // max (|rⱼ| − its error)·scaleⱼ
 	decrease     float64 // the most that one variable can lower f, by the diagonal
-	leastBend    float64 // the least curvature·scale² that second differences have measured, or 0
+	bend         float64 // the least curvature·scale² that second differences have measured, or Residuals.Slope if that is more
 	gap          float64
 	rounding     float64 // the change in f from the rounding of x and of the constraints
 	unresolved   bool    // forward differences have become too inexact
@@ -227,13 +227,13 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 func (t *Terminator) measure(r run.Residuals) {
 	h, frame, differenced := &t.history, t.Frame, t.differenced()
 	var stationarity, firstOrder, decrease, rounding, resolved float64
-	h.leastBend = 0
+	h.bend = 0
 	for j, x := range frame.X {
 		slope, scale, doubt := math.Abs(r.Gradient[j]), t.scaleOf(j), 0.0
 		if differenced {
 			doubt = t.slopeError(r, j)
-			if bend := t.measuredCurvature(j) * scale * scale; bend > 0 && (h.leastBend == 0 || bend < h.leastBend) {
-				h.leastBend = bend
+			if bend := t.measuredCurvature(j) * scale * scale; bend > 0 && (h.bend == 0 || bend < h.bend) {
+				h.bend = bend
 			}
 			resolved = max(resolved, slope-forwardMargin*doubt)
 		}
@@ -247,7 +247,7 @@ func (t *Terminator) measure(r run.Residuals) {
 	shared[0], shared[1], shared[2], shared[3] = rounding, stationarity, firstOrder, decrease
 	frame.Reduce(shared[:1], shared[1:])
 	h.rounding, h.stationarity, h.firstOrder, h.decrease = run.Epsilon*shared[0]+r.Rounding, shared[1], shared[2], shared[3]
-	h.gap = max(0, r.Gap)
+	h.gap, h.bend = max(0, r.Gap), max(h.bend, r.Slope)
 	h.unresolved = differenced && (resolved == 0 && h.gap <= h.stationarity || h.lastDecrease <= forwardMargin*t.noise())
 }
 
@@ -296,9 +296,9 @@ func (h *history) persist(a checkpoint.Archive) {
 	a.Int("history.neglected", &h.neglected, checkpoint.Count)
 	a.Floats("history.curvatures", h.curvatures[:])
 	scalars := [...]*float64{
-		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual, &h.noise, &h.leastBend,
+		&h.length, &h.stationarity, &h.firstOrder, &h.decrease, &h.gap, &h.rounding, &h.value, &h.lastDecrease, &h.lowValue, &h.lowResidual, &h.noise, &h.bend,
 	}
-	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual", "noise", "leastBend"}
+	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual", "noise", "bend"}
 	for i, v := range scalars {
 		a.Float("history."+names[i], v)
 	}

@@ -72,8 +72,16 @@ func (t *Terminator) noise() float64 { return t.Frame.Noise(t.Frame.F) + t.histo
 
 func (t *Terminator) progress() float64 { return max(0, t.Frame.FirstValue-t.Frame.F) }
 
-// valueScale is the size of f or, where f tends to 0, the progress made, but at most 1.
-func (t *Terminator) valueScale() float64 { return max(math.Abs(t.Frame.F), min(1, t.progress())) }
+// variation is how much f has been seen to vary: the progress made or, before any step, its rise nearby.
+func (t *Terminator) variation() float64 {
+	if t.history.steps == 0 {
+		return max(t.progress(), t.localRise())
+	}
+	return t.progress()
+}
+
+// valueScale is the size of f or, where f tends to 0, its variation, but at most 1.
+func (t *Terminator) valueScale() float64 { return max(math.Abs(t.Frame.F), min(1, t.variation())) }
 
 // curvatureScale is how much f would rise over one scale of x: along the flattest recent step or, if there
 // has been none, by localRise.
@@ -85,8 +93,8 @@ func (t *Terminator) curvatureScale() float64 {
 	return curvatureSlack * t.history.leastCurvature(gtol)
 }
 
-// localRise is how much f rises near the iterate: at a rejected trial or, by second differences, over one scale.
-func (t *Terminator) localRise() float64 { return max(t.Frame.Trials.Rise, t.history.leastBend) }
+// localRise is how much f rises near the iterate: at a rejected trial, or over one scale by its derivatives.
+func (t *Terminator) localRise() float64 { return max(t.Frame.Trials.Rise, t.history.bend) }
 
 // fScale is the scale of f in the test. The curvature of a singular minimum tends to 0, so there is a floor,
 // which is higher once x has stopped moving. A constant in f is no scale, so while the run can go on, its
@@ -122,7 +130,7 @@ func (t *Terminator) remainingDecrease(stuck bool) float64 {
 func (t *Terminator) neglects(tolerance float64, stationary bool) bool {
 	h, level := &t.history, t.Frame.NoiseLevel.At(t.Frame.F)
 	// The trials are the better witness if no step has shown any curvature, or if nothing is left to try.
-	overruled := t.Frame.Overshot() && (h.steps == 0 && !t.differenced() || stationary && !t.mayRescale())
+	overruled := h.steps == 0 && !t.differenced() && (stationary || t.Frame.Overshot()) || stationary && t.Frame.Overshot() && !t.mayRescale()
 	return !overruled && h.decrease > max(tolerance, estimateSlack*(t.noise()-level), levelSlack*level)
 }
 
@@ -146,7 +154,7 @@ func (t *Terminator) nearlyStationary() bool {
 func (t *Terminator) smallResidual() bool {
 	gtol, _ := t.tolerances()
 	size := t.valueScale()
-	if own := min(t.curvatureScale(), max(t.progress(), t.localRise())); math.Abs(t.Frame.F) <= gtol*gtol*own {
+	if own := min(t.curvatureScale(), t.variation()); math.Abs(t.Frame.F) <= gtol*gtol*own {
 		size = max(size, own) // f has all but vanished, so 1 is no longer a cautious guess of its size
 	}
 	return t.history.stationarity <= residualSlack*max(gtol*size, math.Sqrt(t.noise()*max(size, min(1, t.localRise()))))
