@@ -176,7 +176,7 @@ func (r *Run) allowance() float64 {
 	case p.Terms > 0:
 		return minimaxRounding * (size + math.Abs(p.value(p.Start, r.scratch)))
 	case size > 0 && float64(float32(size)) == size:
-		return singleRounding * size
+		return singleRounding*size + squaredRounding
 	}
 	for j, x := range r.X() { // the rounding of x moves f too
 		size += math.Abs(r.G()[j]*x) * float64(len(r.X()))
