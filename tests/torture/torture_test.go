@@ -14,6 +14,9 @@ import (
 
 var (
 	runs  = flag.Uint64("runs", briefRuns, "the number of trials")
+	from  = flag.Uint64("from", 0, "the seed of the first trial")
+	noisy = flag.Bool("noisy", false, "run only the trials with noise and differences of the objective")
+	once  = flag.Bool("once", false, "leave out the second solve, which passes through a checkpoint")
 	only  = flag.Int64("seed", -1, "run this trial alone, and print its requests")
 	shown = flag.Int("shown", 3, "how many breaches of each kind to print")
 )
@@ -131,7 +134,7 @@ func (r *run) whole() (b *breach) {
 // judge solves a trial twice. The second solve passes through a checkpoint, and must give the same bits.
 func judge(t *trial) (ending string, b *breach) {
 	first := run{caller: newCaller(t), memory: ledger{refuseAt: t.refuseAt}}
-	if b := first.whole(); b != nil || t.refuseAt > 0 && first.memory.calls >= t.refuseAt {
+	if b := first.whole(); b != nil || *once || t.refuseAt > 0 && first.memory.calls >= t.refuseAt {
 		return first.ending, b
 	}
 	second := run{caller: newCaller(t), moving: true}
@@ -184,13 +187,18 @@ func TestRareTrouble(t *testing.T) {
 }
 
 func TestThePromisesHoldUnderTorture(t *testing.T) {
-	from, to := uint64(0), *runs
+	first, end := *from, *from+*runs
 	if *only >= 0 {
-		from, to = uint64(*only), uint64(*only)+1
+		first, end = uint64(*only), uint64(*only)+1
 	}
 	endings, breaches, successes := map[string]int{}, map[string]int{}, map[kind]int{}
-	for seed := from; seed < to; seed++ {
+	count := 0
+	for seed := first; seed < end; seed++ {
 		trial := drawWithHints(seed)
+		if *noisy && (trial.noise == 0 || trial.words["gradient"] != "differences") {
+			continue
+		}
+		count++
 		ending, b := judge(trial)
 		endings[ending]++
 		if ending == "CONVERGED" {
@@ -204,15 +212,15 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d runs ended as %v", to-from, endings)
+	t.Logf("%d runs ended as %v", count, endings)
 	silent := endings["STALLED"+atSolution] + endings["BAD_GRADIENT"+atSolution]
-	t.Logf("%.2f%% of them ended at a solution without saying so", 100*float64(silent)/float64(to-from))
+	t.Logf("%.2f%% of them ended at a solution without saying so", 100*float64(silent)/float64(count))
 	for _, group := range slices.Sorted(maps.Keys(breaches)) {
 		t.Logf("%6d broke promise %s", breaches[group], group)
 	}
 	// A method that always gave up would keep every promise.
 	for _, k := range kinds {
-		if share := int(to-from) / len(kinds); successes[k] < share/10 {
+		if share := count / len(kinds); successes[k] < share/10 && !(*noisy && k.program()) {
 			t.Errorf("%v converged in only %d of %d runs", k, successes[k], share)
 		}
 	}
