@@ -74,6 +74,9 @@ func NewTwoMetric(arena *memory.Arena, space Space, m int, model run.Model) *Arc
 
 func (t *twoMetric) begin(warm bool) {
 	t.unchanged, t.unscaled, t.radius = 0, false, firstRadius*t.length()
+	if t.set.Metric() != nil { // a step of several scales can land on a plateau
+		t.radius = t.length()
+	}
 	if !warm || t.inverse.Count() == 0 {
 		t.inverse.Clear()
 		t.inverse.Scale = 1 / t.initialCurvature()
@@ -277,6 +280,10 @@ func (t *twoMetric) update() {
 		t.radius = radiusFactor * length
 	}
 	t.unscaled = false
+	longest := math.Inf(1)
+	if t.model != nil && t.trials > 1 {
+		longest = t.longestScale(s, y)
+	}
 	t.toGradient(s)
 	t.set.Restrict(s, metric)
 	t.set.Restrict(y, metric)
@@ -290,6 +297,20 @@ func (t *twoMetric) update() {
 		t.inverse.Clear()
 		t.inverse.Scale *= flatGrowth
 	}
+	t.inverse.Scale = min(t.inverse.Scale, longest)
+}
+
+// longestScale is Barzilai and Borwein's sᵀy/yᵀy for the whole of y, which limits γ once a Newton step has been cut. The
+// curvature along the manifold may be far less than that across it, and too long a normal step makes the search cut both.
+func (t *twoMetric) longestScale(s, y []float64) float64 {
+	squares := 0.0
+	for j, change := range y {
+		squares += change / t.weight(j) * change
+	}
+	if ratio := math.Abs(simd.Dot(s, y)) / squares; ratio > 0 {
+		return ratio
+	}
+	return math.Inf(1)
 }
 
 func (t *twoMetric) fallBack() bool {

@@ -17,8 +17,10 @@ const (
 	leastShare = 1e-8
 	// A start stands for 0 if, by the gradient, it has less than 1/negligibleRatio of another variable's effect on f.
 	negligibleRatio = 1e3
-	// sizeRange is how far above its scale a variable's own size still counts.
-	sizeRange = 1e3
+	// f is 0 by chance if it is below chanceShare of the effect of x on it, which is less than any offset explains.
+	chanceShare = 1e-11
+	// A variable that is more than sizeRange times its scale has an offset, so that its size does not count.
+	sizeRange = 10
 )
 
 // FirstStep is the share of its scale by which a first step may move a variable, if the scales are uneven.
@@ -51,11 +53,8 @@ func (s *Scale) Shared() float64 {
 
 // At returns the scale of variable j where it has the value x. That grows with |x|, unless x is an offset.
 func (s *Scale) At(j int, x float64) float64 {
-	switch {
-	case s.Given:
+	if s.Given || s.Uneven && math.Abs(x) > sizeRange*s.Values[j] {
 		return s.Values[j]
-	case s.Uneven:
-		return min(max(s.Values[j], math.Abs(x)), sizeRange*s.Values[j])
 	}
 	return max(s.Of(j), math.Abs(x))
 }
@@ -93,6 +92,11 @@ type scaleGuess struct {
 	effect float64 // the most that moving one variable by itself changes f, by the gradient, but at most |f|
 }
 
+// reach is the move that would change f by all of f, as far as x can resolve it.
+func (g scaleGuess) reach(x, slope float64) float64 {
+	return max(g.value/math.Abs(slope), leastShare*math.Abs(x))
+}
+
 // of guesses the scale of a variable from its start, its slope and the width of its bounds.
 func (g scaleGuess) of(x, slope, width float64) (scale float64, offset bool) {
 	size, slope := math.Abs(x), math.Abs(slope)
@@ -105,7 +109,7 @@ func (g scaleGuess) of(x, slope, width float64) (scale float64, offset bool) {
 	case size == 0:
 		scale = 1
 	case reach > 0 && size > offsetRatio*reach:
-		scale, offset = max(reach, leastShare*size), true
+		scale, offset = g.reach(x, slope), true
 	case slope > 0:
 		scale = max(size, min(1, g.effect/(negligibleRatio*slope)))
 	default:
@@ -142,6 +146,9 @@ func (f *Frame) ChooseScale(bounds Box, gradient []float64, value float64) {
 		s.Values[j] = s.Common
 		if lower, upper := bounds.Of(j); lower < upper {
 			s.Values[j], _ = guess.of(f.X[j], gradient[j], upper-lower)
+			if offset && guess.value > 0 { // where one variable has a large offset, others may have modest ones
+				s.Values[j] = min(s.Values[j], guess.reach(f.X[j], gradient[j]))
+			}
 		}
 	}
 }
@@ -153,7 +160,7 @@ func (f *Frame) guessScale(gradient []float64, value float64) scaleGuess {
 	}
 	f.Reduce(nil, effect)
 	value = math.Abs(value)
-	if value < leastShare*effect[0] { // f is 0 by chance
+	if value < chanceShare*effect[0] {
 		return scaleGuess{0, effect[0]}
 	}
 	return scaleGuess{value, min(value, effect[0])}

@@ -21,7 +21,7 @@ const (
 	curvatureMemory = 0.5
 	// flattest is the most scales that a variable with no curvature is taken to be able to move.
 	flattest = 1e9
-	// A run neglects a variable if, at more than neglectSteps iterates, only that variable's decrease fails the test.
+	// A run neglects a variable if, at more than neglectSteps iterates, that variable's decrease is all that matters.
 	neglectSteps = 3
 	// leastShare is how far a common scale may fall below the size of the start.
 	leastShare = 1e-3
@@ -32,6 +32,8 @@ const (
 	drowned = 100
 	// mostGrowth limits how much a rescaling raises a scale.
 	mostGrowth = 100
+	// The steps of a variable that is within unmovedShare of its interval from 0 may all have been too short to show a curvature.
+	unmovedShare = 1e-4
 	// Forward differences no longer resolve the residual once it is within forwardMargin times their error.
 	forwardMargin = 10
 )
@@ -60,6 +62,7 @@ type history struct {
 	value, lastDecrease   float64
 	lowValue, lowResidual float64 // as they were at the last real progress
 	progressed            int     // the step that made it
+	idle                  int     // the steps since, whether or not they showed a curvature
 	neglected             int
 	noise                 float64 // as it was known at the first of the steps
 }
@@ -102,7 +105,7 @@ func (t *Terminator) record(event run.Event) {
 	}
 	h.value, h.current = frame.F, event == run.Resumed || t.worthMeasuring()
 	if !h.current {
-		h.steps, h.progressed, h.rounding = 0, 0, 0
+		h.steps, h.progressed, h.idle, h.rounding = 0, 0, 0, 0
 		return
 	}
 	r := t.method.Residuals()
@@ -116,8 +119,9 @@ func (t *Terminator) record(event run.Event) {
 		h.noise = t.noise()
 	}
 	residual := h.stationarity + h.gap
+	h.idle++
 	if !stepped || frame.F < h.lowValue-t.noise() || residual < 0.9*h.lowResidual {
-		h.lowValue, h.lowResidual, h.progressed = frame.F, residual, h.steps
+		h.lowValue, h.lowResidual, h.progressed, h.idle = frame.F, residual, h.steps, 0
 	}
 }
 
@@ -215,6 +219,8 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 		}
 		if t.forward() {
 			bound += b.Estimator.Interval(j) * t.history.diagonal[j] / 2
+		} else if math.Abs(t.Frame.X[j]) < unmovedShare*b.Estimator.Interval(j) {
+			t.history.diagonal[j] = b.Estimator.Curvature(j)
 		}
 	}
 	if b := &t.Evaluator.Constraints; b.Differenced() && r.ConstraintError > 0 {
@@ -226,7 +232,7 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 // measure sets the residuals at the iterate.
 func (t *Terminator) measure(r run.Residuals) {
 	h, frame, differenced := &t.history, t.Frame, t.differenced()
-	var stationarity, firstOrder, decrease, rounding, resolved float64
+	var stationarity, firstOrder, decrease, rounding, resolved, unmoved float64
 	h.bend = 0
 	for j, x := range frame.X {
 		slope, scale, doubt := math.Abs(r.Gradient[j]), t.scaleOf(j), 0.0
@@ -239,15 +245,22 @@ func (t *Terminator) measure(r run.Residuals) {
 		}
 		stationarity, rounding = max(stationarity, (slope+doubt)*scale), rounding+slope*math.Abs(x)
 		if sure := slope - doubt; sure > 0 {
-			firstOrder, decrease = max(firstOrder, sure*scale), max(decrease, sure*t.reach(j, sure, r.Gradient[j], scale))
+			reach := t.reach(j, sure, r.Gradient[j], scale)
+			firstOrder, decrease = max(firstOrder, sure*scale), max(decrease, sure*reach)
+			if differenced && math.Abs(x) < scale/mostGrowth && reach > mostGrowth*scale {
+				unmoved = max(unmoved, sure*reach)
+			}
 		}
 		h.x[j], h.residual[j] = x, r.Gradient[j]
 	}
-	shared := frame.Scratch(4)
-	shared[0], shared[1], shared[2], shared[3] = rounding, stationarity, firstOrder, decrease
+	shared := frame.Scratch(5)
+	shared[0], shared[1], shared[2], shared[3], shared[4] = rounding, stationarity, firstOrder, decrease, unmoved
 	frame.Reduce(shared[:1], shared[1:])
 	h.rounding, h.stationarity, h.firstOrder, h.decrease = run.Epsilon*shared[0]+r.Rounding, shared[1], shared[2], shared[3]
 	h.gap, h.bend = max(0, r.Gap), max(h.bend, r.Slope)
+	if h.steps > 0 && shared[4] > mostGrowth*h.lastDecrease { // a variable still near 0 promises far more than the step gained
+		h.neglected++
+	}
 	h.unresolved = differenced && (resolved == 0 && h.gap <= h.stationarity || h.lastDecrease <= forwardMargin*t.noise())
 }
 
@@ -293,6 +306,7 @@ func (h *history) persist(a checkpoint.Archive) {
 	a.Int("history.steps", &h.steps, checkpoint.Count)
 	a.Int("history.shortSteps", &h.shortSteps, checkpoint.Count)
 	a.Int("history.progressed", &h.progressed, checkpoint.Count)
+	a.Int("history.idle", &h.idle, checkpoint.Count)
 	a.Int("history.neglected", &h.neglected, checkpoint.Count)
 	a.Floats("history.curvatures", h.curvatures[:])
 	scalars := [...]*float64{

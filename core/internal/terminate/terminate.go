@@ -18,6 +18,8 @@ const (
 	// A run is idle once neither f nor the residuals have improved for idleSteps steps, and for
 	// 1/idleShare of those before (empirical).
 	idleSteps, idleShare = 10, 4
+	// idleEstimates replaces idleSteps for small slopes that come from the values, and so lead no further than those.
+	idleEstimates = 2
 	// f falls without limit once it is below −unboundedValue, or x is beyond unboundedSize, each times its start.
 	unboundedValue, unboundedSize = 1e100, 1e20
 )
@@ -100,7 +102,7 @@ func (t *Terminator) AtIterate() Verdict {
 	case frame.F < frame.FirstValue && !t.method.PhaseOne() &&
 		(frame.F < -unboundedValue*max(1, math.Abs(frame.FirstValue)) || frame.Size > unboundedSize*max(1, t.firstSize)):
 		return end(problem.Unbounded, "the objective seems to fall without limit; check its sign, or add bounds")
-	case t.history.steps-t.history.progressed > idleSteps+t.history.progressed/idleShare:
+	case t.idle():
 		return t.AfterFailedSearch()
 	case float64(t.Result.Iterations) >= t.Options.MaxIterations:
 		return Verdict{Ending: IterationLimit}
@@ -169,6 +171,12 @@ func (t *Terminator) diagnose() Verdict {
 
 func (t *Terminator) differenced() bool {
 	return t.Evaluator.Objective.Differenced() && !t.method.PhaseOne() || t.Evaluator.Constraints.Differenced()
+}
+
+// idle reports whether the steps have long since ceased to make progress.
+func (t *Terminator) idle() bool {
+	steps := t.history.idle - t.history.progressed/idleShare
+	return steps > idleSteps || steps > idleEstimates && t.differenced() && t.smallResidual()
 }
 
 func (t *Terminator) forward() bool { return t.differenced() && !t.Evaluator.Central() }

@@ -121,6 +121,8 @@ func (t *Terminator) remainingDecrease(stuck bool) float64 {
 		return min(h.firstOrder, trials.Decrease)
 	case h.steps == 0 || trials.Undefined || trials.WasUndefined: // a wall, not curvature, has kept the steps short
 		return h.firstOrder
+	case stuck && t.smallResidual(): // the failed search is then the last step, and it gained nothing
+		return min(h.firstOrder, h.decrease)
 	}
 	return min(h.firstOrder, max(h.decrease, h.lastDecrease))
 }
