@@ -1,10 +1,11 @@
 # The library inside other people's processes. `make test` runs the short forms.
 #
 # make soak      the same programs at length, setulb_ with a huge workspace, and the race detector
-# make torture   10^5 disturbed solves; RUNS sets another number
+# make torture   10^5 disturbed solves; RUNS sets another number, and FROM the first seed
 # make fuzz      the readers of checkpoints and of matrices, each for FUZZTIME
 
 RUNS ?= 100000
+FROM ?= 0
 FUZZTIME ?= 1m
 
 .PHONY: test-host soak torture fuzz
@@ -41,7 +42,7 @@ soak: $(addprefix build/host/,test_fork test_cycles test_signals soak_workspace)
 	$(GO) test -race -timeout 1h ./core/... ./tests/torture
 
 torture:
-	$(GO) test ./tests/torture -count=1 -timeout 1h -v -run Promises -runs $(RUNS)
+	$(GO) test ./tests/torture -count=1 -timeout 0 -v -run Promises -from $(FROM) -runs $(RUNS)
 
 fuzz:
 	$(GO) test ./tests/torture -run '^$$' -fuzz Restore -fuzztime $(FUZZTIME) -fuzzminimizetime 1s

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"corral/core"
+	"corral/core/problem"
 )
 
 // What noise allows, in units of its amplitude a.
@@ -59,7 +60,10 @@ func (t *trial) remainingDecrease(x []float64) float64 {
 	}
 	defer s.Close()
 	c := &caller{trial: posed, dice: dice{rand.New(rand.NewPCG(0, 0))}}
-	if errors.Join(posed.start(s), c.advance(s, mostRequests)) != nil || !posed.feasible(s.X()) || posed.whyUnsolved(s) != "" {
+	if errors.Join(posed.start(s), c.advance(s, mostRequests)) != nil || s.Result().Status == problem.Unfinished {
+		return math.NaN()
+	}
+	if !posed.feasible(s.X()) || posed.whyUnsolved(s) != "" {
 		return math.NaN()
 	}
 	value := func(u []float64) float64 {

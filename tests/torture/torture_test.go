@@ -6,6 +6,7 @@ import (
 	"maps"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"testing"
 
 	"corral/core"
@@ -177,6 +178,27 @@ func TestRareTrouble(t *testing.T) {
 		236394: "a false success that the first release had",
 		324819: "another of those",
 		334496: "a trial mended from far away",
+		5165:   "error in the slopes that inflates the scale of f",
+		5640:   "a vertex at which one step is far shorter than another",
+		24225:  "a cone that is narrow only when measured in steps",
+		32180:  "another of those",
+		36755:  "a projected start that is the rounding of a row",
+		38735:  "a tilted difference that NaNs have shortened",
+		13394:  "noise that no search has shown",
+		24052:  "another of those",
+		38527:  "a third",
+		17177:  "noise in a small minimax function, taken for a bend",
+		195903: "noisy slopes that point out of a bound",
+		531196: "faint noise at a start on a bound",
+		26589:  "a kink that hides a slope in noise",
+		37692:  "another of those",
+		57983:  "a far trial that sets the scale of a noisy f",
+		119062: "a step lost in the rounding of a tilt",
+		200878: "a lower point on the line that measures noise",
+		408463: "a rejected trial's differences taken for the iterate's",
+		440570: "nothing but noise at the longest interval",
+		467711: "an interval far wider than the inequalities allow",
+		645482: "slopes that promise more than the noise",
 	} {
 		for _, trial := range []*trial{draw(seed), drawWithHints(seed)} {
 			if _, b := judge(trial); b != nil {
@@ -192,7 +214,7 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 		first, end = uint64(*only), uint64(*only)+1
 	}
 	endings, breaches, successes := map[string]int{}, map[string]int{}, map[kind]int{}
-	count := 0
+	count, falseSuccesses := 0, 0
 	for seed := first; seed < end; seed++ {
 		trial := drawWithHints(seed)
 		if *noisy && (trial.noise == 0 || trial.words["gradient"] != "differences") {
@@ -207,6 +229,9 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 		if b != nil {
 			group := b.name + ": " + trial.class
 			breaches[group]++
+			if strings.HasPrefix(b.name, "2 false success") || strings.HasPrefix(b.name, "2 success") {
+				falseSuccesses++
+			}
 			if breaches[group] <= *shown {
 				t.Errorf("promise %s: %s\n%v", b.name, b.detail, trial)
 			}
@@ -215,7 +240,9 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 	t.Logf("%d runs ended as %v", count, endings)
 	silent := endings["STALLED"+atSolution] + endings["BAD_GRADIENT"+atSolution]
 	t.Logf("%.2f%% of them ended at a solution without saying so", 100*float64(silent)/float64(count))
+	t.Logf("%d were false successes", falseSuccesses)
 	for _, group := range slices.Sorted(maps.Keys(breaches)) {
+		t.Fail()
 		t.Logf("%6d broke promise %s", breaches[group], group)
 	}
 	// A method that always gave up would keep every promise.

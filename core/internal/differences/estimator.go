@@ -28,6 +28,8 @@ type Estimator struct {
 
 	// Shortened says that an interval was left too short: by values that were not finite, or for the noise.
 	Shortened bool
+	// Rough says that, in this solve, a sharp bend has outlasted a shorter interval. It may be noise.
+	Rough bool
 
 	fixedStep float64    // relative; NaN if the intervals are chosen here
 	relative  [2]float64 // the steps of order 1 and 2, as shares of a variable's length
@@ -48,6 +50,7 @@ type Estimator struct {
 
 	// For each function: its values at the origin, at a stencil's points, and at those of slot 0.
 	base           []float64
+	largest        float64 // of base
 	values, shared [2][]float64
 	first          []float64 // its size at the start
 	sensitivity    []float64 // Σ|∂f/∂xⱼ·xⱼ|, which carries the rounding of x into f
@@ -74,7 +77,7 @@ func (e *Estimator) perFunction() [8]*[]float64 {
 // Reset forgets the last solve. A relative step that is not NaN fixes every interval.
 func (e *Estimator) Reset(fixedStep float64) {
 	e.fixedStep, e.begun, e.active, e.Shortened = fixedStep, false, false, false
-	e.screening = false
+	e.screening, e.Rough = false, false
 	clear(e.stencils)
 	clear(e.sensitivity)
 }
@@ -95,6 +98,7 @@ func (e *Estimator) Abandon() { e.active, e.screening = false, false }
 func (e *Estimator) Begin(values []float64, order int) {
 	again := e.begun && slices.Equal(e.origin, e.Frame.X)
 	copy(e.base, values)
+	e.largest = slices.Max(values)
 	copy(e.origin, e.Frame.X)
 	clear(e.nextSum)
 	if e.Interior != nil {
@@ -104,12 +108,12 @@ func (e *Estimator) Begin(values []float64, order int) {
 		e.first[k] = math.Abs(values[k])
 	}
 	e.measureSteps()
-	for j, x := range e.origin {
+	if !e.begun {
+		e.setFloors()
+	}
+	for j := range e.origin {
 		s := &e.stencils[j+1]
 		lower, upper := e.Bounds.Of(j)
-		if !e.begun {
-			s.floor = firstFloor(x)
-		}
 		if !again {
 			s.forwardStep = 0
 		}
@@ -158,7 +162,7 @@ func (e *Estimator) planInterior() (planned, inside bool) {
 		return false, false
 	}
 	e.gatherSteps()
-	if !e.Interior.plan(e.origin, e.steps) {
+	if !e.Interior.plan(e.origin, e.steps) && !e.planBalanced() {
 		e.gatherSteps()
 		return e.Interior.closeSides(e.origin, e.steps), false
 	}
@@ -168,6 +172,17 @@ func (e *Estimator) planInterior() (planned, inside bool) {
 		}
 	}
 	return true, true
+}
+
+// planBalanced plans again for a cone that is narrow only when measured in steps. The move may take a
+// variable as far as if it had started at 0, since its own step may be short by chance.
+func (e *Estimator) planBalanced() bool {
+	e.gatherSteps()
+	for j, x := range e.origin {
+		order := max(1, e.stencils[j+1].order)
+		e.Interior.longest[j] = e.relative[order-1] * max(1, math.Abs(x), e.Frame.Scale.Of(j))
+	}
+	return e.Interior.planBalanced(e.origin, e.steps)
 }
 
 func (e *Estimator) gatherSteps() {
@@ -207,6 +222,21 @@ func (e *Estimator) point(dst []float64, slot, i int) {
 	if slot > 0 {
 		dst[slot-1] = e.clip(slot-1, s.points[i])
 	}
+}
+
+// FarthestPoint writes the point of the latest estimate that moves one variable furthest, in its scale. It reports
+// whether there is one beside the frame's point.
+func (e *Estimator) FarthestPoint(dst []float64) bool {
+	farthest := 0.0
+	for j, x := range e.origin {
+		s := &e.stencils[j+1]
+		if move := math.Abs(s.offsets[0]) / e.Frame.Scale.At(j, x); s.size > 0 && !s.tilted && move > farthest {
+			farthest = move
+			copy(dst, e.Frame.X)
+			dst[j] = e.clip(j, s.points[0])
+		}
+	}
+	return farthest > 0 && slices.Equal(e.origin, e.Frame.X)
 }
 
 func (e *Estimator) clip(j int, x float64) float64 {
@@ -290,12 +320,27 @@ func (e *Estimator) settle(j int, otherwise float64) {
 }
 
 // ErrorIn estimates the error in a value of function k.
-func (e *Estimator) ErrorIn(k int) float64 {
-	rounding := run.Epsilon * (math.Abs(e.base[k]) + e.sensitivity[k])
+func (e *Estimator) ErrorIn(k int) float64 { return max(e.RoundingIn(k), e.noiseIn(k)) }
+
+// RoundingIn is the part of that error that the rounding of f and of x explains.
+func (e *Estimator) RoundingIn(k int) float64 {
+	return run.Epsilon * (math.Abs(e.base[k]) + e.sensitivity[k])
+}
+
+func (e *Estimator) noiseIn(k int) float64 {
 	if e.Noise == nil {
-		return rounding
+		return 0
 	}
-	return max(rounding, e.Noise.Likely(e.base[k])/2)
+	return e.Noise.Likely(e.size(k)) / 2
+}
+
+// size is |f| for function k. The functions of a minimax objective share the noise of their maximum, and
+// need be no more accurate than it is, so none counts as smaller.
+func (e *Estimator) size(k int) float64 {
+	if e.Noise == nil {
+		return math.Abs(e.base[k])
+	}
+	return max(math.Abs(e.base[k]), math.Abs(e.largest))
 }
 
 // Gain is the error of the latest slopes in variable j for each unit of error in the values.
@@ -328,6 +373,7 @@ func (e *Estimator) Persist(a checkpoint.Archive) {
 	a.Bool("crossed", &e.crossed)
 	a.Int("screens", &e.screens, checkpoint.Count)
 	a.Bool("shortened", &e.Shortened)
+	a.Bool("rough", &e.Rough)
 	a.Int("slot", &e.slot, checkpoint.Between(0, len(e.stencils)))
 	a.Int("taken", &e.taken, checkpoint.Between(0, 1))
 	a.Floats("relative", e.relative[:])
@@ -337,6 +383,7 @@ func (e *Estimator) Persist(a checkpoint.Archive) {
 	for i, v := range e.perFunction() {
 		a.Floats(names[i], *v)
 	}
+	e.largest = slices.Max(e.base)
 	if e.Interior != nil {
 		e.Interior.persist(a)
 	}

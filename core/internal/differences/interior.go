@@ -6,6 +6,7 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/model"
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
 
@@ -24,7 +25,7 @@ const (
 	aimMargin       = 0.25 // by which the relaxation aims further, so that it ends in a finite number of sweeps
 	relaxation      = 1.9
 	maxSweeps       = 500
-	maxShortenings  = 12  // of the steps in one round, for each of two reasons
+	maxShortenings  = 12  // of the steps in one round
 	shortening      = 4   // the factor of each
 	longestTilt     = 300 // in steps; a narrower cone counts as having no inside
 )
@@ -39,6 +40,8 @@ type Interior struct {
 	move    []float64
 	values  []float64 // of the inequalities at the origin
 	every   []int32   // the columns of a dense row
+	// For planBalanced: the length in which each variable's move is measured, and a limit on it.
+	units, longest []float64
 }
 
 // NewInterior returns nil if the problem has only bounds.
@@ -47,6 +50,7 @@ func NewInterior(arena *memory.Arena, p *model.Problem) *Interior {
 		return nil
 	}
 	in := &Interior{problem: p, move: arena.Floats(p.N), values: arena.Floats(p.Inequalities.Count()), every: arena.Int32s(p.N)}
+	in.units, in.longest = arena.Floats(p.N), arena.Floats(p.N)
 	words := arena.Floats((p.N + 7) / 8)
 	in.sides, in.bytes = simd.Records[sides](words, p.N), simd.View[uint8](words)
 	for j := range in.every {
@@ -59,6 +63,24 @@ func NewInterior(arena *memory.Arena, p *model.Problem) *Interior {
 func (in *Interior) Values() []float64 { return in.values }
 
 func (in *Interior) inward(j int) float64 { return in.move[j] }
+
+// dropRounding zeroes the entries of dst in which x is lost in the rounding of a row. A projection leaves such
+// values in place of 0.
+func (in *Interior) dropRounding(dst, x []float64) {
+	rows := &in.problem.Rows
+	for i := range rows.Count() {
+		index, value := rows.A.Row(i)
+		size := 0.0
+		for k, j := range index {
+			size += math.Abs(value[k] * x[j])
+		}
+		for k, j := range index {
+			if value[k] != 0 && math.Abs(value[k]*x[j]) < leastUlps*run.Epsilon*size {
+				dst[j] = 0
+			}
+		}
+	}
+}
 
 // halfspace is one side of a constraint, linearized: sign·aᵀd ≤ slack − margin for a move d.
 type halfspace struct {
@@ -101,10 +123,7 @@ func (in *Interior) count() int {
 // stay inside. It reports whether every variable has one.
 func (in *Interior) plan(x, steps []float64) (inside bool) {
 	for shortenings := 0; in.closeSides(x, steps); shortenings++ {
-		if in.findMove(x, steps) {
-			for j := range in.sides {
-				in.sides[j] |= tiltOpen
-			}
+		if in.findMove(x, steps, steps) {
 			return true
 		}
 		if shortenings == maxShortenings {
@@ -158,22 +177,25 @@ func (in *Interior) closeSides(x, steps []float64) (closed bool) {
 }
 
 // findMove looks for a move from which any one variable can take its step, and from twice which it can take
-// two. It uses the relaxation method of Agmon, Motzkin and Schoenberg (1954), with each variable measured in steps.
-func (in *Interior) findMove(x, steps []float64) bool {
+// two. It uses the relaxation method of Agmon, Motzkin and Schoenberg (1954), with each variable measured in its unit.
+func (in *Interior) findMove(x, steps, units []float64) bool {
 	clear(in.move)
 	for range maxSweeps {
 		moved := false
 		for i := range in.count() {
 			if h, limits := in.halfspace(i, x, steps); limits {
-				moved = in.relax(h, x, steps) || moved
+				moved = in.relax(h, x, units) || moved
 			}
 		}
 		for j, move := range in.move {
-			if !(math.Abs(move) <= longestTilt*steps[j]) {
+			if !(math.Abs(move) <= longestTilt*units[j]) {
 				return false
 			}
 		}
 		if !moved {
+			for j := range in.sides {
+				in.sides[j] |= tiltOpen
+			}
 			return true
 		}
 	}
@@ -187,13 +209,13 @@ func (in *Interior) room(j int, x []float64) (least, most float64) {
 }
 
 // relax moves towards a halfspace that is violated, and reports whether it is.
-func (in *Interior) relax(h halfspace, x, steps []float64) bool {
+func (in *Interior) relax(h halfspace, x, units []float64) bool {
 	excess, squares := h.reach+h.margin-h.slack/2, 0.0
 	for k, j := range h.index {
 		excess += h.sign * h.value[k] * in.move[j]
 		least, most := in.room(int(j), x)
 		if push := -h.sign * h.value[k]; push < 0 && in.move[j] > least || push > 0 && in.move[j] < most {
-			squares += (h.value[k] * steps[j] / h.reach) * (h.value[k] * steps[j] / h.reach)
+			squares += (h.value[k] * units[j] / h.reach) * (h.value[k] * units[j] / h.reach)
 		}
 	}
 	if !(excess > 0) || squares == 0 {
@@ -202,7 +224,7 @@ func (in *Interior) relax(h halfspace, x, steps []float64) bool {
 	factor := relaxation * (excess/h.reach + aimMargin) / squares
 	for k, j := range h.index {
 		least, most := in.room(int(j), x)
-		move := in.move[j] - factor*h.sign*(h.value[k]*steps[j]/h.reach)*steps[j]
+		move := in.move[j] - factor*h.sign*(h.value[k]*units[j]/h.reach)*units[j]
 		in.move[j] = simd.Clip(move, least, most)
 	}
 	return true

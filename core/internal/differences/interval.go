@@ -27,6 +27,7 @@ const (
 	// The more noise, the less a flat difference shows, and the further an interval may grow: by this times ϵ^⅔.
 	noisyShare                 = 1e8
 	visibleChange, visibleBend = 30, 10 // the least first and second differences, in units of the noise, that tell anything
+	noiseOnly                  = 4      // the first difference, in those units, that noise alone can give to one side
 	leastShrink                = 20     // of an interval, over which a smooth second difference falls by far more than 10
 	mostGrowth                 = 1e3    // of an interval in one round
 	mostShare                  = 0.1    // of the variable's size, or of 1, that an interval may grow to
@@ -35,16 +36,25 @@ const (
 	leastUlps                  = 100    // the shortest interval, in rounding errors of the variable
 )
 
-// firstFloor is the size that a variable counts as having when it later passes near 0.
-func firstFloor(start float64) float64 {
-	if start == 0 {
-		return 1
+// setFloors takes from the start the size that each variable counts as having when it later passes near 0.
+func (e *Estimator) setFloors() {
+	start := e.steps
+	copy(start, e.origin)
+	if e.Interior != nil {
+		e.Interior.dropRounding(start, e.origin)
 	}
-	return min(1, math.Abs(start))
+	for j, x := range start {
+		e.stencils[j+1].floor = min(1, math.Abs(x))
+		if x == 0 {
+			e.stencils[j+1].floor = 1
+		}
+	}
 }
 
 // magnitude is a size of function k that stays away from 0 at a root.
-func (e *Estimator) magnitude(k int) float64 { return max(math.Abs(e.base[k]), min(1, e.first[k])) }
+func (e *Estimator) magnitude(k int) float64 {
+	return max(e.size(k), min(1, e.first[k]), e.noiseIn(k)/mostNoise)
+}
 
 // relativeStep returns an interval of the given order as a share of its variable's length.
 func (e *Estimator) relativeStep(order int) float64 {
@@ -82,9 +92,11 @@ func (e *Estimator) interval(j, order int) float64 {
 		lower, upper := e.Bounds.Of(j)
 		length = max(length, min(leastCommon*scale.Common, upper-lower))
 	}
-	// One that was lengthened to stand above the noise holds only while that noise does.
+	// A fitted length is void once there is far more noise, which may have passed for a bend. One that was
+	// lengthened to stand above the noise is also void once that has gone.
 	ratio := e.ErrorIn(0) / s.noise
-	if s.length > 0 && (s.length < length || 1/noiseChange < ratio && ratio < noiseChange) {
+	shorter := s.length < length && e.noiseIn(0) < noiseChange*s.noise
+	if s.length > 0 && (shorter || 1/noiseChange < ratio && ratio < noiseChange) {
 		length = s.length
 	}
 	step := e.fixedStep
@@ -110,7 +122,7 @@ func (e *Estimator) refit(j int) bool {
 
 // enoughChange is a first difference of function k that is accurate enough, or nearly as accurate as its noise allows.
 func (e *Estimator) enoughChange(k int) float64 {
-	return min(leastChange, bestChangeShare/e.relative[0]) * e.ErrorIn(k)
+	return simd.Clip(bestChangeShare/e.relative[0], visibleChange, leastChange) * e.ErrorIn(k)
 }
 
 func (e *Estimator) forwardInRange(j int) (resolved bool) {
@@ -161,23 +173,47 @@ func (e *Estimator) refitCentral(j int) bool {
 		if seen > leastBend*e.ErrorIn(0) { // the tries so far were spent on noise
 			s.tries = 1
 		}
-		e.Noise.Raise(seen, e.base[0])
+		e.Noise.Raise(seen, e.largest)
 		e.measureSteps()
 		s.length, s.forwardStep = 0, 0
 		s.step, s.lastStep = e.interval(j, 2), 0
 		return true
 	case excess > simd.Clip(bendShare/e.relative[1], leastExcess, mostBend):
-		return e.resize(j, step/math.Sqrt(excess), worstBend)
+		resized := e.resize(j, step/math.Sqrt(excess), worstBend)
+		e.Rough = e.Rough || !resized || shrunk
+		return resized
 	case bendSignal > mostSignal && step > mostSignal*e.relative[1]*e.nominalLength(j):
 		return e.resize(j, step*aimedSignal/bendSignal, worstBend)
 	case signal >= 1 || shrunk || s.confined && s.lastStep > 0:
 		return false
-	case e.resize(j, step*min(mostGrowth, aimedSignal/signal), worstBend):
+	case e.resize(j, step*e.growth(j, signal), worstBend):
 		return true
 	case grown && signal == 0: // nothing depends on the variable here, which may change
 		s.length = 0
 	}
 	return false
+}
+
+// growth is the factor by which to lengthen an interval whose differences are a share of enough. If they
+// are all noise they only bound the true ones, so each factor is the square of the last.
+func (e *Estimator) growth(j int, share float64) float64 {
+	s, factor := &e.stencils[j+1], aimedSignal/share
+	if last := math.Abs(s.offsets[0]) / s.lastStep; s.lastStep > 0 && e.within(j, noiseOnly, 2*noiseOnly) {
+		factor = max(factor, last*last)
+	}
+	return min(mostGrowth, factor)
+}
+
+// within reports whether the first and second differences in variable j are all within multiples of the noise.
+func (e *Estimator) within(j int, change, bend float64) bool {
+	step := math.Abs(e.stencils[j+1].offsets[0])
+	for k := range e.base {
+		found, noise := e.estimate(k, j), e.ErrorIn(k)
+		if math.Abs(found.Slope)*step > change*noise || found.Curvature*step*step > bend*noise {
+			return false
+		}
+	}
+	return true
 }
 
 // forwardNoise returns the error in the forward difference at this point, as the second-order one shows it, if
@@ -202,17 +238,14 @@ func (e *Estimator) longestStep(j int) float64 {
 func (e *Estimator) drowned(j int) bool {
 	s := &e.stencils[j+1]
 	lower, upper := e.Bounds.Of(j)
-	step := math.Abs(s.offsets[0])
-	if s.size < 2 || e.Noise == nil || e.Noise.At(e.base[0]) == 0 || 2*step > min(e.longestStep(j), (upper-lower)/4) {
+	if s.size < 2 || e.Noise == nil || e.Noise.At(e.largest) == 0 || 2*math.Abs(s.offsets[0]) > (upper-lower)/4 {
 		return false
 	}
-	for k := range e.base {
-		found := e.estimate(k, j)
-		if max(math.Abs(found.Slope)*step/visibleChange, found.Curvature*step*step/visibleBend) > e.ErrorIn(k) {
-			return false
-		}
+	// At the longest interval, only values that do not change at all show that the variable has no effect.
+	if 2*math.Abs(s.offsets[0]) > e.longestStep(j) && e.within(j, 0, 0) {
+		return false
 	}
-	return true
+	return e.within(j, visibleChange, visibleBend)
 }
 
 // resize gives a stencil another step, as far as its variable allows. It reports whether that differs enough to try.

@@ -10,6 +10,9 @@ import (
 // linearStep is the relative step up to which the linear model of an inequality is trusted (empirical).
 const linearStep = 1e-7
 
+// maxScreens is how often a round may be shortened to fit the inequalities, which spans 15 decades.
+const maxScreens = 25
+
 // maxRetries is how often inequalities that were not finite are asked for again, before the point counts as outside (empirical).
 const maxRetries = 3
 
@@ -21,7 +24,7 @@ func shortened(step, factor, x float64) float64 {
 // needsScreening reports whether a point of this round may lie beyond the linear model of the inequalities.
 // Only forward differences of a precise function, at intervals that an earlier estimate has tried, do not.
 func (e *Estimator) needsScreening() bool {
-	if len(e.Interior.values) == 0 || e.slot == len(e.stencils) || e.screens >= maxShortenings {
+	if len(e.Interior.values) == 0 || e.slot == len(e.stencils) || e.screens >= maxScreens {
 		return false
 	}
 	for _, s := range e.stencils[1:] {

@@ -83,7 +83,8 @@ func (s *stencil) placeInside(x float64, open sides, inward float64) {
 	case down:
 		s.place(x, s.lower, x)
 	default:
-		move := min(s.step, max(s.upper-x, x-s.lower)/4)
+		// A step far shorter than the shared move would be lost in its rounding.
+		move := min(max(s.step, math.Abs(inward)/longestTilt), max(s.upper-x, x-s.lower)/4)
 		if x-s.lower > s.upper-x {
 			move = -move
 		}

@@ -93,10 +93,14 @@ func (e *Evaluator) takePoint(b *Block, x, values []float64) {
 	if b == &e.Objective {
 		e.frame.NoiseLevel.Note(values[0])
 	}
-	if e.direct && e.problem.Rows.Count() == 0 { // otherwise the point may be infeasible
-		e.Best.OfferProbe(x, values[0], e.frame.F)
-	}
+	e.offerDifferencePoint(x, values[0])
 	b.Estimator.Take(values)
+}
+
+func (e *Evaluator) offerDifferencePoint(x []float64, value float64) {
+	if e.direct && e.problem.Rows.Count() == 0 { // otherwise the point may be infeasible
+		e.Best.OfferProbe(x, value, e.frame.F)
+	}
 }
 
 func (e *Evaluator) takeDerivative(b *Block, k, j int, found differences.Estimate) {

@@ -16,7 +16,7 @@ import (
 const (
 	noiseSpan      = 1e-4 // the first length of the line, in units of the variables' scales
 	noiseRespacing = 100  // the factor by which a second line differs from it
-	noiseRetries   = 3    // values that may be asked for again, since they were not finite
+	noiseRetries   = 5    // how often a value that is not finite may be asked for again
 	roundings      = 10   // the error in a value that rounding explains, in units of its last place
 	// A bend within the line can pass for noise, but shrinks with the line. So an estimate above doubtfulNoise
 	// times f stands only if a shorter line finds at least 1/noiseAgreement of it.
@@ -25,10 +25,12 @@ const (
 )
 
 // noiseLine is an estimate of the noise in the objective that is under way. Its points lie between the
-// iterate and a rejected trial, so they satisfy the bounds and rows. The inequalities are tested at each.
+// iterate and a rejected trial or, if there is none, a point of a difference. The inequalities are tested at each.
 type noiseLine struct {
 	active, respaced bool
 	feasible         bool // the constraints hold at the current point
+	aside            bool // the line ends at a point of a difference, which may be off the rows
+	end              []float64
 	share            float64
 	doubted          float64 // the deviation on the line before, or 0
 	taken, retries   int
@@ -41,6 +43,7 @@ type noiseLine struct {
 
 func (e *Evaluator) allocateNoiseLine() {
 	e.line.x, e.line.objectives, e.line.constraints = e.arena.Floats(e.problem.N), e.arena.Floats(e.Objective.Count()), e.arena.Floats(e.Constraints.Count())
+	e.line.end = e.arena.Floats(e.problem.N)
 	if e.direct {
 		e.line.gradient = e.arena.Floats(e.problem.N)
 	}
@@ -49,12 +52,16 @@ func (e *Evaluator) allocateNoiseLine() {
 // AskNoise asks for an estimate of the noise at the frame's iterate, and reports whether one can be made.
 func (e *Evaluator) AskNoise() bool {
 	frame, l := e.frame, &e.line
-	if frame.NoiseLevel.Given || frame.Trials.Reach == 0 {
+	l.aside = frame.Trials.Reach == 0
+	if frame.NoiseLevel.Given || l.aside && !(e.Objective.Differenced() && e.Objective.Estimator.FarthestPoint(l.end)) {
 		return false
+	}
+	if !l.aside {
+		copy(l.end, frame.Trials.Farthest)
 	}
 	length := frame.Scratch(1)
 	for j, x := range frame.X {
-		length[0] = max(length[0], math.Abs(frame.Trials.Farthest[j]-x)/frame.Scale.At(j, x))
+		length[0] = max(length[0], math.Abs(l.end[j]-x)/frame.Scale.At(j, x))
 	}
 	frame.Reduce(nil, length)
 	if e.direct {
@@ -81,7 +88,7 @@ func (e *Evaluator) nextOnLine() problem.Request {
 	t := l.share * float64(l.taken) / (differences.NoisePoints - 1)
 	for j, from := range l.x {
 		lower, upper := e.problem.Bounds.Of(j)
-		x[j] = simd.Clip(from+t*(e.frame.Trials.Farthest[j]-from), lower, upper)
+		x[j] = simd.Clip(from+t*(l.end[j]-from), lower, upper)
 	}
 	if e.Constraints.Count() > 0 && !l.feasible {
 		return e.Constraints.needValues
@@ -98,9 +105,12 @@ func (e *Evaluator) takeOnLine(b *Block) {
 		}
 		return
 	}
-	if e.direct {
-		e.Best.OfferProbe(e.frame.X, b.Values[0], e.frame.F)
-	} else {
+	switch {
+	case l.aside:
+		e.offerDifferencePoint(e.frame.X, b.Values[0])
+	case e.direct:
+		e.Best.Offer(e.frame.X, nil, b.Values[0], e.frame.F)
+	default:
 		e.Evaluated(b)
 	}
 	if !run.Finite(sparse.Norm(b.Values)) {
@@ -108,7 +118,7 @@ func (e *Evaluator) takeOnLine(b *Block) {
 		return
 	}
 	l.values[l.taken] = b.Values[l.function]
-	l.taken, l.feasible = l.taken+1, false
+	l.taken, l.feasible, l.retries = l.taken+1, false, 0
 	if l.taken == differences.NoisePoints {
 		e.judgeLine()
 	}
@@ -130,9 +140,12 @@ func (e *Evaluator) judgeLine() {
 	confirmed := l.doubted > 0 && l.doubted <= noiseAgreement*deviation
 	switch {
 	case !confirmed && deviation > doubtfulNoise*math.Abs(e.frame.F):
-		l.doubted, l.retries = deviation, 0
+		l.doubted = deviation
 		e.beginLine(l.share / noiseRespacing)
 	case spacing == differences.SpacingGood || l.respaced:
+		if confirmed {
+			deviation = math.Hypot(deviation, l.doubted) / math.Sqrt2
+		}
 		// A line that is far too long shows the rounding of values much larger than f.
 		if deviation > roundings*run.Epsilon*(sparse.Norm(l.values[:])-math.Abs(e.frame.F)) {
 			e.frame.NoiseLevel.Raise(deviations*deviation, e.frame.F)
@@ -164,6 +177,8 @@ func (l *noiseLine) persist(a checkpoint.Archive) {
 	}
 	a.Bool("line.respaced", &l.respaced)
 	a.Bool("line.feasible", &l.feasible)
+	a.Bool("line.aside", &l.aside)
+	a.Floats("line.end", l.end)
 	a.Float("line.doubted", &l.doubted)
 	a.Float("line.share", &l.share)
 	a.Int("line.taken", &l.taken, checkpoint.Between(1, differences.NoisePoints-1))
@@ -174,5 +189,5 @@ func (l *noiseLine) persist(a checkpoint.Archive) {
 	a.Floats("line.gradient", l.gradient)
 	a.Floats("line.objectives", l.objectives)
 	a.Floats("line.constraints", l.constraints)
-	checkpoint.Require(run.Finite(l.share+sparse.Norm(l.x)), "estimate of the noise")
+	checkpoint.Require(run.Finite(l.share+sparse.Norm(l.x)+sparse.Norm(l.end)), "estimate of the noise")
 }

@@ -59,6 +59,7 @@ type Terminator struct {
 	// The values of f at which each remedy was last tried. None is tried again until f has fallen.
 	noiseAt, rescaledAt float64
 	noiseBefore         float64
+	shortened           bool // as the estimator was at the iterate; it may since have served a trial
 }
 
 // New returns the terminator of a method.
@@ -84,6 +85,7 @@ func (t *Terminator) Arrive(event run.Event) {
 	}
 	frame.Steepest = max(frame.Steepest, frame.Optimality)
 	frame.Trials.Clear()
+	t.shortened = t.Evaluator.Objective.Estimator.Shortened
 	t.record(event)
 }
 
@@ -117,8 +119,7 @@ func (t *Terminator) AfterFailedSearch() Verdict {
 	t.record(run.Resumed) // the search may have found better multipliers
 	rule := t.test(true)
 	switch {
-	case (rule == problem.NoRule || !t.nearlyStationary()) && t.hasFallenFrom(t.noiseAt) && !t.method.PhaseOne() && t.Evaluator.AskNoise():
-		t.noiseAt, t.noiseBefore = t.Frame.F, t.noise()
+	case (rule == problem.NoRule || !t.nearlyStationary()) && t.askNoise():
 		return Verdict{Probe: true}
 	case t.forward():
 		return t.refine()
@@ -147,6 +148,8 @@ func (t *Terminator) succeed(rule problem.Rule) Verdict {
 	switch {
 	case t.method.PhaseOne():
 		return Verdict{Restart: run.Stationary}
+	case t.doubtsDifferences() && t.askNoise():
+		return Verdict{Probe: true}
 	case !t.passedOver():
 		t.Result.Test.Rule = rule
 		return end(problem.Converged, successes[rule])
@@ -220,5 +223,6 @@ func (t *Terminator) Persist(a checkpoint.Archive) {
 	a.Float("test.noiseAt", &t.noiseAt)
 	a.Float("test.noiseBefore", &t.noiseBefore)
 	a.Float("test.rescaledAt", &t.rescaledAt)
+	a.Bool("test.shortened", &t.shortened)
 	t.history.persist(a)
 }

@@ -55,7 +55,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	case !t.exhausted(stuck):
 	case stuck && decrease <= decreaseSlack*quadratic:
 		return problem.ByDecrease
-	case decrease <= 2*noise && !t.Evaluator.Objective.Estimator.Shortened:
+	case decrease <= 2*noise && t.noiseExplainsSlopes(stuck):
 		return problem.ByNoise
 	}
 	return problem.NoRule
@@ -73,8 +73,9 @@ func (t *Terminator) noise() float64 { return t.Frame.Noise(t.Frame.F) + t.histo
 func (t *Terminator) progress() float64 { return max(0, t.Frame.FirstValue-t.Frame.F) }
 
 // variation is how much f has been seen to vary: the progress made or, before any step, its rise nearby.
+// Noise can defeat the first search anywhere, so there the rise does not count.
 func (t *Terminator) variation() float64 {
-	if t.history.steps == 0 {
+	if t.history.steps == 0 && !t.noisy() {
 		return max(t.progress(), t.localRise())
 	}
 	return t.progress()
@@ -90,7 +91,11 @@ func (t *Terminator) curvatureScale() float64 {
 		return t.localRise()
 	}
 	gtol, _ := t.tolerances()
-	return curvatureSlack * t.history.leastCurvature(gtol)
+	rise := curvatureSlack * t.history.leastCurvature(gtol)
+	if t.Evaluator.Objective.Differenced() { // over a short step, the error in the slopes looks like curvature
+		return min(rise, max(t.progress(), curvatureSlack*t.history.bend))
+	}
+	return rise
 }
 
 // localRise is how much f rises near the iterate: at a rejected trial, or over one scale by its derivatives.

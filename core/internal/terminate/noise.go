@@ -1,0 +1,57 @@
+package terminate
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+)
+
+// These are empirical, from the torture suite.
+const (
+	hiddenDecrease = 4   // what the slopes may still promise at a pass by the noise, in units of it
+	leastSteps     = 3   // that must have shown the curvature, for such a pass before a search has failed
+	roundingSlack  = 1e3 // the error that rounding may explain, in units of its estimate
+)
+
+// askNoise asks for an estimate of the noise, unless there has been one at about this value.
+func (t *Terminator) askNoise() bool {
+	if !t.hasFallenFrom(t.noiseAt) || t.method.PhaseOne() || !t.Evaluator.AskNoise() {
+		return false
+	}
+	t.noiseAt, t.noiseBefore = t.Frame.F, t.noise()
+	return true
+}
+
+// doubtsDifferences reports that the error bounds of the differences rest on a noise that may be far too low:
+// only a few values have shown it, a short interval magnifies it, or no fall in f has borne out the slopes and the scale of f.
+func (t *Terminator) doubtsDifferences() bool {
+	gtol, _ := t.tolerances()
+	untried := t.progress() <= gtol*gtol*math.Abs(t.Frame.F) || t.progress() < t.Result.Test.FScale
+	b := &t.Evaluator.Objective
+	return b.Differenced() && (t.Frame.NoiseLevel.At(t.Frame.F) > 0 || b.Estimator.Rough || t.shortened || untried)
+}
+
+// noisy reports whether f has digits left, and far more error than rounding explains.
+func (t *Terminator) noisy() bool {
+	level, size := t.Frame.NoiseLevel.At(t.Frame.F), math.Abs(t.Frame.F)
+	rounding := t.history.rounding + run.Epsilon*size
+	if b := &t.Evaluator.Objective; b.Differenced() {
+		rounding = max(rounding, b.Estimator.RoundingIn(0))
+	}
+	return roundingSlack*rounding < level && level < size
+}
+
+// noiseExplainsSlopes reports whether the slopes allow a pass by the noise. If that is coarser than gtol,
+// the steps and trials say little of the curvature, so the slopes must themselves promise little.
+func (t *Terminator) noiseExplainsSlopes(stuck bool) bool {
+	h, scale := &t.history, t.Result.Test.FScale
+	if t.shortened || t.noisy() && !stuck && h.firstOrder > 0 && h.steps < leastSteps {
+		return false
+	}
+	if gtol, _ := t.tolerances(); !t.noisy() || t.noise() <= gtol*scale {
+		return true
+	}
+	linear := hiddenDecrease * t.noise()
+	kinked := t.Evaluator.Objective.Count()+t.Evaluator.Constraints.Count() > 1 // a trial may rise with no curvature
+	return h.stationarity <= max(linear, math.Sqrt(linear*scale)) && (!kinked || h.firstOrder <= linear)
+}
