@@ -275,10 +275,10 @@ func (t *twoMetric) update() {
 	if metric != nil {
 		length, curvature = math.Sqrt(t.squares(s)), simd.Dot(s, y)/t.squares(s)
 	}
-	t.radius = max(t.radius, radiusFactor*length)
-	if t.trials > 1 {
-		t.radius = radiusFactor * length
+	if t.trials > 1 { // the normal step may have been at fault, so the radius falls gradually
+		t.radius /= radiusFactor
 	}
+	t.radius = max(t.radius, radiusFactor*length)
 	t.unscaled = false
 	longest := math.Inf(1)
 	if t.model != nil && t.trials > 1 {

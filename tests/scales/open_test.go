@@ -2,7 +2,6 @@ package scales
 
 // open lists the cases in which one of the default seeds still fails. The flag -open runs them too.
 var open = []string{
-	"TestUnits/plateau/row/hessian",
 	"TestUnits/zeros/bounds/values",
 	"TestUnits/zeros/row/values",
 	"TestUnits/zeros/inequality/gradient",
@@ -11,12 +10,10 @@ var open = []string{
 	"TestOffsets/plateau/row/values",
 	"TestOffsets/zeros/plain/values",
 	"TestOffsets/zeros/row/values",
-	"TestOffsets/zeros/row/hessian",
 	"TestOffsets/zeros/inequality/values",
 	"TestOffsets/zeros/minimax/values",
 	"TestOffsets/single/plain/values",
 	"TestOffsets/single/row/values",
-	"TestOffsets/single/row/hessian",
 	"TestOffsets/single/inequality/values",
 	"TestOffsets/single/inequality/gradient",
 	"TestOffsets/single/minimax/values",
