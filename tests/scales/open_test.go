@@ -7,7 +7,6 @@ var open = []string{
 	"TestUnits/zeros/inequality/gradient",
 	"TestOffsets/peak/row/values",
 	"TestOffsets/plateau/plain/gradient",
-	"TestOffsets/plateau/row/values",
 	"TestOffsets/zeros/plain/values",
 	"TestOffsets/zeros/row/values",
 	"TestOffsets/zeros/inequality/values",
