@@ -198,6 +198,11 @@ func TestRareTrouble(t *testing.T) {
 		408463: "a rejected trial's differences taken for the iterate's",
 		440570: "nothing but noise at the longest interval",
 		467711: "an interval far wider than the inequalities allow",
+		59531:  "shortened differences that resolve no slope",
+		89197:  "a constant in f that excuses a residual at a kink",
+		175023: "another of those",
+		117475: "a valley that a named method cannot follow in noise",
+		156526: "a start of 0 that only rounding moves inward",
 		645482: "slopes that promise more than the noise",
 	} {
 		for _, trial := range []*trial{draw(seed), drawWithHints(seed)} {

@@ -139,6 +139,9 @@ func (d *Direct) moveInward() bool {
 	set, x, inner := d.Set, d.Frame.X, d.Scratch
 	defer d.Problem.StackLimits(set.Lower, set.Upper)
 	size := sparse.Norm(x)
+	if size == 0 { // only rounding would move it, and that would pass for the scale of x
+		return false
+	}
 	for _, share := range inwardShares {
 		for j := range x {
 			lower, upper := d.Problem.Bounds.Of(j)

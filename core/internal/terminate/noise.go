@@ -10,6 +10,7 @@ import (
 const (
 	hiddenDecrease = 4   // what the slopes may still promise at a pass by the noise, in units of it
 	leastSteps     = 3   // that must have shown the curvature, for such a pass before a search has failed
+	kinkSlack      = 100 // the residual, in units of gtol, at which a named method may stop on a kink
 	roundingSlack  = 1e3 // the error that rounding may explain, in units of its estimate
 )
 
@@ -52,6 +53,28 @@ func (t *Terminator) noiseExplainsSlopes(stuck bool) bool {
 		return true
 	}
 	linear := hiddenDecrease * t.noise()
-	kinked := t.Evaluator.Objective.Count()+t.Evaluator.Constraints.Count() > 1 // a trial may rise with no curvature
-	return h.stationarity <= max(linear, math.Sqrt(linear*scale)) && (!kinked || h.firstOrder <= linear)
+	if (t.kinked() || t.named() && !t.differenced()) && h.firstOrder > linear {
+		return false
+	}
+	return h.stationarity <= max(linear, math.Sqrt(linear*scale))
+}
+
+// kinked reports that there are several functions, so that a trial may rise with no curvature.
+func (t *Terminator) kinked() bool {
+	return t.Evaluator.Objective.Count()+t.Evaluator.Constraints.Count() > 1
+}
+
+// named reports a method that keeps its paper's steps. It cannot rescale, so its search may fail in any valley.
+func (t *Terminator) named() bool { return t.Options.Method != "auto" }
+
+// unexplained reports a residual for which a failed search is no excuse: one that shortened differences
+// cannot resolve, or a large one at which a named method has stopped on a kink.
+func (t *Terminator) unexplained() bool {
+	h := &t.history
+	if h.firstOrder == 0 {
+		return t.shortened && !t.nearlyStationary()
+	}
+	gtol, _ := t.tolerances()
+	allowed := max(kinkSlack*gtol*min(t.Result.Test.FScale, t.variation()), math.Sqrt(t.noise())*math.Sqrt(t.valueScale()))
+	return t.kinked() && t.named() && !t.method.PhaseOne() && h.firstOrder > allowed
 }

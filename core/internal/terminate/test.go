@@ -52,7 +52,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 		return problem.ByResiduals
 	case decrease <= wanted:
 		return problem.ByDecrease
-	case !t.exhausted(stuck):
+	case !t.exhausted(stuck) || t.unexplained():
 	case stuck && decrease <= decreaseSlack*quadratic:
 		return problem.ByDecrease
 	case decrease <= 2*noise && t.noiseExplainsSlopes(stuck):
