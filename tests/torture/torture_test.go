@@ -203,6 +203,9 @@ func TestRareTrouble(t *testing.T) {
 		175023: "another of those",
 		117475: "a valley that a named method cannot follow in noise",
 		156526: "a start of 0 that only rounding moves inward",
+		262724: "shortened differences in noise, at a corner",
+		295654: "a constant in f that excuses a residual at a vertex",
+		394187: "an infinite slope taken for noise",
 		645482: "slopes that promise more than the noise",
 	} {
 		for _, trial := range []*trial{draw(seed), drawWithHints(seed)} {

@@ -45,7 +45,7 @@ func (n *NoiseLevel) Note(value float64) {
 
 // Raise takes note of an error that has been seen near a value.
 func (n *NoiseLevel) Raise(level, value float64) {
-	if !n.Given && level > n.At(value) {
+	if !n.Given && Finite(level) && level > n.At(value) {
 		n.level, n.value = level, math.Abs(value)
 	}
 }

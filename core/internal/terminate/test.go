@@ -48,6 +48,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 		if stationary {
 			h.neglected++
 		}
+	case t.shortened && t.noisy(): // the slopes are mostly noise, and may all point out of a corner
 	case stationary:
 		return problem.ByResiduals
 	case decrease <= wanted:
@@ -164,7 +165,11 @@ func (t *Terminator) smallResidual() bool {
 	if own := min(t.curvatureScale(), t.variation()); math.Abs(t.Frame.F) <= gtol*gtol*own {
 		size = max(size, own) // f has all but vanished, so 1 is no longer a cautious guess of its size
 	}
-	return t.history.stationarity <= residualSlack*max(gtol*size, math.Sqrt(t.noise()*max(size, min(1, t.localRise()))))
+	tolerated := gtol * size
+	if t.named() { // no rescaling will put the residual to the test, so a constant in f may not excuse it
+		tolerated = gtol * min(size, max(t.variation(), t.curvatureScale()))
+	}
+	return t.history.stationarity <= residualSlack*max(tolerated, math.Sqrt(t.noise()*max(size, min(1, t.localRise()))))
 }
 
 // steep reports that the residual is as large as f itself, and more than noise can explain on a slope like the one
