@@ -40,6 +40,7 @@ type Solver struct {
 
 	v, product []float64 // the open request for a product
 	arena      *memory.Arena
+	setArena   *memory.Arena // of set and gpcg
 	set        *Polyhedron
 	interior   *interior.Solver
 	gpcg       *gpcg
@@ -53,7 +54,7 @@ type Solver struct {
 // NewSolver returns a solver that allocates from the arena as it needs to. If P is nil, it asks for
 // P times v to be written to product.
 func NewSolver(arena *memory.Arena, p Problem, v, product []float64) *Solver {
-	return &Solver{Problem: p, v: v, product: product, arena: arena}
+	return &Solver{Problem: p, v: v, product: product, arena: arena, setArena: arena.Child()}
 }
 
 func unknownResiduals() Residuals {
@@ -122,7 +123,7 @@ func (s *Solver) Choose(method string, projection, warm bool) (string, error) {
 
 func (s *Solver) allocateMethod(method string) {
 	if method == GPCG && s.gpcg == nil {
-		s.gpcg = newGPCG(s.arena, &s.Problem, s.feasibleSet(), s.v, s.product)
+		s.gpcg = newGPCG(s.setArena, &s.Problem, s.feasibleSet(), s.v, s.product)
 	}
 	if method == InteriorPoint && s.interior == nil {
 		s.interior = interior.New(s.arena, &s.Problem)
@@ -131,7 +132,7 @@ func (s *Solver) allocateMethod(method string) {
 
 func (s *Solver) feasibleSet() *Polyhedron {
 	if s.set == nil {
-		s.set = NewPolyhedron(s.arena, s.A, s.Lower, s.Upper)
+		s.set = NewPolyhedron(s.setArena, s.A, s.Lower, s.Upper)
 	}
 	return s.set
 }

@@ -20,6 +20,12 @@ type QPSolver interface {
 	Choose(method string, projection, warm bool) (string, error)
 	// Begin starts a solve. If flexible, a method that stalls may hand over to another.
 	Begin(method string, x0 []float64, flexible, warm bool)
+	// BeginFrom is Begin from a caller's guess at the solution x0 and at its multipliers w = (z, y). The
+	// guess is finite, and may be infeasible or have wrong signs. Nothing of the last solve may be used.
+	BeginFrom(method string, x0, w []float64, flexible bool)
+	// Reload says that the values of P or A have changed in place, and their patterns have not. The next
+	// calls are Choose, and then BeginFrom or a Begin that is not warm.
+	Reload()
 	SetTolerance(t quadratic.Tolerance)
 	// Step runs to the next iterate, the next request for a product, or the end.
 	Step(late func() bool) problem.Request
