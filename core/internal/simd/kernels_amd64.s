@@ -8407,6 +8407,513 @@ done3:
 	VZEROUPPER
 	RET
 
+// func listedDotsAVX2(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+// Requires: AVX, FMA3
+TEXT ·listedDotsAVX2(SB), NOSPLIT, $0-104
+	MOVQ numbers_base+0(FP), AX
+	MOVQ rows_base+56(FP), CX
+	MOVQ rows_len+64(FP), DX
+	MOVQ v_base+80(FP), BX
+
+again1:
+	CMPQ    DX, $0x08
+	JL      smaller2
+	MOVLQSX (CX), SI
+	IMULQ   stride+48(FP), SI
+	SHLQ    $0x03, SI
+	ADDQ    a_base+24(FP), SI
+	MOVLQSX 4(CX), DI
+	IMULQ   stride+48(FP), DI
+	SHLQ    $0x03, DI
+	ADDQ    a_base+24(FP), DI
+	MOVLQSX 8(CX), R8
+	IMULQ   stride+48(FP), R8
+	SHLQ    $0x03, R8
+	ADDQ    a_base+24(FP), R8
+	MOVLQSX 12(CX), R9
+	IMULQ   stride+48(FP), R9
+	SHLQ    $0x03, R9
+	ADDQ    a_base+24(FP), R9
+	MOVLQSX 16(CX), R10
+	IMULQ   stride+48(FP), R10
+	SHLQ    $0x03, R10
+	ADDQ    a_base+24(FP), R10
+	MOVLQSX 20(CX), R11
+	IMULQ   stride+48(FP), R11
+	SHLQ    $0x03, R11
+	ADDQ    a_base+24(FP), R11
+	MOVLQSX 24(CX), R12
+	IMULQ   stride+48(FP), R12
+	SHLQ    $0x03, R12
+	ADDQ    a_base+24(FP), R12
+	MOVLQSX 28(CX), R13
+	IMULQ   stride+48(FP), R13
+	SHLQ    $0x03, R13
+	ADDQ    a_base+24(FP), R13
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	XORQ    R14, R14
+
+whole3:
+	VMOVUPD     (BX)(R14*8), Y8
+	VFMADD231PD (SI)(R14*8), Y8, Y0
+	VFMADD231PD (DI)(R14*8), Y8, Y1
+	VFMADD231PD (R8)(R14*8), Y8, Y2
+	VFMADD231PD (R9)(R14*8), Y8, Y3
+	VFMADD231PD (R10)(R14*8), Y8, Y4
+	VFMADD231PD (R11)(R14*8), Y8, Y5
+	VFMADD231PD (R12)(R14*8), Y8, Y6
+	VFMADD231PD (R13)(R14*8), Y8, Y7
+	VMOVUPD     32(BX)(R14*8), Y8
+	VFMADD231PD 32(SI)(R14*8), Y8, Y0
+	VFMADD231PD 32(DI)(R14*8), Y8, Y1
+	VFMADD231PD 32(R8)(R14*8), Y8, Y2
+	VFMADD231PD 32(R9)(R14*8), Y8, Y3
+	VFMADD231PD 32(R10)(R14*8), Y8, Y4
+	VFMADD231PD 32(R11)(R14*8), Y8, Y5
+	VFMADD231PD 32(R12)(R14*8), Y8, Y6
+	VFMADD231PD 32(R13)(R14*8), Y8, Y7
+	ADDQ        $0x08, R14
+	CMPQ        R14, v_len+88(FP)
+	JL          whole3
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $0x0c, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVUPD     Y0, (AX)
+	VHADDPD     Y5, Y4, Y4
+	VHADDPD     Y7, Y6, Y6
+	VPERM2F128  $0x21, Y6, Y4, Y0
+	VBLENDPD    $0x0c, Y6, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     Y4, 32(AX)
+	ADDQ        $0x20, CX
+	ADDQ        $0x40, AX
+	SUBQ        $0x08, DX
+	JMP         again1
+
+smaller2:
+again4:
+	CMPQ    DX, $0x04
+	JL      smaller5
+	MOVLQSX (CX), SI
+	IMULQ   stride+48(FP), SI
+	SHLQ    $0x03, SI
+	ADDQ    a_base+24(FP), SI
+	MOVLQSX 4(CX), DI
+	IMULQ   stride+48(FP), DI
+	SHLQ    $0x03, DI
+	ADDQ    a_base+24(FP), DI
+	MOVLQSX 8(CX), R8
+	IMULQ   stride+48(FP), R8
+	SHLQ    $0x03, R8
+	ADDQ    a_base+24(FP), R8
+	MOVLQSX 12(CX), R9
+	IMULQ   stride+48(FP), R9
+	SHLQ    $0x03, R9
+	ADDQ    a_base+24(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	XORQ    R10, R10
+
+whole6:
+	VMOVUPD     (BX)(R10*8), Y4
+	VFMADD231PD (SI)(R10*8), Y4, Y0
+	VFMADD231PD (DI)(R10*8), Y4, Y1
+	VFMADD231PD (R8)(R10*8), Y4, Y2
+	VFMADD231PD (R9)(R10*8), Y4, Y3
+	VMOVUPD     32(BX)(R10*8), Y4
+	VFMADD231PD 32(SI)(R10*8), Y4, Y0
+	VFMADD231PD 32(DI)(R10*8), Y4, Y1
+	VFMADD231PD 32(R8)(R10*8), Y4, Y2
+	VFMADD231PD 32(R9)(R10*8), Y4, Y3
+	ADDQ        $0x08, R10
+	CMPQ        R10, v_len+88(FP)
+	JL          whole6
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $0x0c, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVUPD     Y0, (AX)
+	ADDQ        $0x10, CX
+	ADDQ        $0x20, AX
+	SUBQ        $0x04, DX
+	JMP         again4
+
+smaller5:
+again7:
+	CMPQ    DX, $0x01
+	JL      smaller8
+	MOVLQSX (CX), SI
+	IMULQ   stride+48(FP), SI
+	SHLQ    $0x03, SI
+	ADDQ    a_base+24(FP), SI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	XORQ    DI, DI
+
+whole9:
+	VMOVUPD     (BX)(DI*8), Y4
+	VFMADD231PD (SI)(DI*8), Y4, Y0
+	VMOVUPD     32(BX)(DI*8), Y4
+	VFMADD231PD 32(SI)(DI*8), Y4, Y0
+	ADDQ        $0x08, DI
+	CMPQ        DI, v_len+88(FP)
+	JL          whole9
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $0x0c, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVSD      X0, (AX)
+	ADDQ        $0x04, CX
+	ADDQ        $0x08, AX
+	SUBQ        $0x01, DX
+	JMP         again7
+
+smaller8:
+	VZEROUPPER
+	RET
+
+// func listedCombineAVX2(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+// Requires: AVX, FMA3
+TEXT ·listedCombineAVX2(SB), NOSPLIT, $0-104
+	MOVQ numbers_base+0(FP), AX
+	MOVQ rows_base+56(FP), CX
+	MOVQ rows_len+64(FP), DX
+	MOVQ v_base+80(FP), BX
+
+again1:
+	CMPQ         DX, $0x08
+	JL           smaller2
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	MOVLQSX      4(CX), DI
+	IMULQ        stride+48(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         a_base+24(FP), DI
+	MOVLQSX      8(CX), R8
+	IMULQ        stride+48(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         a_base+24(FP), R8
+	MOVLQSX      12(CX), R9
+	IMULQ        stride+48(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         a_base+24(FP), R9
+	MOVLQSX      16(CX), R10
+	IMULQ        stride+48(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         a_base+24(FP), R10
+	MOVLQSX      20(CX), R11
+	IMULQ        stride+48(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         a_base+24(FP), R11
+	MOVLQSX      24(CX), R12
+	IMULQ        stride+48(FP), R12
+	SHLQ         $0x03, R12
+	ADDQ         a_base+24(FP), R12
+	MOVLQSX      28(CX), R13
+	IMULQ        stride+48(FP), R13
+	SHLQ         $0x03, R13
+	ADDQ         a_base+24(FP), R13
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	VBROADCASTSD 32(AX), Y4
+	VBROADCASTSD 40(AX), Y5
+	VBROADCASTSD 48(AX), Y6
+	VBROADCASTSD 56(AX), Y7
+	XORQ         R14, R14
+
+whole3:
+	VMOVUPD     (BX)(R14*8), Y8
+	VFMADD231PD (SI)(R14*8), Y0, Y8
+	VFMADD231PD (DI)(R14*8), Y1, Y8
+	VFMADD231PD (R8)(R14*8), Y2, Y8
+	VFMADD231PD (R9)(R14*8), Y3, Y8
+	VFMADD231PD (R10)(R14*8), Y4, Y8
+	VFMADD231PD (R11)(R14*8), Y5, Y8
+	VFMADD231PD (R12)(R14*8), Y6, Y8
+	VFMADD231PD (R13)(R14*8), Y7, Y8
+	VMOVUPD     Y8, (BX)(R14*8)
+	VMOVUPD     32(BX)(R14*8), Y8
+	VFMADD231PD 32(SI)(R14*8), Y0, Y8
+	VFMADD231PD 32(DI)(R14*8), Y1, Y8
+	VFMADD231PD 32(R8)(R14*8), Y2, Y8
+	VFMADD231PD 32(R9)(R14*8), Y3, Y8
+	VFMADD231PD 32(R10)(R14*8), Y4, Y8
+	VFMADD231PD 32(R11)(R14*8), Y5, Y8
+	VFMADD231PD 32(R12)(R14*8), Y6, Y8
+	VFMADD231PD 32(R13)(R14*8), Y7, Y8
+	VMOVUPD     Y8, 32(BX)(R14*8)
+	ADDQ        $0x08, R14
+	CMPQ        R14, v_len+88(FP)
+	JL          whole3
+	ADDQ        $0x20, CX
+	ADDQ        $0x40, AX
+	SUBQ        $0x08, DX
+	JMP         again1
+
+smaller2:
+again4:
+	CMPQ         DX, $0x04
+	JL           smaller5
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	MOVLQSX      4(CX), DI
+	IMULQ        stride+48(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         a_base+24(FP), DI
+	MOVLQSX      8(CX), R8
+	IMULQ        stride+48(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         a_base+24(FP), R8
+	MOVLQSX      12(CX), R9
+	IMULQ        stride+48(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         a_base+24(FP), R9
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	XORQ         R10, R10
+
+whole6:
+	VMOVUPD     (BX)(R10*8), Y4
+	VFMADD231PD (SI)(R10*8), Y0, Y4
+	VFMADD231PD (DI)(R10*8), Y1, Y4
+	VFMADD231PD (R8)(R10*8), Y2, Y4
+	VFMADD231PD (R9)(R10*8), Y3, Y4
+	VMOVUPD     Y4, (BX)(R10*8)
+	VMOVUPD     32(BX)(R10*8), Y4
+	VFMADD231PD 32(SI)(R10*8), Y0, Y4
+	VFMADD231PD 32(DI)(R10*8), Y1, Y4
+	VFMADD231PD 32(R8)(R10*8), Y2, Y4
+	VFMADD231PD 32(R9)(R10*8), Y3, Y4
+	VMOVUPD     Y4, 32(BX)(R10*8)
+	ADDQ        $0x08, R10
+	CMPQ        R10, v_len+88(FP)
+	JL          whole6
+	ADDQ        $0x10, CX
+	ADDQ        $0x20, AX
+	SUBQ        $0x04, DX
+	JMP         again4
+
+smaller5:
+again7:
+	CMPQ         DX, $0x01
+	JL           smaller8
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	VBROADCASTSD (AX), Y0
+	XORQ         DI, DI
+
+whole9:
+	VMOVUPD     (BX)(DI*8), Y1
+	VFMADD231PD (SI)(DI*8), Y0, Y1
+	VMOVUPD     Y1, (BX)(DI*8)
+	VMOVUPD     32(BX)(DI*8), Y1
+	VFMADD231PD 32(SI)(DI*8), Y0, Y1
+	VMOVUPD     Y1, 32(BX)(DI*8)
+	ADDQ        $0x08, DI
+	CMPQ        DI, v_len+88(FP)
+	JL          whole9
+	ADDQ        $0x04, CX
+	ADDQ        $0x08, AX
+	SUBQ        $0x01, DX
+	JMP         again7
+
+smaller8:
+	VZEROUPPER
+	RET
+
+// func listedOuterAVX2(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+// Requires: AVX, FMA3
+TEXT ·listedOuterAVX2(SB), NOSPLIT, $0-104
+	MOVQ numbers_base+0(FP), AX
+	MOVQ rows_base+56(FP), CX
+	MOVQ rows_len+64(FP), DX
+	MOVQ v_base+80(FP), BX
+
+again1:
+	CMPQ         DX, $0x04
+	JL           smaller2
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	MOVLQSX      4(CX), DI
+	IMULQ        stride+48(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         a_base+24(FP), DI
+	MOVLQSX      8(CX), R8
+	IMULQ        stride+48(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         a_base+24(FP), R8
+	MOVLQSX      12(CX), R9
+	IMULQ        stride+48(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         a_base+24(FP), R9
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	XORQ         R10, R10
+
+whole3:
+	VMOVUPD     (BX)(R10*8), Y4
+	VMOVUPD     (SI)(R10*8), Y5
+	VFMADD231PD Y4, Y0, Y5
+	VMOVUPD     Y5, (SI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Y5
+	VFMADD231PD Y4, Y1, Y5
+	VMOVUPD     Y5, (DI)(R10*8)
+	VMOVUPD     (R8)(R10*8), Y5
+	VFMADD231PD Y4, Y2, Y5
+	VMOVUPD     Y5, (R8)(R10*8)
+	VMOVUPD     (R9)(R10*8), Y5
+	VFMADD231PD Y4, Y3, Y5
+	VMOVUPD     Y5, (R9)(R10*8)
+	VMOVUPD     32(BX)(R10*8), Y4
+	VMOVUPD     32(SI)(R10*8), Y5
+	VFMADD231PD Y4, Y0, Y5
+	VMOVUPD     Y5, 32(SI)(R10*8)
+	VMOVUPD     32(DI)(R10*8), Y5
+	VFMADD231PD Y4, Y1, Y5
+	VMOVUPD     Y5, 32(DI)(R10*8)
+	VMOVUPD     32(R8)(R10*8), Y5
+	VFMADD231PD Y4, Y2, Y5
+	VMOVUPD     Y5, 32(R8)(R10*8)
+	VMOVUPD     32(R9)(R10*8), Y5
+	VFMADD231PD Y4, Y3, Y5
+	VMOVUPD     Y5, 32(R9)(R10*8)
+	ADDQ        $0x08, R10
+	CMPQ        R10, v_len+88(FP)
+	JL          whole3
+	ADDQ        $0x10, CX
+	ADDQ        $0x20, AX
+	SUBQ        $0x04, DX
+	JMP         again1
+
+smaller2:
+again4:
+	CMPQ         DX, $0x01
+	JL           smaller5
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	VBROADCASTSD (AX), Y0
+	XORQ         DI, DI
+
+whole6:
+	VMOVUPD     (BX)(DI*8), Y1
+	VMOVUPD     (SI)(DI*8), Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, (SI)(DI*8)
+	VMOVUPD     32(BX)(DI*8), Y1
+	VMOVUPD     32(SI)(DI*8), Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(SI)(DI*8)
+	ADDQ        $0x08, DI
+	CMPQ        DI, v_len+88(FP)
+	JL          whole6
+	ADDQ        $0x04, CX
+	ADDQ        $0x08, AX
+	SUBQ        $0x01, DX
+	JMP         again4
+
+smaller5:
+	VZEROUPPER
+	RET
+
+// func rotateAVX2(a []float64, b []float64, cosine float64, sine float64)
+// Requires: AVX, FMA3
+TEXT ·rotateAVX2(SB), NOSPLIT, $0-64
+	MOVQ         a_base+0(FP), AX
+	MOVQ         b_base+24(FP), CX
+	VBROADCASTSD cosine+48(FP), Y0
+	VBROADCASTSD sine+56(FP), Y1
+	MOVQ         a_len+8(FP), DX
+	XORQ         BX, BX
+	SUBQ         $0x08, DX
+	JL           tail2
+
+whole1:
+	VMOVUPD      (AX)(BX*8), Y2
+	VMOVUPD      (CX)(BX*8), Y3
+	VMULPD       Y0, Y2, Y4
+	VFMADD231PD  Y3, Y1, Y4
+	VMOVUPD      Y4, (AX)(BX*8)
+	VMULPD       Y0, Y3, Y3
+	VFNMADD231PD Y2, Y1, Y3
+	VMOVUPD      Y3, (CX)(BX*8)
+	VMOVUPD      32(AX)(BX*8), Y2
+	VMOVUPD      32(CX)(BX*8), Y3
+	VMULPD       Y0, Y2, Y4
+	VFMADD231PD  Y3, Y1, Y4
+	VMOVUPD      Y4, 32(AX)(BX*8)
+	VMULPD       Y0, Y3, Y3
+	VFNMADD231PD Y2, Y1, Y3
+	VMOVUPD      Y3, 32(CX)(BX*8)
+	ADDQ         $0x08, BX
+	SUBQ         $0x08, DX
+	JGE          whole1
+
+tail2:
+	ADDQ         $0x08, DX
+	JE           done3
+	LEAQ         laneWindow<>+64(SB), SI
+	SHLQ         $0x03, DX
+	SUBQ         DX, SI
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   (AX)(BX*8), Y2, Y2
+	VMOVUPD      (SI), Y3
+	VMASKMOVPD   (CX)(BX*8), Y3, Y3
+	VMULPD       Y0, Y2, Y4
+	VFMADD231PD  Y3, Y1, Y4
+	VMOVUPD      (SI), Y5
+	VMASKMOVPD   Y4, Y5, (AX)(BX*8)
+	VMULPD       Y0, Y3, Y3
+	VFNMADD231PD Y2, Y1, Y3
+	VMOVUPD      (SI), Y2
+	VMASKMOVPD   Y3, Y2, (CX)(BX*8)
+	VMOVUPD      32(SI), Y2
+	VMASKMOVPD   32(AX)(BX*8), Y2, Y2
+	VMOVUPD      32(SI), Y3
+	VMASKMOVPD   32(CX)(BX*8), Y3, Y3
+	VMULPD       Y0, Y2, Y4
+	VFMADD231PD  Y3, Y1, Y4
+	VMOVUPD      32(SI), Y5
+	VMASKMOVPD   Y4, Y5, 32(AX)(BX*8)
+	VMULPD       Y0, Y3, Y0
+	VFNMADD231PD Y2, Y1, Y0
+	VMOVUPD      32(SI), Y1
+	VMASKMOVPD   Y0, Y1, 32(CX)(BX*8)
+
+done3:
+	VZEROUPPER
+	RET
+
 // func subtractAVX2(dst []float64, a []float64, b []float64, nonzero []uint8) (squares float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·subtractAVX2(SB), NOSPLIT, $0-104
@@ -25360,6 +25867,468 @@ tail2:
 	VMOVUPD.Z    (CX)(BX*8), K1, Z1
 	VMULPD       Z0, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(BX*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func listedDotsAVX512(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·listedDotsAVX512(SB), NOSPLIT, $0-104
+	MOVQ numbers_base+0(FP), AX
+	MOVQ rows_base+56(FP), CX
+	MOVQ rows_len+64(FP), DX
+	MOVQ v_base+80(FP), BX
+
+again1:
+	CMPQ    DX, $0x08
+	JL      smaller2
+	MOVLQSX (CX), SI
+	IMULQ   stride+48(FP), SI
+	SHLQ    $0x03, SI
+	ADDQ    a_base+24(FP), SI
+	MOVLQSX 4(CX), DI
+	IMULQ   stride+48(FP), DI
+	SHLQ    $0x03, DI
+	ADDQ    a_base+24(FP), DI
+	MOVLQSX 8(CX), R8
+	IMULQ   stride+48(FP), R8
+	SHLQ    $0x03, R8
+	ADDQ    a_base+24(FP), R8
+	MOVLQSX 12(CX), R9
+	IMULQ   stride+48(FP), R9
+	SHLQ    $0x03, R9
+	ADDQ    a_base+24(FP), R9
+	MOVLQSX 16(CX), R10
+	IMULQ   stride+48(FP), R10
+	SHLQ    $0x03, R10
+	ADDQ    a_base+24(FP), R10
+	MOVLQSX 20(CX), R11
+	IMULQ   stride+48(FP), R11
+	SHLQ    $0x03, R11
+	ADDQ    a_base+24(FP), R11
+	MOVLQSX 24(CX), R12
+	IMULQ   stride+48(FP), R12
+	SHLQ    $0x03, R12
+	ADDQ    a_base+24(FP), R12
+	MOVLQSX 28(CX), R13
+	IMULQ   stride+48(FP), R13
+	SHLQ    $0x03, R13
+	ADDQ    a_base+24(FP), R13
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	XORQ    R14, R14
+
+whole3:
+	VMOVUPD       (BX)(R14*8), Z8
+	VFMADD231PD   (SI)(R14*8), Z8, Z0
+	VFMADD231PD   (DI)(R14*8), Z8, Z1
+	VFMADD231PD   (R8)(R14*8), Z8, Z2
+	VFMADD231PD   (R9)(R14*8), Z8, Z3
+	VFMADD231PD   (R10)(R14*8), Z8, Z4
+	VFMADD231PD   (R11)(R14*8), Z8, Z5
+	VFMADD231PD   (R12)(R14*8), Z8, Z6
+	VFMADD231PD   (R13)(R14*8), Z8, Z7
+	ADDQ          $0x08, R14
+	CMPQ          R14, v_len+88(FP)
+	JL            whole3
+	VEXTRACTF64X4 $0x01, Z0, Y8
+	VADDPD        Y0, Y8, Y8
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y1, Y2, Y2
+	VHADDPD       Y2, Y8, Y8
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y3, Y1, Y1
+	VHADDPD       Y1, Y0, Y0
+	VPERM2F128    $0x21, Y0, Y8, Y1
+	VBLENDPD      $0x0c, Y0, Y8, Y8
+	VADDPD        Y1, Y8, Y8
+	VMOVUPD       Y8, (AX)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z6, Y1
+	VADDPD        Y6, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z5, Y2
+	VADDPD        Y5, Y2, Y2
+	VHADDPD       Y2, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z7, Y2
+	VADDPD        Y7, Y2, Y2
+	VHADDPD       Y2, Y1, Y1
+	VPERM2F128    $0x21, Y1, Y0, Y2
+	VBLENDPD      $0x0c, Y1, Y0, Y0
+	VADDPD        Y2, Y0, Y0
+	VMOVUPD       Y0, 32(AX)
+	ADDQ          $0x20, CX
+	ADDQ          $0x40, AX
+	SUBQ          $0x08, DX
+	JMP           again1
+
+smaller2:
+again4:
+	CMPQ    DX, $0x04
+	JL      smaller5
+	MOVLQSX (CX), SI
+	IMULQ   stride+48(FP), SI
+	SHLQ    $0x03, SI
+	ADDQ    a_base+24(FP), SI
+	MOVLQSX 4(CX), DI
+	IMULQ   stride+48(FP), DI
+	SHLQ    $0x03, DI
+	ADDQ    a_base+24(FP), DI
+	MOVLQSX 8(CX), R8
+	IMULQ   stride+48(FP), R8
+	SHLQ    $0x03, R8
+	ADDQ    a_base+24(FP), R8
+	MOVLQSX 12(CX), R9
+	IMULQ   stride+48(FP), R9
+	SHLQ    $0x03, R9
+	ADDQ    a_base+24(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	XORQ    R10, R10
+
+whole6:
+	VMOVUPD       (BX)(R10*8), Z4
+	VFMADD231PD   (SI)(R10*8), Z4, Z0
+	VFMADD231PD   (DI)(R10*8), Z4, Z1
+	VFMADD231PD   (R8)(R10*8), Z4, Z2
+	VFMADD231PD   (R9)(R10*8), Z4, Z3
+	ADDQ          $0x08, R10
+	CMPQ          R10, v_len+88(FP)
+	JL            whole6
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y0, Y4, Y4
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y1, Y2, Y2
+	VHADDPD       Y2, Y4, Y4
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y3, Y1, Y1
+	VHADDPD       Y1, Y0, Y0
+	VPERM2F128    $0x21, Y0, Y4, Y1
+	VBLENDPD      $0x0c, Y0, Y4, Y4
+	VADDPD        Y1, Y4, Y4
+	VMOVUPD       Y4, (AX)
+	ADDQ          $0x10, CX
+	ADDQ          $0x20, AX
+	SUBQ          $0x04, DX
+	JMP           again4
+
+smaller5:
+again7:
+	CMPQ    DX, $0x01
+	JL      smaller8
+	MOVLQSX (CX), SI
+	IMULQ   stride+48(FP), SI
+	SHLQ    $0x03, SI
+	ADDQ    a_base+24(FP), SI
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	XORQ    DI, DI
+
+whole9:
+	VMOVUPD       (BX)(DI*8), Z4
+	VFMADD231PD   (SI)(DI*8), Z4, Z0
+	ADDQ          $0x08, DI
+	CMPQ          DI, v_len+88(FP)
+	JL            whole9
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y0, Y4, Y4
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y1, Y2, Y2
+	VHADDPD       Y2, Y4, Y4
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y3, Y1, Y1
+	VHADDPD       Y1, Y0, Y0
+	VPERM2F128    $0x21, Y0, Y4, Y1
+	VBLENDPD      $0x0c, Y0, Y4, Y4
+	VADDPD        Y1, Y4, Y4
+	VMOVSD        X4, (AX)
+	ADDQ          $0x04, CX
+	ADDQ          $0x08, AX
+	SUBQ          $0x01, DX
+	JMP           again7
+
+smaller8:
+	VZEROUPPER
+	RET
+
+// func listedCombineAVX512(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+// Requires: AVX, AVX512F
+TEXT ·listedCombineAVX512(SB), NOSPLIT, $0-104
+	MOVQ numbers_base+0(FP), AX
+	MOVQ rows_base+56(FP), CX
+	MOVQ rows_len+64(FP), DX
+	MOVQ v_base+80(FP), BX
+
+again1:
+	CMPQ         DX, $0x08
+	JL           smaller2
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	MOVLQSX      4(CX), DI
+	IMULQ        stride+48(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         a_base+24(FP), DI
+	MOVLQSX      8(CX), R8
+	IMULQ        stride+48(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         a_base+24(FP), R8
+	MOVLQSX      12(CX), R9
+	IMULQ        stride+48(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         a_base+24(FP), R9
+	MOVLQSX      16(CX), R10
+	IMULQ        stride+48(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         a_base+24(FP), R10
+	MOVLQSX      20(CX), R11
+	IMULQ        stride+48(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         a_base+24(FP), R11
+	MOVLQSX      24(CX), R12
+	IMULQ        stride+48(FP), R12
+	SHLQ         $0x03, R12
+	ADDQ         a_base+24(FP), R12
+	MOVLQSX      28(CX), R13
+	IMULQ        stride+48(FP), R13
+	SHLQ         $0x03, R13
+	ADDQ         a_base+24(FP), R13
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	VBROADCASTSD 32(AX), Z4
+	VBROADCASTSD 40(AX), Z5
+	VBROADCASTSD 48(AX), Z6
+	VBROADCASTSD 56(AX), Z7
+	XORQ         R14, R14
+
+whole3:
+	VMOVUPD     (BX)(R14*8), Z8
+	VFMADD231PD (SI)(R14*8), Z0, Z8
+	VFMADD231PD (DI)(R14*8), Z1, Z8
+	VFMADD231PD (R8)(R14*8), Z2, Z8
+	VFMADD231PD (R9)(R14*8), Z3, Z8
+	VFMADD231PD (R10)(R14*8), Z4, Z8
+	VFMADD231PD (R11)(R14*8), Z5, Z8
+	VFMADD231PD (R12)(R14*8), Z6, Z8
+	VFMADD231PD (R13)(R14*8), Z7, Z8
+	VMOVUPD     Z8, (BX)(R14*8)
+	ADDQ        $0x08, R14
+	CMPQ        R14, v_len+88(FP)
+	JL          whole3
+	ADDQ        $0x20, CX
+	ADDQ        $0x40, AX
+	SUBQ        $0x08, DX
+	JMP         again1
+
+smaller2:
+again4:
+	CMPQ         DX, $0x04
+	JL           smaller5
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	MOVLQSX      4(CX), DI
+	IMULQ        stride+48(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         a_base+24(FP), DI
+	MOVLQSX      8(CX), R8
+	IMULQ        stride+48(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         a_base+24(FP), R8
+	MOVLQSX      12(CX), R9
+	IMULQ        stride+48(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         a_base+24(FP), R9
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	XORQ         R10, R10
+
+whole6:
+	VMOVUPD     (BX)(R10*8), Z4
+	VFMADD231PD (SI)(R10*8), Z0, Z4
+	VFMADD231PD (DI)(R10*8), Z1, Z4
+	VFMADD231PD (R8)(R10*8), Z2, Z4
+	VFMADD231PD (R9)(R10*8), Z3, Z4
+	VMOVUPD     Z4, (BX)(R10*8)
+	ADDQ        $0x08, R10
+	CMPQ        R10, v_len+88(FP)
+	JL          whole6
+	ADDQ        $0x10, CX
+	ADDQ        $0x20, AX
+	SUBQ        $0x04, DX
+	JMP         again4
+
+smaller5:
+again7:
+	CMPQ         DX, $0x01
+	JL           smaller8
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	VBROADCASTSD (AX), Z0
+	XORQ         DI, DI
+
+whole9:
+	VMOVUPD     (BX)(DI*8), Z1
+	VFMADD231PD (SI)(DI*8), Z0, Z1
+	VMOVUPD     Z1, (BX)(DI*8)
+	ADDQ        $0x08, DI
+	CMPQ        DI, v_len+88(FP)
+	JL          whole9
+	ADDQ        $0x04, CX
+	ADDQ        $0x08, AX
+	SUBQ        $0x01, DX
+	JMP         again7
+
+smaller8:
+	VZEROUPPER
+	RET
+
+// func listedOuterAVX512(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+// Requires: AVX, AVX512F
+TEXT ·listedOuterAVX512(SB), NOSPLIT, $0-104
+	MOVQ numbers_base+0(FP), AX
+	MOVQ rows_base+56(FP), CX
+	MOVQ rows_len+64(FP), DX
+	MOVQ v_base+80(FP), BX
+
+again1:
+	CMPQ         DX, $0x04
+	JL           smaller2
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	MOVLQSX      4(CX), DI
+	IMULQ        stride+48(FP), DI
+	SHLQ         $0x03, DI
+	ADDQ         a_base+24(FP), DI
+	MOVLQSX      8(CX), R8
+	IMULQ        stride+48(FP), R8
+	SHLQ         $0x03, R8
+	ADDQ         a_base+24(FP), R8
+	MOVLQSX      12(CX), R9
+	IMULQ        stride+48(FP), R9
+	SHLQ         $0x03, R9
+	ADDQ         a_base+24(FP), R9
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	XORQ         R10, R10
+
+whole3:
+	VMOVUPD     (BX)(R10*8), Z4
+	VMOVUPD     (SI)(R10*8), Z5
+	VFMADD231PD Z4, Z0, Z5
+	VMOVUPD     Z5, (SI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Z5
+	VFMADD231PD Z4, Z1, Z5
+	VMOVUPD     Z5, (DI)(R10*8)
+	VMOVUPD     (R8)(R10*8), Z5
+	VFMADD231PD Z4, Z2, Z5
+	VMOVUPD     Z5, (R8)(R10*8)
+	VMOVUPD     (R9)(R10*8), Z5
+	VFMADD231PD Z4, Z3, Z5
+	VMOVUPD     Z5, (R9)(R10*8)
+	ADDQ        $0x08, R10
+	CMPQ        R10, v_len+88(FP)
+	JL          whole3
+	ADDQ        $0x10, CX
+	ADDQ        $0x20, AX
+	SUBQ        $0x04, DX
+	JMP         again1
+
+smaller2:
+again4:
+	CMPQ         DX, $0x01
+	JL           smaller5
+	MOVLQSX      (CX), SI
+	IMULQ        stride+48(FP), SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	VBROADCASTSD (AX), Z0
+	XORQ         DI, DI
+
+whole6:
+	VMOVUPD     (BX)(DI*8), Z1
+	VMOVUPD     (SI)(DI*8), Z2
+	VFMADD231PD Z1, Z0, Z2
+	VMOVUPD     Z2, (SI)(DI*8)
+	ADDQ        $0x08, DI
+	CMPQ        DI, v_len+88(FP)
+	JL          whole6
+	ADDQ        $0x04, CX
+	ADDQ        $0x08, AX
+	SUBQ        $0x01, DX
+	JMP         again4
+
+smaller5:
+	VZEROUPPER
+	RET
+
+// func rotateAVX512(a []float64, b []float64, cosine float64, sine float64)
+// Requires: AVX, AVX512F
+TEXT ·rotateAVX512(SB), NOSPLIT, $0-64
+	MOVQ         a_base+0(FP), AX
+	MOVQ         b_base+24(FP), CX
+	VBROADCASTSD cosine+48(FP), Z0
+	VBROADCASTSD sine+56(FP), Z1
+	MOVQ         a_len+8(FP), DX
+	XORQ         BX, BX
+	SUBQ         $0x08, DX
+	JL           tail2
+
+whole1:
+	VMOVUPD      (AX)(BX*8), Z2
+	VMOVUPD      (CX)(BX*8), Z3
+	VMULPD       Z0, Z2, Z4
+	VFMADD231PD  Z3, Z1, Z4
+	VMOVUPD      Z4, (AX)(BX*8)
+	VMULPD       Z0, Z3, Z3
+	VFNMADD231PD Z2, Z1, Z3
+	VMOVUPD      Z3, (CX)(BX*8)
+	ADDQ         $0x08, BX
+	SUBQ         $0x08, DX
+	JGE          whole1
+
+tail2:
+	ADDQ         $0x08, DX
+	JE           done3
+	VPBROADCASTQ DX, Z2
+	VPCMPGTQ     laneNumbers<>+0(SB), Z2, K1
+	VMOVUPD.Z    (AX)(BX*8), K1, Z2
+	VMOVUPD.Z    (CX)(BX*8), K1, Z3
+	VMULPD       Z0, Z2, Z4
+	VFMADD231PD  Z3, Z1, Z4
+	VMOVUPD      Z4, K1, (AX)(BX*8)
+	VMULPD       Z0, Z3, Z0
+	VFNMADD231PD Z2, Z1, Z0
+	VMOVUPD      Z0, K1, (CX)(BX*8)
 
 done3:
 	VZEROUPPER

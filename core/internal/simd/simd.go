@@ -45,6 +45,9 @@ type kernels struct {
 	measure           func(x, g, origin, target, lower, upper []float64) (slope, tangentNorm, projectedNorm, size float64)
 
 	// Fused kernels. Where one is nil, several calls of those above replace it.
+	listedDots, listedCombine, listedOuter listedKernel
+	rotate                                 func(a, b []float64, cosine, sine float64)
+
 	wideDots     [3]wideDotsKernel
 	tileOrder    int // the most rows, and the most columns, that square and triangle take
 	square       func(out []float64, stride int, rows, columns, ahead [][]float64, from int, weights []float64)

@@ -51,6 +51,18 @@ func eliminateAVX2(a []float64, stride int, pairs int)
 func scaleAVX2(dst []float64, src []float64, factor float64)
 
 //go:noescape
+func listedDotsAVX2(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+
+//go:noescape
+func listedCombineAVX2(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+
+//go:noescape
+func listedOuterAVX2(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+
+//go:noescape
+func rotateAVX2(a []float64, b []float64, cosine float64, sine float64)
+
+//go:noescape
 func subtractAVX2(dst []float64, a []float64, b []float64, nonzero []uint8) (squares float64)
 
 //go:noescape
@@ -163,6 +175,18 @@ func eliminateAVX512(a []float64, stride int, pairs int)
 
 //go:noescape
 func scaleAVX512(dst []float64, src []float64, factor float64)
+
+//go:noescape
+func listedDotsAVX512(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+
+//go:noescape
+func listedCombineAVX512(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+
+//go:noescape
+func listedOuterAVX512(numbers []float64, a []float64, stride int, rows []int32, v []float64)
+
+//go:noescape
+func rotateAVX512(a []float64, b []float64, cosine float64, sine float64)
 
 //go:noescape
 func subtractAVX512(dst []float64, a []float64, b []float64, nonzero []uint8) (squares float64)
