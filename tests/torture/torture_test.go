@@ -206,6 +206,8 @@ func TestRareTrouble(t *testing.T) {
 		262724: "shortened differences in noise, at a corner",
 		295654: "a constant in f that excuses a residual at a vertex",
 		394187: "an infinite slope taken for noise",
+		417136: "a far trial that promises no decrease, in noise",
+		587308: "a constant in f that makes the noise look fine",
 		645482: "slopes that promise more than the noise",
 	} {
 		for _, trial := range []*trial{draw(seed), drawWithHints(seed)} {

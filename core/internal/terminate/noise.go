@@ -49,7 +49,7 @@ func (t *Terminator) noiseExplainsSlopes(stuck bool) bool {
 	if t.shortened || t.noisy() && !stuck && h.firstOrder > 0 && h.steps < leastSteps {
 		return false
 	}
-	if gtol, _ := t.tolerances(); !t.noisy() || t.noise() <= gtol*scale {
+	if gtol, _ := t.tolerances(); !t.noisy() || t.noise() <= gtol*min(scale, t.variation()) {
 		return true
 	}
 	linear := hiddenDecrease * t.noise()

@@ -54,7 +54,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	case decrease <= wanted:
 		return problem.ByDecrease
 	case !t.exhausted(stuck) || t.unexplained():
-	case stuck && decrease <= decreaseSlack*quadratic:
+	case stuck && decrease <= decreaseSlack*quadratic && (!t.noisy() || t.noiseExplainsSlopes(stuck)):
 		return problem.ByDecrease
 	case decrease <= 2*noise && t.noiseExplainsSlopes(stuck):
 		return problem.ByNoise
