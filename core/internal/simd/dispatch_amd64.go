@@ -53,6 +53,13 @@ var avx2 = kernels{
 	storeAndUpdate:    storeAndUpdateAVX2,
 	measureWithForms:  measureWithFormsAVX2,
 	eliminate:         eliminateAVX2,
+	panelWidth:        8,
+	addPanelProduct:   addPanelProductAVX2,
+	solvePanel:        solvePanelAVX2,
+	packPanel:         packPanelAVX2,
+	transposeStrip:    transposeStripAVX2,
+	addMatrixVector:   addMatrixVectorAVX2,
+	addVectorMatrix:   addVectorMatrixAVX2,
 }
 
 var avx512 = kernels{
@@ -95,4 +102,11 @@ var avx512 = kernels{
 	storeAndUpdate:    storeAndUpdateAVX512,
 	measureWithForms:  measureWithFormsAVX512,
 	eliminate:         eliminateAVX512,
+	panelWidth:        16,
+	addPanelProduct:   addPanelProductAVX512,
+	solvePanel:        solvePanelAVX512,
+	packPanel:         packPanelAVX512,
+	transposeStrip:    transposeStripAVX512,
+	addMatrixVector:   addMatrixVectorAVX512,
+	addVectorMatrix:   addVectorMatrixAVX512,
 }

@@ -38,7 +38,15 @@ DATA laneNumbers<>+32(SB)/8, $0x0000000000000004
 DATA laneNumbers<>+40(SB)/8, $0x0000000000000005
 DATA laneNumbers<>+48(SB)/8, $0x0000000000000006
 DATA laneNumbers<>+56(SB)/8, $0x0000000000000007
-GLOBL laneNumbers<>(SB), RODATA|NOPTR, $64
+DATA laneNumbers<>+64(SB)/8, $0x0000000000000008
+DATA laneNumbers<>+72(SB)/8, $0x0000000000000009
+DATA laneNumbers<>+80(SB)/8, $0x000000000000000a
+DATA laneNumbers<>+88(SB)/8, $0x000000000000000b
+DATA laneNumbers<>+96(SB)/8, $0x000000000000000c
+DATA laneNumbers<>+104(SB)/8, $0x000000000000000d
+DATA laneNumbers<>+112(SB)/8, $0x000000000000000e
+DATA laneNumbers<>+120(SB)/8, $0x000000000000000f
+GLOBL laneNumbers<>(SB), RODATA|NOPTR, $128
 
 // func dots1AVX2(out *[12]float64, c0 []float64, c1 []float64, c2 []float64, c3 []float64, v0 []float64, v1 []float64, v2 []float64)
 // Requires: AVX, FMA3, MMX+
@@ -10995,6 +11003,1971 @@ term:
 	ADDQ         $0x00000040, AX
 	SUBQ         $0x08, DX
 	JG           tile
+	VZEROUPPER
+	RET
+
+// func addPanelProductAVX2(c []float64, a []float64, panel []float64, cStride int, aStride int, aStep int, rows int, columns int, growth int, factor float64)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·addPanelProductAVX2(SB), NOSPLIT, $0-128
+	MOVQ c_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ panel_base+48(FP), DX
+	MOVQ panel_len+56(FP), BX
+	LEAQ (DX)(BX*8), DX
+	MOVQ cStride+72(FP), BX
+	SHLQ $0x03, BX
+	MOVQ aStride+80(FP), SI
+	SHLQ $0x03, SI
+	MOVQ aStep+88(FP), DI
+	SHLQ $0x03, DI
+	MOVQ columns+104(FP), R8
+	MOVQ rows+96(FP), R9
+
+whole:
+	CMPQ       R9, $0x06
+	JL         remainder
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 56(R10)
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 56(R10)(BX*1)
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	PREFETCHT0 56(R10)(BX*2)
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	PREFETCHT0 56(R11)
+	VXORPD     Y8, Y8, Y8
+	VXORPD     Y9, Y9, Y9
+	PREFETCHT0 56(R11)(BX*1)
+	VXORPD     Y10, Y10, Y10
+	VXORPD     Y11, Y11, Y11
+	PREFETCHT0 56(R11)(BX*2)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test2
+
+term1:
+	VMOVUPD      (R12), Y12
+	VMOVUPD      32(R12), Y13
+	VBROADCASTSD (R10), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (R10)(SI*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R10)(SI*2), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R11), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R11)(SI*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R11)(SI*2), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000040, R12
+
+test2:
+	CMPQ         R12, DX
+	JNE          term1
+	VBROADCASTSD factor+120(FP), Y12
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x04
+	JL           partial3
+	VFMADD213PD  (AX), Y12, Y0
+	VMOVUPD      Y0, (AX)
+	CMPQ         R8, $0x08
+	JL           partial4
+	VFMADD213PD  32(AX), Y12, Y1
+	VMOVUPD      Y1, 32(AX)
+	JMP          added5
+
+partial3:
+	CMPQ         R8, $0x00
+	JLE          added5
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     laneNumbers<>+0(SB), Y1, Y1
+	VMASKMOVPD   (AX), Y1, Y13
+	VFMADD213PD  Y13, Y12, Y0
+	VMASKMOVPD   Y0, Y1, (AX)
+	JMP          added5
+
+partial4:
+	CMPQ         R8, $0x04
+	JLE          added5
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y13
+	VFMADD213PD  Y13, Y12, Y1
+	VMASKMOVPD   Y1, Y0, 32(AX)
+
+added5:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial6
+	VFMADD213PD (AX), Y12, Y2
+	VMOVUPD     Y2, (AX)
+	CMPQ        R8, $0x08
+	JL          partial7
+	VFMADD213PD 32(AX), Y12, Y3
+	VMOVUPD     Y3, 32(AX)
+	JMP         added8
+
+partial6:
+	CMPQ         R8, $0x00
+	JLE          added8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y2
+	VMASKMOVPD   Y2, Y0, (AX)
+	JMP          added8
+
+partial7:
+	CMPQ         R8, $0x04
+	JLE          added8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y3
+	VMASKMOVPD   Y3, Y0, 32(AX)
+
+added8:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial9
+	VFMADD213PD (AX), Y12, Y4
+	VMOVUPD     Y4, (AX)
+	CMPQ        R8, $0x08
+	JL          partial10
+	VFMADD213PD 32(AX), Y12, Y5
+	VMOVUPD     Y5, 32(AX)
+	JMP         added11
+
+partial9:
+	CMPQ         R8, $0x00
+	JLE          added11
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y4
+	VMASKMOVPD   Y4, Y0, (AX)
+	JMP          added11
+
+partial10:
+	CMPQ         R8, $0x04
+	JLE          added11
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y5
+	VMASKMOVPD   Y5, Y0, 32(AX)
+
+added11:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial12
+	VFMADD213PD (AX), Y12, Y6
+	VMOVUPD     Y6, (AX)
+	CMPQ        R8, $0x08
+	JL          partial13
+	VFMADD213PD 32(AX), Y12, Y7
+	VMOVUPD     Y7, 32(AX)
+	JMP         added14
+
+partial12:
+	CMPQ         R8, $0x00
+	JLE          added14
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y6
+	VMASKMOVPD   Y6, Y0, (AX)
+	JMP          added14
+
+partial13:
+	CMPQ         R8, $0x04
+	JLE          added14
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y7
+	VMASKMOVPD   Y7, Y0, 32(AX)
+
+added14:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial15
+	VFMADD213PD (AX), Y12, Y8
+	VMOVUPD     Y8, (AX)
+	CMPQ        R8, $0x08
+	JL          partial16
+	VFMADD213PD 32(AX), Y12, Y9
+	VMOVUPD     Y9, 32(AX)
+	JMP         added17
+
+partial15:
+	CMPQ         R8, $0x00
+	JLE          added17
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y8
+	VMASKMOVPD   Y8, Y0, (AX)
+	JMP          added17
+
+partial16:
+	CMPQ         R8, $0x04
+	JLE          added17
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y9
+	VMASKMOVPD   Y9, Y0, 32(AX)
+
+added17:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial18
+	VFMADD213PD (AX), Y12, Y10
+	VMOVUPD     Y10, (AX)
+	CMPQ        R8, $0x08
+	JL          partial19
+	VFMADD213PD 32(AX), Y12, Y11
+	VMOVUPD     Y11, 32(AX)
+	JMP         added20
+
+partial18:
+	CMPQ         R8, $0x00
+	JLE          added20
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y10
+	VMASKMOVPD   Y10, Y0, (AX)
+	JMP          added20
+
+partial19:
+	CMPQ         R8, $0x04
+	JLE          added20
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y12, Y11
+	VMASKMOVPD   Y11, Y0, 32(AX)
+
+added20:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+	SUBQ $0x06, R9
+	JMP  whole
+
+remainder:
+	CMPQ       R9, $0x01
+	JNE        above1
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 56(R10)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test22
+
+term21:
+	VMOVUPD      (R12), Y2
+	VMOVUPD      32(R12), Y3
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000040, R12
+
+test22:
+	CMPQ         R12, DX
+	JNE          term21
+	VBROADCASTSD factor+120(FP), Y2
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x04
+	JL           partial23
+	VFMADD213PD  (AX), Y2, Y0
+	VMOVUPD      Y0, (AX)
+	CMPQ         R8, $0x08
+	JL           partial24
+	VFMADD213PD  32(AX), Y2, Y1
+	VMOVUPD      Y1, 32(AX)
+	JMP          added25
+
+partial23:
+	CMPQ         R8, $0x00
+	JLE          added25
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     laneNumbers<>+0(SB), Y1, Y1
+	VMASKMOVPD   (AX), Y1, Y3
+	VFMADD213PD  Y3, Y2, Y0
+	VMASKMOVPD   Y0, Y1, (AX)
+	JMP          added25
+
+partial24:
+	CMPQ         R8, $0x04
+	JLE          added25
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y3
+	VFMADD213PD  Y3, Y2, Y1
+	VMASKMOVPD   Y1, Y0, 32(AX)
+
+added25:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+
+above1:
+	CMPQ       R9, $0x02
+	JNE        above2
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 56(R10)
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 56(R10)(BX*1)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test27
+
+term26:
+	VMOVUPD      (R12), Y4
+	VMOVUPD      32(R12), Y5
+	VBROADCASTSD (R10), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R10)(SI*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000040, R12
+
+test27:
+	CMPQ         R12, DX
+	JNE          term26
+	VBROADCASTSD factor+120(FP), Y4
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x04
+	JL           partial28
+	VFMADD213PD  (AX), Y4, Y0
+	VMOVUPD      Y0, (AX)
+	CMPQ         R8, $0x08
+	JL           partial29
+	VFMADD213PD  32(AX), Y4, Y1
+	VMOVUPD      Y1, 32(AX)
+	JMP          added30
+
+partial28:
+	CMPQ         R8, $0x00
+	JLE          added30
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     laneNumbers<>+0(SB), Y1, Y1
+	VMASKMOVPD   (AX), Y1, Y5
+	VFMADD213PD  Y5, Y4, Y0
+	VMASKMOVPD   Y0, Y1, (AX)
+	JMP          added30
+
+partial29:
+	CMPQ         R8, $0x04
+	JLE          added30
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y5
+	VFMADD213PD  Y5, Y4, Y1
+	VMASKMOVPD   Y1, Y0, 32(AX)
+
+added30:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial31
+	VFMADD213PD (AX), Y4, Y2
+	VMOVUPD     Y2, (AX)
+	CMPQ        R8, $0x08
+	JL          partial32
+	VFMADD213PD 32(AX), Y4, Y3
+	VMOVUPD     Y3, 32(AX)
+	JMP         added33
+
+partial31:
+	CMPQ         R8, $0x00
+	JLE          added33
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y4, Y2
+	VMASKMOVPD   Y2, Y0, (AX)
+	JMP          added33
+
+partial32:
+	CMPQ         R8, $0x04
+	JLE          added33
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y4, Y3
+	VMASKMOVPD   Y3, Y0, 32(AX)
+
+added33:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+
+above2:
+	CMPQ       R9, $0x03
+	JNE        above3
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 56(R10)
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 56(R10)(BX*1)
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	PREFETCHT0 56(R10)(BX*2)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test35
+
+term34:
+	VMOVUPD      (R12), Y6
+	VMOVUPD      32(R12), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (R10)(SI*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (R10)(SI*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000040, R12
+
+test35:
+	CMPQ         R12, DX
+	JNE          term34
+	VBROADCASTSD factor+120(FP), Y6
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x04
+	JL           partial36
+	VFMADD213PD  (AX), Y6, Y0
+	VMOVUPD      Y0, (AX)
+	CMPQ         R8, $0x08
+	JL           partial37
+	VFMADD213PD  32(AX), Y6, Y1
+	VMOVUPD      Y1, 32(AX)
+	JMP          added38
+
+partial36:
+	CMPQ         R8, $0x00
+	JLE          added38
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     laneNumbers<>+0(SB), Y1, Y1
+	VMASKMOVPD   (AX), Y1, Y7
+	VFMADD213PD  Y7, Y6, Y0
+	VMASKMOVPD   Y0, Y1, (AX)
+	JMP          added38
+
+partial37:
+	CMPQ         R8, $0x04
+	JLE          added38
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y7
+	VFMADD213PD  Y7, Y6, Y1
+	VMASKMOVPD   Y1, Y0, 32(AX)
+
+added38:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial39
+	VFMADD213PD (AX), Y6, Y2
+	VMOVUPD     Y2, (AX)
+	CMPQ        R8, $0x08
+	JL          partial40
+	VFMADD213PD 32(AX), Y6, Y3
+	VMOVUPD     Y3, 32(AX)
+	JMP         added41
+
+partial39:
+	CMPQ         R8, $0x00
+	JLE          added41
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y6, Y2
+	VMASKMOVPD   Y2, Y0, (AX)
+	JMP          added41
+
+partial40:
+	CMPQ         R8, $0x04
+	JLE          added41
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y6, Y3
+	VMASKMOVPD   Y3, Y0, 32(AX)
+
+added41:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial42
+	VFMADD213PD (AX), Y6, Y4
+	VMOVUPD     Y4, (AX)
+	CMPQ        R8, $0x08
+	JL          partial43
+	VFMADD213PD 32(AX), Y6, Y5
+	VMOVUPD     Y5, 32(AX)
+	JMP         added44
+
+partial42:
+	CMPQ         R8, $0x00
+	JLE          added44
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y6, Y4
+	VMASKMOVPD   Y4, Y0, (AX)
+	JMP          added44
+
+partial43:
+	CMPQ         R8, $0x04
+	JLE          added44
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y6, Y5
+	VMASKMOVPD   Y5, Y0, 32(AX)
+
+added44:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+
+above3:
+	CMPQ       R9, $0x04
+	JNE        above4
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 56(R10)
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 56(R10)(BX*1)
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	PREFETCHT0 56(R10)(BX*2)
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	PREFETCHT0 56(R11)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test46
+
+term45:
+	VMOVUPD      (R12), Y8
+	VMOVUPD      32(R12), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R10)(SI*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R10)(SI*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R11), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000040, R12
+
+test46:
+	CMPQ         R12, DX
+	JNE          term45
+	VBROADCASTSD factor+120(FP), Y8
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x04
+	JL           partial47
+	VFMADD213PD  (AX), Y8, Y0
+	VMOVUPD      Y0, (AX)
+	CMPQ         R8, $0x08
+	JL           partial48
+	VFMADD213PD  32(AX), Y8, Y1
+	VMOVUPD      Y1, 32(AX)
+	JMP          added49
+
+partial47:
+	CMPQ         R8, $0x00
+	JLE          added49
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     laneNumbers<>+0(SB), Y1, Y1
+	VMASKMOVPD   (AX), Y1, Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMASKMOVPD   Y0, Y1, (AX)
+	JMP          added49
+
+partial48:
+	CMPQ         R8, $0x04
+	JLE          added49
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMASKMOVPD   Y1, Y0, 32(AX)
+
+added49:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial50
+	VFMADD213PD (AX), Y8, Y2
+	VMOVUPD     Y2, (AX)
+	CMPQ        R8, $0x08
+	JL          partial51
+	VFMADD213PD 32(AX), Y8, Y3
+	VMOVUPD     Y3, 32(AX)
+	JMP         added52
+
+partial50:
+	CMPQ         R8, $0x00
+	JLE          added52
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y8, Y2
+	VMASKMOVPD   Y2, Y0, (AX)
+	JMP          added52
+
+partial51:
+	CMPQ         R8, $0x04
+	JLE          added52
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y8, Y3
+	VMASKMOVPD   Y3, Y0, 32(AX)
+
+added52:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial53
+	VFMADD213PD (AX), Y8, Y4
+	VMOVUPD     Y4, (AX)
+	CMPQ        R8, $0x08
+	JL          partial54
+	VFMADD213PD 32(AX), Y8, Y5
+	VMOVUPD     Y5, 32(AX)
+	JMP         added55
+
+partial53:
+	CMPQ         R8, $0x00
+	JLE          added55
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y8, Y4
+	VMASKMOVPD   Y4, Y0, (AX)
+	JMP          added55
+
+partial54:
+	CMPQ         R8, $0x04
+	JLE          added55
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y8, Y5
+	VMASKMOVPD   Y5, Y0, 32(AX)
+
+added55:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x04
+	JL          partial56
+	VFMADD213PD (AX), Y8, Y6
+	VMOVUPD     Y6, (AX)
+	CMPQ        R8, $0x08
+	JL          partial57
+	VFMADD213PD 32(AX), Y8, Y7
+	VMOVUPD     Y7, 32(AX)
+	JMP         added58
+
+partial56:
+	CMPQ         R8, $0x00
+	JLE          added58
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y8, Y6
+	VMASKMOVPD   Y6, Y0, (AX)
+	JMP          added58
+
+partial57:
+	CMPQ         R8, $0x04
+	JLE          added58
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y8, Y7
+	VMASKMOVPD   Y7, Y0, 32(AX)
+
+added58:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+
+above4:
+	CMPQ       R9, $0x05
+	JNE        above5
+	MOVQ       AX, R9
+	LEAQ       (AX)(BX*2), R10
+	ADDQ       BX, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 56(R9)
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 56(R9)(BX*1)
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	PREFETCHT0 56(R9)(BX*2)
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	PREFETCHT0 56(R10)
+	VXORPD     Y8, Y8, Y8
+	VXORPD     Y9, Y9, Y9
+	PREFETCHT0 56(R10)(BX*1)
+	MOVQ       CX, R9
+	LEAQ       (CX)(SI*2), R10
+	ADDQ       SI, R10
+	MOVQ       panel_base+48(FP), R11
+	JMP        test60
+
+term59:
+	VMOVUPD      (R11), Y10
+	VMOVUPD      32(R11), Y11
+	VBROADCASTSD (R9), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (R9)(SI*1), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (R9)(SI*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R10), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (R10)(SI*1), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         DI, R9
+	ADDQ         DI, R10
+	ADDQ         $0x00000040, R11
+
+test60:
+	CMPQ         R11, DX
+	JNE          term59
+	VBROADCASTSD factor+120(FP), Y10
+	MOVQ         growth+112(FP), DX
+	CMPQ         R8, $0x04
+	JL           partial61
+	VFMADD213PD  (AX), Y10, Y0
+	VMOVUPD      Y0, (AX)
+	CMPQ         R8, $0x08
+	JL           partial62
+	VFMADD213PD  32(AX), Y10, Y1
+	VMOVUPD      Y1, 32(AX)
+	JMP          added63
+
+partial61:
+	CMPQ         R8, $0x00
+	JLE          added63
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     laneNumbers<>+0(SB), Y1, Y1
+	VMASKMOVPD   (AX), Y1, Y11
+	VFMADD213PD  Y11, Y10, Y0
+	VMASKMOVPD   Y0, Y1, (AX)
+	JMP          added63
+
+partial62:
+	CMPQ         R8, $0x04
+	JLE          added63
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y11
+	VFMADD213PD  Y11, Y10, Y1
+	VMASKMOVPD   Y1, Y0, 32(AX)
+
+added63:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        DX, R8
+	CMPQ        R8, $0x04
+	JL          partial64
+	VFMADD213PD (AX), Y10, Y2
+	VMOVUPD     Y2, (AX)
+	CMPQ        R8, $0x08
+	JL          partial65
+	VFMADD213PD 32(AX), Y10, Y3
+	VMOVUPD     Y3, 32(AX)
+	JMP         added66
+
+partial64:
+	CMPQ         R8, $0x00
+	JLE          added66
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y10, Y2
+	VMASKMOVPD   Y2, Y0, (AX)
+	JMP          added66
+
+partial65:
+	CMPQ         R8, $0x04
+	JLE          added66
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y10, Y3
+	VMASKMOVPD   Y3, Y0, 32(AX)
+
+added66:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        DX, R8
+	CMPQ        R8, $0x04
+	JL          partial67
+	VFMADD213PD (AX), Y10, Y4
+	VMOVUPD     Y4, (AX)
+	CMPQ        R8, $0x08
+	JL          partial68
+	VFMADD213PD 32(AX), Y10, Y5
+	VMOVUPD     Y5, 32(AX)
+	JMP         added69
+
+partial67:
+	CMPQ         R8, $0x00
+	JLE          added69
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y10, Y4
+	VMASKMOVPD   Y4, Y0, (AX)
+	JMP          added69
+
+partial68:
+	CMPQ         R8, $0x04
+	JLE          added69
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y10, Y5
+	VMASKMOVPD   Y5, Y0, 32(AX)
+
+added69:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        DX, R8
+	CMPQ        R8, $0x04
+	JL          partial70
+	VFMADD213PD (AX), Y10, Y6
+	VMOVUPD     Y6, (AX)
+	CMPQ        R8, $0x08
+	JL          partial71
+	VFMADD213PD 32(AX), Y10, Y7
+	VMOVUPD     Y7, 32(AX)
+	JMP         added72
+
+partial70:
+	CMPQ         R8, $0x00
+	JLE          added72
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y10, Y6
+	VMASKMOVPD   Y6, Y0, (AX)
+	JMP          added72
+
+partial71:
+	CMPQ         R8, $0x04
+	JLE          added72
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y10, Y7
+	VMASKMOVPD   Y7, Y0, 32(AX)
+
+added72:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        DX, R8
+	CMPQ        R8, $0x04
+	JL          partial73
+	VFMADD213PD (AX), Y10, Y8
+	VMOVUPD     Y8, (AX)
+	CMPQ        R8, $0x08
+	JL          partial74
+	VFMADD213PD 32(AX), Y10, Y9
+	VMOVUPD     Y9, 32(AX)
+	JMP         added75
+
+partial73:
+	CMPQ         R8, $0x00
+	JLE          added75
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMASKMOVPD   (AX), Y0, Y1
+	VFMADD213PD  Y1, Y10, Y8
+	VMASKMOVPD   Y8, Y0, (AX)
+	JMP          added75
+
+partial74:
+	CMPQ         R8, $0x04
+	JLE          added75
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+32(SB), Y0, Y0
+	VMASKMOVPD   32(AX), Y0, Y1
+	VFMADD213PD  Y1, Y10, Y9
+	VMASKMOVPD   Y9, Y0, 32(AX)
+
+added75:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ DX, R8
+
+above5:
+	VZEROUPPER
+	RET
+
+// func solvePanelAVX2(panel []float64, l []float64, stride int, step int, order int)
+// Requires: AVX, FMA3
+TEXT ·solvePanelAVX2(SB), NOSPLIT, $0-72
+	MOVQ panel_base+0(FP), AX
+	MOVQ l_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	SHLQ $0x03, DX
+	MOVQ step+56(FP), BX
+	SHLQ $0x03, BX
+	MOVQ order+64(FP), SI
+
+whole:
+	CMPQ    SI, $0x06
+	JL      remainder
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	VMOVUPD 256(AX), Y8
+	VMOVUPD 288(AX), Y9
+	VMOVUPD 320(AX), Y10
+	VMOVUPD 352(AX), Y11
+	MOVQ    panel_base+0(FP), R9
+	JMP     test2
+
+term1:
+	VMOVUPD      (R9), Y12
+	VMOVUPD      32(R9), Y13
+	VBROADCASTSD (DI), Y14
+	VFNMADD231PD Y12, Y14, Y0
+	VFNMADD231PD Y13, Y14, Y1
+	VBROADCASTSD (DI)(DX*1), Y14
+	VFNMADD231PD Y12, Y14, Y2
+	VFNMADD231PD Y13, Y14, Y3
+	VBROADCASTSD (DI)(DX*2), Y14
+	VFNMADD231PD Y12, Y14, Y4
+	VFNMADD231PD Y13, Y14, Y5
+	VBROADCASTSD (R8), Y14
+	VFNMADD231PD Y12, Y14, Y6
+	VFNMADD231PD Y13, Y14, Y7
+	VBROADCASTSD (R8)(DX*1), Y14
+	VFNMADD231PD Y12, Y14, Y8
+	VFNMADD231PD Y13, Y14, Y9
+	VBROADCASTSD (R8)(DX*2), Y14
+	VFNMADD231PD Y12, Y14, Y10
+	VFNMADD231PD Y13, Y14, Y11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000040, R9
+
+test2:
+	CMPQ         R9, AX
+	JNE          term1
+	VBROADCASTSD (DI), Y12
+	VMULPD       Y12, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VMULPD       Y12, Y1, Y1
+	VMOVUPD      Y1, 32(AX)
+	VBROADCASTSD (DI)(DX*1), Y12
+	VFNMADD231PD Y0, Y12, Y2
+	VFNMADD231PD Y1, Y12, Y3
+	VBROADCASTSD (DI)(DX*2), Y12
+	VFNMADD231PD Y0, Y12, Y4
+	VFNMADD231PD Y1, Y12, Y5
+	VBROADCASTSD (R8), Y12
+	VFNMADD231PD Y0, Y12, Y6
+	VFNMADD231PD Y1, Y12, Y7
+	VBROADCASTSD (R8)(DX*1), Y12
+	VFNMADD231PD Y0, Y12, Y8
+	VFNMADD231PD Y1, Y12, Y9
+	VBROADCASTSD (R8)(DX*2), Y12
+	VFNMADD231PD Y0, Y12, Y10
+	VFNMADD231PD Y1, Y12, Y11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Y0
+	VMULPD       Y0, Y2, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMULPD       Y0, Y3, Y3
+	VMOVUPD      Y3, 96(AX)
+	VBROADCASTSD (DI)(DX*2), Y0
+	VFNMADD231PD Y2, Y0, Y4
+	VFNMADD231PD Y3, Y0, Y5
+	VBROADCASTSD (R8), Y0
+	VFNMADD231PD Y2, Y0, Y6
+	VFNMADD231PD Y3, Y0, Y7
+	VBROADCASTSD (R8)(DX*1), Y0
+	VFNMADD231PD Y2, Y0, Y8
+	VFNMADD231PD Y3, Y0, Y9
+	VBROADCASTSD (R8)(DX*2), Y0
+	VFNMADD231PD Y2, Y0, Y10
+	VFNMADD231PD Y3, Y0, Y11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*2), Y0
+	VMULPD       Y0, Y4, Y4
+	VMOVUPD      Y4, 128(AX)
+	VMULPD       Y0, Y5, Y5
+	VMOVUPD      Y5, 160(AX)
+	VBROADCASTSD (R8), Y0
+	VFNMADD231PD Y4, Y0, Y6
+	VFNMADD231PD Y5, Y0, Y7
+	VBROADCASTSD (R8)(DX*1), Y0
+	VFNMADD231PD Y4, Y0, Y8
+	VFNMADD231PD Y5, Y0, Y9
+	VBROADCASTSD (R8)(DX*2), Y0
+	VFNMADD231PD Y4, Y0, Y10
+	VFNMADD231PD Y5, Y0, Y11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (R8), Y0
+	VMULPD       Y0, Y6, Y6
+	VMOVUPD      Y6, 192(AX)
+	VMULPD       Y0, Y7, Y7
+	VMOVUPD      Y7, 224(AX)
+	VBROADCASTSD (R8)(DX*1), Y0
+	VFNMADD231PD Y6, Y0, Y8
+	VFNMADD231PD Y7, Y0, Y9
+	VBROADCASTSD (R8)(DX*2), Y0
+	VFNMADD231PD Y6, Y0, Y10
+	VFNMADD231PD Y7, Y0, Y11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (R8)(DX*1), Y0
+	VMULPD       Y0, Y8, Y8
+	VMOVUPD      Y8, 256(AX)
+	VMULPD       Y0, Y9, Y9
+	VMOVUPD      Y9, 288(AX)
+	VBROADCASTSD (R8)(DX*2), Y0
+	VFNMADD231PD Y8, Y0, Y10
+	VFNMADD231PD Y9, Y0, Y11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (R8)(DX*2), Y0
+	VMULPD       Y0, Y10, Y10
+	VMOVUPD      Y10, 320(AX)
+	VMULPD       Y0, Y11, Y11
+	VMOVUPD      Y11, 352(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000180, AX
+	SUBQ         $0x06, SI
+	JMP          whole
+
+remainder:
+	CMPQ    SI, $0x01
+	JNE     above1
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	MOVQ    panel_base+0(FP), R9
+	JMP     test4
+
+term3:
+	VMOVUPD      (R9), Y2
+	VMOVUPD      32(R9), Y3
+	VBROADCASTSD (DI), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	VFNMADD231PD Y3, Y4, Y1
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000040, R9
+
+test4:
+	CMPQ         R9, AX
+	JNE          term3
+	VBROADCASTSD (DI), Y2
+	VMULPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000040, AX
+
+above1:
+	CMPQ    SI, $0x02
+	JNE     above2
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVQ    panel_base+0(FP), R9
+	JMP     test6
+
+term5:
+	VMOVUPD      (R9), Y4
+	VMOVUPD      32(R9), Y5
+	VBROADCASTSD (DI), Y6
+	VFNMADD231PD Y4, Y6, Y0
+	VFNMADD231PD Y5, Y6, Y1
+	VBROADCASTSD (DI)(DX*1), Y6
+	VFNMADD231PD Y4, Y6, Y2
+	VFNMADD231PD Y5, Y6, Y3
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000040, R9
+
+test6:
+	CMPQ         R9, AX
+	JNE          term5
+	VBROADCASTSD (DI), Y4
+	VMULPD       Y4, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y1, 32(AX)
+	VBROADCASTSD (DI)(DX*1), Y4
+	VFNMADD231PD Y0, Y4, Y2
+	VFNMADD231PD Y1, Y4, Y3
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Y0
+	VMULPD       Y0, Y2, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMULPD       Y0, Y3, Y3
+	VMOVUPD      Y3, 96(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000080, AX
+
+above2:
+	CMPQ    SI, $0x03
+	JNE     above3
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	MOVQ    panel_base+0(FP), R9
+	JMP     test8
+
+term7:
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
+	VBROADCASTSD (DI), Y8
+	VFNMADD231PD Y6, Y8, Y0
+	VFNMADD231PD Y7, Y8, Y1
+	VBROADCASTSD (DI)(DX*1), Y8
+	VFNMADD231PD Y6, Y8, Y2
+	VFNMADD231PD Y7, Y8, Y3
+	VBROADCASTSD (DI)(DX*2), Y8
+	VFNMADD231PD Y6, Y8, Y4
+	VFNMADD231PD Y7, Y8, Y5
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000040, R9
+
+test8:
+	CMPQ         R9, AX
+	JNE          term7
+	VBROADCASTSD (DI), Y6
+	VMULPD       Y6, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y1, 32(AX)
+	VBROADCASTSD (DI)(DX*1), Y6
+	VFNMADD231PD Y0, Y6, Y2
+	VFNMADD231PD Y1, Y6, Y3
+	VBROADCASTSD (DI)(DX*2), Y6
+	VFNMADD231PD Y0, Y6, Y4
+	VFNMADD231PD Y1, Y6, Y5
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Y0
+	VMULPD       Y0, Y2, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMULPD       Y0, Y3, Y3
+	VMOVUPD      Y3, 96(AX)
+	VBROADCASTSD (DI)(DX*2), Y0
+	VFNMADD231PD Y2, Y0, Y4
+	VFNMADD231PD Y3, Y0, Y5
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*2), Y0
+	VMULPD       Y0, Y4, Y4
+	VMOVUPD      Y4, 128(AX)
+	VMULPD       Y0, Y5, Y5
+	VMOVUPD      Y5, 160(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x000000c0, AX
+
+above3:
+	CMPQ    SI, $0x04
+	JNE     above4
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVQ    panel_base+0(FP), R9
+	JMP     test10
+
+term9:
+	VMOVUPD      (R9), Y8
+	VMOVUPD      32(R9), Y9
+	VBROADCASTSD (DI), Y10
+	VFNMADD231PD Y8, Y10, Y0
+	VFNMADD231PD Y9, Y10, Y1
+	VBROADCASTSD (DI)(DX*1), Y10
+	VFNMADD231PD Y8, Y10, Y2
+	VFNMADD231PD Y9, Y10, Y3
+	VBROADCASTSD (DI)(DX*2), Y10
+	VFNMADD231PD Y8, Y10, Y4
+	VFNMADD231PD Y9, Y10, Y5
+	VBROADCASTSD (R8), Y10
+	VFNMADD231PD Y8, Y10, Y6
+	VFNMADD231PD Y9, Y10, Y7
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000040, R9
+
+test10:
+	CMPQ         R9, AX
+	JNE          term9
+	VBROADCASTSD (DI), Y8
+	VMULPD       Y8, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VMULPD       Y8, Y1, Y1
+	VMOVUPD      Y1, 32(AX)
+	VBROADCASTSD (DI)(DX*1), Y8
+	VFNMADD231PD Y0, Y8, Y2
+	VFNMADD231PD Y1, Y8, Y3
+	VBROADCASTSD (DI)(DX*2), Y8
+	VFNMADD231PD Y0, Y8, Y4
+	VFNMADD231PD Y1, Y8, Y5
+	VBROADCASTSD (R8), Y8
+	VFNMADD231PD Y0, Y8, Y6
+	VFNMADD231PD Y1, Y8, Y7
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Y0
+	VMULPD       Y0, Y2, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMULPD       Y0, Y3, Y3
+	VMOVUPD      Y3, 96(AX)
+	VBROADCASTSD (DI)(DX*2), Y0
+	VFNMADD231PD Y2, Y0, Y4
+	VFNMADD231PD Y3, Y0, Y5
+	VBROADCASTSD (R8), Y0
+	VFNMADD231PD Y2, Y0, Y6
+	VFNMADD231PD Y3, Y0, Y7
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*2), Y0
+	VMULPD       Y0, Y4, Y4
+	VMOVUPD      Y4, 128(AX)
+	VMULPD       Y0, Y5, Y5
+	VMOVUPD      Y5, 160(AX)
+	VBROADCASTSD (R8), Y0
+	VFNMADD231PD Y4, Y0, Y6
+	VFNMADD231PD Y5, Y0, Y7
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (R8), Y0
+	VMULPD       Y0, Y6, Y6
+	VMOVUPD      Y6, 192(AX)
+	VMULPD       Y0, Y7, Y7
+	VMOVUPD      Y7, 224(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000100, AX
+
+above4:
+	CMPQ    SI, $0x05
+	JNE     above5
+	MOVQ    CX, SI
+	LEAQ    (CX)(DX*2), DI
+	ADDQ    DX, DI
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	VMOVUPD 256(AX), Y8
+	VMOVUPD 288(AX), Y9
+	MOVQ    panel_base+0(FP), R8
+	JMP     test12
+
+term11:
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VBROADCASTSD (SI), Y12
+	VFNMADD231PD Y10, Y12, Y0
+	VFNMADD231PD Y11, Y12, Y1
+	VBROADCASTSD (SI)(DX*1), Y12
+	VFNMADD231PD Y10, Y12, Y2
+	VFNMADD231PD Y11, Y12, Y3
+	VBROADCASTSD (SI)(DX*2), Y12
+	VFNMADD231PD Y10, Y12, Y4
+	VFNMADD231PD Y11, Y12, Y5
+	VBROADCASTSD (DI), Y12
+	VFNMADD231PD Y10, Y12, Y6
+	VFNMADD231PD Y11, Y12, Y7
+	VBROADCASTSD (DI)(DX*1), Y12
+	VFNMADD231PD Y10, Y12, Y8
+	VFNMADD231PD Y11, Y12, Y9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         $0x00000040, R8
+
+test12:
+	CMPQ         R8, AX
+	JNE          term11
+	VBROADCASTSD (SI), Y10
+	VMULPD       Y10, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VMULPD       Y10, Y1, Y1
+	VMOVUPD      Y1, 32(AX)
+	VBROADCASTSD (SI)(DX*1), Y10
+	VFNMADD231PD Y0, Y10, Y2
+	VFNMADD231PD Y1, Y10, Y3
+	VBROADCASTSD (SI)(DX*2), Y10
+	VFNMADD231PD Y0, Y10, Y4
+	VFNMADD231PD Y1, Y10, Y5
+	VBROADCASTSD (DI), Y10
+	VFNMADD231PD Y0, Y10, Y6
+	VFNMADD231PD Y1, Y10, Y7
+	VBROADCASTSD (DI)(DX*1), Y10
+	VFNMADD231PD Y0, Y10, Y8
+	VFNMADD231PD Y1, Y10, Y9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (SI)(DX*1), Y0
+	VMULPD       Y0, Y2, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMULPD       Y0, Y3, Y3
+	VMOVUPD      Y3, 96(AX)
+	VBROADCASTSD (SI)(DX*2), Y0
+	VFNMADD231PD Y2, Y0, Y4
+	VFNMADD231PD Y3, Y0, Y5
+	VBROADCASTSD (DI), Y0
+	VFNMADD231PD Y2, Y0, Y6
+	VFNMADD231PD Y3, Y0, Y7
+	VBROADCASTSD (DI)(DX*1), Y0
+	VFNMADD231PD Y2, Y0, Y8
+	VFNMADD231PD Y3, Y0, Y9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (SI)(DX*2), Y0
+	VMULPD       Y0, Y4, Y4
+	VMOVUPD      Y4, 128(AX)
+	VMULPD       Y0, Y5, Y5
+	VMOVUPD      Y5, 160(AX)
+	VBROADCASTSD (DI), Y0
+	VFNMADD231PD Y4, Y0, Y6
+	VFNMADD231PD Y5, Y0, Y7
+	VBROADCASTSD (DI)(DX*1), Y0
+	VFNMADD231PD Y4, Y0, Y8
+	VFNMADD231PD Y5, Y0, Y9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (DI), Y0
+	VMULPD       Y0, Y6, Y6
+	VMOVUPD      Y6, 192(AX)
+	VMULPD       Y0, Y7, Y7
+	VMOVUPD      Y7, 224(AX)
+	VBROADCASTSD (DI)(DX*1), Y0
+	VFNMADD231PD Y6, Y0, Y8
+	VFNMADD231PD Y7, Y0, Y9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Y0
+	VMULPD       Y0, Y8, Y8
+	VMOVUPD      Y8, 256(AX)
+	VMULPD       Y0, Y9, Y9
+	VMOVUPD      Y9, 288(AX)
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	ADDQ         $0x00000140, AX
+
+above5:
+	VZEROUPPER
+	RET
+
+// func packPanelAVX2(panel []float64, b []float64, weights []float64, stride int, weightStep int, depth int, columns int)
+// Requires: AVX, AVX2
+TEXT ·packPanelAVX2(SB), NOSPLIT, $0-104
+	MOVQ         panel_base+0(FP), AX
+	MOVQ         b_base+24(FP), CX
+	MOVQ         weights_base+48(FP), DX
+	MOVQ         stride+72(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         weightStep+80(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         depth+88(FP), DI
+	MOVQ         columns+96(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y0
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     laneNumbers<>+32(SB), Y1, Y1
+
+row:
+	VBROADCASTSD (DX), Y2
+	VMASKMOVPD   (CX), Y0, Y3
+	VMULPD       Y2, Y3, Y3
+	VMOVUPD      Y3, (AX)
+	VMASKMOVPD   32(CX), Y1, Y3
+	VMULPD       Y2, Y3, Y2
+	VMOVUPD      Y2, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNE          row
+	VZEROUPPER
+	RET
+
+// func transposeStripAVX2(dst []float64, src []float64, dstStride int, srcStride int, columns int)
+// Requires: AVX
+TEXT ·transposeStripAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ dstStride+48(FP), CX
+	SHLQ $0x03, CX
+	MOVQ AX, DX
+	LEAQ (AX)(CX*2), AX
+	ADDQ CX, AX
+	MOVQ src_base+24(FP), BX
+	MOVQ srcStride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ BX, DI
+	LEAQ (BX)(SI*2), BX
+	ADDQ SI, BX
+	MOVQ columns+64(FP), R8
+	MOVQ CX, R9
+	SHLQ $0x02, R9
+
+block:
+	VBROADCASTF128 (DI), Y0
+	VINSERTF128    $0x01, (DI)(SI*2), Y0, Y0
+	VBROADCASTF128 (DI)(SI*1), Y1
+	VINSERTF128    $0x01, (BX), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VMOVUPD        Y2, (DX)
+	VUNPCKHPD      Y1, Y0, Y2
+	VMOVUPD        Y2, (DX)(CX*1)
+	VBROADCASTF128 16(DI), Y0
+	VINSERTF128    $0x01, 16(DI)(SI*2), Y0, Y0
+	VBROADCASTF128 16(DI)(SI*1), Y1
+	VINSERTF128    $0x01, 16(BX), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VMOVUPD        Y2, (DX)(CX*2)
+	VUNPCKHPD      Y1, Y0, Y2
+	VMOVUPD        Y2, (AX)
+	ADDQ           $0x20, DI
+	ADDQ           $0x20, BX
+	ADDQ           R9, DX
+	ADDQ           R9, AX
+	SUBQ           $0x04, R8
+	JG             block
+	VZEROUPPER
+	RET
+
+// func addMatrixVectorAVX2(y []float64, a []float64, x []float64, stride int, factor float64)
+// Requires: AVX, FMA3
+TEXT ·addMatrixVectorAVX2(SB), NOSPLIT, $0-88
+	MOVQ         x_base+48(FP), AX
+	VBROADCASTSD factor+80(FP), Y0
+	MOVQ         a_base+24(FP), CX
+	MOVQ         stride+72(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         y_base+0(FP), BX
+	MOVQ         y_len+8(FP), SI
+
+strip1:
+	CMPQ   SI, $0x04
+	JL     strips2
+	MOVQ   CX, DI
+	ADDQ   DX, CX
+	MOVQ   CX, R8
+	ADDQ   DX, CX
+	MOVQ   CX, R9
+	ADDQ   DX, CX
+	MOVQ   CX, R10
+	ADDQ   DX, CX
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVQ   x_len+56(FP), R11
+	XORQ   R12, R12
+	SUBQ   $0x08, R11
+	JL     tail4
+
+whole3:
+	VMOVUPD     (AX)(R12*8), Y9
+	VMOVUPD     (DI)(R12*8), Y10
+	VFMADD231PD Y10, Y9, Y1
+	VMOVUPD     (R8)(R12*8), Y10
+	VFMADD231PD Y10, Y9, Y3
+	VMOVUPD     (R9)(R12*8), Y10
+	VFMADD231PD Y10, Y9, Y5
+	VMOVUPD     (R10)(R12*8), Y10
+	VFMADD231PD Y10, Y9, Y7
+	VMOVUPD     32(AX)(R12*8), Y9
+	VMOVUPD     32(DI)(R12*8), Y10
+	VFMADD231PD Y10, Y9, Y2
+	VMOVUPD     32(R8)(R12*8), Y10
+	VFMADD231PD Y10, Y9, Y4
+	VMOVUPD     32(R9)(R12*8), Y10
+	VFMADD231PD Y10, Y9, Y6
+	VMOVUPD     32(R10)(R12*8), Y10
+	VFMADD231PD Y10, Y9, Y8
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole3
+
+tail4:
+	ADDQ        $0x08, R11
+	JE          done5
+	LEAQ        laneWindow<>+64(SB), R13
+	SHLQ        $0x03, R11
+	SUBQ        R11, R13
+	VMOVUPD     (R13), Y9
+	VMASKMOVPD  (AX)(R12*8), Y9, Y9
+	VMOVUPD     (R13), Y10
+	VMASKMOVPD  (DI)(R12*8), Y10, Y10
+	VFMADD231PD Y10, Y9, Y1
+	VMOVUPD     (R13), Y10
+	VMASKMOVPD  (R8)(R12*8), Y10, Y10
+	VFMADD231PD Y10, Y9, Y3
+	VMOVUPD     (R13), Y10
+	VMASKMOVPD  (R9)(R12*8), Y10, Y10
+	VFMADD231PD Y10, Y9, Y5
+	VMOVUPD     (R13), Y10
+	VMASKMOVPD  (R10)(R12*8), Y10, Y10
+	VFMADD231PD Y10, Y9, Y7
+	VMOVUPD     32(R13), Y9
+	VMASKMOVPD  32(AX)(R12*8), Y9, Y9
+	VMOVUPD     32(R13), Y10
+	VMASKMOVPD  32(DI)(R12*8), Y10, Y10
+	VFMADD231PD Y10, Y9, Y2
+	VMOVUPD     32(R13), Y10
+	VMASKMOVPD  32(R8)(R12*8), Y10, Y10
+	VFMADD231PD Y10, Y9, Y4
+	VMOVUPD     32(R13), Y10
+	VMASKMOVPD  32(R9)(R12*8), Y10, Y10
+	VFMADD231PD Y10, Y9, Y6
+	VMOVUPD     32(R13), Y10
+	VMASKMOVPD  32(R10)(R12*8), Y10, Y10
+	VFMADD231PD Y10, Y9, Y8
+
+done5:
+	VADDPD      Y2, Y1, Y1
+	VADDPD      Y4, Y3, Y3
+	VADDPD      Y6, Y5, Y5
+	VADDPD      Y8, Y7, Y7
+	VHADDPD     Y3, Y1, Y1
+	VHADDPD     Y7, Y5, Y5
+	VPERM2F128  $0x21, Y5, Y1, Y2
+	VBLENDPD    $0x0c, Y5, Y1, Y1
+	VADDPD      Y2, Y1, Y1
+	VFMADD213PD (BX), Y0, Y1
+	VMOVUPD     Y1, (BX)
+	ADDQ        $0x20, BX
+	SUBQ        $0x04, SI
+	JMP         strip1
+
+strips2:
+strip6:
+	CMPQ   SI, $0x01
+	JL     strips7
+	MOVQ   CX, DI
+	ADDQ   DX, CX
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   x_len+56(FP), R8
+	XORQ   R9, R9
+	SUBQ   $0x08, R8
+	JL     tail9
+
+whole8:
+	VMOVUPD     (AX)(R9*8), Y3
+	VMOVUPD     (DI)(R9*8), Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     32(AX)(R9*8), Y3
+	VMOVUPD     32(DI)(R9*8), Y4
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole8
+
+tail9:
+	ADDQ        $0x08, R8
+	JE          done10
+	LEAQ        laneWindow<>+64(SB), R10
+	SHLQ        $0x03, R8
+	SUBQ        R8, R10
+	VMOVUPD     (R10), Y3
+	VMASKMOVPD  (AX)(R9*8), Y3, Y3
+	VMOVUPD     (R10), Y4
+	VMASKMOVPD  (DI)(R9*8), Y4, Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     32(R10), Y3
+	VMASKMOVPD  32(AX)(R9*8), Y3, Y3
+	VMOVUPD     32(R10), Y4
+	VMASKMOVPD  32(DI)(R9*8), Y4, Y4
+	VFMADD231PD Y4, Y3, Y2
+
+done10:
+	VADDPD      Y2, Y1, Y1
+	VXORPD      Y2, Y2, Y2
+	VXORPD      Y3, Y3, Y3
+	VXORPD      Y4, Y4, Y4
+	VHADDPD     Y2, Y1, Y1
+	VHADDPD     Y4, Y3, Y3
+	VPERM2F128  $0x21, Y3, Y1, Y2
+	VBLENDPD    $0x0c, Y3, Y1, Y1
+	VADDPD      Y2, Y1, Y1
+	VFMADD213SD (BX), X0, X1
+	VMOVSD      X1, (BX)
+	ADDQ        $0x08, BX
+	SUBQ        $0x01, SI
+	JMP         strip6
+
+strips7:
+	VZEROUPPER
+	RET
+
+// func addVectorMatrixAVX2(y []float64, a []float64, x []float64, stride int, factor float64)
+// Requires: AVX, FMA3
+TEXT ·addVectorMatrixAVX2(SB), NOSPLIT, $0-88
+	MOVQ         y_base+0(FP), AX
+	VBROADCASTSD factor+80(FP), Y0
+	MOVQ         a_base+24(FP), CX
+	MOVQ         stride+72(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         x_base+48(FP), BX
+	MOVQ         x_len+56(FP), SI
+
+strip1:
+	CMPQ         SI, $0x04
+	JL           strips2
+	MOVQ         CX, DI
+	ADDQ         DX, CX
+	MOVQ         CX, R8
+	ADDQ         DX, CX
+	MOVQ         CX, R9
+	ADDQ         DX, CX
+	MOVQ         CX, R10
+	ADDQ         DX, CX
+	VBROADCASTSD (BX), Y1
+	VMULPD       Y0, Y1, Y1
+	VBROADCASTSD 8(BX), Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD 16(BX), Y3
+	VMULPD       Y0, Y3, Y3
+	VBROADCASTSD 24(BX), Y4
+	VMULPD       Y0, Y4, Y4
+	MOVQ         y_len+8(FP), R11
+	XORQ         R12, R12
+	SUBQ         $0x08, R11
+	JL           tail4
+
+whole3:
+	VMOVUPD     (AX)(R12*8), Y5
+	VMOVUPD     (DI)(R12*8), Y6
+	VFMADD231PD Y6, Y1, Y5
+	VMOVUPD     (R8)(R12*8), Y6
+	VFMADD231PD Y6, Y2, Y5
+	VMOVUPD     (R9)(R12*8), Y6
+	VFMADD231PD Y6, Y3, Y5
+	VMOVUPD     (R10)(R12*8), Y6
+	VFMADD231PD Y6, Y4, Y5
+	VMOVUPD     Y5, (AX)(R12*8)
+	VMOVUPD     32(AX)(R12*8), Y5
+	VMOVUPD     32(DI)(R12*8), Y6
+	VFMADD231PD Y6, Y1, Y5
+	VMOVUPD     32(R8)(R12*8), Y6
+	VFMADD231PD Y6, Y2, Y5
+	VMOVUPD     32(R9)(R12*8), Y6
+	VFMADD231PD Y6, Y3, Y5
+	VMOVUPD     32(R10)(R12*8), Y6
+	VFMADD231PD Y6, Y4, Y5
+	VMOVUPD     Y5, 32(AX)(R12*8)
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole3
+
+tail4:
+	ADDQ        $0x08, R11
+	JE          done5
+	LEAQ        laneWindow<>+64(SB), R13
+	SHLQ        $0x03, R11
+	SUBQ        R11, R13
+	VMOVUPD     (R13), Y5
+	VMASKMOVPD  (AX)(R12*8), Y5, Y5
+	VMOVUPD     (R13), Y6
+	VMASKMOVPD  (DI)(R12*8), Y6, Y6
+	VFMADD231PD Y6, Y1, Y5
+	VMOVUPD     (R13), Y6
+	VMASKMOVPD  (R8)(R12*8), Y6, Y6
+	VFMADD231PD Y6, Y2, Y5
+	VMOVUPD     (R13), Y6
+	VMASKMOVPD  (R9)(R12*8), Y6, Y6
+	VFMADD231PD Y6, Y3, Y5
+	VMOVUPD     (R13), Y6
+	VMASKMOVPD  (R10)(R12*8), Y6, Y6
+	VFMADD231PD Y6, Y4, Y5
+	VMOVUPD     (R13), Y6
+	VMASKMOVPD  Y5, Y6, (AX)(R12*8)
+	VMOVUPD     32(R13), Y5
+	VMASKMOVPD  32(AX)(R12*8), Y5, Y5
+	VMOVUPD     32(R13), Y6
+	VMASKMOVPD  32(DI)(R12*8), Y6, Y6
+	VFMADD231PD Y6, Y1, Y5
+	VMOVUPD     32(R13), Y1
+	VMASKMOVPD  32(R8)(R12*8), Y1, Y1
+	VFMADD231PD Y1, Y2, Y5
+	VMOVUPD     32(R13), Y1
+	VMASKMOVPD  32(R9)(R12*8), Y1, Y1
+	VFMADD231PD Y1, Y3, Y5
+	VMOVUPD     32(R13), Y1
+	VMASKMOVPD  32(R10)(R12*8), Y1, Y1
+	VFMADD231PD Y1, Y4, Y5
+	VMOVUPD     32(R13), Y1
+	VMASKMOVPD  Y5, Y1, 32(AX)(R12*8)
+
+done5:
+	ADDQ $0x20, BX
+	SUBQ $0x04, SI
+	JMP  strip1
+
+strips2:
+strip6:
+	CMPQ         SI, $0x01
+	JL           strips7
+	MOVQ         CX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (BX), Y1
+	VMULPD       Y0, Y1, Y1
+	MOVQ         y_len+8(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail9
+
+whole8:
+	VMOVUPD     (AX)(R9*8), Y2
+	VMOVUPD     (DI)(R9*8), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD     Y2, (AX)(R9*8)
+	VMOVUPD     32(AX)(R9*8), Y2
+	VMOVUPD     32(DI)(R9*8), Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD     Y2, 32(AX)(R9*8)
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole8
+
+tail9:
+	ADDQ        $0x08, R8
+	JE          done10
+	LEAQ        laneWindow<>+64(SB), R10
+	SHLQ        $0x03, R8
+	SUBQ        R8, R10
+	VMOVUPD     (R10), Y2
+	VMASKMOVPD  (AX)(R9*8), Y2, Y2
+	VMOVUPD     (R10), Y3
+	VMASKMOVPD  (DI)(R9*8), Y3, Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD     (R10), Y3
+	VMASKMOVPD  Y2, Y3, (AX)(R9*8)
+	VMOVUPD     32(R10), Y2
+	VMASKMOVPD  32(AX)(R9*8), Y2, Y2
+	VMOVUPD     32(R10), Y3
+	VMASKMOVPD  32(DI)(R9*8), Y3, Y3
+	VFMADD231PD Y3, Y1, Y2
+	VMOVUPD     32(R10), Y1
+	VMASKMOVPD  Y2, Y1, 32(AX)(R9*8)
+
+done10:
+	ADDQ $0x08, BX
+	SUBQ $0x01, SI
+	JMP  strip6
+
+strips7:
 	VZEROUPPER
 	RET
 
@@ -27653,6 +29626,1889 @@ term:
 	ADDQ         $0x00000080, AX
 	SUBQ         $0x10, DX
 	JG           tile
+	VZEROUPPER
+	RET
+
+// func addPanelProductAVX512(c []float64, a []float64, panel []float64, cStride int, aStride int, aStep int, rows int, columns int, growth int, factor float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·addPanelProductAVX512(SB), NOSPLIT, $0-128
+	MOVQ c_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ panel_base+48(FP), DX
+	MOVQ panel_len+56(FP), BX
+	LEAQ (DX)(BX*8), DX
+	MOVQ cStride+72(FP), BX
+	SHLQ $0x03, BX
+	MOVQ aStride+80(FP), SI
+	SHLQ $0x03, SI
+	MOVQ aStep+88(FP), DI
+	SHLQ $0x03, DI
+	MOVQ columns+104(FP), R8
+	MOVQ rows+96(FP), R9
+
+whole:
+	CMPQ       R9, $0x06
+	JL         remainder
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 120(R10)
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 120(R10)(BX*1)
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 120(R10)(BX*2)
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 120(R11)
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	PREFETCHT0 120(R11)(BX*1)
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	PREFETCHT0 120(R11)(BX*2)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test2
+
+term1:
+	VMOVUPD      (R12), Z12
+	VMOVUPD      64(R12), Z13
+	VBROADCASTSD (R10), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD (R10)(SI*1), Z14
+	VFMADD231PD  Z12, Z14, Z2
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD (R10)(SI*2), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD (R11), Z14
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD (R11)(SI*1), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD (R11)(SI*2), Z14
+	VFMADD231PD  Z12, Z14, Z10
+	VFMADD231PD  Z13, Z14, Z11
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000080, R12
+
+test2:
+	CMPQ         R12, DX
+	JNE          term1
+	VBROADCASTSD factor+120(FP), Z12
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x08
+	JL           partial3
+	VFMADD213PD  (AX), Z12, Z0
+	VMOVUPD      Z0, (AX)
+	CMPQ         R8, $0x10
+	JL           partial4
+	VFMADD213PD  64(AX), Z12, Z1
+	VMOVUPD      Z1, 64(AX)
+	JMP          added5
+
+partial3:
+	CMPQ         R8, $0x00
+	JLE          added5
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Z1
+	VPCMPGTQ     laneNumbers<>+0(SB), Z1, K1
+	VMOVUPD.Z    (AX), K1, Z1
+	VFMADD213PD  Z1, Z12, Z0
+	VMOVUPD      Z0, K1, (AX)
+	JMP          added5
+
+partial4:
+	CMPQ         R8, $0x08
+	JLE          added5
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z1
+	VMOVUPD      Z1, K1, 64(AX)
+
+added5:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial6
+	VFMADD213PD (AX), Z12, Z2
+	VMOVUPD     Z2, (AX)
+	CMPQ        R8, $0x10
+	JL          partial7
+	VFMADD213PD 64(AX), Z12, Z3
+	VMOVUPD     Z3, 64(AX)
+	JMP         added8
+
+partial6:
+	CMPQ         R8, $0x00
+	JLE          added8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z2
+	VMOVUPD      Z2, K1, (AX)
+	JMP          added8
+
+partial7:
+	CMPQ         R8, $0x08
+	JLE          added8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z3
+	VMOVUPD      Z3, K1, 64(AX)
+
+added8:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial9
+	VFMADD213PD (AX), Z12, Z4
+	VMOVUPD     Z4, (AX)
+	CMPQ        R8, $0x10
+	JL          partial10
+	VFMADD213PD 64(AX), Z12, Z5
+	VMOVUPD     Z5, 64(AX)
+	JMP         added11
+
+partial9:
+	CMPQ         R8, $0x00
+	JLE          added11
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z4
+	VMOVUPD      Z4, K1, (AX)
+	JMP          added11
+
+partial10:
+	CMPQ         R8, $0x08
+	JLE          added11
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z5
+	VMOVUPD      Z5, K1, 64(AX)
+
+added11:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial12
+	VFMADD213PD (AX), Z12, Z6
+	VMOVUPD     Z6, (AX)
+	CMPQ        R8, $0x10
+	JL          partial13
+	VFMADD213PD 64(AX), Z12, Z7
+	VMOVUPD     Z7, 64(AX)
+	JMP         added14
+
+partial12:
+	CMPQ         R8, $0x00
+	JLE          added14
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z6
+	VMOVUPD      Z6, K1, (AX)
+	JMP          added14
+
+partial13:
+	CMPQ         R8, $0x08
+	JLE          added14
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z7
+	VMOVUPD      Z7, K1, 64(AX)
+
+added14:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial15
+	VFMADD213PD (AX), Z12, Z8
+	VMOVUPD     Z8, (AX)
+	CMPQ        R8, $0x10
+	JL          partial16
+	VFMADD213PD 64(AX), Z12, Z9
+	VMOVUPD     Z9, 64(AX)
+	JMP         added17
+
+partial15:
+	CMPQ         R8, $0x00
+	JLE          added17
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z8
+	VMOVUPD      Z8, K1, (AX)
+	JMP          added17
+
+partial16:
+	CMPQ         R8, $0x08
+	JLE          added17
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z9
+	VMOVUPD      Z9, K1, 64(AX)
+
+added17:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial18
+	VFMADD213PD (AX), Z12, Z10
+	VMOVUPD     Z10, (AX)
+	CMPQ        R8, $0x10
+	JL          partial19
+	VFMADD213PD 64(AX), Z12, Z11
+	VMOVUPD     Z11, 64(AX)
+	JMP         added20
+
+partial18:
+	CMPQ         R8, $0x00
+	JLE          added20
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z10
+	VMOVUPD      Z10, K1, (AX)
+	JMP          added20
+
+partial19:
+	CMPQ         R8, $0x08
+	JLE          added20
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z12, Z11
+	VMOVUPD      Z11, K1, 64(AX)
+
+added20:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+	SUBQ $0x06, R9
+	JMP  whole
+
+remainder:
+	CMPQ       R9, $0x01
+	JNE        above1
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 120(R10)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test22
+
+term21:
+	VMOVUPD      (R12), Z2
+	VMOVUPD      64(R12), Z3
+	VBROADCASTSD (R10), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000080, R12
+
+test22:
+	CMPQ         R12, DX
+	JNE          term21
+	VBROADCASTSD factor+120(FP), Z2
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x08
+	JL           partial23
+	VFMADD213PD  (AX), Z2, Z0
+	VMOVUPD      Z0, (AX)
+	CMPQ         R8, $0x10
+	JL           partial24
+	VFMADD213PD  64(AX), Z2, Z1
+	VMOVUPD      Z1, 64(AX)
+	JMP          added25
+
+partial23:
+	CMPQ         R8, $0x00
+	JLE          added25
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Z1
+	VPCMPGTQ     laneNumbers<>+0(SB), Z1, K1
+	VMOVUPD.Z    (AX), K1, Z1
+	VFMADD213PD  Z1, Z2, Z0
+	VMOVUPD      Z0, K1, (AX)
+	JMP          added25
+
+partial24:
+	CMPQ         R8, $0x08
+	JLE          added25
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z2, Z1
+	VMOVUPD      Z1, K1, 64(AX)
+
+added25:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+
+above1:
+	CMPQ       R9, $0x02
+	JNE        above2
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 120(R10)
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 120(R10)(BX*1)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test27
+
+term26:
+	VMOVUPD      (R12), Z4
+	VMOVUPD      64(R12), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R10)(SI*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000080, R12
+
+test27:
+	CMPQ         R12, DX
+	JNE          term26
+	VBROADCASTSD factor+120(FP), Z4
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x08
+	JL           partial28
+	VFMADD213PD  (AX), Z4, Z0
+	VMOVUPD      Z0, (AX)
+	CMPQ         R8, $0x10
+	JL           partial29
+	VFMADD213PD  64(AX), Z4, Z1
+	VMOVUPD      Z1, 64(AX)
+	JMP          added30
+
+partial28:
+	CMPQ         R8, $0x00
+	JLE          added30
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Z1
+	VPCMPGTQ     laneNumbers<>+0(SB), Z1, K1
+	VMOVUPD.Z    (AX), K1, Z1
+	VFMADD213PD  Z1, Z4, Z0
+	VMOVUPD      Z0, K1, (AX)
+	JMP          added30
+
+partial29:
+	CMPQ         R8, $0x08
+	JLE          added30
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z4, Z1
+	VMOVUPD      Z1, K1, 64(AX)
+
+added30:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial31
+	VFMADD213PD (AX), Z4, Z2
+	VMOVUPD     Z2, (AX)
+	CMPQ        R8, $0x10
+	JL          partial32
+	VFMADD213PD 64(AX), Z4, Z3
+	VMOVUPD     Z3, 64(AX)
+	JMP         added33
+
+partial31:
+	CMPQ         R8, $0x00
+	JLE          added33
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z4, Z2
+	VMOVUPD      Z2, K1, (AX)
+	JMP          added33
+
+partial32:
+	CMPQ         R8, $0x08
+	JLE          added33
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z4, Z3
+	VMOVUPD      Z3, K1, 64(AX)
+
+added33:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+
+above2:
+	CMPQ       R9, $0x03
+	JNE        above3
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 120(R10)
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 120(R10)(BX*1)
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 120(R10)(BX*2)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test35
+
+term34:
+	VMOVUPD      (R12), Z6
+	VMOVUPD      64(R12), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (R10)(SI*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (R10)(SI*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000080, R12
+
+test35:
+	CMPQ         R12, DX
+	JNE          term34
+	VBROADCASTSD factor+120(FP), Z6
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x08
+	JL           partial36
+	VFMADD213PD  (AX), Z6, Z0
+	VMOVUPD      Z0, (AX)
+	CMPQ         R8, $0x10
+	JL           partial37
+	VFMADD213PD  64(AX), Z6, Z1
+	VMOVUPD      Z1, 64(AX)
+	JMP          added38
+
+partial36:
+	CMPQ         R8, $0x00
+	JLE          added38
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Z1
+	VPCMPGTQ     laneNumbers<>+0(SB), Z1, K1
+	VMOVUPD.Z    (AX), K1, Z1
+	VFMADD213PD  Z1, Z6, Z0
+	VMOVUPD      Z0, K1, (AX)
+	JMP          added38
+
+partial37:
+	CMPQ         R8, $0x08
+	JLE          added38
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z6, Z1
+	VMOVUPD      Z1, K1, 64(AX)
+
+added38:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial39
+	VFMADD213PD (AX), Z6, Z2
+	VMOVUPD     Z2, (AX)
+	CMPQ        R8, $0x10
+	JL          partial40
+	VFMADD213PD 64(AX), Z6, Z3
+	VMOVUPD     Z3, 64(AX)
+	JMP         added41
+
+partial39:
+	CMPQ         R8, $0x00
+	JLE          added41
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z6, Z2
+	VMOVUPD      Z2, K1, (AX)
+	JMP          added41
+
+partial40:
+	CMPQ         R8, $0x08
+	JLE          added41
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z6, Z3
+	VMOVUPD      Z3, K1, 64(AX)
+
+added41:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial42
+	VFMADD213PD (AX), Z6, Z4
+	VMOVUPD     Z4, (AX)
+	CMPQ        R8, $0x10
+	JL          partial43
+	VFMADD213PD 64(AX), Z6, Z5
+	VMOVUPD     Z5, 64(AX)
+	JMP         added44
+
+partial42:
+	CMPQ         R8, $0x00
+	JLE          added44
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z6, Z4
+	VMOVUPD      Z4, K1, (AX)
+	JMP          added44
+
+partial43:
+	CMPQ         R8, $0x08
+	JLE          added44
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z6, Z5
+	VMOVUPD      Z5, K1, 64(AX)
+
+added44:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+
+above3:
+	CMPQ       R9, $0x04
+	JNE        above4
+	MOVQ       AX, R10
+	LEAQ       (AX)(BX*2), R11
+	ADDQ       BX, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 120(R10)
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 120(R10)(BX*1)
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 120(R10)(BX*2)
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 120(R11)
+	MOVQ       CX, R10
+	LEAQ       (CX)(SI*2), R11
+	ADDQ       SI, R11
+	MOVQ       panel_base+48(FP), R12
+	JMP        test46
+
+term45:
+	VMOVUPD      (R12), Z8
+	VMOVUPD      64(R12), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R10)(SI*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R10)(SI*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DI, R10
+	ADDQ         DI, R11
+	ADDQ         $0x00000080, R12
+
+test46:
+	CMPQ         R12, DX
+	JNE          term45
+	VBROADCASTSD factor+120(FP), Z8
+	MOVQ         growth+112(FP), R10
+	CMPQ         R8, $0x08
+	JL           partial47
+	VFMADD213PD  (AX), Z8, Z0
+	VMOVUPD      Z0, (AX)
+	CMPQ         R8, $0x10
+	JL           partial48
+	VFMADD213PD  64(AX), Z8, Z1
+	VMOVUPD      Z1, 64(AX)
+	JMP          added49
+
+partial47:
+	CMPQ         R8, $0x00
+	JLE          added49
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Z1
+	VPCMPGTQ     laneNumbers<>+0(SB), Z1, K1
+	VMOVUPD.Z    (AX), K1, Z1
+	VFMADD213PD  Z1, Z8, Z0
+	VMOVUPD      Z0, K1, (AX)
+	JMP          added49
+
+partial48:
+	CMPQ         R8, $0x08
+	JLE          added49
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z8, Z1
+	VMOVUPD      Z1, K1, 64(AX)
+
+added49:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial50
+	VFMADD213PD (AX), Z8, Z2
+	VMOVUPD     Z2, (AX)
+	CMPQ        R8, $0x10
+	JL          partial51
+	VFMADD213PD 64(AX), Z8, Z3
+	VMOVUPD     Z3, 64(AX)
+	JMP         added52
+
+partial50:
+	CMPQ         R8, $0x00
+	JLE          added52
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z8, Z2
+	VMOVUPD      Z2, K1, (AX)
+	JMP          added52
+
+partial51:
+	CMPQ         R8, $0x08
+	JLE          added52
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z8, Z3
+	VMOVUPD      Z3, K1, 64(AX)
+
+added52:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial53
+	VFMADD213PD (AX), Z8, Z4
+	VMOVUPD     Z4, (AX)
+	CMPQ        R8, $0x10
+	JL          partial54
+	VFMADD213PD 64(AX), Z8, Z5
+	VMOVUPD     Z5, 64(AX)
+	JMP         added55
+
+partial53:
+	CMPQ         R8, $0x00
+	JLE          added55
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z8, Z4
+	VMOVUPD      Z4, K1, (AX)
+	JMP          added55
+
+partial54:
+	CMPQ         R8, $0x08
+	JLE          added55
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z8, Z5
+	VMOVUPD      Z5, K1, 64(AX)
+
+added55:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        R10, R8
+	CMPQ        R8, $0x08
+	JL          partial56
+	VFMADD213PD (AX), Z8, Z6
+	VMOVUPD     Z6, (AX)
+	CMPQ        R8, $0x10
+	JL          partial57
+	VFMADD213PD 64(AX), Z8, Z7
+	VMOVUPD     Z7, 64(AX)
+	JMP         added58
+
+partial56:
+	CMPQ         R8, $0x00
+	JLE          added58
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z8, Z6
+	VMOVUPD      Z6, K1, (AX)
+	JMP          added58
+
+partial57:
+	CMPQ         R8, $0x08
+	JLE          added58
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z8, Z7
+	VMOVUPD      Z7, K1, 64(AX)
+
+added58:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ R10, R8
+
+above4:
+	CMPQ       R9, $0x05
+	JNE        above5
+	MOVQ       AX, R9
+	LEAQ       (AX)(BX*2), R10
+	ADDQ       BX, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	PREFETCHT0 120(R9)
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	PREFETCHT0 120(R9)(BX*1)
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 120(R9)(BX*2)
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	PREFETCHT0 120(R10)
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	PREFETCHT0 120(R10)(BX*1)
+	MOVQ       CX, R9
+	LEAQ       (CX)(SI*2), R10
+	ADDQ       SI, R10
+	MOVQ       panel_base+48(FP), R11
+	JMP        test60
+
+term59:
+	VMOVUPD      (R11), Z10
+	VMOVUPD      64(R11), Z11
+	VBROADCASTSD (R9), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (R9)(SI*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R9)(SI*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (R10)(SI*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DI, R9
+	ADDQ         DI, R10
+	ADDQ         $0x00000080, R11
+
+test60:
+	CMPQ         R11, DX
+	JNE          term59
+	VBROADCASTSD factor+120(FP), Z10
+	MOVQ         growth+112(FP), DX
+	CMPQ         R8, $0x08
+	JL           partial61
+	VFMADD213PD  (AX), Z10, Z0
+	VMOVUPD      Z0, (AX)
+	CMPQ         R8, $0x10
+	JL           partial62
+	VFMADD213PD  64(AX), Z10, Z1
+	VMOVUPD      Z1, 64(AX)
+	JMP          added63
+
+partial61:
+	CMPQ         R8, $0x00
+	JLE          added63
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Z1
+	VPCMPGTQ     laneNumbers<>+0(SB), Z1, K1
+	VMOVUPD.Z    (AX), K1, Z1
+	VFMADD213PD  Z1, Z10, Z0
+	VMOVUPD      Z0, K1, (AX)
+	JMP          added63
+
+partial62:
+	CMPQ         R8, $0x08
+	JLE          added63
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z1
+	VMOVUPD      Z1, K1, 64(AX)
+
+added63:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        DX, R8
+	CMPQ        R8, $0x08
+	JL          partial64
+	VFMADD213PD (AX), Z10, Z2
+	VMOVUPD     Z2, (AX)
+	CMPQ        R8, $0x10
+	JL          partial65
+	VFMADD213PD 64(AX), Z10, Z3
+	VMOVUPD     Z3, 64(AX)
+	JMP         added66
+
+partial64:
+	CMPQ         R8, $0x00
+	JLE          added66
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z2
+	VMOVUPD      Z2, K1, (AX)
+	JMP          added66
+
+partial65:
+	CMPQ         R8, $0x08
+	JLE          added66
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z3
+	VMOVUPD      Z3, K1, 64(AX)
+
+added66:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        DX, R8
+	CMPQ        R8, $0x08
+	JL          partial67
+	VFMADD213PD (AX), Z10, Z4
+	VMOVUPD     Z4, (AX)
+	CMPQ        R8, $0x10
+	JL          partial68
+	VFMADD213PD 64(AX), Z10, Z5
+	VMOVUPD     Z5, 64(AX)
+	JMP         added69
+
+partial67:
+	CMPQ         R8, $0x00
+	JLE          added69
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z4
+	VMOVUPD      Z4, K1, (AX)
+	JMP          added69
+
+partial68:
+	CMPQ         R8, $0x08
+	JLE          added69
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z5
+	VMOVUPD      Z5, K1, 64(AX)
+
+added69:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        DX, R8
+	CMPQ        R8, $0x08
+	JL          partial70
+	VFMADD213PD (AX), Z10, Z6
+	VMOVUPD     Z6, (AX)
+	CMPQ        R8, $0x10
+	JL          partial71
+	VFMADD213PD 64(AX), Z10, Z7
+	VMOVUPD     Z7, 64(AX)
+	JMP         added72
+
+partial70:
+	CMPQ         R8, $0x00
+	JLE          added72
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z6
+	VMOVUPD      Z6, K1, (AX)
+	JMP          added72
+
+partial71:
+	CMPQ         R8, $0x08
+	JLE          added72
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z7
+	VMOVUPD      Z7, K1, 64(AX)
+
+added72:
+	ADDQ        BX, AX
+	ADDQ        SI, CX
+	ADDQ        DX, R8
+	CMPQ        R8, $0x08
+	JL          partial73
+	VFMADD213PD (AX), Z10, Z8
+	VMOVUPD     Z8, (AX)
+	CMPQ        R8, $0x10
+	JL          partial74
+	VFMADD213PD 64(AX), Z10, Z9
+	VMOVUPD     Z9, 64(AX)
+	JMP         added75
+
+partial73:
+	CMPQ         R8, $0x00
+	JLE          added75
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z8
+	VMOVUPD      Z8, K1, (AX)
+	JMP          added75
+
+partial74:
+	CMPQ         R8, $0x08
+	JLE          added75
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K1
+	VMOVUPD.Z    64(AX), K1, Z0
+	VFMADD213PD  Z0, Z10, Z9
+	VMOVUPD      Z9, K1, 64(AX)
+
+added75:
+	ADDQ BX, AX
+	ADDQ SI, CX
+	ADDQ DX, R8
+
+above5:
+	VZEROUPPER
+	RET
+
+// func solvePanelAVX512(panel []float64, l []float64, stride int, step int, order int)
+// Requires: AVX, AVX512F
+TEXT ·solvePanelAVX512(SB), NOSPLIT, $0-72
+	MOVQ panel_base+0(FP), AX
+	MOVQ l_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	SHLQ $0x03, DX
+	MOVQ step+56(FP), BX
+	SHLQ $0x03, BX
+	MOVQ order+64(FP), SI
+
+whole:
+	CMPQ    SI, $0x06
+	JL      remainder
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	VMOVUPD 512(AX), Z8
+	VMOVUPD 576(AX), Z9
+	VMOVUPD 640(AX), Z10
+	VMOVUPD 704(AX), Z11
+	MOVQ    panel_base+0(FP), R9
+	JMP     test2
+
+term1:
+	VMOVUPD      (R9), Z12
+	VMOVUPD      64(R9), Z13
+	VBROADCASTSD (DI), Z14
+	VFNMADD231PD Z12, Z14, Z0
+	VFNMADD231PD Z13, Z14, Z1
+	VBROADCASTSD (DI)(DX*1), Z14
+	VFNMADD231PD Z12, Z14, Z2
+	VFNMADD231PD Z13, Z14, Z3
+	VBROADCASTSD (DI)(DX*2), Z14
+	VFNMADD231PD Z12, Z14, Z4
+	VFNMADD231PD Z13, Z14, Z5
+	VBROADCASTSD (R8), Z14
+	VFNMADD231PD Z12, Z14, Z6
+	VFNMADD231PD Z13, Z14, Z7
+	VBROADCASTSD (R8)(DX*1), Z14
+	VFNMADD231PD Z12, Z14, Z8
+	VFNMADD231PD Z13, Z14, Z9
+	VBROADCASTSD (R8)(DX*2), Z14
+	VFNMADD231PD Z12, Z14, Z10
+	VFNMADD231PD Z13, Z14, Z11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000080, R9
+
+test2:
+	CMPQ         R9, AX
+	JNE          term1
+	VBROADCASTSD (DI), Z12
+	VMULPD       Z12, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VMULPD       Z12, Z1, Z1
+	VMOVUPD      Z1, 64(AX)
+	VBROADCASTSD (DI)(DX*1), Z12
+	VFNMADD231PD Z0, Z12, Z2
+	VFNMADD231PD Z1, Z12, Z3
+	VBROADCASTSD (DI)(DX*2), Z12
+	VFNMADD231PD Z0, Z12, Z4
+	VFNMADD231PD Z1, Z12, Z5
+	VBROADCASTSD (R8), Z12
+	VFNMADD231PD Z0, Z12, Z6
+	VFNMADD231PD Z1, Z12, Z7
+	VBROADCASTSD (R8)(DX*1), Z12
+	VFNMADD231PD Z0, Z12, Z8
+	VFNMADD231PD Z1, Z12, Z9
+	VBROADCASTSD (R8)(DX*2), Z12
+	VFNMADD231PD Z0, Z12, Z10
+	VFNMADD231PD Z1, Z12, Z11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Z0
+	VMULPD       Z0, Z2, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMULPD       Z0, Z3, Z3
+	VMOVUPD      Z3, 192(AX)
+	VBROADCASTSD (DI)(DX*2), Z0
+	VFNMADD231PD Z2, Z0, Z4
+	VFNMADD231PD Z3, Z0, Z5
+	VBROADCASTSD (R8), Z0
+	VFNMADD231PD Z2, Z0, Z6
+	VFNMADD231PD Z3, Z0, Z7
+	VBROADCASTSD (R8)(DX*1), Z0
+	VFNMADD231PD Z2, Z0, Z8
+	VFNMADD231PD Z3, Z0, Z9
+	VBROADCASTSD (R8)(DX*2), Z0
+	VFNMADD231PD Z2, Z0, Z10
+	VFNMADD231PD Z3, Z0, Z11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*2), Z0
+	VMULPD       Z0, Z4, Z4
+	VMOVUPD      Z4, 256(AX)
+	VMULPD       Z0, Z5, Z5
+	VMOVUPD      Z5, 320(AX)
+	VBROADCASTSD (R8), Z0
+	VFNMADD231PD Z4, Z0, Z6
+	VFNMADD231PD Z5, Z0, Z7
+	VBROADCASTSD (R8)(DX*1), Z0
+	VFNMADD231PD Z4, Z0, Z8
+	VFNMADD231PD Z5, Z0, Z9
+	VBROADCASTSD (R8)(DX*2), Z0
+	VFNMADD231PD Z4, Z0, Z10
+	VFNMADD231PD Z5, Z0, Z11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (R8), Z0
+	VMULPD       Z0, Z6, Z6
+	VMOVUPD      Z6, 384(AX)
+	VMULPD       Z0, Z7, Z7
+	VMOVUPD      Z7, 448(AX)
+	VBROADCASTSD (R8)(DX*1), Z0
+	VFNMADD231PD Z6, Z0, Z8
+	VFNMADD231PD Z7, Z0, Z9
+	VBROADCASTSD (R8)(DX*2), Z0
+	VFNMADD231PD Z6, Z0, Z10
+	VFNMADD231PD Z7, Z0, Z11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (R8)(DX*1), Z0
+	VMULPD       Z0, Z8, Z8
+	VMOVUPD      Z8, 512(AX)
+	VMULPD       Z0, Z9, Z9
+	VMOVUPD      Z9, 576(AX)
+	VBROADCASTSD (R8)(DX*2), Z0
+	VFNMADD231PD Z8, Z0, Z10
+	VFNMADD231PD Z9, Z0, Z11
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (R8)(DX*2), Z0
+	VMULPD       Z0, Z10, Z10
+	VMOVUPD      Z10, 640(AX)
+	VMULPD       Z0, Z11, Z11
+	VMOVUPD      Z11, 704(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000300, AX
+	SUBQ         $0x06, SI
+	JMP          whole
+
+remainder:
+	CMPQ    SI, $0x01
+	JNE     above1
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	MOVQ    panel_base+0(FP), R9
+	JMP     test4
+
+term3:
+	VMOVUPD      (R9), Z2
+	VMOVUPD      64(R9), Z3
+	VBROADCASTSD (DI), Z4
+	VFNMADD231PD Z2, Z4, Z0
+	VFNMADD231PD Z3, Z4, Z1
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000080, R9
+
+test4:
+	CMPQ         R9, AX
+	JNE          term3
+	VBROADCASTSD (DI), Z2
+	VMULPD       Z2, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000080, AX
+
+above1:
+	CMPQ    SI, $0x02
+	JNE     above2
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVQ    panel_base+0(FP), R9
+	JMP     test6
+
+term5:
+	VMOVUPD      (R9), Z4
+	VMOVUPD      64(R9), Z5
+	VBROADCASTSD (DI), Z6
+	VFNMADD231PD Z4, Z6, Z0
+	VFNMADD231PD Z5, Z6, Z1
+	VBROADCASTSD (DI)(DX*1), Z6
+	VFNMADD231PD Z4, Z6, Z2
+	VFNMADD231PD Z5, Z6, Z3
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000080, R9
+
+test6:
+	CMPQ         R9, AX
+	JNE          term5
+	VBROADCASTSD (DI), Z4
+	VMULPD       Z4, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VMULPD       Z4, Z1, Z1
+	VMOVUPD      Z1, 64(AX)
+	VBROADCASTSD (DI)(DX*1), Z4
+	VFNMADD231PD Z0, Z4, Z2
+	VFNMADD231PD Z1, Z4, Z3
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Z0
+	VMULPD       Z0, Z2, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMULPD       Z0, Z3, Z3
+	VMOVUPD      Z3, 192(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000100, AX
+
+above2:
+	CMPQ    SI, $0x03
+	JNE     above3
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	MOVQ    panel_base+0(FP), R9
+	JMP     test8
+
+term7:
+	VMOVUPD      (R9), Z6
+	VMOVUPD      64(R9), Z7
+	VBROADCASTSD (DI), Z8
+	VFNMADD231PD Z6, Z8, Z0
+	VFNMADD231PD Z7, Z8, Z1
+	VBROADCASTSD (DI)(DX*1), Z8
+	VFNMADD231PD Z6, Z8, Z2
+	VFNMADD231PD Z7, Z8, Z3
+	VBROADCASTSD (DI)(DX*2), Z8
+	VFNMADD231PD Z6, Z8, Z4
+	VFNMADD231PD Z7, Z8, Z5
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000080, R9
+
+test8:
+	CMPQ         R9, AX
+	JNE          term7
+	VBROADCASTSD (DI), Z6
+	VMULPD       Z6, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VMULPD       Z6, Z1, Z1
+	VMOVUPD      Z1, 64(AX)
+	VBROADCASTSD (DI)(DX*1), Z6
+	VFNMADD231PD Z0, Z6, Z2
+	VFNMADD231PD Z1, Z6, Z3
+	VBROADCASTSD (DI)(DX*2), Z6
+	VFNMADD231PD Z0, Z6, Z4
+	VFNMADD231PD Z1, Z6, Z5
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Z0
+	VMULPD       Z0, Z2, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMULPD       Z0, Z3, Z3
+	VMOVUPD      Z3, 192(AX)
+	VBROADCASTSD (DI)(DX*2), Z0
+	VFNMADD231PD Z2, Z0, Z4
+	VFNMADD231PD Z3, Z0, Z5
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*2), Z0
+	VMULPD       Z0, Z4, Z4
+	VMOVUPD      Z4, 256(AX)
+	VMULPD       Z0, Z5, Z5
+	VMOVUPD      Z5, 320(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000180, AX
+
+above3:
+	CMPQ    SI, $0x04
+	JNE     above4
+	MOVQ    CX, DI
+	LEAQ    (CX)(DX*2), R8
+	ADDQ    DX, R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	MOVQ    panel_base+0(FP), R9
+	JMP     test10
+
+term9:
+	VMOVUPD      (R9), Z8
+	VMOVUPD      64(R9), Z9
+	VBROADCASTSD (DI), Z10
+	VFNMADD231PD Z8, Z10, Z0
+	VFNMADD231PD Z9, Z10, Z1
+	VBROADCASTSD (DI)(DX*1), Z10
+	VFNMADD231PD Z8, Z10, Z2
+	VFNMADD231PD Z9, Z10, Z3
+	VBROADCASTSD (DI)(DX*2), Z10
+	VFNMADD231PD Z8, Z10, Z4
+	VFNMADD231PD Z9, Z10, Z5
+	VBROADCASTSD (R8), Z10
+	VFNMADD231PD Z8, Z10, Z6
+	VFNMADD231PD Z9, Z10, Z7
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         $0x00000080, R9
+
+test10:
+	CMPQ         R9, AX
+	JNE          term9
+	VBROADCASTSD (DI), Z8
+	VMULPD       Z8, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VMULPD       Z8, Z1, Z1
+	VMOVUPD      Z1, 64(AX)
+	VBROADCASTSD (DI)(DX*1), Z8
+	VFNMADD231PD Z0, Z8, Z2
+	VFNMADD231PD Z1, Z8, Z3
+	VBROADCASTSD (DI)(DX*2), Z8
+	VFNMADD231PD Z0, Z8, Z4
+	VFNMADD231PD Z1, Z8, Z5
+	VBROADCASTSD (R8), Z8
+	VFNMADD231PD Z0, Z8, Z6
+	VFNMADD231PD Z1, Z8, Z7
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Z0
+	VMULPD       Z0, Z2, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMULPD       Z0, Z3, Z3
+	VMOVUPD      Z3, 192(AX)
+	VBROADCASTSD (DI)(DX*2), Z0
+	VFNMADD231PD Z2, Z0, Z4
+	VFNMADD231PD Z3, Z0, Z5
+	VBROADCASTSD (R8), Z0
+	VFNMADD231PD Z2, Z0, Z6
+	VFNMADD231PD Z3, Z0, Z7
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*2), Z0
+	VMULPD       Z0, Z4, Z4
+	VMOVUPD      Z4, 256(AX)
+	VMULPD       Z0, Z5, Z5
+	VMOVUPD      Z5, 320(AX)
+	VBROADCASTSD (R8), Z0
+	VFNMADD231PD Z4, Z0, Z6
+	VFNMADD231PD Z5, Z0, Z7
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	VBROADCASTSD (R8), Z0
+	VMULPD       Z0, Z6, Z6
+	VMOVUPD      Z6, 384(AX)
+	VMULPD       Z0, Z7, Z7
+	VMOVUPD      Z7, 448(AX)
+	ADDQ         BX, DI
+	ADDQ         BX, R8
+	ADDQ         DX, CX
+	ADDQ         $0x00000200, AX
+
+above4:
+	CMPQ    SI, $0x05
+	JNE     above5
+	MOVQ    CX, SI
+	LEAQ    (CX)(DX*2), DI
+	ADDQ    DX, DI
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	VMOVUPD 512(AX), Z8
+	VMOVUPD 576(AX), Z9
+	MOVQ    panel_base+0(FP), R8
+	JMP     test12
+
+term11:
+	VMOVUPD      (R8), Z10
+	VMOVUPD      64(R8), Z11
+	VBROADCASTSD (SI), Z12
+	VFNMADD231PD Z10, Z12, Z0
+	VFNMADD231PD Z11, Z12, Z1
+	VBROADCASTSD (SI)(DX*1), Z12
+	VFNMADD231PD Z10, Z12, Z2
+	VFNMADD231PD Z11, Z12, Z3
+	VBROADCASTSD (SI)(DX*2), Z12
+	VFNMADD231PD Z10, Z12, Z4
+	VFNMADD231PD Z11, Z12, Z5
+	VBROADCASTSD (DI), Z12
+	VFNMADD231PD Z10, Z12, Z6
+	VFNMADD231PD Z11, Z12, Z7
+	VBROADCASTSD (DI)(DX*1), Z12
+	VFNMADD231PD Z10, Z12, Z8
+	VFNMADD231PD Z11, Z12, Z9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         $0x00000080, R8
+
+test12:
+	CMPQ         R8, AX
+	JNE          term11
+	VBROADCASTSD (SI), Z10
+	VMULPD       Z10, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VMULPD       Z10, Z1, Z1
+	VMOVUPD      Z1, 64(AX)
+	VBROADCASTSD (SI)(DX*1), Z10
+	VFNMADD231PD Z0, Z10, Z2
+	VFNMADD231PD Z1, Z10, Z3
+	VBROADCASTSD (SI)(DX*2), Z10
+	VFNMADD231PD Z0, Z10, Z4
+	VFNMADD231PD Z1, Z10, Z5
+	VBROADCASTSD (DI), Z10
+	VFNMADD231PD Z0, Z10, Z6
+	VFNMADD231PD Z1, Z10, Z7
+	VBROADCASTSD (DI)(DX*1), Z10
+	VFNMADD231PD Z0, Z10, Z8
+	VFNMADD231PD Z1, Z10, Z9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (SI)(DX*1), Z0
+	VMULPD       Z0, Z2, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMULPD       Z0, Z3, Z3
+	VMOVUPD      Z3, 192(AX)
+	VBROADCASTSD (SI)(DX*2), Z0
+	VFNMADD231PD Z2, Z0, Z4
+	VFNMADD231PD Z3, Z0, Z5
+	VBROADCASTSD (DI), Z0
+	VFNMADD231PD Z2, Z0, Z6
+	VFNMADD231PD Z3, Z0, Z7
+	VBROADCASTSD (DI)(DX*1), Z0
+	VFNMADD231PD Z2, Z0, Z8
+	VFNMADD231PD Z3, Z0, Z9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (SI)(DX*2), Z0
+	VMULPD       Z0, Z4, Z4
+	VMOVUPD      Z4, 256(AX)
+	VMULPD       Z0, Z5, Z5
+	VMOVUPD      Z5, 320(AX)
+	VBROADCASTSD (DI), Z0
+	VFNMADD231PD Z4, Z0, Z6
+	VFNMADD231PD Z5, Z0, Z7
+	VBROADCASTSD (DI)(DX*1), Z0
+	VFNMADD231PD Z4, Z0, Z8
+	VFNMADD231PD Z5, Z0, Z9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (DI), Z0
+	VMULPD       Z0, Z6, Z6
+	VMOVUPD      Z6, 384(AX)
+	VMULPD       Z0, Z7, Z7
+	VMOVUPD      Z7, 448(AX)
+	VBROADCASTSD (DI)(DX*1), Z0
+	VFNMADD231PD Z6, Z0, Z8
+	VFNMADD231PD Z7, Z0, Z9
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (DI)(DX*1), Z0
+	VMULPD       Z0, Z8, Z8
+	VMOVUPD      Z8, 512(AX)
+	VMULPD       Z0, Z9, Z9
+	VMOVUPD      Z9, 576(AX)
+	ADDQ         BX, SI
+	ADDQ         BX, DI
+	ADDQ         DX, CX
+	ADDQ         $0x00000280, AX
+
+above5:
+	VZEROUPPER
+	RET
+
+// func packPanelAVX512(panel []float64, b []float64, weights []float64, stride int, weightStep int, depth int, columns int)
+// Requires: AVX, AVX512F
+TEXT ·packPanelAVX512(SB), NOSPLIT, $0-104
+	MOVQ         panel_base+0(FP), AX
+	MOVQ         b_base+24(FP), CX
+	MOVQ         weights_base+48(FP), DX
+	MOVQ         stride+72(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         weightStep+80(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         depth+88(FP), DI
+	MOVQ         columns+96(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K1
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     laneNumbers<>+64(SB), Z0, K2
+
+row:
+	VBROADCASTSD (DX), Z0
+	VMOVUPD.Z    (CX), K1, Z1
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, (AX)
+	VMOVUPD.Z    64(CX), K2, Z1
+	VMULPD       Z0, Z1, Z0
+	VMOVUPD      Z0, 64(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNE          row
+	VZEROUPPER
+	RET
+
+// func transposeStripAVX512(dst []float64, src []float64, dstStride int, srcStride int, columns int)
+// Requires: AVX
+TEXT ·transposeStripAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ dstStride+48(FP), CX
+	SHLQ $0x03, CX
+	MOVQ AX, DX
+	LEAQ (AX)(CX*2), AX
+	ADDQ CX, AX
+	MOVQ src_base+24(FP), BX
+	MOVQ srcStride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ BX, DI
+	LEAQ (BX)(SI*2), BX
+	ADDQ SI, BX
+	MOVQ columns+64(FP), R8
+	MOVQ CX, R9
+	SHLQ $0x02, R9
+
+block:
+	VBROADCASTF128 (DI), Y0
+	VINSERTF128    $0x01, (DI)(SI*2), Y0, Y0
+	VBROADCASTF128 (DI)(SI*1), Y1
+	VINSERTF128    $0x01, (BX), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VMOVUPD        Y2, (DX)
+	VUNPCKHPD      Y1, Y0, Y2
+	VMOVUPD        Y2, (DX)(CX*1)
+	VBROADCASTF128 16(DI), Y0
+	VINSERTF128    $0x01, 16(DI)(SI*2), Y0, Y0
+	VBROADCASTF128 16(DI)(SI*1), Y1
+	VINSERTF128    $0x01, 16(BX), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VMOVUPD        Y2, (DX)(CX*2)
+	VUNPCKHPD      Y1, Y0, Y2
+	VMOVUPD        Y2, (AX)
+	ADDQ           $0x20, DI
+	ADDQ           $0x20, BX
+	ADDQ           R9, DX
+	ADDQ           R9, AX
+	SUBQ           $0x04, R8
+	JG             block
+	VZEROUPPER
+	RET
+
+// func addMatrixVectorAVX512(y []float64, a []float64, x []float64, stride int, factor float64)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·addMatrixVectorAVX512(SB), NOSPLIT, $0-88
+	MOVQ         x_base+48(FP), AX
+	VBROADCASTSD factor+80(FP), Z0
+	MOVQ         a_base+24(FP), CX
+	MOVQ         stride+72(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         y_base+0(FP), BX
+	MOVQ         y_len+8(FP), SI
+
+strip1:
+	CMPQ   SI, $0x04
+	JL     strips2
+	MOVQ   CX, DI
+	ADDQ   DX, CX
+	MOVQ   CX, R8
+	ADDQ   DX, CX
+	MOVQ   CX, R9
+	ADDQ   DX, CX
+	MOVQ   CX, R10
+	ADDQ   DX, CX
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	MOVQ   x_len+56(FP), R11
+	XORQ   R12, R12
+	SUBQ   $0x08, R11
+	JL     tail4
+
+whole3:
+	VMOVUPD     (AX)(R12*8), Z5
+	VMOVUPD     (DI)(R12*8), Z6
+	VFMADD231PD Z6, Z5, Z1
+	VMOVUPD     (R8)(R12*8), Z6
+	VFMADD231PD Z6, Z5, Z2
+	VMOVUPD     (R9)(R12*8), Z6
+	VFMADD231PD Z6, Z5, Z3
+	VMOVUPD     (R10)(R12*8), Z6
+	VFMADD231PD Z6, Z5, Z4
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole3
+
+tail4:
+	ADDQ         $0x08, R11
+	JE           done5
+	VPBROADCASTQ R11, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (AX)(R12*8), K1, Z5
+	VMOVUPD.Z    (DI)(R12*8), K1, Z6
+	VFMADD231PD  Z6, Z5, Z1
+	VMOVUPD.Z    (R8)(R12*8), K1, Z6
+	VFMADD231PD  Z6, Z5, Z2
+	VMOVUPD.Z    (R9)(R12*8), K1, Z6
+	VFMADD231PD  Z6, Z5, Z3
+	VMOVUPD.Z    (R10)(R12*8), K1, Z6
+	VFMADD231PD  Z6, Z5, Z4
+
+done5:
+	VEXTRACTF64X4 $0x01, Z1, Y5
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y3, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPD        Y2, Y3, Y3
+	VHADDPD       Y3, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z4, Y2
+	VADDPD        Y4, Y2, Y2
+	VHADDPD       Y2, Y1, Y1
+	VPERM2F128    $0x21, Y1, Y5, Y2
+	VBLENDPD      $0x0c, Y1, Y5, Y5
+	VADDPD        Y2, Y5, Y5
+	VFMADD213PD   (BX), Y0, Y5
+	VMOVUPD       Y5, (BX)
+	ADDQ          $0x20, BX
+	SUBQ          $0x04, SI
+	JMP           strip1
+
+strips2:
+strip6:
+	CMPQ   SI, $0x01
+	JL     strips7
+	MOVQ   CX, DI
+	ADDQ   DX, CX
+	VXORPD Z1, Z1, Z1
+	MOVQ   x_len+56(FP), R8
+	XORQ   R9, R9
+	SUBQ   $0x08, R8
+	JL     tail9
+
+whole8:
+	VMOVUPD     (AX)(R9*8), Z2
+	VMOVUPD     (DI)(R9*8), Z3
+	VFMADD231PD Z3, Z2, Z1
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole8
+
+tail9:
+	ADDQ         $0x08, R8
+	JE           done10
+	VPBROADCASTQ R8, Z2
+	VPCMPGTQ     laneNumbers<>+0(SB), Z2, K1
+	VMOVUPD.Z    (AX)(R9*8), K1, Z2
+	VMOVUPD.Z    (DI)(R9*8), K1, Z3
+	VFMADD231PD  Z3, Z2, Z1
+
+done10:
+	VXORPD        Z2, Z2, Z2
+	VXORPD        Z3, Z3, Z3
+	VXORPD        Z4, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z1, Y5
+	VADDPD        Y1, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z3, Y1
+	VADDPD        Y3, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPD        Y2, Y3, Y3
+	VHADDPD       Y3, Y5, Y5
+	VEXTRACTF64X4 $0x01, Z4, Y2
+	VADDPD        Y4, Y2, Y2
+	VHADDPD       Y2, Y1, Y1
+	VPERM2F128    $0x21, Y1, Y5, Y2
+	VBLENDPD      $0x0c, Y1, Y5, Y5
+	VADDPD        Y2, Y5, Y5
+	VFMADD213SD   (BX), X0, X5
+	VMOVSD        X5, (BX)
+	ADDQ          $0x08, BX
+	SUBQ          $0x01, SI
+	JMP           strip6
+
+strips7:
+	VZEROUPPER
+	RET
+
+// func addVectorMatrixAVX512(y []float64, a []float64, x []float64, stride int, factor float64)
+// Requires: AVX, AVX512F
+TEXT ·addVectorMatrixAVX512(SB), NOSPLIT, $0-88
+	MOVQ         y_base+0(FP), AX
+	VBROADCASTSD factor+80(FP), Z0
+	MOVQ         a_base+24(FP), CX
+	MOVQ         stride+72(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         x_base+48(FP), BX
+	MOVQ         x_len+56(FP), SI
+
+strip1:
+	CMPQ         SI, $0x04
+	JL           strips2
+	MOVQ         CX, DI
+	ADDQ         DX, CX
+	MOVQ         CX, R8
+	ADDQ         DX, CX
+	MOVQ         CX, R9
+	ADDQ         DX, CX
+	MOVQ         CX, R10
+	ADDQ         DX, CX
+	VBROADCASTSD (BX), Z1
+	VMULPD       Z0, Z1, Z1
+	VBROADCASTSD 8(BX), Z2
+	VMULPD       Z0, Z2, Z2
+	VBROADCASTSD 16(BX), Z3
+	VMULPD       Z0, Z3, Z3
+	VBROADCASTSD 24(BX), Z4
+	VMULPD       Z0, Z4, Z4
+	MOVQ         y_len+8(FP), R11
+	XORQ         R12, R12
+	SUBQ         $0x08, R11
+	JL           tail4
+
+whole3:
+	VMOVUPD     (AX)(R12*8), Z5
+	VMOVUPD     (DI)(R12*8), Z6
+	VFMADD231PD Z6, Z1, Z5
+	VMOVUPD     (R8)(R12*8), Z6
+	VFMADD231PD Z6, Z2, Z5
+	VMOVUPD     (R9)(R12*8), Z6
+	VFMADD231PD Z6, Z3, Z5
+	VMOVUPD     (R10)(R12*8), Z6
+	VFMADD231PD Z6, Z4, Z5
+	VMOVUPD     Z5, (AX)(R12*8)
+	ADDQ        $0x08, R12
+	SUBQ        $0x08, R11
+	JGE         whole3
+
+tail4:
+	ADDQ         $0x08, R11
+	JE           done5
+	VPBROADCASTQ R11, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (AX)(R12*8), K1, Z5
+	VMOVUPD.Z    (DI)(R12*8), K1, Z6
+	VFMADD231PD  Z6, Z1, Z5
+	VMOVUPD.Z    (R8)(R12*8), K1, Z1
+	VFMADD231PD  Z1, Z2, Z5
+	VMOVUPD.Z    (R9)(R12*8), K1, Z1
+	VFMADD231PD  Z1, Z3, Z5
+	VMOVUPD.Z    (R10)(R12*8), K1, Z1
+	VFMADD231PD  Z1, Z4, Z5
+	VMOVUPD      Z5, K1, (AX)(R12*8)
+
+done5:
+	ADDQ $0x20, BX
+	SUBQ $0x04, SI
+	JMP  strip1
+
+strips2:
+strip6:
+	CMPQ         SI, $0x01
+	JL           strips7
+	MOVQ         CX, DI
+	ADDQ         DX, CX
+	VBROADCASTSD (BX), Z1
+	VMULPD       Z0, Z1, Z1
+	MOVQ         y_len+8(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail9
+
+whole8:
+	VMOVUPD     (AX)(R9*8), Z2
+	VMOVUPD     (DI)(R9*8), Z3
+	VFMADD231PD Z3, Z1, Z2
+	VMOVUPD     Z2, (AX)(R9*8)
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole8
+
+tail9:
+	ADDQ         $0x08, R8
+	JE           done10
+	VPBROADCASTQ R8, Z2
+	VPCMPGTQ     laneNumbers<>+0(SB), Z2, K1
+	VMOVUPD.Z    (AX)(R9*8), K1, Z2
+	VMOVUPD.Z    (DI)(R9*8), K1, Z3
+	VFMADD231PD  Z3, Z1, Z2
+	VMOVUPD      Z2, K1, (AX)(R9*8)
+
+done10:
+	ADDQ $0x08, BX
+	SUBQ $0x01, SI
+	JMP  strip6
+
+strips7:
 	VZEROUPPER
 	RET
 

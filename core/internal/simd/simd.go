@@ -44,6 +44,12 @@ type kernels struct {
 	interpolate       func(x, origin, target, lower, upper []float64, step float64)
 	measure           func(x, g, origin, target, lower, upper []float64) (slope, tangentNorm, projectedNorm, size float64)
 
+	panelWidth      int // the columns in a panel, for the next three
+	packPanel       func(panel, b, weights []float64, stride, weightStep, depth, columns int)
+	addPanelProduct func(c, a, panel []float64, cStride, aStride, aStep, rows, columns, growth int, factor float64)
+	solvePanel      func(panel, l []float64, stride, step, order int)
+	transposeStrip  func(dst, src []float64, dstStride, srcStride, columns int)
+
 	// Fused kernels. Where one is nil, several calls of those above replace it.
 	listedDots, listedCombine, listedOuter listedKernel
 	rotate                                 func(a, b []float64, cosine, sine float64)
@@ -64,6 +70,8 @@ type kernels struct {
 		inverse, complement, rhs, scaledComplement, scaledRHS []float64, scale, yFactor, sFactor float64)
 	measureWithForms func(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (slope, tangentNorm, projectedNorm, size, yHy, sBs float64)
 	eliminate        func(a []float64, stride, pairs int)
+	addMatrixVector  func(y, a, x []float64, stride int, factor float64)
+	addVectorMatrix  func(y, a, x []float64, stride int, factor float64)
 }
 
 var active = choose(os.Getenv("CORRAL_KERNELS"))

@@ -99,6 +99,24 @@ func addScaledAVX2(dst []float64, src []float64, factor float64)
 func panelAVX2(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
 
 //go:noescape
+func addPanelProductAVX2(c []float64, a []float64, panel []float64, cStride int, aStride int, aStep int, rows int, columns int, growth int, factor float64)
+
+//go:noescape
+func solvePanelAVX2(panel []float64, l []float64, stride int, step int, order int)
+
+//go:noescape
+func packPanelAVX2(panel []float64, b []float64, weights []float64, stride int, weightStep int, depth int, columns int)
+
+//go:noescape
+func transposeStripAVX2(dst []float64, src []float64, dstStride int, srcStride int, columns int)
+
+//go:noescape
+func addMatrixVectorAVX2(y []float64, a []float64, x []float64, stride int, factor float64)
+
+//go:noescape
+func addVectorMatrixAVX2(y []float64, a []float64, x []float64, stride int, factor float64)
+
+//go:noescape
 func barrierWeightsAVX2(inverse []float64, complement []float64, rhs []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64)
 
 //go:noescape
@@ -223,6 +241,24 @@ func addScaledAVX512(dst []float64, src []float64, factor float64)
 
 //go:noescape
 func panelAVX512(out []float64, a []float64, b []float64, rows int, depth int, outStride int, aStride int)
+
+//go:noescape
+func addPanelProductAVX512(c []float64, a []float64, panel []float64, cStride int, aStride int, aStep int, rows int, columns int, growth int, factor float64)
+
+//go:noescape
+func solvePanelAVX512(panel []float64, l []float64, stride int, step int, order int)
+
+//go:noescape
+func packPanelAVX512(panel []float64, b []float64, weights []float64, stride int, weightStep int, depth int, columns int)
+
+//go:noescape
+func transposeStripAVX512(dst []float64, src []float64, dstStride int, srcStride int, columns int)
+
+//go:noescape
+func addMatrixVectorAVX512(y []float64, a []float64, x []float64, stride int, factor float64)
+
+//go:noescape
+func addVectorMatrixAVX512(y []float64, a []float64, x []float64, stride int, factor float64)
 
 //go:noescape
 func barrierWeightsAVX512(inverse []float64, complement []float64, rhs []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64)

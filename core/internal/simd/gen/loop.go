@@ -24,7 +24,7 @@ var (
 	// laneBits has bit i set in word i.
 	laneBits = table("laneBits", 8, func(i int) uint64 { return 1 << i })
 	// laneNumbers has i in word i.
-	laneNumbers = table("laneNumbers", 8, func(i int) uint64 { return uint64(i) })
+	laneNumbers = table("laneNumbers", 16, func(i int) uint64 { return uint64(i) })
 )
 
 func table(name string, words int, word func(int) uint64) Mem {
