@@ -151,6 +151,7 @@ func judge(t *trial) (ending string, b *breach) {
 // Each of these trials has a kind of trouble that is too rare for the brief runs to meet.
 func TestRareTrouble(t *testing.T) {
 	for seed, trouble := range map[uint64]string{
+		478832: "exact slopes that change f by less than its noise over one scale",
 		833:    "a rise that is only noise",
 		1138:   "a difference at a vertex of bounds and rows",
 		1395:   "a short direction in small units",

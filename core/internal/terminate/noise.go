@@ -56,7 +56,11 @@ func (t *Terminator) noiseExplainsSlopes(stuck bool) bool {
 	if (t.kinked() || t.named() && !t.differenced()) && h.firstOrder > linear {
 		return false
 	}
-	return h.stationarity <= max(linear, math.Sqrt(linear*scale))
+	allowed := math.Sqrt(linear * scale)
+	if t.differenced() { // a slope that changes f by less cannot be estimated, while an exact one may still lead far
+		allowed = max(allowed, linear)
+	}
+	return h.stationarity <= allowed
 }
 
 // kinked reports that there are several functions, so that a trial may rise with no curvature.
