@@ -49,7 +49,7 @@ var classes = driver.Classes{
 }
 
 var (
-	qpMethods       = []string{qp.Auto, qp.GPCG, qp.InteriorPoint}
+	qpMethods       = []string{qp.Auto, qp.GPCG, qp.InteriorPoint, qp.ActiveSet}
 	qpClass         = &driver.Class{Tag: qpTag, Task: "solve quadratic programs", Methods: qpMethods, NewQP: newQP}
 	projectionClass = &driver.Class{Tag: projectionTag, Task: "solve quadratic programs", Methods: qpMethods, NewQP: newQP, Projection: true}
 )

@@ -132,7 +132,8 @@ corral_error corral_set_option(corral_solver *solver, const char *name, double v
 
 /* Sets an option that takes a word, in any case:
  *   method    auto, lbfgsb (or l-bfgs-b), astral, gradient-projection, two-metric, least-distance,
- *             gpcg, interior-point, ppp, ppp-vm, han, barrier, barrier-vm, pmt, gqp1, gqp2
+ *             gpcg, interior-point, active-set, ppp, ppp-vm, han, barrier, barrier-vm,
+ *             pmt, gqp1, gqp2
  *   line_search  armijo, exact: that of ppp, ppp-vm and han
  *   gradient  together, separate, differences: how a corral_step loop supplies the gradient.
  *   hessian   none, matrix, products: whether and how it supplies second derivatives.

@@ -84,7 +84,7 @@ type textOption struct {
 var textOptions = []textOption{
 	{"method", func(o *Options) *string { return &o.Method }, []string{
 		"auto", "lbfgsb", "astral", "gradient-projection", "two-metric", "least-distance", "gpcg", "interior-point",
-		"ppp", "ppp-vm", "han", "barrier", "barrier-vm", "pmt", "gqp1", "gqp2",
+		"active-set", "ppp", "ppp-vm", "han", "barrier", "barrier-vm", "pmt", "gqp1", "gqp2",
 	}},
 	{"gradient", func(o *Options) *string { return &o.Gradient }, []string{"together", "separate", "differences"}},
 	{"hessian", func(o *Options) *string { return &o.Hessian }, []string{"none", "matrix", "products"}},

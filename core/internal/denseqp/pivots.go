@@ -1,0 +1,205 @@
+package denseqp
+
+import (
+	"math"
+
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
+)
+
+// These values are empirical.
+const (
+	// minPivotSine is the sine of its angle with the working set at which a normal counts as dependent.
+	minPivotSine = 1e-10
+	// minRate is the scaled rate below which the change of a multiplier or of a constraint is rounding error.
+	minRate = 1e-11
+	// maxConflict is the largest conflict among dependent limits, relative to their terms, that is put down to rounding.
+	maxConflict = 1e-11
+	// certificateTolerance is the error allowed in z + Aᵀy = 0, relative to its terms.
+	certificateTolerance = 1e-9
+	// sparseGatherBelow is the share of a row's entries below which picking them out beats a kernel on all of them.
+	sparseGatherBelow = 1.0 / 12
+)
+
+// rates finds how fast the multipliers of the working set fall as that of the projected constraint c rises,
+// and x moves against the direction. If c is dependent, x does not move, and its normal is the sum of theirs times the rates.
+func (s *Solver) rates(c int, dependent bool) {
+	n, rows, fixed := s.n, s.activeRows(), s.order[s.free:s.n]
+	rowRates, boundRates := s.rate[n:n+s.active], s.rate[s.free:n]
+	copy(rowRates, s.coordinates)
+	s.solveTriangle(rowRates)
+	if len(fixed) == 0 {
+		return
+	}
+	s.work += n * (s.active + min(s.free, len(fixed)))
+	sum := s.full // of Nᵀr + P·direction − a, on the fixed variables
+	clear(sum)
+	clear(boundRates)
+	switch {
+	case dependent:
+	case len(fixed) < s.free:
+		s.scatter(sum, s.direction, 1)
+		s.matrix.Dots(boundRates, fixed, sum)
+	default:
+		s.matrix.Combine(sum, s.order[:s.free], s.direction)
+	}
+	if float64(len(fixed)) < sparseGatherBelow*float64(n) {
+		for k, i := range rows {
+			row, rate := s.matrix.Row(int(i), n), rowRates[k]
+			for _, j := range fixed {
+				sum[j] += rate * row[j]
+			}
+		}
+	} else {
+		s.matrix.Combine(sum, rows, rowRates)
+	}
+	if c >= n {
+		simd.AddScaled(sum, s.matrix.Row(c, len(sum)), -1)
+	}
+	for p, j := range fixed {
+		boundRates[p] = -boundRates[p] - sum[j]
+	}
+}
+
+// move raises the multiplier of c by t, and keeps the dual residual and the working set's residuals as they are.
+func (s *Solver) move(c int, t float64, dependent bool) {
+	w, rates := s.W, s.rate[s.free:s.n+s.active]
+	for p, i := range s.workingSet() {
+		w[i] -= t * rates[p]
+	}
+	w[c] += t
+	if !dependent {
+		s.scatter(s.x, s.direction, -t)
+	}
+	s.refined = false
+	s.Pivots++
+}
+
+// hold adds the projected constraint c, which has reached a limit.
+func (s *Solver) hold(c int, sign, curvature float64) {
+	s.add(c, sign, curvature)
+	if c < s.n {
+		s.x[c] = s.limit(c, sign)
+	}
+}
+
+// enforce makes a violated constraint active, and drops those whose multipliers reach 0 on the way (Goldfarb
+// and Idnani, Step 2).
+func (s *Solver) enforce(c int, sign float64) bool {
+	for {
+		curvature := s.project(c, minPivotSine)
+		dependent := curvature == 0
+		s.rates(c, dependent)
+		fullStep := math.MaxFloat64
+		if !dependent {
+			fullStep = max(0, sign*(s.value(c)-s.limit(c, sign))/curvature)
+		}
+		step, leaving := s.dualRatioTest(c, sign, fullStep)
+		if dependent && s.isImplied(c, sign, leaving < 0) {
+			s.weight[c], s.W[c] = 0, 0
+			return true
+		}
+		if dependent && leaving < 0 {
+			return s.proveInfeasible(c, sign)
+		}
+		s.move(c, sign*step, dependent)
+		if leaving < 0 {
+			s.hold(c, sign, curvature)
+			return run.Finite(step)
+		}
+		s.W[leaving] = 0
+		if !s.drop(leaving) {
+			return false
+		}
+	}
+}
+
+// dualRatioTest shortens a step in the multiplier of c so that no other changes sign. It also returns
+// the constraint whose multiplier reaches 0, or −1.
+func (s *Solver) dualRatioTest(c int, sign, step float64) (float64, int) {
+	leaving, negligible := -1, minRate*s.norm[c]
+	w, sides, rates := s.W, s.side, s.rate[s.free:s.n+s.active]
+	for p, i := range s.workingSet() {
+		size, rate := sides[i]*w[i], sides[i]*sign*rates[p]
+		if size < step*rate && rate*s.norm[i] > negligible && !s.isEquality(int(i)) {
+			step, leaving = max(0, size/rate), int(i)
+		}
+	}
+	return step, leaving
+}
+
+// isImplied reports whether the limits of the working set satisfy the dependent constraint c, to within
+// rounding. It is more lenient if the alternative is to call the problem infeasible.
+func (s *Solver) isImplied(c int, sign float64, lastResort bool) bool {
+	excess := -s.limit(c, sign)
+	terms, normals := math.Abs(excess), s.norm[c]
+	for p, i := range s.workingSet() {
+		rate := s.rate[s.free+p]
+		term := rate * s.limit(int(i), s.side[i])
+		excess += term
+		terms += math.Abs(term)
+		normals += math.Abs(rate) * s.norm[i]
+	}
+	reach := normals * s.pointSize()
+	allowed := s.leniency() * (sumRounding*terms + run.Epsilon*reach)
+	if lastResort {
+		allowed = max(allowed, maxConflict*terms, sumRounding*reach, s.Feasibility)
+	}
+	return sign*excess <= allowed
+}
+
+// proveInfeasible makes a Farkas certificate of the rates, and returns false if it is not accurate.
+func (s *Solver) proveInfeasible(c int, sign float64) bool {
+	clear(s.W)
+	s.W[c] = sign
+	for p, i := range s.workingSet() {
+		if multiplier := -sign * s.rate[s.free+p]; multiplier*s.side[i] > 0 || s.isEquality(int(i)) {
+			s.W[i] = multiplier
+		}
+	}
+	terms := sparse.Norm(s.W[:s.n])
+	clear(s.full)
+	copy(s.full, s.W[:s.n])
+	for i := s.n; i < s.n+s.m; i++ {
+		if row := s.matrix.Row(i, s.n); s.W[i] != 0 {
+			simd.AddScaled(s.full, row, s.W[i])
+			terms = max(terms, math.Abs(s.W[i])*sparse.Norm(row))
+		}
+	}
+	if !(sparse.Norm(s.full) <= certificateTolerance*terms && run.Finite(terms)) {
+		return false
+	}
+	simd.Scale(s.W, s.W, 1/sparse.Norm(s.W))
+	s.outcome = Infeasible
+	return true
+}
+
+// relax drops a constraint whose multiplier has the wrong sign, and takes that multiplier to 0. Steps that
+// are primal add the constraints that they meet.
+func (s *Solver) relax(c int) bool {
+	if !s.drop(c) {
+		return false
+	}
+	for s.side[c] == 0 {
+		curvature := s.project(c, minPivotSine)
+		dependent := curvature == 0
+		s.rates(c, dependent)
+		step, blocker := -s.W[c], blocking{constraint: -1, step: 1}
+		if s.primal && !dependent {
+			clear(s.search)
+			s.scatter(s.search, s.direction, -step)
+			blocker = s.primalRatioTest(s.search, 1)
+		}
+		s.move(c, step*blocker.step, dependent)
+		if blocker.constraint < 0 {
+			break
+		}
+		if curvature = s.project(blocker.constraint, minPivotSine); curvature > 0 {
+			s.hold(blocker.constraint, blocker.sign, curvature)
+		}
+		// The dual method takes over from steps that a degenerate vertex holds up.
+		s.primal = curvature > 0 && 2*s.Pivots < s.pivotLimit
+	}
+	return true
+}
