@@ -91,9 +91,9 @@ func wantConverged(s *solvetest.Run) {
 // eachBandedProgram covers convex and indefinite programs, with and without rows. Sizes above 400
 // take gpcg past the direct solves that it gives small problems.
 func eachBandedProgram(t *testing.T, n int, test func(t *testing.T, p bandedProgram, method string)) {
-	for _, method := range []string{"auto", "gpcg", "interior-point", "products"} {
+	for _, method := range []string{"auto", "gpcg", "interior-point", "active-set", "products"} {
 		for seed, p := range []bandedProgram{{diagonal: 2}, {diagonal: 2, m: n - 1}, {diagonal: 1}, {diagonal: 1, m: n / 2}} {
-			if p.diagonal == 2 || method != "interior-point" {
+			if p.diagonal == 2 || method != "interior-point" && method != "active-set" {
 				t.Run(method, func(t *testing.T) { test(t, drawBandedProgram(uint64(seed), n, p.m, p.diagonal), method) })
 			}
 		}

@@ -31,6 +31,7 @@ const (
 	Auto          = "auto"
 	GPCG          = "gpcg"
 	InteriorPoint = "interior-point"
+	ActiveSet     = "active-set"
 )
 
 // Solver solves one quadratic program, again and again as its q and its limits change.
@@ -44,6 +45,7 @@ type Solver struct {
 	set        *Polyhedron
 	interior   *interior.Solver
 	gpcg       *gpcg
+	active     *activeSet
 	convex     int // 1 if P is known to be semidefinite, −1 if it is known not to be
 
 	method    string
@@ -72,22 +74,31 @@ func (s *Solver) Status() problem.Status { return s.status }
 
 // Point returns the best point so far. If the problem is infeasible, its multipliers prove that.
 func (s *Solver) Point() *Point {
-	if s.method == GPCG {
+	switch s.method {
+	case GPCG:
 		return &s.gpcg.point
+	case ActiveSet:
+		return s.active.current()
 	}
 	return &s.interior.Best
 }
 
 // Measured reports whether the point has residuals yet.
-func (s *Solver) Measured() bool { return !math.IsNaN(s.Point().Value) }
+func (s *Solver) Measured() bool { return s.isPivoting() || !math.IsNaN(s.Point().Value) }
 
 // Solved reports whether the point meets the tolerance, so that the next steps only confirm it.
-func (s *Solver) Solved() bool { return s.Tolerance.Ratio(&s.Point().Residuals) <= 1 }
+func (s *Solver) Solved() bool {
+	return !s.isPivoting() && s.Tolerance.Ratio(&s.Point().Residuals) <= 1
+}
 
 // Gradient writes the gradient at the point.
 func (s *Solver) Gradient(dst []float64) {
 	if s.P == nil {
 		simd.Scale(dst, s.gpcg.gradient, 1+0*s.Point().Value) // NaN until it is known
+		return
+	}
+	if s.method == ActiveSet && !math.IsNaN(s.Point().Value) {
+		copy(dst, s.active.gradient)
 		return
 	}
 	s.P.Multiply(dst, s.Point().X)
@@ -96,8 +107,11 @@ func (s *Solver) Gradient(dst []float64) {
 
 // Ray returns the direction along which the objective is unbounded below.
 func (s *Solver) Ray() []float64 {
-	if s.method == GPCG {
+	switch s.method {
+	case GPCG:
 		return s.gpcg.ray
+	case ActiveSet:
+		return s.active.solver.Ray
 	}
 	return s.interior.Ray
 }
@@ -106,19 +120,40 @@ func (s *Solver) Ray() []float64 {
 // that takes linear time, or that can start from the last one, is the first step of gpcg.
 func (s *Solver) Choose(method string, projection, warm bool) (string, error) {
 	switch {
-	case method == Auto && projection && (warm || s.feasibleSet().Simple()):
-		method = GPCG
-	case method == InteriorPoint && s.P == nil:
-		return "", problem.Unsupported.Errorf("method interior-point needs P as a matrix; gpcg takes products")
-	case method == InteriorPoint && !s.isConvex():
-		return "", problem.Unsupported.Errorf("P is not positive semidefinite, which method interior-point needs; gpcg finds a local solution")
-	case method == Auto && s.P != nil && s.A.Rows > 0 && s.isConvex():
-		method = InteriorPoint
 	case method == Auto:
-		method = GPCG
+		method = s.chooseForAuto(projection, warm)
+	case method == GPCG:
+	case s.P == nil:
+		return "", problem.Unsupported.Errorf("method %s needs P as a matrix; gpcg takes products", method)
+	case !s.isConvexFor(method):
+		return "", problem.Unsupported.Errorf("P is not positive semidefinite, which method %s needs; gpcg finds a local solution", method)
 	}
 	s.allocateMethod(method)
 	return method, nil
+}
+
+func (s *Solver) chooseForAuto(projection, warm bool) string {
+	switch {
+	case s.P == nil || projection && s.feasibleSet().Simple():
+		return GPCG
+	case s.prefersActiveSet(warm) && s.isConvexFor(ActiveSet):
+		return ActiveSet
+	case s.A.Rows > 0 && !(projection && warm) && s.isConvex():
+		return InteriorPoint
+	}
+	return GPCG
+}
+
+// isConvexFor is isConvex, by the factorization that the method needs anyway if there is one.
+func (s *Solver) isConvexFor(method string) bool {
+	if method == ActiveSet && s.convex == 0 {
+		s.allocateMethod(ActiveSet)
+		s.convex = -1
+		if s.active.solver.Convex(diagonalShift, normShift) {
+			s.convex = 1
+		}
+	}
+	return s.isConvex()
 }
 
 func (s *Solver) allocateMethod(method string) {
@@ -127,6 +162,12 @@ func (s *Solver) allocateMethod(method string) {
 	}
 	if method == InteriorPoint && s.interior == nil {
 		s.interior = interior.New(s.arena, &s.Problem)
+	}
+	if method == ActiveSet {
+		if s.active == nil {
+			s.active = newActiveSet(s.arena, &s.Problem)
+		}
+		s.active.load()
 	}
 }
 
@@ -174,8 +215,12 @@ func semidefinite(scratch *memory.Arena, p *sparse.Matrix) bool {
 // Begin starts a solve with a method that Choose returned. gpcg starts from x0, and if warm from the
 // multipliers of the last solve. If maySwitch, a method that stalls may hand over to the other.
 func (s *Solver) Begin(method string, x0 []float64, maySwitch, warm bool) {
-	if warm && method == GPCG && s.method == InteriorPoint {
-		s.set.WarmStart(s.interior.Best.W[len(s.Q):])
+	if method == ActiveSet {
+		s.beginActiveSet(warm, maySwitch)
+		return
+	}
+	if warm && method == GPCG && s.method != GPCG {
+		s.set.WarmStart(s.Point().W[len(s.Q):])
 	}
 	s.method, s.maySwitch, s.status = method, maySwitch, problem.Unfinished
 	if method == InteriorPoint {
@@ -193,6 +238,9 @@ func (s *Solver) Begin(method string, x0 []float64, maySwitch, warm bool) {
 func (s *Solver) Step(timedOut func() bool) problem.Request {
 	if s.status == problem.Unfinished && s.method == InteriorPoint {
 		return s.stepInterior(timedOut)
+	}
+	if s.status == problem.Unfinished && s.method == ActiveSet {
+		return s.stepActiveSet(timedOut)
 	}
 	for g := s.gpcg; s.status == problem.Unfinished; {
 		if s.P != nil && g.stage != atIterate {
@@ -282,12 +330,16 @@ func (s *Solver) Redirect(v, product []float64) {
 // Persist visits the state of a solve that has begun.
 func (s *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	a.Text("qp.method", &s.method)
-	checkpoint.Require(s.method == GPCG || s.method == InteriorPoint, "field qp.method")
+	checkpoint.Require(s.method == GPCG || s.method == InteriorPoint || s.method == ActiveSet && s.P != nil, "field qp.method")
 	a.Bool("qp.flexible", &s.maySwitch)
 	a.Int("qp.status", (*int)(&s.status), checkpoint.Between(problem.Unfinished, problem.Infeasible))
 	s.allocateMethod(s.method)
 	if s.method == InteriorPoint {
 		s.interior.Persist(a, restoring)
+		return
+	}
+	if s.method == ActiveSet {
+		s.active.persist(a)
 		return
 	}
 	s.set.Persist(a)

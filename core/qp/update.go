@@ -2,6 +2,11 @@ package qp
 
 // BeginFrom is Begin from a guess at the solution and at its multipliers w = (z, y).
 func (s *Solver) BeginFrom(method string, x0, w []float64, maySwitch bool) {
+	if method == ActiveSet {
+		s.active.solver.BeginFrom(x0, w)
+		s.enterActiveSet(maySwitch)
+		return
+	}
 	if method != GPCG {
 		s.Begin(method, x0, maySwitch, false)
 		return
@@ -16,6 +21,9 @@ func (s *Solver) BeginFrom(method string, x0, w []float64, maySwitch bool) {
 // interior-point method reads them afresh at every Begin.
 func (s *Solver) Reload() {
 	s.convex = 0
+	if s.active != nil {
+		s.active.loaded = false
+	}
 	s.setArena.Release()
 	s.set, s.gpcg = nil, nil
 }

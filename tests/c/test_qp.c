@@ -8,7 +8,8 @@
 /* Hock and Schittkowski's problem 35, with a second row that is slack. */
 static const double P[] = {4, 2, 2, 2, 4, 0, 2, 0, 2}, Q[] = {-8, -6, -4}, ZEROS[3] = {0};
 static const double A[] = {1, 1, 2, 0, 1, -1}, MOST[] = {3, 5}, SOLUTION[] = {4. / 3, 7. / 9, 4. / 9};
-static const char *const METHODS[] = {"auto", "gpcg", "interior-point"};
+static const char *const METHODS[] = {"auto", "gpcg", "interior-point", "active-set"};
+enum { METHOD_COUNT = sizeof METHODS / sizeof *METHODS };
 
 static corral_solver *program_without_p(const char *method) {
     corral_solver *qp = new_solver(3);
@@ -45,7 +46,7 @@ static int multiply(int64_t n, const double *x, const double *v, double *product
 }
 
 TEST(qp_reaches_a_published_optimum) {
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < METHOD_COUNT; k++) {
         corral_solver *qp = program(METHODS[k]);
         CHECK(solves_to(qp, SOLUTION));
         CHECK(corral_get_length(qp, CORRAL_Y) == 2 && near(corral_get_array(qp, CORRAL_Y), (double[]){2. / 9, 0}, 2));
@@ -75,7 +76,7 @@ TEST(qp_takes_every_layout) {
 }
 
 TEST(qp_is_solved_again_after_changes) {
-    for (int k = 0; k < 6; k++) {
+    for (int k = 0; k < 2 * METHOD_COUNT; k++) {
         corral_solver *qp = program(METHODS[k / 2]);
         OK(corral_set_option(qp, "warm_start", k % 2));
         CHECK(solves_to(qp, SOLUTION));
@@ -103,7 +104,7 @@ TEST(qp_takes_products_from_a_callback) {
 }
 
 TEST(qp_projection_ignores_the_objective_and_works_in_place) {
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < METHOD_COUNT; k++) {
         corral_solver *qp = program(METHODS[k]);
         double x[] = {3, 2, -1};
         OK(corral_project(qp, x, x));
@@ -114,7 +115,7 @@ TEST(qp_projection_ignores_the_objective_and_works_in_place) {
 }
 
 TEST(qp_infeasibility_has_a_certificate) {
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < METHOD_COUNT; k++) {
         corral_solver *qp = program(METHODS[k]);
         OK(corral_set_row_bounds(qp, NULL, (double[]){-1, INFINITY}));
         OK(corral_solve_qp(qp, NULL, (double[3]){0}));
@@ -126,7 +127,7 @@ TEST(qp_infeasibility_has_a_certificate) {
 }
 
 TEST(qp_unboundedness_has_a_ray) {
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < METHOD_COUNT; k++) {
         corral_solver *qp = program(METHODS[k]);
         OK(corral_set_quadratic(qp, CORRAL_DENSE_ROWS, NULL, NULL, NULL));
         OK(corral_set_row_bounds(qp, NULL, (double[]){INFINITY, 5}));
@@ -171,7 +172,7 @@ static void check_every_checkpoint(corral_solver *qp, bool by_products) {
 }
 
 TEST(qp_checkpoints_go_on_bit_for_bit) {
-    for (int k = 0; k < 3; k++) check_every_checkpoint(program(METHODS[k]), false);
+    for (int k = 0; k < METHOD_COUNT; k++) check_every_checkpoint(program(METHODS[k]), false);
     check_every_checkpoint(program_without_p("gpcg"), true);
 }
 

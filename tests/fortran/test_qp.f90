@@ -27,7 +27,7 @@ program test_qp
   use, intrinsic :: ieee_arithmetic, only: ieee_quiet_nan, ieee_value
   use hs35
   implicit none
-  character(14), parameter :: methods(3) = [character(14) :: 'auto', 'gpcg', 'interior-point']
+  character(14), parameter :: methods(4) = [character(14) :: 'auto', 'gpcg', 'interior-point', 'active-set']
   type(corral_solver) :: solver
   real(real64) :: x(3)
   character(200) :: errmsg

@@ -67,7 +67,7 @@ def test_a_chebyshev_fit_does_not_depend_on_its_basis():
     assert fit(np.vander(YEARS, 4)) == pytest.approx(fit(np.vander((YEARS - 2005) / 15, 4)), rel=1e-2)
 
 
-@pytest.mark.parametrize("method", ["interior-point", "gpcg"])
+@pytest.mark.parametrize("method", ["interior-point", "gpcg", "active-set"])
 def test_that_fit_as_a_linear_program_is_not_called_unbounded(method):
     basis, level = np.vander(YEARS, 4), np.ones((YEARS.size, 1))
     rows = np.block([[basis, -level], [-basis, -level]])

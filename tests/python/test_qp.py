@@ -12,7 +12,7 @@ import corral
 import programs
 from programs import assert_feasible, assert_solved
 
-each_method = pytest.mark.parametrize("method", ["auto", "gpcg", "interior-point"])
+each_method = pytest.mark.parametrize("method", ["auto", "gpcg", "interior-point", "active-set"])
 
 
 @pytest.fixture

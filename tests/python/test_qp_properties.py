@@ -11,7 +11,7 @@ import programs
 from programs import Program, assert_feasible, assert_infeasible, assert_solved, assert_unbounded, draw
 
 each_seed = pytest.mark.parametrize("seed", range(int(os.environ.get("CORRAL_SEEDS", "12"))))
-each_method = pytest.mark.parametrize("method", ["auto", "gpcg", "interior-point"])
+each_method = pytest.mark.parametrize("method", ["auto", "gpcg", "interior-point", "active-set"])
 pytestmark = each_seed
 
 

@@ -122,7 +122,7 @@ var lies = []uint64{0, 1, 2, 3, 7, 9999, 1 << 31, 1 << 62, math.MaxUint64, math.
 
 func TestNoLieInAFieldDoesHarm(t *testing.T) {
 	faults := map[string]bool{}
-	for seed := range max(*runs/200, uint64(len(kinds))) {
+	for _, seed := range seedsBetween(0, max(*runs/200, uint64(len(kinds)))) {
 		trial := draw(seed)
 		data := checkpointOf(midway(t, trial, &ledger{}))
 		for k, f := range fieldsOf(data) {
@@ -140,7 +140,7 @@ func TestNoLieInAFieldDoesHarm(t *testing.T) {
 }
 
 func TestARefusalLeavesASolveUnderWayAsItWas(t *testing.T) {
-	for seed := range uint64(len(kinds)) {
+	for _, seed := range seedsBetween(0, uint64(len(kinds))) {
 		s := midway(t, draw(seed), &ledger{})
 		before, data := timeless(s), checkpointOf(s)
 		for _, f := range fieldsOf(data) {

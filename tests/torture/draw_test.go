@@ -19,6 +19,43 @@ var kinds = slices.Concat(
 	kindsOf("inequalities", "auto", "pmt", "gqp1", "gqp2"),
 )
 
+// laterKinds came after the first release, whose stored checkpoints rest on how seeds select from kinds. The
+// seeds from laterSeeds on select from these.
+var laterKinds = slices.Concat(kindsOf("qp", "active-set"), kindsOf("projection", "active-set"))
+
+const (
+	laterSeeds  = 1 << 40
+	laterStride = 64 // seeds in a round, which leaves room to append kinds
+)
+
+var allKinds = slices.Concat(kinds, laterKinds)
+
+func kindOf(seed uint64) kind {
+	if seed >= laterSeeds {
+		return laterKinds[(seed-laterSeeds)%laterStride%uint64(len(laterKinds))]
+	}
+	return kinds[seed%uint64(len(kinds))]
+}
+
+// seedOf returns the seed of a round of allKinds[index].
+func seedOf(index, round int) uint64 {
+	if index >= len(kinds) {
+		return laterSeeds + uint64(index-len(kinds)+round*laterStride)
+	}
+	return uint64(index + round*len(kinds))
+}
+
+// seedsBetween lists the seeds from first up to end, and those of laterKinds for the rounds that begin among them.
+func seedsBetween(first, end uint64) (seeds []uint64) {
+	for seed := first; seed < end; seed++ {
+		seeds = append(seeds, seed)
+		for index := len(kinds); index < len(allKinds) && seed < laterSeeds && seed%uint64(len(kinds)) == 0; index++ {
+			seeds = append(seeds, seedOf(index, int(seed)/len(kinds)))
+		}
+	}
+	return seeds
+}
+
 func kindsOf(class string, methods ...string) (list []kind) {
 	for _, method := range methods {
 		list = append(list, kind{class, method})
@@ -103,7 +140,7 @@ func drawWithHints(seed uint64) *trial {
 // drawSized draws a trial with a few more variables than the least.
 func drawSized(seed uint64, least int) *trial {
 	d := dice{rand.New(rand.NewPCG(seed, 1))}
-	t := &trial{kind: kinds[seed%uint64(len(kinds))], seed: seed, n: least + d.IntN(5)}
+	t := &trial{kind: kindOf(seed), seed: seed, n: least + d.IntN(5)}
 	t.drawScales(d)
 	t.drawBounds(d)
 	if t.class == "rows" || t.class != "bounds" && d.oneIn(2) {
@@ -206,7 +243,7 @@ func (t *trial) drawFences(d dice) {
 func (t *trial) drawOptions(d dice) {
 	t.words, t.numbers = map[string]string{"method": t.method}, map[string]float64{"maxiter": pick(d, 60, 60, 60, 60, 60, float64(d.IntN(5)))}
 	if t.program() {
-		if t.class == "qp" && t.method != "interior-point" && d.oneIn(3) {
+		if t.class == "qp" && t.method != "interior-point" && t.method != "active-set" && d.oneIn(3) {
 			t.words["hessian"] = "products"
 		}
 		return

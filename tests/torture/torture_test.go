@@ -226,7 +226,7 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 	}
 	endings, breaches, successes := map[string]int{}, map[string]int{}, map[kind]int{}
 	count, falseSuccesses := 0, 0
-	for seed := first; seed < end; seed++ {
+	for _, seed := range seedsBetween(first, end) {
 		trial := drawWithHints(seed)
 		if *noisy && (trial.noise == 0 || trial.words["gradient"] != "differences") {
 			continue
@@ -257,8 +257,8 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 		t.Logf("%6d broke promise %s", breaches[group], group)
 	}
 	// A method that always gave up would keep every promise.
-	for _, k := range kinds {
-		if share := count / len(kinds); successes[k] < share/10 && !(*noisy && k.program()) {
+	for _, k := range allKinds {
+		if share := count / len(allKinds); successes[k] < share/10 && !(*noisy && k.program()) {
 			t.Errorf("%v converged in only %d of %d runs", k, successes[k], share)
 		}
 	}

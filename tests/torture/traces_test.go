@@ -23,8 +23,8 @@ var (
 )
 
 // traced returns a trial that also exercises options and sizes that draw leaves out.
-func traced(seed uint64) *trial {
-	round := seed / uint64(len(kinds))
+func traced(index, round int) *trial {
+	seed := seedOf(index, round)
 	t := draw(seed)
 	if round%40 == 39 && t.kind == (kind{"rows", "auto"}) {
 		t = drawSized(seed, 201) // beyond the dense method
@@ -97,10 +97,10 @@ func TestTracesAreAsRecorded(t *testing.T) {
 		t.Skip("the traces are those of the portable kernels on amd64; see `make test-go`")
 	}
 	var table, log strings.Builder
-	for index, k := range kinds {
+	for index, k := range allKinds {
 		digests := map[bool]*caller{false: {}, true: {}}
 		for round := range *tracedRuns {
-			trial := traced(uint64(index + round*len(kinds)))
+			trial := traced(index, round)
 			trace, result, err := record(trial)
 			if err != nil {
 				t.Fatalf("%v: %v", trial, err)

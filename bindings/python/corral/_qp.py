@@ -41,7 +41,7 @@ def solve_qp(
         u: The upper limits of Ax; equal to l for an equality.
         lb: The lower bounds of x.
         ub: The upper bounds of x.
-        method: "auto", "gpcg" or "interior-point".
+        method: "auto", "active-set", "gpcg" or "interior-point".
         options: Such as atol, rtol, maxiter, maxtime and disp.
         x0: Where gpcg begins, which decides the local solution that it finds if P is indefinite.
         callback: Called after each iteration, as for minimize.

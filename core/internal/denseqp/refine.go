@@ -73,6 +73,13 @@ func (s *Solver) measureResiduals() float64 {
 	return max(s.dualLength(g)/s.gradientSize, math.Sqrt(primal)/s.pointSize())
 }
 
+// Gradient sets dst to Px + q.
+func (s *Solver) Gradient(dst, x []float64) {
+	s.multiply(s.gradient, x)
+	copy(dst, s.Q)
+	simd.AddScaled(dst, s.gradient[:s.n], 1)
+}
+
 // multiply sets dst to Pv. It reads only the rows of P for which v is not zero.
 func (s *Solver) multiply(dst, v []float64) {
 	count := 0

@@ -9,6 +9,8 @@
 package denseqp
 
 import (
+	"math"
+
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
@@ -159,9 +161,14 @@ func (s *Solver) Solve(start Start, interrupted func() bool) Outcome {
 
 // Advance continues a solve for a fixed amount of work, or to its end. A long factorization polls interrupted,
 // unless that is nil; if it is abandoned, the next call begins it again.
-func (s *Solver) Advance(interrupted func() bool) Outcome {
+func (s *Solver) Advance(interrupted func() bool) Outcome { return s.advance(math.MaxInt, interrupted) }
+
+// Pivot is Advance, and also returns once it has added a violated constraint or dropped one of the wrong sign.
+func (s *Solver) Pivot(interrupted func() bool) Outcome { return s.advance(s.Pivots, interrupted) }
+
+func (s *Solver) advance(lastPivot int, interrupted func() bool) Outcome {
 	s.workspace.Interrupted = interrupted
-	for s.work = 0; s.outcome == Unfinished && s.work < pollWork; {
+	for s.work = 0; s.outcome == Unfinished && s.work < pollWork && s.Pivots <= lastPivot; {
 		if !s.step() || s.outcome == Unfinished && s.Pivots > s.pivotLimit {
 			s.retry()
 		}
