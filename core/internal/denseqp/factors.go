@@ -94,8 +94,8 @@ func (f *factors) combine(from int) {
 }
 
 // project finds the coordinates and the direction for constraint c, which is not in the working set. It returns
-// ‖Zᵀa‖², or 0 if the sine of the angle between a and the normals of the working set is at most minSine.
-func (s *Solver) project(c int, minSine float64) (curvature float64) {
+// ‖Zᵀa‖², or 0 if a depends on the normals of the working set.
+func (s *Solver) project(c int) (curvature float64) {
 	if c < s.n {
 		column, stride := s.basis.Data[s.position[c]:], s.basis.Stride
 		for i := range s.coordinates[:s.free] {
@@ -105,12 +105,20 @@ func (s *Solver) project(c int, minSine float64) (curvature float64) {
 		s.transform(s.matrix.Row(c, s.n))
 	}
 	s.work += 3*s.free*s.free + s.n
-	inRange, inNull := s.coordinates[:s.active], s.coordinates[s.active:s.free]
-	curvature = simd.Dot(inNull, inNull)
+	curvature = s.nullCurvature(s.coordinates, minPivotSine)
+	if curvature > 0 {
+		s.combine(s.active)
+	}
+	return curvature
+}
+
+// nullCurvature returns ‖Zᵀa‖² from Jᵀa, or 0 if the sine of a's angle with the working set is at most minSine.
+func (f *factors) nullCurvature(coordinates []float64, minSine float64) float64 {
+	inRange, inNull := coordinates[:f.active], coordinates[f.active:f.free]
+	curvature := simd.Dot(inNull, inNull)
 	if !(curvature > minSine*minSine*simd.Dot(inRange, inRange)) {
 		return 0
 	}
-	s.combine(s.active)
 	return curvature
 }
 
@@ -122,8 +130,13 @@ func (s *Solver) add(c int, sign, curvature float64) {
 		s.fix(int(s.position[c]))
 		return
 	}
+	s.appendRow(c, s.coordinates)
+}
+
+// appendRow makes row c active, with the given column of R.
+func (s *Solver) appendRow(c int, column []float64) {
 	clear(s.triangle.Row(s.active, s.triangle.Stride))
-	for i, entry := range s.coordinates[:s.active+1] {
+	for i, entry := range column[:s.active+1] {
 		s.triangle.Data[i*s.triangle.Stride+s.active] = entry
 	}
 	s.swap(int(s.position[c]), s.n+s.active)

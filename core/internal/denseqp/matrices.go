@@ -113,8 +113,13 @@ func (s *Solver) expand(first int, a *sparse.Matrix) {
 
 func (s *Solver) diagonal(j int) float64 { return s.matrix.Data[j*s.matrix.Stride+j] }
 
-func (s *Solver) cholesky(order int) dense.Matrix {
-	return dense.ByRows(s.basis.Data, order, order, s.basis.Stride)
+// factorBasis replaces the leading block of the basis with its Cholesky factor.
+func (s *Solver) factorBasis(order int) bool {
+	s.work += order * order * order / blockedSpeedup
+	s.workspace.Interrupted = s.interrupted
+	factored := s.workspace.Cholesky(leading(&s.basis, order, order), nil)
+	s.workspace.Interrupted = nil
+	return factored
 }
 
 // isSafePivot tests pivot i of the Cholesky factor, which belongs to variable j.
@@ -131,8 +136,7 @@ func (s *Solver) factorWhole(relative, absolute float64) bool {
 		copy(row, s.matrix.Row(j, j+1))
 		row[j] += relative*math.Abs(row[j]) + absolute
 	}
-	s.work += s.n * s.n * s.n / blockedSpeedup
-	return s.workspace.Cholesky(s.cholesky(s.n), nil)
+	return s.factorBasis(s.n)
 }
 
 // testDefinite factors P for a cold start, and reports whether every pivot is positive.

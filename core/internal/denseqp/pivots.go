@@ -5,7 +5,6 @@ import (
 
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
-	"corral/core/internal/sparse"
 )
 
 // These values are empirical.
@@ -14,10 +13,6 @@ const (
 	minPivotSine = 1e-10
 	// minRate is the scaled rate below which the change of a multiplier or of a constraint is rounding error.
 	minRate = 1e-11
-	// maxConflict is the largest conflict among dependent limits, relative to their terms, that is put down to rounding.
-	maxConflict = 1e-11
-	// certificateTolerance is the error allowed in z + Aᵀy = 0, relative to its terms.
-	certificateTolerance = 1e-9
 	// sparseGatherBelow is the share of a row's entries below which picking them out beats a kernel on all of them.
 	sparseGatherBelow = 1.0 / 12
 )
@@ -72,7 +67,7 @@ func (s *Solver) move(c int, t float64, dependent bool) {
 	if !dependent {
 		s.scatter(s.x, s.direction, -t)
 	}
-	s.refined = false
+	s.refined, s.priced = false, false
 	s.Pivots++
 }
 
@@ -88,7 +83,7 @@ func (s *Solver) hold(c int, sign, curvature float64) {
 // and Idnani, Step 2).
 func (s *Solver) enforce(c int, sign float64) bool {
 	for {
-		curvature := s.project(c, minPivotSine)
+		curvature := s.project(c)
 		dependent := curvature == 0
 		s.rates(c, dependent)
 		fullStep := math.MaxFloat64
@@ -96,12 +91,12 @@ func (s *Solver) enforce(c int, sign float64) bool {
 			fullStep = max(0, sign*(s.value(c)-s.limit(c, sign))/curvature)
 		}
 		step, leaving := s.dualRatioTest(c, sign, fullStep)
-		if dependent && s.isImplied(c, sign, leaving < 0) {
-			s.weight[c], s.W[c] = 0, 0
+		if dependent && s.isImplied(c, sign) {
+			s.waive(c)
 			return true
 		}
 		if dependent && leaving < 0 {
-			return s.proveInfeasible(c, sign)
+			return s.judgeConflict(c, sign)
 		}
 		s.move(c, sign*step, dependent)
 		if leaving < 0 {
@@ -129,52 +124,6 @@ func (s *Solver) dualRatioTest(c int, sign, step float64) (float64, int) {
 	return step, leaving
 }
 
-// isImplied reports whether the limits of the working set satisfy the dependent constraint c, to within
-// rounding. It is more lenient if the alternative is to call the problem infeasible.
-func (s *Solver) isImplied(c int, sign float64, lastResort bool) bool {
-	excess := -s.limit(c, sign)
-	terms, normals := math.Abs(excess), s.norm[c]
-	for p, i := range s.workingSet() {
-		rate := s.rate[s.free+p]
-		term := rate * s.limit(int(i), s.side[i])
-		excess += term
-		terms += math.Abs(term)
-		normals += math.Abs(rate) * s.norm[i]
-	}
-	reach := normals * s.pointSize()
-	allowed := s.leniency() * (sumRounding*terms + run.Epsilon*reach)
-	if lastResort {
-		allowed = max(allowed, maxConflict*terms, sumRounding*reach, s.Feasibility)
-	}
-	return sign*excess <= allowed
-}
-
-// proveInfeasible makes a Farkas certificate of the rates, and returns false if it is not accurate.
-func (s *Solver) proveInfeasible(c int, sign float64) bool {
-	clear(s.W)
-	s.W[c] = sign
-	for p, i := range s.workingSet() {
-		if multiplier := -sign * s.rate[s.free+p]; multiplier*s.side[i] > 0 || s.isEquality(int(i)) {
-			s.W[i] = multiplier
-		}
-	}
-	terms := sparse.Norm(s.W[:s.n])
-	clear(s.full)
-	copy(s.full, s.W[:s.n])
-	for i := s.n; i < s.n+s.m; i++ {
-		if row := s.matrix.Row(i, s.n); s.W[i] != 0 {
-			simd.AddScaled(s.full, row, s.W[i])
-			terms = max(terms, math.Abs(s.W[i])*sparse.Norm(row))
-		}
-	}
-	if !(sparse.Norm(s.full) <= certificateTolerance*terms && run.Finite(terms)) {
-		return false
-	}
-	simd.Scale(s.W, s.W, 1/sparse.Norm(s.W))
-	s.outcome = Infeasible
-	return true
-}
-
 // relax drops a constraint whose multiplier has the wrong sign, and takes that multiplier to 0. Steps that
 // are primal add the constraints that they meet.
 func (s *Solver) relax(c int) bool {
@@ -182,7 +131,7 @@ func (s *Solver) relax(c int) bool {
 		return false
 	}
 	for s.side[c] == 0 {
-		curvature := s.project(c, minPivotSine)
+		curvature := s.project(c)
 		dependent := curvature == 0
 		s.rates(c, dependent)
 		step, blocker := -s.W[c], blocking{constraint: -1, step: 1}
@@ -195,7 +144,7 @@ func (s *Solver) relax(c int) bool {
 		if blocker.constraint < 0 {
 			break
 		}
-		if curvature = s.project(blocker.constraint, minPivotSine); curvature > 0 {
+		if curvature = s.project(blocker.constraint); curvature > 0 {
 			s.hold(blocker.constraint, blocker.sign, curvature)
 		}
 		// The dual method takes over from steps that a degenerate vertex holds up.

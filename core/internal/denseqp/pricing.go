@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"corral/core/internal/run"
+	"corral/core/internal/simd"
 )
 
 // These values are empirical.
@@ -12,6 +13,8 @@ const (
 	sumRounding = 16 * run.Epsilon
 	// leniencyBits is the number of bits that the tolerances lose with each refinement of a round after the second.
 	leniencyBits = 2
+	// shortlistShare is the share of the largest violation at the last full pass that a shortlisted one must have.
+	shortlistShare = 0.5
 )
 
 // leniency multiplies the estimates of rounding error. It grows if refinement keeps calling for more pivots, which
@@ -41,34 +44,62 @@ type violation struct {
 	sign, distance float64
 }
 
-// mostViolated returns the constraint that is farthest from x and the side on which it is violated, or −1.
-func (s *Solver) mostViolated() (c int, sign float64) {
-	free, rows := s.order[:s.free], s.inactiveRows()
+// mostViolated returns a constraint that is among the farthest from x, or −1 if none is violated. The rows that
+// were violated at the last pass over all of them are a shortlist, which serves while it has good candidates.
+func (s *Solver) mostViolated() violation {
+	if s.priced {
+		return violation{constraint: -1}
+	}
+	first := s.n + s.active
+	if s.shortlist > first {
+		if worst := s.farthest(s.order[first:s.shortlist]); worst.constraint >= 0 && worst.distance >= s.bar {
+			return worst
+		}
+	}
+	worst := s.farthest(s.inactiveRows())
+	s.shortlist, s.bar, s.priced = first, shortlistShare*worst.distance, worst.constraint < 0
+	for _, c := range s.violated {
+		s.swap(int(s.position[c]), s.shortlist)
+		s.shortlist++
+	}
+	return worst
+}
+
+// farthest returns the most violated of the bounds and the given rows, and lists those rows that are violated.
+func (s *Solver) farthest(rows []int32) violation {
 	s.matrix.Dots(s.values, rows, s.x)
 	s.work += len(rows) * s.n
-	size, leniency := s.pointSize(), s.leniency()
-	for {
-		worst := violation{constraint: -1, distance: leniency * run.Epsilon * size}
-		s.price(&worst, free, s.gather(s.x))
-		s.price(&worst, rows, s.values)
-		if worst.constraint < s.n || worst.distance > leniency*sumRounding*size || !s.isRoundingError(worst) {
-			return worst.constraint, worst.sign
+	lower, upper, values := s.Lower, s.Upper[:len(s.Lower)], s.values[:len(rows)]
+	s.violated = s.violated[:0]
+	for p, c := range rows {
+		if value := values[p]; value > upper[c] || value < lower[c] {
+			values[len(s.violated)] = value
+			s.violated = append(s.violated, c)
 		}
-		s.weight[worst.constraint] = 0
+	}
+	size := s.leniency() * s.pointSize()
+	for {
+		worst := violation{constraint: -1, distance: run.Epsilon * size}
+		for _, j := range s.order[:s.free] {
+			if value := s.x[j]; value > upper[j] || value < lower[j] {
+				s.compare(&worst, int(j), value)
+			}
+		}
+		for p, c := range s.violated {
+			s.compare(&worst, int(c), values[p])
+		}
+		if worst.constraint < s.n || worst.distance > sumRounding*size || !s.isRoundingError(worst) {
+			return worst
+		}
+		s.waive(worst.constraint)
 	}
 }
 
-// price replaces worst with any of the constraints that is farther from its value.
-func (s *Solver) price(worst *violation, constraints []int32, values []float64) {
-	weights, distance := s.weight, worst.distance
-	lower, upper, values := s.Lower[:len(weights)], s.Upper[:len(weights)], values[:len(constraints)]
-	for p, c := range constraints {
-		if above := (values[p] - upper[c]) * weights[c]; above > distance {
-			distance, *worst = above, violation{int(c), 1, above}
-		}
-		if below := (lower[c] - values[p]) * weights[c]; below > distance {
-			distance, *worst = below, violation{int(c), -1, below}
-		}
+// compare replaces worst with constraint c if the given value violates that by more.
+func (s *Solver) compare(worst *violation, c int, value float64) {
+	excess := value - simd.Clip(value, s.Lower[c], s.Upper[c])
+	if distance := math.Abs(excess) * s.weight[c]; distance > worst.distance {
+		*worst = violation{c, math.Copysign(1, excess), distance}
 	}
 }
 

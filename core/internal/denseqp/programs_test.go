@@ -177,7 +177,10 @@ func (p *program) violation(x []float64) (worst float64) {
 func (p *program) kktError(x, w []float64) float64 {
 	residual, terms, support := p.weightedNormals(w)
 	slack := support - dot(residual, x)
-	terms = max(terms, largest(p.q), largest(p.p)*(1+largest(x)), 1e-6)
+	terms = max(terms, largest(p.q), largest(p.p)*(1+largest(x)))
+	if largest(p.p)+largest(p.q) == 0 { // the objective has no scale
+		terms = 1
+	}
 	for j := range residual {
 		residual[j] += dot(x, p.p[j*p.n:]) + p.q[j]
 	}

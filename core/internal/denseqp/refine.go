@@ -3,6 +3,7 @@ package denseqp
 import (
 	"math"
 
+	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
 
@@ -12,6 +13,10 @@ const (
 	targetResidual = 1e-14
 	maxResidual    = 1e-10
 	maxCorrections = 8
+	// uncorrectedResidual is the most at which the end of a run of pivots is taken as it is.
+	uncorrectedResidual = 4 * run.Epsilon
+	// Leniency raises that up to maxUncorrected: where H is nearly singular, each correction moves x by far more.
+	maxUncorrected = 1e-13
 	// maxRefinements limits those of one round, and so the leniency.
 	maxRefinements = 12
 )
@@ -25,12 +30,18 @@ func (s *Solver) refine() bool {
 	s.refinements++
 	s.refined = true
 	for c, side := range s.side {
-		s.weight[c] = (1 - side*side) / s.norm[c]
+		weight := (1 - side*side) / s.norm[c]
+		s.priced = s.priced && weight == s.weight[c] // a constraint that was waived is priced again
+		s.weight[c] = weight
 	}
 	for _, j := range s.order[s.free:s.n] {
 		s.x[j] = s.limit(int(j), s.side[j])
 	}
 	residual := s.measureResiduals()
+	if s.priced && residual <= min(s.leniency()*uncorrectedResidual, maxUncorrected) {
+		return true
+	}
+	s.priced = false
 	for range maxCorrections {
 		previous := residual
 		s.correct()

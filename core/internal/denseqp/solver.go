@@ -85,11 +85,14 @@ type Solver struct {
 	centre []float64 // of the proximal term
 
 	// Scratch.
+	block
 	rate                     []float64 // of the multipliers, by position in order
 	values, slopes           []float64 // of rows
 	full, gradient, residual []float64 // by variable
 	search                   []float64
 	workspace                dense.Workspace
+	interrupted              func() bool // that of the running call of Advance
+	violated                 []int32
 	listed                   []int32
 	work                     int // multiplications since Advance was called
 }
@@ -98,13 +101,16 @@ type Solver struct {
 type progress struct {
 	outcome     Outcome
 	stage       stage
-	next        int  // the next column of J to form, or the next row to enter, counting two passes over them
-	attempt     int  // the number of recoveries from numerical trouble
-	round       int  // the number of proximal iterations
-	refinements int  // in this round
-	pivotLimit  int  // at which this round is given up
-	refined     bool // no pivot has followed the last refinement
-	primal      bool // steps that drop a constraint stop at the first constraint in their way
+	next        int     // the next column of J to form, or the next row to enter, counting two passes over them
+	attempt     int     // the number of recoveries from numerical trouble
+	round       int     // the number of proximal iterations
+	refinements int     // in this round
+	pivotLimit  int     // at which this round is given up
+	shortlist   int     // the position in order at which the rows end that are priced first
+	bar         float64 // the violation among those below which all rows are priced
+	priced      bool    // no constraint was violated when x last moved
+	refined     bool    // no pivot has followed the last refinement
+	primal      bool    // steps that drop a constraint stop at the first constraint in their way
 	// gradientSize is the scaled size of the terms of the dual residual, at the last refinement.
 	gradientSize float64
 }
@@ -122,6 +128,8 @@ func New(arena *memory.Arena, n, m int) *Solver {
 	s := &Solver{n: n, m: m, matrix: newRows(arena, n+m, n)}
 	s.basis = newRows(arena, n, n)
 	s.triangle = newRows(arena, min(n, m)+2, min(n, m))
+	together := min(enteringBlock, n, m)
+	s.block = block{newRows(arena, together, n), newRows(arena, together, n), newRows(arena, together, together)}
 	byVariable := [...]*[]float64{
 		&s.x, &s.centre, &s.Ray, &s.full, &s.gradient, &s.residual, &s.search,
 		&s.root, &s.inverseRoot, &s.shift, &s.compact, &s.coordinates, &s.direction,
@@ -137,8 +145,9 @@ func New(arena *memory.Arena, n, m int) *Solver {
 	}
 	s.workspace.Panel = pool
 	s.X, s.Ray = s.x[:n], s.Ray[:n]
-	indices := arena.Int32s(4*n + 2*m)
-	s.order, s.position, s.counting, s.listed = indices[:n+m], indices[n+m:][:n+m], indices[2*(n+m):][:n], indices[3*n+2*m:]
+	indices := arena.Int32s(4*n + 3*m)
+	s.order, s.position, indices = indices[:n+m], indices[n+m:][:n+m], indices[2*(n+m):]
+	s.counting, s.listed, s.violated = indices[:n], indices[n:2*n], indices[2*n:]
 	for j := range s.counting {
 		s.counting[j] = int32(j)
 	}
@@ -167,19 +176,19 @@ func (s *Solver) Advance(interrupted func() bool) Outcome { return s.advance(mat
 func (s *Solver) Pivot(interrupted func() bool) Outcome { return s.advance(s.Pivots, interrupted) }
 
 func (s *Solver) advance(lastPivot int, interrupted func() bool) Outcome {
-	s.workspace.Interrupted = interrupted
+	s.interrupted = interrupted
 	for s.work = 0; s.outcome == Unfinished && s.work < pollWork && s.Pivots <= lastPivot; {
 		if !s.step() || s.outcome == Unfinished && s.Pivots > s.pivotLimit {
 			s.retry()
 		}
 	}
-	s.workspace.Interrupted = nil
+	s.interrupted = nil
 	return s.outcome
 }
 
 // abandoned reports whether a factorization that failed was interrupted, and if so ends this call of Advance.
 func (s *Solver) abandoned() bool {
-	if s.workspace.Interrupted == nil || !s.workspace.Interrupted() {
+	if s.interrupted == nil || !s.interrupted() {
 		return false
 	}
 	s.work = pollWork
@@ -199,7 +208,7 @@ func (s *Solver) step() bool {
 	case inverting:
 		s.invertNextBlock()
 	case entering:
-		s.enterNextRow()
+		s.enterNextRows()
 	case refining:
 		s.stage = relaxing
 		return s.refine()
@@ -209,8 +218,8 @@ func (s *Solver) step() bool {
 		}
 		s.stage, s.primal = enforcing, false
 	case enforcing:
-		if c, sign := s.mostViolated(); c >= 0 {
-			return s.enforce(c, sign)
+		if worst := s.mostViolated(); worst.constraint >= 0 {
+			return s.enforce(worst.constraint, worst.sign)
 		}
 		if s.refined {
 			return s.endRound()
@@ -221,7 +230,7 @@ func (s *Solver) step() bool {
 }
 
 func (s *Solver) beginRound() {
-	s.refinements = 0
+	s.refinements, s.shortlist, s.priced = 0, 0, false
 	s.pivotLimit = s.Pivots + s.pivotsPerRound()
 }
 

@@ -11,12 +11,16 @@ import (
 	"corral/core/internal/dense"
 )
 
-var seeds = flag.Int("seeds", 1000, "the number of random programs in each test")
+var count = flag.Int("seeds", 1000, "the number of random programs in each test")
 
 const accuracy = 1e-9
 
 func eachProgram(test func(seed int, d dice, p *program)) {
-	for seed := range *seeds {
+	seeds := []int{1185, 2226, 2612, 5719, 6716, 14074} // conflicts as small as the rounding in their certificates
+	for seed := range *count {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		d := newDice(seed)
 		test(seed, d, drawProgram(d, int(d.pick(3, 10, 10, 40))))
 	}
@@ -37,7 +41,7 @@ func TestFeasibleProgramsEndWithASolutionOrARay(t *testing.T) {
 		counts[s.Solve(Cold, nil)]++
 		wantProof(t, seed, p, s, Optimal, Unbounded)
 	})
-	if counts[Unbounded] < *seeds/100 {
+	if counts[Unbounded] < *count/100 {
 		t.Errorf("too few rays to test them: %v", counts)
 	}
 }
@@ -163,7 +167,7 @@ func TestConvexAcceptsOnlySemidefiniteMatrices(t *testing.T) {
 }
 
 func TestASolveResumesFromACheckpointAtEveryStep(t *testing.T) {
-	for seed := range *seeds / 10 {
+	for seed := range *count / 10 {
 		p := drawProgram(newDice(seed), 10)
 		whole, s := p.solver(), p.solver()
 		whole.Solve(Cold, nil)
@@ -204,12 +208,12 @@ func TestSolvesDoNotAllocate(t *testing.T) {
 	for seed := range 10 {
 		p := drawProgram(newDice(seed), 100)
 		s := p.solver()
-		if count := alloctest.Count(func() {
+		if made := alloctest.Count(func() {
 			p.load(s).Solve(Cold, nil)
 			p.load(s).Solve(Warm, nil)
 			s.Solve(Warm, nil)
-		}); count > 0 {
-			t.Errorf("seed %d: %v allocations", seed, count)
+		}); made > 0 {
+			t.Errorf("seed %d: %v allocations", seed, made)
 		}
 	}
 }

@@ -8,13 +8,8 @@ import (
 	"corral/core/internal/sparse"
 )
 
-// These values are empirical.
-const (
-	// FewRows is the number of variables for each row from which a cold start guesses the active bounds.
-	FewRows = 8
-	// minEnteringSine is the independence that is asked of an inequality of the first working set.
-	minEnteringSine = 1e-6
-)
+// FewRows is the number of variables for each row from which a cold start guesses the active bounds (empirical).
+const FewRows = 8
 
 // Begin starts a solve that Advance then runs. A warm start after a failure is cold.
 func (s *Solver) Begin(start Start) {
@@ -118,8 +113,8 @@ func (s *Solver) guessBounds() {
 		return
 	}
 	simd.Scale(minimizer[:s.n], s.Q, -1)
-	s.cholesky(s.n).Forward(minimizer[:s.n])
-	s.cholesky(s.n).Backward(minimizer[:s.n])
+	leading(&s.basis, s.n, s.n).Forward(minimizer[:s.n])
+	leading(&s.basis, s.n, s.n).Backward(minimizer[:s.n])
 	for j, v := range minimizer[:s.n] {
 		minimizer[j] = simd.Clip(v, s.Lower[j], s.Upper[j])
 	}
@@ -230,32 +225,9 @@ func (s *Solver) factorFreeHessian() bool {
 		}
 		row[p] += s.shift[j]
 	}
-	s.work += s.free * s.free * s.free / blockedSpeedup
-	safe := s.workspace.Cholesky(s.cholesky(s.free), nil)
+	safe := s.factorBasis(s.free)
 	for p, j := range free {
 		safe = safe && s.isSafePivot(p, int(j))
 	}
 	return safe
-}
-
-// enterNextRow adds a row of the first working set, unless it depends on those before it. The equalities come first.
-func (s *Solver) enterNextRow() {
-	for s.next < 2*s.m {
-		c, firstPass := s.n+s.next, s.next < s.m
-		minSine := minPivotSine
-		if !firstPass {
-			c, minSine = c-s.m, minEnteringSine
-		}
-		s.next++
-		if s.side[c] == 0 || s.isEquality(c) != firstPass || int(s.position[c]) < s.n+s.active {
-			continue
-		}
-		if curvature := s.project(c, minSine); curvature > 0 {
-			s.add(c, s.side[c], curvature)
-		} else {
-			s.side[c] = 0
-		}
-		return
-	}
-	s.stage = refining
 }
