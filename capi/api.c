@@ -86,6 +86,26 @@ corral_error corral_set_quadratic(corral_solver *solver, corral_layout layout, c
     return leave(&e);
 }
 
+corral_error corral_update_quadratic(corral_solver *solver, corral_layout layout, const int64_t *starts,
+                                     const int64_t *indices, const double *values) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goUpdateQuadratic)(&e.call, &(matrix_view){layout, starts, indices, values});
+    return leave(&e);
+}
+
+corral_error corral_update_rows(corral_solver *solver, corral_layout layout, const int64_t *starts,
+                                const int64_t *indices, const double *values) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goUpdateRows)(&e.call, &(matrix_view){layout, starts, indices, values});
+    return leave(&e);
+}
+
+corral_error corral_set_warm_start(corral_solver *solver, const double *x, const double *y, const double *z) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goSetWarmStart)(&e.call, (double *)x, (double *)y, (double *)z);
+    return leave(&e);
+}
+
 corral_error corral_give_hessian(corral_solver *solver, corral_layout layout, const int64_t *starts,
                                  const int64_t *indices, const double *values) {
     entry e;
@@ -146,6 +166,12 @@ corral_error corral_start_qp(corral_solver *solver, const double *x0) {
 corral_error corral_start_projection(corral_solver *solver, const double *point) {
     entry e;
     if (enter(&e, solver) && given(&e, point, "point")) IN(e.runtime, goStartProjection)(&e.call, (double *)point);
+    return leave(&e);
+}
+
+corral_error corral_run_qp(corral_solver *solver, int start) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goRunQP)(&e.call, start);
     return leave(&e);
 }
 

@@ -129,6 +129,8 @@ func arrayOf(s *core.Solver, which C.corral_array) (array []float64, err error) 
 		array = s.Batch().Values
 	case C.CORRAL_X_SCALE:
 		array, err = s.Scales()
+	case C.CORRAL_SUMMARY:
+		array = s.Summary()
 	default:
 		err = unknown(which, "corral_array")
 	}

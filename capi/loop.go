@@ -16,6 +16,11 @@ func goOpenLoop(call *C.go_call, view *C.loop_view) {
 		if err := open(s, view); err != nil {
 			return err
 		}
+		if !s.Smooth() && view.callbacks.progress == nil && !s.Displays() {
+			if err := s.SkipIterates(); err != nil {
+				return err
+			}
+		}
 		if request := s.Request(); request != problem.NewIterate { // an iterate has been reported already
 			view.request = C.int(request)
 		}

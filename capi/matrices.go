@@ -59,16 +59,49 @@ func goSetRowBounds(call *C.go_call, lower, upper *C.double) {
 
 //export goSetQuadratic
 func goSetQuadratic(call *C.go_call, view *C.matrix_view) {
+	serve(call, func(s *core.Solver) error { return giveQuadratic(view, len(s.X()), s.SetQuadratic) })
+}
+
+//export goUpdateQuadratic
+func goUpdateQuadratic(call *C.go_call, view *C.matrix_view) {
+	serve(call, func(s *core.Solver) error { return giveQuadratic(view, len(s.X()), s.UpdateQuadratic) })
+}
+
+func giveQuadratic(view *C.matrix_view, n int, take func(*problem.Matrix) error) error {
+	if view.starts == nil && view.indices == nil && view.values == nil {
+		return take(nil)
+	}
+	p, err := matrixOf("P", view, n, n)
+	if err != nil {
+		return err
+	}
+	return take(p)
+}
+
+//export goUpdateRows
+func goUpdateRows(call *C.go_call, view *C.matrix_view) {
 	serve(call, func(s *core.Solver) error {
-		if view.starts == nil && view.indices == nil && view.values == nil {
-			return s.SetQuadratic(nil)
+		if s.Rows() == 0 { // which is refused, whatever the arrays hold
+			return s.UpdateRows(&problem.Matrix{})
 		}
-		p, err := matrixOf("P", view, len(s.X()), len(s.X()))
+		a, err := matrixOf("A", view, s.Rows(), len(s.X()))
 		if err != nil {
 			return err
 		}
-		return s.SetQuadratic(p)
+		return s.UpdateRows(a)
 	})
+}
+
+//export goSetWarmStart
+func goSetWarmStart(call *C.go_call, x, y, z *C.double) {
+	serve(call, func(s *core.Solver) error {
+		return s.SetWarmStart(floats(x, len(s.X())), floats(y, s.Rows()), floats(z, len(s.X())))
+	})
+}
+
+//export goRunQP
+func goRunQP(call *C.go_call, start C.int) {
+	serve(call, func(s *core.Solver) error { return s.RunQP(start != 0) })
 }
 
 //export goGiveHessian

@@ -45,10 +45,31 @@ func (s *Solver) SetRowBounds(lower, upper []float64) error {
 // Rows returns the number of rows.
 func (s *Solver) Rows() int { return s.solve.Problem.Rows.Count() }
 
-// SetQuadratic sets P, which is symmetric and has both triangles. Nil makes it zero. Until it is
+// SetQuadratic sets P, which is symmetric or one triangle of that. Nil makes it zero. Until it is
 // called, a quadratic program asks for products with P. The result of the last solve is dropped.
 func (s *Solver) SetQuadratic(matrix *problem.Matrix) error {
 	return s.reshape("P", func(p *model.Problem) error { return p.SetQuadratic(matrix) })
+}
+
+// UpdateQuadratic gives P new values. The symbolic work is kept if its nonzeros are in the same places. The result
+// of the last solve is dropped, but with option warm_start the next quadratic program starts from it.
+func (s *Solver) UpdateQuadratic(matrix *problem.Matrix) error {
+	return s.update("P", func(p *model.Problem) error {
+		return s.solve.UpdateMatrix(func() (bool, error) { return p.UpdateQuadratic(matrix) })
+	})
+}
+
+// UpdateRows is UpdateQuadratic for A. The limits stay.
+func (s *Solver) UpdateRows(a *problem.Matrix) error {
+	return s.update("the rows", func(p *model.Problem) error {
+		return s.solve.UpdateMatrix(func() (bool, error) { return p.UpdateRows(a) })
+	})
+}
+
+// SetWarmStart gives the next quadratic program or projection a guess at its solution x, and at the multipliers y of
+// the rows and z of the bounds. A nil vector is zero; three of them withdraw the guess, as SetRows does.
+func (s *Solver) SetWarmStart(x, y, z []float64) error {
+	return s.update("the warm start", func(p *model.Problem) error { return p.SetGuess(x, y, z) })
 }
 
 // HasQuadratic reports whether P has been given as a matrix.

@@ -47,6 +47,7 @@ type Solver struct {
 	arena    memory.Arena
 	exchange model.Exchange
 	solve    *driver.Solve
+	summary  summary
 }
 
 // New returns a solver for n variables. A nil allocator stands for Go's heap.
@@ -78,6 +79,7 @@ func NewDistributed(n int64, allocator Allocator, reduce AllReduce) (*Solver, er
 
 func newSolver(n int, allocator Allocator, ranks *run.Ranks) (*Solver, error) {
 	s := &Solver{arena: memory.Arena{Allocator: allocator}}
+	s.summary.arena.Allocator = allocator
 	if err := memory.Catch(func() { s.exchange = model.NewExchange(&s.arena, n) }); err != nil {
 		s.Close()
 		return nil, err
@@ -91,6 +93,7 @@ func (s *Solver) Close() {
 	if s.solve != nil {
 		s.solve.Release()
 	}
+	s.summary.arena.Release()
 	s.arena.Release()
 	*s = Solver{}
 }
@@ -129,7 +132,7 @@ func (s *Solver) StartQP(x0 []float64) error {
 			return err
 		}
 	}
-	return s.solve.StartQP(qpClass, x0)
+	return s.solve.StartQP(qpClass, x0, true)
 }
 
 // StartProjection begins to find the feasible point nearest to a point.
@@ -137,7 +140,7 @@ func (s *Solver) StartProjection(point []float64) error {
 	if err := problem.CheckFinite("point", point, len(s.X())); err != nil {
 		return err
 	}
-	return s.solve.StartQP(projectionClass, point)
+	return s.solve.StartQP(projectionClass, point, true)
 }
 
 // Started reports whether a solve has been started or restored.

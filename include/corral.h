@@ -229,13 +229,28 @@ corral_error corral_set_inequality_batch(corral_solver *solver, corral_batch_fn 
 
 /* ---- Quadratic programs and projection ----
  *
- * These minimize x'Px/2 + q'x, or the distance to a point, within the solver's bounds and rows. After
- * q or any limit changes, the next solve reuses the symbolic work; with the option warm_start, gpcg and
- * projection also begin from the last solution. */
+ * These minimize x'Px/2 + q'x, or the distance to a point, within the solver's bounds and rows. Here a
+ * limit of 1e20 or more in size is infinite, so a lower limit of +1e20 or an upper of -1e20 is refused when
+ * the solve starts. After q or any limit changes, the next solve reuses the symbolic work; with the option
+ * warm_start, it also begins from the last solution if its method can. */
 
-/* Sets P, symmetric and with both triangles. Null starts, indices and values make P zero. */
+/* Sets P, which is symmetric. Give both triangles, or only the upper or the lower. Null starts, indices
+ * and values make P zero. */
 corral_error corral_set_quadratic(corral_solver *solver, corral_layout layout, const int64_t *starts,
                                   const int64_t *indices, const double *values);
+
+/* Give P or A new values; A keeps its shape and its limits. If the nonzeros are in the same places, the
+ * symbolic work is kept. The last result is dropped, but with the option warm_start the next quadratic
+ * program begins from it. */
+corral_error corral_update_quadratic(corral_solver *solver, corral_layout layout, const int64_t *starts,
+                                     const int64_t *indices, const double *values);
+corral_error corral_update_rows(corral_solver *solver, corral_layout layout, const int64_t *starts,
+                                const int64_t *indices, const double *values);
+
+/* Gives the next quadratic program or projection, and only that one, a guess at its solution x and at the
+ * multipliers y of the rows and z of the bounds. The guess need not be feasible. A null array is zero;
+ * three of them withdraw the guess, as corral_set_rows does. */
+corral_error corral_set_warm_start(corral_solver *solver, const double *x, const double *y, const double *z);
 
 /* Sets q. Null makes it zero, as it is at first. */
 corral_error corral_set_linear(corral_solver *solver, const double *q);
@@ -254,6 +269,30 @@ corral_error corral_project(corral_solver *solver, const double *point, double *
 /* Begin the same solves for a corral_step loop or for corral_resume. */
 corral_error corral_start_qp(corral_solver *solver, const double *x0);
 corral_error corral_start_projection(corral_solver *solver, const double *point);
+
+/* Solves and reports in one call, for languages in which calls are slow. If start is not 0, it first does
+ * corral_start_qp with a null x0. It then steps until the solve ends or needs a product, or at most for
+ * 256 iterations or until the first iterate after 20 ms, and writes CORRAL_SUMMARY. It prints nothing. */
+corral_error corral_run_qp(corral_solver *solver, int start);
+
+/* The first entries of CORRAL_SUMMARY. After them come x, the gradient, z, y, CORRAL_ACTIVE_BOUNDS and
+ * CORRAL_ACTIVE_CONSTRAINTS, which are written when the solve ends; and then the value, the optimality
+ * and the violation of each iterate of the last call. */
+typedef enum corral_summary_entry {
+    CORRAL_SUMMARY_LENGTH = 0,      /* the length of the array */
+    CORRAL_SUMMARY_VECTORS = 1,     /* the index of x */
+    CORRAL_SUMMARY_RECORDS = 2,     /* the index of the first iterate's value */
+    CORRAL_SUMMARY_USED = 3,        /* the index after the last iterate's violation */
+    CORRAL_SUMMARY_TEXTS = 4,       /* a hash of CORRAL_MESSAGE and CORRAL_METHOD */
+    CORRAL_SUMMARY_REQUEST = 5,     /* CORRAL_REQUEST */
+    CORRAL_SUMMARY_STATUS = 6,      /* CORRAL_STATUS */
+    CORRAL_SUMMARY_ITERATIONS = 7,  /* CORRAL_ITERATIONS */
+    CORRAL_SUMMARY_HESSIANS = 8,    /* CORRAL_HESSIANS */
+    CORRAL_SUMMARY_VALUE = 9,       /* CORRAL_VALUE */
+    CORRAL_SUMMARY_OPTIMALITY = 10, /* CORRAL_OPTIMALITY */
+    CORRAL_SUMMARY_VIOLATION = 11,  /* CORRAL_VIOLATION */
+    CORRAL_SUMMARY_GAP = 12         /* CORRAL_GAP */
+} corral_summary_entry;
 
 /* ---- Solving by reverse communication ----
  *
@@ -357,7 +396,8 @@ typedef enum corral_array {
     CORRAL_POINTS = 20,       /* the points of an open batch, one after another; do not write to them */
     CORRAL_BATCH_VALUES = 21, /* the values at those points, with those of each point together */
     CORRAL_X_SCALE = 22,      /* after a nonlinear solve, the scale of each variable in the stopping test */
-    CORRAL_C_DIFFERENCES = 23 /* check_gradient's estimate of CORRAL_C_JACOBIAN */
+    CORRAL_C_DIFFERENCES = 23, /* check_gradient's estimate of CORRAL_C_JACOBIAN */
+    CORRAL_SUMMARY = 24 /* what corral_run_qp wrote; it keeps its address while the number of rows stays the same */
 } corral_array;
 
 /* A text lasts until the same text is asked for again. */

@@ -45,6 +45,21 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_COMPRESSED_ROWS = 2
   integer(c_int), parameter :: CORRAL_COMPRESSED_COLUMNS = 3
 
+  ! corral_summary_entry
+  integer(c_int), parameter :: CORRAL_SUMMARY_LENGTH = 0
+  integer(c_int), parameter :: CORRAL_SUMMARY_VECTORS = 1
+  integer(c_int), parameter :: CORRAL_SUMMARY_RECORDS = 2
+  integer(c_int), parameter :: CORRAL_SUMMARY_USED = 3
+  integer(c_int), parameter :: CORRAL_SUMMARY_TEXTS = 4
+  integer(c_int), parameter :: CORRAL_SUMMARY_REQUEST = 5
+  integer(c_int), parameter :: CORRAL_SUMMARY_STATUS = 6
+  integer(c_int), parameter :: CORRAL_SUMMARY_ITERATIONS = 7
+  integer(c_int), parameter :: CORRAL_SUMMARY_HESSIANS = 8
+  integer(c_int), parameter :: CORRAL_SUMMARY_VALUE = 9
+  integer(c_int), parameter :: CORRAL_SUMMARY_OPTIMALITY = 10
+  integer(c_int), parameter :: CORRAL_SUMMARY_VIOLATION = 11
+  integer(c_int), parameter :: CORRAL_SUMMARY_GAP = 12
+
   ! corral_request
   integer(c_int), parameter :: CORRAL_DONE = 0
   integer(c_int), parameter :: CORRAL_NEED_F = 1
@@ -108,6 +123,7 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_BATCH_VALUES = 21
   integer(c_int), parameter :: CORRAL_X_SCALE = 22
   integer(c_int), parameter :: CORRAL_C_DIFFERENCES = 23
+  integer(c_int), parameter :: CORRAL_SUMMARY = 24
 
   ! corral_text
   integer(c_int), parameter :: CORRAL_MESSAGE = 0
@@ -548,6 +564,41 @@ module corral_abi
       integer(c_int) :: c_corral_set_quadratic
     end function c_corral_set_quadratic
 
+    function c_corral_update_quadratic(solver, layout, starts, indices, values) &
+        bind(c, name="corral_update_quadratic")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int), value :: layout
+      integer(c_int64_t), intent(in) :: starts(*)
+      integer(c_int64_t), intent(in) :: indices(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int) :: c_corral_update_quadratic
+    end function c_corral_update_quadratic
+
+    function c_corral_update_rows(solver, layout, starts, indices, values) &
+        bind(c, name="corral_update_rows")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int), value :: layout
+      integer(c_int64_t), intent(in) :: starts(*)
+      integer(c_int64_t), intent(in) :: indices(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int) :: c_corral_update_rows
+    end function c_corral_update_rows
+
+    function c_corral_set_warm_start(solver, x, y, z) &
+        bind(c, name="corral_set_warm_start")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: x(*)
+      real(c_double), intent(in) :: y(*)
+      real(c_double), intent(in) :: z(*)
+      integer(c_int) :: c_corral_set_warm_start
+    end function c_corral_set_warm_start
+
     function c_corral_set_linear(solver, q) &
         bind(c, name="corral_set_linear")
       import
@@ -604,6 +655,15 @@ module corral_abi
       real(c_double), intent(in) :: point(*)
       integer(c_int) :: c_corral_start_projection
     end function c_corral_start_projection
+
+    function c_corral_run_qp(solver, start) &
+        bind(c, name="corral_run_qp")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int), value :: start
+      integer(c_int) :: c_corral_run_qp
+    end function c_corral_run_qp
 
     function c_corral_start(solver, x0) &
         bind(c, name="corral_start")

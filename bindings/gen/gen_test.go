@@ -127,7 +127,7 @@ func TestLaterDeclarationsInPython(t *testing.T) {
 	must(t, err)
 	wantPhrases(t, string(renderPython(h)),
 		`VERSION = "1.2.3"`, "class MatrixForm(", "FREE = -1", "SPARSE = 16", "HessianFn = ctypes.CFUNCTYPE(",
-		"HessianFn,  # hessian", "ctypes.POINTER(ctypes.c_void_p),  # solver", "ctypes.POINTER(ctypes.c_int64),  # rows",
+		"HessianFn,  # hessian", "ctypes.POINTER(ctypes.c_void_p),  # solver", "ctypes.c_void_p,  # rows",
 		"ctypes.c_double,  # shift", "ctypes.POINTER(ctypes.c_int32),  # counts", "ctypes.POINTER(ctypes.c_char),  # word",
 		"ctypes.POINTER(ctypes.c_char_p),  # names", "ctypes.c_int,  # argument9")
 }

@@ -26,13 +26,13 @@ func renderPython(h *header) []byte {
 	out.WriteString("\n\n")
 	for _, f := range h.callbacks {
 		fmt.Fprintf(&out, "%s = ctypes.CFUNCTYPE(\n", pythonClass(f.name))
-		pythonSignature(&out, f, "    ")
+		pythonSignature(&out, f, "    ", pythonType)
 		out.WriteString(")\n\n")
 	}
 	out.WriteString("# The type of each function's result, then those of its arguments.\nFUNCTIONS: dict[str, list[Any]] = {\n")
 	for _, f := range h.functions {
 		fmt.Fprintf(&out, "    %q: [\n", f.name)
-		pythonSignature(&out, f, "        ")
+		pythonSignature(&out, f, "        ", pythonArgument)
 		out.WriteString("    ],\n")
 	}
 	out.WriteString("}\n")
@@ -46,10 +46,10 @@ func pythonEnum(out *bytes.Buffer, e enum) {
 	}
 }
 
-func pythonSignature(out *bytes.Buffer, f function, indent string) {
+func pythonSignature(out *bytes.Buffer, f function, indent string, argument func(cType) string) {
 	fmt.Fprintf(out, "%s%s,\n", indent, pythonType(f.result))
 	for _, p := range f.parameters {
-		fmt.Fprintf(out, "%s%s,  # %s\n", indent, pythonType(p.cType), p.name)
+		fmt.Fprintf(out, "%s%s,  # %s\n", indent, argument(p.cType), p.name)
 	}
 }
 
@@ -60,6 +60,14 @@ func pythonClass(name string) string {
 		class.WriteString(strings.ToUpper(word[:1]) + word[1:])
 	}
 	return class.String()
+}
+
+// pythonArgument lets an array that is only read be given as bytes, which ctypes passes fastest.
+func pythonArgument(t cType) string {
+	if t.pointers == 1 && t.readOnly && t.base != charBase {
+		return "ctypes.c_void_p"
+	}
+	return pythonType(t)
 }
 
 func pythonType(t cType) string {

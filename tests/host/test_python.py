@@ -163,11 +163,11 @@ def test_a_child_forked_during_an_optional_import_is_told_so(tmp_path, monkeypat
 
 
 def interrupt_once_solving():
-    """Send SIGINT when the main thread has been seen at many steps, with no callback to help it notice."""
+    """Send SIGINT when the main thread has been seen in the library many times, with no callback to help it notice."""
     seen = 0
     while seen < 30:
         time.sleep(0.005)
-        seen += sys._current_frames()[threading.main_thread().ident].f_code.co_name == "step"
+        seen += sys._current_frames()[threading.main_thread().ident].f_code.co_name == "run"
     os.kill(os.getpid(), signal.SIGINT)
 
 

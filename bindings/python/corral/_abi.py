@@ -56,6 +56,24 @@ class Layout(enum.IntEnum):
     COMPRESSED_COLUMNS = 3
 
 
+class SummaryEntry(enum.IntEnum):
+    """The values of corral_summary_entry in corral.h."""
+
+    SUMMARY_LENGTH = 0
+    SUMMARY_VECTORS = 1
+    SUMMARY_RECORDS = 2
+    SUMMARY_USED = 3
+    SUMMARY_TEXTS = 4
+    SUMMARY_REQUEST = 5
+    SUMMARY_STATUS = 6
+    SUMMARY_ITERATIONS = 7
+    SUMMARY_HESSIANS = 8
+    SUMMARY_VALUE = 9
+    SUMMARY_OPTIMALITY = 10
+    SUMMARY_VIOLATION = 11
+    SUMMARY_GAP = 12
+
+
 class Request(enum.IntEnum):
     """The values of corral_request in corral.h."""
 
@@ -130,6 +148,7 @@ class Array(enum.IntEnum):
     BATCH_VALUES = 21
     X_SCALE = 22
     C_DIFFERENCES = 23
+    SUMMARY = 24
 
 
 class Text(enum.IntEnum):
@@ -265,30 +284,30 @@ FUNCTIONS: dict[str, list[Any]] = {
     "corral_set_bounds": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # lower
-        ctypes.POINTER(ctypes.c_double),  # upper
+        ctypes.c_void_p,  # lower
+        ctypes.c_void_p,  # upper
     ],
     "corral_set_x_scale": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # x_scale
+        ctypes.c_void_p,  # x_scale
     ],
     "corral_set_rows": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
         ctypes.c_int64,  # m
         ctypes.c_int,  # layout
-        ctypes.POINTER(ctypes.c_int64),  # starts
-        ctypes.POINTER(ctypes.c_int64),  # indices
-        ctypes.POINTER(ctypes.c_double),  # values
-        ctypes.POINTER(ctypes.c_double),  # lower
-        ctypes.POINTER(ctypes.c_double),  # upper
+        ctypes.c_void_p,  # starts
+        ctypes.c_void_p,  # indices
+        ctypes.c_void_p,  # values
+        ctypes.c_void_p,  # lower
+        ctypes.c_void_p,  # upper
     ],
     "corral_set_row_bounds": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # lower
-        ctypes.POINTER(ctypes.c_double),  # upper
+        ctypes.c_void_p,  # lower
+        ctypes.c_void_p,  # upper
     ],
     "corral_set_option": [
         ctypes.c_int,
@@ -330,9 +349,9 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_int,
         ctypes.c_void_p,  # solver
         ctypes.c_int,  # layout
-        ctypes.POINTER(ctypes.c_int64),  # starts
-        ctypes.POINTER(ctypes.c_int64),  # indices
-        ctypes.POINTER(ctypes.c_double),  # values
+        ctypes.c_void_p,  # starts
+        ctypes.c_void_p,  # indices
+        ctypes.c_void_p,  # values
     ],
     "corral_set_progress": [
         ctypes.c_int,
@@ -354,8 +373,8 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_int,
         ctypes.c_int64,  # n
         ctypes.POINTER(ctypes.c_double),  # x
-        ctypes.POINTER(ctypes.c_double),  # lower
-        ctypes.POINTER(ctypes.c_double),  # upper
+        ctypes.c_void_p,  # lower
+        ctypes.c_void_p,  # upper
         ObjectiveAndGradientFn,  # both
         ctypes.c_void_p,  # data
         ctypes.POINTER(ctypes.c_double),  # f
@@ -369,18 +388,18 @@ FUNCTIONS: dict[str, list[Any]] = {
     "corral_set_maps": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_int64),  # sizes
+        ctypes.c_void_p,  # sizes
         ctypes.c_int,  # layout
-        ctypes.POINTER(ctypes.c_int64),  # starts
-        ctypes.POINTER(ctypes.c_int64),  # indices
-        ctypes.POINTER(ctypes.c_double),  # values
+        ctypes.c_void_p,  # starts
+        ctypes.c_void_p,  # indices
+        ctypes.c_void_p,  # values
     ],
     "corral_set_inequalities": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
         ctypes.c_int64,  # q
-        ctypes.POINTER(ctypes.c_double),  # lower
-        ctypes.POINTER(ctypes.c_double),  # upper
+        ctypes.c_void_p,  # lower
+        ctypes.c_void_p,  # upper
     ],
     "corral_set_minimax_functions": [
         ctypes.c_int,
@@ -412,14 +431,37 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_int,
         ctypes.c_void_p,  # solver
         ctypes.c_int,  # layout
-        ctypes.POINTER(ctypes.c_int64),  # starts
-        ctypes.POINTER(ctypes.c_int64),  # indices
-        ctypes.POINTER(ctypes.c_double),  # values
+        ctypes.c_void_p,  # starts
+        ctypes.c_void_p,  # indices
+        ctypes.c_void_p,  # values
+    ],
+    "corral_update_quadratic": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int,  # layout
+        ctypes.c_void_p,  # starts
+        ctypes.c_void_p,  # indices
+        ctypes.c_void_p,  # values
+    ],
+    "corral_update_rows": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int,  # layout
+        ctypes.c_void_p,  # starts
+        ctypes.c_void_p,  # indices
+        ctypes.c_void_p,  # values
+    ],
+    "corral_set_warm_start": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_void_p,  # x
+        ctypes.c_void_p,  # y
+        ctypes.c_void_p,  # z
     ],
     "corral_set_linear": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # q
+        ctypes.c_void_p,  # q
     ],
     "corral_set_product": [
         ctypes.c_int,
@@ -430,29 +472,34 @@ FUNCTIONS: dict[str, list[Any]] = {
     "corral_solve_qp": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # x0
+        ctypes.c_void_p,  # x0
         ctypes.POINTER(ctypes.c_double),  # x
     ],
     "corral_project": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # point
+        ctypes.c_void_p,  # point
         ctypes.POINTER(ctypes.c_double),  # x
     ],
     "corral_start_qp": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # x0
+        ctypes.c_void_p,  # x0
     ],
     "corral_start_projection": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # point
+        ctypes.c_void_p,  # point
+    ],
+    "corral_run_qp": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int,  # start
     ],
     "corral_start": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.POINTER(ctypes.c_double),  # x0
+        ctypes.c_void_p,  # x0
     ],
     "corral_step": [
         ctypes.c_int,
@@ -516,9 +563,9 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_int64,  # n
         ctypes.c_int64,  # m
         ctypes.POINTER(ctypes.c_double),  # x
-        ctypes.POINTER(ctypes.c_double),  # l
-        ctypes.POINTER(ctypes.c_double),  # u
-        ctypes.POINTER(ctypes.c_int32),  # nbd
+        ctypes.c_void_p,  # l
+        ctypes.c_void_p,  # u
+        ctypes.c_void_p,  # nbd
         ctypes.POINTER(ctypes.c_double),  # f
         ctypes.POINTER(ctypes.c_double),  # g
         ctypes.c_double,  # factr

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from corral._convert import Vector, as_number, as_vector
+from corral._convert import FLOAT, Vector, as_number, as_vector
 from corral._errors import InputError
 from corral._masked import refuse_masked
 
@@ -46,6 +46,8 @@ def _sides(bounds: Any) -> tuple[Any, Any]:
 
 def as_side(values: Any, missing: float, which: str, n: int, of: str = "variables") -> Vector:
     """Return the lower or upper limits of n variables or rows, with `missing` in place of None."""
+    if type(values) is np.ndarray and values.dtype is FLOAT and values.shape == (n,):
+        return values
     refuse_masked(values, f"the {which} bounds of the {of}")
     if hasattr(values, "__array__") and np.asarray(values).dtype.kind == "O":
         values = np.asarray(values).tolist()

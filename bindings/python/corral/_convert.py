@@ -14,6 +14,9 @@ from corral._masked import refuse_masked
 Vector = NDArray[np.float64]
 FilePath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
+FLOAT = np.dtype(np.float64)
+_MAX_COPIED = 2048  # entries up to which a copy as bytes is quicker to make than a pointer (empirical)
+
 # Each turns a writable, contiguous array into a pointer that keeps it alive. They are quicker
 # than ndarray.ctypes.data_as.
 double_pointer: Callable[[Any], Any] = (ctypes.c_double * 0).from_buffer
@@ -24,6 +27,8 @@ char_pointer: Callable[[Any], Any] = (ctypes.c_char * 0).from_buffer
 
 def as_reals(value: object, name: str) -> Vector:
     """Convert to float64, in any shape, refusing what NumPy would quietly turn into a wrong number."""
+    if type(value) is np.ndarray and value.dtype is FLOAT:
+        return value
     refuse_masked(value, name)
     try:
         array = np.asarray(value)
@@ -38,6 +43,8 @@ def as_reals(value: object, name: str) -> Vector:
 
 def as_number(value: object, name: str) -> float:
     """Convert a number, or an array that holds one."""
+    if type(value) is float:
+        return value
     array = as_reals(value, name)
     if array.size != 1:
         raise InputError(f"{name} must be one number, but has shape {array.shape}")
@@ -47,6 +54,8 @@ def as_number(value: object, name: str) -> float:
 def as_vector(value: object, name: str, size: int | None = None) -> Vector:
     """Convert a scalar, a row or a column to one dimension. The result may share the value's memory."""
     array = as_reals(value, name)
+    if array.ndim == 1 and (size is None or len(array) == size):
+        return array
     if array.squeeze().ndim > 1:
         raise InputError(f"{name} must be a vector, but has shape {array.shape}")
     if size is not None and array.size != size:
@@ -56,6 +65,8 @@ def as_vector(value: object, name: str, size: int | None = None) -> Vector:
 
 def as_doubles(vector: Vector) -> Any:
     """Return a `const double *` that keeps its memory alive."""
+    if vector.size <= _MAX_COPIED:
+        return vector.tobytes()
     # A result of np.broadcast_arrays can be flagged as writable and still export its memory only for reading.
     # Reading its flags warns, so they come second.
     in_place = not vector.data.readonly and vector.flags.carray

@@ -64,11 +64,16 @@ def renaming(names: Mapping[str, str]) -> Iterator[None]:
     try:
         yield
     except CorralError as error:
-        message = str(error)
-        for in_c, in_python in names.items():
-            message = message.replace(in_c, in_python)
-        error.args = (message,)
+        rename(error, names)
         raise
+
+
+def rename(error: CorralError, names: Mapping[str, str]) -> None:
+    """Do the same to an error that has been caught, which costs nothing until there is one."""
+    message = str(error)
+    for in_c, in_python in names.items():
+        message = message.replace(in_c, in_python)
+    error.args = (message,)
 
 
 # The first imports that are under way, each with its process. One from another process was cut short by a fork.

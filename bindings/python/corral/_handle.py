@@ -61,27 +61,27 @@ class Handle:
         self._ranks = ranks
         self._library = library()
         self._owner = _Owner()
-        self._pointer = self._owner.pointer
+        self.pointer = self._owner.pointer
         if ranks is None:
-            code = self._library.corral_create(ctypes.byref(self._pointer), n)
+            code = self._library.corral_create(ctypes.byref(self.pointer), n)
         else:
             self._hook = ranks.hook()
-            code = self._library.corral_create_distributed(ctypes.byref(self._pointer), n, self._hook, None)
+            code = self._library.corral_create_distributed(ctypes.byref(self.pointer), n, self._hook, None)
         if code:
-            raise self._error(code)
+            raise self.error(code)
         self._step = self._library.corral_step
         self._request = ctypes.c_int()
-        self._request_pointer = ctypes.pointer(self._request)
+        self._request_pointer = ctypes.byref(self._request)
 
     def call(self, name: str, *arguments: Any) -> None:
         """Call a function that takes the solver first and returns a corral_error."""
-        if code := getattr(self._library, name)(self._pointer, *arguments):
-            raise self._error(code)
+        if code := getattr(self._library, name)(self.pointer, *arguments):
+            raise self.error(code)
 
     def step(self) -> int:
         """Return the next request. This is the one foreign call that an evaluation costs."""
-        if code := self._step(self._pointer, self._request_pointer):
-            raise self._error(code)
+        if code := self._step(self.pointer, self._request_pointer):
+            raise self.error(code)
         return self._request.value
 
     @contextlib.contextmanager
@@ -124,24 +124,24 @@ class Handle:
         self.restore(state[1])
 
     def real(self, which: int) -> float:
-        value: float = self._library.corral_get_real(self._pointer, which)
+        value: float = self._library.corral_get_real(self.pointer, which)
         return value
 
     def integer(self, which: Integer) -> int:
-        return int(self._library.corral_get_integer(self._pointer, which))
+        return int(self._library.corral_get_integer(self.pointer, which))
 
     def status(self) -> Status:
         return Status(self.integer(Integer.STATUS))
 
     def text(self, which: Text) -> str:
-        text: bytes | None = self._library.corral_get_text(self._pointer, which)
+        text: bytes | None = self._library.corral_get_text(self.pointer, which)
         if text is None:
             raise InternalError(self._last_error())
         return text.decode(errors="replace")
 
     def length(self, which: Array) -> int:
         """Return the length of an array, which is 0 if the solver does not have it yet."""
-        return max(0, int(self._library.corral_get_length(self._pointer, which)))
+        return max(0, int(self._library.corral_get_length(self.pointer, which)))
 
     def copy(self, which: Array) -> Vector:
         """Return a copy of an array, which is empty if the solver does not have it yet."""
@@ -149,16 +149,17 @@ class Handle:
 
     def view(self, which: Array) -> Vector:
         """Return the solver's own array. corral.h says how long each stays in place."""
-        length = self._library.corral_get_length(self._pointer, which)
-        first = self._library.corral_get_array(self._pointer, which)
+        length = self._library.corral_get_length(self.pointer, which)
+        first = self._library.corral_get_array(self.pointer, which)
         if not first:
             raise InternalError(self._last_error())
         return np.asarray(_Loan(self._owner, ctypes.addressof(first.contents), length))
 
     def _last_error(self) -> str:
-        return str(self._library.corral_last_error(self._pointer), errors="replace")
+        return str(self._library.corral_last_error(self.pointer), errors="replace")
 
-    def _error(self, code: int) -> BaseException:
+    def error(self, code: int) -> BaseException:
+        """Return the exception for a call that has just failed."""
         failure = None if self._ranks is None else self._ranks.take_failure()
         return error_for(code, self._last_error()) if failure is None else failure
 

@@ -13,12 +13,14 @@ from corral._masked import masked_to_nan
 
 Indices = NDArray[np.int64]
 
+_DENSE_ROWS, _DENSE_COLUMNS = int(Layout.DENSE_ROWS), int(Layout.DENSE_COLUMNS)
+
 
 class Matrix(NamedTuple):
     """A matrix's shape, and the four arguments that describe it to C: layout, starts, indices and values."""
 
-    shape: tuple[int, int]
-    arguments: tuple[Layout, Any, Any, Any]
+    shape: tuple[int, ...]
+    arguments: tuple[int, Any, Any, Any]
 
 
 def as_matrix(value: Any, name: str) -> Matrix:
@@ -86,11 +88,12 @@ def _two_dimensions(shape: tuple[int, ...], name: str) -> tuple[int, int]:
 
 
 def _dense(value: object, name: str) -> Matrix:
-    array = np.atleast_2d(as_reals(value, name))
-    shape = _two_dimensions(array.shape, name)
-    if array.flags.f_contiguous:
-        return Matrix(shape, (Layout.DENSE_COLUMNS, None, None, as_doubles(array.T)))
-    return Matrix(shape, (Layout.DENSE_ROWS, None, None, as_doubles(array)))
+    array = as_reals(value, name)
+    if array.ndim != 2:
+        array = array.reshape(_two_dimensions(np.atleast_2d(array).shape, name))
+    if array.flags.fnc:  # in Fortran's order, and not also in C's
+        return Matrix(array.shape, (_DENSE_COLUMNS, None, None, as_doubles(array.T)))
+    return Matrix(array.shape, (_DENSE_ROWS, None, None, as_doubles(array)))
 
 
 def _compressed(name: str, shape: tuple[int, int], layout: Layout, indptr: Any, index: Any, data: Any) -> Matrix:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corral._abi import Real, Text
+from corral._convert import Vector
 from corral._errors import optional_module
 from corral._handle import Handle
 
@@ -48,6 +49,15 @@ class Monitor:
             _show(handle, Text.PROGRESS_LINE)
         if self._progress:
             self._advance_bar(*row)
+
+    def record(self, rows: Vector, last: int) -> None:
+        """Add iterates that nobody watched, up to iteration `last`, unless the history has reached it."""
+        if len(self._history) * self._history.itemsize < last * HISTORY.itemsize:
+            self._history.frombytes(rows.tobytes())
+
+    def is_watching(self) -> bool:
+        """Report whether each iterate is to be shown."""
+        return self._disp or self._progress
 
     def end(self, handle: Handle) -> None:
         self.close_bar()

@@ -14,6 +14,10 @@ Options = Mapping[str, Any]
 
 _SCIPY_METHODS = ("slsqp", "trust-constr", "tnc", "bfgs", "cg", "newton-cg", "trust-ncg", "trust-krylov", "trust-exact")
 
+# Options that go to the core as they are, and are often given to solves so short that a translation would show.
+_PLAIN = {name: name.encode() for name in ("atol", "rtol", "maxtime", "maxiter")}
+_FLOAT_ONLY = frozenset([float])
+
 
 def set_method(handle: Handle, method: str) -> None:
     """Choose the method."""
@@ -26,6 +30,10 @@ def set_method(handle: Handle, method: str) -> None:
 
 def apply_options(handle: Handle, monitor: Monitor, options: Options | None) -> dict[str, Any]:
     """Set each option where it belongs, and return those of the core. None leaves an option as it is."""
+    if type(options) is dict and _are_plain(options):
+        for name, value in options.items():
+            handle.call("corral_set_option", _PLAIN[name], value)
+        return options.copy()
     given = _translate(options)
     switches = {}
     if "iprint" in given:
@@ -39,6 +47,10 @@ def apply_options(handle: Handle, monitor: Monitor, options: Options | None) -> 
         handle.set_option(name, value)
     monitor.configure(switches)
     return given
+
+
+def _are_plain(options: dict[str, Any]) -> bool:
+    return options.keys() <= _PLAIN.keys() and _FLOAT_ONLY.issuperset(map(type, options.values()))
 
 
 def checked(options: Options | None) -> dict[str, Any]:

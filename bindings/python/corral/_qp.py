@@ -25,6 +25,8 @@ def solve_qp(
     options: Options | None = None,
     x0: ArrayLike | None = None,
     callback: Function | None = None,
+    y0: ArrayLike | None = None,
+    z0: ArrayLike | None = None,
 ) -> QPResult:
     """Minimize x'Px/2 + q'x subject to l <= Ax <= u and lb <= x <= ub.
 
@@ -32,12 +34,12 @@ def solve_qp(
     its attribute corral_result.
 
     Args:
-        P: A symmetric matrix with both triangles, dense or in any of SciPy's sparse formats; a
+        P: A symmetric matrix or its upper or lower triangle, dense or in any of SciPy's sparse formats; a
             function or LinearOperator that gives Pv for a vector v; or None for a linear program.
         q: The linear term. Its length is the number of variables.
         A: The rows, dense or sparse.
-        l: The lower limits of Ax. As for each limit below, one number serves for all, and None or
-            an infinity means no limit.
+        l: The lower limits of Ax. As for each limit below, one number serves for all, and None, an
+            infinity or a size of 1e20 or more means no limit.
         u: The upper limits of Ax; equal to l for an equality.
         lb: The lower bounds of x.
         ub: The upper bounds of x.
@@ -45,11 +47,15 @@ def solve_qp(
         options: Such as atol, rtol, maxiter, maxtime and disp.
         x0: Where gpcg begins, which decides the local solution that it finds if P is indefinite.
         callback: Called after each iteration, as for minimize.
+        y0: A guess at the multipliers of the rows, such as the y of a nearby program. With x0 and z0 it makes
+            a warm start; those of the three that are None are then zero.
+        z0: A guess at the multipliers of the bounds.
 
     Returns:
         The best point seen, or a certificate that the program is infeasible or unbounded.
     """
-    return QPSolver(P, q, A, l, u, lb, ub, method=method, options=options).solve(x0, warm=False, callback=callback)
+    solver = QPSolver(P, q, A, l, u, lb, ub, method=method, options=options)
+    return solver.solve(x0, warm=False, callback=callback, y0=y0, z0=z0)
 
 
 def project(

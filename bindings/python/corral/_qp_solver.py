@@ -4,13 +4,14 @@ import contextlib
 import copy
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from corral._abi import Integer, Status
 from corral._callback import Observer, as_observer
 from corral._convert import as_doubles, as_vector
 from corral._dispatch import NEED_PRODUCT
-from corral._errors import InputError, StateError, renaming
+from corral._errors import CorralError, InputError, StateError, rename
 from corral._handle import Handle
 from corral._masked import masked_to_nan
 from corral._matrix import as_matrix
@@ -19,12 +20,13 @@ from corral._objective import Function
 from corral._options import Options, apply_options, set_method
 from corral._result import QPResult, read_qp_result
 from corral._rows import as_limits, set_rows
+from corral._summary import Summary
 
-_ROW_LIMITS = {"the rows' lower": "l", "the rows' upper": "u"}
+_LIMITS = {"the rows' lower": "l", "the rows' upper": "u", "lower[": "lb[", "upper[": "ub["}
 
 
 class QPSolver:
-    """Minimizes x'Px/2 + q'x, or projects, again and again as q and the limits change.
+    """Minimizes x'Px/2 + q'x, or projects, again and again as the data change.
 
         solver = corral.QPSolver(P, q, A, l, u)
         first = solver.solve()
@@ -34,6 +36,11 @@ class QPSolver:
     The arguments are those of solve_qp, and are copied. The symbolic work on P and A is done once.
     A solver can be pickled at any time, even by its callback; the copy then goes on with resume.
     """
+
+    # These are not pickled.
+    _summary: Summary | None = None
+    _warm: bool | None = None  # option warm_start, if it is known
+    _recorded = True  # whether the monitor has the history, which is otherwise in the summary
 
     def __init__(
         self,
@@ -49,46 +56,75 @@ class QPSolver:
         options: Options | None = None,
     ) -> None:
         linear = as_vector(q, "q")
-        self._handle = Handle(linear.size)
+        self._handle = handle = Handle(len(linear))
         self._monitor, self._running = Monitor(), False
-        set_method(self._handle, method)
-        self.set_options(options or {})
-        self._multiply = _set_quadratic(self._handle, P)
-        self._handle.call("corral_set_linear", as_doubles(linear))
-        self.set_bounds(lb, ub)
+        if type(method) is not str or method != "auto":
+            set_method(handle, method)
+        if options:
+            self.set_options(options)
+        self._multiply = _set_quadratic(handle, P)
+        handle.call("corral_set_linear", as_doubles(linear))
+        if lb is not None or ub is not None:
+            self.set_bounds(lb, ub)
         if A is not None:
-            with renaming(_ROW_LIMITS):
-                set_rows(self._handle, A, l, u)
+            try:
+                set_rows(handle, A, l, u)
+            except CorralError as error:
+                rename(error, _LIMITS)
+                raise
         elif l is not None or u is not None:
             raise InputError("l and u limit the rows of A, which is None; the bounds on x are lb and ub")
 
     def set_linear(self, q: ArrayLike) -> None:
         """Replace q."""
-        self._handle.call("corral_set_linear", as_doubles(as_vector(q, "q", self._handle.n)))
+        handle = self._handle
+        handle.call("corral_set_linear", as_doubles(as_vector(q, "q", handle.n)))
 
     def set_bounds(self, lb: ArrayLike | None, ub: ArrayLike | None) -> None:
         """Replace the bounds on x. None means no bound on that side."""
-        with renaming({"lower[": "lb[", "upper[": "ub["}):
-            self._handle.call("corral_set_bounds", *as_limits(lb, ub, self._handle.n, "variables"))
+        self._call("corral_set_bounds", *as_limits(lb, ub, self._handle.n, "variables"))
 
     def set_row_bounds(self, l: ArrayLike | None, u: ArrayLike | None) -> None:
         """Replace the limits on Ax. None means no limit on that side."""
-        with renaming(_ROW_LIMITS):
-            self._handle.call("corral_set_row_bounds", *as_limits(l, u, self._handle.integer(Integer.ROWS), "rows"))
+        self._call("corral_set_row_bounds", *as_limits(l, u, self._handle.integer(Integer.ROWS), "rows"))
+
+    def update_quadratic(self, P: Any) -> None:
+        """Give the matrix P new values. If its nonzeros are in the same places, the symbolic work is kept."""
+        n = self._handle.n
+        self._update("corral_update_quadratic", P, "P", (n, n))
+
+    def update_rows(self, A: Any) -> None:
+        """Give A new values, as update_quadratic does for P. Its shape and its limits stay."""
+        self._update("corral_update_rows", A, "A", (self._handle.integer(Integer.ROWS), self._handle.n))
 
     def set_options(self, options: Options) -> None:
         """Change options. Only the limits, the tolerances, disp and progress may change during a solve."""
+        self._warm = None
         apply_options(self._handle, self._monitor, options)
 
-    def solve(self, x0: ArrayLike | None = None, *, warm: bool = True, callback: Function | None = None) -> QPResult:
+    def solve(
+        self,
+        x0: ArrayLike | None = None,
+        *,
+        warm: bool = True,
+        callback: Function | None = None,
+        y0: ArrayLike | None = None,
+        z0: ArrayLike | None = None,
+    ) -> QPResult:
         """Solve the program as it now stands.
 
         Args:
-            x0: Where gpcg begins.
-            warm: Whether gpcg begins from the last solution and its multipliers.
+            x0: As for solve_qp.
+            warm: Whether to begin from the last solution and its multipliers, if the method can.
             callback: As for solve_qp.
+            y0: As for solve_qp. It or z0 takes the place of the last solution.
+            z0: As for solve_qp.
         """
         start = None if x0 is None else as_doubles(as_vector(x0, "x0", self._handle.n))
+        if y0 is not None or z0 is not None:
+            return self._solve_from(start, y0, z0, callback)
+        if start is None and callback is None and self._multiply is None and not self._monitor.is_watching():
+            return self._solve_unwatched(warm)
         return self._begin("corral_start_qp", start, warm, callback)
 
     def project(self, point: ArrayLike, *, warm: bool = True, callback: Function | None = None) -> QPResult:
@@ -102,8 +138,9 @@ class QPSolver:
         return self._finish(_observer(callback))
 
     def __getstate__(self) -> dict[str, Any]:
+        self._record()
         # Copies, so that even copy.copy gives a solver of its own.
-        return vars(self) | {
+        return {name: value for name, value in vars(self).items() if name not in ("_summary", "_warm")} | {
             "_handle": copy.copy(self._handle),
             "_monitor": copy.deepcopy(self._monitor),
             "_running": False,
@@ -113,28 +150,107 @@ class QPSolver:
         handle = self._handle
         return f"<corral.QPSolver n={handle.n} m={handle.integer(Integer.ROWS)} status={handle.status().name}>"
 
-    def _begin(self, start: str, vector: Any, warm: bool, callback: Function | None) -> QPResult:
+    def _call(self, name: str, *arguments: Any) -> None:
+        try:
+            self._handle.call(name, *arguments)
+        except CorralError as error:
+            rename(error, _LIMITS)
+            raise
+
+    def _update(self, call: str, value: Any, name: str, shape: tuple[int, int]) -> None:
+        matrix = as_matrix(value, name)
+        if matrix.shape != shape:
+            raise InputError(f"{name} has shape {matrix.shape}; it must keep its shape {shape}")
+        self._handle.call(call, *matrix.arguments)
+
+    def _solve_from(self, x0: Any, y0: ArrayLike | None, z0: ArrayLike | None, callback: Function | None) -> QPResult:
+        handle = self._handle
         self._refuse_if_running()
+        y = None if y0 is None else as_doubles(as_vector(y0, "y0", handle.integer(Integer.ROWS)))
+        z = None if z0 is None else as_doubles(as_vector(z0, "z0", handle.n))
+        handle.call("corral_set_warm_start", x0, y, z)
+        try:
+            return self.solve(warm=False, callback=callback)
+        except BaseException:
+            with contextlib.suppress(CorralError):  # a solve that never began leaves the guess for the next
+                handle.call("corral_set_warm_start", None, None, None)
+            raise
+
+    def _solve_unwatched(self, warm: bool) -> QPResult:
+        if self._running or warm is not self._warm:
+            self._prepare(warm)
+        summary = self._summary or self._new_summary()
+        try:
+            self._running = True
+            paused = summary.run(True)
+        except CorralError as error:
+            rename(error, _LIMITS)
+            raise
+        except BaseException as error:
+            self._recorded = False
+            self._abandon(error)
+            raise
+        finally:
+            self._running = False
+        self._recorded = False
+        return self._finish(None) if paused else summary.result()
+
+    def _new_summary(self) -> Summary:
+        self._summary = Summary(self._handle)
+        return self._summary
+
+    def _record(self) -> None:
+        if not self._recorded and self._summary is not None:
+            self._monitor.begin()
+            self._summary.record(self._monitor)
+        self._recorded = True
+
+    def _prepare(self, warm: bool) -> None:
+        self._refuse_if_running()
+        self._handle.call("corral_set_option", b"warm_start", 1.0 if warm else 0.0)
+        self._warm = bool(warm)
+
+    def _begin(self, start: str, vector: Any, warm: bool, callback: Function | None) -> QPResult:
+        self._prepare(warm)
         observer = _observer(callback)
-        self._handle.call("corral_set_option", b"warm_start", bool(warm))
-        self._handle.call(start, vector)
+        self._call(start, vector)
         self._monitor.begin()
+        self._recorded = True
         return self._finish(observer)
 
     def _finish(self, observer: Observer | None) -> QPResult:
         try:
             self._running = True
+            self._record()
+            if observer is None and self._multiply is None and not self._monitor.is_watching():
+                return self._run_to_end()
             self._iterate(observer)
         except BaseException as error:
-            # Nothing may take the place of the user's exception.
-            with contextlib.suppress(Exception):
-                self._handle.call("corral_stop")
-                vars(error)["corral_result"] = self._result()
+            self._abandon(error)
             raise
         finally:
             self._running = False
             self._monitor.close_bar()
         return self._result()
+
+    def _abandon(self, error: BaseException) -> None:
+        # Nothing may take the place of the user's exception.
+        with contextlib.suppress(Exception):
+            self._handle.call("corral_stop")
+            self._record()
+            vars(error)["corral_result"] = self._result()
+
+    def _run_to_end(self) -> QPResult:
+        summary = self._summary or self._new_summary()
+        paused = True
+        while paused:
+            try:
+                paused = bool(summary.run(False))
+            finally:
+                summary.record(self._monitor)
+        result = summary.result()
+        result.history = self._monitor.history()
+        return result
 
     def _result(self) -> QPResult:
         result = read_qp_result(self._handle)
@@ -174,6 +290,9 @@ def _observer(callback: Function | None) -> Observer | None:
 def _set_quadratic(handle: Handle, P: Any) -> Function | None:
     """Give the solver P; or, if P is an operator, return the function that multiplies by it."""
     square = (handle.n, handle.n)
+    if type(P) is np.ndarray and P.shape == square:
+        handle.call("corral_set_quadratic", *as_matrix(P, "P").arguments)
+        return None
     if P is None:
         handle.call("corral_set_quadratic", 0, None, None, None)
         return None

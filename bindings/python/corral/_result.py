@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -121,8 +121,40 @@ class QPResult(Result):
             for ever; otherwise empty.
     """
 
+    # Making every field takes longer than a small solve does. So a result may begin with a few, and with a function
+    # that gives the others from data of its own. Any use of a missing field, or of vars(), completes it.
+    __slots__ = ("_other_fields",)
+
     gap: float
     ray: Vector
+
+    if TYPE_CHECKING:
+        _other_fields: Callable[[], dict[str, Any]] | None = dataclasses.field(init=False)
+    else:
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "_other_fields":
+                return None
+            if self._other_fields is not None:
+                self._complete()
+            return object.__getattribute__(self, name)
+
+        @property
+        def __dict__(self) -> dict[str, Any]:
+            self._complete()
+            return _ATTRIBUTES.__get__(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+    def _complete(self) -> None:
+        if (other_fields := self._other_fields) is not None:
+            _ATTRIBUTES.__set__(self, _QP_DEFAULTS | other_fields() | _ATTRIBUTES.__get__(self))
+            self._other_fields = None
+
+
+_ATTRIBUTES = vars(Result)["__dict__"]  # the descriptor that QPResult hides
+_QP_DEFAULTS = {field.name: field.default for field in dataclasses.fields(QPResult)}  # in the order of the fields
 
 
 @dataclasses.dataclass(kw_only=True, eq=False, repr=False)

@@ -126,7 +126,8 @@ func (s *Solve) validateRequest() {
 	}
 	checkpoint.Require(s.Request == problem.Done || s.Request == problem.NewIterate || s.MayRequest(s.Request), "request")
 	checkpoint.Require((s.Request&(problem.NeedBatch|problem.NeedCBatch) != 0) == (s.Problem.Batch.Count > 0), "batch")
-	checkpoint.Require(s.Problem.Bounds.Contains(s.frame.X), "point")
+	bounds := &s.Problem.Bounds
+	checkpoint.Require(bounds.Contains(s.frame.X) || s.IsQP() && bounds.ContainsInQP(s.frame.X), "point")
 }
 
 func (s *Solve) persistHessian(a checkpoint.Archive) {

@@ -67,18 +67,20 @@ type qpDriver struct {
 }
 
 // StartQP begins to solve a quadratic program or a projection. For the first, x0 may be nil.
-func (s *Solve) StartQP(class *Class, x0 []float64) (err error) {
+// Unless watched, X and G may not be written until Run returns.
+func (s *Solve) StartQP(class *Class, x0 []float64, watched bool) (err error) {
 	if err := s.checkQP(class); err != nil {
 		return err
 	}
 	var began clock
 	began.start()
 	warm := s.Options.WarmStart != 0 && s.class == class && s.phase == finished && s.Result.Status == problem.Converged
+	guessed := s.Problem.Guess.Serves(s.Options.WarmStart != 0 && !class.Projection)
 	var d *qpDriver
 	var method string
 	if refusal := memory.Catch(func() {
 		d = s.buildQP(class)
-		method, err = d.solver.Choose(s.Options.Method, class.Projection, warm)
+		method, err = d.solver.Choose(s.Options.Method, class.Projection, warm || guessed)
 	}); refusal != nil {
 		return refusal
 	}
@@ -86,7 +88,12 @@ func (s *Solve) StartQP(class *Class, x0 []float64) (err error) {
 		return err
 	}
 	s.class, s.phase, s.Request, s.Result, s.clock = class, programming, problem.Done, unknownResult(), began
-	return s.guarded(func() { d.begin(method, x0, warm) })
+	return s.guarded(func() {
+		d.begin(method, x0, warm, guessed)
+		if watched || d.data.P == nil {
+			d.showPoint()
+		}
+	})
 }
 
 func (s *Solve) checkQP(class *Class) error {
@@ -100,7 +107,7 @@ func (s *Solve) checkQP(class *Class) error {
 	case p.N > problem.MaxOrder:
 		return problem.BadArgument.Errorf("n is %d; a quadratic program may have at most %d variables", p.N, problem.MaxOrder)
 	}
-	return nil
+	return s.Problem.CheckQPLimits()
 }
 
 // buildQP returns the driver of a class, which it builds if there is none.
@@ -128,21 +135,31 @@ func (s *Solve) buildQP(class *Class) *qpDriver {
 	return d
 }
 
-func (d *qpDriver) begin(method string, x0 []float64, warm bool) {
-	d.Problem.StackLimits(d.data.Lower, d.data.Upper)
+func (d *qpDriver) begin(method string, x0 []float64, warm, guessed bool) {
+	guess := &d.Problem.Guess
+	d.Problem.StackQPLimits(d.data.Lower, d.data.Upper)
 	copy(d.data.Q, d.Problem.Quadratic.Q)
 	switch {
 	case d.projection:
 		simd.Scale(d.data.Q, x0, -1)
+	case x0 == nil && guessed:
+		x0 = guess.X
 	case x0 == nil && warm:
 		x0 = d.frame.X
 	case x0 == nil:
 		x0 = d.origin
 	}
-	d.absolute = d.data.NaturalTolerance(defaultAbsoluteTol)
+	d.absolute = [3]float64{}
+	if math.IsNaN(d.Options.AbsoluteTol) { // once set, the option stays so
+		d.absolute = d.data.NaturalTolerance(defaultAbsoluteTol)
+	}
 	d.setTolerance()
-	d.solver.Begin(method, x0, d.Options.Method == "auto", warm)
-	d.showPoint()
+	if flexible := d.Options.Method == "auto"; guessed {
+		d.solver.BeginFrom(method, x0, guess.W, flexible)
+	} else {
+		d.solver.Begin(method, x0, flexible, warm)
+	}
+	guess.Drop()
 }
 
 func (d *qpDriver) setTolerance() {
@@ -154,6 +171,14 @@ func (d *qpDriver) setTolerance() {
 }
 
 func (d *qpDriver) step() {
+	d.advance()
+	if d.Request == problem.NewIterate {
+		d.showPoint()
+	}
+}
+
+// advance is step, and does not show a new iterate.
+func (d *qpDriver) advance() {
 	d.setTolerance()
 	status, request := d.status(), problem.Done
 	if status == problem.Unfinished {
@@ -166,7 +191,6 @@ func (d *qpDriver) step() {
 	}
 	if request == problem.NewIterate {
 		d.Result.Iterations++
-		d.showPoint()
 	}
 	d.open(request)
 }

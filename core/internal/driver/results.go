@@ -40,7 +40,7 @@ func (s *Solve) Active() (m model.Marks, err error) {
 		}
 	}
 	m = model.Marks{Constraints: s.marks[:len(y)], Bounds: s.marks[len(y):][:len(z)], Functions: s.marks[len(y)+len(z):]}
-	s.Problem.MarkLinear(m, y, z)
+	s.Problem.MarkLinear(m, y, z, s.IsQP())
 	if d, found := s.driver().(*nonlinear); found && !s.class.Direct {
 		s.Problem.MarkNonlinear(m, s.Result.Value, d.config.Absolute)
 	}

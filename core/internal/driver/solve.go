@@ -88,6 +88,11 @@ func (s *Solve) Forget() {
 		d.release()
 	}
 	clear(s.drivers)
+	s.Problem.Guess.DropKept()
+	s.dropResult()
+}
+
+func (s *Solve) dropResult() {
 	s.class, s.phase, s.Request, s.Result = nil, unstarted, problem.Done, unknownResult()
 }
 

@@ -21,7 +21,16 @@ type Arena struct {
 	Allocator Allocator
 	buffers   [][]float64
 	children  []*Arena
+	spare     []float64 // the unused end of the latest chunk
 }
+
+// A call of the allocator costs more than a small solve spends on a short buffer, so short buffers are cut from
+// chunks. The sizes are in numbers, and are empirical.
+const (
+	maxShort           = 256
+	minChunk, maxChunk = 256, 2048
+	cacheLine          = 8
+)
 
 type allocationFailure struct{ bytes float64 }
 
@@ -30,6 +39,19 @@ func (a *Arena) Floats(n int) []float64 {
 	if a.Allocator == nil || n == 0 {
 		return make([]float64, n)
 	}
+	if n < 0 || n > maxShort {
+		return a.allocate(n)
+	}
+	padded := (n + cacheLine - 1) / cacheLine * cacheLine
+	if padded > len(a.spare) {
+		a.spare = a.allocate(min(maxChunk, minChunk*(1+2*len(a.buffers))))
+	}
+	buffer := a.spare[:n:n]
+	a.spare = a.spare[padded:]
+	return buffer
+}
+
+func (a *Arena) allocate(n int) []float64 {
 	buffer := a.Allocator.Allocate(n)
 	if buffer == nil {
 		panic(allocationFailure{8 * float64(n)})
@@ -67,7 +89,7 @@ func (a *Arena) Release() {
 	for _, child := range a.children {
 		child.Release()
 	}
-	a.buffers, a.children = nil, nil
+	a.buffers, a.children, a.spare = nil, nil, nil
 }
 
 // Catch runs build, and reports an allocation that failed in it.

@@ -66,7 +66,7 @@ func (m *Maps) copyFrom(sizes []int64, stacked *problem.Matrix) (err error) {
 		rows += int(size)
 		m.Ends[j] = rows
 	}
-	m.Stacked, err = sparse.Convert(&m.arena, "maps", stacked, false)
+	m.Stacked, err = sparse.Convert(&m.arena, "maps", stacked)
 	return err
 }
 

@@ -26,16 +26,27 @@ const (
 type Marks struct{ Constraints, Bounds, Functions []float64 }
 
 // MarkLinear marks the bounds and the rows at X, given their multipliers.
-func (p *Problem) MarkLinear(m Marks, y, z []float64) {
+func (p *Problem) MarkLinear(m Marks, y, z []float64, isQP bool) {
 	x, rows := p.Exchange.X, &p.Rows
 	size := sparse.Norm(x)
 	for j, v := range x {
 		lower, upper := p.Bounds.Of(j)
+		if isQP {
+			lower, upper = qpLimit(lower), qpLimit(upper)
+		}
 		m.Bounds[j] = mark(v, lower, upper, z[j], 0, size)
 	}
-	for i := range rows.Count() {
-		_, row := rows.A.Row(i)
-		m.Constraints[i] = mark(rows.A.RowDot(i, x), rows.Lower[i], rows.Upper[i], y[i], activeTol, size*sparse.Norm(row))
+	if rows.Count() == 0 {
+		return
+	}
+	values := m.Constraints[:rows.Count()]
+	rows.A.Multiply(values, x)
+	for i, v := range values {
+		lower, upper := rows.Lower[i], rows.Upper[i]
+		if isQP {
+			lower, upper = qpLimit(lower), qpLimit(upper)
+		}
+		m.Constraints[i] = mark(v, lower, upper, y[i], activeTol, size*rows.norm(i))
 	}
 }
 

@@ -23,6 +23,7 @@ type Problem struct {
 	Objectives, Inequalities Block // the first is empty for a single f
 	Maps                     Maps
 	Scale                    Scale
+	Guess                    Guess
 
 	Batch Batch // of the open request
 }
@@ -36,10 +37,10 @@ func New(allocator memory.Allocator, e Exchange) Problem {
 	return p
 }
 
-func (p *Problem) arenas() [8]*memory.Arena {
+func (p *Problem) arenas() [9]*memory.Arena {
 	return [...]*memory.Arena{
 		&p.Bounds.arena, &p.Rows.arena, &p.Quadratic.arena, &p.Quadratic.linearArena,
-		&p.Objectives.arena, &p.Inequalities.arena, &p.Maps.arena, &p.Scale.arena,
+		&p.Objectives.arena, &p.Inequalities.arena, &p.Maps.arena, &p.Scale.arena, &p.Guess.arena,
 	}
 }
 
@@ -95,6 +96,7 @@ func (p *Problem) Persist(a checkpoint.Archive) {
 	p.Inequalities.persist(checkpoint.Within(a, "inequalities."), p.N)
 	p.Maps.persist(a, p.N, p.Objectives.Count())
 	p.Scale.persist(a, p.N)
+	p.Guess.persist(a, p.N, p.Limits())
 }
 
 // build runs a step that allocates from an arena, which it leaves empty on failure.

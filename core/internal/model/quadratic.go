@@ -17,8 +17,22 @@ type Quadratic struct {
 	arena, linearArena memory.Arena
 }
 
-// SetQuadratic copies P. Nil makes it zero.
+// SetQuadratic copies P, which is symmetric or one triangle of that. Nil makes it zero.
 func (p *Problem) SetQuadratic(matrix *problem.Matrix) error {
+	_, err := p.replaceQuadratic(matrix, nil)
+	return err
+}
+
+// UpdateQuadratic is SetQuadratic, and reports whether the pattern is the same, in which case the values have
+// changed in place.
+func (p *Problem) UpdateQuadratic(matrix *problem.Matrix) (inPlace bool, err error) {
+	if p.Quadratic.P == nil {
+		return false, problem.OutOfOrder.Errorf("there is no matrix P to update; set it first")
+	}
+	return p.replaceQuadratic(matrix, p.Quadratic.P)
+}
+
+func (p *Problem) replaceQuadratic(matrix *problem.Matrix, reusable *sparse.Matrix) (inPlace bool, err error) {
 	arena := p.NewArena()
 	var own *sparse.Matrix
 	if err := build(&arena, func() (err error) {
@@ -29,14 +43,19 @@ func (p *Problem) SetQuadratic(matrix *problem.Matrix) error {
 		if err := p.checkSquare("P", matrix); err != nil {
 			return err
 		}
-		own, err = sparse.ConvertSymmetric(&arena, "P", matrix, false)
+		own, err = sparse.ConvertSymmetric(&arena, "P", matrix, true)
 		return err
 	}); err != nil {
-		return err
+		return false, err
+	}
+	if reusable != nil && own.SamePattern(reusable) {
+		copy(reusable.Value, own.Value)
+		arena.Release()
+		return true, nil
 	}
 	p.Quadratic.arena.Release()
 	p.Quadratic.P, p.Quadratic.arena = own, arena
-	return nil
+	return false, nil
 }
 
 func (p *Problem) checkSquare(name string, m *problem.Matrix) error {

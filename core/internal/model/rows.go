@@ -13,6 +13,7 @@ import (
 type Rows struct {
 	A            *sparse.Matrix
 	Lower, Upper []float64
+	norms        []float64 // the largest magnitude in each row
 	arena        memory.Arena
 }
 
@@ -40,16 +41,58 @@ func (p *Problem) SetRows(a *problem.Matrix, lower, upper []float64) error {
 	}
 	p.Rows.arena.Release()
 	p.Rows = fresh
+	p.Guess.release()
 	return nil
 }
 
 func (r *Rows) copyFrom(a *problem.Matrix, lower, upper []float64) (err error) {
-	r.A, err = sparse.Convert(&r.arena, "A", a, false)
+	r.A, err = sparse.Convert(&r.arena, "A", a)
 	if err != nil {
 		return err
 	}
-	r.Lower, r.Upper = r.arena.Floats(a.Rows), r.arena.Floats(a.Rows)
+	r.allocate()
 	return r.SetLimits(lower, upper)
+}
+
+func (r *Rows) allocate() {
+	r.Lower, r.Upper, r.norms = r.arena.Floats(r.A.Rows), r.arena.Floats(r.A.Rows), r.arena.Floats(r.A.Rows)
+}
+
+// norm returns the largest magnitude in row i, which it finds when first asked.
+func (r *Rows) norm(i int) float64 {
+	if r.norms[i] == 0 {
+		_, row := r.A.Row(i)
+		r.norms[i] = sparse.Norm(row)
+	}
+	return r.norms[i]
+}
+
+// UpdateRows replaces A by a matrix of the same shape, and keeps the limits. It reports whether the pattern is the
+// same, in which case the values have changed in place.
+func (p *Problem) UpdateRows(a *problem.Matrix) (inPlace bool, err error) {
+	r := &p.Rows
+	switch {
+	case r.Count() == 0:
+		return false, problem.OutOfOrder.Errorf("there are no rows to update; set A first")
+	case a.Rows != r.Count():
+		return false, problem.BadArgument.Errorf("A has %d rows; it must have %d", a.Rows, r.Count())
+	}
+	if err := p.checkShape("A", a); err != nil {
+		return false, err
+	}
+	fresh := Rows{arena: p.NewArena()}
+	if err := build(&fresh.arena, func() error { return fresh.copyFrom(a, r.Lower, r.Upper) }); err != nil {
+		return false, err
+	}
+	if fresh.A.SamePattern(r.A) {
+		copy(r.A.Value, fresh.A.Value)
+		clear(r.norms)
+		fresh.arena.Release()
+		return true, nil
+	}
+	r.arena.Release()
+	*r = fresh
+	return false, nil
 }
 
 // SetLimits replaces the limits. A nil side is absent.
@@ -71,7 +114,7 @@ func (r *Rows) equal(other *Rows) bool {
 func (r *Rows) persist(a checkpoint.Archive, n int) {
 	sparse.Persist(a, "rows", &r.A, &r.arena)
 	if r.A != nil && r.Lower == nil {
-		r.Lower, r.Upper = r.arena.Floats(r.A.Rows), r.arena.Floats(r.A.Rows)
+		r.allocate()
 	}
 	a.Floats("rows.lower", r.Lower)
 	a.Floats("rows.upper", r.Upper)

@@ -2,42 +2,57 @@ package sparse
 
 import (
 	"math"
+	"math/bits"
 
 	"corral/core/internal/memory"
+	"corral/core/internal/simd"
 	"corral/core/problem"
 )
 
+// scanBlock is how many entries of a dense matrix are examined at once. They fit in the first cache.
 const (
-	// symmetryTolerance bounds |aᵢⱼ − aⱼᵢ| relative to the entries or to √|aᵢᵢaⱼⱼ|. It admits single precision
-	// (empirical).
-	symmetryTolerance = 1e-6
-	// symmetryFloor is the asymmetry that is always allowed, relative to the largest entry (empirical).
-	symmetryFloor = 1e-14
+	scanBlock = 192
+	maskWords = scanBlock / 64
 )
 
-// Convert checks and copies a caller's matrix. It drops zeros unless keepZeros is set. An error
-// names an entry in the caller's index base, 0 or 1.
-func Convert(arena *memory.Arena, name string, m *problem.Matrix, keepZeros bool) (*Matrix, error) {
-	scratch := arena.Beside()
-	defer scratch.Release()
-	lines, err := readLines(scratch, name, m, keepZeros)
-	if err != nil {
+var zeroBlock [scanBlock]float64
+
+// Convert checks and copies a caller's matrix, and drops its zeros. An error names an entry in the caller's
+// index base, 0 or 1.
+func Convert(arena *memory.Arena, name string, m *problem.Matrix) (*Matrix, error) {
+	return convert(arena, name, m, m.Layout.ByColumns())
+}
+
+// convert returns the matrix whose rows are the caller's lines, or its transpose.
+func convert(arena *memory.Arena, name string, m *problem.Matrix, transpose bool) (*Matrix, error) {
+	if err := checkLengths(name, m); err != nil {
 		return nil, err
 	}
-	if !m.Layout.ByColumns() {
-		lines = lines.Transpose(scratch)
+	scratch := arena.Beside()
+	defer scratch.Release()
+	sorted, home := isSorted(m), arena
+	if transpose || !sorted {
+		home = scratch
 	}
-	a := lines.Transpose(arena)
-	a.mergeDuplicates(keepZeros)
-	for i := range a.Rows {
-		index, value := a.Row(i)
-		for k, v := range value {
-			if v-v != 0 {
-				return nil, problem.BadArgument.Errorf("%s[%d, %d] is %v; it must be finite", name, i+base(m), int(index[k])+base(m), v)
-			}
+	var a *Matrix
+	if m.Layout.Compressed() {
+		var err error
+		if a, err = readCompressed(home, name, m); err != nil {
+			return nil, err
 		}
+	} else {
+		a = readDense(home, scratch, m)
 	}
-	return a, nil
+	switch {
+	case transpose:
+		a = a.Transpose(arena)
+	case !sorted:
+		a = a.Transpose(scratch).Transpose(arena)
+	}
+	if !sorted {
+		a.mergeDuplicates()
+	}
+	return a, a.checkFinite(name, base(m), transpose != m.Layout.ByColumns())
 }
 
 func base(m *problem.Matrix) int {
@@ -47,39 +62,132 @@ func base(m *problem.Matrix) int {
 	return 0
 }
 
-// readLines returns the matrix whose rows are the caller's rows or columns, unsorted.
-func readLines(arena *memory.Arena, name string, m *problem.Matrix, keepZeros bool) (*Matrix, error) {
+func checkLengths(name string, m *problem.Matrix) error {
 	entries, err := m.Entries(name)
 	switch {
 	case err != nil:
-		return nil, err
+		return err
 	case len(m.Values) != entries:
-		return nil, problem.BadArgument.Errorf("%s has %d values; it must have %d", name, len(m.Values), entries)
+		return problem.BadArgument.Errorf("%s has %d values; it must have %d", name, len(m.Values), entries)
 	case m.Layout.Compressed() && len(m.Indices) != entries:
-		return nil, problem.BadArgument.Errorf("%s has %d indices; it must have %d", name, len(m.Indices), entries)
+		return problem.BadArgument.Errorf("%s has %d indices; it must have %d", name, len(m.Indices), entries)
 	}
-	count, length := m.Lines()
-	a, first, kept, k := NewMatrix(arena, count, length, entries), base(m), 0, 0
-	for line := range count {
-		end := (line + 1) * length
-		if m.Layout.Compressed() {
-			end = int(m.Starts[line+1]) - first
-		}
-		for ; k < end; k++ {
-			j := int64(k - line*length)
-			if m.Layout.Compressed() {
-				j = m.Indices[k] - int64(first)
-				if j < 0 || j >= int64(length) {
-					return nil, outOfRange(name, m, k, line)
-				}
+	return nil
+}
+
+// isSorted reports whether the indices of each line strictly increase.
+func isSorted(m *problem.Matrix) bool {
+	if !m.Layout.Compressed() {
+		return true
+	}
+	for line, end := range m.Starts[1:] {
+		previous := int64(math.MinInt64)
+		for _, j := range m.Indices[m.Starts[line]-m.Starts[0] : end-m.Starts[0]] {
+			if j <= previous {
+				return false
 			}
-			if keepZeros || m.Values[k] != 0 {
-				a.Index[kept], a.Value[kept] = int32(j), m.Values[k]
+			previous = j
+		}
+	}
+	return true
+}
+
+// checkFinite names the first entry that is not finite. If transposed, a is the transpose of the caller's matrix.
+func (a *Matrix) checkFinite(name string, first int, transposed bool) error {
+	if simd.Dot(a.Value, a.Value) < math.Inf(1) {
+		return nil
+	}
+	for i := range a.Rows { // the sum may only have overflowed
+		index, value := a.Row(i)
+		for k, v := range value {
+			if v-v == 0 {
+				continue
+			}
+			row, column := i+first, int(index[k])+first
+			if transposed {
+				row, column = column, row
+			}
+			return problem.BadArgument.Errorf("%s[%d, %d] is %v; it must be finite", name, row, column, v)
+		}
+	}
+	return nil
+}
+
+// countNonzeros counts NaN among them.
+func countNonzeros(scratch *memory.Arena, values []float64) (count int) {
+	room := scratch.Floats(scanBlock + maskWords)
+	difference, mask := room[:scanBlock], simd.View[uint8](room[scanBlock:])
+	for ; len(values) >= scanBlock; values = values[scanBlock:] {
+		if squares := simd.Subtract(difference, values, zeroBlock[:], mask); math.IsNaN(squares) {
+			break
+		}
+		for _, word := range simd.View[int](room[scanBlock:]) {
+			count += bits.OnesCount(uint(word))
+		}
+	}
+	for _, v := range values {
+		if v != 0 {
+			count++
+		}
+	}
+	return count
+}
+
+// readDense returns the matrix whose rows are the lines of a dense one.
+func readDense(arena, scratch *memory.Arena, m *problem.Matrix) *Matrix {
+	count, length := m.Lines()
+	a := NewMatrix(arena, count, length, countNonzeros(scratch, m.Values))
+	if len(a.Value) == len(m.Values) {
+		copy(a.Value, m.Values)
+		a.storeAll()
+		return a
+	}
+	index, value, kept := a.Index, a.Value[:len(a.Index)], 0
+	for line := range count {
+		for j, v := range m.Values[line*length:][:length] {
+			if math.Float64bits(v)<<1 != 0 {
+				index[kept], value[kept] = int32(j), v
 				kept++
 			}
 		}
 		a.Start[line+1] = kept
 	}
+	return a
+}
+
+// storeAll writes the pattern that has every entry.
+func (a *Matrix) storeAll() {
+	for i := range a.Start {
+		a.Start[i] = i * a.Columns
+	}
+	filled := min(a.Columns, len(a.Index))
+	for j := range filled {
+		a.Index[j] = int32(j)
+	}
+	for filled < len(a.Index) {
+		filled += copy(a.Index[filled:], a.Index[:filled])
+	}
+}
+
+// readCompressed returns the matrix whose rows are the lines of a compressed one, in the caller's order.
+func readCompressed(arena *memory.Arena, name string, m *problem.Matrix) (*Matrix, error) {
+	count, length := m.Lines()
+	a, first := NewMatrix(arena, count, length, len(m.Values)), m.Starts[0]
+	index, value, kept, k := a.Index, a.Value[:len(a.Index)], 0, 0
+	for line, end := range m.Starts[1:] {
+		for ; k < int(end-first); k++ {
+			j := m.Indices[k] - first
+			if j < 0 || j >= int64(length) {
+				return nil, outOfRange(name, m, k, line)
+			}
+			if v := m.Values[k]; v != 0 {
+				index[kept], value[kept] = int32(j), v
+				kept++
+			}
+		}
+		a.Start[line+1] = kept
+	}
+	a.Index, a.Value = index[:kept], value[:kept]
 	return a, nil
 }
 
@@ -94,7 +202,7 @@ func outOfRange(name string, m *problem.Matrix, k, line int) error {
 		k+first, name, along, line+first, across, m.Indices[k], first, length-1+first)
 }
 
-func (a *Matrix) mergeDuplicates(keepZeros bool) {
+func (a *Matrix) mergeDuplicates() {
 	kept, k := 0, 0
 	for i := range a.Rows {
 		for end := a.Start[i+1]; k < end; {
@@ -102,7 +210,7 @@ func (a *Matrix) mergeDuplicates(keepZeros bool) {
 			for ; k < end && a.Index[k] == j; k++ {
 				sum += a.Value[k]
 			}
-			if keepZeros || sum != 0 {
+			if sum != 0 {
 				a.Index[kept], a.Value[kept] = j, sum
 				kept++
 			}
@@ -110,52 +218,4 @@ func (a *Matrix) mergeDuplicates(keepZeros bool) {
 		a.Start[i+1] = kept
 	}
 	a.Index, a.Value = a.Index[:kept], a.Value[:kept]
-}
-
-// ConvertSymmetric is Convert for a symmetric matrix, given whole. It averages away differences
-// that rounding could explain, and refuses any others.
-func ConvertSymmetric(arena *memory.Arena, name string, m *problem.Matrix, keepZeros bool) (*Matrix, error) {
-	scratch := arena.Beside()
-	defer scratch.Release()
-	a, err := Convert(scratch, name, m, keepZeros)
-	if err != nil {
-		return nil, err
-	}
-	t, diagonal := a.Transpose(scratch), scratch.Floats(a.Rows)
-	a.Diagonal(diagonal)
-	entries := 0
-	mergeRows(a, t, func(int, int32, float64, float64) { entries++ })
-	mean, kept, floor := NewMatrix(arena, a.Rows, a.Rows, entries), 0, symmetryFloor*Norm(a.Value)
-	mergeRows(a, t, func(i int, j int32, v, mirror float64) {
-		scale := max(math.Abs(v), math.Abs(mirror), math.Sqrt(math.Abs(diagonal[i]))*math.Sqrt(math.Abs(diagonal[j])))
-		if err == nil && math.Abs(v-mirror) > symmetryTolerance*scale+floor {
-			err = problem.BadArgument.Errorf("%[1]s is not symmetric: %[1]s[%[2]d, %[3]d] is %[4]v and %[1]s[%[3]d, %[2]d] is %[5]v; give both triangles",
-				name, i+base(m), int(j)+base(m), v, mirror)
-		}
-		mean.Index[kept], mean.Value[kept] = j, v/2+mirror/2
-		kept++
-		mean.Start[i+1]++
-	})
-	accumulate(mean.Start)
-	return mean, err
-}
-
-// mergeRows visits, in order, every place at which a or b has an entry.
-func mergeRows(a, b *Matrix, visit func(i int, j int32, inA, inB float64)) {
-	for i := range a.Rows {
-		p, pEnd, q, qEnd := a.Start[i], a.Start[i+1], b.Start[i], b.Start[i+1]
-		for p < pEnd || q < qEnd {
-			switch {
-			case q == qEnd || p < pEnd && a.Index[p] < b.Index[q]:
-				visit(i, a.Index[p], a.Value[p], 0)
-				p++
-			case p == pEnd || b.Index[q] < a.Index[p]:
-				visit(i, b.Index[q], 0, b.Value[q])
-				q++
-			default:
-				visit(i, a.Index[p], a.Value[p], b.Value[q])
-				p, q = p+1, q+1
-			}
-		}
-	}
 }

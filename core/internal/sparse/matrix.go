@@ -2,6 +2,7 @@
 package sparse
 
 import (
+	"bytes"
 	"math"
 	"slices"
 
@@ -49,14 +50,22 @@ func (a *Matrix) WithValues(arena *memory.Arena) *Matrix {
 	return &b
 }
 
-// longRow is the length from which a full row is worth the call of a kernel (empirical).
+// longRow is the length from which a row is worth the call of a kernel (empirical).
 const longRow = 16
+
+// isLongRun reports whether the columns of a row are consecutive, and many enough for a kernel.
+func isLongRun(index []int32) bool {
+	return len(index) >= longRow && int(index[len(index)-1]-index[0]) == len(index)-1
+}
+
+// IsFull reports whether every entry is stored. Value is then the dense matrix, by rows.
+func (a *Matrix) IsFull() bool { return a.Entries() == a.Rows*a.Columns }
 
 // RowDot returns the product of row i with x.
 func (a *Matrix) RowDot(i int, x []float64) (sum float64) {
 	index, value := a.Row(i)
-	if len(index) == a.Columns && len(index) >= longRow {
-		return simd.Dot(value, x)
+	if isLongRun(index) {
+		return simd.Dot(value, x[index[0]:])
 	}
 	for k, j := range index {
 		sum += value[k] * x[j]
@@ -66,6 +75,11 @@ func (a *Matrix) RowDot(i int, x []float64) (sum float64) {
 
 // Multiply sets dst to Ax.
 func (a *Matrix) Multiply(dst, x []float64) {
+	if a.IsFull() && a.Columns >= longRow {
+		clear(dst[:a.Rows])
+		simd.AddMatrixVector(dst[:a.Rows], a.Value, a.Columns, x[:a.Columns], 1)
+		return
+	}
 	if a.Entries() >= longRow*a.Rows {
 		for i := range dst[:a.Rows] {
 			dst[i] = a.RowDot(i, x)
@@ -101,8 +115,8 @@ func (a *Matrix) AddTransposed(dst, y []float64) {
 		index, value := a.Row(i)
 		switch {
 		case weight == 0:
-		case len(index) == a.Columns && len(index) >= longRow:
-			simd.AddScaled(dst, value, weight)
+		case isLongRun(index):
+			simd.AddScaled(dst[index[0]:], value, weight)
 		default:
 			for k, j := range index {
 				dst[j] += weight * value[k]
@@ -205,8 +219,12 @@ func (a *Matrix) Equal(b *Matrix) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
-	return slices.Equal(a.Start, b.Start) && slices.Equal(a.Index[:a.Entries()], b.Index[:b.Entries()]) &&
-		slices.Equal(a.Value[:a.Entries()], b.Value[:b.Entries()])
+	return a.SamePattern(b) && slices.Equal(a.Value[:a.Entries()], b.Value[:b.Entries()])
+}
+
+// SamePattern reports whether two matrices store entries in the same places.
+func (a *Matrix) SamePattern(b *Matrix) bool {
+	return slices.Equal(a.Start, b.Start) && bytes.Equal(simd.View[uint8](a.Index[:a.Entries()]), simd.View[uint8](b.Index[:b.Entries()]))
 }
 
 // AddTo adds factor·A to a dense matrix stored by rows. A nil matrix is zero.
