@@ -15,6 +15,10 @@ const (
 	// warmGain is the factor by which a warm start cuts the work of the active-set method.
 	warmGain = 8
 
+	// With bounds alone, gpcg takes so many products, and does this much for each variable beside each.
+	gpcgProducts    = 200
+	gpcgPerVariable = 100
+
 	interiorIterations = 12
 	// An interior-point iteration does this much for each entry of P and A, and for each constraint.
 	interiorPerEntry      = 20
@@ -30,15 +34,30 @@ func (s *Solver) prefersActiveSet(warm bool) bool {
 	if s.P == nil || 8*n*(3*n+m) > maxActiveSetBytes {
 		return false
 	}
-	work := activeSetWork(n, m)
+	work, rival := s.predictedWork(ActiveSet), InteriorPoint
+	if m == 0 {
+		rival = GPCG
+	}
 	if warm {
 		work /= warmGain
 	}
-	return work <= interiorWork(s.P, s.A)
+	return work <= s.predictedWork(rival)
 }
 
-// activeSetWork is that of a cold solve. With few rows the first working set is a good guess. Otherwise
-// each row that can be active enters about twice.
+// predictedWork is that of a cold solve.
+func (s *Solver) predictedWork(method string) float64 {
+	n, m := s.Sizes()
+	switch method {
+	case ActiveSet:
+		return activeSetWork(float64(n), float64(m))
+	case GPCG:
+		return gpcgProducts * float64(s.P.Entries()+gpcgPerVariable*n)
+	}
+	return interiorWork(s.P, s.A)
+}
+
+// activeSetWork takes each row that can be active to enter twice. With few rows, the free variables are few
+// or the first working set is a good guess.
 func activeSetWork(n, m float64) float64 {
 	pivots, products := 2*min(n, m)+n/4, 2*n*n+m*n
 	if m*denseqp.FewRows <= n {
