@@ -1,6 +1,7 @@
 package denseqp
 
 import (
+	"cmp"
 	"math"
 
 	"corral/core/internal/dense"
@@ -45,6 +46,7 @@ type metric struct {
 	regularization    regularization
 	root, inverseRoot []float64 // √Pⱼⱼ, or a substitute for it, and its reciprocal
 	norm              []float64 // of the normal of each constraint
+	scaledDiagonal    []float64 // Hⱼⱼ divided by root
 	shift             []float64 // the diagonal of the proximal term's Hessian; H is P plus this
 }
 
@@ -194,6 +196,7 @@ func (s *Solver) measure(kind regularization) {
 		if kind != none {
 			s.shift[j] = proximalWeight * curvature
 		}
+		s.scaledDiagonal[j] = (s.diagonal(j) + s.shift[j]) * s.inverseRoot[j]
 	}
 	for c := s.n; c < s.n+s.m; c++ {
 		s.norm[c] = math.Sqrt(simd.Multiply(s.full, s.matrix.Row(c, len(s.full)), s.inverseRoot))
@@ -203,31 +206,32 @@ func (s *Solver) measure(kind regularization) {
 	}
 }
 
-// typicalCurvature is the largest in P, or else that which would balance q over the extent of the limits.
+// typicalCurvature is the largest in P, or that which would balance q over the extent of the limits if that is more.
 func (s *Solver) typicalCurvature() float64 {
-	curvature, extent, count := 0.0, 0.0, 0.0
+	curvature := 0.0
 	for j := range s.n {
 		curvature = max(curvature, s.diagonal(j))
 	}
+	if extent := s.extent(); extent > 0 {
+		curvature = max(curvature, sparse.Norm(s.Q)/extent)
+	}
+	return cmp.Or(curvature, sparse.Norm(s.Q), 1)
+}
+
+// extent returns the largest finite limit, as a length.
+func (s *Solver) extent() (extent float64) {
 	for c := range s.n + s.m {
 		length := 1.0
 		if c >= s.n {
 			length = sparse.Norm(s.matrix.Row(c, s.n))
 		}
 		for _, limit := range [2]float64{s.Lower[c] / length, s.Upper[c] / length} {
-			if limit != 0 && run.Finite(limit) {
-				extent += math.Log(math.Abs(limit))
-				count++
+			if run.Finite(limit) {
+				extent = max(extent, math.Abs(limit))
 			}
 		}
 	}
-	if count > 0 || curvature == 0 {
-		curvature = max(curvature, sparse.Norm(s.Q)/math.Exp(extent/max(count, 1)))
-	}
-	if curvature == 0 {
-		return 1
-	}
-	return curvature
+	return extent
 }
 
 // length returns the scaled norm of a point or a step.

@@ -38,6 +38,7 @@ func (s *Solver) Persist(a checkpoint.Archive) {
 	a.Floats("active.root", s.root[:s.n])
 	a.Floats("active.inverseRoot", s.inverseRoot[:s.n])
 	a.Floats("active.shift", s.shift[:s.n])
+	a.Floats("active.diagonal", s.scaledDiagonal[:s.n])
 	vectors := s.free
 	if s.holds == wholeFactor {
 		vectors = s.n

@@ -79,6 +79,15 @@ func (s *Solver) hold(c int, sign, curvature float64) {
 	}
 }
 
+// holdBlocking adds the constraint that has ended a step, and returns false if it is dependent.
+func (s *Solver) holdBlocking(b blocking) bool {
+	curvature := s.project(b.constraint)
+	if curvature > 0 {
+		s.hold(b.constraint, b.sign, curvature)
+	}
+	return curvature > 0
+}
+
 // enforce makes a violated constraint active, and drops those whose multipliers reach 0 on the way (Goldfarb
 // and Idnani, Step 2).
 func (s *Solver) enforce(c int, sign float64) bool {
@@ -144,11 +153,8 @@ func (s *Solver) relax(c int) bool {
 		if blocker.constraint < 0 {
 			break
 		}
-		if curvature = s.project(blocker.constraint); curvature > 0 {
-			s.hold(blocker.constraint, blocker.sign, curvature)
-		}
 		// The dual method takes over from steps that a degenerate vertex holds up.
-		s.primal = curvature > 0 && 2*s.Pivots < s.pivotLimit
+		s.primal = s.holdBlocking(blocker) && 2*s.Pivots < s.pivotLimit
 	}
 	return true
 }

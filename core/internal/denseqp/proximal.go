@@ -9,7 +9,7 @@ import (
 // These values are empirical.
 const (
 	maxRounds = 200
-	// maxConjugateSteps limits the steps between two rounds.
+	// maxConjugateSteps limits the steps on one face.
 	maxConjugateSteps = 20
 	// A ray is looked for along a direction whose curvature in P is below flatShare of that in the proximal term.
 	flatShare = 1e-2
@@ -54,12 +54,12 @@ func (s *Solver) precondition(dst, v []float64) {
 	s.work += 2 * s.free * s.free
 }
 
-// descendOnFace minimizes the true objective on the working set by conjugate gradients, until a constraint is in
-// the way. Proximal steps alone would crawl wherever P is small beside S. It reports whether it found a ray.
+// descendOnFace minimizes the true objective on the working set by conjugate gradients, and adds the constraints that
+// are in the way. Proximal steps alone would crawl wherever P is small beside S. It reports whether it found a ray.
 func (s *Solver) descendOnFace(tolerance float64) (unbounded bool) {
 	d, product, previous := s.search, s.gradient, math.Inf(1)
 	clear(d)
-	for range maxConjugateSteps {
+	for steps := 0; steps < maxConjugateSteps; steps++ {
 		s.precondition(product, s.residual)
 		slope := simd.Dot(s.residual, product)
 		if !(slope > tolerance*s.length(product)) {
@@ -76,10 +76,15 @@ func (s *Solver) descendOnFace(tolerance float64) (unbounded bool) {
 		// Curvature that rounding could explain must not set the length of the step.
 		first := s.primalRatioTest(d, slope/max(curvature, sumRounding*length*length))
 		simd.AddScaled(s.x, d, first.step)
-		if first.constraint >= 0 {
+		simd.AddScaled(s.residual, product, -first.step)
+		if first.constraint < 0 {
+			continue
+		}
+		if !s.holdBlocking(first) {
 			break
 		}
-		simd.AddScaled(s.residual, product, -first.step)
+		s.Pivots++
+		steps, previous = 0, math.Inf(1)
 	}
 	return false
 }

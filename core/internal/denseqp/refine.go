@@ -77,7 +77,7 @@ func (s *Solver) measureResiduals() float64 {
 	for _, j := range s.order[s.free:s.n] {
 		s.W[j], g[j] = -g[j], 0
 	}
-	s.gradientSize = s.dualLength(s.Q) + s.length(s.x) + math.Sqrt(rowTerms)
+	s.gradientSize = s.dualLength(s.Q) + math.Sqrt(simd.Multiply(s.full, s.x, s.scaledDiagonal)) + math.Sqrt(rowTerms)
 	if s.gradientSize == 0 && primal == 0 {
 		return 0
 	}

@@ -132,7 +132,7 @@ func New(arena *memory.Arena, n, m int) *Solver {
 	s.block = block{newRows(arena, together, n), newRows(arena, together, n), newRows(arena, together, together)}
 	byVariable := [...]*[]float64{
 		&s.x, &s.centre, &s.Ray, &s.full, &s.gradient, &s.residual, &s.search,
-		&s.root, &s.inverseRoot, &s.shift, &s.compact, &s.coordinates, &s.direction,
+		&s.root, &s.inverseRoot, &s.shift, &s.scaledDiagonal, &s.compact, &s.coordinates, &s.direction,
 	}
 	byConstraint := [...]*[]float64{&s.W, &s.side, &s.weight, &s.norm, &s.rate, &s.values, &s.slopes}
 	short, long := padded(n), padded(n+m)+simd.RowAlignment

@@ -56,6 +56,22 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	})
 }
 
+// The proximal term takes its size from the limits, and must not be misled by those that stand for 0 or for infinity.
+func TestTinyAndHugeLimitsDoNotMatter(t *testing.T) {
+	eachProgram(func(seed int, d dice, p *program) {
+		s := p.solver()
+		if s.Solve(Cold, nil) != Optimal || largest(s.X) > 1e6 {
+			return
+		}
+		huge := d.pick(1e9, 1e15)
+		for c := range p.lower {
+			p.lower[c], p.upper[c] = max(p.lower[c]-1e-17, -huge), min(p.upper[c]+1e-17, huge)
+		}
+		s.Solve(Cold, nil)
+		wantProof(t, seed, p, s, Optimal)
+	})
+}
+
 func TestConflictingLimitsAreProvedInfeasible(t *testing.T) {
 	eachProgram(func(seed int, d dice, p *program) {
 		row, most := make([]float64, p.n), 0.0 // the sum of some constraints, and the most that it can be

@@ -8,8 +8,13 @@ import (
 	"corral/core/internal/sparse"
 )
 
-// FewRows is the number of variables for each row from which a cold start guesses the active bounds (empirical).
-const FewRows = 8
+// These values are empirical.
+const (
+	// FewRows is the number of variables for each row from which a cold start guesses the active bounds.
+	FewRows = 8
+	// maxCorner is the size above which a bound may stand for infinity, and is no place to start from.
+	maxCorner = 1e6
+)
 
 // Begin starts a solve that Advance then runs. A warm start after a failure is cold.
 func (s *Solver) Begin(start Start) {
@@ -104,9 +109,9 @@ func (s *Solver) guessBounds() {
 	corner, minimizer := s.residual, s.search
 	for j := range s.n {
 		s.side[j] = math.Copysign(1, math.Abs(s.Lower[j])-math.Abs(s.Upper[j]))
-		corner[j] = 0
-		if s.isHeld(j) {
-			corner[j] = s.limit(j, s.side[j])
+		corner[j] = s.limit(j, s.side[j])
+		if math.Abs(corner[j]) > maxCorner {
+			corner[j], s.side[j] = s.centre[j], 0
 		}
 	}
 	if s.holds != wholeFactor {
