@@ -86,6 +86,9 @@ func (s *Solver) Point() *Point {
 // Measured reports whether the point has residuals yet.
 func (s *Solver) Measured() bool { return s.isPivoting() || !math.IsNaN(s.Point().Value) }
 
+// Deferred reports whether the residuals of the latest iterate are left for Point to compute.
+func (s *Solver) Deferred() bool { return s.isPivoting() && s.active.stale }
+
 // Solved reports whether the point meets the tolerance, so that the next steps only confirm it.
 func (s *Solver) Solved() bool {
 	return !s.isPivoting() && s.Tolerance.Ratio(&s.Point().Residuals) <= 1

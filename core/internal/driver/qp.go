@@ -35,6 +35,9 @@ type QPSolver interface {
 	Measured() bool
 	Solved() bool
 	Point() *quadratic.Point
+	// Deferred reports whether the residuals of the latest iterate are left for Point to compute, at a cost that
+	// rivals the iteration's.
+	Deferred() bool
 	Gradient(dst []float64)
 	Ray() []float64
 	Persist(a checkpoint.Archive, restoring bool)

@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"math"
 	"time"
 
 	"corral/core/internal/quadratic"
@@ -74,6 +75,9 @@ func (d *qpDriver) run(records []float64, patience time.Duration) []float64 {
 }
 
 func (d *qpDriver) record(records []float64) []float64 {
+	if d.solver.Deferred() {
+		return append(records, math.NaN(), math.NaN(), math.NaN())
+	}
 	point := d.solver.Point()
 	value := point.Value
 	if d.projection {

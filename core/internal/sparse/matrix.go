@@ -75,15 +75,8 @@ func (a *Matrix) RowDot(i int, x []float64) (sum float64) {
 
 // Multiply sets dst to Ax.
 func (a *Matrix) Multiply(dst, x []float64) {
-	if a.IsFull() && a.Columns >= longRow {
-		clear(dst[:a.Rows])
-		simd.AddMatrixVector(dst[:a.Rows], a.Value, a.Columns, x[:a.Columns], 1)
-		return
-	}
 	if a.Entries() >= longRow*a.Rows {
-		for i := range dst[:a.Rows] {
-			dst[i] = a.RowDot(i, x)
-		}
+		a.multiplyLongRows(dst[:a.Rows], x)
 		return
 	}
 	index, value, k := a.Index, a.Value[:len(a.Index)], 0
@@ -94,6 +87,43 @@ func (a *Matrix) Multiply(dst, x []float64) {
 		}
 		dst[i] = sum
 	}
+}
+
+func (a *Matrix) multiplyLongRows(dst, x []float64) {
+	clear(dst)
+	for i := 0; i < a.Rows; {
+		height := a.blockHeight(i)
+		if height < 2 {
+			dst[i] = a.RowDot(i, x)
+			i++
+			continue
+		}
+		index, _ := a.Row(i)
+		simd.AddMatrixVector(dst[i:i+height], a.Value[a.Start[i]:], len(index), x[index[0]:][:len(index)], 1)
+		i += height
+	}
+}
+
+// blockHeight returns how many rows from row i on have the same consecutive columns. Their values are a dense
+// matrix, by rows.
+func (a *Matrix) blockHeight(i int) (height int) {
+	start, width := a.Start[i], a.Start[i+1]-a.Start[i]
+	switch {
+	case width == 0:
+		return 0
+	case a.IsFull():
+		return a.Rows - i
+	}
+	first := a.Index[start]
+	last := first + int32(width) - 1
+	for _, end := range a.Start[i+1 : a.Rows+1] {
+		if end-start != width || a.Index[start] != first || a.Index[end-1] != last {
+			break
+		}
+		start = end
+		height++
+	}
+	return height
 }
 
 // AddTransposed adds Aᵀy to dst.
