@@ -207,7 +207,7 @@ func semidefinite(scratch *memory.Arena, p *sparse.Matrix) bool {
 	if dominant {
 		return true
 	}
-	k := kkt.New(scratch, p, sparse.NewMatrix(scratch, 0, p.Rows, 0))
+	k := kkt.Choose(scratch, p, sparse.NewMatrix(scratch, 0, p.Rows, 0))
 	floor := normShift * sparse.Norm(p.Value)
 	for i, entry := range diagonal {
 		k.Shift[i] = diagonalShift*math.Abs(entry) + floor

@@ -28,7 +28,7 @@ func (w *Workspace) Cholesky(a Matrix, rule PivotRule) bool {
 		below := a.Block(k+order, k, rest, order)
 		w.Solve(diagonal, below.T())
 		w.RankUpdate(a.Block(k+order, k+order, rest, rest), -1, below, nil)
-		if w.interrupted() {
+		if w.Stopped() {
 			return false
 		}
 	}

@@ -24,7 +24,8 @@ type Workspace struct {
 // PanelSize returns the length of a Workspace's panel for matrices with up to so many rows and columns.
 func PanelSize(order int) int { return min(order, blockDepth) * simd.MaxPanelWidth }
 
-func (w *Workspace) interrupted() bool { return w.Interrupted != nil && w.Interrupted() }
+// Stopped polls Interrupted. After a routine, it tells whether that may have ended early.
+func (w *Workspace) Stopped() bool { return w.Interrupted != nil && w.Interrupted() }
 
 // AddProduct adds factor·A·diag(weights)·B to C. Weights that are nil stand for ones. Any of the matrices may be a
 // transposed view; A is read fastest if it is stored by rows.
@@ -57,7 +58,7 @@ func (w *Workspace) addProduct(c *Matrix, factor float64, a *Matrix, weights []f
 			blockWeights = weights[k:]
 		}
 		for top := 0; top < c.Rows; top += rowStep {
-			if k+top > 0 && w.interrupted() {
+			if k+top > 0 && w.Stopped() {
 				return
 			}
 			bottom := min(top+rowStep, c.Rows)

@@ -16,7 +16,7 @@ func (w *Workspace) Solve(l, b Matrix) {
 		for j := 0; j < b.Columns; j += simd.PanelWidth() {
 			w.solvePanel(l.from(k, k), b.from(k, j), order, min(simd.PanelWidth(), b.Columns-j))
 		}
-		if rest == 0 || w.interrupted() {
+		if rest == 0 || w.Stopped() {
 			return
 		}
 		w.AddProduct(b.Block(k+order, 0, rest, b.Columns), -1, l.Block(k+order, k, rest, order), nil, solved)

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"corral/core/internal/checkpoint"
+	"corral/core/internal/kkt"
 	"corral/core/internal/memory"
 	"corral/core/internal/quadratic"
 	"corral/core/internal/run"
@@ -80,12 +81,17 @@ type Solver struct {
 
 // New does the symbolic work for a problem. Its numbers may change before each Begin.
 func New(arena *memory.Arena, p *quadratic.Problem) *Solver {
+	return NewWith(arena, p, kkt.Choose)
+}
+
+// NewWith is New with a given choice of the factorization.
+func NewWith(arena *memory.Arena, p *quadratic.Problem, choose kkt.Choice) *Solver {
 	n, m := p.Sizes()
 	ip := &Solver{
 		Best: quadratic.NewPoint(arena, n, m), Ray: arena.Floats(n), scaled: newScaled(arena, p),
 		Evaluator: quadratic.NewEvaluator(arena, p), Trial: quadratic.NewPoint(arena, n, m),
 	}
-	ip.newton = newNewton(arena, &ip.scaled.Problem)
+	ip.newton = newNewton(arena, &ip.scaled.Problem, choose)
 	return ip
 }
 

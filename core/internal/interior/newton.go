@@ -42,7 +42,7 @@ type inequality struct {
 // quasi-definite whatever the rank of A or P (Friedlander and Orban 2012).
 type newton struct {
 	*quadratic.Problem
-	kkt          *kkt.System
+	kkt          *kkt.Solver
 	inequalities []inequality
 	v, w         []float64 // (x, Ax) and (z, y)
 	rho, delta   float64
@@ -61,11 +61,11 @@ type newton struct {
 	initialError, finalError kkt.Norms
 }
 
-func newNewton(arena *memory.Arena, p *quadratic.Problem) newton {
+func newNewton(arena *memory.Arena, p *quadratic.Problem, choose kkt.Choice) newton {
 	n, m := p.Sizes()
 	vector := func() []float64 { return arena.Floats(n + m) }
 	return newton{
-		Problem: p, kkt: kkt.New(arena, p.P, p.A), inequalities: memory.Records[inequality](arena, 2*(n+m))[:0],
+		Problem: p, kkt: choose(arena, p.P, p.A), inequalities: memory.Records[inequality](arena, 2*(n+m))[:0],
 		v: vector(), w: vector(), gradient: arena.Floats(n), dual: arena.Floats(n),
 		barrierDiagonal: vector(), barrierRHS: vector(), rhs: vector(), step: vector(), pairs: arena.Floats(4 * (n + m)),
 	}

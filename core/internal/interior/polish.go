@@ -60,7 +60,7 @@ func (ip *Solver) Polish() bool {
 
 // solveOnFace takes proximal steps from (x, y) to the minimizer on the face that the factored system
 // describes, while they reduce the residual. It then gives the fixed variables their multipliers.
-func solveOnFace(p *quadratic.Problem, k *kkt.System, x, w, limits, work []float64) {
+func solveOnFace(p *quadratic.Problem, k *kkt.Solver, x, w, limits, work []float64) {
 	n, last := len(x), math.Inf(1)
 	for steps := 0; ; steps++ {
 		p.P.Multiply(work, x)

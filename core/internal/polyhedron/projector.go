@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"corral/core/internal/interior"
+	"corral/core/internal/kkt"
 	"corral/core/internal/memory"
 	"corral/core/internal/quadratic"
 	"corral/core/internal/run"
@@ -177,7 +178,7 @@ func (p *projector) prepareFallback() *fallback {
 		f.Problem = quadratic.Problem{
 			P: sparse.Identity(p.arena, n), Q: p.arena.Floats(n), A: p.a, Lower: p.arena.Floats(size), Upper: p.arena.Floats(size),
 		}
-		f.Solver = interior.New(p.arena, &f.Problem)
+		f.Solver = interior.NewWith(p.arena, &f.Problem, kkt.ChooseSparse)
 		p.fallback = f
 	}
 	copy(p.fallback.Lower, p.lower)
