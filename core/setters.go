@@ -17,6 +17,15 @@ func (s *Solver) update(what string, change func(p *model.Problem) error) error 
 	return change(&s.solve.Problem)
 }
 
+// updateLimits is update for a change to the bounds or to the limits of the rows.
+func (s *Solver) updateLimits(what string, change func(p *model.Problem) error) error {
+	err := s.update(what, change)
+	if err == nil {
+		s.solve.LimitsChanged()
+	}
+	return err
+}
+
 // reshape is update for a change that voids the work done on the problem, and the last result.
 func (s *Solver) reshape(what string, change func(p *model.Problem) error) error {
 	err := s.update(what, change)
@@ -28,7 +37,7 @@ func (s *Solver) reshape(what string, change func(p *model.Problem) error) error
 
 // SetBounds sets lower ≤ x ≤ upper. An entry may be infinite, and a nil side is absent.
 func (s *Solver) SetBounds(lower, upper []float64) error {
-	return s.update("the bounds", func(p *model.Problem) error { return p.SetBounds(lower, upper) })
+	return s.updateLimits("the bounds", func(p *model.Problem) error { return p.SetBounds(lower, upper) })
 }
 
 // SetRows sets lower ≤ Ax ≤ upper. The limits are given as bounds are. A matrix with no rows
@@ -39,7 +48,7 @@ func (s *Solver) SetRows(a *problem.Matrix, lower, upper []float64) error {
 
 // SetRowBounds replaces the limits of the rows, and keeps the work done on A.
 func (s *Solver) SetRowBounds(lower, upper []float64) error {
-	return s.update("the limits of the rows", func(p *model.Problem) error { return p.Rows.SetLimits(lower, upper) })
+	return s.updateLimits("the limits of the rows", func(p *model.Problem) error { return p.Rows.SetLimits(lower, upper) })
 }
 
 // Rows returns the number of rows.

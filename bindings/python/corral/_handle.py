@@ -2,7 +2,7 @@
 
 import contextlib
 import ctypes
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,11 @@ from corral._ranks import Ranks
 class _Owner:
     """Frees a solver once its handle and every view of its arrays are gone."""
 
-    def __init__(self) -> None:
+    __slots__ = ("_free", "pointer")
+
+    def __init__(self, free: Callable[[Any], int]) -> None:
         self.pointer = ctypes.c_void_p()
-        self._free = library().corral_free
+        self._free = free
 
     def __del__(self) -> None:
         if self.pointer:
@@ -59,23 +61,23 @@ class Handle:
     def __init__(self, n: int, ranks: Ranks | None = None) -> None:
         self.n = n
         self._ranks = ranks
-        self._library = library()
-        self._owner = _Owner()
+        self.library = library()
+        self._owner = _Owner(self.library.corral_free)
         self.pointer = self._owner.pointer
         if ranks is None:
-            code = self._library.corral_create(ctypes.byref(self.pointer), n)
+            code = self.library.corral_create(ctypes.byref(self.pointer), n)
         else:
             self._hook = ranks.hook()
-            code = self._library.corral_create_distributed(ctypes.byref(self.pointer), n, self._hook, None)
+            code = self.library.corral_create_distributed(ctypes.byref(self.pointer), n, self._hook, None)
         if code:
             raise self.error(code)
-        self._step = self._library.corral_step
+        self._step = self.library.corral_step
         self._request = ctypes.c_int()
         self._request_pointer = ctypes.byref(self._request)
 
     def call(self, name: str, *arguments: Any) -> None:
         """Call a function that takes the solver first and returns a corral_error."""
-        if code := getattr(self._library, name)(self.pointer, *arguments):
+        if code := getattr(self.library, name)(self.pointer, *arguments):
             raise self.error(code)
 
     def step(self) -> int:
@@ -124,24 +126,24 @@ class Handle:
         self.restore(state[1])
 
     def real(self, which: int) -> float:
-        value: float = self._library.corral_get_real(self.pointer, which)
+        value: float = self.library.corral_get_real(self.pointer, which)
         return value
 
     def integer(self, which: Integer) -> int:
-        return int(self._library.corral_get_integer(self.pointer, which))
+        return int(self.library.corral_get_integer(self.pointer, which))
 
     def status(self) -> Status:
         return Status(self.integer(Integer.STATUS))
 
     def text(self, which: Text) -> str:
-        text: bytes | None = self._library.corral_get_text(self.pointer, which)
+        text: bytes | None = self.library.corral_get_text(self.pointer, which)
         if text is None:
             raise InternalError(self._last_error())
         return text.decode(errors="replace")
 
     def length(self, which: Array) -> int:
         """Return the length of an array, which is 0 if the solver does not have it yet."""
-        return max(0, int(self._library.corral_get_length(self.pointer, which)))
+        return max(0, int(self.library.corral_get_length(self.pointer, which)))
 
     def copy(self, which: Array) -> Vector:
         """Return a copy of an array, which is empty if the solver does not have it yet."""
@@ -149,14 +151,14 @@ class Handle:
 
     def view(self, which: Array) -> Vector:
         """Return the solver's own array. corral.h says how long each stays in place."""
-        length = self._library.corral_get_length(self.pointer, which)
-        first = self._library.corral_get_array(self.pointer, which)
+        length = self.library.corral_get_length(self.pointer, which)
+        first = self.library.corral_get_array(self.pointer, which)
         if not first:
             raise InternalError(self._last_error())
         return np.asarray(_Loan(self._owner, ctypes.addressof(first.contents), length))
 
     def _last_error(self) -> str:
-        return str(self._library.corral_last_error(self.pointer), errors="replace")
+        return str(self.library.corral_last_error(self.pointer), errors="replace")
 
     def error(self, code: int) -> BaseException:
         """Return the exception for a call that has just failed."""

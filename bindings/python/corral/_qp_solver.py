@@ -78,7 +78,8 @@ class QPSolver:
     def set_linear(self, q: ArrayLike) -> None:
         """Replace q."""
         handle = self._handle
-        handle.call("corral_set_linear", as_doubles(as_vector(q, "q", handle.n)))
+        if code := handle.library.corral_set_linear(handle.pointer, as_doubles(as_vector(q, "q", handle.n))):
+            raise handle.error(code)
 
     def set_bounds(self, lb: ArrayLike | None, ub: ArrayLike | None) -> None:
         """Replace the bounds on x. None means no bound on that side."""

@@ -13,7 +13,6 @@ import numpy as np
 from corral._abi import Array, Status, SummaryEntry, Text
 from corral._convert import FLOAT, Vector
 from corral._handle import Handle
-from corral._library import library
 from corral._monitor import HISTORY, Monitor
 from corral._result import QPResult
 
@@ -43,7 +42,7 @@ class Summary:
     _numbers: Vector
 
     def __init__(self, handle: Handle) -> None:
-        self._handle, self._run, self._head = handle, library().corral_run_qp, None
+        self._handle, self._run, self._head = handle, handle.library.corral_run_qp, None
 
     def run(self, start: bool) -> float:
         """Go on with the solve, or start one, and return the request at which it paused."""
@@ -76,7 +75,7 @@ class Summary:
         return result
 
     def _locate(self) -> None:
-        first = library().corral_get_array(self._handle.pointer, _ARRAY)
+        first = self._handle.library.corral_get_array(self._handle.pointer, _ARRAY)
         memory = _Memory.from_address(ctypes.addressof(first.contents))
         self._numbers = np.frombuffer(memory, FLOAT, int(first[_LENGTH]))
         x = int(first[_VECTORS])

@@ -65,6 +65,7 @@ type qpDriver struct {
 	arena      memory.Arena
 	projection bool
 	restoring  bool
+	hasLimits  bool        // data has the problem's present limits, which have been checked
 	isLate     func() bool // late, bound once so that a step does not allocate
 	absolute   [3]float64  // the default absolute tolerances
 }
@@ -110,6 +111,9 @@ func (s *Solve) checkQP(class *Class) error {
 	case p.N > problem.MaxOrder:
 		return problem.BadArgument.Errorf("n is %d; a quadratic program may have at most %d variables", p.N, problem.MaxOrder)
 	}
+	if d, built := s.drivers[class.Tag].(*qpDriver); built && d.hasLimits {
+		return nil
+	}
 	return s.Problem.CheckQPLimits()
 }
 
@@ -140,7 +144,10 @@ func (s *Solve) buildQP(class *Class) *qpDriver {
 
 func (d *qpDriver) begin(method string, x0 []float64, warm, guessed bool) {
 	guess := &d.Problem.Guess
-	d.Problem.StackQPLimits(d.data.Lower, d.data.Upper)
+	if !d.hasLimits {
+		d.Problem.StackQPLimits(d.data.Lower, d.data.Upper)
+		d.hasLimits = true
+	}
 	copy(d.data.Q, d.Problem.Quadratic.Q)
 	switch {
 	case d.projection:

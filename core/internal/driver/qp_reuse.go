@@ -33,6 +33,15 @@ func (s *Solve) UpdateMatrix(change func() (inPlace bool, err error)) error {
 	return nil
 }
 
+// LimitsChanged says that the bounds or the limits of the rows have been set since the last solve.
+func (s *Solve) LimitsChanged() {
+	for _, d := range s.drivers {
+		if program, isQP := d.(*qpDriver); isQP {
+			program.hasLimits = false
+		}
+	}
+}
+
 // RecordLength is how many numbers Run records for an iterate: its value, optimality and violation.
 const RecordLength = 3
 

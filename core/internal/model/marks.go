@@ -31,23 +31,35 @@ func (p *Problem) MarkLinear(m Marks, y, z []float64, isQP bool) {
 	size := sparse.Norm(x)
 	for j, v := range x {
 		lower, upper := p.Bounds.Of(j)
-		if isQP {
-			lower, upper = qpLimit(lower), qpLimit(upper)
+		m.Bounds[j] = 0
+		if isNearLimit(v, lower, upper, size) {
+			m.Bounds[j] = markLinear(v, lower, upper, z[j], 0, size, isQP)
 		}
-		m.Bounds[j] = mark(v, lower, upper, z[j], 0, size)
 	}
 	if rows.Count() == 0 {
 		return
 	}
-	values := m.Constraints[:rows.Count()]
+	values, norms := m.Constraints[:rows.Count()], rows.rowNorms()
 	rows.A.Multiply(values, x)
 	for i, v := range values {
-		lower, upper := rows.Lower[i], rows.Upper[i]
-		if isQP {
-			lower, upper = qpLimit(lower), qpLimit(upper)
+		lower, upper, scale := rows.Lower[i], rows.Upper[i], size*norms[i]
+		m.Constraints[i] = 0
+		if isNearLimit(v, lower, upper, scale) {
+			m.Constraints[i] = markLinear(v, lower, upper, y[i], activeTol, scale, isQP)
 		}
-		m.Constraints[i] = mark(v, lower, upper, y[i], activeTol, size*rows.norm(i))
 	}
+}
+
+// isNearLimit is a quick test that most values without a mark fail.
+func isNearLimit(value, lower, upper, scale float64) bool {
+	return !(value-lower > pressedTol*scale && upper-value > pressedTol*scale)
+}
+
+func markLinear(value, lower, upper, multiplier, tolerance, scale float64, isQP bool) float64 {
+	if isQP {
+		lower, upper = qpLimit(lower), qpLimit(upper)
+	}
+	return mark(value, lower, upper, multiplier, tolerance, scale)
 }
 
 // MarkNonlinear marks the inequalities, and the functions of a minimax objective that has the given value.

@@ -13,7 +13,8 @@ import (
 type Rows struct {
 	A            *sparse.Matrix
 	Lower, Upper []float64
-	norms        []float64 // the largest magnitude in each row
+	norms        []float64
+	hasNorms     bool
 	arena        memory.Arena
 }
 
@@ -58,13 +59,16 @@ func (r *Rows) allocate() {
 	r.Lower, r.Upper, r.norms = r.arena.Floats(r.A.Rows), r.arena.Floats(r.A.Rows), r.arena.Floats(r.A.Rows)
 }
 
-// norm returns the largest magnitude in row i, which it finds when first asked.
-func (r *Rows) norm(i int) float64 {
-	if r.norms[i] == 0 {
-		_, row := r.A.Row(i)
-		r.norms[i] = sparse.Norm(row)
+// rowNorms returns the largest magnitude in each row, which it finds when first asked.
+func (r *Rows) rowNorms() []float64 {
+	if !r.hasNorms {
+		for i := range r.norms {
+			_, row := r.A.Row(i)
+			r.norms[i] = sparse.Norm(row)
+		}
+		r.hasNorms = true
 	}
-	return r.norms[i]
+	return r.norms
 }
 
 // UpdateRows replaces A by a matrix of the same shape, and keeps the limits. It reports whether the pattern is the
@@ -86,7 +90,7 @@ func (p *Problem) UpdateRows(a *problem.Matrix) (inPlace bool, err error) {
 	}
 	if fresh.A.SamePattern(r.A) {
 		copy(r.A.Value, fresh.A.Value)
-		clear(r.norms)
+		r.hasNorms = false
 		fresh.arena.Release()
 		return true, nil
 	}

@@ -100,6 +100,9 @@ func (t Tolerance) Resolves(r *Residuals) bool {
 func (p *Problem) NaturalTolerance(size float64) [3]float64 {
 	length, slope, curvature := 0.0, sparse.Norm(p.Q), 0.0
 	for i, lower := range p.Lower {
+		if length >= 1 { // only sizes below 1 matter
+			break
+		}
 		rowNorm := 1.0 // a row's limits are lengths only once they are divided by this
 		if i >= len(p.Q) {
 			_, row := p.A.Row(i - len(p.Q))
@@ -111,7 +114,7 @@ func (p *Problem) NaturalTolerance(size float64) [3]float64 {
 			}
 		}
 	}
-	if p.P != nil {
+	if p.P != nil && min(length, slope) < 1 {
 		curvature = sparse.Norm(p.P.Value)
 	}
 	if curvature > 0 && (length == 0 || slope < length*curvature) {
