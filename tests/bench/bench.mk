@@ -59,5 +59,6 @@ bench-overhead: $(CORRAL) $(PYTHON_TOOLS)
 bench-qp: $(CORRAL) $(VENV)/peers-installed
 	$(BENCH_PYTHON) tests/bench/qp_torsion.py --original $(ORIGINAL) $(TORSION_FLAGS)
 	$(BENCH_PYTHON) tests/bench/qp_banded.py $(BANDED_FLAGS)
+	$(BENCH_PYTHON) tests/bench/cholesky.py --go $(GO)
 
 include tests/bench/linear.mk tests/bench/collections.mk
