@@ -45,7 +45,24 @@ type System struct {
 }
 
 // New does the symbolic analysis for the patterns of P and A.
-func New(arena *memory.Arena, p, a *sparse.Matrix) *System {
+func New(arena *memory.Arena, p, a *sparse.Matrix) *System { return NewInterruptible(arena, p, a, nil) }
+
+// NewInterruptible is New with a hook, which may be nil, that the analysis and each factorization poll about once a
+// millisecond. It returns nil if the hook ends the analysis.
+func NewInterruptible(arena *memory.Arena, p, a *sparse.Matrix, interrupted func() bool) *System {
+	k, options := load(arena, p, a), sparse.Options{Interrupted: interrupted}
+	if p == nil {
+		options.Early = a.Columns
+	}
+	k.ldl = sparse.Analyse(arena, k.lower, options)
+	if k.ldl == nil {
+		return nil
+	}
+	return k
+}
+
+// load returns a system that is not yet analysed.
+func load(arena *memory.Arena, p, a *sparse.Matrix) *System {
 	size, entries := a.Columns+a.Rows, a.Entries()
 	if p != nil {
 		entries += p.Entries() / 2
@@ -56,11 +73,6 @@ func New(arena *memory.Arena, p, a *sparse.Matrix) *System {
 		Shift: vector(), diagonalP: vector(), diagonal: vector(), minPivot: vector(), residual: vector(), trial: vector(),
 	}
 	k.Reload()
-	eliminateFirst := 0
-	if p == nil {
-		eliminateFirst = a.Columns
-	}
-	k.ldl = sparse.Analyse(arena, k.lower, eliminateFirst)
 	return k
 }
 
@@ -101,10 +113,13 @@ func (k *System) Factor() bool {
 		k.diagonal[i], k.minPivot[i] = k.diagonalP[i]+e, e
 	}
 	if !same {
-		k.factored, k.correctedPivots = true, k.ldl.Factor(k.lower.Value, k.diagonal, k.minPivot)
+		k.correctedPivots, k.factored = k.ldl.Factor(k.lower.Value, k.diagonal, k.minPivot)
 	}
-	return k.correctedPivots == 0
+	return k.factored && k.correctedPivots == 0
 }
+
+// Interrupted reports, after a factorization, whether the hook ended it early. Solutions are then meaningless.
+func (k *System) Interrupted() bool { return !k.factored }
 
 // Solve solves without iterative refinement. b may be x.
 func (k *System) Solve(x, b []float64) {

@@ -12971,6 +12971,684 @@ strips7:
 	VZEROUPPER
 	RET
 
+// func reduceColumnAVX2(column []float64, a []float64, weights []float64, stride int, factor float64)
+// Requires: AVX, FMA3
+TEXT ·reduceColumnAVX2(SB), NOSPLIT, $0-88
+	MOVQ         column_base+0(FP), AX
+	MOVQ         column_len+8(FP), CX
+	MOVQ         a_base+24(FP), DX
+	MOVQ         stride+72(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         weights_base+48(FP), SI
+	MOVQ         weights_len+56(FP), DI
+	VBROADCASTSD factor+80(FP), Y0
+
+again1:
+	CMPQ    CX, $0x20
+	JL      shorter2
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD 96(AX), Y4
+	VMOVUPD 128(AX), Y5
+	VMOVUPD 160(AX), Y6
+	VMOVUPD 192(AX), Y7
+	VMOVUPD 224(AX), Y8
+	MOVQ    DX, R8
+	MOVQ    $0x00000000, R9
+	JMP     test4
+
+term3:
+	VBROADCASTSD (SI)(R9*8), Y9
+	VFNMADD231PD (R8), Y9, Y1
+	VFNMADD231PD 32(R8), Y9, Y2
+	VFNMADD231PD 64(R8), Y9, Y3
+	VFNMADD231PD 96(R8), Y9, Y4
+	VFNMADD231PD 128(R8), Y9, Y5
+	VFNMADD231PD 160(R8), Y9, Y6
+	VFNMADD231PD 192(R8), Y9, Y7
+	VFNMADD231PD 224(R8), Y9, Y8
+	ADDQ         BX, R8
+	INCQ         R9
+
+test4:
+	CMPQ    R9, DI
+	JL      term3
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMULPD  Y0, Y2, Y1
+	VMOVUPD Y1, 32(AX)
+	VMULPD  Y0, Y3, Y1
+	VMOVUPD Y1, 64(AX)
+	VMULPD  Y0, Y4, Y1
+	VMOVUPD Y1, 96(AX)
+	VMULPD  Y0, Y5, Y1
+	VMOVUPD Y1, 128(AX)
+	VMULPD  Y0, Y6, Y1
+	VMOVUPD Y1, 160(AX)
+	VMULPD  Y0, Y7, Y1
+	VMOVUPD Y1, 192(AX)
+	VMULPD  Y0, Y8, Y1
+	VMOVUPD Y1, 224(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, DX
+	SUBQ    $0x20, CX
+	JNE     again1
+	VZEROUPPER
+	RET
+
+shorter2:
+again5:
+	CMPQ    CX, $0x1c
+	JL      shorter6
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD 96(AX), Y4
+	VMOVUPD 128(AX), Y5
+	VMOVUPD 160(AX), Y6
+	VMOVUPD 192(AX), Y7
+	MOVQ    DX, R8
+	MOVQ    $0x00000000, R9
+	JMP     test8
+
+term7:
+	VBROADCASTSD (SI)(R9*8), Y8
+	VFNMADD231PD (R8), Y8, Y1
+	VFNMADD231PD 32(R8), Y8, Y2
+	VFNMADD231PD 64(R8), Y8, Y3
+	VFNMADD231PD 96(R8), Y8, Y4
+	VFNMADD231PD 128(R8), Y8, Y5
+	VFNMADD231PD 160(R8), Y8, Y6
+	VFNMADD231PD 192(R8), Y8, Y7
+	ADDQ         BX, R8
+	INCQ         R9
+
+test8:
+	CMPQ    R9, DI
+	JL      term7
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMULPD  Y0, Y2, Y1
+	VMOVUPD Y1, 32(AX)
+	VMULPD  Y0, Y3, Y1
+	VMOVUPD Y1, 64(AX)
+	VMULPD  Y0, Y4, Y1
+	VMOVUPD Y1, 96(AX)
+	VMULPD  Y0, Y5, Y1
+	VMOVUPD Y1, 128(AX)
+	VMULPD  Y0, Y6, Y1
+	VMOVUPD Y1, 160(AX)
+	VMULPD  Y0, Y7, Y1
+	VMOVUPD Y1, 192(AX)
+	ADDQ    $0x000000e0, AX
+	ADDQ    $0x000000e0, DX
+	SUBQ    $0x1c, CX
+	JNE     again5
+	VZEROUPPER
+	RET
+
+shorter6:
+again9:
+	CMPQ    CX, $0x18
+	JL      shorter10
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD 96(AX), Y4
+	VMOVUPD 128(AX), Y5
+	VMOVUPD 160(AX), Y6
+	MOVQ    DX, R8
+	MOVQ    $0x00000000, R9
+	JMP     test12
+
+term11:
+	VBROADCASTSD (SI)(R9*8), Y7
+	VFNMADD231PD (R8), Y7, Y1
+	VFNMADD231PD 32(R8), Y7, Y2
+	VFNMADD231PD 64(R8), Y7, Y3
+	VFNMADD231PD 96(R8), Y7, Y4
+	VFNMADD231PD 128(R8), Y7, Y5
+	VFNMADD231PD 160(R8), Y7, Y6
+	ADDQ         BX, R8
+	INCQ         R9
+
+test12:
+	CMPQ    R9, DI
+	JL      term11
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMULPD  Y0, Y2, Y1
+	VMOVUPD Y1, 32(AX)
+	VMULPD  Y0, Y3, Y1
+	VMOVUPD Y1, 64(AX)
+	VMULPD  Y0, Y4, Y1
+	VMOVUPD Y1, 96(AX)
+	VMULPD  Y0, Y5, Y1
+	VMOVUPD Y1, 128(AX)
+	VMULPD  Y0, Y6, Y1
+	VMOVUPD Y1, 160(AX)
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, DX
+	SUBQ    $0x18, CX
+	JNE     again9
+	VZEROUPPER
+	RET
+
+shorter10:
+again13:
+	CMPQ    CX, $0x14
+	JL      shorter14
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD 96(AX), Y4
+	VMOVUPD 128(AX), Y5
+	MOVQ    DX, R8
+	MOVQ    $0x00000000, R9
+	JMP     test16
+
+term15:
+	VBROADCASTSD (SI)(R9*8), Y6
+	VFNMADD231PD (R8), Y6, Y1
+	VFNMADD231PD 32(R8), Y6, Y2
+	VFNMADD231PD 64(R8), Y6, Y3
+	VFNMADD231PD 96(R8), Y6, Y4
+	VFNMADD231PD 128(R8), Y6, Y5
+	ADDQ         BX, R8
+	INCQ         R9
+
+test16:
+	CMPQ    R9, DI
+	JL      term15
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMULPD  Y0, Y2, Y1
+	VMOVUPD Y1, 32(AX)
+	VMULPD  Y0, Y3, Y1
+	VMOVUPD Y1, 64(AX)
+	VMULPD  Y0, Y4, Y1
+	VMOVUPD Y1, 96(AX)
+	VMULPD  Y0, Y5, Y1
+	VMOVUPD Y1, 128(AX)
+	ADDQ    $0x000000a0, AX
+	ADDQ    $0x000000a0, DX
+	SUBQ    $0x14, CX
+	JNE     again13
+	VZEROUPPER
+	RET
+
+shorter14:
+again17:
+	CMPQ    CX, $0x10
+	JL      shorter18
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD 96(AX), Y4
+	MOVQ    DX, R8
+	MOVQ    $0x00000000, R9
+	JMP     test20
+
+term19:
+	VBROADCASTSD (SI)(R9*8), Y5
+	VFNMADD231PD (R8), Y5, Y1
+	VFNMADD231PD 32(R8), Y5, Y2
+	VFNMADD231PD 64(R8), Y5, Y3
+	VFNMADD231PD 96(R8), Y5, Y4
+	ADDQ         BX, R8
+	INCQ         R9
+
+test20:
+	CMPQ    R9, DI
+	JL      term19
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMULPD  Y0, Y2, Y1
+	VMOVUPD Y1, 32(AX)
+	VMULPD  Y0, Y3, Y1
+	VMOVUPD Y1, 64(AX)
+	VMULPD  Y0, Y4, Y1
+	VMOVUPD Y1, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x10, CX
+	JNE     again17
+	VZEROUPPER
+	RET
+
+shorter18:
+again21:
+	CMPQ    CX, $0x0c
+	JL      shorter22
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	MOVQ    DX, R8
+	MOVQ    $0x00000000, R9
+	JMP     test24
+
+term23:
+	VBROADCASTSD (SI)(R9*8), Y4
+	VFNMADD231PD (R8), Y4, Y1
+	VFNMADD231PD 32(R8), Y4, Y2
+	VFNMADD231PD 64(R8), Y4, Y3
+	ADDQ         BX, R8
+	INCQ         R9
+
+test24:
+	CMPQ    R9, DI
+	JL      term23
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMULPD  Y0, Y2, Y1
+	VMOVUPD Y1, 32(AX)
+	VMULPD  Y0, Y3, Y1
+	VMOVUPD Y1, 64(AX)
+	ADDQ    $0x00000060, AX
+	ADDQ    $0x00000060, DX
+	SUBQ    $0x0c, CX
+	JNE     again21
+	VZEROUPPER
+	RET
+
+shorter22:
+again25:
+	CMPQ    CX, $0x08
+	JL      shorter26
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	MOVQ    DX, R8
+	MOVQ    $0x00000000, R9
+	JMP     test28
+
+term27:
+	VBROADCASTSD (SI)(R9*8), Y3
+	VFNMADD231PD (R8), Y3, Y1
+	VFNMADD231PD 32(R8), Y3, Y2
+	ADDQ         BX, R8
+	INCQ         R9
+
+test28:
+	CMPQ    R9, DI
+	JL      term27
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	VMULPD  Y0, Y2, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x08, CX
+	JNE     again25
+	VZEROUPPER
+	RET
+
+shorter26:
+again29:
+	CMPQ    CX, $0x04
+	JL      shorter30
+	VMOVUPD (AX), Y1
+	MOVQ    DX, R8
+	MOVQ    $0x00000000, R9
+	JMP     test32
+
+term31:
+	VBROADCASTSD (SI)(R9*8), Y2
+	VFNMADD231PD (R8), Y2, Y1
+	ADDQ         BX, R8
+	INCQ         R9
+
+test32:
+	CMPQ    R9, DI
+	JL      term31
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (AX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, DX
+	SUBQ    $0x04, CX
+	JNE     again29
+	VZEROUPPER
+	RET
+
+shorter30:
+	VZEROUPPER
+	RET
+
+// func solveTrapezoidAVX2(x []float64, a []float64, width int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·solveTrapezoidAVX2(SB), NOSPLIT, $0-56
+	MOVQ x_base+0(FP), AX
+	MOVQ x_len+8(FP), CX
+	MOVQ $0x00000000, DX
+	MOVQ width+48(FP), BX
+
+again1:
+	CMPQ         BX, $0x04
+	JL           fewer2
+	MOVQ         DX, SI
+	IMULQ        CX, SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	LEAQ         (SI)(CX*8), DI
+	LEAQ         (DI)(CX*8), R8
+	LEAQ         (R8)(CX*8), R9
+	VMOVSD       (AX)(DX*8), X0
+	VMOVSD       8(AX)(DX*8), X1
+	VFNMADD231SD 8(SI)(DX*8), X0, X1
+	VMOVSD       16(AX)(DX*8), X2
+	VFNMADD231SD 16(SI)(DX*8), X0, X2
+	VFNMADD231SD 16(DI)(DX*8), X1, X2
+	VMOVSD       24(AX)(DX*8), X3
+	VFNMADD231SD 24(SI)(DX*8), X0, X3
+	VFNMADD231SD 24(DI)(DX*8), X1, X3
+	VFNMADD231SD 24(R8)(DX*8), X2, X3
+	VBROADCASTSD X0, Y0
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD X2, Y2
+	VBROADCASTSD X3, Y3
+	MOVQ         DX, R10
+
+sweep3:
+	VMOVUPD      (AX)(R10*8), Y4
+	VFNMADD231PD (SI)(R10*8), Y0, Y4
+	VFNMADD231PD (DI)(R10*8), Y1, Y4
+	VFNMADD231PD (R8)(R10*8), Y2, Y4
+	VFNMADD231PD (R9)(R10*8), Y3, Y4
+	VMOVUPD      Y4, (AX)(R10*8)
+	ADDQ         $0x04, R10
+	CMPQ         R10, CX
+	JL           sweep3
+	ADDQ         $0x04, DX
+	SUBQ         $0x04, BX
+	JMP          again1
+
+fewer2:
+again4:
+	CMPQ         BX, $0x03
+	JL           fewer5
+	MOVQ         DX, SI
+	IMULQ        CX, SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	LEAQ         (SI)(CX*8), DI
+	LEAQ         (DI)(CX*8), R8
+	VMOVSD       (AX)(DX*8), X0
+	VMOVSD       8(AX)(DX*8), X1
+	VFNMADD231SD 8(SI)(DX*8), X0, X1
+	VMOVSD       16(AX)(DX*8), X2
+	VFNMADD231SD 16(SI)(DX*8), X0, X2
+	VFNMADD231SD 16(DI)(DX*8), X1, X2
+	VBROADCASTSD X0, Y0
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD X2, Y2
+	MOVQ         DX, R9
+
+sweep6:
+	VMOVUPD      (AX)(R9*8), Y3
+	VFNMADD231PD (SI)(R9*8), Y0, Y3
+	VFNMADD231PD (DI)(R9*8), Y1, Y3
+	VFNMADD231PD (R8)(R9*8), Y2, Y3
+	VMOVUPD      Y3, (AX)(R9*8)
+	ADDQ         $0x04, R9
+	CMPQ         R9, CX
+	JL           sweep6
+	ADDQ         $0x03, DX
+	SUBQ         $0x03, BX
+	JMP          again4
+
+fewer5:
+again7:
+	CMPQ         BX, $0x02
+	JL           fewer8
+	MOVQ         DX, SI
+	IMULQ        CX, SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	LEAQ         (SI)(CX*8), DI
+	VMOVSD       (AX)(DX*8), X0
+	VMOVSD       8(AX)(DX*8), X1
+	VFNMADD231SD 8(SI)(DX*8), X0, X1
+	VBROADCASTSD X0, Y0
+	VBROADCASTSD X1, Y1
+	MOVQ         DX, R8
+
+sweep9:
+	VMOVUPD      (AX)(R8*8), Y2
+	VFNMADD231PD (SI)(R8*8), Y0, Y2
+	VFNMADD231PD (DI)(R8*8), Y1, Y2
+	VMOVUPD      Y2, (AX)(R8*8)
+	ADDQ         $0x04, R8
+	CMPQ         R8, CX
+	JL           sweep9
+	ADDQ         $0x02, DX
+	SUBQ         $0x02, BX
+	JMP          again7
+
+fewer8:
+again10:
+	CMPQ         BX, $0x01
+	JL           fewer11
+	MOVQ         DX, SI
+	IMULQ        CX, SI
+	SHLQ         $0x03, SI
+	ADDQ         a_base+24(FP), SI
+	VMOVSD       (AX)(DX*8), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         DX, DI
+
+sweep12:
+	VMOVUPD      (AX)(DI*8), Y1
+	VFNMADD231PD (SI)(DI*8), Y0, Y1
+	VMOVUPD      Y1, (AX)(DI*8)
+	ADDQ         $0x04, DI
+	CMPQ         DI, CX
+	JL           sweep12
+	ADDQ         $0x01, DX
+	SUBQ         $0x01, BX
+	JMP          again10
+
+fewer11:
+	VZEROUPPER
+	RET
+
+// func solveTransposedAVX2(x []float64, a []float64, width int)
+// Requires: AVX, FMA3
+TEXT ·solveTransposedAVX2(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   x_len+8(FP), CX
+	MOVQ   width+48(FP), DX
+	MOVQ   DX, BX
+	ANDQ   $0x03, BX
+	SUBQ   BX, DX
+	CMPQ   BX, $0x01
+	JNE    other1
+	MOVQ   DX, SI
+	IMULQ  CX, SI
+	SHLQ   $0x03, SI
+	ADDQ   a_base+24(FP), SI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   CX, DI
+	JMP    test3
+
+sweep2:
+	VMOVUPD     (AX)(DI*8), Y4
+	VFMADD231PD (SI)(DI*8), Y4, Y0
+
+test3:
+	SUBQ         $0x04, DI
+	CMPQ         DI, DX
+	JG           sweep2
+	VMOVUPD      (AX)(DX*8), Y4
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y4, Y0
+	VMOVAPD      X0, X1
+	VEXTRACTF128 $0x01, Y0, X2
+	VUNPCKHPD    X1, X1, X0
+	VUNPCKHPD    X2, X2, X3
+	VFNMADD231SD 24(SI)(DX*8), X3, X1
+	VFNMADD231SD 16(SI)(DX*8), X2, X1
+	VFNMADD231SD 8(SI)(DX*8), X0, X1
+	VUNPCKLPD    X0, X1, X0
+	VUNPCKLPD    X3, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (AX)(DX*8)
+
+other1:
+	CMPQ   BX, $0x02
+	JNE    other4
+	MOVQ   DX, SI
+	IMULQ  CX, SI
+	SHLQ   $0x03, SI
+	ADDQ   a_base+24(FP), SI
+	LEAQ   (SI)(CX*8), DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   CX, R8
+	JMP    test6
+
+sweep5:
+	VMOVUPD     (AX)(R8*8), Y4
+	VFMADD231PD (SI)(R8*8), Y4, Y0
+	VFMADD231PD (DI)(R8*8), Y4, Y1
+
+test6:
+	SUBQ         $0x04, R8
+	CMPQ         R8, DX
+	JG           sweep5
+	VMOVUPD      (AX)(DX*8), Y4
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y4, Y0
+	VMOVAPD      X0, X1
+	VEXTRACTF128 $0x01, Y0, X2
+	VUNPCKHPD    X1, X1, X0
+	VUNPCKHPD    X2, X2, X3
+	VFNMADD231SD 24(DI)(DX*8), X3, X0
+	VFNMADD231SD 16(DI)(DX*8), X2, X0
+	VFNMADD231SD 24(SI)(DX*8), X3, X1
+	VFNMADD231SD 16(SI)(DX*8), X2, X1
+	VFNMADD231SD 8(SI)(DX*8), X0, X1
+	VUNPCKLPD    X0, X1, X0
+	VUNPCKLPD    X3, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (AX)(DX*8)
+
+other4:
+	CMPQ   BX, $0x03
+	JNE    other7
+	MOVQ   DX, BX
+	IMULQ  CX, BX
+	SHLQ   $0x03, BX
+	ADDQ   a_base+24(FP), BX
+	LEAQ   (BX)(CX*8), SI
+	LEAQ   (SI)(CX*8), DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   CX, R8
+	JMP    test9
+
+sweep8:
+	VMOVUPD     (AX)(R8*8), Y4
+	VFMADD231PD (BX)(R8*8), Y4, Y0
+	VFMADD231PD (SI)(R8*8), Y4, Y1
+	VFMADD231PD (DI)(R8*8), Y4, Y2
+
+test9:
+	SUBQ         $0x04, R8
+	CMPQ         R8, DX
+	JG           sweep8
+	VMOVUPD      (AX)(DX*8), Y4
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y4, Y0
+	VMOVAPD      X0, X1
+	VEXTRACTF128 $0x01, Y0, X2
+	VUNPCKHPD    X1, X1, X0
+	VUNPCKHPD    X2, X2, X3
+	VFNMADD231SD 24(DI)(DX*8), X3, X2
+	VFNMADD231SD 24(SI)(DX*8), X3, X0
+	VFNMADD231SD 16(SI)(DX*8), X2, X0
+	VFNMADD231SD 24(BX)(DX*8), X3, X1
+	VFNMADD231SD 16(BX)(DX*8), X2, X1
+	VFNMADD231SD 8(BX)(DX*8), X0, X1
+	VUNPCKLPD    X0, X1, X0
+	VUNPCKLPD    X3, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (AX)(DX*8)
+
+other7:
+group:
+	SUBQ   $0x04, DX
+	JL     done
+	MOVQ   DX, BX
+	IMULQ  CX, BX
+	SHLQ   $0x03, BX
+	ADDQ   a_base+24(FP), BX
+	LEAQ   (BX)(CX*8), SI
+	LEAQ   (SI)(CX*8), DI
+	LEAQ   (DI)(CX*8), R8
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   CX, R9
+	JMP    test11
+
+sweep10:
+	VMOVUPD     (AX)(R9*8), Y4
+	VFMADD231PD (BX)(R9*8), Y4, Y0
+	VFMADD231PD (SI)(R9*8), Y4, Y1
+	VFMADD231PD (DI)(R9*8), Y4, Y2
+	VFMADD231PD (R8)(R9*8), Y4, Y3
+
+test11:
+	SUBQ         $0x04, R9
+	CMPQ         R9, DX
+	JG           sweep10
+	VMOVUPD      (AX)(DX*8), Y4
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VSUBPD       Y0, Y4, Y0
+	VMOVAPD      X0, X1
+	VEXTRACTF128 $0x01, Y0, X2
+	VUNPCKHPD    X1, X1, X0
+	VUNPCKHPD    X2, X2, X3
+	VFNMADD231SD 24(DI)(DX*8), X3, X2
+	VFNMADD231SD 24(SI)(DX*8), X3, X0
+	VFNMADD231SD 16(SI)(DX*8), X2, X0
+	VFNMADD231SD 24(BX)(DX*8), X3, X1
+	VFNMADD231SD 16(BX)(DX*8), X2, X1
+	VFNMADD231SD 8(BX)(DX*8), X0, X1
+	VUNPCKLPD    X0, X1, X0
+	VUNPCKLPD    X3, X2, X2
+	VINSERTF128  $0x01, X2, Y0, Y0
+	VMOVUPD      Y0, (AX)(DX*8)
+	JMP          group
+
+done:
+	VZEROUPPER
+	RET
+
 // func barrierWeightsAVX2(inverse []float64, complement []float64, rhs []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·barrierWeightsAVX2(SB), NOSPLIT, $0-248

@@ -23,6 +23,7 @@ var portable = kernels{
 	solvePanel:        solvePanelPortable,
 	packPanel:         packPanelPortable,
 	transposeStrip:    transposeStripPortable,
+	reduceColumn:      reduceColumnPortable,
 	barrierWeights:    barrierWeightsPortable,
 	newtonDirection:   newtonDirectionPortable,
 	interiorStep:      interiorStepPortable,

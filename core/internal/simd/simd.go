@@ -35,6 +35,7 @@ type kernels struct {
 	dot               func(a, b []float64) float64
 	addScaled         func(dst, src []float64, factor float64)
 	panel             func(out, a, b []float64, rows, depth, outStride, aStride int)
+	reduceColumn      func(column, a, weights []float64, stride int, factor float64)
 	barrierWeights    func(inverse, complement, rhs, w, u, z, v, s, g, diagonal []float64, target float64)
 	newtonDirection   func(change, lowRank, w, u, z, v, s, g, diagonal []float64, target float64) float64
 	interiorStep      func(w, u, z, v, s, change, g []float64, target, length float64) (gap, slope float64)
@@ -69,6 +70,8 @@ type kernels struct {
 	storeAndUpdate func(y, s, origin, originGradient, x, g, diagonal, lower, upper []float64, free, moved []uint8,
 		inverse, complement, rhs, scaledComplement, scaledRHS []float64, scale, yFactor, sFactor float64)
 	measureWithForms func(x, g, origin, target, lower, upper, originGradient, diagonal []float64) (slope, tangentNorm, projectedNorm, size, yHy, sBs float64)
+	solveTrapezoid   func(x, a []float64, width int)
+	solveTransposed  func(x, a []float64, width int)
 	eliminate        func(a []float64, stride, pairs int)
 	addMatrixVector  func(y, a, x []float64, stride int, factor float64)
 	addVectorMatrix  func(y, a, x []float64, stride int, factor float64)

@@ -117,6 +117,15 @@ func addMatrixVectorAVX2(y []float64, a []float64, x []float64, stride int, fact
 func addVectorMatrixAVX2(y []float64, a []float64, x []float64, stride int, factor float64)
 
 //go:noescape
+func reduceColumnAVX2(column []float64, a []float64, weights []float64, stride int, factor float64)
+
+//go:noescape
+func solveTrapezoidAVX2(x []float64, a []float64, width int)
+
+//go:noescape
+func solveTransposedAVX2(x []float64, a []float64, width int)
+
+//go:noescape
 func barrierWeightsAVX2(inverse []float64, complement []float64, rhs []float64, w []float64, u []float64, z []float64, v []float64, s []float64, g []float64, diagonal []float64, mu float64)
 
 //go:noescape

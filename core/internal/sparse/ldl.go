@@ -6,137 +6,165 @@ import (
 	"corral/core/internal/memory"
 )
 
-const (
-	// Below this many multiplications for each entry of L, columns are too short for dense kernels (empirical).
-	supernodalWork = 14
-	// A matrix this small, or this full, is factored as a dense one (empirical).
-	denseOrder, denseFraction = 8, 0.6
-	// A pivot below this fraction of its bound is regularized (empirical).
-	minPivotFraction = 0.5
-	// A regularized pivot is at least this, about √ε, times the matrix's diagonal entry.
-	minRelativePivot = 1e-8
-)
+// equilibrationPasses is the number of steps of Ruiz's scaling of an indefinite matrix. Each halves the logarithms of
+// the rows' norms (empirical).
+const equilibrationPasses = 3
 
-// LDL factors symmetric matrices of one pattern as LDLᵀ, in an order chosen for sparsity alone.
-// That is possible for any quasi-definite matrix, [H Aᵀ; A −G] with H and G positive definite
-// (Vanderbei 1995).
+// Options says what kind of matrix is to be factored.
+type Options struct {
+	// Among the first Early rows of a quasi-definite matrix, those of low degree are eliminated before any other. If they
+	// form a well-conditioned diagonal block, the Schur complement needs almost no regularization.
+	Early int
+	// Weak is nil for a quasi-definite matrix. For any other it marks the rows whose diagonal entries may be too small
+	// to be pivots. Each is paired with a neighbour, which is chosen by the values that the triangle has in the analysis.
+	Weak []bool
+	// Interrupted, unless nil, is polled about once a millisecond in the analysis and in each factorization, by the thread
+	// that called them. They end early if it returns true.
+	Interrupted func() bool
+}
+
+// LDL factors symmetric matrices of one pattern as LDLᵀ, with a pattern of L that is fixed beforehand.
+//
+// A quasi-definite matrix, [H Aᵀ; A −G] with H and G positive definite, can be factored in any order (Vanderbei 1995).
+// For other matrices D has blocks of order 1 and 2, which are chosen within the supernodes, and a pivot that is still too
+// small is perturbed (Schenk and Gärtner 2006).
 type LDL struct {
 	// Entries and Work are the size of L and the multiplications in one factorization.
 	Entries, Work float64
 
-	order   []int32
-	pivots  pivots
-	numeric numeric
-	work    []float64
+	order []int32
+	layout
+	schedule
+	values   []float64
+	pivots   pivots
+	identity []int32 // 0, 1, 2, …
+
+	solution, column []float64 // the workspace of a solve
+
+	// These are nil for a quasi-definite matrix.
+	followsPartner      []uint8
+	origin              []uint8 // the place that each column had in its supernode before pivoting
+	scale, orderedScale []float64
 }
 
-// numeric holds L, in the order of elimination.
-type numeric interface {
-	factor(values []float64, p *pivots)
-	forward(x []float64)
-	backward(x []float64)
-}
-
-// pivots holds D.
-type pivots struct {
-	value       []float64 // the matrix's diagonal, until its column is factored
-	inverse     []float64
-	least       []float64 // the bound that each pivot has in exact arithmetic, with its sign
-	regularized int
-}
-
-// accept records pivot j, with dynamic regularization. A pivot well below its bound comes from rounding, or shows
-// that the matrix is not quasi-definite. It is replaced by a value large enough to limit element growth in L.
-func (p *pivots) accept(j int, pivot float64) (inverse float64) {
-	if least := p.least[j]; !(pivot/least >= minPivotFraction) {
-		p.regularized++
-		size := max(math.Abs(least), minRelativePivot*math.Abs(p.value[j]))
-		if math.Abs(pivot) > size {
-			size = math.Abs(pivot)
-		}
-		pivot = math.Copysign(size, least)
-	}
-	p.value[j], p.inverse[j] = pivot, 1/pivot
-	return p.inverse[j]
-}
-
-// Analyse does the symbolic factorization for the pattern of a strict triangle. It panics, as the arena does, if
-// the factor would not fit in memory.
-//
-// Among the first early rows, those of low degree are eliminated before any other. If they form a well-conditioned
-// diagonal block, the Schur complement needs almost no regularization.
-func Analyse(arena *memory.Arena, triangle *Matrix, early int) *LDL {
-	n := triangle.Rows
-	scratch := arena.Beside()
+// Analyse does the symbolic factorization for the pattern of a strict lower triangle. It returns nil if it is interrupted.
+// It panics, as the arena does, if the factor would not fit in memory.
+func Analyse(arena *memory.Arena, triangle *Matrix, options Options) *LDL {
+	n, scratch, poll := triangle.Rows, arena.Beside(), poller{hook: options.Interrupted}
 	defer scratch.Release()
-	f := &LDL{order: arena.Int32s(n), work: arena.Floats(n), pivots: pivots{value: arena.Floats(n), inverse: arena.Floats(n), least: arena.Floats(n)}}
-	position, parent := f.chooseOrder(scratch, triangle, early)
-	counts := columnCounts(scratch, permute(scratch, triangle, position, false), parent)
-	for _, count := range counts {
-		f.Entries += float64(count)
-		f.Work += float64(count) * float64(count) / 2
+	var partner []int32
+	if options.Weak != nil {
+		partner = match(scratch, triangle, options.Weak, &poll)
 	}
-	memory.Demand("the sparse factor", 16*f.Entries)
-	if f.Work < supernodalWork*f.Entries || n <= denseOrder {
-		f.numeric = newSimplicial(arena, scratch, permute(arena, triangle, position, true), parent, counts)
-	} else {
-		f.numeric = newSupernodal(arena, scratch, permute(arena, triangle, position, false), parent, counts)
+	chosen := chooseOrder(scratch, triangle, &options, partner, &poll)
+	if chosen == nil {
+		return nil
 	}
+	f := &LDL{Entries: chosen.entries, Work: chosen.work, order: arena.Int32s(n)}
+	groups := groupColumns(scratch, chosen, partner, f.order)
+	if partner != nil {
+		f.prepareForPivoting(arena, partner)
+	}
+	f.layout = newLayout(arena, scratch, triangle, groups, f.followsPartner)
+	f.values, f.column, f.identity = arena.Floats(f.size), arena.Floats(f.tallest), arena.Int32s(f.tallest)
+	for i := range f.identity {
+		f.identity[i] = int32(i)
+	}
+	vectors := arena.Floats(5 * n)
+	f.solution, f.pivots.value, f.pivots.inverse = vectors[:n], vectors[n:2*n], vectors[2*n:3*n]
+	f.pivots.least, f.pivots.diagonal = vectors[3*n:4*n], vectors[4*n:]
+	f.poll.hook = options.Interrupted
+	f.plan(arena, scratch)
 	return f
 }
 
-// chooseOrder returns each row's position in the order, and the elimination tree in that order.
-func (f *LDL) chooseOrder(scratch *memory.Arena, triangle *Matrix, early int) (position, parent []int32) {
-	n := triangle.Rows
-	if n <= denseOrder || float64(triangle.Entries()) >= denseFraction*float64(n)*float64(n)/2 {
-		for i := range f.order {
-			f.order[i] = int32(i)
-		}
-	} else {
-		graph := scratch.Beside()
-		defer graph.Release()
-		minimumDegree(graph, triangle, early, f.order)
-	}
-	position, parent = scratch.Int32s(n), filled(scratch, n, none)
-	invert(position, f.order)
-	tree := eliminationTree(scratch, permute(scratch, triangle, position, true))
-	place := postorder(scratch, tree)
-	for j, p := range tree {
-		if p != none {
-			parent[place[j]] = place[p]
+func (f *LDL) prepareForPivoting(arena *memory.Arena, partner []int32) {
+	n := len(partner)
+	f.followsPartner, f.origin, f.scale, f.orderedScale = arena.Bytes(n), arena.Bytes(n), arena.Floats(n), arena.Floats(n)
+	f.pivots.coupling, f.pivots.inverseCoupling = arena.Floats(n), arena.Floats(n)
+	for j := 1; j < n; j++ {
+		if partner[f.order[j]] == f.order[j-1] {
+			f.followsPartner[j] = 1
 		}
 	}
-	for i, j := range position {
-		position[i] = place[j]
-	}
-	invert(f.order, position)
-	return position, parent
 }
 
-// Factor factors the matrix with the given triangle and diagonal. Entry i of least is not 0, has
-// the sign that pivot i should have, and bounds its size from below. Factor returns how many
-// pivots it had to regularize.
-func (f *LDL) Factor(triangle, diagonal, least []float64) (regularized int) {
-	for k, i := range f.order {
-		f.pivots.value[k], f.pivots.least[k] = diagonal[i], least[i]
+// Factor factors the quasi-definite matrix with the given triangle and diagonal. Entry i of least is not 0, has
+// the sign that pivot i should have, and bounds its size from below. Factor returns how many pivots it had to
+// regularize. If it was interrupted, ok is false and the factor is meaningless.
+func (f *LDL) Factor(triangle, diagonal, least []float64) (regularized int, ok bool) {
+	values, p := f.values, &f.pivots
+	clear(values)
+	triangle = triangle[:len(f.entryPlace)]
+	for k, place := range f.entryPlace {
+		values[place] = triangle[k]
 	}
-	f.pivots.regularized = 0
-	f.numeric.factor(triangle, &f.pivots)
-	return f.pivots.regularized
+	for k, i := range f.order {
+		values[f.diagonalPlace[k]], p.diagonal[k], p.least[k] = diagonal[i], diagonal[i], least[i]
+	}
+	inertia, ok := f.eliminate()
+	return inertia.Perturbed, ok
 }
 
-// Solve sets x to the solution for the right-hand side b, which may be x.
-func (f *LDL) Solve(x, b []float64) {
-	work := f.work[:len(f.order)]
+// FactorIndefinite factors any matrix of a pattern that was analysed with weak rows. A pivot that is too small to have a
+// sign gets that of its entry of expected. If it was interrupted, ok is false and the results are meaningless.
+//
+// The inertia is that of the matrix that was factored, whose diagonal differs from the one given where a pivot was perturbed.
+func (f *LDL) FactorIndefinite(triangle *Matrix, diagonal, expected []float64) (inertia Inertia, ok bool) {
+	values, p, scale := f.values, &f.pivots, f.scale
+	equilibrate(scale, triangle, diagonal, f.solution)
+	clear(values)
+	clear(p.coupling)
+	clear(p.inverseCoupling)
+	for i, rowScale := range scale {
+		for k := triangle.Start[i]; k < triangle.Start[i+1]; k++ {
+			values[f.entryPlace[k]] = rowScale * triangle.Value[k] * scale[triangle.Index[k]]
+		}
+	}
 	for k, i := range f.order {
-		work[k] = b[i]
+		values[f.diagonalPlace[k]], p.least[k], f.orderedScale[k] = scale[i]*diagonal[i]*scale[i], expected[i], scale[i]
 	}
-	f.numeric.forward(work)
-	for k, inverse := range f.pivots.inverse[:len(work)] {
-		work[k] *= inverse
+	for s := range f.nodes {
+		for t := range f.nodes[s].width {
+			f.origin[f.nodes[s].first+t] = uint8(t)
+		}
 	}
-	f.numeric.backward(work)
-	for k, i := range f.order {
-		x[i] = work[k]
+	inertia, ok = f.eliminate()
+	p.countSigns(&inertia)
+	return inertia, ok
+}
+
+// equilibrate finds a symmetric scaling that brings the largest entry of each row near 1 (Ruiz 2001). largest is workspace.
+func equilibrate(scale []float64, triangle *Matrix, diagonal, largest []float64) {
+	for i := range scale {
+		scale[i] = 1
 	}
+	for range equilibrationPasses {
+		for i, rowScale := range scale { // magnitudes are ordered as their bits are, which compare without branches
+			most := math.Float64bits(math.Abs(diagonal[i]) * rowScale * rowScale)
+			index, value := triangle.Row(i)
+			for k, j := range index {
+				size := math.Float64bits(math.Abs(value[k]) * rowScale * scale[j])
+				most, largest[j] = max(most, size), math.Float64frombits(max(math.Float64bits(largest[j]), size))
+			}
+			largest[i] = math.Float64frombits(most)
+		}
+		for i, size := range largest {
+			if size > 0 {
+				scale[i] /= math.Sqrt(size)
+			}
+		}
+	}
+}
+
+// eliminate factors the matrix that is in the values.
+func (f *LDL) eliminate() (inertia Inertia, ok bool) {
+	f.short.factor(f.values, &f.pivots, &inertia)
+	ok = f.factorSupernodes()
+	for i := range f.workers {
+		own := &f.workers[i].inertia
+		inertia = Inertia{inertia.Positive + own.Positive, inertia.Negative + own.Negative, inertia.Zero + own.Zero, inertia.Perturbed + own.Perturbed}
+		*own = Inertia{}
+	}
+	return inertia, ok
 }

@@ -67,13 +67,13 @@ func TestSolutionsHaveSmallResiduals(t *testing.T) {
 	for trial := range 150 {
 		n := 1 + rng.IntN([]int{12, 80, 700}[trial%3])
 		a := randomTriangle(rng, n, []int{1, 3, 8, 40, 400}[trial%5])
-		f := Analyse(new(memory.Arena), a, trial%2*n/2)
-		if _, ok := f.numeric.(*supernodal); ok {
+		f := Analyse(new(memory.Arena), a, Options{Early: trial % 2 * n / 2})
+		if len(f.nodes) > 0 {
 			supernodals++
 		}
 		for range 2 { // the second reuses the symbolic work
 			diagonal, least := dominant(rng, a)
-			if regularized := f.Factor(a.Value, diagonal, least); regularized != 0 {
+			if regularized, _ := f.Factor(a.Value, diagonal, least); regularized != 0 {
 				t.Fatalf("trial %d: %d pivots corrected", trial, regularized)
 			}
 			x, residual := make([]float64, n), make([]float64, n)
@@ -98,7 +98,7 @@ func TestEntriesAreThoseOfSymbolicElimination(t *testing.T) {
 	for range 60 {
 		n := 1 + rng.IntN(60)
 		a := randomTriangle(rng, n, 4)
-		f, position, filled := Analyse(new(memory.Arena), a, 0), make([]int32, n), make([]bool, n*n)
+		f, position, filled := Analyse(new(memory.Arena), a, Options{}), make([]int32, n), make([]bool, n*n)
 		invert(position, f.order)
 		eachEntry(a, func(i, j int32, _ int) {
 			filled[int(max(position[i], position[j]))*n+int(min(position[i], position[j]))] = true
@@ -125,19 +125,19 @@ func TestOrderingLimitsFill(t *testing.T) {
 	tree := triangleOf(rng, 5000, func(i int) []int { return []int{rng.IntN(i + 1)} })
 	arrow := triangleOf(rng, 20000, func(i int) []int { return []int{0, i - 1} })
 	for name, a := range map[string]*Matrix{"tree": tree, "arrow": arrow} {
-		if f := Analyse(new(memory.Arena), a, 0); f.Entries != float64(a.Entries()) {
+		if f := Analyse(new(memory.Arena), a, Options{}); f.Entries != float64(a.Entries()) {
 			t.Errorf("%s: %v entries from %d, though no fill is needed", name, f.Entries, a.Entries())
 		}
 	}
 	// The band of the natural order has 10⁶ entries, and nested dissection about a fifth of that.
-	if f := Analyse(new(memory.Arena), grid(100), 0); f.Entries > 2.2e5 {
+	if f := Analyse(new(memory.Arena), grid(100), Options{}); f.Entries > 2.2e5 {
 		t.Errorf("grid: %v entries", f.Entries)
 	}
 }
 
 func TestAnIndefiniteBlockIsNoticed(t *testing.T) {
 	a := &Matrix{2, 2, []int{0, 0, 1}, []int32{0}, []float64{2}}
-	if Analyse(new(memory.Arena), a, 0).Factor(a.Value, []float64{1, 1}, []float64{1e-9, 1e-9}) != 1 {
+	if regularized, _ := Analyse(new(memory.Arena), a, Options{}).Factor(a.Value, []float64{1, 1}, []float64{1e-9, 1e-9}); regularized != 1 {
 		t.Error("[1 2; 2 1] passed as positive definite")
 	}
 }
@@ -151,11 +151,11 @@ func TestAFactorThatCannotFitIsRefused(t *testing.T) {
 
 func BenchmarkGrid(b *testing.B) {
 	a := grid(500)
-	f := Analyse(new(memory.Arena), a, 0)
+	f := Analyse(new(memory.Arena), a, Options{})
 	diagonal, least := dominant(rand.New(rand.NewPCG(1, 2)), a)
 	b.Run("analyse", func(b *testing.B) {
 		for b.Loop() {
-			Analyse(new(memory.Arena), a, 0)
+			Analyse(new(memory.Arena), a, Options{})
 		}
 	})
 	b.Run("factor", func(b *testing.B) {

@@ -9,7 +9,7 @@ const maxEarlyDegree = 30
 // ordering is the approximate minimum degree method of Amestoy, Davis and Duff, "An approximate
 // minimum degree ordering algorithm" (1996).
 type ordering struct {
-	*quotient
+	quotient
 	byDegree, byHash []int32 // the heads of lists
 	marks            []int
 	mark             int
@@ -18,46 +18,46 @@ type ordering struct {
 	order            []int32
 }
 
-// minimumDegree writes an order of elimination that keeps the factor of a symmetric matrix sparse.
-func minimumDegree(arena *memory.Arena, triangle *Matrix, early int, order []int32) {
-	n := triangle.Rows
-	o := ordering{
-		quotient: newQuotient(arena, triangle), byDegree: filled(arena, n+1, none), byHash: filled(arena, n, none),
-		marks: arena.Ints(n), order: order[:0],
+// minimumDegree writes an order of elimination that keeps the factor sparse. The held vertices follow the others, in
+// the order given, and dense vertices come last. The early vertices, which may not be held, come first.
+func minimumDegree(arena *memory.Arena, g *graph, early int, held, order []int32, poll *poller) {
+	n, last := g.size(), g.size()
+	o := ordering{quotient: newQuotient(arena, g), byHash: filled(arena, n, none), marks: arena.Ints(n), order: order[:0]}
+	for _, i := range held {
+		o.nodes[i].held = true
 	}
-	last := n
+	for i := range o.nodes {
+		o.remaining += o.nodes[i].weight
+	}
+	o.byDegree = filled(arena, int(o.remaining)+1, none)
 	for i := int32(n - 1); i >= 0; i-- {
 		if o.nodes[i].weight == 0 {
 			last--
 			order[last] = i
-			continue
+		} else {
+			o.insertByDegree(i)
 		}
-		o.insertByDegree(i)
-		o.remaining++
 	}
+	last -= len(held)
+	copy(order[last:], held)
 	for i := range int32(early) {
-		if v := &o.nodes[i]; v.weight > 0 && v.length <= maxEarlyDegree {
-			o.eliminate(i)
+		if v := &o.nodes[i]; v.weight > 0 && g.degree(i) <= maxEarlyDegree && !poll.interrupted {
+			poll.after(o.eliminate(i))
 		}
 	}
-	for o.remaining > 0 {
+	for len(o.order) < last && !poll.interrupted {
 		for o.byDegree[o.least] == none {
 			o.least++
 		}
-		o.eliminate(o.byDegree[o.least])
+		poll.after(o.eliminate(o.byDegree[o.least]))
 	}
-}
-
-func filled(arena *memory.Arena, n int, value int32) []int32 {
-	v := arena.Int32s(n)
-	for i := range v {
-		v[i] = value
-	}
-	return v
 }
 
 func (o *ordering) insertByDegree(i int32) {
 	v := &o.nodes[i]
+	if v.held {
+		return
+	}
 	v.next, v.previous = o.byDegree[v.degree], none
 	if v.next != none {
 		o.nodes[v.next].previous = i
@@ -66,6 +66,9 @@ func (o *ordering) insertByDegree(i int32) {
 }
 
 func (o *ordering) removeByDegree(v *node) {
+	if v.held {
+		return
+	}
 	if v.next != none {
 		o.nodes[v.next].previous = v.previous
 	}
@@ -85,7 +88,8 @@ func (o *ordering) emit(i int32) {
 	}
 }
 
-func (o *ordering) eliminate(pivot int32) {
+// eliminate returns about how much work it was.
+func (o *ordering) eliminate(pivot int32) (work int) {
 	o.removeByDegree(&o.nodes[pivot])
 	o.emit(pivot)
 	clique := o.formElement(pivot)
@@ -95,6 +99,7 @@ func (o *ordering) eliminate(pivot int32) {
 	}
 	o.detectSupervariables(clique)
 	o.finishElement(pivot, clique)
+	return graphStepWork * (1 + len(clique))
 }
 
 // formElement lists the pivot's neighbours, and absorbs its elements.
@@ -161,7 +166,7 @@ func (o *ordering) update(pivot, i int32) {
 			kept++
 		}
 	}
-	if kept == 0 {
+	if kept == 0 && !v.held {
 		o.emit(i)
 		return
 	}
@@ -199,7 +204,7 @@ func (o *ordering) mergeIndistinguishable(i int32) {
 	}
 	for at := &v.next; *at != none; {
 		j := *at
-		if other := &o.nodes[j]; other.length == v.length && other.elements == v.elements && o.allMarked(other) {
+		if other := &o.nodes[j]; other.length == v.length && other.elements == v.elements && other.held == v.held && o.allMarked(other) {
 			o.merge(i, j)
 			*at = other.next
 		} else {

@@ -1,15 +1,6 @@
 package sparse
 
-import (
-	"math"
-
-	"corral/core/internal/memory"
-)
-
-// A row is dense if its degree exceeds max(16, 10√n), the usual rule for approximate minimum degree.
-const minDenseDegree, denseDegreeFactor = 16, 10
-
-const none = -1
+import "corral/core/internal/memory"
 
 // quotient is the quotient graph of a partly eliminated matrix. An eliminated node becomes an element,
 // which stands for the clique of its members. Variables with the same neighbours merge into a supervariable,
@@ -33,48 +24,39 @@ type node struct {
 	previous   int32 // in a list of equal degree; or the hash
 	nextMerged int32 // the next variable of those merged with this one
 	last       int32 // the end of that chain
+	held       bool  // it counts towards degrees, but is not to be eliminated
 }
 
-// newQuotient builds the graph of a symmetric matrix from its strict triangle. Rows far denser than
-// the rest get no weight: they would make every step slow, and are best eliminated last.
-func newQuotient(arena *memory.Arena, triangle *Matrix) *quotient {
-	n, entries := triangle.Rows, triangle.Entries()
-	q := &quotient{
-		nodes: memory.Records[node](arena, n), links: arena.Int32s(2 * entries),
-		members: arena.Int32s(3*entries + 2*n)[:0], created: arena.Int32s(n)[:0],
+// newQuotient starts from a graph, without its dense vertices.
+func newQuotient(arena *memory.Arena, g *graph) quotient {
+	n, edges := g.size(), len(g.neighbour)
+	q := quotient{
+		nodes: memory.Records[node](arena, n), links: arena.Int32s(edges),
+		members: arena.Int32s(edges + edges/2 + 2*n)[:0], created: arena.Int32s(n)[:0],
 	}
-	eachEntry(triangle, func(i, j int32, _ int) {
-		q.nodes[i].degree++
-		q.nodes[j].degree++
-	})
-	dense, start := max(minDenseDegree, denseDegreeFactor*math.Sqrt(float64(n))), 0
-	for i := range q.nodes {
+	dense, weights := g.denseDegree(), q.created[:n]
+	for i := range int32(n) {
+		if g.degree(i) <= dense {
+			weights[i] = g.weight[i]
+		}
+	}
+	for i := range int32(n) {
 		v := &q.nodes[i]
-		v.start, v.nextMerged, v.last = start, none, int32(i)
-		start += int(v.degree)
-		if float64(v.degree) <= dense {
-			v.weight = 1
+		v.start, v.weight, v.nextMerged, v.last = g.start[i], weights[i], none, i
+		if v.weight == 0 {
+			continue
 		}
-	}
-	eachEntry(triangle, func(i, j int32, _ int) {
-		if a, b := &q.nodes[i], &q.nodes[j]; a.weight > 0 && b.weight > 0 {
-			q.links[a.start+int(a.length)], q.links[b.start+int(b.length)] = j, i
-			a.length++
-			b.length++
+		links, length, degree := q.links[v.start:], int32(0), int32(0)
+		for _, j := range g.of(i) {
+			if weight := weights[j]; weight > 0 {
+				links[length] = j
+				length++
+				degree += weight
+			}
 		}
-	})
-	for i := range q.nodes {
-		q.nodes[i].degree = q.nodes[i].length
+		v.length, v.degree = length, degree
 	}
 	return q
-}
-
-func eachEntry(a *Matrix, visit func(i, j int32, k int)) {
-	for i := range a.Rows {
-		for k := a.Start[i]; k < a.Start[i+1]; k++ {
-			visit(int32(i), a.Index[k], k)
-		}
-	}
 }
 
 func (q *quotient) linksOf(v *node) []int32   { return q.links[v.start:][:v.length] }

@@ -1,110 +1,67 @@
 package sparse
 
-import (
-	"corral/core/internal/memory"
-	"corral/core/internal/simd"
-)
-
-// simplicial holds L entry by entry, and forms it a row at a time by sparse triangular solves (up-looking).
-type simplicial struct {
-	matrix  permutedTriangle // by rows
-	columns *Matrix
-	rows    permutedTriangle // the pattern of L by rows, in increasing order; source is the place in columns
-	work    []float64
+// shortColumns are the first columns of L, which are too short for dense kernels. They are stored entry by entry, at the
+// start of the values, and each subtracts its products from the later columns at places that are listed beforehand.
+type shortColumns struct {
+	counts        []uint8
+	rows, columns []int32 // of each entry
+	targets       []int32 // for each column, the lower triangle of its outer product by rows
 }
 
-func newSimplicial(arena, scratch *memory.Arena, matrix permutedTriangle, parent, counts []int32) *simplicial {
-	n, entries := len(parent), 0
-	for _, count := range counts {
-		entries += int(count)
-	}
-	s := &simplicial{matrix: matrix, columns: NewMatrix(arena, n, n, entries), work: arena.Floats(n)}
-	s.rows = permutedTriangle{arena.Ints(n + 1), arena.Int32s(entries), arena.Ints(entries)}
-	for j, count := range counts {
-		s.columns.Start[j+1] = s.columns.Start[j] + int(count)
-	}
-	// Row i of L is the union of the paths up the tree from the entries of row i of the matrix.
-	next, seen := scratch.Ints(n), filled(scratch, n, none)
-	copy(next, s.columns.Start)
-	for i := range int32(n) {
-		seen[i] = i
-		for _, j := range matrix.of(int(i)) {
-			for ; seen[j] != i; j = parent[j] {
-				s.columns.Index[next[j]], seen[j] = i, i
-				next[j]++
-				s.rows.start[i]++
-			}
+func (s *shortColumns) factor(values []float64, p *pivots, inertia *Inertia) {
+	entries, targets, diagonal := values, s.targets, values[len(s.rows):][:len(s.counts)]
+	for j, count := range s.counts {
+		column := entries[:count]
+		entries = entries[count:]
+		pivot := diagonal[j]
+		if !p.isSafe(j, pivot) {
+			pivot = p.correct(j, pivot, column, inertia)
 		}
-	}
-	accumulate(s.rows.start)
-	for j := n - 1; j >= 0; j-- {
-		for k := s.columns.Start[j]; k < s.columns.Start[j+1]; k++ {
-			i := s.columns.Index[k]
-			s.rows.start[i]--
-			s.rows.index[s.rows.start[i]], s.rows.source[s.rows.start[i]] = int32(j), k
-		}
-	}
-	return s
-}
-
-func (s *simplicial) factor(values []float64, p *pivots) {
-	work, matrix := s.work, s.matrix
-	for i := range work {
-		for k := matrix.start[i]; k < matrix.start[i+1]; k++ {
-			work[matrix.index[k]] = values[matrix.source[k]]
-		}
-		pivot := p.value[i]
-		if from, to := s.rows.start[i], s.rows.start[i+1]; from < to {
-			pivot -= s.solveRow(s.rows.index[from:to], s.rows.source[from:to], p.inverse)
-		}
-		p.accept(i, pivot)
-	}
-}
-
-// solveRow turns the row of the matrix in work into the row of L that has the given columns and
-// places. It clears work, and returns the amount to subtract from the pivot.
-func (s *simplicial) solveRow(row []int32, places []int, inverse []float64) (pivotUpdate float64) {
-	work, l := s.work, s.columns
-	for t, j := range row {
-		scaled, from, here := work[j], l.Start[j], places[t] // LᵢⱼDⱼ
-		work[j] = 0
-		entry := scaled * inverse[j]
-		l.Value[here] = entry
-		pivotUpdate += entry * scaled
-		index, value := l.Index[from:here], l.Value[from:here]
-		if last := len(index) - 1; last >= shortColumn && int(index[last]-index[0]) == last {
-			simd.AddScaled(work[index[0]:], value, -scaled)
-			continue
-		}
-		subtractAt(work, index, value, scaled)
-	}
-	return pivotUpdate
-}
-
-func subtractAt(x []float64, index []int32, value []float64, scale float64) {
-	value = value[:len(index)]
-	for k, i := range index {
-		x[i] -= value[k] * scale
-	}
-}
-
-func (s *simplicial) forward(x []float64) {
-	index, value, k := s.columns.Index, s.columns.Value[:len(s.columns.Index)], 0
-	for j, end := range s.columns.Start[1:] {
-		for xj := x[j]; k < end; k++ {
-			x[index[k]] -= value[k] * xj
+		inverse := p.set(j, pivot)
+		switch len(column) {
+		case 1:
+			a := column[0]
+			column[0] = a * inverse
+			values[targets[0]] -= a * column[0]
+			targets = targets[1:]
+		case 2:
+			a, b, at := column[0], column[1], targets[:3]
+			la, lb := a*inverse, b*inverse
+			column[0], column[1] = la, lb
+			values[at[0]] -= a * la
+			values[at[1]] -= b * la
+			values[at[2]] -= b * lb
+			targets = targets[3:]
+		default:
+			targets = subtractProducts(values, column, targets, inverse)
 		}
 	}
 }
 
-func (s *simplicial) backward(x []float64) {
-	start, index, value := s.columns.Start, s.columns.Index, s.columns.Value[:len(s.columns.Index)]
-	k := len(index) - 1
-	for j := len(x) - 1; j >= 0; j-- {
-		sum := x[j]
-		for first := start[j]; k >= first; k-- {
-			sum -= value[k] * x[index[k]]
+// subtractProducts scales a column and subtracts its outer product. It returns the targets that are left.
+func subtractProducts(values, column []float64, targets []int32, inverse float64) []int32 {
+	for i, entry := range column {
+		column[i] = entry * inverse
+		for k, at := range targets[:i+1] {
+			values[at] -= entry * column[k]
 		}
-		x[j] = sum
+		targets = targets[i+1:]
+	}
+	return targets
+}
+
+// forward and backward run over all entries in one loop, since the ends of short loops are badly predicted.
+func (s *shortColumns) forward(x, values []float64) {
+	columns, values := s.columns[:len(s.rows)], values[:len(s.rows)]
+	for k, i := range s.rows {
+		x[i] -= values[k] * x[columns[k]]
+	}
+}
+
+func (s *shortColumns) backward(x, values []float64) {
+	rows := s.rows
+	columns, values := s.columns[:len(rows)], values[:len(rows)]
+	for k := len(rows) - 1; k >= 0; k-- {
+		x[columns[k]] -= values[k] * x[rows[k]]
 	}
 }

@@ -1,116 +1,142 @@
 package sparse
 
-import (
-	"slices"
+import "corral/core/internal/memory"
 
-	"corral/core/internal/memory"
-	"corral/core/internal/simd"
-)
-
+// The model by which supernodes are merged, in nanoseconds for a factorization and the solves that follow it. The
+// constants are empirical.
 const (
-	// Relaxed amalgamation: the fraction of explicit zeros that a supernode may have, up to each width
-	// (empirical).
-	smallWidth, smallWidthZeros   = 4, 0.4
-	mediumWidth, mediumWidthZeros = 16, 0.25
-	largeWidthZeros               = 0.08
-	// maxWidth keeps a supernode's own factorization, which runs on slower kernels, a small part of the work
-	// (empirical).
-	maxWidth = 96
+	nodeTime           = 150.0 // for a supernode
+	rowTime            = 4.0   // for each of its rows below the diagonal block
+	updateTime         = 0.6   // for each entry that it updates
+	entryTime          = 1.0   // for each entry that it stores
+	multiplicationTime = 0.06
+
+	// maxShortColumn is the most entries in a column that is kept out of the supernodes.
+	maxShortColumn = 8
 )
 
-// supernode is a run of columns of L that are stored with one pattern, as a dense block by columns.
-type supernode struct {
-	first, width int // its columns
-	height       int // its rows: the columns themselves, and then those below
-	rows, values int // where they begin
+// maxShortEntries is the size of L up to which its storage can be addressed with 32 bits, as short columns need.
+const maxShortEntries = 1 << 27
 
-	// While the factorization runs: its first row that has not yet been used in an update, the
-	// next supernode in the same update list, and the head of this one's update list.
-	cursor, next, updateList int
+// grouping divides the columns, in their final order, into groups that are each stored with one pattern. The first
+// are single short columns, whose descendants are all short too. The others are relaxed supernodes (Ashcraft and
+// Grimes 1989), in postorder.
+type grouping struct {
+	short    int
+	groups   []group
+	owner    []int32 // the group of each column
+	position []int32 // the column of each row of the matrix
 }
 
-// partition groups the columns. It joins a column to its parent's supernode while the zeros
-// that this stores are few, or the supernode is narrow.
-func partition(arena, scratch *memory.Arena, parent, counts []int32) []supernode {
-	ends := scratch.Ints(len(parent) + 1)[:0]
-	for last := len(parent) - 1; last >= 0; {
-		ends = append(ends, last+1)
-		first, zeros, stored := last, 0, int(counts[last])+1
-		for ; first > 0 && last-first+1 < maxWidth; first-- {
-			width, p := last-first+2, int(parent[first-1])
-			length := int(counts[last]) + width
-			extra := length - int(counts[first-1]) - 1
-			if p < first || p > last || extra > 0 && float64(zeros+extra) > allowedZeros(width)*float64(stored+length) {
-				break
-			}
-			zeros, stored = zeros+extra, stored+length
-		}
-		last = first - 1
-	}
-	ends = append(ends, 0)
-	slices.Reverse(ends)
-	nodes := memory.Records[supernode](arena, len(ends)-1)
-	for s := range nodes {
-		width := ends[s+1] - ends[s]
-		nodes[s] = supernode{first: ends[s], width: width, height: width + int(counts[ends[s+1]-1])}
-	}
-	return nodes
+type group struct {
+	first, width int32
+	below        int32 // the number of its rows after its own columns
+	parent       int32
+
+	// While the rows are listed: the last one, and where the next goes.
+	lastRow int32
+	next    int
 }
 
-func allowedZeros(width int) float64 {
-	switch {
-	case width <= smallWidth:
-		return smallWidthZeros
-	case width <= mediumWidth:
-		return mediumWidthZeros
-	}
-	return largeWidthZeros
+// amalgamator joins columns to their parents' groups. A group is known by its last column, its top.
+type amalgamator struct {
+	*elimination
+	top   []int32
+	width []int32 // of each group; 0 for a short column
 }
 
-func newSupernodal(arena, scratch *memory.Arena, matrix permutedTriangle, parent, counts []int32) *supernodal {
-	n := len(parent)
-	f := &supernodal{matrix: matrix, nodes: partition(arena, scratch, parent, counts), owner: arena.Int32s(n), local: arena.Int32s(n)}
-	rows, values, tallest := 0, 0, 0
-	for s := range f.nodes {
-		node := &f.nodes[s]
-		node.rows, node.values = rows, values
-		rows, values, tallest = rows+node.height, values+node.height*node.width, max(tallest, node.height)
-		for j := range node.width {
-			f.owner[node.first+j] = int32(s)
+// groupColumns finds the groups, and writes the final order. It keeps each row in one group with its partner.
+func groupColumns(arena *memory.Arena, e *elimination, partner, order []int32) *grouping {
+	n := len(order)
+	a := amalgamator{e, arena.Int32s(n), arena.Int32s(n)}
+	a.joinChains(partner)
+	a.relax(arena.Floats(n))
+	g, count := &grouping{owner: arena.Int32s(n), position: e.position}, 0
+	for j, top := range a.top {
+		if a.width[j] == 0 {
+			g.short++
+		} else if int(top) == j {
+			count++
 		}
 	}
-	memory.Demand("the sparse factor", 8*float64(values)+4*float64(rows))
-	f.rows, f.values = arena.Int32s(rows), arena.Floats(values+simd.PanelRows) // a panel may read past the end
-	f.places, f.column = arena.Int32s(tallest), arena.Floats(tallest)
-	f.packed, f.product = arena.Floats(maxWidth*maxWidth), arena.Floats(simd.PanelColumns*chunkRows)
-	f.findRows(scratch)
-	return f
+	g.groups = memory.Records[group](arena, g.short+count)
+	number, nextShort, next, first := arena.Int32s(n), int32(0), int32(g.short), int32(g.short)
+	for j, top := range a.top {
+		if a.width[j] == 0 {
+			number[j], g.groups[nextShort] = nextShort, group{first: nextShort + 1, width: 1, below: e.counts[j]}
+			nextShort++
+		} else if int(top) == j {
+			first += a.width[j]
+			number[j], g.groups[next] = next, group{first: first, width: a.width[j], below: e.counts[j]}
+			next++
+		}
+	}
+	for j := n - 1; j >= 0; j-- { // each group's first starts past its end
+		owner := number[a.top[j]]
+		own := &g.groups[owner]
+		own.first--
+		order[own.first], g.owner[own.first] = e.order[j], owner
+		if p := e.parent[j]; p != none && int(a.top[j]) == j {
+			own.parent = number[a.top[p]]
+		}
+	}
+	invert(g.position, order)
+	return g
 }
 
-// findRows gives each supernode the rows of its columns of the matrix, and those of its children.
-func (f *supernodal) findRows(scratch *memory.Arena) {
-	seen := filled(scratch, len(f.owner), none)
-	f.clearQueues()
-	for s := range f.nodes {
-		node := &f.nodes[s]
-		rows := f.rowsOf(node)[:0]
-		add := func(candidates []int32) {
-			for _, i := range candidates {
-				if seen[i] != int32(s) {
-					rows, seen[i] = append(rows, i), int32(s)
-				}
-			}
-		}
-		for j := node.first; j < node.first+node.width; j++ {
-			rows, seen[j] = append(rows, int32(j)), int32(s)
-		}
-		for j := node.first; j < node.first+node.width; j++ {
-			add(f.matrix.of(j))
-		}
-		for c := node.updateList; c != none; c = f.nodes[c].next {
-			add(f.rowsOf(&f.nodes[c])[f.nodes[c].width:])
-		}
-		slices.Sort(rows[node.width:])
-		f.queue(s, node.width)
+// joinChains marks the short columns, and joins to each other column its partner, or a child with the same pattern.
+func (a *amalgamator) joinChains(partner []int32) {
+	limit := int32(maxShortColumn)
+	if a.entries+float64(len(a.top)) > maxShortEntries {
+		limit = none
 	}
+	paired := func(j int32) bool { return partner != nil && partner[a.order[j]] != a.order[j] }
+	followsPartner := func(j int32) bool { return partner != nil && partner[a.order[j]] == a.order[j-1] }
+	for j := range int32(len(a.top)) {
+		a.top[j] = j
+		if a.counts[j] > limit || paired(j) {
+			a.width[j] = max(a.width[j], 1)
+		}
+		p := a.parent[j]
+		if a.width[j] == 0 || p == none {
+			continue
+		}
+		joins := a.width[p] <= 1 && a.counts[j] == a.counts[p]+1
+		if followsPartner(p) {
+			joins = j == p-1
+		}
+		a.width[p] = max(a.width[p], 1)
+		if joins {
+			a.top[j] = p
+			a.width[p] += a.width[j]
+		}
+	}
+	a.flatten()
+}
+
+// flatten makes each column point to the top of its group, where it pointed to any later column of it.
+func (a *amalgamator) flatten() {
+	for j := len(a.top) - 1; j >= 0; j-- {
+		a.top[j] = a.top[a.top[j]]
+	}
+}
+
+// relax merges a supernode into its parent while the time wasted on its zeros is less than that of keeping it apart. On a
+// band, that balance gives the least time for each column.
+func (a *amalgamator) relax(waste []float64) {
+	for j, p := range a.parent {
+		if p == none || a.width[j] == 0 || int(a.top[j]) != j {
+			continue
+		}
+		top := a.top[p]
+		width, below := float64(a.width[j]), float64(a.counts[j])
+		zeros := float64(a.width[top]+a.counts[top]) - below // in each column
+		wasted := waste[j] + width*zeros*(entryTime+multiplicationTime*(below+(width+zeros)/2))
+		if zeros == 0 || wasted <= nodeTime+below*(rowTime+updateTime*below/2) {
+			a.top[j] = top
+			a.width[top] += a.width[j]
+			waste[top] += wasted
+		}
+	}
+	a.flatten()
 }

@@ -2,37 +2,58 @@ package sparse
 
 import "corral/core/internal/memory"
 
-// permutedTriangle is one triangle of a permuted matrix, compressed by rows or by columns. Each entry has its
-// other index, and the position of its value in the matrix that was given.
-type permutedTriangle struct {
-	start  []int
-	index  []int32
-	source []int
+// elimination is an order of elimination, with its tree and the size of its factor. Columns are numbered in that order.
+type elimination struct {
+	order, position []int32 // the row at each position, and the reverse
+	parent          []int32
+	counts          []int32 // of the entries below the diagonal in each column of L
+	entries, work   float64
 }
 
-func (l *permutedTriangle) of(j int) []int32 { return l.index[l.start[j]:l.start[j+1]] }
-
-// permute renumbers a strict triangle, and stores it by rows (each entry under its larger index) or by columns.
-func permute(arena *memory.Arena, triangle *Matrix, position []int32, byRows bool) permutedTriangle {
-	l := permutedTriangle{arena.Ints(triangle.Rows + 1), arena.Int32s(triangle.Entries()), arena.Ints(triangle.Entries())}
-	place := func(i, j int32) (line, other int32) {
-		i, j = position[i], position[j]
-		if (i > j) == byRows {
-			return i, j
+// newElimination takes over an order, and changes it to a postorder of its tree, which has the same fill.
+func newElimination(arena *memory.Arena, g *graph, order []int32) *elimination {
+	n := len(order)
+	e := &elimination{order: order, position: arena.Int32s(n), parent: arena.Int32s(n), counts: arena.Int32s(n)}
+	scratch := arena.Beside()
+	defer scratch.Release()
+	work := scratch.Int32s(4 * n)
+	tree, place := work[:n], work[n:2*n]
+	invert(e.position, order)
+	e.findTree(g, tree, place)
+	postorder(place, tree, work[2*n:])
+	for j, p := range tree {
+		e.parent[place[j]] = none
+		if p != none {
+			e.parent[place[j]] = place[p]
 		}
-		return j, i
 	}
-	eachEntry(triangle, func(i, j int32, _ int) {
-		line, _ := place(i, j)
-		l.start[line]++
-	})
-	accumulate(l.start)
-	eachEntry(triangle, func(i, j int32, k int) {
-		line, other := place(i, j)
-		l.start[line]--
-		l.index[l.start[line]], l.source[l.start[line]] = other, k
-	})
-	return l
+	for i, j := range e.position {
+		e.position[i] = place[j]
+	}
+	invert(order, e.position)
+	e.countColumns(g, work)
+	e.sumCounts()
+	return e
+}
+
+// fullElimination treats a matrix as dense.
+func fullElimination(arena *memory.Arena, n int) *elimination {
+	e := &elimination{order: arena.Int32s(n), position: arena.Int32s(n), parent: arena.Int32s(n), counts: arena.Int32s(n)}
+	for j := range int32(n) {
+		e.order[j], e.position[j], e.parent[j], e.counts[j] = j, j, j+1, int32(n)-1-j
+	}
+	e.parent[n-1] = none
+	e.sumCounts()
+	return e
+}
+
+func (e *elimination) sumCounts() {
+	var entries, squares float64
+	for _, count := range e.counts {
+		entries += float64(count)
+		squares += float64(count) * float64(count)
+	}
+	e.entries, e.work = entries, squares/2
 }
 
 func invert(inverse, permutation []int32) {
@@ -41,28 +62,30 @@ func invert(inverse, permutation []int32) {
 	}
 }
 
-// eliminationTree returns each column's parent: the first row of its column of L (Liu 1990).
-func eliminationTree(arena *memory.Arena, rows permutedTriangle) (parent []int32) {
-	n := len(rows.start) - 1
-	parent, top := filled(arena, n, none), filled(arena, n, none)
-	for i := range int32(n) {
-		for _, j := range rows.of(int(i)) {
-			for top[j] != none && top[j] != i {
-				j, top[j] = top[j], i
-			}
-			if top[j] == none {
-				parent[j], top[j] = i, i
+// findTree finds each column's parent: the first row of its column of L (Liu 1990). top is workspace.
+func (e *elimination) findTree(g *graph, parent, top []int32) {
+	position := e.position
+	for at, row := range e.order {
+		i := int32(at)
+		parent[i], top[i] = none, i
+		for _, other := range g.of(row) {
+			for j := position[other]; j < i; {
+				above := top[j]
+				if above == j {
+					parent[j], above = i, i
+				}
+				top[j], j = i, above
 			}
 		}
 	}
-	return parent
 }
 
-// postorder returns the place of each node in an order that keeps every subtree together, with its
+// postorder finds the place of each node in an order that keeps every subtree together, with its
 // root last. Siblings keep their order.
-func postorder(arena *memory.Arena, parent []int32) (place []int32) {
+func postorder(place, parent, work []int32) {
 	n := len(parent)
-	size, place, free := filled(arena, n, 1), arena.Int32s(n), arena.Int32s(n)
+	size, free := work[:n], work[n:]
+	fill(size, 1)
 	for j, p := range parent {
 		if p != none {
 			size[p] += size[j]
@@ -77,25 +100,28 @@ func postorder(arena *memory.Arena, parent []int32) (place []int32) {
 		place[j], free[j] = *highest, *highest-1
 		*highest -= size[j]
 	}
-	return place
 }
 
-// columnCounts returns the number of entries below the diagonal in each column of L, for a tree in
+// countColumns finds the number of entries below the diagonal in each column of L, for a tree in
 // postorder, in almost linear time (Gilbert, Ng and Peyton 1994).
 //
 // Row i of L is a subtree with root i. Give +1 to each of its leaves, −1 to the common ancestor of
 // each two successive leaves, and −1 to i: a column then has an entry in row i exactly when the
 // weights of its own subtree sum to 1.
-func columnCounts(arena *memory.Arena, columns permutedTriangle, parent []int32) (counts []int32) {
-	n := len(parent)
-	counts, first, ancestor := arena.Int32s(n), arena.Int32s(n), arena.Int32s(n)
-	lastEntry := filled(arena, n, none) // in each row, so far
-	lastLeaf := filled(arena, n, none)
+func (e *elimination) countColumns(g *graph, work []int32) {
+	n, position, parent, counts := len(e.order), e.position, e.parent, e.counts
+	first, ancestor := work[:n], work[n:2*n]
+	lastEntry, lastLeaf := work[2*n:3*n], work[3*n:] // in each row, so far
+	fill(work[2*n:], none)
 	for j := range int32(n) {
 		first[j], ancestor[j] = j, j
 	}
 	for j := range int32(n) {
-		for _, i := range columns.of(int(j)) {
+		for _, other := range g.of(e.order[j]) {
+			i := position[other]
+			if i < j {
+				continue
+			}
 			if lastEntry[i] < first[j] { // no entry of the row lies under j
 				meeting := i
 				if lastLeaf[i] != none {
@@ -116,7 +142,6 @@ func columnCounts(arena *memory.Arena, columns permutedTriangle, parent []int32)
 			counts[p] += counts[j]
 		}
 	}
-	return counts
 }
 
 func findRoot(ancestor []int32, j int32) int32 {

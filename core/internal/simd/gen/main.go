@@ -44,6 +44,11 @@ func main() {
 		set.transposeStrip()
 		set.addMatrixVector()
 		set.addVectorMatrix()
+		if !set.wide() {
+			set.reduceColumn()
+			set.solveTrapezoid()
+			set.solveTransposed()
+		}
 		set.barrierWeights()
 		set.newtonDirection()
 		set.interiorStep()
