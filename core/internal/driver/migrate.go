@@ -42,6 +42,8 @@ func migrate(r *checkpoint.Reader) {
 	}
 	r.SetInt("phase", int(now))
 	r.SetInt("direct.stage", int(stage))
+	r.SetInt("interior.polishDigits", 0)
+	r.SetInt("interior.polished", 0)
 	migrateProbe(r, old)
 }
 

@@ -19,7 +19,7 @@ const (
 	// refinementTolerance is the residual aimed at in Newton's equations, as a fraction of the allowed error.
 	refinementTolerance = 0.1
 	// A step stops short of the boundary by a fraction in this range, the less the faster μ is falling.
-	minBoundaryMargin, maxBoundaryMargin = 1e-3, 1e-2
+	minBoundaryMargin, maxBoundaryMargin = 1e-5, 2e-3
 	// blockedStep is the step length below which a step counts as blocked.
 	blockedStep = 0.1
 	// maxStagnant is the number of iterations that may pass without progress.
@@ -77,6 +77,9 @@ type Solver struct {
 	mu       float64
 	stagnant int // iterations since the last progress
 	progress [3]float64
+
+	polishDigits int  // the correct digits of the gap from which polishing is next tried
+	polished     bool // it has been tried since the tolerance was met
 }
 
 // New does the symbolic work for a problem. Its numbers may change before each Begin.
@@ -99,13 +102,14 @@ func NewWith(arena *memory.Arena, p *quadratic.Problem, choose kkt.Choice) *Solv
 func (ip *Solver) load() {
 	ip.scaled.load()
 	ip.newton.kkt.Reload()
-	ip.newton.listInequalities()
+	ip.newton.classify()
 }
 
 func (ip *Solver) reset() {
 	ip.newton.rho, ip.newton.delta, ip.stagnant = maxRegularization, maxRegularization, 0
 	ip.progress = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
 	ip.Best.Errors = ip.progress
+	ip.polishDigits, ip.polished = firstPolishDigits, false
 }
 
 // Begin starts a solve.
@@ -116,15 +120,18 @@ func (ip *Solver) Begin() {
 	ip.recordIterate()
 }
 
+func (ip *Solver) solved() bool { return ip.Tolerance.Ratio(&ip.Best.Residuals) <= 1 }
+
 // Step makes one iteration, unless the solve has ended.
 func (ip *Solver) Step() problem.Status {
-	if ip.Tolerance.Ratio(&ip.Best.Residuals) <= 1 {
+	if ip.solved() {
 		return problem.Converged
 	}
 	if ip.stagnant > maxStagnant || !ip.iterate(ip.predictAndCorrect) {
 		return problem.Stalled
 	}
 	ip.recordIterate()
+	ip.polishEarly()
 	return ip.findCertificate()
 }
 
@@ -140,7 +147,7 @@ func (ip *Solver) iterate(findStep func() (margin float64)) bool {
 		t.factor()
 		toBoundary := 1 - findStep()
 		if (t.finalError.Max() <= 1 || attempt >= strictAttempts) && run.Finite(sparse.Norm(t.step)) {
-			primal, dual := t.maxSteps()
+			primal, dual := t.primalStep, t.dualStep
 			ip.updateRegularization(primal, dual)
 			t.advance(min(1, toBoundary*primal), min(1, toBoundary*dual))
 			return true
@@ -162,12 +169,7 @@ func (ip *Solver) iterate(findStep func() (margin float64)) bool {
 // grows after a blocked step, which a smaller term would only make longer, and block sooner.
 func (ip *Solver) updateRegularization(primalStep, dualStep float64) {
 	t, n := &ip.newton, len(ip.Ray)
-	dx, dw := sparse.Norm(t.step[:n]), sparse.Norm(t.step[n:])
-	for k := range t.inequalities {
-		if size := math.Abs(t.inequalities[k].dz); size > dw {
-			dw = size
-		}
-	}
+	dx, dw := sparse.Norm(t.step[:n]), max(sparse.Norm(t.step[n:]), sparse.Norm(t.inequalities.Dz))
 	tune := func(term, ideal, solveError, stepLength float64) float64 {
 		next := max(ideal, term*solveError/refinementTolerance)
 		if stepLength < blockedStep {
@@ -177,28 +179,6 @@ func (ip *Solver) updateRegularization(primalStep, dualStep float64) {
 	}
 	t.rho = tune(t.rho, residualFraction*t.allowedError.Dual/dx, t.initialError.Primal, primalStep)
 	t.delta = tune(t.delta, residualFraction*t.allowedError.Primal/dw, t.initialError.Dual, dualStep)
-}
-
-// predictAndCorrect finds Mehrotra's step. It does not let μ run far ahead of the dual residual's
-// part of the gap, since the iterate would jam against its bounds. The second-order term of a
-// blocked predictor describes a point far out of reach, and is scaled down.
-func (ip *Solver) predictAndCorrect() (margin float64) {
-	t, muRatio := &ip.newton, 0.0
-	if len(t.inequalities) > 0 {
-		t.setTargets(0)
-		t.solveUnrefined()
-		primal, dual := t.maxSteps()
-		muRatio = min(1, t.muAfter(min(1, primal), min(1, dual))/ip.mu)
-		dualGapTerm := math.Abs(simd.Dot(t.dual, t.v)) / float64(len(t.inequalities))
-		centre := max(ip.mu*muRatio*muRatio*muRatio, dualGapFraction*min(ip.mu, dualGapTerm))
-		correctorWeight := min(1, min(primal, dual)/blockedStep)
-		for k := range t.inequalities {
-			c := &t.inequalities[k]
-			c.target += centre - correctorWeight*c.ds*c.dz
-		}
-	}
-	t.solveRefined()
-	return simd.Clip(muRatio, minBoundaryMargin, maxBoundaryMargin)
 }
 
 // recordIterate evaluates the iterate, and keeps it if it is the best so far.
@@ -211,18 +191,21 @@ func (ip *Solver) recordIterate() {
 			ip.progress[i], ip.stagnant = measure, 0
 		}
 	}
-	ip.keepIfBest(t.v[:len(t.Q)], t.w)
+	n := len(t.Q)
+	ip.scaled.unscale(&ip.Trial, t.v[:n], t.w)
+	gradient, rowTerm, rowValues := ip.Evaluator.Products()
+	simd.Multiply(gradient, t.gradient, ip.scaled.dualScale)
+	simd.Multiply(rowTerm, t.rowTerm, ip.scaled.dualScale)
+	simd.Multiply(rowValues, t.v[n:], ip.scaled.scale[n:])
+	ip.Evaluator.EvaluateFromProducts(&ip.Trial)
+	ip.keepIfBest()
 }
 
-// keepIfBest keeps a scaled point if it is better than the best, and reports whether it did.
-func (ip *Solver) keepIfBest(x, w []float64) bool {
-	ip.scaled.unscale(&ip.Trial, x, w)
-	ip.Evaluator.Evaluate(&ip.Trial)
-	better := ip.Tolerance.Ratio(&ip.Trial.Residuals) <= ip.Tolerance.Ratio(&ip.Best.Residuals)
-	if better {
+// keepIfBest keeps the trial point, which has been evaluated, if it is no worse than the best.
+func (ip *Solver) keepIfBest() {
+	if ip.Tolerance.Ratio(&ip.Trial.Residuals) <= ip.Tolerance.Ratio(&ip.Best.Residuals) {
 		ip.Best.CopyFrom(&ip.Trial)
 	}
-	return better
 }
 
 // findCertificate looks at the last step. With no solution to approach, the proximal iterates diverge
@@ -230,7 +213,7 @@ func (ip *Solver) keepIfBest(x, w []float64) bool {
 func (ip *Solver) findCertificate() problem.Status {
 	t, n := &ip.newton, len(ip.Ray)
 	switch {
-	case ip.Tolerance.Ratio(&ip.Best.Residuals) <= 1:
+	case ip.solved():
 		return problem.Converged
 	case sparse.Norm(t.step) < divergingStep && ip.stagnant < certificateDelay:
 		return problem.Unfinished
@@ -264,14 +247,12 @@ func (ip *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	a.Float("interior.rho", &t.rho)
 	a.Float("interior.delta", &t.delta)
 	a.Int("interior.idle", &ip.stagnant, checkpoint.Count)
-	pairs := t.pairs[:2*len(t.inequalities)]
-	for k, c := range t.inequalities {
-		pairs[2*k], pairs[2*k+1] = c.s, c.z
-	}
+	a.Int("interior.polishDigits", &ip.polishDigits, checkpoint.Count)
+	a.Bool("interior.polished", &ip.polished)
+	c, pairs := &t.inequalities, t.pairs[:0]
+	c.eachInOrder(t.Problem, func(k int) { pairs = append(pairs, c.S[k], c.Z[k]) })
 	a.Floats("interior.sides", pairs)
-	for k := range t.inequalities {
-		t.inequalities[k].s, t.inequalities[k].z = pairs[2*k], pairs[2*k+1]
-	}
+	c.eachInOrder(t.Problem, func(k int) { c.S[k], c.Z[k], pairs = pairs[0], pairs[1], pairs[2:] })
 	if restoring {
 		ip.mu = t.evaluate()
 	}
@@ -289,7 +270,7 @@ func (ip *Solver) BeginInside(x, y []float64, gap float64) {
 	for i, v := range y {
 		t.w[n+i] = v * s.scale[n+i] * s.costScale
 	}
-	t.startAt(s.costScale * gap / float64(max(1, len(t.inequalities))))
+	t.startAt(t.inequalities.mean(s.costScale * gap))
 	ip.recordIterate()
 }
 
@@ -298,8 +279,9 @@ func (ip *Solver) FindCentre(x []float64) {
 	ip.Begin()
 	t, mu := &ip.newton, ip.mu
 	centre := func() float64 {
-		t.setTargets(mu)
-		t.solveRefined()
+		t.inequalities.Aim(mu, 0)
+		t.solve()
+		t.refine()
 		return maxBoundaryMargin
 	}
 	for steps := range maxCenteringSteps {

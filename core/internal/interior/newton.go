@@ -21,20 +21,6 @@ const (
 	roundingUlps = 100
 )
 
-// infiniteLimit is the size from which a limit is left out of the barrier. Many formats use it for infinity.
-const infiniteLimit = 1e20
-
-// inequality is one finite limit: sign·(v − limit) + s = 0, where v is an entry of (x, Ax).
-type inequality struct {
-	index       int
-	sign, limit float64
-	s, z        float64 // the slack and its multiplier
-	ds, dz      float64
-	residual    float64 // sign·(v − limit) + s
-	weight      float64 // 1/(s/z + δ)
-	target      float64 // the change wanted in sz
-}
-
 // newton is the primal-dual iterate of a scaled problem, and Newton's equations for it.
 //
 // The equations are those of the proximal method of multipliers centred on the iterate: ρ is added
@@ -43,16 +29,22 @@ type inequality struct {
 type newton struct {
 	*quadratic.Problem
 	kkt          *kkt.Solver
-	inequalities []inequality
+	inequalities inequalities
 	v, w         []float64 // (x, Ax) and (z, y)
 	rho, delta   float64
 
-	gradient                    []float64 // Px + q
-	dual                        []float64 // Px + q + z + Aᵀy
+	fixed      []int32   // the variables whose bounds are equal
+	equalities simd.Mask // the rows whose limits are
+
+	gradient, rowTerm           []float64 // Px + q and Aᵀy
+	residual                    []float64 // Px + q + z + Aᵀy, and then Ax − b on the equalities
 	barrierDiagonal, barrierRHS []float64 // Δw = barrierDiagonal·Δv + barrierRHS, summed over each constraint's inequalities
 	pairs                       []float64 // room to save s and z
 	rhs, step                   []float64 // the step is (Δx, Δy)
+	change                      []float64 // Δv
+	spareStep, spareTarget      []float64 // those from before a centrality corrector
 
+	primalStep, dualStep float64 // the longest steps that keep the slacks and the multipliers positive
 	primalNorm, dualNorm float64
 	// allowedError is what a step's errors are judged against: the present residuals, unless those no
 	// longer matter beside μ or rounding. rounding is what no solve can be expected to beat.
@@ -65,20 +57,27 @@ func newNewton(arena *memory.Arena, p *quadratic.Problem, choose kkt.Choice) new
 	n, m := p.Sizes()
 	vector := func() []float64 { return arena.Floats(n + m) }
 	return newton{
-		Problem: p, kkt: choose(arena, p.P, p.A), inequalities: memory.Records[inequality](arena, 2*(n+m))[:0],
-		v: vector(), w: vector(), gradient: arena.Floats(n), dual: arena.Floats(n),
-		barrierDiagonal: vector(), barrierRHS: vector(), rhs: vector(), step: vector(), pairs: arena.Floats(4 * (n + m)),
+		Problem: p, kkt: choose(arena, p.P, p.A), inequalities: newInequalities(arena, n+m),
+		fixed: arena.Int32s(n), equalities: arena.Bytes(simd.MaskBytes(m)),
+		v: vector(), w: vector(), gradient: arena.Floats(n), rowTerm: arena.Floats(n), residual: vector(),
+		barrierDiagonal: vector(), barrierRHS: vector(), rhs: vector(), step: vector(), change: vector(),
+		spareStep: vector(), spareTarget: arena.Floats(2 * (n + m)), pairs: arena.Floats(4 * (n + m)),
 	}
 }
 
-func (t *newton) listInequalities() {
-	t.inequalities = t.inequalities[:0]
-	for i, lower := range t.Lower {
-		if lower > -infiniteLimit && !t.IsEquality(i) {
-			t.inequalities = append(t.inequalities, inequality{index: i, sign: -1, limit: lower})
-		}
-		if t.Upper[i] < infiniteLimit && !t.IsEquality(i) {
-			t.inequalities = append(t.inequalities, inequality{index: i, sign: 1, limit: t.Upper[i]})
+// classify sorts the constraints into fixed variables, equalities and inequalities.
+func (t *newton) classify() {
+	n := len(t.Q)
+	t.inequalities.list(t.Problem)
+	t.fixed = t.fixed[:0]
+	clear(t.equalities)
+	for i := range t.Lower {
+		switch {
+		case !t.IsEquality(i):
+		case i < n:
+			t.fixed = append(t.fixed, int32(i))
+		default:
+			t.equalities.Add(i - n)
 		}
 	}
 }
@@ -86,37 +85,33 @@ func (t *newton) listInequalities() {
 // evaluate brings the residuals up to date with x, the inequalities and the equalities' multipliers, and
 // returns the mean of sz.
 func (t *newton) evaluate() (mu float64) {
-	n := len(t.Q)
+	n, c := len(t.Q), &t.inequalities
+	dual, primal := t.residual[:n], t.residual[n:]
 	t.A.Multiply(t.v[n:], t.v[:n])
-	t.primalNorm = 0
-	for i, lower := range t.Lower {
-		if i >= n && t.IsEquality(i) {
-			t.primalNorm = max(t.primalNorm, math.Abs(t.v[i]-lower))
-		} else {
-			t.w[i] = 0
-		}
-	}
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		c.residual = c.sign*(t.v[c.index]-c.limit) + c.s
-		t.w[c.index] += c.sign * c.z
-		mu += c.s * c.z
-		if size := math.Abs(c.residual); size > t.primalNorm {
-			t.primalNorm = size
-		}
+	copy(primal, t.v[n:])
+	simd.AddScaled(primal, t.Lower[n:], -1)
+	simd.Keep(primal, primal, t.equalities)
+	t.primalNorm = sparse.Norm(primal)
+	clear(t.w[:n])
+	simd.Keep(t.w[n:], t.w[n:], t.equalities)
+	for _, b := range c.blocks {
+		slacks := c.view(b)
+		gap, largest := slacks.Evaluate(t.v[b.first:], t.w[b.first:])
+		mu += gap
+		t.primalNorm = max(t.primalNorm, largest)
 	}
 	t.P.Multiply(t.gradient, t.v[:n])
 	simd.AddScaled(t.gradient, t.Q, 1)
-	copy(t.dual, t.gradient)
-	t.A.AddTransposed(t.dual, t.w[n:])
-	for j := range t.dual {
-		if t.IsEquality(j) { // a fixed variable's multiplier is whatever balances it
-			t.w[j] = -t.dual[j]
-		}
-		t.dual[j] += t.w[j]
+	clear(t.rowTerm)
+	t.A.AddTransposed(t.rowTerm, t.w[n:])
+	copy(dual, t.gradient)
+	simd.AddScaled(dual, t.rowTerm, 1)
+	for _, j := range t.fixed { // its multiplier is whatever balances it
+		t.w[j] = -dual[j]
 	}
-	mu /= float64(max(1, len(t.inequalities)))
-	t.dualNorm = sparse.Norm(t.dual)
+	simd.AddScaled(dual, t.w[:n], 1)
+	mu = c.mean(mu)
+	t.dualNorm = sparse.Norm(dual)
 	t.setAllowedError(mu)
 	return mu
 }
@@ -134,118 +129,87 @@ func (t *newton) setAllowedError(mu float64) {
 // factor factors the system that is left when the slacks and their multipliers are eliminated.
 func (t *newton) factor() bool {
 	clear(t.barrierDiagonal)
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		c.weight = c.z / (c.s + t.delta*c.z)
-		t.barrierDiagonal[c.index] += c.weight
+	for _, b := range t.inequalities.blocks {
+		slacks := t.inequalities.view(b)
+		slacks.Weigh(t.barrierDiagonal[b.first:], t.delta)
 	}
 	return t.factorReduced()
 }
 
 func (t *newton) factorReduced() bool {
 	n, shift := len(t.Q), t.kkt.Shift
-	for i, barrierDiagonal := range t.barrierDiagonal {
+	for j, barrierDiagonal := range t.barrierDiagonal[:n] {
+		shift[j] = barrierDiagonal + t.rho
+	}
+	for _, j := range t.fixed {
+		shift[j] = kkt.Eliminated
+	}
+	for i, barrierDiagonal := range t.barrierDiagonal[n:] {
 		switch {
-		case i < n && t.IsEquality(i):
-			shift[i] = kkt.Eliminated
-		case i < n:
-			shift[i] = barrierDiagonal + t.rho
-		case t.IsEquality(i):
-			shift[i] = t.delta
+		case barrierDiagonal > 1/kkt.Eliminated:
+			shift[n+i] = 1 / barrierDiagonal
+		case t.IsEquality(n + i):
+			shift[n+i] = t.delta
 		default:
-			shift[i] = min(kkt.Eliminated, 1/barrierDiagonal)
+			shift[n+i] = kkt.Eliminated
 		}
 	}
 	return t.kkt.Factor()
 }
 
-// setTargets sets the targets that would take every sz to mu.
-func (t *newton) setTargets(mu float64) {
-	for k := range t.inequalities {
-		t.inequalities[k].target = mu - t.inequalities[k].s*t.inequalities[k].z
-	}
-}
-
-// solveRefined finds the step that removes the residuals and changes each sz by its target.
-func (t *newton) solveRefined() {
-	t.setRightSide()
-	scale := kkt.Norms{Dual: max(t.allowedError.Dual, t.rounding.Dual), Primal: max(t.allowedError.Primal, t.rounding.Primal)}
-	t.initialError, t.finalError = t.kkt.Refine(t.step, t.rhs, scale, refinementTolerance)
-	t.completeStep()
-}
-
-// solveUnrefined is solveRefined without refinement, for a step that will not be taken.
-func (t *newton) solveUnrefined() {
+// solve finds the step that removes the residuals and changes each sz by its target.
+func (t *newton) solve() {
 	t.setRightSide()
 	t.kkt.Solve(t.step, t.rhs)
 	t.completeStep()
 }
 
+// refine measures the error in the step that solve found, and reduces it if it is too large.
+func (t *newton) refine() {
+	scale := kkt.Norms{Dual: max(t.allowedError.Dual, t.rounding.Dual), Primal: max(t.allowedError.Primal, t.rounding.Primal)}
+	t.initialError, t.finalError = t.kkt.Improve(t.step, t.rhs, scale, refinementTolerance)
+	if t.finalError != t.initialError {
+		t.completeStep()
+	}
+}
+
 func (t *newton) setRightSide() {
-	n := len(t.Q)
+	n, c := len(t.Q), &t.inequalities
 	clear(t.barrierRHS)
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		t.barrierRHS[c.index] += c.sign * c.weight * (c.residual + c.target/c.z)
+	for _, b := range c.blocks {
+		slacks := c.view(b)
+		slacks.AddRightSide(t.barrierRHS[b.first:])
 	}
-	for i, barrierRHS := range t.barrierRHS {
-		switch shift := t.kkt.Shift[i]; {
-		case shift >= kkt.Eliminated:
-			t.rhs[i] = 0
-		case i < n:
-			t.rhs[i] = -t.dual[i] - barrierRHS
-		case t.IsEquality(i):
-			t.rhs[i] = t.Lower[i] - t.v[i]
-		default:
-			t.rhs[i] = -barrierRHS * shift
-		}
+	simd.Scale(t.rhs, t.residual, -1)
+	simd.AddScaled(t.rhs, t.barrierRHS[:n], -1)
+	if c.onRows {
+		simd.Multiply(t.change[n:], t.barrierRHS[n:], t.kkt.Shift[n:])
+		simd.AddScaled(t.rhs[n:], t.change[n:], -1)
 	}
 }
 
-// completeStep finds the steps in the slacks and their multipliers from (Δx, Δy).
+// completeStep finds the steps in the slacks and their multipliers from (Δx, Δy), and how long they may be.
 func (t *newton) completeStep() {
-	n := len(t.Q)
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		dv := t.step[c.index]
-		if c.index >= n {
-			dv = (dv - t.barrierRHS[c.index]) * t.kkt.Shift[c.index]
-		}
-		c.dz = c.weight * (c.sign*dv + c.residual + c.target/c.z)
-		c.ds = (c.target - c.s*c.dz) / c.z
+	n, c, change := len(t.Q), &t.inequalities, t.step
+	if c.onRows {
+		change = t.change
+		copy(change, t.step)
+		simd.AddScaled(change[n:], t.barrierRHS[n:], -1)
+		simd.Multiply(change[n:], change[n:], t.kkt.Shift[n:])
 	}
-}
-
-// maxSteps returns the longest steps that keep the slacks and the multipliers positive.
-func (t *newton) maxSteps() (primal, dual float64) {
-	primal, dual = math.MaxFloat32, math.MaxFloat32
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		if c.s+primal*c.ds < 0 {
-			primal = -c.s / c.ds
-		}
-		if c.z+dual*c.dz < 0 {
-			dual = -c.z / c.dz
-		}
+	primalDecrease, dualDecrease := 1/math.MaxFloat32, 1/math.MaxFloat32
+	for _, b := range c.blocks {
+		slacks := c.view(b)
+		primal, dual := slacks.Complete(change[b.first:])
+		primalDecrease, dualDecrease = max(primalDecrease, primal), max(dualDecrease, dual)
 	}
-	return primal, dual
-}
-
-// muAfter returns the mean of sz after steps of the given lengths.
-func (t *newton) muAfter(primal, dual float64) (mu float64) {
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		mu += (c.s + primal*c.ds) * (c.z + dual*c.dz)
-	}
-	return mu / float64(max(1, len(t.inequalities)))
+	t.primalStep, t.dualStep = 1/primalDecrease, 1/dualDecrease
 }
 
 func (t *newton) advance(primal, dual float64) {
-	n := len(t.Q)
+	n, c := len(t.Q), &t.inequalities
 	simd.AddScaled(t.v, t.step[:n], primal)
 	simd.AddScaled(t.w[n:], t.step[n:], dual)
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		c.s, c.z = c.s+primal*c.ds, c.z+dual*c.dz
-	}
+	simd.AddScaled(c.S, c.Ds, primal)
+	simd.AddScaled(c.Z, c.Dz, dual)
 }

@@ -5,6 +5,7 @@ import (
 
 	"corral/core/internal/memory"
 	"corral/core/internal/quadratic"
+	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 )
 
@@ -135,10 +136,6 @@ func (s *scaled) scaleObjective() {
 
 // unscale writes a scaled point in the original's units.
 func (s *scaled) unscale(point *quadratic.Point, x, w []float64) {
-	for j, v := range x {
-		point.X[j] = v * s.scale[j]
-	}
-	for i, v := range w {
-		point.W[i] = v * s.dualScale[i]
-	}
+	simd.Multiply(point.X, x, s.scale)
+	simd.Multiply(point.W, w, s.dualScale)
 }

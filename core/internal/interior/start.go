@@ -27,11 +27,9 @@ const (
 // coldStart takes x from a least-squares problem that draws each limited quantity towards its
 // feasible value nearest 0, and then moves the slacks and multipliers well inside, much as Mehrotra does.
 func (t *newton) coldStart() {
-	n := len(t.Q)
+	n, c := len(t.Q), &t.inequalities
 	clear(t.barrierDiagonal)
-	for k := range t.inequalities {
-		t.barrierDiagonal[t.inequalities[k].index] = 1
-	}
+	c.each(func(_, i, _ int) { t.barrierDiagonal[i] = 1 })
 	t.factorReduced()
 	for i, lower := range t.Lower {
 		t.v[i], t.w[i] = simd.Clip(0, lower, t.Upper[i]), 0
@@ -51,18 +49,16 @@ func (t *newton) coldStart() {
 	copy(t.w, t.step)
 	t.A.Multiply(t.v[n:], t.v[:n])
 	var slackShift, dualShift float64
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		c.s, c.z = c.sign*(c.limit-t.v[c.index]), c.sign*t.step[c.index]
-		slackShift, dualShift = max(slackShift, -c.s), max(dualShift, math.Abs(c.z))
-	}
+	c.each(func(k, i, side int) {
+		c.S[k] = signs[side] * (c.Limit[k] - t.v[i])
+		slackShift, dualShift = max(slackShift, -c.S[k]), max(dualShift, math.Abs(t.step[i]))
+	})
 	slackShift = max(slackShift, dualShift/maxShiftRatio, minStartShift)
 	dualShift = max(dualShift, minStartShift)
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		c.s = max(c.s, 0) + slackShift
-		c.z = (max(c.z, 0) + dualShift) * min(1, farSlack*slackShift/c.s) // a far limit should not swamp μ
-	}
+	c.each(func(k, i, side int) {
+		c.S[k] = max(c.S[k], 0) + slackShift
+		c.Z[k] = (max(signs[side]*t.step[i], 0) + dualShift) * min(1, farSlack*slackShift/c.S[k]) // a far limit should not swamp μ
+	})
 }
 
 // startAt keeps x and the guess at y, and puts each inequality on the central path for mu, with as much of
@@ -76,12 +72,12 @@ func (t *newton) startAt(mu float64) {
 	t.A.AddTransposed(t.w, t.w[n:])
 	simd.Scale(t.w[:n], t.w, -1)
 	least := minRelativeSlack * sparse.Norm(t.v)
-	for k := range t.inequalities {
-		c := &t.inequalities[k]
-		c.s = c.sign * (c.limit - t.v[c.index])
-		if c.s <= least {
-			c.s = math.Sqrt(mu)
+	c := &t.inequalities
+	c.each(func(k, i, side int) {
+		c.S[k] = signs[side] * (c.Limit[k] - t.v[i])
+		if c.S[k] <= least {
+			c.S[k] = math.Sqrt(mu)
 		}
-		c.z = simd.Clip(c.sign*t.w[c.index], mu/c.s, maxCentrality*mu/c.s)
-	}
+		c.Z[k] = simd.Clip(signs[side]*t.w[i], mu/c.S[k], maxCentrality*mu/c.S[k])
+	})
 }

@@ -161,6 +161,11 @@ func (k *System) computeResidual(x, b []float64, scale Norms) Norms {
 // stops falling. It returns that scaled residual before refinement and after.
 func (k *System) Refine(x, b []float64, scale Norms, tolerance float64) (initial, final Norms) {
 	k.Solve(x, b)
+	return k.Improve(x, b, scale, tolerance)
+}
+
+// Improve is Refine for an x that Solve has already found.
+func (k *System) Improve(x, b []float64, scale Norms, tolerance float64) (initial, final Norms) {
 	initial = k.computeResidual(x, b, scale)
 	final = initial
 	for range maxRefinements {

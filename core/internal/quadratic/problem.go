@@ -76,11 +76,14 @@ type Tolerance struct {
 	Relative float64
 }
 
+// Bound returns the tolerance on error i.
+func (t Tolerance) Bound(r *Residuals, i int) float64 { return t.Absolute[i] + t.Relative*r.Scales[i] }
+
 // Ratio returns the largest ratio of a residual to its tolerance. Under a tolerance of 0 it still ranks points.
 func (t Tolerance) Ratio(r *Residuals) (worst float64) {
 	for i, err := range r.Errors {
 		if err != 0 {
-			worst = max(worst, err/(t.Absolute[i]+t.Relative*r.Scales[i]+minTolerance))
+			worst = max(worst, err/(t.Bound(r, i)+minTolerance))
 		}
 	}
 	if math.IsNaN(worst) {
@@ -92,7 +95,7 @@ func (t Tolerance) Ratio(r *Residuals) (worst float64) {
 // Resolves reports whether the gap's tolerance is above the last place of the sums that define the gap.
 // If it is not, those sums can neither confirm nor deny that a point meets it.
 func (t Tolerance) Resolves(r *Residuals) bool {
-	return t.Absolute[Gap]+t.Relative*r.Scales[Gap] >= run.Epsilon/2*r.Scales[Gap]
+	return t.Bound(r, Gap) >= run.Epsilon/2*r.Scales[Gap]
 }
 
 // NaturalTolerance returns absolute tolerances of the given size, made smaller in step with the
@@ -168,27 +171,63 @@ func NewEvaluator(arena *memory.Arena, p *Problem) Evaluator {
 
 // Evaluate clips the point to its bounds, and fills in its residuals.
 func (e *Evaluator) Evaluate(point *Point) {
-	for j, v := range point.X {
-		point.X[j] = simd.Clip(v, e.Lower[j], e.Upper[j])
-	}
-	e.P.Multiply(e.gradient, point.X)
-	simd.AddScaled(e.gradient, e.Q, 1)
+	e.clip(point.X)
+	e.setGradient(point.X)
 	e.EvaluateWith(point, e.gradient)
+}
+
+// clip moves x within its bounds, and reports whether it was outside.
+func (e *Evaluator) clip(x []float64) (moved bool) {
+	lower, upper := e.Lower[:len(x)], e.Upper[:len(x)]
+	for j, v := range x {
+		if v < lower[j] || v > upper[j] {
+			x[j], moved = simd.Clip(v, lower[j], upper[j]), true
+		}
+	}
+	return moved
+}
+
+func (e *Evaluator) setGradient(x []float64) {
+	e.P.Multiply(e.gradient, x)
+	simd.AddScaled(e.gradient, e.Q, 1)
+}
+
+// Products returns the places for Px + q, Aᵀy and Ax that EvaluateFromProducts reads.
+func (e *Evaluator) Products() (gradient, rowTerm, rowValues []float64) {
+	return e.gradient, e.constraintTerm, e.rowValues
+}
+
+// EvaluateFromProducts is Evaluate for a caller that has written the Products, and whose point has no multiplier
+// of an infinite limit.
+func (e *Evaluator) EvaluateFromProducts(point *Point) {
+	if e.clip(point.X) {
+		e.setGradient(point.X)
+		e.A.Multiply(e.rowValues, point.X)
+	}
+	simd.AddScaled(e.constraintTerm, point.W[:len(point.X)], 1)
+	e.measure(point, e.gradient, true)
 }
 
 // EvaluateWith is Evaluate for a point within its bounds whose gradient is known.
 func (e *Evaluator) EvaluateWith(point *Point, gradient []float64) {
-	n, r := len(point.X), &point.Residuals
 	e.A.Multiply(e.rowValues, point.X)
+	e.measure(point, gradient, false)
+}
+
+// measure fills in the residuals, given Ax and perhaps z + Aᵀy.
+func (e *Evaluator) measure(point *Point, gradient []float64, hasConstraintTerm bool) {
+	n, r := len(point.X), &point.Residuals
 	*r = Residuals{Scales: [3]float64{max(sparse.Norm(point.X), sparse.Norm(e.rowValues))}}
-	for i, v := range e.rowValues {
-		if lower, upper := e.Lower[n+i], e.Upper[n+i]; !(v >= lower && v <= upper) {
-			r.Errors[Primal] = max(r.Errors[Primal], lower-v, v-upper)
-		}
+	boundSupport, boundSlack, _ := simd.Support(point.W[:n], point.X, e.Lower, e.Upper)
+	rowSupport, rowSlack, violation := simd.Support(point.W[n:], e.rowValues, e.Lower[n:], e.Upper[n:])
+	r.Errors[Primal] = violation
+	if math.IsNaN(r.Scales[Primal]) {
+		r.Errors[Primal] = math.NaN()
 	}
-	boundSupport, boundSlack := supportAndSlack(point.W[:n], point.X, e.Lower, e.Upper)
-	rowSupport, rowSlack := supportAndSlack(point.W[n:], e.rowValues, e.Lower[n:], e.Upper[n:])
-	r.Scales[Dual] = max(sparse.Norm(gradient), sparse.Norm(e.Q), sparse.Norm(e.constraintTermOf(point.W)))
+	if !hasConstraintTerm {
+		e.constraintTermOf(point.W)
+	}
+	r.Scales[Dual] = max(sparse.Norm(gradient), sparse.Norm(e.Q), sparse.Norm(e.constraintTerm))
 	simd.AddScaled(e.constraintTerm, gradient, 1)
 	slope, linear := simd.Dot(gradient, point.X), simd.Dot(e.Q, point.X)
 	r.Value, r.Errors[Dual] = (slope+linear)/2, sparse.Norm(e.constraintTerm)
@@ -197,28 +236,9 @@ func (e *Evaluator) EvaluateWith(point *Point, gradient []float64) {
 	r.Scales[Gap] = max(math.Abs(slope-linear), math.Abs(linear), math.Abs(boundSupport+rowSupport))
 }
 
-// supportAndSlack returns the support function of the limits at w, and its excess over wᵀv, which
-// is the complementarity residual. It first zeroes the multipliers of infinite limits.
-func supportAndSlack(w, v, lower, upper []float64) (support, slack float64) {
-	v, lower, upper = v[:len(w)], lower[:len(w)], upper[:len(w)]
-	for i, multiplier := range w {
-		limit := upper[i]
-		if multiplier < 0 {
-			limit = lower[i]
-		}
-		if math.IsInf(limit, 0) {
-			w[i] = 0
-		} else {
-			support += multiplier * limit
-			slack += multiplier * (limit - v[i])
-		}
-	}
-	return support, slack
-}
-
 // support returns the largest wᵀv for v within the limits, after zeroing the multipliers of infinite limits.
 func (p *Problem) support(w []float64) float64 {
-	support, _ := supportAndSlack(w, w, p.Lower, p.Upper)
+	support, _, _ := simd.Support(w, w, p.Lower, p.Upper)
 	return support
 }
 

@@ -14289,6 +14289,901 @@ done3:
 	VZEROUPPER
 	RET
 
+// func magnitudesAVX2(v []float64) (largest float64, sum float64)
+// Requires: AVX, AVX2
+TEXT ·magnitudesAVX2(SB), NOSPLIT, $0-40
+	MOVQ         v_base+0(FP), AX
+	MOVQ         $0x7fffffffffffffff, CX
+	VMOVQ        CX, X0
+	VBROADCASTSD X0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	MOVQ         v_len+8(FP), CX
+	XORQ         DX, DX
+	SUBQ         $0x08, CX
+	JL           tail2
+
+whole1:
+	VMOVUPD (AX)(DX*8), Y5
+	VANDPD  Y0, Y5, Y5
+	VMAXPD  Y1, Y5, Y1
+	VADDPD  Y5, Y3, Y3
+	VMOVUPD 32(AX)(DX*8), Y5
+	VANDPD  Y0, Y5, Y5
+	VMAXPD  Y2, Y5, Y2
+	VADDPD  Y5, Y4, Y4
+	ADDQ    $0x08, DX
+	SUBQ    $0x08, CX
+	JGE     whole1
+
+tail2:
+	ADDQ       $0x08, CX
+	JE         done3
+	LEAQ       laneWindow<>+64(SB), BX
+	SHLQ       $0x03, CX
+	SUBQ       CX, BX
+	VMOVUPD    (BX), Y5
+	VMASKMOVPD (AX)(DX*8), Y5, Y5
+	VANDPD     Y0, Y5, Y5
+	VMAXPD     Y1, Y5, Y1
+	VADDPD     Y5, Y3, Y3
+	VMOVUPD    32(BX), Y5
+	VMASKMOVPD 32(AX)(DX*8), Y5, Y5
+	VANDPD     Y0, Y5, Y0
+	VMAXPD     Y2, Y0, Y2
+	VADDPD     Y0, Y4, Y4
+
+done3:
+	VMAXPD       Y2, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMAXPD       X1, X0, X0
+	VMOVSD       X0, largest+24(FP)
+	VADDPD       Y4, Y3, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, sum+32(FP)
+	VZEROUPPER
+	RET
+
+// func supportAVX2(w []float64, v []float64, lower []float64, upper []float64) (support float64, slack float64, violation float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·supportAVX2(SB), NOSPLIT, $0-120
+	MOVQ         w_base+0(FP), AX
+	MOVQ         v_base+24(FP), CX
+	MOVQ         lower_base+48(FP), DX
+	MOVQ         upper_base+72(FP), BX
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $0x7ff0000000000000, SI
+	VMOVQ        SI, X1
+	VBROADCASTSD X1, Y1
+	MOVQ         $0x7fffffffffffffff, SI
+	VMOVQ        SI, X2
+	VBROADCASTSD X2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	MOVQ         w_len+8(FP), SI
+	XORQ         DI, DI
+	SUBQ         $0x08, SI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (AX)(DI*8), Y6
+	VMOVUPD     (CX)(DI*8), Y7
+	VMOVUPD     (DX)(DI*8), Y8
+	VMOVUPD     (BX)(DI*8), Y9
+	VSUBPD      Y7, Y8, Y10
+	VSUBPD      Y9, Y7, Y11
+	VMAXPD      Y11, Y10, Y10
+	VMAXPD      Y5, Y10, Y5
+	VCMPPD      $0x1e, Y6, Y0, Y10
+	VBLENDVPD   Y10, Y8, Y9, Y8
+	VANDPD      Y2, Y8, Y9
+	VCMPPD      $0x1e, Y9, Y1, Y9
+	VBLENDVPD   Y9, Y6, Y0, Y6
+	VBLENDVPD   Y9, Y8, Y0, Y8
+	VMOVUPD     Y6, (AX)(DI*8)
+	VFMADD231PD Y6, Y8, Y3
+	VSUBPD      Y7, Y8, Y7
+	VFMADD231PD Y6, Y7, Y4
+	VMOVUPD     32(AX)(DI*8), Y6
+	VMOVUPD     32(CX)(DI*8), Y7
+	VMOVUPD     32(DX)(DI*8), Y8
+	VMOVUPD     32(BX)(DI*8), Y9
+	VSUBPD      Y7, Y8, Y10
+	VSUBPD      Y9, Y7, Y11
+	VMAXPD      Y11, Y10, Y10
+	VMAXPD      Y5, Y10, Y5
+	VCMPPD      $0x1e, Y6, Y0, Y10
+	VBLENDVPD   Y10, Y8, Y9, Y8
+	VANDPD      Y2, Y8, Y9
+	VCMPPD      $0x1e, Y9, Y1, Y9
+	VBLENDVPD   Y9, Y6, Y0, Y6
+	VBLENDVPD   Y9, Y8, Y0, Y8
+	VMOVUPD     Y6, 32(AX)(DI*8)
+	VFMADD231PD Y6, Y8, Y3
+	VSUBPD      Y7, Y8, Y7
+	VFMADD231PD Y6, Y7, Y4
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, SI
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R8
+	SHLQ        $0x03, SI
+	SUBQ        SI, R8
+	VMOVUPD     (R8), Y6
+	VMASKMOVPD  (AX)(DI*8), Y6, Y6
+	VMOVUPD     (R8), Y7
+	VMASKMOVPD  (CX)(DI*8), Y7, Y7
+	VMOVUPD     (R8), Y8
+	VMASKMOVPD  (DX)(DI*8), Y8, Y8
+	VMOVUPD     (R8), Y9
+	VMASKMOVPD  (BX)(DI*8), Y9, Y9
+	VSUBPD      Y7, Y8, Y10
+	VSUBPD      Y9, Y7, Y11
+	VMAXPD      Y11, Y10, Y10
+	VMAXPD      Y5, Y10, Y5
+	VCMPPD      $0x1e, Y6, Y0, Y10
+	VBLENDVPD   Y10, Y8, Y9, Y8
+	VANDPD      Y2, Y8, Y9
+	VCMPPD      $0x1e, Y9, Y1, Y9
+	VBLENDVPD   Y9, Y6, Y0, Y6
+	VBLENDVPD   Y9, Y8, Y0, Y8
+	VMOVUPD     (R8), Y9
+	VMASKMOVPD  Y6, Y9, (AX)(DI*8)
+	VFMADD231PD Y6, Y8, Y3
+	VSUBPD      Y7, Y8, Y7
+	VFMADD231PD Y6, Y7, Y4
+	VMOVUPD     32(R8), Y6
+	VMASKMOVPD  32(AX)(DI*8), Y6, Y6
+	VMOVUPD     32(R8), Y7
+	VMASKMOVPD  32(CX)(DI*8), Y7, Y7
+	VMOVUPD     32(R8), Y8
+	VMASKMOVPD  32(DX)(DI*8), Y8, Y8
+	VMOVUPD     32(R8), Y9
+	VMASKMOVPD  32(BX)(DI*8), Y9, Y9
+	VSUBPD      Y7, Y8, Y10
+	VSUBPD      Y9, Y7, Y11
+	VMAXPD      Y11, Y10, Y10
+	VMAXPD      Y5, Y10, Y5
+	VCMPPD      $0x1e, Y6, Y0, Y10
+	VBLENDVPD   Y10, Y8, Y9, Y8
+	VANDPD      Y2, Y8, Y2
+	VCMPPD      $0x1e, Y2, Y1, Y1
+	VBLENDVPD   Y1, Y6, Y0, Y2
+	VBLENDVPD   Y1, Y8, Y0, Y0
+	VMOVUPD     32(R8), Y1
+	VMASKMOVPD  Y2, Y1, 32(AX)(DI*8)
+	VFMADD231PD Y2, Y0, Y3
+	VSUBPD      Y7, Y0, Y0
+	VFMADD231PD Y2, Y0, Y4
+
+done3:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, support+96(FP)
+	VEXTRACTF128 $0x01, Y4, X0
+	VADDPD       X4, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, slack+104(FP)
+	VEXTRACTF128 $0x01, Y5, X0
+	VMAXPD       X5, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X0, X1, X1
+	VMOVSD       X1, violation+112(FP)
+	VZEROUPPER
+	RET
+
+// func slackResidualsAVX2(residual []float64, w []float64, v []float64, limit []float64, s []float64, z []float64, sign float64) (gap float64, largest float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·slackResidualsAVX2(SB), NOSPLIT, $0-168
+	MOVQ         residual_base+0(FP), AX
+	MOVQ         w_base+24(FP), CX
+	MOVQ         v_base+48(FP), DX
+	MOVQ         limit_base+72(FP), BX
+	MOVQ         s_base+96(FP), SI
+	MOVQ         z_base+120(FP), DI
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD sign+144(FP), Y1
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X2
+	VBROADCASTSD X2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	MOVQ         z_len+128(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail2
+
+whole1:
+	VMOVUPD     (SI)(R9*8), Y5
+	VMOVUPD     (DI)(R9*8), Y6
+	VFMADD231PD Y5, Y6, Y3
+	VMOVUPD     (CX)(R9*8), Y7
+	VFMADD231PD Y1, Y6, Y7
+	VMOVUPD     Y7, (CX)(R9*8)
+	VMOVUPD     (DX)(R9*8), Y7
+	VMOVUPD     (BX)(R9*8), Y8
+	VSUBPD      Y8, Y7, Y7
+	VFMADD231PD Y1, Y7, Y5
+	VCMPPD      $0x1e, Y0, Y6, Y6
+	VBLENDVPD   Y6, Y5, Y0, Y5
+	VMOVUPD     Y5, (AX)(R9*8)
+	VANDPD      Y2, Y5, Y5
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     32(SI)(R9*8), Y5
+	VMOVUPD     32(DI)(R9*8), Y6
+	VFMADD231PD Y5, Y6, Y3
+	VMOVUPD     32(CX)(R9*8), Y7
+	VFMADD231PD Y1, Y6, Y7
+	VMOVUPD     Y7, 32(CX)(R9*8)
+	VMOVUPD     32(DX)(R9*8), Y7
+	VMOVUPD     32(BX)(R9*8), Y8
+	VSUBPD      Y8, Y7, Y7
+	VFMADD231PD Y1, Y7, Y5
+	VCMPPD      $0x1e, Y0, Y6, Y6
+	VBLENDVPD   Y6, Y5, Y0, Y5
+	VMOVUPD     Y5, 32(AX)(R9*8)
+	VANDPD      Y2, Y5, Y5
+	VMAXPD      Y4, Y5, Y4
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, R8
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R10
+	SHLQ        $0x03, R8
+	SUBQ        R8, R10
+	VMOVUPD     (R10), Y5
+	VMASKMOVPD  (SI)(R9*8), Y5, Y5
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (DI)(R9*8), Y6, Y6
+	VFMADD231PD Y5, Y6, Y3
+	VMOVUPD     (R10), Y7
+	VMASKMOVPD  (CX)(R9*8), Y7, Y7
+	VFMADD231PD Y1, Y6, Y7
+	VMOVUPD     (R10), Y8
+	VMASKMOVPD  Y7, Y8, (CX)(R9*8)
+	VMOVUPD     (R10), Y7
+	VMASKMOVPD  (DX)(R9*8), Y7, Y7
+	VMOVUPD     (R10), Y8
+	VMASKMOVPD  (BX)(R9*8), Y8, Y8
+	VSUBPD      Y8, Y7, Y7
+	VFMADD231PD Y1, Y7, Y5
+	VCMPPD      $0x1e, Y0, Y6, Y6
+	VBLENDVPD   Y6, Y5, Y0, Y5
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  Y5, Y6, (AX)(R9*8)
+	VANDPD      Y2, Y5, Y5
+	VMAXPD      Y4, Y5, Y4
+	VMOVUPD     32(R10), Y5
+	VMASKMOVPD  32(SI)(R9*8), Y5, Y5
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(DI)(R9*8), Y6, Y6
+	VFMADD231PD Y5, Y6, Y3
+	VMOVUPD     32(R10), Y7
+	VMASKMOVPD  32(CX)(R9*8), Y7, Y7
+	VFMADD231PD Y1, Y6, Y7
+	VMOVUPD     32(R10), Y8
+	VMASKMOVPD  Y7, Y8, 32(CX)(R9*8)
+	VMOVUPD     32(R10), Y7
+	VMASKMOVPD  32(DX)(R9*8), Y7, Y7
+	VMOVUPD     32(R10), Y8
+	VMASKMOVPD  32(BX)(R9*8), Y8, Y8
+	VSUBPD      Y8, Y7, Y7
+	VFMADD231PD Y1, Y7, Y5
+	VCMPPD      $0x1e, Y0, Y6, Y1
+	VBLENDVPD   Y1, Y5, Y0, Y0
+	VMOVUPD     32(R10), Y1
+	VMASKMOVPD  Y0, Y1, 32(AX)(R9*8)
+	VANDPD      Y2, Y0, Y0
+	VMAXPD      Y4, Y0, Y4
+
+done3:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, gap+152(FP)
+	VEXTRACTF128 $0x01, Y4, X0
+	VMAXPD       X4, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X0, X1, X1
+	VMOVSD       X1, largest+160(FP)
+	VZEROUPPER
+	RET
+
+// func slackWeightsAVX2(weight []float64, diagonal []float64, s []float64, z []float64, delta float64)
+// Requires: AVX, FMA3
+TEXT ·slackWeightsAVX2(SB), NOSPLIT, $0-104
+	MOVQ         weight_base+0(FP), AX
+	MOVQ         diagonal_base+24(FP), CX
+	MOVQ         s_base+48(FP), DX
+	MOVQ         z_base+72(FP), BX
+	VBROADCASTSD delta+96(FP), Y0
+	MOVQ         z_len+80(FP), SI
+	XORQ         DI, DI
+	SUBQ         $0x08, SI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (BX)(DI*8), Y1
+	VMOVUPD     (DX)(DI*8), Y2
+	VFMADD231PD Y0, Y1, Y2
+	VDIVPD      Y2, Y1, Y1
+	VMOVUPD     Y1, (AX)(DI*8)
+	VMOVUPD     (CX)(DI*8), Y2
+	VADDPD      Y1, Y2, Y1
+	VMOVUPD     Y1, (CX)(DI*8)
+	VMOVUPD     32(BX)(DI*8), Y1
+	VMOVUPD     32(DX)(DI*8), Y2
+	VFMADD231PD Y0, Y1, Y2
+	VDIVPD      Y2, Y1, Y1
+	VMOVUPD     Y1, 32(AX)(DI*8)
+	VMOVUPD     32(CX)(DI*8), Y2
+	VADDPD      Y1, Y2, Y1
+	VMOVUPD     Y1, 32(CX)(DI*8)
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, SI
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R8
+	SHLQ        $0x03, SI
+	SUBQ        SI, R8
+	VMOVUPD     (R8), Y1
+	VMASKMOVPD  (BX)(DI*8), Y1, Y1
+	VMOVUPD     (R8), Y2
+	VMASKMOVPD  (DX)(DI*8), Y2, Y2
+	VFMADD231PD Y0, Y1, Y2
+	VDIVPD      Y2, Y1, Y1
+	VMOVUPD     (R8), Y2
+	VMASKMOVPD  Y1, Y2, (AX)(DI*8)
+	VMOVUPD     (R8), Y2
+	VMASKMOVPD  (CX)(DI*8), Y2, Y2
+	VADDPD      Y1, Y2, Y1
+	VMOVUPD     (R8), Y2
+	VMASKMOVPD  Y1, Y2, (CX)(DI*8)
+	VMOVUPD     32(R8), Y1
+	VMASKMOVPD  32(BX)(DI*8), Y1, Y1
+	VMOVUPD     32(R8), Y2
+	VMASKMOVPD  32(DX)(DI*8), Y2, Y2
+	VFMADD231PD Y0, Y1, Y2
+	VDIVPD      Y2, Y1, Y0
+	VMOVUPD     32(R8), Y1
+	VMASKMOVPD  Y0, Y1, 32(AX)(DI*8)
+	VMOVUPD     32(R8), Y1
+	VMASKMOVPD  32(CX)(DI*8), Y1, Y1
+	VADDPD      Y0, Y1, Y0
+	VMOVUPD     32(R8), Y1
+	VMASKMOVPD  Y0, Y1, 32(CX)(DI*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func slackTargetsAVX2(target []float64, s []float64, z []float64, ds []float64, dz []float64, centre float64, secondOrder float64)
+// Requires: AVX, FMA3
+TEXT ·slackTargetsAVX2(SB), NOSPLIT, $0-136
+	MOVQ         target_base+0(FP), AX
+	MOVQ         s_base+24(FP), CX
+	MOVQ         z_base+48(FP), DX
+	MOVQ         ds_base+72(FP), BX
+	MOVQ         dz_base+96(FP), SI
+	VBROADCASTSD centre+120(FP), Y0
+	VBROADCASTSD secondOrder+128(FP), Y1
+	MOVQ         z_len+56(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (CX)(R8*8), Y2
+	VMOVUPD     (DX)(R8*8), Y3
+	VMULPD      Y3, Y2, Y2
+	VMOVUPD     (BX)(R8*8), Y3
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     (SI)(R8*8), Y4
+	VFMADD231PD Y3, Y4, Y2
+	VSUBPD      Y2, Y0, Y2
+	VMOVUPD     Y2, (AX)(R8*8)
+	VMOVUPD     32(CX)(R8*8), Y2
+	VMOVUPD     32(DX)(R8*8), Y3
+	VMULPD      Y3, Y2, Y2
+	VMOVUPD     32(BX)(R8*8), Y3
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     32(SI)(R8*8), Y4
+	VFMADD231PD Y3, Y4, Y2
+	VSUBPD      Y2, Y0, Y2
+	VMOVUPD     Y2, 32(AX)(R8*8)
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, DI
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R9
+	SHLQ        $0x03, DI
+	SUBQ        DI, R9
+	VMOVUPD     (R9), Y2
+	VMASKMOVPD  (CX)(R8*8), Y2, Y2
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (DX)(R8*8), Y3, Y3
+	VMULPD      Y3, Y2, Y2
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (BX)(R8*8), Y3, Y3
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     (R9), Y4
+	VMASKMOVPD  (SI)(R8*8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y2
+	VSUBPD      Y2, Y0, Y2
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  Y2, Y3, (AX)(R8*8)
+	VMOVUPD     32(R9), Y2
+	VMASKMOVPD  32(CX)(R8*8), Y2, Y2
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(DX)(R8*8), Y3, Y3
+	VMULPD      Y3, Y2, Y2
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(BX)(R8*8), Y3, Y3
+	VMULPD      Y3, Y1, Y1
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(SI)(R8*8), Y3, Y3
+	VFMADD231PD Y1, Y3, Y2
+	VSUBPD      Y2, Y0, Y0
+	VMOVUPD     32(R9), Y1
+	VMASKMOVPD  Y0, Y1, 32(AX)(R8*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func slackRecentreAVX2(target []float64, s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64, least float64, most float64)
+// Requires: AVX, FMA3
+TEXT ·slackRecentreAVX2(SB), NOSPLIT, $0-152
+	MOVQ         target_base+0(FP), AX
+	MOVQ         s_base+24(FP), CX
+	MOVQ         z_base+48(FP), DX
+	MOVQ         ds_base+72(FP), BX
+	MOVQ         dz_base+96(FP), SI
+	VBROADCASTSD primal+120(FP), Y0
+	VBROADCASTSD dual+128(FP), Y1
+	VBROADCASTSD least+136(FP), Y2
+	VBROADCASTSD most+144(FP), Y3
+	VXORPD       Y4, Y4, Y4
+	VSUBPD       Y3, Y4, Y4
+	MOVQ         z_len+56(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (CX)(R8*8), Y5
+	VMOVUPD     (BX)(R8*8), Y6
+	VFMADD231PD Y0, Y6, Y5
+	VMOVUPD     (DX)(R8*8), Y6
+	VMOVUPD     (SI)(R8*8), Y7
+	VFMADD231PD Y1, Y7, Y6
+	VMULPD      Y6, Y5, Y5
+	VMOVUPD     (AX)(R8*8), Y6
+	VMAXPD      Y2, Y5, Y7
+	VMINPD      Y3, Y7, Y7
+	VSUBPD      Y5, Y7, Y5
+	VMAXPD      Y4, Y5, Y5
+	VADDPD      Y5, Y6, Y5
+	VMOVUPD     Y5, (AX)(R8*8)
+	VMOVUPD     32(CX)(R8*8), Y5
+	VMOVUPD     32(BX)(R8*8), Y6
+	VFMADD231PD Y0, Y6, Y5
+	VMOVUPD     32(DX)(R8*8), Y6
+	VMOVUPD     32(SI)(R8*8), Y7
+	VFMADD231PD Y1, Y7, Y6
+	VMULPD      Y6, Y5, Y5
+	VMOVUPD     32(AX)(R8*8), Y6
+	VMAXPD      Y2, Y5, Y7
+	VMINPD      Y3, Y7, Y7
+	VSUBPD      Y5, Y7, Y5
+	VMAXPD      Y4, Y5, Y5
+	VADDPD      Y5, Y6, Y5
+	VMOVUPD     Y5, 32(AX)(R8*8)
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, DI
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R9
+	SHLQ        $0x03, DI
+	SUBQ        DI, R9
+	VMOVUPD     (R9), Y5
+	VMASKMOVPD  (CX)(R8*8), Y5, Y5
+	VMOVUPD     (R9), Y6
+	VMASKMOVPD  (BX)(R8*8), Y6, Y6
+	VFMADD231PD Y0, Y6, Y5
+	VMOVUPD     (R9), Y6
+	VMASKMOVPD  (DX)(R8*8), Y6, Y6
+	VMOVUPD     (R9), Y7
+	VMASKMOVPD  (SI)(R8*8), Y7, Y7
+	VFMADD231PD Y1, Y7, Y6
+	VMULPD      Y6, Y5, Y5
+	VMOVUPD     (R9), Y6
+	VMASKMOVPD  (AX)(R8*8), Y6, Y6
+	VMAXPD      Y2, Y5, Y7
+	VMINPD      Y3, Y7, Y7
+	VSUBPD      Y5, Y7, Y5
+	VMAXPD      Y4, Y5, Y5
+	VADDPD      Y5, Y6, Y5
+	VMOVUPD     (R9), Y6
+	VMASKMOVPD  Y5, Y6, (AX)(R8*8)
+	VMOVUPD     32(R9), Y5
+	VMASKMOVPD  32(CX)(R8*8), Y5, Y5
+	VMOVUPD     32(R9), Y6
+	VMASKMOVPD  32(BX)(R8*8), Y6, Y6
+	VFMADD231PD Y0, Y6, Y5
+	VMOVUPD     32(R9), Y0
+	VMASKMOVPD  32(DX)(R8*8), Y0, Y0
+	VMOVUPD     32(R9), Y6
+	VMASKMOVPD  32(SI)(R8*8), Y6, Y6
+	VFMADD231PD Y1, Y6, Y0
+	VMULPD      Y0, Y5, Y0
+	VMOVUPD     32(R9), Y1
+	VMASKMOVPD  32(AX)(R8*8), Y1, Y1
+	VMAXPD      Y2, Y0, Y2
+	VMINPD      Y3, Y2, Y2
+	VSUBPD      Y0, Y2, Y0
+	VMAXPD      Y4, Y0, Y0
+	VADDPD      Y0, Y1, Y0
+	VMOVUPD     32(R9), Y1
+	VMASKMOVPD  Y0, Y1, 32(AX)(R8*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func slackRightSideAVX2(rhs []float64, z []float64, residual []float64, weight []float64, target []float64, sign float64)
+// Requires: AVX, FMA3
+TEXT ·slackRightSideAVX2(SB), NOSPLIT, $0-128
+	MOVQ         rhs_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         residual_base+48(FP), DX
+	MOVQ         weight_base+72(FP), BX
+	MOVQ         target_base+96(FP), SI
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD sign+120(FP), Y1
+	MOVQ         z_len+32(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (CX)(R8*8), Y2
+	VMOVUPD     (BX)(R8*8), Y3
+	VMOVUPD     (DX)(R8*8), Y4
+	VMOVUPD     (SI)(R8*8), Y5
+	VDIVPD      Y2, Y5, Y5
+	VADDPD      Y5, Y4, Y4
+	VMULPD      Y4, Y3, Y3
+	VMOVUPD     (AX)(R8*8), Y4
+	VCMPPD      $0x1e, Y0, Y2, Y2
+	VBLENDVPD   Y2, Y3, Y0, Y2
+	VFMADD231PD Y1, Y2, Y4
+	VMOVUPD     Y4, (AX)(R8*8)
+	VMOVUPD     32(CX)(R8*8), Y2
+	VMOVUPD     32(BX)(R8*8), Y3
+	VMOVUPD     32(DX)(R8*8), Y4
+	VMOVUPD     32(SI)(R8*8), Y5
+	VDIVPD      Y2, Y5, Y5
+	VADDPD      Y5, Y4, Y4
+	VMULPD      Y4, Y3, Y3
+	VMOVUPD     32(AX)(R8*8), Y4
+	VCMPPD      $0x1e, Y0, Y2, Y2
+	VBLENDVPD   Y2, Y3, Y0, Y2
+	VFMADD231PD Y1, Y2, Y4
+	VMOVUPD     Y4, 32(AX)(R8*8)
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, DI
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R9
+	SHLQ        $0x03, DI
+	SUBQ        DI, R9
+	VMOVUPD     (R9), Y2
+	VMASKMOVPD  (CX)(R8*8), Y2, Y2
+	VMOVUPD     (R9), Y3
+	VMASKMOVPD  (BX)(R8*8), Y3, Y3
+	VMOVUPD     (R9), Y4
+	VMASKMOVPD  (DX)(R8*8), Y4, Y4
+	VMOVUPD     (R9), Y5
+	VMASKMOVPD  (SI)(R8*8), Y5, Y5
+	VDIVPD      Y2, Y5, Y5
+	VADDPD      Y5, Y4, Y4
+	VMULPD      Y4, Y3, Y3
+	VMOVUPD     (R9), Y4
+	VMASKMOVPD  (AX)(R8*8), Y4, Y4
+	VCMPPD      $0x1e, Y0, Y2, Y2
+	VBLENDVPD   Y2, Y3, Y0, Y2
+	VFMADD231PD Y1, Y2, Y4
+	VMOVUPD     (R9), Y2
+	VMASKMOVPD  Y4, Y2, (AX)(R8*8)
+	VMOVUPD     32(R9), Y2
+	VMASKMOVPD  32(CX)(R8*8), Y2, Y2
+	VMOVUPD     32(R9), Y3
+	VMASKMOVPD  32(BX)(R8*8), Y3, Y3
+	VMOVUPD     32(R9), Y4
+	VMASKMOVPD  32(DX)(R8*8), Y4, Y4
+	VMOVUPD     32(R9), Y5
+	VMASKMOVPD  32(SI)(R8*8), Y5, Y5
+	VDIVPD      Y2, Y5, Y5
+	VADDPD      Y5, Y4, Y4
+	VMULPD      Y4, Y3, Y3
+	VMOVUPD     32(R9), Y4
+	VMASKMOVPD  32(AX)(R8*8), Y4, Y4
+	VCMPPD      $0x1e, Y0, Y2, Y2
+	VBLENDVPD   Y2, Y3, Y0, Y0
+	VFMADD231PD Y1, Y0, Y4
+	VMOVUPD     32(R9), Y0
+	VMASKMOVPD  Y4, Y0, 32(AX)(R8*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func slackStepsAVX2(ds []float64, dz []float64, dv []float64, s []float64, z []float64, residual []float64, weight []float64, target []float64, sign float64) (primal float64, dual float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·slackStepsAVX2(SB), NOSPLIT, $0-216
+	MOVQ         ds_base+0(FP), AX
+	MOVQ         dz_base+24(FP), CX
+	MOVQ         dv_base+48(FP), DX
+	MOVQ         s_base+72(FP), BX
+	MOVQ         z_base+96(FP), SI
+	MOVQ         residual_base+120(FP), DI
+	MOVQ         weight_base+144(FP), R8
+	MOVQ         target_base+168(FP), R9
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $0x3ff0000000000000, R10
+	VMOVQ        R10, X1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD sign+192(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	MOVQ         z_len+104(FP), R10
+	XORQ         R11, R11
+	SUBQ         $0x08, R10
+	JL           tail2
+
+whole1:
+	VMOVUPD     (BX)(R11*8), Y5
+	VMOVUPD     (SI)(R11*8), Y6
+	VMOVUPD     (R9)(R11*8), Y7
+	VCMPPD      $0x1e, Y0, Y6, Y8
+	VDIVPD      Y6, Y1, Y6
+	VMOVUPD     (R8)(R11*8), Y9
+	VMOVUPD     (DI)(R11*8), Y10
+	VMOVUPD     (DX)(R11*8), Y11
+	VFMADD231PD Y2, Y11, Y10
+	VFMADD231PD Y7, Y6, Y10
+	VMULPD      Y10, Y9, Y9
+	VMULPD      Y9, Y5, Y10
+	VSUBPD      Y10, Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VBLENDVPD   Y8, Y7, Y0, Y10
+	VMOVUPD     Y10, (AX)(R11*8)
+	VBLENDVPD   Y8, Y9, Y0, Y10
+	VMOVUPD     Y10, (CX)(R11*8)
+	VDIVPD      Y5, Y7, Y5
+	VBLENDVPD   Y8, Y5, Y0, Y5
+	VMINPD      Y3, Y5, Y3
+	VMULPD      Y6, Y9, Y5
+	VBLENDVPD   Y8, Y5, Y0, Y5
+	VMINPD      Y4, Y5, Y4
+	VMOVUPD     32(BX)(R11*8), Y5
+	VMOVUPD     32(SI)(R11*8), Y6
+	VMOVUPD     32(R9)(R11*8), Y7
+	VCMPPD      $0x1e, Y0, Y6, Y8
+	VDIVPD      Y6, Y1, Y6
+	VMOVUPD     32(R8)(R11*8), Y9
+	VMOVUPD     32(DI)(R11*8), Y10
+	VMOVUPD     32(DX)(R11*8), Y11
+	VFMADD231PD Y2, Y11, Y10
+	VFMADD231PD Y7, Y6, Y10
+	VMULPD      Y10, Y9, Y9
+	VMULPD      Y9, Y5, Y10
+	VSUBPD      Y10, Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VBLENDVPD   Y8, Y7, Y0, Y10
+	VMOVUPD     Y10, 32(AX)(R11*8)
+	VBLENDVPD   Y8, Y9, Y0, Y10
+	VMOVUPD     Y10, 32(CX)(R11*8)
+	VDIVPD      Y5, Y7, Y5
+	VBLENDVPD   Y8, Y5, Y0, Y5
+	VMINPD      Y3, Y5, Y3
+	VMULPD      Y6, Y9, Y5
+	VBLENDVPD   Y8, Y5, Y0, Y5
+	VMINPD      Y4, Y5, Y4
+	ADDQ        $0x08, R11
+	SUBQ        $0x08, R10
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, R10
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R12
+	SHLQ        $0x03, R10
+	SUBQ        R10, R12
+	VMOVUPD     (R12), Y5
+	VMASKMOVPD  (BX)(R11*8), Y5, Y5
+	VMOVUPD     (R12), Y6
+	VMASKMOVPD  (SI)(R11*8), Y6, Y6
+	VMOVUPD     (R12), Y7
+	VMASKMOVPD  (R9)(R11*8), Y7, Y7
+	VCMPPD      $0x1e, Y0, Y6, Y8
+	VDIVPD      Y6, Y1, Y6
+	VMOVUPD     (R12), Y9
+	VMASKMOVPD  (R8)(R11*8), Y9, Y9
+	VMOVUPD     (R12), Y10
+	VMASKMOVPD  (DI)(R11*8), Y10, Y10
+	VMOVUPD     (R12), Y11
+	VMASKMOVPD  (DX)(R11*8), Y11, Y11
+	VFMADD231PD Y2, Y11, Y10
+	VFMADD231PD Y7, Y6, Y10
+	VMULPD      Y10, Y9, Y9
+	VMULPD      Y9, Y5, Y10
+	VSUBPD      Y10, Y7, Y7
+	VMULPD      Y6, Y7, Y7
+	VBLENDVPD   Y8, Y7, Y0, Y10
+	VMOVUPD     (R12), Y11
+	VMASKMOVPD  Y10, Y11, (AX)(R11*8)
+	VBLENDVPD   Y8, Y9, Y0, Y10
+	VMOVUPD     (R12), Y11
+	VMASKMOVPD  Y10, Y11, (CX)(R11*8)
+	VDIVPD      Y5, Y7, Y5
+	VBLENDVPD   Y8, Y5, Y0, Y5
+	VMINPD      Y3, Y5, Y3
+	VMULPD      Y6, Y9, Y5
+	VBLENDVPD   Y8, Y5, Y0, Y5
+	VMINPD      Y4, Y5, Y4
+	VMOVUPD     32(R12), Y5
+	VMASKMOVPD  32(BX)(R11*8), Y5, Y5
+	VMOVUPD     32(R12), Y6
+	VMASKMOVPD  32(SI)(R11*8), Y6, Y6
+	VMOVUPD     32(R12), Y7
+	VMASKMOVPD  32(R9)(R11*8), Y7, Y7
+	VCMPPD      $0x1e, Y0, Y6, Y8
+	VDIVPD      Y6, Y1, Y1
+	VMOVUPD     32(R12), Y6
+	VMASKMOVPD  32(R8)(R11*8), Y6, Y6
+	VMOVUPD     32(R12), Y9
+	VMASKMOVPD  32(DI)(R11*8), Y9, Y9
+	VMOVUPD     32(R12), Y10
+	VMASKMOVPD  32(DX)(R11*8), Y10, Y10
+	VFMADD231PD Y2, Y10, Y9
+	VFMADD231PD Y7, Y1, Y9
+	VMULPD      Y9, Y6, Y2
+	VMULPD      Y2, Y5, Y6
+	VSUBPD      Y6, Y7, Y6
+	VMULPD      Y1, Y6, Y6
+	VBLENDVPD   Y8, Y6, Y0, Y7
+	VMOVUPD     32(R12), Y9
+	VMASKMOVPD  Y7, Y9, 32(AX)(R11*8)
+	VBLENDVPD   Y8, Y2, Y0, Y7
+	VMOVUPD     32(R12), Y9
+	VMASKMOVPD  Y7, Y9, 32(CX)(R11*8)
+	VDIVPD      Y5, Y6, Y5
+	VBLENDVPD   Y8, Y5, Y0, Y5
+	VMINPD      Y3, Y5, Y3
+	VMULPD      Y1, Y2, Y1
+	VBLENDVPD   Y8, Y1, Y0, Y1
+	VMINPD      Y4, Y1, Y4
+
+done3:
+	VSUBPD       Y3, Y0, Y1
+	VEXTRACTF128 $0x01, Y1, X2
+	VMAXPD       X1, X2, X2
+	VUNPCKHPD    X2, X2, X1
+	VMAXPD       X2, X1, X1
+	VMOVSD       X1, primal+200(FP)
+	VSUBPD       Y4, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMAXPD       X1, X0, X0
+	VMOVSD       X0, dual+208(FP)
+	VZEROUPPER
+	RET
+
+// func slackGapAVX2(s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64) (gap float64)
+// Requires: AVX, FMA3
+TEXT ·slackGapAVX2(SB), NOSPLIT, $0-120
+	MOVQ         s_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         ds_base+48(FP), DX
+	MOVQ         dz_base+72(FP), BX
+	VBROADCASTSD primal+96(FP), Y0
+	VBROADCASTSD dual+104(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         z_len+32(FP), SI
+	XORQ         DI, DI
+	SUBQ         $0x08, SI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (AX)(DI*8), Y3
+	VMOVUPD     (DX)(DI*8), Y4
+	VFMADD231PD Y0, Y4, Y3
+	VMOVUPD     (CX)(DI*8), Y4
+	VMOVUPD     (BX)(DI*8), Y5
+	VFMADD231PD Y1, Y5, Y4
+	VFMADD231PD Y3, Y4, Y2
+	VMOVUPD     32(AX)(DI*8), Y3
+	VMOVUPD     32(DX)(DI*8), Y4
+	VFMADD231PD Y0, Y4, Y3
+	VMOVUPD     32(CX)(DI*8), Y4
+	VMOVUPD     32(BX)(DI*8), Y5
+	VFMADD231PD Y1, Y5, Y4
+	VFMADD231PD Y3, Y4, Y2
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, SI
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R8
+	SHLQ        $0x03, SI
+	SUBQ        SI, R8
+	VMOVUPD     (R8), Y3
+	VMASKMOVPD  (AX)(DI*8), Y3, Y3
+	VMOVUPD     (R8), Y4
+	VMASKMOVPD  (DX)(DI*8), Y4, Y4
+	VFMADD231PD Y0, Y4, Y3
+	VMOVUPD     (R8), Y4
+	VMASKMOVPD  (CX)(DI*8), Y4, Y4
+	VMOVUPD     (R8), Y5
+	VMASKMOVPD  (BX)(DI*8), Y5, Y5
+	VFMADD231PD Y1, Y5, Y4
+	VFMADD231PD Y3, Y4, Y2
+	VMOVUPD     32(R8), Y3
+	VMASKMOVPD  32(AX)(DI*8), Y3, Y3
+	VMOVUPD     32(R8), Y4
+	VMASKMOVPD  32(DX)(DI*8), Y4, Y4
+	VFMADD231PD Y0, Y4, Y3
+	VMOVUPD     32(R8), Y0
+	VMASKMOVPD  32(CX)(DI*8), Y0, Y0
+	VMOVUPD     32(R8), Y4
+	VMASKMOVPD  32(BX)(DI*8), Y4, Y4
+	VFMADD231PD Y1, Y4, Y0
+	VFMADD231PD Y3, Y0, Y2
+
+done3:
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, gap+112(FP)
+	VZEROUPPER
+	RET
+
 // func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 // Requires: AVX, AVX2, MMX+
 TEXT ·expandBoundsAVX2(SB), NOSPLIT, $0-120
@@ -32548,6 +33443,596 @@ done3:
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
 	VMOVSD        X0, slope+192(FP)
+	VZEROUPPER
+	RET
+
+// func magnitudesAVX512(v []float64) (largest float64, sum float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·magnitudesAVX512(SB), NOSPLIT, $0-40
+	MOVQ         v_base+0(FP), AX
+	MOVQ         $0x7fffffffffffffff, CX
+	VMOVQ        CX, X0
+	VBROADCASTSD X0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	MOVQ         v_len+8(FP), CX
+	XORQ         DX, DX
+	SUBQ         $0x08, CX
+	JL           tail2
+
+whole1:
+	VMOVUPD (AX)(DX*8), Z5
+	VANDPD  Z0, Z5, Z5
+	VMAXPD  Z1, Z5, Z1
+	VADDPD  Z5, Z3, Z3
+	ADDQ    $0x08, DX
+	SUBQ    $0x08, CX
+	JGE     whole1
+
+tail2:
+	ADDQ         $0x08, CX
+	JE           done3
+	VPBROADCASTQ CX, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (AX)(DX*8), K1, Z5
+	VANDPD       Z0, Z5, Z0
+	VMAXPD       Z1, Z0, Z1
+	VADDPD       Z0, Z3, Z3
+
+done3:
+	VMAXPD        Z2, Z1, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y0, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X0
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X0, X1, X1
+	VMOVSD        X1, largest+24(FP)
+	VADDPD        Z4, Z3, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X0
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, sum+32(FP)
+	VZEROUPPER
+	RET
+
+// func supportAVX512(w []float64, v []float64, lower []float64, upper []float64) (support float64, slack float64, violation float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·supportAVX512(SB), NOSPLIT, $0-120
+	MOVQ         w_base+0(FP), AX
+	MOVQ         v_base+24(FP), CX
+	MOVQ         lower_base+48(FP), DX
+	MOVQ         upper_base+72(FP), BX
+	VXORPD       Z0, Z0, Z0
+	MOVQ         $0x7ff0000000000000, SI
+	VMOVQ        SI, X1
+	VBROADCASTSD X1, Z1
+	MOVQ         $0x7fffffffffffffff, SI
+	VMOVQ        SI, X2
+	VBROADCASTSD X2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	MOVQ         w_len+8(FP), SI
+	XORQ         DI, DI
+	SUBQ         $0x08, SI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (AX)(DI*8), Z6
+	VMOVUPD     (CX)(DI*8), Z7
+	VMOVUPD     (DX)(DI*8), Z8
+	VMOVUPD     (BX)(DI*8), Z9
+	VSUBPD      Z7, Z8, Z10
+	VSUBPD      Z9, Z7, Z11
+	VMAXPD      Z11, Z10, Z10
+	VMAXPD      Z5, Z10, Z5
+	VCMPPD      $0x1e, Z6, Z0, K1
+	VBLENDMPD   Z8, Z9, K1, Z8
+	VANDPD      Z2, Z8, Z9
+	VCMPPD      $0x1e, Z9, Z1, K1
+	VBLENDMPD   Z6, Z0, K1, Z6
+	VBLENDMPD   Z8, Z0, K1, Z8
+	VMOVUPD     Z6, (AX)(DI*8)
+	VFMADD231PD Z6, Z8, Z3
+	VSUBPD      Z7, Z8, Z7
+	VFMADD231PD Z6, Z7, Z4
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, SI
+	JE           done3
+	VPBROADCASTQ SI, Z6
+	VPCMPGTQ     laneNumbers<>+0(SB), Z6, K1
+	VMOVUPD.Z    (AX)(DI*8), K1, Z6
+	VMOVUPD.Z    (CX)(DI*8), K1, Z7
+	VMOVUPD.Z    (DX)(DI*8), K1, Z8
+	VMOVUPD.Z    (BX)(DI*8), K1, Z9
+	VSUBPD       Z7, Z8, Z10
+	VSUBPD       Z9, Z7, Z11
+	VMAXPD       Z11, Z10, Z10
+	VMAXPD       Z5, Z10, Z5
+	VCMPPD       $0x1e, Z6, Z0, K2
+	VBLENDMPD    Z8, Z9, K2, Z8
+	VANDPD       Z2, Z8, Z2
+	VCMPPD       $0x1e, Z2, Z1, K2
+	VBLENDMPD    Z6, Z0, K2, Z1
+	VBLENDMPD    Z8, Z0, K2, Z0
+	VMOVUPD      Z1, K1, (AX)(DI*8)
+	VFMADD231PD  Z1, Z0, Z3
+	VSUBPD       Z7, Z0, Z0
+	VFMADD231PD  Z1, Z0, Z4
+
+done3:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, support+96(FP)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, slack+104(FP)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VMAXPD        Y5, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, violation+112(FP)
+	VZEROUPPER
+	RET
+
+// func slackResidualsAVX512(residual []float64, w []float64, v []float64, limit []float64, s []float64, z []float64, sign float64) (gap float64, largest float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·slackResidualsAVX512(SB), NOSPLIT, $0-168
+	MOVQ         residual_base+0(FP), AX
+	MOVQ         w_base+24(FP), CX
+	MOVQ         v_base+48(FP), DX
+	MOVQ         limit_base+72(FP), BX
+	MOVQ         s_base+96(FP), SI
+	MOVQ         z_base+120(FP), DI
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD sign+144(FP), Z1
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X2
+	VBROADCASTSD X2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	MOVQ         z_len+128(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail2
+
+whole1:
+	VMOVUPD     (SI)(R9*8), Z5
+	VMOVUPD     (DI)(R9*8), Z6
+	VFMADD231PD Z5, Z6, Z3
+	VMOVUPD     (CX)(R9*8), Z7
+	VFMADD231PD Z1, Z6, Z7
+	VMOVUPD     Z7, (CX)(R9*8)
+	VMOVUPD     (DX)(R9*8), Z7
+	VMOVUPD     (BX)(R9*8), Z8
+	VSUBPD      Z8, Z7, Z7
+	VFMADD231PD Z1, Z7, Z5
+	VCMPPD      $0x1e, Z0, Z6, K1
+	VBLENDMPD   Z5, Z0, K1, Z5
+	VMOVUPD     Z5, (AX)(R9*8)
+	VANDPD      Z2, Z5, Z5
+	VMAXPD      Z4, Z5, Z4
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, R8
+	JE           done3
+	VPBROADCASTQ R8, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (SI)(R9*8), K1, Z5
+	VMOVUPD.Z    (DI)(R9*8), K1, Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VMOVUPD.Z    (CX)(R9*8), K1, Z7
+	VFMADD231PD  Z1, Z6, Z7
+	VMOVUPD      Z7, K1, (CX)(R9*8)
+	VMOVUPD.Z    (DX)(R9*8), K1, Z7
+	VMOVUPD.Z    (BX)(R9*8), K1, Z8
+	VSUBPD       Z8, Z7, Z7
+	VFMADD231PD  Z1, Z7, Z5
+	VCMPPD       $0x1e, Z0, Z6, K2
+	VBLENDMPD    Z5, Z0, K2, Z0
+	VMOVUPD      Z0, K1, (AX)(R9*8)
+	VANDPD       Z2, Z0, Z0
+	VMAXPD       Z4, Z0, Z4
+
+done3:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, gap+152(FP)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VMAXPD        Y4, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, largest+160(FP)
+	VZEROUPPER
+	RET
+
+// func slackWeightsAVX512(weight []float64, diagonal []float64, s []float64, z []float64, delta float64)
+// Requires: AVX, AVX512F
+TEXT ·slackWeightsAVX512(SB), NOSPLIT, $0-104
+	MOVQ         weight_base+0(FP), AX
+	MOVQ         diagonal_base+24(FP), CX
+	MOVQ         s_base+48(FP), DX
+	MOVQ         z_base+72(FP), BX
+	VBROADCASTSD delta+96(FP), Z0
+	MOVQ         z_len+80(FP), SI
+	XORQ         DI, DI
+	SUBQ         $0x08, SI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (BX)(DI*8), Z1
+	VMOVUPD     (DX)(DI*8), Z2
+	VFMADD231PD Z0, Z1, Z2
+	VDIVPD      Z2, Z1, Z1
+	VMOVUPD     Z1, (AX)(DI*8)
+	VMOVUPD     (CX)(DI*8), Z2
+	VADDPD      Z1, Z2, Z1
+	VMOVUPD     Z1, (CX)(DI*8)
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, SI
+	JE           done3
+	VPBROADCASTQ SI, Z1
+	VPCMPGTQ     laneNumbers<>+0(SB), Z1, K1
+	VMOVUPD.Z    (BX)(DI*8), K1, Z1
+	VMOVUPD.Z    (DX)(DI*8), K1, Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VDIVPD       Z2, Z1, Z0
+	VMOVUPD      Z0, K1, (AX)(DI*8)
+	VMOVUPD.Z    (CX)(DI*8), K1, Z1
+	VADDPD       Z0, Z1, Z0
+	VMOVUPD      Z0, K1, (CX)(DI*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func slackTargetsAVX512(target []float64, s []float64, z []float64, ds []float64, dz []float64, centre float64, secondOrder float64)
+// Requires: AVX, AVX512F
+TEXT ·slackTargetsAVX512(SB), NOSPLIT, $0-136
+	MOVQ         target_base+0(FP), AX
+	MOVQ         s_base+24(FP), CX
+	MOVQ         z_base+48(FP), DX
+	MOVQ         ds_base+72(FP), BX
+	MOVQ         dz_base+96(FP), SI
+	VBROADCASTSD centre+120(FP), Z0
+	VBROADCASTSD secondOrder+128(FP), Z1
+	MOVQ         z_len+56(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (CX)(R8*8), Z2
+	VMOVUPD     (DX)(R8*8), Z3
+	VMULPD      Z3, Z2, Z2
+	VMOVUPD     (BX)(R8*8), Z3
+	VMULPD      Z3, Z1, Z3
+	VMOVUPD     (SI)(R8*8), Z4
+	VFMADD231PD Z3, Z4, Z2
+	VSUBPD      Z2, Z0, Z2
+	VMOVUPD     Z2, (AX)(R8*8)
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, DI
+	JE           done3
+	VPBROADCASTQ DI, Z2
+	VPCMPGTQ     laneNumbers<>+0(SB), Z2, K1
+	VMOVUPD.Z    (CX)(R8*8), K1, Z2
+	VMOVUPD.Z    (DX)(R8*8), K1, Z3
+	VMULPD       Z3, Z2, Z2
+	VMOVUPD.Z    (BX)(R8*8), K1, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD.Z    (SI)(R8*8), K1, Z3
+	VFMADD231PD  Z1, Z3, Z2
+	VSUBPD       Z2, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(R8*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func slackRecentreAVX512(target []float64, s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64, least float64, most float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·slackRecentreAVX512(SB), NOSPLIT, $0-152
+	MOVQ         target_base+0(FP), AX
+	MOVQ         s_base+24(FP), CX
+	MOVQ         z_base+48(FP), DX
+	MOVQ         ds_base+72(FP), BX
+	MOVQ         dz_base+96(FP), SI
+	VBROADCASTSD primal+120(FP), Z0
+	VBROADCASTSD dual+128(FP), Z1
+	VBROADCASTSD least+136(FP), Z2
+	VBROADCASTSD most+144(FP), Z3
+	VXORPD       Z4, Z4, Z4
+	VSUBPD       Z3, Z4, Z4
+	MOVQ         z_len+56(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (CX)(R8*8), Z5
+	VMOVUPD     (BX)(R8*8), Z6
+	VFMADD231PD Z0, Z6, Z5
+	VMOVUPD     (DX)(R8*8), Z6
+	VMOVUPD     (SI)(R8*8), Z7
+	VFMADD231PD Z1, Z7, Z6
+	VMULPD      Z6, Z5, Z5
+	VMOVUPD     (AX)(R8*8), Z6
+	VMAXPD      Z2, Z5, Z7
+	VMINPD      Z3, Z7, Z7
+	VSUBPD      Z5, Z7, Z5
+	VMAXPD      Z4, Z5, Z5
+	VADDPD      Z5, Z6, Z5
+	VMOVUPD     Z5, (AX)(R8*8)
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, DI
+	JE           done3
+	VPBROADCASTQ DI, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (CX)(R8*8), K1, Z5
+	VMOVUPD.Z    (BX)(R8*8), K1, Z6
+	VFMADD231PD  Z0, Z6, Z5
+	VMOVUPD.Z    (DX)(R8*8), K1, Z0
+	VMOVUPD.Z    (SI)(R8*8), K1, Z6
+	VFMADD231PD  Z1, Z6, Z0
+	VMULPD       Z0, Z5, Z0
+	VMOVUPD.Z    (AX)(R8*8), K1, Z1
+	VMAXPD       Z2, Z0, Z2
+	VMINPD       Z3, Z2, Z2
+	VSUBPD       Z0, Z2, Z0
+	VMAXPD       Z4, Z0, Z0
+	VADDPD       Z0, Z1, Z0
+	VMOVUPD      Z0, K1, (AX)(R8*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func slackRightSideAVX512(rhs []float64, z []float64, residual []float64, weight []float64, target []float64, sign float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·slackRightSideAVX512(SB), NOSPLIT, $0-128
+	MOVQ         rhs_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         residual_base+48(FP), DX
+	MOVQ         weight_base+72(FP), BX
+	MOVQ         target_base+96(FP), SI
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD sign+120(FP), Z1
+	MOVQ         z_len+32(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (CX)(R8*8), Z2
+	VMOVUPD     (BX)(R8*8), Z3
+	VMOVUPD     (DX)(R8*8), Z4
+	VMOVUPD     (SI)(R8*8), Z5
+	VDIVPD      Z2, Z5, Z5
+	VADDPD      Z5, Z4, Z4
+	VMULPD      Z4, Z3, Z3
+	VMOVUPD     (AX)(R8*8), Z4
+	VCMPPD      $0x1e, Z0, Z2, K1
+	VBLENDMPD   Z3, Z0, K1, Z2
+	VFMADD231PD Z1, Z2, Z4
+	VMOVUPD     Z4, (AX)(R8*8)
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, DI
+	JE           done3
+	VPBROADCASTQ DI, Z2
+	VPCMPGTQ     laneNumbers<>+0(SB), Z2, K1
+	VMOVUPD.Z    (CX)(R8*8), K1, Z2
+	VMOVUPD.Z    (BX)(R8*8), K1, Z3
+	VMOVUPD.Z    (DX)(R8*8), K1, Z4
+	VMOVUPD.Z    (SI)(R8*8), K1, Z5
+	VDIVPD       Z2, Z5, Z5
+	VADDPD       Z5, Z4, Z4
+	VMULPD       Z4, Z3, Z3
+	VMOVUPD.Z    (AX)(R8*8), K1, Z4
+	VCMPPD       $0x1e, Z0, Z2, K2
+	VBLENDMPD    Z3, Z0, K2, Z0
+	VFMADD231PD  Z1, Z0, Z4
+	VMOVUPD      Z4, K1, (AX)(R8*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func slackStepsAVX512(ds []float64, dz []float64, dv []float64, s []float64, z []float64, residual []float64, weight []float64, target []float64, sign float64) (primal float64, dual float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·slackStepsAVX512(SB), NOSPLIT, $0-216
+	MOVQ         ds_base+0(FP), AX
+	MOVQ         dz_base+24(FP), CX
+	MOVQ         dv_base+48(FP), DX
+	MOVQ         s_base+72(FP), BX
+	MOVQ         z_base+96(FP), SI
+	MOVQ         residual_base+120(FP), DI
+	MOVQ         weight_base+144(FP), R8
+	MOVQ         target_base+168(FP), R9
+	VXORPD       Z0, Z0, Z0
+	MOVQ         $0x3ff0000000000000, R10
+	VMOVQ        R10, X1
+	VBROADCASTSD X1, Z1
+	VBROADCASTSD sign+192(FP), Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	MOVQ         z_len+104(FP), R10
+	XORQ         R11, R11
+	SUBQ         $0x08, R10
+	JL           tail2
+
+whole1:
+	VMOVUPD     (BX)(R11*8), Z5
+	VMOVUPD     (SI)(R11*8), Z6
+	VMOVUPD     (R9)(R11*8), Z7
+	VCMPPD      $0x1e, Z0, Z6, K1
+	VDIVPD      Z6, Z1, Z6
+	VMOVUPD     (R8)(R11*8), Z8
+	VMOVUPD     (DI)(R11*8), Z9
+	VMOVUPD     (DX)(R11*8), Z10
+	VFMADD231PD Z2, Z10, Z9
+	VFMADD231PD Z7, Z6, Z9
+	VMULPD      Z9, Z8, Z8
+	VMULPD      Z8, Z5, Z9
+	VSUBPD      Z9, Z7, Z7
+	VMULPD      Z6, Z7, Z7
+	VBLENDMPD   Z7, Z0, K1, Z9
+	VMOVUPD     Z9, (AX)(R11*8)
+	VBLENDMPD   Z8, Z0, K1, Z9
+	VMOVUPD     Z9, (CX)(R11*8)
+	VDIVPD      Z5, Z7, Z5
+	VBLENDMPD   Z5, Z0, K1, Z5
+	VMINPD      Z3, Z5, Z3
+	VMULPD      Z6, Z8, Z5
+	VBLENDMPD   Z5, Z0, K1, Z5
+	VMINPD      Z4, Z5, Z4
+	ADDQ        $0x08, R11
+	SUBQ        $0x08, R10
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, R10
+	JE           done3
+	VPBROADCASTQ R10, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (BX)(R11*8), K1, Z5
+	VMOVUPD.Z    (SI)(R11*8), K1, Z6
+	VMOVUPD.Z    (R9)(R11*8), K1, Z7
+	VCMPPD       $0x1e, Z0, Z6, K2
+	VDIVPD       Z6, Z1, Z1
+	VMOVUPD.Z    (R8)(R11*8), K1, Z6
+	VMOVUPD.Z    (DI)(R11*8), K1, Z8
+	VMOVUPD.Z    (DX)(R11*8), K1, Z9
+	VFMADD231PD  Z2, Z9, Z8
+	VFMADD231PD  Z7, Z1, Z8
+	VMULPD       Z8, Z6, Z2
+	VMULPD       Z2, Z5, Z6
+	VSUBPD       Z6, Z7, Z6
+	VMULPD       Z1, Z6, Z6
+	VBLENDMPD    Z6, Z0, K2, Z7
+	VMOVUPD      Z7, K1, (AX)(R11*8)
+	VBLENDMPD    Z2, Z0, K2, Z7
+	VMOVUPD      Z7, K1, (CX)(R11*8)
+	VDIVPD       Z5, Z6, Z5
+	VBLENDMPD    Z5, Z0, K2, Z5
+	VMINPD       Z3, Z5, Z3
+	VMULPD       Z1, Z2, Z1
+	VBLENDMPD    Z1, Z0, K2, Z1
+	VMINPD       Z4, Z1, Z4
+
+done3:
+	VSUBPD        Z3, Z0, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VMAXPD        Y1, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X1
+	VMAXPD        X2, X1, X1
+	VUNPCKHPD     X1, X1, X2
+	VMAXPD        X1, X2, X2
+	VMOVSD        X2, primal+200(FP)
+	VSUBPD        Z4, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y0, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X0
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X0, X1, X1
+	VMOVSD        X1, dual+208(FP)
+	VZEROUPPER
+	RET
+
+// func slackGapAVX512(s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64) (gap float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·slackGapAVX512(SB), NOSPLIT, $0-120
+	MOVQ         s_base+0(FP), AX
+	MOVQ         z_base+24(FP), CX
+	MOVQ         ds_base+48(FP), DX
+	MOVQ         dz_base+72(FP), BX
+	VBROADCASTSD primal+96(FP), Z0
+	VBROADCASTSD dual+104(FP), Z1
+	VXORPD       Z2, Z2, Z2
+	MOVQ         z_len+32(FP), SI
+	XORQ         DI, DI
+	SUBQ         $0x08, SI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (AX)(DI*8), Z3
+	VMOVUPD     (DX)(DI*8), Z4
+	VFMADD231PD Z0, Z4, Z3
+	VMOVUPD     (CX)(DI*8), Z4
+	VMOVUPD     (BX)(DI*8), Z5
+	VFMADD231PD Z1, Z5, Z4
+	VFMADD231PD Z3, Z4, Z2
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, SI
+	JE           done3
+	VPBROADCASTQ SI, Z3
+	VPCMPGTQ     laneNumbers<>+0(SB), Z3, K1
+	VMOVUPD.Z    (AX)(DI*8), K1, Z3
+	VMOVUPD.Z    (DX)(DI*8), K1, Z4
+	VFMADD231PD  Z0, Z4, Z3
+	VMOVUPD.Z    (CX)(DI*8), K1, Z0
+	VMOVUPD.Z    (BX)(DI*8), K1, Z4
+	VFMADD231PD  Z1, Z4, Z0
+	VFMADD231PD  Z3, Z0, Z2
+
+done3:
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, gap+112(FP)
 	VZEROUPPER
 	RET
 

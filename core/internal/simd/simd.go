@@ -39,6 +39,15 @@ type kernels struct {
 	barrierWeights    func(inverse, complement, rhs, w, u, z, v, s, g, diagonal []float64, target float64)
 	newtonDirection   func(change, lowRank, w, u, z, v, s, g, diagonal []float64, target float64) float64
 	interiorStep      func(w, u, z, v, s, change, g []float64, target, length float64) (gap, slope float64)
+	support           func(w, v, lower, upper []float64) (support, slack, violation float64)
+	magnitudes        func(v []float64) (largest, sum float64)
+	slackResiduals    func(residual, w, v, limit, s, z []float64, sign float64) (gap, largest float64)
+	slackWeights      func(weight, diagonal, s, z []float64, delta float64)
+	slackTargets      func(target, s, z, ds, dz []float64, centre, secondOrder float64)
+	slackRecentre     func(target, s, z, ds, dz []float64, primal, dual, least, most float64)
+	slackRightSide    func(rhs, z, residual, weight, target []float64, sign float64)
+	slackSteps        func(ds, dz, dv, s, z, residual, weight, target []float64, sign float64) (primal, dual float64)
+	slackGap          func(s, z, ds, dz []float64, primal, dual float64) (gap float64)
 	expandBounds      func(lower, upper, l, u []float64, kinds []int32)
 	classify          func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
 	advance           func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, maxStep, atBound float64)

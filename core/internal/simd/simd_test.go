@@ -79,6 +79,26 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 		Combine(a, s.columns, 2, normals(rand.New(rand.NewPCG(4, 5)), len(s.columns)))
 		return nil
 	},
+	"Support": func(s *sample, a, _ []float64, _, _ Mask) []float64 {
+		copy(a, s.g)
+		support, slack, violation := Support(a, s.step, s.lower, s.upper)
+		return []float64{support, slack, violation, NormInf(s.x)}
+	},
+	"Slacks": func(s *sample, a, b []float64, _, _ Mask) []float64 {
+		vector := func() []float64 { return make([]float64, len(a)) }
+		c := Slacks{Sign: -1, Limit: s.x, S: s.diagonal, Z: vector(), Ds: a, Dz: b, Residual: vector(), Weight: vector(), Target: vector()}
+		Keep(c.Z, s.diagonal, s.mask)
+		w, diagonal, rhs := slices.Clone(s.g), slices.Clone(s.g), slices.Clone(s.g)
+		gap, largest := c.Evaluate(s.step, w)
+		c.Weigh(diagonal, 0.1)
+		c.Aim(0.3, 0)
+		c.Complete(s.g)
+		c.Aim(0.2, 0.7)
+		c.Recentre(0.5, 0.4, 0.1, 0.6)
+		c.AddRightSide(rhs)
+		primal, dual := c.Complete(s.step)
+		return slices.Concat(w, diagonal, rhs, c.Residual, c.Weight, c.Target, []float64{gap, largest, primal, dual, c.GapAfter(0.3, 0.2)})
+	},
 	"Scale": func(s *sample, a, _ []float64, _, _ Mask) []float64 { Scale(a, s.g, -3); return nil },
 	"Subtract": func(s *sample, a, b []float64, p, _ Mask) []float64 {
 		return []float64{Keep(b, s.g, s.mask), Subtract(a, s.g, b, p)}

@@ -135,6 +135,33 @@ func newtonDirectionAVX2(change []float64, lowRank []float64, w []float64, u []f
 func interiorStepAVX2(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, mu float64, length float64) (gap float64, slope float64)
 
 //go:noescape
+func magnitudesAVX2(v []float64) (largest float64, sum float64)
+
+//go:noescape
+func supportAVX2(w []float64, v []float64, lower []float64, upper []float64) (support float64, slack float64, violation float64)
+
+//go:noescape
+func slackResidualsAVX2(residual []float64, w []float64, v []float64, limit []float64, s []float64, z []float64, sign float64) (gap float64, largest float64)
+
+//go:noescape
+func slackWeightsAVX2(weight []float64, diagonal []float64, s []float64, z []float64, delta float64)
+
+//go:noescape
+func slackTargetsAVX2(target []float64, s []float64, z []float64, ds []float64, dz []float64, centre float64, secondOrder float64)
+
+//go:noescape
+func slackRecentreAVX2(target []float64, s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64, least float64, most float64)
+
+//go:noescape
+func slackRightSideAVX2(rhs []float64, z []float64, residual []float64, weight []float64, target []float64, sign float64)
+
+//go:noescape
+func slackStepsAVX2(ds []float64, dz []float64, dv []float64, s []float64, z []float64, residual []float64, weight []float64, target []float64, sign float64) (primal float64, dual float64)
+
+//go:noescape
+func slackGapAVX2(s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64) (gap float64)
+
+//go:noescape
 func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 
 //go:noescape
@@ -277,6 +304,33 @@ func newtonDirectionAVX512(change []float64, lowRank []float64, w []float64, u [
 
 //go:noescape
 func interiorStepAVX512(w []float64, u []float64, z []float64, v []float64, s []float64, change []float64, g []float64, mu float64, length float64) (gap float64, slope float64)
+
+//go:noescape
+func magnitudesAVX512(v []float64) (largest float64, sum float64)
+
+//go:noescape
+func supportAVX512(w []float64, v []float64, lower []float64, upper []float64) (support float64, slack float64, violation float64)
+
+//go:noescape
+func slackResidualsAVX512(residual []float64, w []float64, v []float64, limit []float64, s []float64, z []float64, sign float64) (gap float64, largest float64)
+
+//go:noescape
+func slackWeightsAVX512(weight []float64, diagonal []float64, s []float64, z []float64, delta float64)
+
+//go:noescape
+func slackTargetsAVX512(target []float64, s []float64, z []float64, ds []float64, dz []float64, centre float64, secondOrder float64)
+
+//go:noescape
+func slackRecentreAVX512(target []float64, s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64, least float64, most float64)
+
+//go:noescape
+func slackRightSideAVX512(rhs []float64, z []float64, residual []float64, weight []float64, target []float64, sign float64)
+
+//go:noescape
+func slackStepsAVX512(ds []float64, dz []float64, dv []float64, s []float64, z []float64, residual []float64, weight []float64, target []float64, sign float64) (primal float64, dual float64)
+
+//go:noescape
+func slackGapAVX512(s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64) (gap float64)
 
 //go:noescape
 func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)

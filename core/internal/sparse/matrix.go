@@ -211,6 +211,9 @@ func (a *Matrix) Diagonal(dst []float64) {
 
 // Norm returns the largest magnitude in v, or NaN if v holds one.
 func Norm(v []float64) float64 {
+	if len(v) >= longRow {
+		return simd.NormInf(v)
+	}
 	// Without their signs, the bits of floats are ordered as their sizes, with NaN last. Comparing
 	// them takes no branch.
 	var even, odd uint64

@@ -52,6 +52,7 @@ func main() {
 		set.barrierWeights()
 		set.newtonDirection()
 		set.interiorStep()
+		set.slacks()
 		set.expandBounds()
 		set.classify()
 		set.advance()
