@@ -42,6 +42,15 @@ corral_error corral_create_distributed(corral_solver **solver, int64_t n, corral
     return finish_creating(&e, solver);
 }
 
+corral_error corral_create_qp(corral_solver **solver, int64_t n, int64_t m, const double *P, const double *q,
+                              const double *A, const double *l, const double *u, const double *lb, const double *ub) {
+    entry e;
+    if (solver) *solver = NULL;
+    if (enter_library(&e) && given(&e, solver, "solver"))
+        IN(e.runtime, goCreateQP)(&e.call, n, m, &(dense_qp){P, q, A, l, u, lb, ub});
+    return finish_creating(&e, solver);
+}
+
 corral_error corral_free(corral_solver *solver) {
     if (!solver) return CORRAL_OK;
     entry e;
@@ -169,9 +178,9 @@ corral_error corral_start_projection(corral_solver *solver, const double *point)
     return leave(&e);
 }
 
-corral_error corral_run_qp(corral_solver *solver, int start) {
+corral_error corral_run_qp(corral_solver *solver, corral_run how) {
     entry e;
-    if (enter(&e, solver)) IN(e.runtime, goRunQP)(&e.call, start);
+    if (enter(&e, solver)) IN(e.runtime, goRunQP)(&e.call, how);
     return leave(&e);
 }
 

@@ -23,6 +23,11 @@ typedef struct {
     const double *values;
 } matrix_view;
 
+/* The arrays of corral_create_qp. */
+typedef struct {
+    const double *p, *q, *a, *l, *u, *lb, *ub;
+} dense_qp;
+
 /* How the callback loop is entered. */
 typedef enum { OPEN_SOLVE, OPEN_RESUME, OPEN_QP, OPEN_PROJECTION } loop_mode;
 

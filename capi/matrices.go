@@ -37,19 +37,47 @@ func matrixOf(name string, view *C.matrix_view, rows, columns int) (*problem.Mat
 
 //export goSetRows
 func goSetRows(call *C.go_call, m C.int64_t, view *C.matrix_view, lower, upper *C.double) {
-	serve(call, func(s *core.Solver) error {
-		if err := problem.CheckSize("m", int64(m), 0); err != nil || m == 0 {
-			if err == nil {
-				err = s.SetRows(&problem.Matrix{}, nil, nil)
-			}
-			return err
+	serve(call, func(s *core.Solver) error { return setRows(s, m, view, lower, upper) })
+}
+
+func setRows(s *core.Solver, m C.int64_t, view *C.matrix_view, lower, upper *C.double) error {
+	if err := problem.CheckSize("m", int64(m), 0); err != nil {
+		return err
+	}
+	if m == 0 {
+		return s.SetRows(&problem.Matrix{}, nil, nil)
+	}
+	a, err := matrixOf("A", view, int(m), len(s.X()))
+	if err != nil {
+		return err
+	}
+	return s.SetRows(a, floats(lower, a.Rows), floats(upper, a.Rows))
+}
+
+//export goCreateQP
+func goCreateQP(call *C.go_call, n, m C.int64_t, data *C.dense_qp) {
+	defer survive(call)
+	s, err := core.New(int64(n), host{})
+	if err == nil {
+		if err = setDenseQP(s, m, data); err != nil {
+			s.Close()
 		}
-		a, err := matrixOf("A", view, int(m), len(s.X()))
-		if err != nil {
-			return err
-		}
-		return s.SetRows(a, floats(lower, a.Rows), floats(upper, a.Rows))
-	})
+	}
+	handOver(call, s, err)
+}
+
+func setDenseQP(s *core.Solver, m C.int64_t, data *C.dense_qp) error {
+	n := len(s.X())
+	if err := giveQuadratic(&C.matrix_view{layout: C.CORRAL_DENSE_ROWS, values: data.p}, n, s.SetQuadratic); err != nil {
+		return err
+	}
+	if err := s.SetLinear(floats(data.q, n)); err != nil {
+		return err
+	}
+	if err := s.SetBounds(floats(data.lb, n), floats(data.ub, n)); err != nil {
+		return err
+	}
+	return setRows(s, m, &C.matrix_view{layout: C.CORRAL_DENSE_ROWS, values: data.a}, data.l, data.u)
 }
 
 //export goSetRowBounds
@@ -100,8 +128,16 @@ func goSetWarmStart(call *C.go_call, x, y, z *C.double) {
 }
 
 //export goRunQP
-func goRunQP(call *C.go_call, start C.int) {
-	serve(call, func(s *core.Solver) error { return s.RunQP(start != 0) })
+func goRunQP(call *C.go_call, how C.corral_run) {
+	serve(call, func(s *core.Solver) error {
+		switch how {
+		case C.CORRAL_RUN_ON:
+			return s.RunQP()
+		case C.CORRAL_RUN_COLD, C.CORRAL_RUN_WARM:
+			return s.StartAndRunQP(how == C.CORRAL_RUN_WARM)
+		}
+		return problem.BadArgument.Errorf("how is %d, and no corral_run has that value", int32(how))
+	})
 }
 
 //export goGiveHessian

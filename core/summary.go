@@ -16,8 +16,10 @@ const (
 	maxRunTime       = 20 * time.Millisecond
 )
 
-// summaryHead is the number of entries of corral_summary_entry.
-const summaryHead = 13
+const (
+	summaryHead   = 13 // the number of entries of corral_summary_entry
+	recordsLength = driver.RecordLength * maxRunIterations
+)
 
 var textSeed = maphash.MakeSeed()
 
@@ -45,19 +47,13 @@ func (s *Solver) SkipIterates() error {
 }
 
 // RunQP steps a quadratic program or a projection over many iterates, and writes the Summary. It stops at the end,
-// at a request for a product, and at an iterate now and then. If start is set it first does StartQP(nil).
-func (s *Solver) RunQP(start bool) error {
-	n, m := len(s.X()), s.Rows()
-	vectorsEnd := summaryHead + 4*n + 2*m
-	if err := s.summary.resize(vectorsEnd + driver.RecordLength*maxRunIterations); err != nil {
+// at a request for a product, and at an iterate now and then.
+func (s *Solver) RunQP() error {
+	if err := s.reserveSummary(); err != nil {
 		return err
 	}
-	if start {
-		if err := s.solve.StartQP(qpClass, nil, false); err != nil {
-			return err
-		}
-	}
 	numbers := s.summary.numbers
+	vectorsEnd := len(numbers) - recordsLength
 	records, err := s.solve.Run(numbers[vectorsEnd:vectorsEnd:len(numbers)], maxRunTime)
 	team.Park()
 	if err != nil {
@@ -73,6 +69,28 @@ func (s *Solver) RunQP(start bool) error {
 		return nil
 	}
 	return s.writeVectors(numbers[summaryHead:])
+}
+
+// StartAndRunQP sets option warm_start, and does StartQP(nil) and RunQP.
+func (s *Solver) StartAndRunQP(warm bool) error {
+	if err := s.reserveSummary(); err != nil {
+		return err
+	}
+	option := &s.solve.Options.WarmStart
+	before := *option
+	*option = 0
+	if warm {
+		*option = 1
+	}
+	if err := s.solve.StartQP(qpClass, nil, false); err != nil {
+		*option = before
+		return err
+	}
+	return s.RunQP()
+}
+
+func (s *Solver) reserveSummary() error {
+	return s.summary.resize(summaryHead + 4*len(s.X()) + 2*s.Rows() + recordsLength)
 }
 
 func (s *Solver) writeVectors(dst []float64) error {

@@ -234,6 +234,11 @@ corral_error corral_set_inequality_batch(corral_solver *solver, corral_batch_fn 
  * the solve starts. After q or any limit changes, the next solve reuses the symbolic work; with the option
  * warm_start, it also begins from the last solution if its method can. */
 
+/* Makes a solver and states a dense quadratic program in one call. P is n by n and A is m by n, both stored
+ * by rows. Any array may be null, as in the setters, but A only if m is 0. On failure *solver is set to null. */
+corral_error corral_create_qp(corral_solver **solver, int64_t n, int64_t m, const double *P, const double *q,
+                              const double *A, const double *l, const double *u, const double *lb, const double *ub);
+
 /* Sets P, which is symmetric. Give both triangles, or only the upper or the lower. Null starts, indices
  * and values make P zero. */
 corral_error corral_set_quadratic(corral_solver *solver, corral_layout layout, const int64_t *starts,
@@ -270,14 +275,21 @@ corral_error corral_project(corral_solver *solver, const double *point, double *
 corral_error corral_start_qp(corral_solver *solver, const double *x0);
 corral_error corral_start_projection(corral_solver *solver, const double *point);
 
-/* Solves and reports in one call, for languages in which calls are slow. If start is not 0, it first does
- * corral_start_qp with a null x0. It then steps until the solve ends or needs a product, or at most for
- * 256 iterations or until the first iterate after 20 ms, and writes CORRAL_SUMMARY. It prints nothing. */
-corral_error corral_run_qp(corral_solver *solver, int start);
+/* How corral_run_qp begins. */
+typedef enum corral_run {
+    CORRAL_RUN_ON = 0,   /* it carries on the quadratic program or projection that has been started */
+    CORRAL_RUN_COLD = 1, /* it sets the option warm_start to 0, and does corral_start_qp with a null x0 */
+    CORRAL_RUN_WARM = 2  /* the same with warm_start 1 */
+} corral_run;
+
+/* Solves and reports in one call, for languages in which calls are slow. It steps until the solve ends or
+ * needs a product, or at most for 256 iterations or until the first iterate after 20 ms, and then writes
+ * CORRAL_SUMMARY. It prints nothing. */
+corral_error corral_run_qp(corral_solver *solver, corral_run how);
 
 /* The first entries of CORRAL_SUMMARY. After them come x, the gradient, z, y, CORRAL_ACTIVE_BOUNDS and
  * CORRAL_ACTIVE_CONSTRAINTS, which are written when the solve ends; and then the value, the optimality
- * and the violation of each iterate of the last call. */
+ * and the violation of each iterate of the last call, which are NaN if the method did not compute them. */
 typedef enum corral_summary_entry {
     CORRAL_SUMMARY_LENGTH = 0,      /* the length of the array */
     CORRAL_SUMMARY_VECTORS = 1,     /* the index of x */

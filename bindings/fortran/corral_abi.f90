@@ -45,6 +45,11 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_COMPRESSED_ROWS = 2
   integer(c_int), parameter :: CORRAL_COMPRESSED_COLUMNS = 3
 
+  ! corral_run
+  integer(c_int), parameter :: CORRAL_RUN_ON = 0
+  integer(c_int), parameter :: CORRAL_RUN_COLD = 1
+  integer(c_int), parameter :: CORRAL_RUN_WARM = 2
+
   ! corral_summary_entry
   integer(c_int), parameter :: CORRAL_SUMMARY_LENGTH = 0
   integer(c_int), parameter :: CORRAL_SUMMARY_VECTORS = 1
@@ -552,6 +557,23 @@ module corral_abi
       integer(c_int) :: c_corral_set_inequality_batch
     end function c_corral_set_inequality_batch
 
+    function c_corral_create_qp(solver, n, m, p, q, a, l, u, lb, ub) &
+        bind(c, name="corral_create_qp")
+      import
+      implicit none
+      type(c_ptr), intent(inout) :: solver(*)
+      integer(c_int64_t), value :: n
+      integer(c_int64_t), value :: m
+      real(c_double), intent(in) :: p(*)
+      real(c_double), intent(in) :: q(*)
+      real(c_double), intent(in) :: a(*)
+      real(c_double), intent(in) :: l(*)
+      real(c_double), intent(in) :: u(*)
+      real(c_double), intent(in) :: lb(*)
+      real(c_double), intent(in) :: ub(*)
+      integer(c_int) :: c_corral_create_qp
+    end function c_corral_create_qp
+
     function c_corral_set_quadratic(solver, layout, starts, indices, values) &
         bind(c, name="corral_set_quadratic")
       import
@@ -656,12 +678,12 @@ module corral_abi
       integer(c_int) :: c_corral_start_projection
     end function c_corral_start_projection
 
-    function c_corral_run_qp(solver, start) &
+    function c_corral_run_qp(solver, how) &
         bind(c, name="corral_run_qp")
       import
       implicit none
       type(c_ptr), value :: solver
-      integer(c_int), value :: start
+      integer(c_int), value :: how
       integer(c_int) :: c_corral_run_qp
     end function c_corral_run_qp
 

@@ -56,6 +56,14 @@ class Layout(enum.IntEnum):
     COMPRESSED_COLUMNS = 3
 
 
+class Run(enum.IntEnum):
+    """The values of corral_run in corral.h."""
+
+    RUN_ON = 0
+    RUN_COLD = 1
+    RUN_WARM = 2
+
+
 class SummaryEntry(enum.IntEnum):
     """The values of corral_summary_entry in corral.h."""
 
@@ -427,6 +435,19 @@ FUNCTIONS: dict[str, list[Any]] = {
         BatchFn,  # batch
         ctypes.c_void_p,  # data
     ],
+    "corral_create_qp": [
+        ctypes.c_int,
+        ctypes.POINTER(ctypes.c_void_p),  # solver
+        ctypes.c_int64,  # n
+        ctypes.c_int64,  # m
+        ctypes.c_void_p,  # P
+        ctypes.c_void_p,  # q
+        ctypes.c_void_p,  # A
+        ctypes.c_void_p,  # l
+        ctypes.c_void_p,  # u
+        ctypes.c_void_p,  # lb
+        ctypes.c_void_p,  # ub
+    ],
     "corral_set_quadratic": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
@@ -494,7 +515,7 @@ FUNCTIONS: dict[str, list[Any]] = {
     "corral_run_qp": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
-        ctypes.c_int,  # start
+        ctypes.c_int,  # how
     ],
     "corral_start": [
         ctypes.c_int,

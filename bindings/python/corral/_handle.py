@@ -59,11 +59,7 @@ class Handle:
     product = _CachedView(Array.PRODUCT)
 
     def __init__(self, n: int, ranks: Ranks | None = None) -> None:
-        self.n = n
-        self._ranks = ranks
-        self.library = library()
-        self._owner = _Owner(self.library.corral_free)
-        self.pointer = self._owner.pointer
+        self._prepare(n, ranks)
         if ranks is None:
             code = self.library.corral_create(ctypes.byref(self.pointer), n)
         else:
@@ -71,6 +67,20 @@ class Handle:
             code = self.library.corral_create_distributed(ctypes.byref(self.pointer), n, self._hook, None)
         if code:
             raise self.error(code)
+
+    @classmethod
+    def of_dense_qp(cls, n: int, m: int, arrays: list[Any]) -> "Handle | None":
+        """Return a solver from corral_create_qp, or None if that refuses the arrays."""
+        handle = cls.__new__(cls)
+        handle._prepare(n, None)
+        return None if handle.library.corral_create_qp(ctypes.byref(handle.pointer), n, m, *arrays) else handle
+
+    def _prepare(self, n: int, ranks: Ranks | None) -> None:
+        self.n = n
+        self._ranks = ranks
+        self.library = library()
+        self._owner = _Owner(self.library.corral_free)
+        self.pointer = self._owner.pointer
         self._step = self.library.corral_step
         self._request = ctypes.c_int()
         self._request_pointer = ctypes.byref(self._request)

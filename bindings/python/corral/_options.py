@@ -32,7 +32,8 @@ def apply_options(handle: Handle, monitor: Monitor, options: Options | None) -> 
     """Set each option where it belongs, and return those of the core. None leaves an option as it is."""
     if type(options) is dict and _are_plain(options):
         for name, value in options.items():
-            handle.call("corral_set_option", _PLAIN[name], value)
+            if code := handle.library.corral_set_option(handle.pointer, _PLAIN[name], value):
+                raise handle.error(code)
         return options.copy()
     given = _translate(options)
     switches = {}

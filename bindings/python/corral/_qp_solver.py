@@ -4,14 +4,14 @@ import contextlib
 import copy
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from corral._abi import Integer, Status
+from corral._abi import Integer, Run, Status
 from corral._callback import Observer, as_observer
 from corral._convert import as_doubles, as_vector
+from corral._dense_qp import small_dense_handle
 from corral._dispatch import NEED_PRODUCT
-from corral._errors import CorralError, InputError, StateError, rename
+from corral._errors import CorralError, InputError, StateError, rename, renaming
 from corral._handle import Handle
 from corral._masked import masked_to_nan
 from corral._matrix import as_matrix
@@ -23,6 +23,7 @@ from corral._rows import as_limits, set_rows
 from corral._summary import Summary
 
 _LIMITS = {"the rows' lower": "l", "the rows' upper": "u", "lower[": "lb[", "upper[": "ub["}
+_COLD, _WARM = int(Run.RUN_COLD), int(Run.RUN_WARM)
 
 
 class QPSolver:
@@ -37,9 +38,8 @@ class QPSolver:
     A solver can be pickled at any time, even by its callback; the copy then goes on with resume.
     """
 
-    # These are not pickled.
+    # A pickle may lack these.
     _summary: Summary | None = None
-    _warm: bool | None = None  # option warm_start, if it is known
     _recorded = True  # whether the monitor has the history, which is otherwise in the summary
 
     def __init__(
@@ -55,25 +55,13 @@ class QPSolver:
         method: str = "auto",
         options: Options | None = None,
     ) -> None:
-        linear = as_vector(q, "q")
-        self._handle = handle = Handle(len(linear))
+        handle = small_dense_handle(P, q, A, l, u, lb, ub)
+        self._handle, self._multiply = (handle, None) if handle else _state(P, q, A, l, u, lb, ub)
         self._monitor, self._running = Monitor(), False
         if type(method) is not str or method != "auto":
-            set_method(handle, method)
+            set_method(self._handle, method)
         if options:
-            self.set_options(options)
-        self._multiply = _set_quadratic(handle, P)
-        handle.call("corral_set_linear", as_doubles(linear))
-        if lb is not None or ub is not None:
-            self.set_bounds(lb, ub)
-        if A is not None:
-            try:
-                set_rows(handle, A, l, u)
-            except CorralError as error:
-                rename(error, _LIMITS)
-                raise
-        elif l is not None or u is not None:
-            raise InputError("l and u limit the rows of A, which is None; the bounds on x are lb and ub")
+            apply_options(self._handle, self._monitor, options)
 
     def set_linear(self, q: ArrayLike) -> None:
         """Replace q."""
@@ -100,7 +88,6 @@ class QPSolver:
 
     def set_options(self, options: Options) -> None:
         """Change options. Only the limits, the tolerances, disp and progress may change during a solve."""
-        self._warm = None
         apply_options(self._handle, self._monitor, options)
 
     def solve(
@@ -141,7 +128,7 @@ class QPSolver:
     def __getstate__(self) -> dict[str, Any]:
         self._record()
         # Copies, so that even copy.copy gives a solver of its own.
-        return {name: value for name, value in vars(self).items() if name not in ("_summary", "_warm")} | {
+        return {name: value for name, value in vars(self).items() if name != "_summary"} | {
             "_handle": copy.copy(self._handle),
             "_monitor": copy.deepcopy(self._monitor),
             "_running": False,
@@ -178,12 +165,12 @@ class QPSolver:
             raise
 
     def _solve_unwatched(self, warm: bool) -> QPResult:
-        if self._running or warm is not self._warm:
-            self._prepare(warm)
+        if self._running:
+            self._refuse_if_running()
         summary = self._summary or self._new_summary()
         try:
             self._running = True
-            paused = summary.run(True)
+            paused = summary.run(_WARM if warm else _COLD)
         except CorralError as error:
             rename(error, _LIMITS)
             raise
@@ -206,14 +193,10 @@ class QPSolver:
             self._summary.record(self._monitor)
         self._recorded = True
 
-    def _prepare(self, warm: bool) -> None:
-        self._refuse_if_running()
-        self._handle.call("corral_set_option", b"warm_start", 1.0 if warm else 0.0)
-        self._warm = bool(warm)
-
     def _begin(self, start: str, vector: Any, warm: bool, callback: Function | None) -> QPResult:
-        self._prepare(warm)
+        self._refuse_if_running()
         observer = _observer(callback)
+        self._handle.call("corral_set_option", b"warm_start", bool(warm))
         self._call(start, vector)
         self._monitor.begin()
         self._recorded = True
@@ -246,7 +229,7 @@ class QPSolver:
         paused = True
         while paused:
             try:
-                paused = bool(summary.run(False))
+                paused = bool(summary.run(Run.RUN_ON))
             finally:
                 summary.record(self._monitor)
         result = summary.result()
@@ -288,12 +271,24 @@ def _observer(callback: Function | None) -> Observer | None:
     return None if callback is None else as_observer(callback, read_qp_result)
 
 
+def _state(P: Any, q: Any, A: Any, l: Any, u: Any, lb: Any, ub: Any) -> tuple[Handle, Function | None]:
+    """Return a solver that has the program, and the function that multiplies by P if that is an operator."""
+    linear = as_vector(q, "q")
+    handle = Handle(len(linear))
+    multiply = _set_quadratic(handle, P)
+    handle.call("corral_set_linear", as_doubles(linear))
+    with renaming(_LIMITS):
+        handle.call("corral_set_bounds", *as_limits(lb, ub, handle.n, "variables"))
+        if A is not None:
+            set_rows(handle, A, l, u)
+    if A is None and (l is not None or u is not None):
+        raise InputError("l and u limit the rows of A, which is None; the bounds on x are lb and ub")
+    return handle, multiply
+
+
 def _set_quadratic(handle: Handle, P: Any) -> Function | None:
     """Give the solver P; or, if P is an operator, return the function that multiplies by it."""
     square = (handle.n, handle.n)
-    if type(P) is np.ndarray and P.shape == square:
-        handle.call("corral_set_quadratic", *as_matrix(P, "P").arguments)
-        return None
     if P is None:
         handle.call("corral_set_quadratic", 0, None, None, None)
         return None

@@ -41,7 +41,8 @@ class Result(Mapping[str, Any]):
         njev: The number of gradients, given or estimated.
         nhev: The number of Hessians, or of products with one.
         ncev: The number of evaluations of the nonlinear constraints, finite differences included.
-        history: A record of fun, optimality and violation for each iteration.
+        history: A record of fun, optimality and violation for each iteration. A pivot of active-set is
+            measured only for a callback, disp or progress, and its record is otherwise NaN.
         rule: Which condition of the stopping test was met. The five terms of that test follow; they are in
             the units of fun, and NaN for a point that was not tested and for a quadratic program.
         stationarity: The largest entry of the Lagrangian's gradient times its variable's scale.

@@ -44,9 +44,9 @@ class Summary:
     def __init__(self, handle: Handle) -> None:
         self._handle, self._run, self._head = handle, handle.library.corral_run_qp, None
 
-    def run(self, start: bool) -> float:
-        """Go on with the solve, or start one, and return the request at which it paused."""
-        if code := self._run(self._handle.pointer, start):
+    def run(self, how: int) -> float:
+        """Start a solve or go on with one, as a corral_run says, and return the request at which it paused."""
+        if code := self._run(self._handle.pointer, how):
             raise self._handle.error(code)
         if self._head is None:
             self._locate()
