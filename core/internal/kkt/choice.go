@@ -21,6 +21,9 @@ type Factorization interface {
 	Factor() bool
 	Solve(x, b []float64)
 	Refine(x, b []float64, scale Norms, tolerance float64) (initial, final Norms)
+	Improve(x, b []float64, scale Norms, tolerance float64) (initial, final Norms)
+	FactorWork() float64
+	FactorEntries() float64
 }
 
 // Solver is a factorization with its shifts.

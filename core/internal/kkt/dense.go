@@ -41,8 +41,8 @@ const (
 // If P is diagonal and the rows are few, they all border H with γ = 0, and L is diagonal.
 type Dense struct {
 	p, a *sparse.Matrix
-	// Shift is e.
-	Shift []float64
+	refiner
+	shape denseShape
 	// Workspace may be given a hook that interrupts a factorization.
 	Workspace dense.Workspace
 
@@ -72,7 +72,6 @@ type Dense struct {
 	factored           bool // since the last reload
 
 	reduced, full, border []float64 // the vectors of a solve
-	residual, trial       []float64
 }
 
 // NewDense makes room for the factors. It panics, as the arena does, if they would not fit in memory.
@@ -84,11 +83,11 @@ func NewDense(arena *memory.Arena, p, a *sparse.Matrix) *Dense {
 	}
 	memory.Demand("the dense factor", 8*shape.storage)
 	k := &Dense{
-		p: p, a: a, Shift: vector(), Workspace: dense.Workspace{Panel: arena.Floats(dense.PanelSize(max(n, m)))},
+		p: p, a: a, shape: shape, Workspace: dense.Workspace{Panel: arena.Floats(dense.PanelSize(max(n, m)))},
 		diagonalH: shape.diagonalH, free: arena.Int32s(n), position: arena.Int32s(n), bordering: arena.Int32s(shape.border),
 		weight: arena.Floats(m), rowNorms: arena.Floats(m), b: matrix(shape.border, n), schur: matrix(shape.border, shape.border),
 		minPivot: vector(), diagonal: vector(), factoredShift: vector(),
-		reduced: arena.Floats(n), full: vector(), border: arena.Floats(shape.border), residual: vector(), trial: vector(),
+		reduced: arena.Floats(n), full: vector(), border: arena.Floats(shape.border),
 	}
 	if k.diagonalH {
 		k.reciprocals = arena.Floats(n)
@@ -99,6 +98,7 @@ func NewDense(arena *memory.Arena, p, a *sparse.Matrix) *Dense {
 		k.gram = matrix(n, n)
 	}
 	k.inGram, k.otherWeight = arena.Floats(m), arena.Floats(m)
+	k.refiner = newRefiner(arena, k, a)
 	k.rule = k.regularize
 	k.Reload()
 	return k

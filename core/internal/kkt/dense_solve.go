@@ -3,7 +3,6 @@ package kkt
 import (
 	"math"
 
-	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
 
@@ -74,50 +73,22 @@ func (k *Dense) solveBordered(u, v []float64) {
 	}
 }
 
-// computeResidual sets the residual b − Kx, and returns the norms of its blocks divided by scale. What the
-// rounding of an entry of b could explain is not counted.
-func (k *Dense) computeResidual(x, b []float64, scale Norms) Norms {
-	r, n := k.residual, k.a.Columns
-	k.p.Multiply(r[:n], x[:n])
-	k.a.AddTransposed(r[:n], x[n:])
-	k.a.Multiply(r[n:], x[:n])
-	norm := func(from, to int, sign float64) (norm float64) {
-		for i := from; i < to; i++ {
-			r[i] = b[i] - (r[i] + sign*k.Shift[i]*x[i])
-			if k.Shift[i] >= Eliminated {
-				r[i] = 0
-			}
-			norm = max(norm, math.Abs(r[i])-roundingUlps*run.Epsilon*math.Abs(b[i]))
+// multiply writes Kx.
+func (k *Dense) multiply(dst, x []float64) {
+	n := k.a.Columns
+	k.p.Multiply(dst[:n], x[:n])
+	k.a.AddTransposed(dst[:n], x[n:])
+	k.a.Multiply(dst[n:], x[:n])
+	for i, e := range k.Shift {
+		if i >= n {
+			e = -e
 		}
-		return norm
+		dst[i] += e * x[i]
 	}
-	return Norms{norm(0, n, 1) / scale.Dual, norm(n, len(r), -1) / scale.Primal}
 }
 
-// Refine solves with iterative refinement, as a System does.
-func (k *Dense) Refine(x, b []float64, scale Norms, tolerance float64) (initial, final Norms) {
-	k.Solve(x, b)
-	return k.Improve(x, b, scale, tolerance)
-}
+// FactorWork returns the cost of one factorization, in multiply-adds of a sparse one.
+func (k *Dense) FactorWork() float64 { return k.shape.cost / sparseProductCost }
 
-// Improve is Refine for an x that Solve has already found.
-func (k *Dense) Improve(x, b []float64, scale Norms, tolerance float64) (initial, final Norms) {
-	initial = k.computeResidual(x, b, scale)
-	final = initial
-	for range maxRefinements {
-		if !(final.Max() > tolerance) {
-			break
-		}
-		k.Solve(k.trial, k.residual)
-		simd.AddScaled(k.trial, x, 1)
-		before, after := final.Max(), k.computeResidual(k.trial, b, scale)
-		if after.Max() < before {
-			copy(x, k.trial)
-			final = after
-		}
-		if !(after.Max() < before/refinementGain) {
-			break
-		}
-	}
-	return initial, final
-}
+// FactorEntries returns the cost of one solve, in entries of a sparse factor.
+func (k *Dense) FactorEntries() float64 { return k.shape.storage + float64(k.a.Entries()) }

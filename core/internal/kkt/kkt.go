@@ -2,22 +2,8 @@
 package kkt
 
 import (
-	"math"
-
 	"corral/core/internal/memory"
-	"corral/core/internal/run"
-	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
-)
-
-// The limits of iterative refinement. They are empirical.
-const (
-	// maxRefinements limits the steps of one solve.
-	maxRefinements = 8
-	// refinementGain is the factor by which a step must reduce the residual for another to follow.
-	refinementGain = 3
-	// roundingUlps is the rounding error allowed in an entry of the right-hand side, in units of ε.
-	roundingUlps = 4
 )
 
 // Eliminated is the diagonal shift that removes a variable or a row from a system, and keeps its pattern.
@@ -32,14 +18,12 @@ const Eliminated = 1e60
 // for any positive e, reusing the symbolic work.
 type System struct {
 	p, a *sparse.Matrix // p may be nil, for 0
-	// Shift is e. Where it is Eliminated, the unknown is 0.
-	Shift []float64
+	refiner
 
 	lower              *sparse.Matrix
 	ldl                *sparse.LDL
 	diagonalP          []float64 // the diagonal of P
 	diagonal, minPivot []float64
-	residual, trial    []float64
 	factored           bool // since the last reload
 	correctedPivots    int  // the number of pivots that the factorization had to correct
 }
@@ -70,8 +54,9 @@ func load(arena *memory.Arena, p, a *sparse.Matrix) *System {
 	vector := func() []float64 { return arena.Floats(size) }
 	k := &System{
 		p: p, a: a, lower: sparse.NewMatrix(arena, size, size, entries),
-		Shift: vector(), diagonalP: vector(), diagonal: vector(), minPivot: vector(), residual: vector(), trial: vector(),
+		diagonalP: vector(), diagonal: vector(), minPivot: vector(),
 	}
+	k.refiner = newRefiner(arena, k, a)
 	k.Reload()
 	return k
 }
@@ -131,60 +116,8 @@ func (k *System) Solve(x, b []float64) {
 	}
 }
 
-// Norms holds one magnitude for the stationarity equations, and one for the constraint equations.
-type Norms struct{ Dual, Primal float64 }
-
-// Max returns the larger of the two.
-func (b Norms) Max() float64 { return max(b.Dual, b.Primal) }
-
-// computeResidual sets the residual b − Kx, and returns the norms of its blocks divided by scale. What the
-// rounding of an entry of b could explain is not counted.
-func (k *System) computeResidual(x, b []float64, scale Norms) Norms {
-	r, n := k.residual, k.a.Columns
-	k.lower.MultiplySymmetric(r, k.diagonal, x)
-	norm := func(from, to int) (norm float64) {
-		for i := from; i < to; i++ {
-			r[i] = b[i] - r[i]
-			if k.Shift[i] >= Eliminated {
-				r[i] = 0
-			}
-			if size := math.Abs(r[i]) - roundingUlps*run.Epsilon*math.Abs(b[i]); !(size <= norm) {
-				norm = size
-			}
-		}
-		return norm
-	}
-	return Norms{norm(0, n) / scale.Dual, norm(n, len(r)) / scale.Primal}
-}
-
-// Refine solves with iterative refinement, until the residual, divided by scale, meets the tolerance or
-// stops falling. It returns that scaled residual before refinement and after.
-func (k *System) Refine(x, b []float64, scale Norms, tolerance float64) (initial, final Norms) {
-	k.Solve(x, b)
-	return k.Improve(x, b, scale, tolerance)
-}
-
-// Improve is Refine for an x that Solve has already found.
-func (k *System) Improve(x, b []float64, scale Norms, tolerance float64) (initial, final Norms) {
-	initial = k.computeResidual(x, b, scale)
-	final = initial
-	for range maxRefinements {
-		if !(final.Max() > tolerance) {
-			break
-		}
-		k.Solve(k.trial, k.residual)
-		simd.AddScaled(k.trial, x, 1)
-		before, after := final.Max(), k.computeResidual(k.trial, b, scale)
-		if after.Max() < before {
-			copy(x, k.trial)
-			final = after
-		}
-		if !(after.Max() < before/refinementGain) {
-			break
-		}
-	}
-	return initial, final
-}
+// multiply writes Kx.
+func (k *System) multiply(dst, x []float64) { k.lower.MultiplySymmetric(dst, k.diagonal, x) }
 
 // FactorWork returns the cost of one factorization.
 func (k *System) FactorWork() float64 { return k.ldl.Work }
