@@ -86,7 +86,7 @@ func (a *activeSet) verdict(t Tolerance) problem.Status {
 			return problem.Unbounded
 		}
 	}
-	if t.Ratio(&point.Residuals) <= 1 && t.Resolves(&point.Residuals) {
+	if t.Ratio(&point.Residuals) <= 1 && t.Resolves(&point.Residuals) || e.WithinRounding(point, t, 0) {
 		return problem.Converged
 	}
 	return problem.Stalled

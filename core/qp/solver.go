@@ -5,21 +5,13 @@ import (
 
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/interior"
-	"corral/core/internal/kkt"
 	"corral/core/internal/memory"
 	"corral/core/internal/simd"
-	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
 
 // These values are empirical.
 const (
-	// dominanceRounding is the relative error allowed in the test of diagonal dominance.
-	dominanceRounding = 1e-12
-	// diagonalShift is the fraction of each diagonal entry that the test of semidefiniteness adds to it.
-	diagonalShift = 1e-9
-	// normShift is the fraction of P's largest entry that it also adds.
-	normShift = 1e-13
 	// reportInterval is the number of conjugate gradient iterations between two reports of an iterate.
 	reportInterval = 256
 	// raySearchResidual is the relative dual residual above which a stalled solve looks for a ray.
@@ -39,14 +31,15 @@ type Solver struct {
 	Problem
 	Tolerance Tolerance
 
-	v, product []float64 // the open request for a product
-	arena      *memory.Arena
-	setArena   *memory.Arena // of set and gpcg
-	set        *Polyhedron
-	interior   *interior.Solver
-	gpcg       *gpcg
-	active     *activeSet
-	convex     int // 1 if P is known to be semidefinite, −1 if it is known not to be
+	v, product  []float64 // the open request for a product
+	arena       *memory.Arena
+	setArena    *memory.Arena // of set, gpcg and secondOrder
+	set         *Polyhedron
+	interior    *interior.Solver
+	gpcg        *gpcg
+	secondOrder *secondOrder
+	active      *activeSet
+	convex      int // 1 if P is known to be semidefinite, −1 if it is known not to be
 
 	method    string
 	maySwitch bool // auto chose the method, and may switch to the other
@@ -91,7 +84,7 @@ func (s *Solver) Deferred() bool { return s.isPivoting() && s.active.stale }
 
 // Solved reports whether the point meets the tolerance, so that the next steps only confirm it.
 func (s *Solver) Solved() bool {
-	return !s.isPivoting() && s.Tolerance.Ratio(&s.Point().Residuals) <= 1
+	return !s.isPivoting() && !s.isTesting() && s.Tolerance.Ratio(&s.Point().Residuals) <= 1
 }
 
 // Gradient writes the gradient at the point.
@@ -147,24 +140,13 @@ func (s *Solver) chooseForAuto(projection, warm bool) string {
 	return GPCG
 }
 
-// isConvexFor is isConvex, by the factorization that the method needs anyway if there is one.
-func (s *Solver) isConvexFor(method string) bool {
-	if method == ActiveSet && s.convex == 0 {
-		s.allocateMethod(ActiveSet)
-		s.convex = -1
-		if s.active.solver.Convex(diagonalShift, normShift) {
-			s.convex = 1
-		}
-	}
-	return s.isConvex()
-}
-
 func (s *Solver) allocateMethod(method string) {
 	if method == GPCG && s.gpcg == nil {
 		s.gpcg = newGPCG(s.setArena, &s.Problem, s.feasibleSet(), s.v, s.product)
 	}
 	if method == InteriorPoint && s.interior == nil {
 		s.interior = interior.New(s.arena, &s.Problem)
+		s.interior.PolishesEarly = true
 	}
 	if method == ActiveSet {
 		if s.active == nil {
@@ -179,40 +161,6 @@ func (s *Solver) feasibleSet() *Polyhedron {
 		s.set = NewPolyhedron(s.setArena, s.A, s.Lower, s.Upper)
 	}
 	return s.set
-}
-
-func (s *Solver) isConvex() bool {
-	if s.convex == 0 {
-		s.convex = -1
-		if semidefinite(s.arena.Beside(), s.P) {
-			s.convex = 1
-		}
-	}
-	return s.convex > 0
-}
-
-// semidefinite reports whether P is so, to within the rounding of its entries.
-func semidefinite(scratch *memory.Arena, p *sparse.Matrix) bool {
-	defer scratch.Release()
-	diagonal, dominant := scratch.Floats(p.Rows), true
-	p.Diagonal(diagonal)
-	for i, entry := range diagonal {
-		_, row := p.Row(i)
-		sum := 0.0
-		for _, v := range row {
-			sum += math.Abs(v)
-		}
-		dominant = dominant && sum <= 2*entry*(1+dominanceRounding)
-	}
-	if dominant {
-		return true
-	}
-	k := kkt.Choose(scratch, p, sparse.NewMatrix(scratch, 0, p.Rows, 0))
-	floor := normShift * sparse.Norm(p.Value)
-	for i, entry := range diagonal {
-		k.Shift[i] = diagonalShift*math.Abs(entry) + floor
-	}
-	return k.Factor()
 }
 
 // Begin starts a solve with a method that Choose returned. gpcg starts from x0, and if warm from the
@@ -231,6 +179,9 @@ func (s *Solver) Begin(method string, x0 []float64, maySwitch, warm bool) {
 		s.interior.Begin()
 		return
 	}
+	if s.secondOrder != nil {
+		s.secondOrder.running, s.secondOrder.testedAt = false, math.Inf(1)
+	}
 	s.set.Reset(warm)
 	s.gpcg.tolerance = s.Tolerance
 	s.status = s.gpcg.begin(x0)
@@ -245,13 +196,9 @@ func (s *Solver) Step(timedOut func() bool) problem.Request {
 	if s.status == problem.Unfinished && s.method == ActiveSet {
 		return s.stepActiveSet(timedOut)
 	}
-	for g := s.gpcg; s.status == problem.Unfinished; {
-		if s.P != nil && g.stage != atIterate {
-			s.P.Multiply(s.product, s.v)
-		}
-		g.tolerance = s.Tolerance
-		s.status = g.step()
-		switch {
+	for s.status == problem.Unfinished {
+		s.status = s.stepGPCG()
+		switch g := s.gpcg; {
 		case s.status == problem.Stalled && s.maySwitch && s.P != nil && s.isConvex():
 			s.allocateMethod(InteriorPoint)
 			s.Begin(InteriorPoint, nil, false, false)
@@ -259,6 +206,13 @@ func (s *Solver) Step(timedOut func() bool) problem.Request {
 		case s.status == problem.Unbounded && s.P != nil:
 			g.refineRay(s.arena.Beside())
 		case s.status != problem.Unfinished:
+		case s.isTesting():
+			if s.P == nil && s.secondOrder.search.stage != atIterate {
+				return problem.NeedProduct
+			}
+			if timedOut() {
+				s.status = problem.MaxTime
+			}
 		case g.stage == atIterate:
 			return problem.NewIterate
 		case s.P == nil:
@@ -268,6 +222,41 @@ func (s *Solver) Step(timedOut func() bool) problem.Request {
 		}
 	}
 	return problem.Done
+}
+
+// stepGPCG gives gpcg, or the second-order test of its result, the product that it waits for.
+func (s *Solver) stepGPCG() problem.Status {
+	g := s.gpcg
+	g.tolerance = s.Tolerance
+	if s.isTesting() {
+		g = s.secondOrder.search
+	}
+	if s.P != nil && g.stage != atIterate {
+		s.P.Multiply(s.product, s.v)
+	}
+	if s.isTesting() {
+		return s.secondOrder.step()
+	}
+	status := g.step()
+	if status == problem.Converged || status == problem.Stalled && g.evaluator.WithinRounding(&g.point, s.Tolerance, g.face.maxCurvature) {
+		return s.confirmMinimum()
+	}
+	return status
+}
+
+// confirmMinimum begins the second-order test of a stationary point, unless convexity makes it needless.
+func (s *Solver) confirmMinimum() problem.Status {
+	if s.isCheaplyConvex() {
+		return problem.Converged
+	}
+	if s.secondOrder == nil {
+		s.secondOrder = newSecondOrder(s.setArena, s.gpcg)
+	}
+	return s.secondOrder.begin()
+}
+
+func (s *Solver) isTesting() bool {
+	return s.method == GPCG && s.secondOrder != nil && s.secondOrder.running
 }
 
 func (s *Solver) stepInterior(timedOut func() bool) problem.Request {
@@ -289,6 +278,8 @@ func (s *Solver) stepInterior(timedOut func() bool) problem.Request {
 		if !s.Tolerance.Resolves(&ip.Best.Residuals) {
 			s.status = problem.Stalled
 		}
+	case ip.Evaluator.WithinRounding(&ip.Best, s.Tolerance, 0):
+		s.status = problem.Converged
 	case ip.Best.Errors[Dual] > raySearchResidual*ip.Best.Scales[Dual] && findRay(&ip.Evaluator, s.arena.Beside(), ip.Ray, timedOut):
 		s.status = problem.Unbounded // there are many rays, and the iterates converged to none
 		s.confirmFeasible(timedOut)
@@ -328,6 +319,9 @@ func (s *Solver) Redirect(v, product []float64) {
 	if s.gpcg != nil {
 		s.gpcg.v, s.gpcg.product = v, product
 	}
+	if s.secondOrder != nil {
+		s.secondOrder.search.v, s.secondOrder.search.product = v, product
+	}
 }
 
 // Persist visits the state of a solve that has begun.
@@ -347,4 +341,12 @@ func (s *Solver) Persist(a checkpoint.Archive, restoring bool) {
 	}
 	s.set.Persist(a)
 	s.gpcg.persist(a)
+	tested := s.secondOrder != nil
+	a.Bool("qp.secondOrder", &tested)
+	if tested {
+		if s.secondOrder == nil {
+			s.secondOrder = newSecondOrder(s.setArena, s.gpcg)
+		}
+		s.secondOrder.persist(a)
+	}
 }

@@ -25,5 +25,5 @@ func (s *Solver) Reload() {
 		s.active.loaded = false
 	}
 	s.setArena.Release()
-	s.set, s.gpcg = nil, nil
+	s.set, s.gpcg, s.secondOrder = nil, nil, nil
 }

@@ -44,6 +44,7 @@ func migrate(r *checkpoint.Reader) {
 	r.SetInt("direct.stage", int(stage))
 	r.SetInt("interior.polishDigits", 0)
 	r.SetInt("interior.polished", 0)
+	r.SetInt("qp.secondOrder", 0)
 	migrateProbe(r, old)
 }
 

@@ -173,9 +173,9 @@ func (d *qpDriver) begin(method string, x0 []float64, warm, guessed bool) {
 }
 
 func (d *qpDriver) setTolerance() {
-	t := quadratic.Tolerance{Absolute: d.absolute, Relative: d.Options.RelativeTol}
+	t := quadratic.Tolerance{Absolute: d.absolute, Relative: d.Options.RelativeTol, AllowsRounding: true}
 	if given := d.Options.AbsoluteTol; !math.IsNaN(given) {
-		t.Absolute = [3]float64{given, given, given}
+		t.Absolute, t.AllowsRounding = [3]float64{given, given, given}, false
 	}
 	d.solver.SetTolerance(t)
 }

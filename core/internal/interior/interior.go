@@ -63,6 +63,8 @@ const (
 // start that need not be feasible.
 type Solver struct {
 	Tolerance quadratic.Tolerance
+	// PolishesEarly lets a step try to end the solve on the face that it points to.
+	PolishesEarly bool
 	// Best is the result so far. If the problem is infeasible, its multipliers are the certificate.
 	Best quadratic.Point
 	// Ray is the certificate of an unbounded problem.
@@ -131,7 +133,9 @@ func (ip *Solver) Step() problem.Status {
 		return problem.Stalled
 	}
 	ip.recordIterate()
-	ip.polishEarly()
+	if ip.PolishesEarly {
+		ip.polishEarly()
+	}
 	return ip.findCertificate()
 }
 

@@ -74,6 +74,8 @@ type Residuals struct {
 type Tolerance struct {
 	Absolute [3]float64
 	Relative float64
+	// AllowsRounding adds the error of computing the residuals, once a method can reduce them no further.
+	AllowsRounding bool
 }
 
 // Bound returns the tolerance on error i.
