@@ -195,7 +195,7 @@ public:
     }
 
     void set_row_bounds(Input lower, Input upper) {
-        Limits limits(lower, upper, static_cast<std::size_t>(get(CORRAL_ROWS)));
+        Limits limits(lower, upper, rows());
         check(corral_set_row_bounds(handle(), limits.lower, limits.upper));
     }
 
@@ -221,6 +221,19 @@ public:
 
     // Makes P zero, as in a linear program.
     void set_quadratic() { check(corral_set_quadratic(handle(), CORRAL_DENSE_ROWS, nullptr, nullptr, nullptr)); }
+
+    // These give P or A new values, and keep the symbolic work if the nonzeros are in the same places.
+    void update_quadratic(const Matrix &p) { give_square(corral_update_quadratic, "P", p); }
+    void update_rows(const Matrix &a) {
+        a.check_shape("A", rows(), variables());
+        check(corral_update_rows(handle(), a.layout_, a.starts_.data(), a.indices_.data(), a.values_.data()));
+    }
+
+    // Gives the next quadratic program or projection a guess at its solution. An empty array is zero.
+    void set_warm_start(Input x, Input y, Input z) {
+        check(corral_set_warm_start(handle(), detail::sized_or_null("x", x, variables()),
+                                    detail::sized_or_null("y", y, rows()), detail::sized_or_null("z", z, variables())));
+    }
 
     void set_linear(Input q) { check(corral_set_linear(handle(), detail::sized_or_null("q", q, variables()))); }
 
@@ -501,6 +514,8 @@ private:
         if (n < 0) check(CORRAL_ERROR_HANDLE);
         return static_cast<std::size_t>(n);
     }
+
+    std::size_t rows() const { return static_cast<std::size_t>(get(CORRAL_ROWS)); }
 
     // C's getters fail with NaN or -1, which are also values, so the handle is tried first.
     corral_solver *live_handle() const {

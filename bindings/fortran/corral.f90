@@ -50,11 +50,15 @@ module corral
     procedure, private :: create_32, create_64, set_real, set_integer, set_logical, set_word, copy
     procedure, private :: set_dense_rows, set_rows_32, set_rows_64, set_dense_quadratic, set_quadratic_32, set_quadratic_64
     procedure, private :: set_dense_maps, set_maps_32, set_maps_64, give_dense_hessian, give_hessian_32, give_hessian_64
+    procedure, private :: update_dense_rows, update_rows_32, update_rows_64
+    procedure, private :: update_dense_quadratic, update_quadratic_32, update_quadratic_64
     procedure, private :: get_reals, get_flags, get_jacobian
     generic :: create => create_32, create_64
     generic :: set_option => set_real, set_integer, set_logical, set_word
     generic :: set_rows => set_dense_rows, set_rows_32, set_rows_64
     generic :: set_quadratic => set_dense_quadratic, set_quadratic_32, set_quadratic_64
+    generic :: update_rows => update_dense_rows, update_rows_32, update_rows_64
+    generic :: update_quadratic => update_dense_quadratic, update_quadratic_32, update_quadratic_64
     generic :: set_maps => set_dense_maps, set_maps_32, set_maps_64
     generic :: give_hessian => give_dense_hessian, give_hessian_32, give_hessian_64
     generic :: get_array => get_reals, get_flags, get_jacobian
@@ -62,7 +66,7 @@ module corral
     procedure :: create_distributed, abandon
     procedure :: free, set_bounds, set_x_scale, set_row_bounds, set_linear, set_minimax, set_inequalities
     procedure :: solve, resume, step
-    procedure :: solve_qp, project, resume_qp
+    procedure :: solve_qp, project, resume_qp, set_warm_start
     procedure :: stop => stop_solve
     procedure :: save => save_file, restore => restore_file
     procedure :: status => get_status, message => get_message
@@ -93,6 +97,7 @@ contains
   include 'corral_lifetime.inc'
   include 'corral_problem.inc'
   include 'corral_qp.inc'
+  include 'corral_qp_updates.inc'
   include 'corral_groups.inc'
   include 'corral_hessian.inc'
   include 'corral_procedures.inc'

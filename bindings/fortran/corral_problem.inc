@@ -37,12 +37,12 @@ subroutine fill_limits(self, length, lower, upper, low, high)
   call fill_side(self, 'upper', length, upper, ieee_value(1.0_dp, ieee_positive_inf), high)
 end subroutine fill_limits
 
-subroutine fill_side(self, name, length, given, infinity, side)
+subroutine fill_side(self, name, length, given, default, side)
   class(corral_solver), intent(inout) :: self
   character(*), intent(in) :: name
   integer(c_int64_t), intent(in) :: length
   real(dp), intent(in), optional :: given(:)
-  real(dp), intent(in) :: infinity
+  real(dp), intent(in) :: default
   real(dp), allocatable, intent(out) :: side(:)
 
   if (.not. ready(self)) return
@@ -52,7 +52,7 @@ subroutine fill_side(self, name, length, given, infinity, side)
   if (present(given)) then
     side(:) = given
   else
-    side(:) = infinity
+    side(:) = default
   end if
 end subroutine fill_side
 

@@ -1,6 +1,6 @@
 ! Quadratic programs and projection. Included by corral.f90.
 
-! Sets P, symmetric and with both triangles. Without p it is zero, as in a linear program.
+! Sets P, which is symmetric, from both triangles or one. Without p it is zero, as in a linear program.
 subroutine set_dense_quadratic(self, p, stat, errmsg)
   class(corral_solver), intent(inout) :: self
   real(dp), intent(in), optional :: p(:, :)

@@ -4,7 +4,7 @@
 #     make bench-speed SPEED_FLAGS='-n 1e3 1e5 -m 10 --bounds scattered --ours lbfgsb auto'
 #
 # PROFILE_FLAGS passes on the other options of profiles.py, such as --size and --accuracy.
-# TORSION_FLAGS and BANDED_FLAGS do the same for the two parts of bench-qp, SPEED_FLAGS for speed.py
+# TORSION_FLAGS and BANDED_FLAGS do the same for two parts of bench-qp, SPEED_FLAGS for speed.py
 # and OVERHEAD_FLAGS for overhead.py. All of bench-speed takes some minutes and 6 GB.
 
 ORIGINAL ?= $(abspath $(shell $(CC) -print-file-name=liblbfgsb.so.0))
@@ -56,7 +56,12 @@ BENCH_PYTHON = $(ONE_THREAD) CORRAL_LIBRARY=$(CORRAL) PYTHONPATH=bindings/python
 bench-overhead: $(CORRAL) $(PYTHON_TOOLS)
 	$(BENCH_PYTHON) tests/bench/overhead.py $(OVERHEAD_FLAGS)
 
-bench-qp: $(CORRAL) $(VENV)/peers-installed
+build/bench/qp_calls.so: tests/bench/qp_calls.c include/corral.h | $(CORRAL)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(WARNINGS) -Iinclude -fPIC -shared $< -o $@ $(LDFLAGS) $(LINK_CORRAL)
+
+bench-qp: build/bench/qp_calls.so $(CORRAL) $(VENV)/peers-installed
+	$(BENCH_PYTHON) tests/bench/qp_calls.py $<
 	$(BENCH_PYTHON) tests/bench/qp_torsion.py --original $(ORIGINAL) $(TORSION_FLAGS)
 	$(BENCH_PYTHON) tests/bench/qp_banded.py $(BANDED_FLAGS)
 	$(BENCH_PYTHON) tests/bench/cholesky.py --go $(GO)

@@ -56,6 +56,33 @@ TEST(qp_reaches_a_published_optimum) {
     }
 }
 
+TEST(qp_is_stated_and_solved_in_one_call_each) {
+    corral_solver *qp;
+    OK(corral_create_qp(&qp, 3, 2, P, Q, A, NULL, MOST, ZEROS, NULL));
+    for (corral_run how = CORRAL_RUN_COLD; how <= CORRAL_RUN_WARM; how++) {
+        OK(corral_run_qp(qp, how));
+        const double *summary = corral_get_array(qp, CORRAL_SUMMARY);
+        CHECK(summary[CORRAL_SUMMARY_STATUS] == CORRAL_CONVERGED && fabs(summary[CORRAL_SUMMARY_VALUE] + 80. / 9) < 1e-12);
+        CHECK(near(summary + (int)summary[CORRAL_SUMMARY_VECTORS], SOLUTION, 3));
+    }
+    corral_free(qp);
+    REFUSED(corral_create_qp(&qp, 3, 2, P, (double[]){0, NAN, 0}, A, NULL, MOST, NULL, NULL), CORRAL_ERROR_ARGUMENT, NULL, "q[1]");
+    CHECK(qp == NULL);
+}
+
+TEST(qp_takes_new_values_and_a_guess) {
+    for (int k = 0; k < METHOD_COUNT; k++) {
+        corral_solver *qp = program(METHODS[k]);
+        OK(corral_set_warm_start(qp, SOLUTION, (double[]){2. / 9, 0}, NULL));
+        CHECK(solves_to(qp, SOLUTION));
+        OK(corral_update_rows(qp, CORRAL_DENSE_ROWS, NULL, NULL, (double[]){.1, .1, .2, 0, 1, -1}));
+        CHECK(solves_to(qp, (double[]){1, 1, 1}));
+        OK(corral_update_quadratic(qp, CORRAL_DENSE_ROWS, NULL, NULL, (double[]){8, 4, 4, 0, 8, 0, 0, 0, 4}));
+        CHECK(solves_to(qp, (double[]){.5, .5, .5}));
+        corral_free(qp);
+    }
+}
+
 TEST(qp_takes_every_layout) {
     corral_solver *qp = program("auto");
     OK(corral_set_rows(qp, 2, CORRAL_DENSE_COLUMNS, NULL, NULL, (double[]){1, 0, 1, 1, 2, -1}, NULL, MOST));

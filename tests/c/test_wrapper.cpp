@@ -154,6 +154,14 @@ TEST(wrapper_solves_quadratic_and_linear_programs_and_projects) {
     CHECK(s.solve_qp(x) == CORRAL_CONVERGED && near(x, {3, 0, 0}));
     s.set_quadratic(Matrix::dense_columns(3, p));
     CHECK(s.solve_qp(x) == CORRAL_CONVERGED && near(x, best));
+    s.update_rows(Matrix::dense_rows(1, {0.1, 0.1, 0.2}));
+    CHECK(s.solve_qp(x) == CORRAL_CONVERGED && near(x, {1, 1, 1}));
+    s.update_quadratic(Matrix::dense_rows(3, {8, 4, 4, 0, 8, 0, 0, 0, 4}));
+    s.set_warm_start(x, {0}, {});
+    CHECK(s.solve_qp(x) == CORRAL_CONVERGED && near(x, {0.5, 0.5, 0.5}));
+    THROWS(s.set_warm_start(x, x, {}), CORRAL_ERROR_ARGUMENT, "y has size 3");
+    THROWS(s.update_rows(Matrix::dense_rows(3, p)), CORRAL_ERROR_ARGUMENT, "a column of A");
+    s.update_rows(Matrix::dense_rows(1, {1, 1, 2}));
     x = {2, 2, 3};
     CHECK(s.project(x) == CORRAL_CONVERGED && near(x, {5. / 6, 5. / 6, 2. / 3}));
     s.set_row_bounds({}, {-1});

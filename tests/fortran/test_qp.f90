@@ -35,6 +35,7 @@ program test_qp
 
   do k = 1, size(methods)
     call changes_are_followed(methods(k))
+    call new_values_and_a_guess_are_taken(methods(k))
     call endings_have_certificates(methods(k))
     call a_copy_resumes_bit_for_bit(methods(k))
   end do
@@ -105,6 +106,22 @@ contains
     call solver%set_quadratic()
     call expect_solution([real(real64) :: 9, 0, 0], 'a linear program')
   end subroutine changes_are_followed
+
+  subroutine new_values_and_a_guess_are_taken(method)
+    character(*), intent(in) :: method
+
+    call prepare(method, .true.)
+    call solver%set_warm_start(solution, [2, 0]/9.0_real64)
+    call expect_solution(solution, 'from a guess')
+    call solver%update_quadratic(2*p)
+    call expect_solution(zeros + 0.5_real64, 'a new dense P')
+    call solver%update_quadratic([1, 2, 4, 6], [1, 1, 2, 1, 3], [real(real64) :: 4, 2, 4, 2, 2])
+    call expect_solution(solution, 'the upper triangle of P')
+    call solver%update_rows(a/3)
+    call expect_solution(zeros + 1, 'new dense rows')
+    call solver%update_rows(CORRAL_COMPRESSED_ROWS, [1, 4, 6], [1, 2, 3, 2, 3], [real(real64) :: 1, 1, 2, 1, -1])
+    call expect_solution(solution, 'new sparse rows')
+  end subroutine new_values_and_a_guess_are_taken
 
   subroutine endings_have_certificates(method)
     character(*), intent(in) :: method
@@ -178,6 +195,10 @@ contains
     call expect_refusal('upper has size 3')
     call solver%set_quadratic(a, stat, errmsg)
     call expect_refusal('a column of p has size 2')
+    call solver%update_rows(p, stat, errmsg)
+    call expect_refusal('a column of a has size 3; it must have size 2')
+    call solver%set_warm_start(q, q, stat=stat, errmsg=errmsg)
+    call expect_refusal('y has size 3; it must have size 2')
     call solver%set_linear(most, stat, errmsg)
     call expect_refusal('q has size 2')
     call solver%project(x(:2), stat=stat, errmsg=errmsg)
