@@ -115,7 +115,7 @@ func (s *Space) Residuals(margin float64) (gradient []float64, gap float64) {
 		case i < n:
 			gap += math.Abs(multiplier * (x[i] - limit))
 		default:
-			gap += math.Abs(multiplier * (s.set.A.RowDot(i-n, x) - limit))
+			gap += math.Abs(multiplier) * s.set.RowSlack(i-n, x, limit)
 		}
 	}
 	return s.reduced, gap

@@ -139,7 +139,8 @@ func (t *secondOrder) step() problem.Status {
 	case status == problem.NotFinite:
 		t.running = false
 		return status
-	case s.stage == atIterate && 2*s.point.Value < floor*simd.Dot(s.point.X, s.point.X):
+	case s.stage == atIterate && 2*s.point.Value < floor*max(1, simd.Dot(s.point.X, s.point.X)):
+		// The value is updated step by step, so it carries the rounding of the start, whose size is about 1.
 		direction = s.point.X
 	case status == problem.Unbounded && simd.Dot(s.v, s.product) < floor*simd.Dot(s.v, s.v):
 		direction = s.ray

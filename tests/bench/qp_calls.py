@@ -49,9 +49,9 @@ def time_corral(timer: ctypes.CDLL, sequence: Sequence) -> tuple[Array, Array]:
 
 
 def time_daqp(sequence: Sequence) -> tuple[Array, Array]:
-    P, q, A, l, u, lb, ub = sequence
+    P, q, A, lower, upper, lb, ub = sequence
     x, seconds, model = np.empty_like(q), np.zeros(len(q)), daqp.Model()
-    _, seconds[0] = model.setup(P, q[0], A, np.r_[ub, u], np.r_[lb, l], np.zeros(sum(A.shape), np.intc))
+    _, seconds[0] = model.setup(P, q[0], A, np.r_[ub, upper], np.r_[lb, lower], np.zeros(sum(A.shape), np.intc))
     for k in range(len(q)):
         if k > 0:
             model.update(f=q[k])

@@ -230,7 +230,7 @@ TEST(qp_malformed_rows_are_named_and_change_nothing) {
 TEST(qp_a_malformed_objective_is_named_and_changes_nothing) {
     corral_solver *qp = program("auto");
     double x[3], holed[] = {0, NAN, 0};
-    BAD(corral_set_quadratic(qp, CORRAL_DENSE_ROWS, NULL, NULL, (double[9]){1, 2}), "P[0, 1] is 2 and P[1, 0] is 0");
+    BAD(corral_set_quadratic(qp, CORRAL_DENSE_ROWS, NULL, NULL, (double[9]){1, 2, 0, 1}), "P[0, 1] is 2 and P[1, 0] is 1");
     BAD(corral_set_quadratic(qp, CORRAL_DENSE_ROWS, NULL, NULL, (double[9]){INFINITY}), "P[0, 0]");
     BAD(corral_set_quadratic(qp, CORRAL_COMPRESSED_COLUMNS, (int64_t[]){0, 1, 1, 1}, (int64_t[]){3}, P), "row index 3");
     BAD(corral_set_linear(qp, holed), "q[1]");

@@ -220,8 +220,8 @@ contains
     call prepare('auto', .true.)
     call solver%set_quadratic([1, 2, 3, 4], [1, 0, 3], q, stat, errmsg)
     call expect_refusal('entry 2 of P, in column 2, has row index 0')
-    call solver%set_quadratic([1, 2, 3, 4], [1, 1, 3], q, stat, errmsg)
-    call expect_refusal('P[1, 2] is -6 and P[2, 1] is 0')
+    call solver%set_quadratic([1, 2, 3, 4], [2, 1, 3], q, stat, errmsg)
+    call expect_refusal('P[1, 2] is -6 and P[2, 1] is -8')
     call solver%set_rows(1, CORRAL_COMPRESSED_ROWS, [1, 2], [3], [ieee_value(q(1), ieee_quiet_nan)], &
                          stat=stat, errmsg=errmsg)
     call expect_refusal('A[1, 3] is NaN')

@@ -98,7 +98,7 @@ func resumeFixture(t *testing.T, path, prefix string) {
 		t.Fatal(err)
 	}
 	if b := c.checkSuccess(s); b != nil || s.Result().Status != problem.Converged {
-		t.Errorf("%+v, %v", s.Result(), b)
+		t.Errorf("%v: %+v, %v", c.trial, s.Result(), b)
 	}
 }
 

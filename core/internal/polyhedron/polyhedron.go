@@ -182,6 +182,15 @@ func (p *Polyhedron) classify(state []uint8, x []float64, margin float64) {
 	}
 }
 
+// RowSlack returns the distance of row i from a limit, or 0 if it counts as active there: no step would close that distance.
+func (p *Polyhedron) RowSlack(i int, x []float64, limit float64) float64 {
+	value, tolerance := p.projector.rowValue(i, x)
+	if slack := math.Abs(value - limit); slack > activeTolerance*tolerance {
+		return slack
+	}
+	return 0
+}
+
 // Anchor makes the face of the constraints within margin of x the current one, and reports whether
 // that is a change.
 func (p *Polyhedron) Anchor(x []float64, margin float64) (changed bool) {
