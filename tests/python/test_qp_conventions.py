@@ -67,3 +67,15 @@ def test_a_solution_as_accurate_as_rounding_allows_is_a_success(seed):
     assert result.success, result
     residual = P @ result.x - 1 + labels * result.y + result.z
     assert np.abs(residual).max() <= 1e-14 * (np.abs(P) @ result.x).max()
+
+
+@each_method
+@pytest.mark.parametrize("seed", range(30))
+def test_a_large_row_does_not_excuse_the_violation_of_a_small_one(method, seed):
+    rng = np.random.default_rng(seed)
+    program = programs.definite(rng, 4, 3)
+    P, q, A, lower, upper, lb, ub = program
+    A, lower, upper = np.vstack([1e-3 * A, np.full(4, 1e7)]), np.r_[1e-3 * lower, -1e9], np.r_[1e-3 * upper, np.inf]
+    result = corral.solve_qp(P, q, A, lower, upper, lb, ub, method=method)
+    assert result.success
+    programs.assert_feasible(program, result.x, 1e-4)

@@ -123,7 +123,8 @@ func (ip *Solver) polishEarly() {
 }
 
 // correct makes active the inequalities that the face's point violates, and releases those whose multipliers have the
-// wrong sign. It ignores what is within the tolerance, and returns the number of changes.
+// wrong sign. It ignores what is within the tolerance, and returns the number of changes. A violation must also be
+// small in the scaled problem, since otherwise one large row would excuse that of any small one.
 func (ip *Solver) correct(f *face) (changes int) {
 	n, c, s := len(f.x), &f.inequalities, &ip.scaled
 	values, gradient := f.change, f.rhs[:n]
@@ -133,6 +134,7 @@ func (ip *Solver) correct(f *face) (changes int) {
 		f.A.Multiply(values[n:], f.x)
 	}
 	primal, dual := ip.Tolerance.Bound(&ip.Best.Residuals, quadratic.Primal), ip.Tolerance.Bound(&ip.Best.Residuals, quadratic.Dual)
+	scaledPrimal := ip.Tolerance.Relative * sparse.Norm(values)
 	c.each(func(k, i, side int) {
 		switch held := f.limits[i]; {
 		case held == c.Limit[k]:
@@ -144,7 +146,7 @@ func (ip *Solver) correct(f *face) (changes int) {
 				f.limits[i] = math.NaN()
 				changes++
 			}
-		case math.IsNaN(held) && signs[side]*(values[i]-c.Limit[k])*s.scale[i] > primal:
+		case math.IsNaN(held) && signs[side]*(values[i]-c.Limit[k])*s.scale[i] > min(primal, ip.Tolerance.Absolute[quadratic.Primal]+scaledPrimal*s.scale[i]):
 			f.limits[i] = c.Limit[k]
 			changes++
 		}
