@@ -133,6 +133,9 @@ func (p *Polyhedron) ProjectUntil(timedOut func() bool, x, t []float64, options 
 	if outcome.Feasible() && p.projector.size > maxCancellation*p.projector.sizeOf(x) && !p.Mend(x) {
 		return Failed // x bears the rounding error of a far larger t
 	}
+	if outcome.Feasible() && !p.holdsWithoutUnits(x) {
+		return Failed
+	}
 	return outcome
 }
 
@@ -147,7 +150,10 @@ func (p *Polyhedron) Mend(x []float64) bool {
 		return false
 	}
 	// A point from far away bears the rounding error of where it was. Each round shrinks that.
-	return p.projector.size <= maxCancellation*p.projector.sizeOf(x) || p.Mend(x)
+	if p.projector.size > maxCancellation*p.projector.sizeOf(x) {
+		return p.Mend(x)
+	}
+	return p.holdsWithoutUnits(x)
 }
 
 // RowValue returns row i at x, and the tolerance on it.
@@ -338,7 +344,7 @@ func (p *Polyhedron) Settle(x []float64) bool {
 
 // Contains reports whether x, which is within its bounds, satisfies the rows to their tolerance.
 func (p *Polyhedron) Contains(x []float64) bool {
-	return p.projector.satisfies(x, p.Lower, p.Upper, p.projector.sizeOf(x), feasibleTolerance)
+	return p.projector.satisfies(x, p.Lower, p.Upper, p.projector.sizeOf(x), feasibleTolerance) && p.holdsWithoutUnits(x)
 }
 
 // RelativeLimits writes the limits on (d, Ad) for a step d from x, which is feasible. They take in

@@ -116,3 +116,17 @@ func TestAVariableInNoRowDoesNotLoosenTheRows(t *testing.T) {
 		t.Errorf("%v passes for a point of the row", x)
 	}
 }
+
+func TestAUnitThatIsFarTooSmallExcusesNoViolation(t *testing.T) {
+	for seed := range uint64(20) {
+		p := plantProjection(seed, 3, 4)
+		p.set.SetUnits([]float64{1e-28, 1, 1})
+		x := make([]float64, 3)
+		for j, v := range p.target {
+			x[j] = simd.Clip(v, p.set.Lower[j], p.set.Upper[j])
+		}
+		if p.set.Mend(x) && p.set.Violation(x) > 1e-8 {
+			t.Errorf("seed %d: a violation of %.2g counts as feasible", seed, p.set.Violation(x))
+		}
+	}
+}

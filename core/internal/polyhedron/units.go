@@ -122,6 +122,24 @@ func (p *projector) rowValue(i int, x []float64) (value, tolerance float64) {
 	return value, tolerance
 }
 
+// holdsWithoutUnits reports whether x meets the rows to the widest tolerance that it would have with units of 1. Units
+// are estimates, and one that is far too small makes x so large that any violation passes for rounding error.
+func (p *Polyhedron) holdsWithoutUnits(x []float64) bool {
+	if !p.projector.uneven {
+		return true
+	}
+	size := sparse.Norm(x)
+	for i := range p.A.Rows {
+		_, entries := p.A.Row(i)
+		value, tolerance := RowValue(p.A, i, x)
+		tolerance = fallbackTolerance * (tolerance + pointRounding*sparse.Norm(entries)*size)
+		if !(value >= p.Lower[p.n+i]-tolerance && value <= p.Upper[p.n+i]+tolerance) {
+			return false
+		}
+	}
+	return true
+}
+
 func (p *projector) persistUnits(a checkpoint.Archive) {
 	a.Bool("polyhedron.uneven", &p.uneven)
 	if p.uneven {
