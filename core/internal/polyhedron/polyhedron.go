@@ -133,7 +133,7 @@ func (p *Polyhedron) ProjectUntil(timedOut func() bool, x, t []float64, options 
 	if outcome.Feasible() && p.projector.size > maxCancellation*p.projector.sizeOf(x) && !p.Mend(x) {
 		return Failed // x bears the rounding error of a far larger t
 	}
-	if outcome.Feasible() && !p.holdsWithoutUnits(x) {
+	if outcome.Feasible() && !p.mendWithoutUnits(x) {
 		return Failed
 	}
 	return outcome
@@ -153,7 +153,7 @@ func (p *Polyhedron) Mend(x []float64) bool {
 	if p.projector.size > maxCancellation*p.projector.sizeOf(x) {
 		return p.Mend(x)
 	}
-	return p.holdsWithoutUnits(x)
+	return p.mendWithoutUnits(x)
 }
 
 // RowValue returns row i at x, and the tolerance on it.

@@ -125,8 +125,8 @@ func TestAUnitThatIsFarTooSmallExcusesNoViolation(t *testing.T) {
 		for j, v := range p.target {
 			x[j] = simd.Clip(v, p.set.Lower[j], p.set.Upper[j])
 		}
-		if p.set.Mend(x) && p.set.Violation(x) > 1e-8 {
-			t.Errorf("seed %d: a violation of %.2g counts as feasible", seed, p.set.Violation(x))
+		if mended := p.set.Mend(x); !mended || p.set.Violation(x) > 1e-8 {
+			t.Errorf("seed %d: mended is %v, with a violation of %.2g", seed, mended, p.set.Violation(x))
 		}
 	}
 }

@@ -140,6 +140,21 @@ func (p *Polyhedron) holdsWithoutUnits(x []float64) bool {
 	return true
 }
 
+// mendWithoutUnits is Mend with units of 1, for a point that does not hold without units.
+func (p *Polyhedron) mendWithoutUnits(x []float64) bool {
+	if p.holdsWithoutUnits(x) {
+		return true
+	}
+	units := p.projector.units
+	p.projector.units, p.projector.uneven = p.projector.ones, false
+	p.projector.measureRows()
+	defer func() {
+		p.projector.units, p.projector.uneven = units, true
+		p.projector.measureRows()
+	}()
+	return p.Mend(x)
+}
+
 func (p *projector) persistUnits(a checkpoint.Archive) {
 	a.Bool("polyhedron.uneven", &p.uneven)
 	if p.uneven {
