@@ -8,6 +8,7 @@ import (
 	"corral/core/internal/eval"
 	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
+	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
@@ -252,11 +253,11 @@ func (d *Direct) rowMargin() float64 {
 }
 
 func (d *Direct) boundResiduals() (gradient []float64, gap float64) {
-	for i, slope := range d.Frame.G {
-		if slack, active := d.activeBound(i); active {
-			gap, slope = gap+math.Abs(slope)*slack, 0
-		}
-		d.Residual[i] = slope
+	frame := d.Frame
+	units, factor := frame.Scale.Factored()
+	for from := 0; from < len(frame.X); from += simd.BlockSize {
+		block := d.Problem.Bounds.Block(from, frame.X)
+		gap += block.BoundResiduals(d.Residual, frame.G, units, activeMargin*factor)
 	}
 	total := d.Frame.Scratch(1)
 	total[0] = gap
@@ -264,15 +265,15 @@ func (d *Direct) boundResiduals() (gradient []float64, gap float64) {
 	return d.Residual, total[0]
 }
 
-// activeBound returns the distance to the bound that the gradient presses variable i towards, and whether it is active.
-func (d *Direct) activeBound(i int) (slack float64, active bool) {
+// isActive reports whether the gradient presses variable i against a bound.
+func (d *Direct) isActive(i int) bool {
 	x, slope := d.Frame.X[i], d.Frame.G[i]
 	lower, upper := d.Problem.Bounds.Of(i)
-	slack = x - lower
+	slack := x - lower
 	if slope < 0 {
 		slack = upper - x
 	}
-	return slack, slope != 0 && slack <= activeMargin*d.Frame.Scale.Of(i)
+	return slope != 0 && slack <= activeMargin*d.Frame.Scale.Of(i)
 }
 
 // Multipliers implements run.Procedure.
@@ -283,7 +284,7 @@ func (d *Direct) Multipliers() []float64 {
 	z := d.Scratch
 	for i, slope := range d.Frame.G {
 		z[i] = 0
-		if _, active := d.activeBound(i); active || math.IsNaN(slope) {
+		if d.isActive(i) || math.IsNaN(slope) {
 			z[i] = -slope
 		}
 	}

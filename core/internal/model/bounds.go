@@ -55,6 +55,11 @@ func (b *Bounds) Of(i int) (lower, upper float64) {
 	return lower, upper
 }
 
+// Block returns the block of x that begins at a variable.
+func (b *Bounds) Block(from int, x []float64) simd.Block {
+	return simd.BlockAt(from, x, b.Lower, b.Upper)
+}
+
 // Project writes the nearest point to x that is within the bounds.
 func (b *Bounds) Project(dst, x []float64) {
 	for i, v := range x {

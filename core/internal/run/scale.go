@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"corral/core/internal/checkpoint"
+	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 )
 
@@ -57,6 +58,25 @@ func (s *Scale) At(j int, x float64) float64 {
 		return s.Values[j]
 	}
 	return max(s.Of(j), math.Abs(x))
+}
+
+// Factored returns the scales as a factor times units, which are nil if they are all 1.
+func (s *Scale) Factored() (units []float64, factor float64) {
+	if s.Uneven {
+		return s.Values, 1
+	}
+	return nil, s.Shared()
+}
+
+// InBlock is At for each variable of a block, limited by the width of its bounds unless the scales are given. It may use the room.
+func (s *Scale) InBlock(block *simd.Block, room []float64) []float64 {
+	switch {
+	case s.Given:
+		return room[:copy(room, block.Part(s.Values))]
+	case s.Uneven:
+		return block.Scales(room, s.Values, 1, sizeRange)
+	}
+	return block.Scales(room, nil, s.Shared(), math.Inf(1))
 }
 
 // FitDiagonal sets the diagonal of a model so that its step along a gradient is FirstStep in uneven scales.

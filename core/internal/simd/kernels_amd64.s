@@ -15184,6 +15184,584 @@ done3:
 	VZEROUPPER
 	RET
 
+// func boundResidualsAVX2(residual []float64, x []float64, gradient []float64, lower []float64, upper []float64, units []float64, margin float64) (gap float64)
+// Requires: AVX, AVX2
+TEXT ·boundResidualsAVX2(SB), NOSPLIT, $0-160
+	MOVQ         residual_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         gradient_base+48(FP), DX
+	MOVQ         lower_base+72(FP), BX
+	MOVQ         upper_base+96(FP), SI
+	MOVQ         units_base+120(FP), DI
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD margin+144(FP), Y1
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X2
+	VBROADCASTSD X2, Y2
+	VXORPD       Y3, Y3, Y3
+	MOVQ         x_len+32(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail2
+
+whole1:
+	VMOVUPD   (DX)(R9*8), Y4
+	VMOVUPD   (CX)(R9*8), Y5
+	VMOVUPD   (BX)(R9*8), Y6
+	VMOVUPD   (SI)(R9*8), Y7
+	VCMPPD    $0x11, Y0, Y4, Y8
+	VSUBPD    Y5, Y7, Y7
+	VSUBPD    Y6, Y5, Y5
+	VBLENDVPD Y8, Y7, Y5, Y5
+	VCMPPD    $0x0c, Y0, Y4, Y6
+	VMOVUPD   (DI)(R9*8), Y7
+	VMULPD    Y7, Y1, Y7
+	VCMPPD    $0x12, Y7, Y5, Y7
+	VANDPD    Y7, Y6, Y6
+	VANDPD    Y2, Y4, Y7
+	VMULPD    Y5, Y7, Y5
+	VBLENDVPD Y6, Y5, Y0, Y5
+	VADDPD    Y5, Y3, Y3
+	VBLENDVPD Y6, Y0, Y4, Y4
+	VMOVUPD   Y4, (AX)(R9*8)
+	VMOVUPD   32(DX)(R9*8), Y4
+	VMOVUPD   32(CX)(R9*8), Y5
+	VMOVUPD   32(BX)(R9*8), Y6
+	VMOVUPD   32(SI)(R9*8), Y7
+	VCMPPD    $0x11, Y0, Y4, Y8
+	VSUBPD    Y5, Y7, Y7
+	VSUBPD    Y6, Y5, Y5
+	VBLENDVPD Y8, Y7, Y5, Y5
+	VCMPPD    $0x0c, Y0, Y4, Y6
+	VMOVUPD   32(DI)(R9*8), Y7
+	VMULPD    Y7, Y1, Y7
+	VCMPPD    $0x12, Y7, Y5, Y7
+	VANDPD    Y7, Y6, Y6
+	VANDPD    Y2, Y4, Y7
+	VMULPD    Y5, Y7, Y5
+	VBLENDVPD Y6, Y5, Y0, Y5
+	VADDPD    Y5, Y3, Y3
+	VBLENDVPD Y6, Y0, Y4, Y4
+	VMOVUPD   Y4, 32(AX)(R9*8)
+	ADDQ      $0x08, R9
+	SUBQ      $0x08, R8
+	JGE       whole1
+
+tail2:
+	ADDQ       $0x08, R8
+	JE         done3
+	LEAQ       laneWindow<>+64(SB), R10
+	SHLQ       $0x03, R8
+	SUBQ       R8, R10
+	VMOVUPD    (R10), Y4
+	VMASKMOVPD (DX)(R9*8), Y4, Y4
+	VMOVUPD    (R10), Y5
+	VMASKMOVPD (CX)(R9*8), Y5, Y5
+	VMOVUPD    (R10), Y6
+	VMASKMOVPD (BX)(R9*8), Y6, Y6
+	VMOVUPD    (R10), Y7
+	VMASKMOVPD (SI)(R9*8), Y7, Y7
+	VCMPPD     $0x11, Y0, Y4, Y8
+	VSUBPD     Y5, Y7, Y7
+	VSUBPD     Y6, Y5, Y5
+	VBLENDVPD  Y8, Y7, Y5, Y5
+	VCMPPD     $0x0c, Y0, Y4, Y6
+	VMOVUPD    (R10), Y7
+	VMASKMOVPD (DI)(R9*8), Y7, Y7
+	VMULPD     Y7, Y1, Y7
+	VCMPPD     $0x12, Y7, Y5, Y7
+	VANDPD     Y7, Y6, Y6
+	VANDPD     Y2, Y4, Y7
+	VMULPD     Y5, Y7, Y5
+	VBLENDVPD  Y6, Y5, Y0, Y5
+	VADDPD     Y5, Y3, Y3
+	VBLENDVPD  Y6, Y0, Y4, Y4
+	VMOVUPD    (R10), Y5
+	VMASKMOVPD Y4, Y5, (AX)(R9*8)
+	VMOVUPD    32(R10), Y4
+	VMASKMOVPD 32(DX)(R9*8), Y4, Y4
+	VMOVUPD    32(R10), Y5
+	VMASKMOVPD 32(CX)(R9*8), Y5, Y5
+	VMOVUPD    32(R10), Y6
+	VMASKMOVPD 32(BX)(R9*8), Y6, Y6
+	VMOVUPD    32(R10), Y7
+	VMASKMOVPD 32(SI)(R9*8), Y7, Y7
+	VCMPPD     $0x11, Y0, Y4, Y8
+	VSUBPD     Y5, Y7, Y7
+	VSUBPD     Y6, Y5, Y5
+	VBLENDVPD  Y8, Y7, Y5, Y5
+	VCMPPD     $0x0c, Y0, Y4, Y6
+	VMOVUPD    32(R10), Y7
+	VMASKMOVPD 32(DI)(R9*8), Y7, Y7
+	VMULPD     Y7, Y1, Y1
+	VCMPPD     $0x12, Y1, Y5, Y1
+	VANDPD     Y1, Y6, Y1
+	VANDPD     Y2, Y4, Y2
+	VMULPD     Y5, Y2, Y2
+	VBLENDVPD  Y1, Y2, Y0, Y2
+	VADDPD     Y2, Y3, Y3
+	VBLENDVPD  Y1, Y0, Y4, Y0
+	VMOVUPD    32(R10), Y1
+	VMASKMOVPD Y0, Y1, 32(AX)(R9*8)
+
+done3:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, gap+152(FP)
+	VZEROUPPER
+	RET
+
+// func variableScalesAVX2(scales []float64, x []float64, lower []float64, upper []float64, units []float64, factor float64, offset float64)
+// Requires: AVX, AVX2
+TEXT ·variableScalesAVX2(SB), NOSPLIT, $0-136
+	MOVQ         scales_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         lower_base+48(FP), DX
+	MOVQ         upper_base+72(FP), BX
+	MOVQ         units_base+96(FP), SI
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD factor+120(FP), Y1
+	VBROADCASTSD offset+128(FP), Y2
+	MOVQ         $0x7fffffffffffffff, DI
+	VMOVQ        DI, X3
+	VBROADCASTSD X3, Y3
+	MOVQ         x_len+32(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD   (SI)(R8*8), Y4
+	VMULPD    Y4, Y1, Y4
+	VMOVUPD   (CX)(R8*8), Y5
+	VANDPD    Y3, Y5, Y5
+	VMULPD    Y4, Y2, Y6
+	VCMPPD    $0x12, Y6, Y5, Y6
+	VMAXPD    Y4, Y5, Y5
+	VBLENDVPD Y6, Y5, Y4, Y4
+	VMOVUPD   (BX)(R8*8), Y5
+	VMOVUPD   (DX)(R8*8), Y6
+	VSUBPD    Y6, Y5, Y5
+	VCMPPD    $0x1e, Y0, Y5, Y6
+	VMINPD    Y4, Y5, Y5
+	VBLENDVPD Y6, Y5, Y4, Y4
+	VMOVUPD   Y4, (AX)(R8*8)
+	VMOVUPD   32(SI)(R8*8), Y4
+	VMULPD    Y4, Y1, Y4
+	VMOVUPD   32(CX)(R8*8), Y5
+	VANDPD    Y3, Y5, Y5
+	VMULPD    Y4, Y2, Y6
+	VCMPPD    $0x12, Y6, Y5, Y6
+	VMAXPD    Y4, Y5, Y5
+	VBLENDVPD Y6, Y5, Y4, Y4
+	VMOVUPD   32(BX)(R8*8), Y5
+	VMOVUPD   32(DX)(R8*8), Y6
+	VSUBPD    Y6, Y5, Y5
+	VCMPPD    $0x1e, Y0, Y5, Y6
+	VMINPD    Y4, Y5, Y5
+	VBLENDVPD Y6, Y5, Y4, Y4
+	VMOVUPD   Y4, 32(AX)(R8*8)
+	ADDQ      $0x08, R8
+	SUBQ      $0x08, DI
+	JGE       whole1
+
+tail2:
+	ADDQ       $0x08, DI
+	JE         done3
+	LEAQ       laneWindow<>+64(SB), R9
+	SHLQ       $0x03, DI
+	SUBQ       DI, R9
+	VMOVUPD    (R9), Y4
+	VMASKMOVPD (SI)(R8*8), Y4, Y4
+	VMULPD     Y4, Y1, Y4
+	VMOVUPD    (R9), Y5
+	VMASKMOVPD (CX)(R8*8), Y5, Y5
+	VANDPD     Y3, Y5, Y5
+	VMULPD     Y4, Y2, Y6
+	VCMPPD     $0x12, Y6, Y5, Y6
+	VMAXPD     Y4, Y5, Y5
+	VBLENDVPD  Y6, Y5, Y4, Y4
+	VMOVUPD    (R9), Y5
+	VMASKMOVPD (BX)(R8*8), Y5, Y5
+	VMOVUPD    (R9), Y6
+	VMASKMOVPD (DX)(R8*8), Y6, Y6
+	VSUBPD     Y6, Y5, Y5
+	VCMPPD     $0x1e, Y0, Y5, Y6
+	VMINPD     Y4, Y5, Y5
+	VBLENDVPD  Y6, Y5, Y4, Y4
+	VMOVUPD    (R9), Y5
+	VMASKMOVPD Y4, Y5, (AX)(R8*8)
+	VMOVUPD    32(R9), Y4
+	VMASKMOVPD 32(SI)(R8*8), Y4, Y4
+	VMULPD     Y4, Y1, Y1
+	VMOVUPD    32(R9), Y4
+	VMASKMOVPD 32(CX)(R8*8), Y4, Y4
+	VANDPD     Y3, Y4, Y3
+	VMULPD     Y1, Y2, Y2
+	VCMPPD     $0x12, Y2, Y3, Y2
+	VMAXPD     Y1, Y3, Y3
+	VBLENDVPD  Y2, Y3, Y1, Y1
+	VMOVUPD    32(R9), Y2
+	VMASKMOVPD 32(BX)(R8*8), Y2, Y2
+	VMOVUPD    32(R9), Y3
+	VMASKMOVPD 32(DX)(R8*8), Y3, Y3
+	VSUBPD     Y3, Y2, Y2
+	VCMPPD     $0x1e, Y0, Y2, Y0
+	VMINPD     Y1, Y2, Y2
+	VBLENDVPD  Y0, Y2, Y1, Y0
+	VMOVUPD    32(R9), Y1
+	VMASKMOVPD Y0, Y1, 32(AX)(R8*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func stepSumsAVX2(x []float64, lastX []float64, gradient []float64, lastGradient []float64, scales []float64) (sy float64, squares float64, trapezoid float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·stepSumsAVX2(SB), NOSPLIT, $0-144
+	MOVQ         x_base+0(FP), AX
+	MOVQ         lastX_base+24(FP), CX
+	MOVQ         gradient_base+48(FP), DX
+	MOVQ         lastGradient_base+72(FP), BX
+	MOVQ         scales_base+96(FP), SI
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $0xbfe0000000000000, DI
+	VMOVQ        DI, X1
+	VBROADCASTSD X1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	MOVQ         x_len+8(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (AX)(R8*8), Y5
+	VMOVUPD     (CX)(R8*8), Y6
+	VSUBPD      Y6, Y5, Y5
+	VMOVUPD     (DX)(R8*8), Y6
+	VMOVUPD     (BX)(R8*8), Y7
+	VCMPPD      $0x00, Y0, Y5, Y8
+	VMOVUPD     (SI)(R8*8), Y9
+	VDIVPD      Y9, Y5, Y9
+	VBLENDVPD   Y8, Y0, Y9, Y8
+	VSUBPD      Y7, Y6, Y9
+	VFMADD231PD Y5, Y9, Y2
+	VFMADD231PD Y8, Y8, Y3
+	VADDPD      Y7, Y6, Y6
+	VFMADD231PD Y5, Y6, Y4
+	VMOVUPD     32(AX)(R8*8), Y5
+	VMOVUPD     32(CX)(R8*8), Y6
+	VSUBPD      Y6, Y5, Y5
+	VMOVUPD     32(DX)(R8*8), Y6
+	VMOVUPD     32(BX)(R8*8), Y7
+	VCMPPD      $0x00, Y0, Y5, Y8
+	VMOVUPD     32(SI)(R8*8), Y9
+	VDIVPD      Y9, Y5, Y9
+	VBLENDVPD   Y8, Y0, Y9, Y8
+	VSUBPD      Y7, Y6, Y9
+	VFMADD231PD Y5, Y9, Y2
+	VFMADD231PD Y8, Y8, Y3
+	VADDPD      Y7, Y6, Y6
+	VFMADD231PD Y5, Y6, Y4
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, DI
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R9
+	SHLQ        $0x03, DI
+	SUBQ        DI, R9
+	VMOVUPD     (R9), Y5
+	VMASKMOVPD  (AX)(R8*8), Y5, Y5
+	VMOVUPD     (R9), Y6
+	VMASKMOVPD  (CX)(R8*8), Y6, Y6
+	VSUBPD      Y6, Y5, Y5
+	VMOVUPD     (R9), Y6
+	VMASKMOVPD  (DX)(R8*8), Y6, Y6
+	VMOVUPD     (R9), Y7
+	VMASKMOVPD  (BX)(R8*8), Y7, Y7
+	VCMPPD      $0x00, Y0, Y5, Y8
+	VMOVUPD     (R9), Y9
+	VMASKMOVPD  (SI)(R8*8), Y9, Y9
+	VDIVPD      Y9, Y5, Y9
+	VBLENDVPD   Y8, Y0, Y9, Y8
+	VSUBPD      Y7, Y6, Y9
+	VFMADD231PD Y5, Y9, Y2
+	VFMADD231PD Y8, Y8, Y3
+	VADDPD      Y7, Y6, Y6
+	VFMADD231PD Y5, Y6, Y4
+	VMOVUPD     32(R9), Y5
+	VMASKMOVPD  32(AX)(R8*8), Y5, Y5
+	VMOVUPD     32(R9), Y6
+	VMASKMOVPD  32(CX)(R8*8), Y6, Y6
+	VSUBPD      Y6, Y5, Y5
+	VMOVUPD     32(R9), Y6
+	VMASKMOVPD  32(DX)(R8*8), Y6, Y6
+	VMOVUPD     32(R9), Y7
+	VMASKMOVPD  32(BX)(R8*8), Y7, Y7
+	VCMPPD      $0x00, Y0, Y5, Y8
+	VMOVUPD     32(R9), Y9
+	VMASKMOVPD  32(SI)(R8*8), Y9, Y9
+	VDIVPD      Y9, Y5, Y9
+	VBLENDVPD   Y8, Y0, Y9, Y0
+	VSUBPD      Y7, Y6, Y8
+	VFMADD231PD Y5, Y8, Y2
+	VFMADD231PD Y0, Y0, Y3
+	VADDPD      Y7, Y6, Y0
+	VFMADD231PD Y5, Y0, Y4
+
+done3:
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X2
+	VADDPD       X0, X2, X2
+	VMOVSD       X2, sy+120(FP)
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X2
+	VADDPD       X0, X2, X2
+	VMOVSD       X2, squares+128(FP)
+	VMULPD       Y1, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, trapezoid+136(FP)
+	VZEROUPPER
+	RET
+
+// func raiseDiagonalAVX2(diagonal []float64, gradient []float64, lastGradient []float64, kept float64, sy float64)
+// Requires: AVX
+TEXT ·raiseDiagonalAVX2(SB), NOSPLIT, $0-88
+	MOVQ         diagonal_base+0(FP), AX
+	MOVQ         gradient_base+24(FP), CX
+	MOVQ         lastGradient_base+48(FP), DX
+	VBROADCASTSD kept+72(FP), Y0
+	VBROADCASTSD sy+80(FP), Y1
+	MOVQ         diagonal_len+8(FP), BX
+	XORQ         SI, SI
+	SUBQ         $0x08, BX
+	JL           tail2
+
+whole1:
+	VMOVUPD (CX)(SI*8), Y2
+	VMOVUPD (DX)(SI*8), Y3
+	VSUBPD  Y3, Y2, Y2
+	VMOVUPD (AX)(SI*8), Y3
+	VMULPD  Y0, Y3, Y3
+	VDIVPD  Y1, Y2, Y4
+	VMULPD  Y2, Y4, Y2
+	VMAXPD  Y2, Y3, Y2
+	VMOVUPD Y2, (AX)(SI*8)
+	VMOVUPD 32(CX)(SI*8), Y2
+	VMOVUPD 32(DX)(SI*8), Y3
+	VSUBPD  Y3, Y2, Y2
+	VMOVUPD 32(AX)(SI*8), Y3
+	VMULPD  Y0, Y3, Y3
+	VDIVPD  Y1, Y2, Y4
+	VMULPD  Y2, Y4, Y2
+	VMAXPD  Y2, Y3, Y2
+	VMOVUPD Y2, 32(AX)(SI*8)
+	ADDQ    $0x08, SI
+	SUBQ    $0x08, BX
+	JGE     whole1
+
+tail2:
+	ADDQ       $0x08, BX
+	JE         done3
+	LEAQ       laneWindow<>+64(SB), DI
+	SHLQ       $0x03, BX
+	SUBQ       BX, DI
+	VMOVUPD    (DI), Y2
+	VMASKMOVPD (CX)(SI*8), Y2, Y2
+	VMOVUPD    (DI), Y3
+	VMASKMOVPD (DX)(SI*8), Y3, Y3
+	VSUBPD     Y3, Y2, Y2
+	VMOVUPD    (DI), Y3
+	VMASKMOVPD (AX)(SI*8), Y3, Y3
+	VMULPD     Y0, Y3, Y3
+	VDIVPD     Y1, Y2, Y4
+	VMULPD     Y2, Y4, Y2
+	VMAXPD     Y2, Y3, Y2
+	VMOVUPD    (DI), Y3
+	VMASKMOVPD Y2, Y3, (AX)(SI*8)
+	VMOVUPD    32(DI), Y2
+	VMASKMOVPD 32(CX)(SI*8), Y2, Y2
+	VMOVUPD    32(DI), Y3
+	VMASKMOVPD 32(DX)(SI*8), Y3, Y3
+	VSUBPD     Y3, Y2, Y2
+	VMOVUPD    32(DI), Y3
+	VMASKMOVPD 32(AX)(SI*8), Y3, Y3
+	VMULPD     Y0, Y3, Y0
+	VDIVPD     Y1, Y2, Y1
+	VMULPD     Y2, Y1, Y1
+	VMAXPD     Y1, Y0, Y0
+	VMOVUPD    32(DI), Y1
+	VMASKMOVPD Y0, Y1, 32(AX)(SI*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func stationarityAVX2(x []float64, gradient []float64, lower []float64, upper []float64, diagonal []float64, scales []float64, farthest float64) (largest float64, sum float64, decrease float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·stationarityAVX2(SB), NOSPLIT, $0-176
+	MOVQ         x_base+0(FP), AX
+	MOVQ         gradient_base+24(FP), CX
+	MOVQ         lower_base+48(FP), DX
+	MOVQ         upper_base+72(FP), BX
+	MOVQ         diagonal_base+96(FP), SI
+	MOVQ         scales_base+120(FP), DI
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD farthest+144(FP), Y1
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X2
+	VBROADCASTSD X2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	MOVQ         x_len+8(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail2
+
+whole1:
+	VMOVUPD     (AX)(R9*8), Y6
+	VMOVUPD     (CX)(R9*8), Y7
+	VMOVUPD     (DI)(R9*8), Y8
+	VMOVUPD     (SI)(R9*8), Y9
+	VANDPD      Y2, Y7, Y10
+	VANDPD      Y2, Y6, Y11
+	VFMADD231PD Y10, Y11, Y4
+	VMULPD      Y8, Y10, Y11
+	VMAXPD      Y3, Y11, Y3
+	VMULPD      Y8, Y1, Y8
+	VMOVUPD     (DX)(R9*8), Y11
+	VMOVUPD     (BX)(R9*8), Y12
+	VCMPPD      $0x11, Y0, Y7, Y7
+	VSUBPD      Y6, Y12, Y12
+	VSUBPD      Y11, Y6, Y6
+	VBLENDVPD   Y7, Y12, Y6, Y6
+	VMINPD      Y6, Y8, Y6
+	VADDPD      Y9, Y9, Y7
+	VDIVPD      Y7, Y10, Y7
+	VMINPD      Y6, Y7, Y6
+	VMULPD      Y6, Y10, Y6
+	VMAXPD      Y5, Y6, Y5
+	VMOVUPD     32(AX)(R9*8), Y6
+	VMOVUPD     32(CX)(R9*8), Y7
+	VMOVUPD     32(DI)(R9*8), Y8
+	VMOVUPD     32(SI)(R9*8), Y9
+	VANDPD      Y2, Y7, Y10
+	VANDPD      Y2, Y6, Y11
+	VFMADD231PD Y10, Y11, Y4
+	VMULPD      Y8, Y10, Y11
+	VMAXPD      Y3, Y11, Y3
+	VMULPD      Y8, Y1, Y8
+	VMOVUPD     32(DX)(R9*8), Y11
+	VMOVUPD     32(BX)(R9*8), Y12
+	VCMPPD      $0x11, Y0, Y7, Y7
+	VSUBPD      Y6, Y12, Y12
+	VSUBPD      Y11, Y6, Y6
+	VBLENDVPD   Y7, Y12, Y6, Y6
+	VMINPD      Y6, Y8, Y6
+	VADDPD      Y9, Y9, Y7
+	VDIVPD      Y7, Y10, Y7
+	VMINPD      Y6, Y7, Y6
+	VMULPD      Y6, Y10, Y6
+	VMAXPD      Y5, Y6, Y5
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole1
+
+tail2:
+	ADDQ        $0x08, R8
+	JE          done3
+	LEAQ        laneWindow<>+64(SB), R10
+	SHLQ        $0x03, R8
+	SUBQ        R8, R10
+	VMOVUPD     (R10), Y6
+	VMASKMOVPD  (AX)(R9*8), Y6, Y6
+	VMOVUPD     (R10), Y7
+	VMASKMOVPD  (CX)(R9*8), Y7, Y7
+	VMOVUPD     (R10), Y8
+	VMASKMOVPD  (DI)(R9*8), Y8, Y8
+	VMOVUPD     (R10), Y9
+	VMASKMOVPD  (SI)(R9*8), Y9, Y9
+	VANDPD      Y2, Y7, Y10
+	VANDPD      Y2, Y6, Y11
+	VFMADD231PD Y10, Y11, Y4
+	VMULPD      Y8, Y10, Y11
+	VMAXPD      Y3, Y11, Y3
+	VMULPD      Y8, Y1, Y8
+	VMOVUPD     (R10), Y11
+	VMASKMOVPD  (DX)(R9*8), Y11, Y11
+	VMOVUPD     (R10), Y12
+	VMASKMOVPD  (BX)(R9*8), Y12, Y12
+	VCMPPD      $0x11, Y0, Y7, Y7
+	VSUBPD      Y6, Y12, Y12
+	VSUBPD      Y11, Y6, Y6
+	VBLENDVPD   Y7, Y12, Y6, Y6
+	VMINPD      Y6, Y8, Y6
+	VADDPD      Y9, Y9, Y7
+	VDIVPD      Y7, Y10, Y7
+	VMINPD      Y6, Y7, Y6
+	VMULPD      Y6, Y10, Y6
+	VMAXPD      Y5, Y6, Y5
+	VMOVUPD     32(R10), Y6
+	VMASKMOVPD  32(AX)(R9*8), Y6, Y6
+	VMOVUPD     32(R10), Y7
+	VMASKMOVPD  32(CX)(R9*8), Y7, Y7
+	VMOVUPD     32(R10), Y8
+	VMASKMOVPD  32(DI)(R9*8), Y8, Y8
+	VMOVUPD     32(R10), Y9
+	VMASKMOVPD  32(SI)(R9*8), Y9, Y9
+	VANDPD      Y2, Y7, Y10
+	VANDPD      Y2, Y6, Y2
+	VFMADD231PD Y10, Y2, Y4
+	VMULPD      Y8, Y10, Y2
+	VMAXPD      Y3, Y2, Y3
+	VMULPD      Y8, Y1, Y1
+	VMOVUPD     32(R10), Y2
+	VMASKMOVPD  32(DX)(R9*8), Y2, Y2
+	VMOVUPD     32(R10), Y8
+	VMASKMOVPD  32(BX)(R9*8), Y8, Y8
+	VCMPPD      $0x11, Y0, Y7, Y0
+	VSUBPD      Y6, Y8, Y7
+	VSUBPD      Y2, Y6, Y2
+	VBLENDVPD   Y0, Y7, Y2, Y0
+	VMINPD      Y0, Y1, Y0
+	VADDPD      Y9, Y9, Y1
+	VDIVPD      Y1, Y10, Y1
+	VMINPD      Y0, Y1, Y0
+	VMULPD      Y0, Y10, Y0
+	VMAXPD      Y5, Y0, Y5
+
+done3:
+	VEXTRACTF128 $0x01, Y3, X0
+	VMAXPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X0, X1, X1
+	VMOVSD       X1, largest+152(FP)
+	VEXTRACTF128 $0x01, Y4, X0
+	VADDPD       X4, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X0, X1, X1
+	VMOVSD       X1, sum+160(FP)
+	VEXTRACTF128 $0x01, Y5, X0
+	VMAXPD       X5, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXPD       X0, X1, X1
+	VMOVSD       X1, decrease+168(FP)
+	VZEROUPPER
+	RET
+
 // func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 // Requires: AVX, AVX2, MMX+
 TEXT ·expandBoundsAVX2(SB), NOSPLIT, $0-120
@@ -34033,6 +34611,383 @@ done3:
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
 	VMOVSD        X0, gap+112(FP)
+	VZEROUPPER
+	RET
+
+// func boundResidualsAVX512(residual []float64, x []float64, gradient []float64, lower []float64, upper []float64, units []float64, margin float64) (gap float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·boundResidualsAVX512(SB), NOSPLIT, $0-160
+	MOVQ         residual_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         gradient_base+48(FP), DX
+	MOVQ         lower_base+72(FP), BX
+	MOVQ         upper_base+96(FP), SI
+	MOVQ         units_base+120(FP), DI
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD margin+144(FP), Z1
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X2
+	VBROADCASTSD X2, Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         x_len+32(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail2
+
+whole1:
+	VMOVUPD   (DX)(R9*8), Z4
+	VMOVUPD   (CX)(R9*8), Z5
+	VMOVUPD   (BX)(R9*8), Z6
+	VMOVUPD   (SI)(R9*8), Z7
+	VCMPPD    $0x11, Z0, Z4, K1
+	VSUBPD    Z5, Z7, Z7
+	VSUBPD    Z6, Z5, Z5
+	VBLENDMPD Z7, Z5, K1, Z5
+	VCMPPD    $0x0c, Z0, Z4, K1
+	VMOVUPD   (DI)(R9*8), Z6
+	VMULPD    Z6, Z1, Z6
+	VCMPPD    $0x12, Z6, Z5, K2
+	KANDB     K2, K1, K1
+	VANDPD    Z2, Z4, Z6
+	VMULPD    Z5, Z6, Z5
+	VBLENDMPD Z5, Z0, K1, Z5
+	VADDPD    Z5, Z3, Z3
+	VBLENDMPD Z0, Z4, K1, Z4
+	VMOVUPD   Z4, (AX)(R9*8)
+	ADDQ      $0x08, R9
+	SUBQ      $0x08, R8
+	JGE       whole1
+
+tail2:
+	ADDQ         $0x08, R8
+	JE           done3
+	VPBROADCASTQ R8, Z4
+	VPCMPGTQ     laneNumbers<>+0(SB), Z4, K1
+	VMOVUPD.Z    (DX)(R9*8), K1, Z4
+	VMOVUPD.Z    (CX)(R9*8), K1, Z5
+	VMOVUPD.Z    (BX)(R9*8), K1, Z6
+	VMOVUPD.Z    (SI)(R9*8), K1, Z7
+	VCMPPD       $0x11, Z0, Z4, K2
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       Z6, Z5, Z5
+	VBLENDMPD    Z7, Z5, K2, Z5
+	VCMPPD       $0x0c, Z0, Z4, K2
+	VMOVUPD.Z    (DI)(R9*8), K1, Z6
+	VMULPD       Z6, Z1, Z1
+	VCMPPD       $0x12, Z1, Z5, K3
+	KANDB        K3, K2, K2
+	VANDPD       Z2, Z4, Z1
+	VMULPD       Z5, Z1, Z1
+	VBLENDMPD    Z1, Z0, K2, Z1
+	VADDPD       Z1, Z3, Z3
+	VBLENDMPD    Z0, Z4, K2, Z0
+	VMOVUPD      Z0, K1, (AX)(R9*8)
+
+done3:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, gap+152(FP)
+	VZEROUPPER
+	RET
+
+// func variableScalesAVX512(scales []float64, x []float64, lower []float64, upper []float64, units []float64, factor float64, offset float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·variableScalesAVX512(SB), NOSPLIT, $0-136
+	MOVQ         scales_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         lower_base+48(FP), DX
+	MOVQ         upper_base+72(FP), BX
+	MOVQ         units_base+96(FP), SI
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD factor+120(FP), Z1
+	VBROADCASTSD offset+128(FP), Z2
+	MOVQ         $0x7fffffffffffffff, DI
+	VMOVQ        DI, X3
+	VBROADCASTSD X3, Z3
+	MOVQ         x_len+32(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD   (SI)(R8*8), Z4
+	VMULPD    Z4, Z1, Z4
+	VMOVUPD   (CX)(R8*8), Z5
+	VANDPD    Z3, Z5, Z5
+	VMULPD    Z4, Z2, Z6
+	VCMPPD    $0x12, Z6, Z5, K1
+	VMAXPD    Z4, Z5, Z5
+	VBLENDMPD Z5, Z4, K1, Z4
+	VMOVUPD   (BX)(R8*8), Z5
+	VMOVUPD   (DX)(R8*8), Z6
+	VSUBPD    Z6, Z5, Z5
+	VCMPPD    $0x1e, Z0, Z5, K1
+	VMINPD    Z4, Z5, Z5
+	VBLENDMPD Z5, Z4, K1, Z4
+	VMOVUPD   Z4, (AX)(R8*8)
+	ADDQ      $0x08, R8
+	SUBQ      $0x08, DI
+	JGE       whole1
+
+tail2:
+	ADDQ         $0x08, DI
+	JE           done3
+	VPBROADCASTQ DI, Z4
+	VPCMPGTQ     laneNumbers<>+0(SB), Z4, K1
+	VMOVUPD.Z    (SI)(R8*8), K1, Z4
+	VMULPD       Z4, Z1, Z1
+	VMOVUPD.Z    (CX)(R8*8), K1, Z4
+	VANDPD       Z3, Z4, Z3
+	VMULPD       Z1, Z2, Z2
+	VCMPPD       $0x12, Z2, Z3, K2
+	VMAXPD       Z1, Z3, Z2
+	VBLENDMPD    Z2, Z1, K2, Z1
+	VMOVUPD.Z    (BX)(R8*8), K1, Z2
+	VMOVUPD.Z    (DX)(R8*8), K1, Z3
+	VSUBPD       Z3, Z2, Z2
+	VCMPPD       $0x1e, Z0, Z2, K2
+	VMINPD       Z1, Z2, Z0
+	VBLENDMPD    Z0, Z1, K2, Z0
+	VMOVUPD      Z0, K1, (AX)(R8*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func stepSumsAVX512(x []float64, lastX []float64, gradient []float64, lastGradient []float64, scales []float64) (sy float64, squares float64, trapezoid float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·stepSumsAVX512(SB), NOSPLIT, $0-144
+	MOVQ         x_base+0(FP), AX
+	MOVQ         lastX_base+24(FP), CX
+	MOVQ         gradient_base+48(FP), DX
+	MOVQ         lastGradient_base+72(FP), BX
+	MOVQ         scales_base+96(FP), SI
+	VXORPD       Z0, Z0, Z0
+	MOVQ         $0xbfe0000000000000, DI
+	VMOVQ        DI, X1
+	VBROADCASTSD X1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	MOVQ         x_len+8(FP), DI
+	XORQ         R8, R8
+	SUBQ         $0x08, DI
+	JL           tail2
+
+whole1:
+	VMOVUPD     (AX)(R8*8), Z5
+	VMOVUPD     (CX)(R8*8), Z6
+	VSUBPD      Z6, Z5, Z5
+	VMOVUPD     (DX)(R8*8), Z6
+	VMOVUPD     (BX)(R8*8), Z7
+	VCMPPD      $0x00, Z0, Z5, K1
+	VMOVUPD     (SI)(R8*8), Z8
+	VDIVPD      Z8, Z5, Z8
+	VBLENDMPD   Z0, Z8, K1, Z8
+	VSUBPD      Z7, Z6, Z9
+	VFMADD231PD Z5, Z9, Z2
+	VFMADD231PD Z8, Z8, Z3
+	VADDPD      Z7, Z6, Z6
+	VFMADD231PD Z5, Z6, Z4
+	ADDQ        $0x08, R8
+	SUBQ        $0x08, DI
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, DI
+	JE           done3
+	VPBROADCASTQ DI, Z5
+	VPCMPGTQ     laneNumbers<>+0(SB), Z5, K1
+	VMOVUPD.Z    (AX)(R8*8), K1, Z5
+	VMOVUPD.Z    (CX)(R8*8), K1, Z6
+	VSUBPD       Z6, Z5, Z5
+	VMOVUPD.Z    (DX)(R8*8), K1, Z6
+	VMOVUPD.Z    (BX)(R8*8), K1, Z7
+	VCMPPD       $0x00, Z0, Z5, K2
+	VMOVUPD.Z    (SI)(R8*8), K1, Z8
+	VDIVPD       Z8, Z5, Z8
+	VBLENDMPD    Z0, Z8, K2, Z0
+	VSUBPD       Z7, Z6, Z8
+	VFMADD231PD  Z5, Z8, Z2
+	VFMADD231PD  Z0, Z0, Z3
+	VADDPD       Z7, Z6, Z0
+	VFMADD231PD  Z5, Z0, Z4
+
+done3:
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X2
+	VADDPD        X0, X2, X2
+	VUNPCKHPD     X2, X2, X0
+	VADDPD        X2, X0, X0
+	VMOVSD        X0, sy+120(FP)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X2
+	VADDPD        X0, X2, X2
+	VUNPCKHPD     X2, X2, X0
+	VADDPD        X2, X0, X0
+	VMOVSD        X0, squares+128(FP)
+	VMULPD        Z1, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X0
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, trapezoid+136(FP)
+	VZEROUPPER
+	RET
+
+// func raiseDiagonalAVX512(diagonal []float64, gradient []float64, lastGradient []float64, kept float64, sy float64)
+// Requires: AVX, AVX512F
+TEXT ·raiseDiagonalAVX512(SB), NOSPLIT, $0-88
+	MOVQ         diagonal_base+0(FP), AX
+	MOVQ         gradient_base+24(FP), CX
+	MOVQ         lastGradient_base+48(FP), DX
+	VBROADCASTSD kept+72(FP), Z0
+	VBROADCASTSD sy+80(FP), Z1
+	MOVQ         diagonal_len+8(FP), BX
+	XORQ         SI, SI
+	SUBQ         $0x08, BX
+	JL           tail2
+
+whole1:
+	VMOVUPD (CX)(SI*8), Z2
+	VMOVUPD (DX)(SI*8), Z3
+	VSUBPD  Z3, Z2, Z2
+	VMOVUPD (AX)(SI*8), Z3
+	VMULPD  Z0, Z3, Z3
+	VDIVPD  Z1, Z2, Z4
+	VMULPD  Z2, Z4, Z2
+	VMAXPD  Z2, Z3, Z2
+	VMOVUPD Z2, (AX)(SI*8)
+	ADDQ    $0x08, SI
+	SUBQ    $0x08, BX
+	JGE     whole1
+
+tail2:
+	ADDQ         $0x08, BX
+	JE           done3
+	VPBROADCASTQ BX, Z2
+	VPCMPGTQ     laneNumbers<>+0(SB), Z2, K1
+	VMOVUPD.Z    (CX)(SI*8), K1, Z2
+	VMOVUPD.Z    (DX)(SI*8), K1, Z3
+	VSUBPD       Z3, Z2, Z2
+	VMOVUPD.Z    (AX)(SI*8), K1, Z3
+	VMULPD       Z0, Z3, Z0
+	VDIVPD       Z1, Z2, Z1
+	VMULPD       Z2, Z1, Z1
+	VMAXPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(SI*8)
+
+done3:
+	VZEROUPPER
+	RET
+
+// func stationarityAVX512(x []float64, gradient []float64, lower []float64, upper []float64, diagonal []float64, scales []float64, farthest float64) (largest float64, sum float64, decrease float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·stationarityAVX512(SB), NOSPLIT, $0-176
+	MOVQ         x_base+0(FP), AX
+	MOVQ         gradient_base+24(FP), CX
+	MOVQ         lower_base+48(FP), DX
+	MOVQ         upper_base+72(FP), BX
+	MOVQ         diagonal_base+96(FP), SI
+	MOVQ         scales_base+120(FP), DI
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD farthest+144(FP), Z1
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X2
+	VBROADCASTSD X2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	MOVQ         x_len+8(FP), R8
+	XORQ         R9, R9
+	SUBQ         $0x08, R8
+	JL           tail2
+
+whole1:
+	VMOVUPD     (AX)(R9*8), Z6
+	VMOVUPD     (CX)(R9*8), Z7
+	VMOVUPD     (DI)(R9*8), Z8
+	VMOVUPD     (SI)(R9*8), Z9
+	VANDPD      Z2, Z7, Z10
+	VANDPD      Z2, Z6, Z11
+	VFMADD231PD Z10, Z11, Z4
+	VMULPD      Z8, Z10, Z11
+	VMAXPD      Z3, Z11, Z3
+	VMULPD      Z8, Z1, Z8
+	VMOVUPD     (DX)(R9*8), Z11
+	VMOVUPD     (BX)(R9*8), Z12
+	VCMPPD      $0x11, Z0, Z7, K1
+	VSUBPD      Z6, Z12, Z7
+	VSUBPD      Z11, Z6, Z6
+	VBLENDMPD   Z7, Z6, K1, Z6
+	VMINPD      Z6, Z8, Z6
+	VADDPD      Z9, Z9, Z7
+	VDIVPD      Z7, Z10, Z7
+	VMINPD      Z6, Z7, Z6
+	VMULPD      Z6, Z10, Z6
+	VMAXPD      Z5, Z6, Z5
+	ADDQ        $0x08, R9
+	SUBQ        $0x08, R8
+	JGE         whole1
+
+tail2:
+	ADDQ         $0x08, R8
+	JE           done3
+	VPBROADCASTQ R8, Z6
+	VPCMPGTQ     laneNumbers<>+0(SB), Z6, K1
+	VMOVUPD.Z    (AX)(R9*8), K1, Z6
+	VMOVUPD.Z    (CX)(R9*8), K1, Z7
+	VMOVUPD.Z    (DI)(R9*8), K1, Z8
+	VMOVUPD.Z    (SI)(R9*8), K1, Z9
+	VANDPD       Z2, Z7, Z10
+	VANDPD       Z2, Z6, Z2
+	VFMADD231PD  Z10, Z2, Z4
+	VMULPD       Z8, Z10, Z2
+	VMAXPD       Z3, Z2, Z3
+	VMULPD       Z8, Z1, Z1
+	VMOVUPD.Z    (DX)(R9*8), K1, Z2
+	VMOVUPD.Z    (BX)(R9*8), K1, Z8
+	VCMPPD       $0x11, Z0, Z7, K1
+	VSUBPD       Z6, Z8, Z0
+	VSUBPD       Z2, Z6, Z2
+	VBLENDMPD    Z0, Z2, K1, Z0
+	VMINPD       Z0, Z1, Z0
+	VADDPD       Z9, Z9, Z1
+	VDIVPD       Z1, Z10, Z1
+	VMINPD       Z0, Z1, Z0
+	VMULPD       Z0, Z10, Z0
+	VMAXPD       Z5, Z0, Z5
+
+done3:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VMAXPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, largest+152(FP)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, sum+160(FP)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VMAXPD        Y5, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, decrease+168(FP)
 	VZEROUPPER
 	RET
 

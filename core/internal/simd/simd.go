@@ -48,6 +48,11 @@ type kernels struct {
 	slackRightSide    func(rhs, z, residual, weight, target []float64, sign float64)
 	slackSteps        func(ds, dz, dv, s, z, residual, weight, target []float64, sign float64) (primal, dual float64)
 	slackGap          func(s, z, ds, dz []float64, primal, dual float64) (gap float64)
+	boundResiduals    func(residual, x, g, lower, upper, units []float64, margin float64) (gap float64)
+	variableScales    func(scales, x, lower, upper, units []float64, factor, offset float64)
+	stepSums          func(x, lastX, g, lastG, scales []float64) (sy, squares, trapezoid float64)
+	raiseDiagonal     func(diagonal, g, lastG []float64, kept, sy float64)
+	stationarity      func(x, g, lower, upper, diagonal, scales []float64, farthest float64) (largest, sum, decrease float64)
 	expandBounds      func(lower, upper, l, u []float64, kinds []int32)
 	classify          func(free, near []uint8, slope, x, g, lower, upper []float64, horizon float64) float64
 	advance           func(target, x, g, step, lower, upper []float64, free []uint8) (slope, squares, maxStep, atBound float64)

@@ -84,6 +84,21 @@ var cases = map[string]func(s *sample, a, b []float64, p, q Mask) []float64{
 		support, slack, violation := Support(a, s.step, s.lower, s.upper)
 		return []float64{support, slack, violation, NormInf(s.x)}
 	},
+	"Block": func(s *sample, a, b []float64, _, _ Mask) (results []float64) {
+		Keep(b, s.diagonal, s.mask)
+		RaiseDiagonal(b, s.g, s.step, 0.5, 40)
+		for from := 0; from < len(s.x); from += BlockSize {
+			for _, block := range []Block{BlockAt(from, s.x, nil, nil), BlockAt(from, s.x, s.lower, s.upper)} {
+				scales := block.Scales(make([]float64, BlockSize), s.diagonal, 0.5, 2)
+				gap := block.BoundResiduals(a, s.g, s.diagonal, 0.3)
+				sy, squares, trapezoid := block.StepSums(s.step, a, s.g, scales)
+				largest, sum, decrease := block.Stationarity(s.g, b, scales, 3)
+				_, _, flat := block.Stationarity(s.g, make([]float64, len(b)), scales, 3)
+				results = slices.Concat(results, scales, []float64{gap, sy, squares, trapezoid, largest, sum, decrease, flat})
+			}
+		}
+		return results
+	},
 	"Slacks": func(s *sample, a, b []float64, _, _ Mask) []float64 {
 		vector := func() []float64 { return make([]float64, len(a)) }
 		c := Slacks{Sign: -1, Limit: s.x, S: s.diagonal, Z: vector(), Ds: a, Dz: b, Residual: vector(), Weight: vector(), Target: vector()}

@@ -162,6 +162,21 @@ func slackStepsAVX2(ds []float64, dz []float64, dv []float64, s []float64, z []f
 func slackGapAVX2(s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64) (gap float64)
 
 //go:noescape
+func boundResidualsAVX2(residual []float64, x []float64, gradient []float64, lower []float64, upper []float64, units []float64, margin float64) (gap float64)
+
+//go:noescape
+func variableScalesAVX2(scales []float64, x []float64, lower []float64, upper []float64, units []float64, factor float64, offset float64)
+
+//go:noescape
+func stepSumsAVX2(x []float64, lastX []float64, gradient []float64, lastGradient []float64, scales []float64) (sy float64, squares float64, trapezoid float64)
+
+//go:noescape
+func raiseDiagonalAVX2(diagonal []float64, gradient []float64, lastGradient []float64, kept float64, sy float64)
+
+//go:noescape
+func stationarityAVX2(x []float64, gradient []float64, lower []float64, upper []float64, diagonal []float64, scales []float64, farthest float64) (largest float64, sum float64, decrease float64)
+
+//go:noescape
 func expandBoundsAVX2(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)
 
 //go:noescape
@@ -331,6 +346,21 @@ func slackStepsAVX512(ds []float64, dz []float64, dv []float64, s []float64, z [
 
 //go:noescape
 func slackGapAVX512(s []float64, z []float64, ds []float64, dz []float64, primal float64, dual float64) (gap float64)
+
+//go:noescape
+func boundResidualsAVX512(residual []float64, x []float64, gradient []float64, lower []float64, upper []float64, units []float64, margin float64) (gap float64)
+
+//go:noescape
+func variableScalesAVX512(scales []float64, x []float64, lower []float64, upper []float64, units []float64, factor float64, offset float64)
+
+//go:noescape
+func stepSumsAVX512(x []float64, lastX []float64, gradient []float64, lastGradient []float64, scales []float64) (sy float64, squares float64, trapezoid float64)
+
+//go:noescape
+func raiseDiagonalAVX512(diagonal []float64, gradient []float64, lastGradient []float64, kept float64, sy float64)
+
+//go:noescape
+func stationarityAVX512(x []float64, gradient []float64, lower []float64, upper []float64, diagonal []float64, scales []float64, farthest float64) (largest float64, sum float64, decrease float64)
 
 //go:noescape
 func expandBoundsAVX512(lower []float64, upper []float64, l []float64, u []float64, kinds []int32)

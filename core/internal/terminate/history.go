@@ -6,6 +6,7 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
+	"corral/core/internal/simd"
 )
 
 // These are empirical.
@@ -49,6 +50,7 @@ type history struct {
 	shortSteps int             // the latest in a row that were shorter than gtol
 	firstScale []float64       // the scales before the first rescaling
 	rescaled   bool
+	scales     []float64 // room for those of a block
 
 	current      bool    // the iterate has been measured, and these describe it
 	stationarity float64 // max (|rⱼ| + its error)·scaleⱼ, for the gradient r of the Lagrangian
@@ -69,11 +71,15 @@ type history struct {
 
 // forget drops what the steps have shown.
 func (h *history) forget() {
-	*h = history{value: h.value, x: h.x, residual: h.residual, diagonal: h.diagonal, firstScale: h.firstScale, rescaled: h.rescaled, lastDecrease: math.Inf(1)}
+	*h = history{
+		value: h.value, x: h.x, residual: h.residual, diagonal: h.diagonal, firstScale: h.firstScale, scales: h.scales,
+		rescaled: h.rescaled, lastDecrease: math.Inf(1),
+	}
 }
 
 func (h *history) allocate(arena *memory.Arena, n int) {
 	h.x, h.residual, h.diagonal, h.firstScale = arena.Floats(n), arena.Floats(n), arena.Floats(n), arena.Floats(n)
+	h.scales = arena.Floats(min(n, simd.BlockSize))
 }
 
 // leastCurvature is how much f would rise along the flattest of the recent steps, were it one scale
@@ -137,16 +143,16 @@ func (t *Terminator) learnStep(r run.Residuals) {
 	h, frame, scale := &t.history, t.Frame, &t.Frame.Scale
 	// A common scale follows the size of x towards 1, unless x is tending to 0 from afar.
 	scale.Common = max(min(scale.Common, max(1, frame.Size, leastShare*t.firstSize)), min(1, frame.Size))
-	sums := frame.Scratch(3)
-	for j, x := range frame.X {
-		s := x - h.x[j]
-		if scale.Uneven && !scale.Given {
-			scale.Values[j] = max(scale.Values[j], min(math.Abs(s), math.Abs(x)))
+	for j := 0; scale.Uneven && !scale.Given && j < len(frame.X); j++ {
+		if step := math.Abs(frame.X[j] - h.x[j]); step > scale.Values[j] {
+			scale.Values[j] = max(scale.Values[j], min(step, math.Abs(frame.X[j])))
 		}
-		scaled := s / t.scaleOf(j)
-		sums[0] += s * (r.Gradient[j] - h.residual[j])
-		sums[1] += scaled * scaled
-		sums[2] -= s * (r.Gradient[j] + h.residual[j]) / 2
+	}
+	sums := frame.Scratch(3)
+	for from := 0; from < len(frame.X); from += simd.BlockSize {
+		block, scales := t.scaledBlock(from)
+		sy, squares, trapezoid := block.StepSums(h.x, r.Gradient, h.residual, scales)
+		sums[0], sums[1], sums[2] = sums[0]+sy, sums[1]+squares, sums[2]+trapezoid
 	}
 	frame.Reduce(sums, nil)
 	sy, squares, trapezoid := math.Abs(sums[0]), sums[1], sums[2]
@@ -171,11 +177,10 @@ func (t *Terminator) learnStep(r run.Residuals) {
 	}
 	h.curvatures[h.steps%window] = curvature
 	h.steps++
-	for j := range h.diagonal {
-		h.diagonal[j] *= kept
-		if y := r.Gradient[j] - h.residual[j]; sy > 0 {
-			h.diagonal[j] = max(h.diagonal[j], y/sy*y)
-		}
+	if sy > 0 {
+		simd.RaiseDiagonal(h.diagonal, r.Gradient, h.residual, kept, sy)
+	} else {
+		simd.Scale(h.diagonal, h.diagonal, kept)
 	}
 }
 
@@ -193,6 +198,16 @@ func (t *Terminator) scaleOf(j int) float64 {
 		return max(scale, t.history.firstScale[j])
 	}
 	return scale
+}
+
+// scaledBlock returns the block that begins at a variable, and scaleOf each of its variables.
+func (t *Terminator) scaledBlock(from int) (simd.Block, []float64) {
+	h, block := &t.history, t.Problem.Bounds.Block(from, t.Frame.X)
+	scales := t.Frame.Scale.InBlock(&block, h.scales)
+	for k := 0; (h.rescaled || t.Evaluator.Objective.Differenced()) && k < len(scales); k++ {
+		scales[k] = t.scaleOf(from + k)
+	}
+	return block, scales
 }
 
 // WriteScales writes the scale of each variable at the frame's point.
@@ -229,39 +244,65 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 	return max(0, bound-math.Abs(r.Bound[j])) // a bound's multiplier takes up what it can
 }
 
+// measurements are sums and maxima over this rank's variables.
+type measurements struct {
+	rounding, stationarity, firstOrder, decrease float64
+	resolved                                     float64 // the most by which a slope exceeds what its error could hide
+	unmoved                                      float64 // the decrease that a variable still near 0 promises
+}
+
 // measure sets the residuals at the iterate.
 func (t *Terminator) measure(r run.Residuals) {
 	h, frame, differenced := &t.history, t.Frame, t.differenced()
-	var stationarity, firstOrder, decrease, rounding, resolved, unmoved float64
 	h.bend = 0
-	for j, x := range frame.X {
-		slope, scale, doubt := math.Abs(r.Gradient[j]), t.scaleOf(j), 0.0
-		if differenced {
-			doubt = t.slopeError(r, j)
-			if bend := t.measuredCurvature(j) * scale * scale; bend > 0 && (h.bend == 0 || bend < h.bend) {
-				h.bend = bend
-			}
-			resolved = max(resolved, slope-forwardMargin*doubt)
-		}
-		stationarity, rounding = max(stationarity, (slope+doubt)*scale), rounding+slope*math.Abs(x)
-		if sure := slope - doubt; sure > 0 {
-			reach := t.reach(j, sure, r.Gradient[j], scale)
-			firstOrder, decrease = max(firstOrder, sure*scale), max(decrease, sure*reach)
-			if differenced && math.Abs(x) < scale/mostGrowth && reach > mostGrowth*scale {
-				unmoved = max(unmoved, sure*reach)
-			}
-		}
-		h.x[j], h.residual[j] = x, r.Gradient[j]
+	var m measurements
+	if differenced {
+		m = t.measureEstimates(r)
+	} else {
+		m = t.measureGradient(r)
 	}
+	copy(h.x, frame.X)
+	copy(h.residual, r.Gradient)
 	shared := frame.Scratch(5)
-	shared[0], shared[1], shared[2], shared[3], shared[4] = rounding, stationarity, firstOrder, decrease, unmoved
+	shared[0], shared[1], shared[2], shared[3], shared[4] = m.rounding, m.stationarity, m.firstOrder, m.decrease, m.unmoved
 	frame.Reduce(shared[:1], shared[1:])
 	h.rounding, h.stationarity, h.firstOrder, h.decrease = run.Epsilon*shared[0]+r.Rounding, shared[1], shared[2], shared[3]
 	h.gap, h.bend = max(0, r.Gap), max(h.bend, r.Slope)
-	if h.steps > 0 && shared[4] > mostGrowth*h.lastDecrease { // a variable still near 0 promises far more than the step gained
+	if h.steps > 0 && shared[4] > mostGrowth*h.lastDecrease { // it promises far more than the step gained
 		h.neglected++
 	}
-	h.unresolved = differenced && (resolved == 0 && h.gap <= h.stationarity || h.lastDecrease <= forwardMargin*t.noise())
+	h.unresolved = differenced && (m.resolved == 0 && h.gap <= h.stationarity || h.lastDecrease <= forwardMargin*t.noise())
+}
+
+func (t *Terminator) measureGradient(r run.Residuals) (m measurements) {
+	for from := 0; from < len(t.Frame.X); from += simd.BlockSize {
+		block, scales := t.scaledBlock(from)
+		largest, sum, decrease := block.Stationarity(r.Gradient, t.history.diagonal, scales, flattest)
+		m.stationarity, m.rounding, m.decrease = max(m.stationarity, largest), m.rounding+sum, max(m.decrease, decrease)
+	}
+	m.firstOrder = m.stationarity
+	return m
+}
+
+// measureEstimates is measureGradient for slopes that have errors from finite differences.
+func (t *Terminator) measureEstimates(r run.Residuals) (m measurements) {
+	h := &t.history
+	for j, x := range t.Frame.X {
+		slope, scale, doubt := math.Abs(r.Gradient[j]), t.scaleOf(j), t.slopeError(r, j)
+		if bend := t.measuredCurvature(j) * scale * scale; bend > 0 && (h.bend == 0 || bend < h.bend) {
+			h.bend = bend
+		}
+		m.resolved = max(m.resolved, slope-forwardMargin*doubt)
+		m.stationarity, m.rounding = max(m.stationarity, (slope+doubt)*scale), m.rounding+slope*math.Abs(x)
+		if sure := slope - doubt; sure > 0 {
+			reach := t.reach(j, sure, r.Gradient[j], scale)
+			m.firstOrder, m.decrease = max(m.firstOrder, sure*scale), max(m.decrease, sure*reach)
+			if math.Abs(x) < scale/mostGrowth && reach > mostGrowth*scale {
+				m.unmoved = max(m.unmoved, sure*reach)
+			}
+		}
+	}
+	return m
 }
 
 // reach is half the Newton step of variable j against a slope, or the room that it has if that is less.

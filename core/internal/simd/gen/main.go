@@ -53,6 +53,7 @@ func main() {
 		set.newtonDirection()
 		set.interiorStep()
 		set.slacks()
+		set.residuals()
 		set.expandBounds()
 		set.classify()
 		set.advance()
