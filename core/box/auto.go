@@ -150,12 +150,20 @@ func (a *auto) firstTrial() float64 {
 		return 1
 	}
 	_, longest := w.sweep(0, 1, func(b *block) {
-		origin := b.of(w.storage.Origin)
-		for i, x := range b.of(w.frame.X) {
-			b.updateMax(0, math.Abs(x-origin[i])/scale.At(b.from+i, origin[i]))
+		trial := b.of(w.frame.X)
+		origin := b.of(w.storage.Origin)[:len(trial)]
+		units, factor := scale.Factored()
+		for i, x := range trial {
+			least := factor
+			if units != nil {
+				least = units[b.from+i]
+			}
+			if step := x - origin[i]; step > least || step < -least { // most are not, and need no division
+				b.updateMax(0, math.Abs(step)/scale.At(b.from+i, origin[i]))
+			}
 		}
 	})
-	return min(1, 1/longest[0])
+	return 1 / max(1, longest[0])
 }
 
 // minimize repeats face steps, which is the primal-dual active-set method. That is quick but can

@@ -15,7 +15,7 @@ const (
 	window = 8
 	// With more than alwaysMeasured variables, the residuals are measured only once a step gains less
 	// than nearEnd times what the tolerances allow, since a pass over them is not free.
-	alwaysMeasured, nearEnd = 10000, 1e3
+	alwaysMeasured, nearEnd = 1000, 1e3
 	// The curvature of the last step counts in full only if its squared length is within longStep times gtol.
 	longStep = 100
 	// curvatureMemory is the share of a variable's curvature that outlasts a step.
