@@ -68,8 +68,10 @@ reference: $(PYTHON_TOOLS)
 TRACES = CORRAL_KERNELS=portable $(GO) test -count=1 ./tests/torture -run Traces
 
 # The kernels are chosen before a test begins, where Go's cache of results cannot see the variable.
+# The costs that tests/scales limits vary with rounding, so it uses the kernels that every processor has.
 test-go:
-	$(GO) test ./...
+	$(GO) test $$($(GO) list ./... | grep -v /tests/scales)
+	CORRAL_KERNELS=portable $(GO) test -count=1 ./tests/scales
 	CORRAL_KERNELS=avx2 $(GO) test -count=1 ./core/...
 	CORRAL_KERNELS=portable $(GO) test -count=1 ./core/...
 	$(TRACES)
