@@ -171,9 +171,10 @@ func (s *ArcSearch) judgeGradient() run.Event {
 	if change := frame.Change(s.value, before, after); s.belowNoise && !s.rule.SufficientDecrease(change, s.predicted) {
 		return s.reject(change)
 	}
+	originDrift := frame.Drift
 	reading := s.Read()
 	reading.StepNorm, reading.Curvature = math.Sqrt(squares), (after-before)/squares
-	frame.Best.Offer(s.origin, s.gradient, s.value, frame.F)
+	frame.Best.OfferDrifted(s.origin, s.gradient, s.value, originDrift, frame.F)
 	frame.Reading, s.stage = reading, atIterate
 	s.planner.update()
 	return run.Advanced

@@ -16,7 +16,8 @@ type Best struct {
 	F                       float64   // its violation if it is infeasible; +Inf while there is no point
 	Feasible, HasGradient   bool
 	// Merit is F, except for a probe of a finite difference, which takes the value of the point it
-	// probes: a probe beside a solution is often lower, and is no reason to go on.
+	// probes: a probe beside a solution is often lower, and is no reason to go on. Nor is a point
+	// that is lower only by its violation of the rows, so that is added.
 	Merit float64
 }
 
@@ -49,6 +50,16 @@ func (b *Best) Offer(x, g []float64, f, iterate float64) bool {
 	copy(b.G, g)
 	b.F, b.Merit, b.HasGradient = f, f, g != nil
 	return true
+}
+
+// OfferDrifted is Offer for a point whose value may be too low by drift, through its violation of the rows.
+func (b *Best) OfferDrifted(x, g []float64, f, drift, iterate float64) {
+	if b == nil || !(f < iterate) {
+		return
+	}
+	merit := b.Merit
+	b.Offer(x, g, f, iterate)
+	b.Merit = min(merit, f+drift)
 }
 
 // OfferProbe is Offer for a probe of a finite difference at a point with the given value.
