@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"corral/core/internal/alloctest"
 	"corral/core/problem"
 	"corral/tests/solvetest"
 )
@@ -123,7 +124,7 @@ func TestQuadraticProgramsSurviveACheckpointAtEveryRequest(t *testing.T) {
 func TestQuadraticProgramsAreSolvedAgainWithoutAllocating(t *testing.T) {
 	eachBandedProgram(t, 100, func(t *testing.T, p bandedProgram, method string) {
 		s := p.pose(t, method)
-		allocations := testing.AllocsPerRun(2, func() {
+		allocations := alloctest.Count(func() {
 			solvetest.Must(t, s.StartQP(nil))
 			wantConverged(s)
 		})

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"corral/core/internal/alloctest"
 )
 
 // blockedOrders lie on each side of the edges of tiles, panels and blocks.
@@ -209,7 +211,7 @@ func TestBlockedCholeskyGivesWayAndDoesNotAllocate(t *testing.T) {
 		work.CopyFrom(a)
 		return w.Cholesky(work, nil)
 	}
-	if count := testing.AllocsPerRun(1, func() { factor() }); count != 0 {
+	if count := alloctest.Count(func() { factor() }); count != 0 {
 		t.Errorf("%v allocations", count)
 	}
 	w.Interrupted = func() bool { return true }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"corral/core/internal/alloctest"
 	"corral/core/internal/dense"
 )
 
@@ -55,7 +56,7 @@ func TestLUDoesNotAllocate(t *testing.T) {
 	const k = 200
 	a, v := randomSystem(rand.New(rand.NewPCG(1, 4)), k)
 	original, pivots := slices.Clone(a.Data), make([]int, k)
-	allocations := testing.AllocsPerRun(2, func() {
+	allocations := alloctest.Count(func() {
 		copy(a.Data, original)
 		a.LU(k, pivots)
 		a.SolveLU(v, pivots)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"corral/core/internal/alloctest"
 	"corral/core/internal/memory"
 	"corral/core/internal/sparse"
 )
@@ -146,7 +147,7 @@ func TestDenseDoesNotDependOnEarlierFactorizations(t *testing.T) {
 		}
 	}
 	x, b := make([]float64, n+m), slices.Repeat([]float64{1}, n+m)
-	if count := testing.AllocsPerRun(3, func() {
+	if count := alloctest.Count(func() {
 		used.Shift[0]++
 		used.Factor()
 		used.Refine(x, b, Norms{1, 1}, 0)

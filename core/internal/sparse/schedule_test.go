@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"corral/core/internal/alloctest"
 	"corral/core/internal/memory"
 	"corral/core/internal/team"
 )
@@ -41,7 +42,7 @@ func TestBitsDoNotDependOnThreads(t *testing.T) {
 		var first []float64
 		for _, team.Size = range []int{1, 2, 5} {
 			f, x, residual := Analyse(new(memory.Arena), a, Options{Weak: weak}), make([]float64, a.Rows), make([]float64, a.Rows)
-			if allocations := testing.AllocsPerRun(1, func() { factorEither(f, a, diagonal, least); f.Solve(x, least) }); team.Size == 1 && allocations > 0 {
+			if allocations := alloctest.Count(func() { factorEither(f, a, diagonal, least); f.Solve(x, least) }); team.Size == 1 && allocations > 0 {
 				t.Errorf("%v allocations", allocations)
 			}
 			a.MultiplySymmetric(residual, diagonal, x)
