@@ -150,15 +150,9 @@ func (a *auto) firstTrial() float64 {
 		return 1
 	}
 	_, longest := w.sweep(0, 1, func(b *block) {
-		trial := b.of(w.frame.X)
-		origin := b.of(w.storage.Origin)[:len(trial)]
-		units, factor := scale.Factored()
-		for i, x := range trial {
-			least := factor
-			if units != nil {
-				least = units[b.from+i]
-			}
-			if step := x - origin[i]; step > least || step < -least { // most are not, and need no division
+		origin := b.of(w.storage.Origin)
+		for i, x := range b.of(w.frame.X) {
+			if step, least := x-origin[i], scale.Of(b.from+i); step > least || step < -least { // most are not, and need no division
 				b.updateMax(0, math.Abs(step)/scale.At(b.from+i, origin[i]))
 			}
 		}

@@ -253,27 +253,21 @@ func (d *Direct) rowMargin() float64 {
 }
 
 func (d *Direct) boundResiduals() (gradient []float64, gap float64) {
-	frame := d.Frame
-	units, factor := frame.Scale.Factored()
-	for from := 0; from < len(frame.X); from += simd.BlockSize {
-		block := d.Problem.Bounds.Block(from, frame.X)
-		gap += block.BoundResiduals(d.Residual, frame.G, units, activeMargin*factor)
-	}
 	total := d.Frame.Scratch(1)
-	total[0] = gap
+	total[0] = d.dropActiveSlopes(d.Residual)
 	d.Frame.Reduce(total, nil)
 	return d.Residual, total[0]
 }
 
-// isActive reports whether the gradient presses variable i against a bound.
-func (d *Direct) isActive(i int) bool {
-	x, slope := d.Frame.X[i], d.Frame.G[i]
-	lower, upper := d.Problem.Bounds.Of(i)
-	slack := x - lower
-	if slope < 0 {
-		slack = upper - x
+// dropActiveSlopes writes the gradient with 0 where it presses a variable against a bound, and returns this rank's part of the gap.
+func (d *Direct) dropActiveSlopes(dst []float64) (gap float64) {
+	frame := d.Frame
+	units, factor := frame.Scale.Factored()
+	for from := 0; from < len(frame.X); from += simd.BlockSize {
+		block := d.Problem.Bounds.Block(from, frame.X)
+		gap += block.BoundResiduals(dst, frame.G, units, activeMargin*factor)
 	}
-	return slope != 0 && slack <= activeMargin*d.Frame.Scale.Of(i)
+	return gap
 }
 
 // Multipliers implements run.Procedure.
@@ -282,9 +276,11 @@ func (d *Direct) Multipliers() []float64 {
 		return d.RowMultipliers
 	}
 	z := d.Scratch
+	d.dropActiveSlopes(z)
 	for i, slope := range d.Frame.G {
-		z[i] = 0
-		if d.isActive(i) || math.IsNaN(slope) {
+		if z[i] == slope { // it is neither dropped nor NaN
+			z[i] = 0
+		} else {
 			z[i] = -slope
 		}
 	}

@@ -20,18 +20,9 @@ func qpLimit(limit float64) float64 {
 
 // StackQPLimits is StackLimits for a quadratic program.
 func (p *Problem) StackQPLimits(lower, upper []float64) {
-	stackSide(lower[:p.N], p.Bounds.Lower, math.Inf(-1))
-	stackSide(upper[:p.N], p.Bounds.Upper, math.Inf(1))
-	stackSide(lower[p.N:], p.Rows.Lower, math.Inf(-1))
-	stackSide(upper[p.N:], p.Rows.Upper, math.Inf(1))
-}
-
-func stackSide(dst, side []float64, absent float64) {
-	for i, limit := range side {
-		dst[i] = qpLimit(limit)
-	}
-	for i := len(side); i < len(dst); i++ {
-		dst[i] = absent
+	p.StackLimits(lower, upper)
+	for i := range lower {
+		lower[i], upper[i] = qpLimit(lower[i]), qpLimit(upper[i])
 	}
 }
 

@@ -45,7 +45,7 @@ func (b *Block) BoundResiduals(residual, g, units []float64, margin float64) (ga
 
 func boundResidualsPortable(residual, x, g, lower, upper, units []float64, margin float64) (gap float64) {
 	for j, slope := range g {
-		if slack := roomAgainst(slope, x[j], lower[j], upper[j]); slope != 0 && slack <= margin*units[j] {
+		if slack := RoomAgainst(slope, x[j], lower[j], upper[j]); slope != 0 && slack <= margin*units[j] {
 			gap, slope = gap+math.Abs(slope)*slack, 0
 		}
 		residual[j] = slope
@@ -53,7 +53,8 @@ func boundResidualsPortable(residual, x, g, lower, upper, units []float64, margi
 	return gap
 }
 
-func roomAgainst(slope, x, lower, upper float64) float64 {
+// RoomAgainst returns the distance from x to the bound that lies downhill.
+func RoomAgainst(slope, x, lower, upper float64) float64 {
 	if slope < 0 {
 		return upper - x
 	}
@@ -125,7 +126,7 @@ func stationarityPortable(x, g, lower, upper, diagonal, scales []float64, farthe
 		size := math.Abs(g[j])
 		sum += size * math.Abs(x[j])
 		if size > 0 {
-			reach := min(size/(2*diagonal[j]), farthest*scales[j], roomAgainst(g[j], x[j], lower[j], upper[j]))
+			reach := min(size/(2*diagonal[j]), farthest*scales[j], RoomAgainst(g[j], x[j], lower[j], upper[j]))
 			largest, decrease = max(largest, size*scales[j]), max(decrease, size*reach)
 		}
 	}

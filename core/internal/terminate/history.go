@@ -203,8 +203,11 @@ func (t *Terminator) scaleOf(j int) float64 {
 // scaledBlock returns the block that begins at a variable, and scaleOf each of its variables.
 func (t *Terminator) scaledBlock(from int) (simd.Block, []float64) {
 	h, block := &t.history, t.Problem.Bounds.Block(from, t.Frame.X)
-	scales := t.Frame.Scale.InBlock(&block, h.scales)
-	for k := 0; (h.rescaled || t.Evaluator.Objective.Differenced()) && k < len(scales); k++ {
+	if !h.rescaled && !t.Evaluator.Objective.Differenced() {
+		return block, t.Frame.Scale.InBlock(&block, h.scales)
+	}
+	scales := h.scales[:len(block.Part(t.Frame.X))]
+	for k := range scales {
 		scales[k] = t.scaleOf(from + k)
 	}
 	return block, scales
@@ -308,11 +311,7 @@ func (t *Terminator) measureEstimates(r run.Residuals) (m measurements) {
 // reach is half the Newton step of variable j against a slope, or the room that it has if that is less.
 func (t *Terminator) reach(j int, slope, sign, scale float64) float64 {
 	lower, upper := t.Problem.Bounds.Of(j)
-	room := t.Frame.X[j] - lower
-	if sign < 0 {
-		room = upper - t.Frame.X[j]
-	}
-	return min(slope/(2*t.history.diagonal[j]), flattest*scale, room)
+	return min(slope/(2*t.history.diagonal[j]), flattest*scale, simd.RoomAgainst(sign, t.Frame.X[j], lower, upper))
 }
 
 // rescale begins the method again with each variable's scale taken from its curvature: the distance over
