@@ -23,7 +23,7 @@ func configureTwoPhase(p *model.Problem, n int, o *problem.Options) (c driver.Co
 	if !math.IsNaN(o.Pairs) {
 		c.Pairs = int(o.Pairs)
 	}
-	if (c.Method == "han" || c.Method == "gqp2") && o.Hessian == "matrix" {
+	if slices.Contains([]string{"auto", "han", "gqp2"}, c.Method) && o.Hessian == "matrix" {
 		c.Hessian = o.Hessian
 	}
 	if err := p.CheckDense(); err != nil {
@@ -62,7 +62,7 @@ func newPlanner(c eval.Context, config driver.Config, l *descent.Loop) descent.P
 	case "gqp2":
 		return feasible.NewGQP2(c.Arena, l, config.HasHessian())
 	}
-	return descent.NewSQP(c.Arena, l, config.Pairs)
+	return descent.NewSQP(c.Arena, l, config.Pairs, config.HasHessian())
 }
 
 func newMetric(c eval.Context, config driver.Config, l *descent.Loop) descent.Metric {
@@ -83,5 +83,5 @@ func newPhaseOnePlanner(c eval.Context, config driver.Config, l *descent.Loop) d
 	if config.Method == "pmt" || config.Method == "gqp1" {
 		return feasible.NewPMT(c.Arena, l)
 	}
-	return descent.NewSQP(c.Arena, l, config.Pairs)
+	return descent.NewSQP(c.Arena, l, config.Pairs, false)
 }

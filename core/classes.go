@@ -2,6 +2,7 @@ package core
 
 import (
 	"corral/core/internal/driver"
+	"corral/core/internal/eval"
 	"corral/core/internal/memory"
 	"corral/core/internal/model"
 	"corral/core/internal/quadratic"
@@ -14,6 +15,7 @@ const (
 	qpTag         driver.Tag = 1
 	projectionTag driver.Tag = 2
 	twoPhaseTag   driver.Tag = 3
+	nlpTag        driver.Tag = 4
 )
 
 // classes is the table of problem classes and their methods. A nonlinear problem goes to the first
@@ -24,13 +26,13 @@ var classes = driver.Classes{
 		Methods:     []string{"auto", "lbfgsb", "astral"},
 		Distributed: []string{"auto", "astral"},
 		Takes:       func(p *model.Problem) bool { return p.Rows.Count()+p.Objectives.Count()+p.Inequalities.Count() == 0 },
-		Configure:   configureBox, Build: buildBox, Direct: true,
+		Configure:   configureBox, Build: buildBox, Kind: eval.Kind{Direct: true},
 	},
 	{
 		Tag: smoothTag, Task: "take rows",
 		Methods:   []string{"auto", "gradient-projection", "two-metric", "least-distance"},
 		Takes:     func(p *model.Problem) bool { return p.Objectives.Count()+p.Inequalities.Count() == 0 },
-		Configure: configurePolyhedral, Build: buildPolyhedral, Direct: true,
+		Configure: configurePolyhedral, Build: buildPolyhedral, Kind: eval.Kind{Direct: true},
 	},
 	{
 		Tag: twoPhaseTag, Task: "solve minimax problems",
@@ -41,8 +43,14 @@ var classes = driver.Classes{
 	{
 		Tag: twoPhaseTag, Task: "take nonlinear inequalities",
 		Methods:   []string{"auto", "pmt", "gqp1", "gqp2"},
-		Takes:     func(*model.Problem) bool { return true },
+		Takes:     func(p *model.Problem) bool { return !p.Inequalities.HasEqualities() },
 		Configure: configureTwoPhase, Build: buildTwoPhase,
+	},
+	{
+		Tag: nlpTag, Task: "take nonlinear equalities",
+		Methods:   []string{"auto", "sqp"},
+		Takes:     func(*model.Problem) bool { return true },
+		Configure: configureNLP, Build: buildNLP, Kind: eval.Kind{Relaxed: true},
 	},
 	qpClass,
 	projectionClass,

@@ -21,6 +21,7 @@ type Options struct {
 	MaxTrials      float64 // "maxls": in one line search
 	GradientTol    float64 // "gtol"
 	ValueTol       float64 // "ftol": the relative accuracy in f that ends the run; 0 never does
+	ConstraintTol  float64 // "ctol": the violation that sqp and interior-point accept; NaN takes it from gtol
 	DifferenceStep float64 // "eps": relative; NaN takes it from the precision of a float64
 	Noise          float64 // "f_noise": a bound on the error in a value of f; NaN has it estimated
 	Batch          float64 // "batch": the most points in one request; NaN is 1, unless the caller has a callback for batches
@@ -39,9 +40,17 @@ func DefaultOptions() Options {
 	return Options{
 		Method: "auto", Gradient: "together", Hessian: "none", Jacobian: "separate", LineSearch: "armijo",
 		MaxIterations: 15000, MaxEvaluations: math.Inf(1), MaxSeconds: math.Inf(1),
-		Pairs: math.NaN(), MaxTrials: 20, GradientTol: 1e-5, DifferenceStep: math.NaN(),
+		Pairs: math.NaN(), MaxTrials: 20, GradientTol: 1e-5, ConstraintTol: math.NaN(), DifferenceStep: math.NaN(),
 		AbsoluteTol: math.NaN(), RelativeTol: 1e-9, Noise: math.NaN(), Batch: math.NaN(),
 	}
+}
+
+// ConstraintTolerance returns ctol. By default it is a hundredth of gtol, since a violation changes f in proportion.
+func (o *Options) ConstraintTolerance() float64 {
+	if math.IsNaN(o.ConstraintTol) {
+		return min(o.GradientTol, 1e-5) / 100
+	}
+	return o.ConstraintTol
 }
 
 // MaxPairs is the most curvature pairs that a method keeps.
@@ -63,6 +72,7 @@ var numericOptions = []numericOption{
 	{"maxls", func(o *Options) *float64 { return &o.MaxTrials }, 1, 10000, true, false},
 	{"gtol", func(o *Options) *float64 { return &o.GradientTol }, 0, math.MaxFloat64, false, true},
 	{"ftol", func(o *Options) *float64 { return &o.ValueTol }, 0, math.MaxFloat64, false, true},
+	{"ctol", func(o *Options) *float64 { return &o.ConstraintTol }, 0, math.MaxFloat64, false, false},
 	{"eps", func(o *Options) *float64 { return &o.DifferenceStep }, 1e-15, 1, false, false},
 	{"f_noise", func(o *Options) *float64 { return &o.Noise }, 0, math.MaxFloat64, false, false},
 	{"batch", func(o *Options) *float64 { return &o.Batch }, 1, math.Inf(1), true, false},
@@ -84,7 +94,7 @@ type textOption struct {
 var textOptions = []textOption{
 	{"method", func(o *Options) *string { return &o.Method }, []string{
 		"auto", "lbfgsb", "astral", "gradient-projection", "two-metric", "least-distance", "gpcg", "interior-point",
-		"active-set", "ppp", "ppp-vm", "han", "barrier", "barrier-vm", "pmt", "gqp1", "gqp2",
+		"active-set", "ppp", "ppp-vm", "han", "barrier", "barrier-vm", "pmt", "gqp1", "gqp2", "sqp",
 	}},
 	{"gradient", func(o *Options) *string { return &o.Gradient }, []string{"together", "separate", "differences"}},
 	{"hessian", func(o *Options) *string { return &o.Hessian }, []string{"none", "matrix", "products"}},
@@ -121,8 +131,11 @@ func (n numericOption) check(value float64) error {
 // SetText sets an option that takes a word, in any case.
 func (o *Options) SetText(name, value string) error {
 	word := strings.ReplaceAll(strings.ToLower(value), "_", "-")
-	if word == "l-bfgs-b" {
+	switch word {
+	case "l-bfgs-b":
 		word = "lbfgsb"
+	case "slsqp":
+		word = "sqp"
 	}
 	for _, option := range textOptions {
 		if option.name != name {

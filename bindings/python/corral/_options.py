@@ -12,7 +12,7 @@ from corral._monitor import Monitor
 
 Options = Mapping[str, Any]
 
-_SCIPY_METHODS = ("slsqp", "trust-constr", "tnc", "bfgs", "cg", "newton-cg", "trust-ncg", "trust-krylov", "trust-exact")
+_SCIPY_METHODS = ("trust-constr", "tnc", "bfgs", "cg", "newton-cg", "trust-ncg", "trust-krylov", "trust-exact")
 
 # Options that go to the core as they are, and are often given to solves so short that a translation would show.
 _PLAIN = {name: name.encode() for name in ("atol", "rtol", "maxtime", "maxiter")}

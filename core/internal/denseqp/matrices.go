@@ -98,6 +98,14 @@ func (s *Solver) SetSparse(p, a *sparse.Matrix) {
 	s.convexity, s.holds = untested, nothing
 }
 
+// SetSparseRows copies A.
+func (s *Solver) SetSparseRows(a *sparse.Matrix) {
+	s.expand(s.n, a)
+	if s.holds == workingFactors {
+		s.holds = nothing
+	}
+}
+
 func (s *Solver) expand(first int, a *sparse.Matrix) {
 	for i := range a.Rows {
 		row := s.matrix.Row(first+i, s.n)

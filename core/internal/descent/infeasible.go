@@ -1,8 +1,6 @@
 package descent
 
 import (
-	"math"
-
 	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/problem"
@@ -30,13 +28,17 @@ func (t *TwoPhase) leavePhaseOne(stationary bool) run.Event {
 // perturbOrEnd tries phase I again from a point nearby, or else says why no feasible point was found.
 func (t *TwoPhase) perturbOrEnd() run.Event {
 	frame := t.Frame
+	nearly := frame.Best.F <= nearlyMet*min(1, frame.FirstValue)+roundingMargin*t.First.RoundingError()
 	switch {
+	case nearly && t.Options.Method == "auto":
+		copy(frame.X, frame.Best.X)
+		return run.NoInterior
 	case t.perturbations < len(perturbationSizes):
 		t.perturb()
 		return t.evaluateFirst()
-	case frame.Best.F <= nearlyMet*min(1, frame.FirstValue)+roundingMargin*t.First.RoundingError():
+	case nearly:
 		return t.end(problem.Stalled, "the constraints are nearly met, but no point was found that meets them exactly; the feasible "+
-			"set may have no interior: give equalities as rows, or relax the limits a little")
+			"set may have no interior: use method auto or sqp, or relax the limits a little")
 	case t.nonstationary:
 		return t.end(problem.Stalled, "the violation of the constraints could not be lowered, though it is not at a minimum; "+
 			"their Jacobian may be wrong, or they may be noisy or badly scaled")
@@ -45,15 +47,12 @@ func (t *TwoPhase) perturbOrEnd() run.Event {
 		"mark the constraints in conflict; if they are not convex, try another start")
 }
 
-// perturb moves X beside the least infeasible point, by a low-discrepancy sequence.
+// perturb moves X beside the least infeasible point.
 func (t *TwoPhase) perturb() {
 	frame := t.Frame
 	size := perturbationSizes[t.perturbations]
 	t.perturbations++
-	for j, x := range frame.Best.X {
-		_, fraction := math.Modf(float64(j+t.perturbations) * math.Phi)
-		frame.X[j] = x + size*(2*fraction-1)*frame.Scale.At(j, x)
-	}
+	frame.Perturb(frame.Best.X, size, t.perturbations)
 	if !t.set.Project(frame.X, frame.X, polyhedron.Projection{}).Feasible() {
 		copy(frame.X, frame.Best.X)
 	}

@@ -21,7 +21,7 @@ const (
 	atIterate           stage = 0
 	constraintValues    stage = 1
 	objectiveValues     stage = 2
-	constraintGradients stage = 3
+	constraintGradients stage = 3 // only in checkpoints of format 1; they now come with the objective's
 	objectiveGradients  stage = 4
 	findingDirection    stage = 5
 	extraGradients      stage = 6 // more of the objective's gradients, at the origin
@@ -184,9 +184,8 @@ func (l *Loop) apply(decision Decision) run.Event {
 		l.stage = objectiveValues
 		return l.Objective.WantValues
 	case constrained:
-		l.stage = constraintGradients
 		want(l.Constraints, func(int) bool { return true })
-		return l.Constraints.WantGradients
+		return l.Constraints.WantGradients | l.requestObjectiveGradients()
 	}
 	return l.requestObjectiveGradients()
 }

@@ -206,8 +206,13 @@ func (t *TwoPhase) advance() run.Event {
 		return t.end(problem.NotFinite, "a gradient is not finite at the starting point; start where they all are")
 	case event == run.Stuck && first:
 		return t.end(problem.Stalled, "a gradient is not finite at the lowest point found; keep the bounds clear of it")
+	case t.phaseOne && event == run.WantConstraintGradients && t.Frame.F <= 0 && t.Evaluator.Constraints.Differenced():
+		t.measured = false // phase II will estimate them in any case
+		return t.choosePhase()
 	case event != run.Advanced:
 		return event
+	case t.fresh && !t.phaseOne && t.Options.Method == "auto" && !t.hasInterior():
+		return run.NoInterior
 	case t.fresh:
 		event = run.Began
 	case first:
@@ -284,7 +289,7 @@ func (t *TwoPhase) Residuals() run.Residuals {
 			block, sum = &t.Evaluator.Objective, &r.ObjectiveError
 		}
 		if block.Differenced() {
-			*sum += l.Weights[row] * block.Estimator.ErrorIn(term.Index)
+			*sum += l.Weights[row] * t.Evaluator.ErrorIn(block, term.Index)
 		}
 	})
 	return r

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"corral/core/internal/checkpoint"
-	"corral/core/internal/dense"
 	"corral/core/internal/hessian"
 	"corral/core/internal/memory"
 	"corral/core/internal/run"
@@ -20,13 +19,6 @@ const (
 	phaseOneReach = 10
 	// An initial curvature in this range is replaced by 1: the caller's own units are as good a guess.
 	minUnitCurvature, maxUnitCurvature = 0.1, 10
-)
-
-// Powell's damping makes sᵀy equal to dampedCurvature·sᵀBs, with his value 0.2. He applies it whenever
-// sᵀy is less; here only if sᵀy < sᵀBs/dampingRatio, which is empirical.
-const (
-	dampedCurvature = 0.2
-	dampingRatio    = 50
 )
 
 // Metric is the matrix B of a loop's model.
@@ -45,12 +37,11 @@ type Metric interface {
 type Secant struct {
 	loop    *Loop
 	hessian *hessian.Dense
-	product []float64
 }
 
 // NewSecant returns the metric, with m curvature pairs.
 func NewSecant(arena *memory.Arena, l *Loop, m int) *Secant {
-	s := &Secant{l, hessian.NewDense(arena, len(l.Origin), m), arena.Floats(len(l.Origin))}
+	s := &Secant{l, hessian.NewDense(arena, len(l.Origin), m)}
 	s.hessian.Units = &l.Frame.Scale
 	return s
 }
@@ -125,20 +116,12 @@ func (s *Secant) Factorize(bool) run.Event {
 	return 0
 }
 
-// Update implements Metric. The Lagrangian need not be convex, so a pair with too little curvature is
-// damped towards Bs (Powell 1978).
+// Update implements Metric.
 func (s *Secant) Update() {
 	step, change := s.hessian.Candidate()
 	copy(step, s.loop.Step)
 	copy(change, s.loop.GradientChange)
-	s.hessian.Multiply(s.product, step)
-	if sy, sBs := dense.Dot(step, change), dense.Dot(step, s.product); sy < sBs/dampingRatio {
-		theta := (1 - dampedCurvature) * sBs / (sBs - sy)
-		for j := range change {
-			change[j] = theta*change[j] + (1-theta)*s.product[j]
-		}
-	}
-	s.hessian.Update()
+	s.hessian.UpdateDamped()
 }
 
 // Persist implements Metric.

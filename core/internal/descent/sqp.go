@@ -21,7 +21,7 @@ const (
 )
 
 // SQP is the method auto, for minimax and for inequalities alike. Its subproblem has the constraints
-// linearized and a quasi-Newton metric. Two second-order corrections avoid the Maratos effect, so that
+// linearized, and a quasi-Newton or exact Hessian of the Lagrangian. Two second-order corrections avoid the Maratos effect, so that
 // convergence is superlinear: the predictor's for the curvature of the constraints, and a curved search
 // arc for that of the objective's kinks.
 type SQP struct {
@@ -35,13 +35,17 @@ type SQP struct {
 	corrected                   bool
 }
 
-// NewSQP returns the method, with m curvature pairs.
-func NewSQP(arena *memory.Arena, l *Loop, m int) *SQP {
+// NewSQP returns the method, with m curvature pairs. If exact, it asks for Hessians.
+func NewSQP(arena *memory.Arena, l *Loop, m int, exact bool) *SQP {
 	n := len(l.Origin)
 	secant := NewSecant(arena, l, m)
 	s := &SQP{
 		Metric: secant, loop: l, offsets: arena.Floats(len(l.Trial)),
 		direction: arena.Floats(n), correction: arena.Floats(n), path: arena.Floats(n),
+	}
+	secant.hessian.Conjugates = true
+	if exact {
+		s.Metric = newNewton(arena, secant)
 	}
 	if len(l.Constraints.List) > 0 {
 		s.predictor.allocate(arena, l, secant.hessian.Diagonal.Values)
@@ -50,9 +54,11 @@ func NewSQP(arena *memory.Arena, l *Loop, m int) *SQP {
 }
 
 // FindDirection implements Planner.
-func (s *SQP) FindDirection(bool) run.Event {
+func (s *SQP) FindDirection(resumed bool) run.Event {
 	l := s.loop
-	s.Factorize(false)
+	if request := s.Factorize(resumed); request != 0 {
+		return request
+	}
 	for j := l.FirstConstraint(); j < len(l.Trial); j++ {
 		l.Model.Offsets[j] = min(0, l.Offset(j)+constraintBackoff*l.Rounding(j))
 	}

@@ -2,6 +2,7 @@
 package differences
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -16,6 +17,9 @@ import (
 //
 // It works in rounds. A round has one or two points for each variable that is not yet settled, and
 // none of them depends on another's value, so the caller may evaluate them in any grouping.
+//
+// A joint estimate has guests after the estimator's own functions, which share their points. The intervals suit the
+// own functions, except in a variable that those do not depend on.
 type Estimator struct {
 	Frame  *run.Frame
 	Bounds run.Box
@@ -30,6 +34,8 @@ type Estimator struct {
 	Shortened bool
 	// Rough says that, in this solve, a sharp bend has outlasted a shorter interval. It may be noise.
 	Rough bool
+	// Unsuited says that an interval of the latest estimate was too long for a guest, or that a guest was not finite.
+	Unsuited bool
 
 	fixedStep float64    // relative; NaN if the intervals are chosen here
 	relative  [2]float64 // the steps of order 1 and 2, as shares of a variable's length
@@ -48,17 +54,18 @@ type Estimator struct {
 	origin   []float64
 	steps    []float64
 
+	own int // the number of functions that are not guests
 	// For each function: its values at the origin, at a stencil's points, and at those of slot 0.
 	base           []float64
-	largest        float64 // of base
+	largest        float64 // of the own functions in base
 	values, shared [2][]float64
 	first          []float64 // its size at the start
 	sensitivity    []float64 // Σ|∂f/∂xⱼ·xⱼ|, which carries the rounding of x into f
 	nextSum        []float64
 }
 
-// Allocate makes room for a number of functions, unless there is room already.
-func (e *Estimator) Allocate(arena *memory.Arena, count int) {
+// Allocate makes room for a number of functions and of guests, unless there is room already.
+func (e *Estimator) Allocate(arena *memory.Arena, count, guests int) {
 	if e.nextSum != nil {
 		return
 	}
@@ -66,9 +73,23 @@ func (e *Estimator) Allocate(arena *memory.Arena, count int) {
 	e.words = arena.Floats(simd.WordsFor[stencil](n + 1))
 	e.stencils, e.origin, e.steps = simd.Records[stencil](e.words, n+1), arena.Floats(n), arena.Floats(n)
 	for _, v := range e.perFunction() {
-		*v = arena.Floats(count)
+		*v = arena.Floats(count + guests)[:count]
+	}
+	e.own = count
+}
+
+// setCount sets the number of functions, guests included.
+func (e *Estimator) setCount(count int) {
+	for _, v := range e.perFunction() {
+		known := len(*v)
+		*v = (*v)[:count]
+		clear((*v)[min(known, count):])
 	}
 }
+
+func (e *Estimator) isObjective(k int) bool { return e.Noise != nil && k < e.own }
+
+func (e *Estimator) joint() bool { return len(e.base) > e.own }
 
 func (e *Estimator) perFunction() [8]*[]float64 {
 	return [...]*[]float64{&e.base, &e.values[0], &e.values[1], &e.shared[0], &e.shared[1], &e.first, &e.sensitivity, &e.nextSum}
@@ -77,7 +98,8 @@ func (e *Estimator) perFunction() [8]*[]float64 {
 // Reset forgets the last solve. A relative step that is not NaN fixes every interval.
 func (e *Estimator) Reset(fixedStep float64) {
 	e.fixedStep, e.begun, e.active, e.Shortened = fixedStep, false, false, false
-	e.screening, e.Rough = false, false
+	e.screening, e.Rough, e.Unsuited = false, false, false
+	e.setCount(e.own)
 	clear(e.stencils)
 	clear(e.sensitivity)
 }
@@ -94,18 +116,23 @@ func (e *Estimator) Origin() []float64 { return e.origin }
 // Abandon drops the estimate that is under way.
 func (e *Estimator) Abandon() { e.active, e.screening = false, false }
 
-// Begin starts an estimate of order 1 or 2 at the frame's point, which has the given values.
+// Begin starts an estimate of order 1 or 2 at the frame's point, which has the given values. Any beyond the
+// estimator's own are those of guests.
 func (e *Estimator) Begin(values []float64, order int) {
 	again := e.begun && slices.Equal(e.origin, e.Frame.X)
+	known := len(e.base)
+	e.setCount(len(values))
 	copy(e.base, values)
-	e.largest = slices.Max(values)
+	e.largest = slices.Max(values[:e.own])
 	copy(e.origin, e.Frame.X)
 	clear(e.nextSum)
 	if e.Interior != nil {
 		copy(e.Interior.values, e.Interior.problem.Inequalities.Values)
 	}
-	for k := 0; !e.begun && k < len(values); k++ {
-		e.first[k] = math.Abs(values[k])
+	for k, value := range values {
+		if !e.begun || k >= known {
+			e.first[k] = cmp.Or(math.Abs(value), 1) // a value of 0 shows no size
+		}
 	}
 	e.measureSteps()
 	if !e.begun {
@@ -123,7 +150,7 @@ func (e *Estimator) Begin(values []float64, order int) {
 		}
 		s.step = e.interval(j, order)
 	}
-	e.active, e.Shortened, e.screens, e.retries = true, false, 0, 0
+	e.active, e.Shortened, e.Unsuited, e.screens, e.retries = true, false, false, 0, 0
 	e.beginRound()
 }
 
@@ -274,7 +301,7 @@ func (e *Estimator) judge(j int) {
 	s := &e.stencils[j+1]
 	finite := true
 	for i := range int(s.size) {
-		if !run.Finite(sparse.Norm(e.values[i])) || s.tilted && !run.Finite(sparse.Norm(e.shared[i])) {
+		if !run.Finite(sparse.Norm(e.values[i][:e.own])) || s.tilted && !run.Finite(sparse.Norm(e.shared[i][:e.own])) {
 			finite = false
 			e.Shortened = s.avoid(e.origin[j], i) || e.Shortened
 		}
@@ -310,6 +337,10 @@ func (e *Estimator) settle(j int, otherwise float64) {
 		if s.size > 0 {
 			found = e.estimate(k, j)
 			e.nextSum[k] += math.Abs(found.Slope * e.origin[j])
+		}
+		if k >= e.own {
+			e.Unsuited = e.Unsuited || !e.suitsGuest(k, j, found)
+		} else if s.size > 0 {
 			e.noteCurvature(k, j, found)
 		}
 		if k == 0 && s.size == 1 {
@@ -328,7 +359,7 @@ func (e *Estimator) RoundingIn(k int) float64 {
 }
 
 func (e *Estimator) noiseIn(k int) float64 {
-	if e.Noise == nil {
+	if !e.isObjective(k) {
 		return 0
 	}
 	return e.Noise.Likely(e.size(k)) / 2
@@ -337,7 +368,7 @@ func (e *Estimator) noiseIn(k int) float64 {
 // size is |f| for function k. The functions of a minimax objective share the noise of their maximum, and
 // need be no more accurate than it is, so none counts as smaller.
 func (e *Estimator) size(k int) float64 {
-	if e.Noise == nil {
+	if !e.isObjective(k) {
 		return math.Abs(e.base[k])
 	}
 	return max(math.Abs(e.base[k]), math.Abs(e.largest))
@@ -379,11 +410,16 @@ func (e *Estimator) Persist(a checkpoint.Archive) {
 	a.Floats("relative", e.relative[:])
 	a.Floats("stencils", e.words)
 	a.Floats("origin", e.origin)
+	if count := len(e.base); !checkpoint.Lacks(a, "count") {
+		a.Int("count", &count, checkpoint.Between(e.own, cap(e.base)))
+		a.Bool("unsuited", &e.Unsuited)
+		e.setCount(count)
+	}
 	names := [...]string{"base", "near", "far", "sharedNear", "sharedFar", "first", "sensitivity", "nextSum"}
 	for i, v := range e.perFunction() {
 		a.Floats(names[i], *v)
 	}
-	e.largest = slices.Max(e.base)
+	e.largest = slices.Max(e.base[:e.own])
 	if e.Interior != nil {
 		e.Interior.persist(a)
 	}

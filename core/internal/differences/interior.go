@@ -30,34 +30,34 @@ const (
 	longestTilt     = 300 // in steps; a narrower cone counts as having no inside
 )
 
-// Interior finds the points of differences that stay inside the rows and the nonlinear inequalities, by
-// the linear model of the latter. Where a variable can move to neither side, as at a vertex, it is moved
+// Interior finds the points of differences that stay inside the rows and nonlinear inequalities that are
+// kept, by the linear model of the latter. Where a variable can move to neither side, as at a vertex, it is moved
 // together with a direction into the interior, whose own derivative is then taken off.
 type Interior struct {
 	problem *model.Problem
+	kept    []uint8 // as model.Problem.StackKept writes it
 	sides   []sides
 	bytes   []uint8 // their memory
 	move    []float64
 	values  []float64 // of the inequalities at the origin
-	every   []int32   // the columns of a dense row
 	// For planBalanced: the length in which each variable's move is measured, and a limit on it.
 	units, longest []float64
 }
 
 // NewInterior returns nil if the problem has only bounds.
-func NewInterior(arena *memory.Arena, p *model.Problem) *Interior {
-	if p.Rows.Count()+p.Inequalities.Count() == 0 {
+func NewInterior(arena *memory.Arena, p *model.Problem, kept []uint8) *Interior {
+	if p.Constraints() == 0 {
 		return nil
 	}
-	in := &Interior{problem: p, move: arena.Floats(p.N), values: arena.Floats(p.Inequalities.Count()), every: arena.Int32s(p.N)}
+	in := &Interior{problem: p, kept: kept, move: arena.Floats(p.N), values: arena.Floats(p.Inequalities.Count())}
 	in.units, in.longest = arena.Floats(p.N), arena.Floats(p.N)
 	words := arena.Floats((p.N + 7) / 8)
 	in.sides, in.bytes = simd.Records[sides](words, p.N), simd.View[uint8](words)
-	for j := range in.every {
-		in.every[j] = int32(j)
-	}
 	return in
 }
+
+// keptInequalities returns the marks of the nonlinear constraints.
+func (in *Interior) keptInequalities() []uint8 { return in.kept[in.problem.Rows.Count():] }
 
 // Values returns those of the inequalities at the origin of the differences.
 func (in *Interior) Values() []float64 { return in.values }
@@ -93,9 +93,12 @@ type halfspace struct {
 // halfspace returns side i of the rows and then the inequalities, and whether a difference must respect it.
 func (in *Interior) halfspace(i int, x, steps []float64) (h halfspace, limits bool) {
 	rows, c, row := &in.problem.Rows, &in.problem.Inequalities, i/2
+	if in.kept[row] == 0 {
+		return h, false
+	}
 	var value, lower, upper, share float64
 	if k := row - rows.Count(); k >= 0 {
-		h.index, h.value = in.every, c.Gradient(k)
+		h.index, h.value = c.Row(k)
 		value, lower, upper, share = in.values[k], c.Lower[k], c.Upper[k], curvatureMargin
 	} else {
 		h.index, h.value = rows.A.Row(row)
@@ -105,7 +108,7 @@ func (in *Interior) halfspace(i int, x, steps []float64) (h halfspace, limits bo
 	if i%2 == 0 {
 		h.sign, h.slack = -1, max(0, value-lower)
 	}
-	if lower == upper || !(h.slack < math.Inf(1)) {
+	if !(h.slack < math.Inf(1)) {
 		return h, false
 	}
 	for k, j := range h.index {
@@ -115,9 +118,7 @@ func (in *Interior) halfspace(i int, x, steps []float64) (h halfspace, limits bo
 	return h, h.reach > 0 && h.reach < math.Inf(1)
 }
 
-func (in *Interior) count() int {
-	return 2 * (in.problem.Rows.Count() + in.problem.Inequalities.Count())
-}
+func (in *Interior) count() int { return 2 * len(in.kept) }
 
 // plan finds the open sides of each variable, and shortens the steps if that gives every variable a way to
 // stay inside. It reports whether every variable has one.

@@ -59,7 +59,7 @@ func (e *Estimator) magnitude(k int) float64 {
 // relativeStep returns an interval of the given order as a share of its variable's length.
 func (e *Estimator) relativeStep(order int) float64 {
 	noise := mostNoise
-	for k := range e.base {
+	for k := range e.own {
 		if magnitude := e.magnitude(k); magnitude > 0 {
 			noise = min(noise, e.ErrorIn(k)/magnitude)
 		} else {
@@ -125,10 +125,30 @@ func (e *Estimator) enoughChange(k int) float64 {
 	return simd.Clip(bestChangeShare/e.relative[0], visibleChange, leastChange) * e.ErrorIn(k)
 }
 
+// deciding returns the range of the functions that the interval of variable j is to suit.
+func (e *Estimator) deciding(j int) (from, to int) {
+	for k := range e.own {
+		if found := e.estimate(k, j); found.Slope != 0 || found.Curvature != 0 {
+			return 0, e.own
+		}
+	}
+	if !e.joint() {
+		return 0, e.own
+	}
+	return e.own, len(e.base)
+}
+
+// suitsGuest reports whether the stencil of variable j has given a sound estimate for function k.
+func (e *Estimator) suitsGuest(k, j int, found Estimate) bool {
+	bend, best, _ := e.bendOf(&e.stencils[j+1], k, found)
+	return run.Finite(found.Slope) && !(bend > mostBend*best)
+}
+
 func (e *Estimator) forwardInRange(j int) (resolved bool) {
-	for k := range e.base {
+	for k, end := e.deciding(j); k < end; k++ {
 		change := math.Abs(e.estimate(k, j).Slope * e.stencils[j+1].offsets[0])
-		if change > mostChange*e.relative[0]*e.magnitude(k) {
+		// A constraint is often near 0 by design, so its value is no measure of its changes.
+		if change > mostChange*e.relative[0]*e.magnitude(k) && (e.isObjective(k) || change < e.magnitude(k)) {
 			return false
 		}
 		resolved = resolved || change > e.enoughChange(k)
@@ -151,7 +171,7 @@ func (e *Estimator) refitCentral(j int) bool {
 	s := &e.stencils[j+1]
 	step := math.Abs(s.offsets[0])
 	var excess, worstBend, worstMagnitude, signal, bendSignal float64
-	for k := range e.base {
+	for k, end := e.deciding(j); k < end; k++ {
 		found, noise := e.estimate(k, j), e.ErrorIn(k)
 		bend, best, magnitude := e.bendOf(s, k, found)
 		if bend > excess*best {
@@ -207,7 +227,7 @@ func (e *Estimator) growth(j int, share float64) float64 {
 // within reports whether the first and second differences in variable j are all within multiples of the noise.
 func (e *Estimator) within(j int, change, bend float64) bool {
 	step := math.Abs(e.stencils[j+1].offsets[0])
-	for k := range e.base {
+	for k := range e.own {
 		found, noise := e.estimate(k, j), e.ErrorIn(k)
 		if math.Abs(found.Slope)*step > change*noise || found.Curvature*step*step > bend*noise {
 			return false

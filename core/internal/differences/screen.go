@@ -2,6 +2,7 @@ package differences
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/run"
 	"corral/core/internal/sparse"
@@ -24,7 +25,7 @@ func shortened(step, factor, x float64) float64 {
 // needsScreening reports whether a point of this round may lie beyond the linear model of the inequalities.
 // Only forward differences of a precise function, at intervals that an earlier estimate has tried, do not.
 func (e *Estimator) needsScreening() bool {
-	if len(e.Interior.values) == 0 || e.slot == len(e.stencils) || e.screens >= maxScreens {
+	if e.joint() || !slices.Contains(e.Interior.keptInequalities(), 1) || e.slot == len(e.stencils) || e.screens >= maxScreens {
 		return false
 	}
 	for _, s := range e.stencils[1:] {
@@ -46,7 +47,7 @@ func (e *Estimator) Screen() {
 		e.retries++
 		return
 	}
-	satisfied := c.Satisfied()
+	satisfied := c.Meets(e.Interior.keptInequalities())
 	e.taken, e.retries = e.taken+1, 0
 	if satisfied && e.taken < int(e.stencils[e.slot].size) {
 		return

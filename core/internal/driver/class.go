@@ -27,9 +27,8 @@ type Class struct {
 	// Configure refuses options that do not suit the problem, of which the ranks together have n variables.
 	Configure func(p *model.Problem, n int, o *problem.Options) (Config, error)
 	Build     func(c eval.Context, config Config) run.Procedure
-	// Direct says that the methods read one f and its gradient from the frame, and reset themselves
-	// at a cold start. Other methods are built anew for it.
-	Direct bool
+	// Direct methods reset themselves at a cold start. Others are built anew for it.
+	eval.Kind
 	// Distributed are the methods whose variables may be spread over ranks.
 	Distributed []string
 

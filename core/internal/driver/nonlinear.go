@@ -23,6 +23,7 @@ type nonlinear struct {
 	method     run.Procedure
 	terminator *terminate.Terminator
 	scales     []float64 // for the caller
+	recheck    recheck
 }
 
 // Start begins a nonlinear solve with the options. Over ranks, failure is this rank's reason not to.
@@ -52,11 +53,27 @@ func (s *Solve) start(x0 []float64, options problem.Options) error {
 	s.class, s.Options, s.phase, s.Request, s.Result = class, options, moving, problem.Done, unknownResult()
 	s.frame.Drift = 0
 	s.clock.start()
-	return s.guarded(func() {
-		d.evaluator.Begin()
-		d.terminator.Reset()
-		d.handle(d.method.Start(x0, warm))
-	})
+	return s.guarded(func() { d.begin(x0, warm) })
+}
+
+func (d *nonlinear) begin(x0 []float64, warm bool) {
+	d.evaluator.Begin()
+	d.terminator.Reset()
+	d.handle(d.method.Start(x0, warm))
+}
+
+// handOver lets SQP go on from X. The counts and the clock run on.
+func (d *nonlinear) handOver() {
+	options := d.Options
+	options.Method = "sqp"
+	class, config, err := d.configure(&options)
+	if err != nil {
+		panic(err)
+	}
+	next := d.buildNonlinear(class, config)
+	d.class, d.phase = class, moving
+	copy(d.scales, d.frame.X)
+	next.begin(d.scales, false)
 }
 
 func (s *Solve) configure(options *problem.Options) (*Class, Config, error) {
@@ -80,13 +97,14 @@ func (s *Solve) buildNonlinear(class *Class, config Config) *nonlinear {
 			d.release()
 		}
 	}()
-	d.evaluator = eval.New(&d.arena, &s.Problem, &s.frame, &s.Options, &s.Result, class.Direct)
+	d.evaluator = eval.New(&d.arena, &s.Problem, &s.frame, &s.Options, &s.Result, class.Kind)
 	context := eval.Context{
 		Arena: &d.arena, Problem: &s.Problem, Options: &s.Options, Result: &s.Result, Frame: &s.frame,
-		Evaluator: d.evaluator, Exhausted: d.exhausted,
+		Evaluator: d.evaluator, Exhausted: d.exhausted, Late: s.late,
 	}
 	d.method = class.Build(context, config)
 	d.terminator, d.scales = terminate.New(context, d.method), d.arena.Floats(s.Problem.N)
+	d.recheck.values = d.arena.Floats(s.Problem.Inequalities.Count())
 	if old := s.drivers[class.Tag]; old != nil {
 		old.release()
 	}
@@ -98,8 +116,12 @@ func (d *nonlinear) release()               { d.arena.Release() }
 func (d *nonlinear) multipliers() []float64 { return d.method.Multipliers() }
 
 func (d *nonlinear) step() {
+	if d.phase == rechecking {
+		d.takeRecheck()
+		return
+	}
 	d.evaluator.Take(d.Request)
-	for d.phase != finished {
+	for ; d.phase != finished && d.phase != rechecking; d, _ = d.driver().(*nonlinear) { // a method may hand over to another
 		request := d.evaluator.Next()
 		if request == problem.Done {
 			request = d.advance()
@@ -137,6 +159,8 @@ func (d *nonlinear) handle(event run.Event) problem.Request {
 		return problem.NeedProduct
 	case run.Ended:
 		d.finish(d.method.Ending())
+	case run.NoInterior:
+		d.handOver()
 	case run.Refused:
 		run.FillNaN(d.frame.G)
 		d.frame.F = math.NaN()
@@ -210,6 +234,10 @@ func (d *nonlinear) exhausted() (run.Ending, bool) {
 }
 
 func (d *nonlinear) conclude(status problem.Status) {
+	if d.phase == rechecking {
+		copy(d.Problem.Inequalities.Values, d.recheck.values)
+		return
+	}
 	d.evaluator.Abandon()
 	d.method.Conclude(status)
 	d.terminator.Conclude()
@@ -233,6 +261,7 @@ func (d *nonlinear) persist(a checkpoint.Archive) {
 	d.evaluator.Persist(a)
 	d.terminator.Persist(a)
 	d.method.Persist(a)
+	d.persistRecheck(a)
 	if d.Running() && !d.builtFor.Direct {
 		checkpoint.Require(d.config.Gradient == d.Options.Gradient && d.config.Jacobian == d.Options.Jacobian, "method")
 	}

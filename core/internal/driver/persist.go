@@ -53,7 +53,7 @@ func (s *Solve) Persist(a checkpoint.Archive) {
 		tag = s.class.Tag
 	}
 	a.Int("class", (*int)(&tag), checkpoint.Count)
-	a.Int("phase", (*int)(&s.phase), checkpoint.Between(unstarted, programming))
+	a.Int("phase", (*int)(&s.phase), checkpoint.Between(unstarted, rechecking))
 	if s.phase == unstarted {
 		return
 	}
@@ -89,6 +89,9 @@ func (s *Solve) persistSize(a checkpoint.Archive) {
 func persistOptions(a checkpoint.Archive, o *problem.Options) {
 	var scratch problem.Options
 	o.Each(func(name string, value *float64) {
+		if name == "ctol" && checkpoint.Lacks(a, "option.ctol") { // it keeps its default
+			return
+		}
 		unset := math.IsNaN(*value)
 		a.Float("option."+name, value)
 		checkpoint.Require(unset && math.IsNaN(*value) || scratch.Set(name, *value) == nil, "option "+name)

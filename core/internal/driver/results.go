@@ -14,6 +14,9 @@ func (s *Solve) Method() string {
 	if d, found := s.driver().(*qpDriver); found {
 		return d.solver.Method()
 	}
+	if d, found := s.driver().(*nonlinear); found && s.class.Relaxed {
+		return d.config.Method
+	}
 	return s.Options.Method
 }
 

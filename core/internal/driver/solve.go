@@ -23,6 +23,7 @@ const (
 	probing     phase = 6 // the stopping test has asked for an estimate of the noise
 	finished    phase = 7
 	programming phase = 8 // solving a quadratic program
+	rechecking  phase = 9 // evaluating the constraints at the point to be returned
 )
 
 // driver is the loop of one class of problem, with its method and memory.

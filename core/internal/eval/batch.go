@@ -40,13 +40,17 @@ func (e *Evaluator) batches(b *Block) bool {
 
 // nextBatch asks for as many points as the caller takes and the budget allows.
 func (e *Evaluator) nextBatch(b *Block) problem.Request {
+	e.fillBatch(b)
+	e.showBatch(b)
+	return b.needBatch
+}
+
+func (e *Evaluator) fillBatch(b *Block) {
 	room := float64(e.Batch.capacity)
 	if b == &e.Objective {
 		room = min(room, max(1, e.options.MaxEvaluations-float64(e.counts.Evaluations)))
 	}
 	e.Batch.count = b.Estimator.Points(e.Batch.points[:int(room)*e.problem.N])
-	e.showBatch(b)
-	return b.needBatch
 }
 
 func (e *Evaluator) showBatch(b *Block) {
@@ -76,6 +80,9 @@ func (e *Evaluator) persistBatch(a checkpoint.Archive) {
 	checkpoint.Validate(a, func() {
 		count := e.Batch.count
 		checkpoint.Require(b.Estimator.Active() && b.Estimator.Points(e.Batch.points[:count*e.problem.N]) == count, "batch")
+		if e.joint.active {
+			b = e.jointBlock()
+		}
 		e.showBatch(b)
 	})
 	a.Floats("batch.values", e.problem.Batch.Values)

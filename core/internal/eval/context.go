@@ -17,4 +17,6 @@ type Context struct {
 	Evaluator *Evaluator
 	// Exhausted reports whether the budget forbids another evaluation of the objective.
 	Exhausted func() (run.Ending, bool)
+	// Late reports whether the time is up, so that a long computation should give way.
+	Late func() bool
 }

@@ -22,29 +22,32 @@ func (b *Block) Differenced() bool { return b.Mode == Differenced && b.Count() >
 func (e *Evaluator) prepareDifferences(b *Block) {
 	b.estimates = b.Count() > 0 && (b.Mode == Differenced || e.options.CheckGradient != 0)
 	if b.estimates {
-		b.Estimator.Allocate(e.arena, b.Count())
+		b.Estimator.Allocate(e.arena, b.Count(), e.guests(b))
 	}
 	if b.estimates && b == &e.Objective && b.Estimator.Interior == nil {
-		b.Estimator.Interior = differences.NewInterior(e.arena, e.problem)
+		b.Estimator.Interior = differences.NewInterior(e.arena, e.problem, e.Kept)
 	}
 	b.Estimator.Reset(e.options.DifferenceStep)
 }
 
-func (e *Evaluator) beginDifferences(b *Block) problem.Request {
-	order := 1
+func (e *Evaluator) order(b *Block) int {
 	if e.central || b.check.active {
-		order = 2
+		return 2
 	}
+	return 1
+}
+
+func (e *Evaluator) beginDifferences(b *Block) problem.Request {
 	if e.direct {
 		b.Values[0] = e.frame.F
 	}
-	if b == &e.Objective && !b.check.active && e.Constraints.spoiltJacobian() { // there is no knowing where the inside is
+	if b == &e.Objective && !b.check.active && e.guarded && e.Constraints.spoiltJacobian() { // there is no knowing where the inside is
 		run.FillNaN(b.Jacobian)
 		b.wanted, *b.hasJacobian = 0, true
 		return problem.Done
 	}
-	b.differencing = true
-	b.Estimator.Begin(b.Values, order)
+	b.differencing, e.joint.served = true, false
+	b.Estimator.Begin(b.Values, e.order(b))
 	return e.nextPoints(b)
 }
 
@@ -104,6 +107,9 @@ func (e *Evaluator) offerDifferencePoint(x []float64, value float64) {
 }
 
 func (e *Evaluator) takeDerivative(b *Block, k, j int, found differences.Estimate) {
+	if k >= b.Count() {
+		b, k = &e.Constraints, k-b.Count()
+	}
 	if !b.check.active {
 		b.Gradient(k)[j] = found.Slope
 		return
@@ -112,4 +118,20 @@ func (e *Evaluator) takeDerivative(b *Block, k, j int, found differences.Estimat
 		found.Slope = math.NaN()
 	}
 	b.check.compare(k, j, found)
+}
+
+// ErrorIn estimates the error in a value of function k of a block that is differenced.
+func (e *Evaluator) ErrorIn(b *Block, k int) float64 {
+	if b == &e.Constraints && e.joint.served {
+		return e.Objective.Estimator.ErrorIn(e.Objective.Count() + k)
+	}
+	return b.Estimator.ErrorIn(k)
+}
+
+// ConstraintGain is the error of the constraints' latest slopes in variable j for each unit of error in their values.
+func (e *Evaluator) ConstraintGain(j int) float64 {
+	if e.joint.served {
+		return e.Objective.Estimator.Gain(j)
+	}
+	return e.Constraints.Estimator.Gain(j)
 }

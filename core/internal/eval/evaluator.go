@@ -4,12 +4,14 @@ package eval
 
 import (
 	"math"
+	"slices"
 
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/differences"
 	"corral/core/internal/memory"
 	"corral/core/internal/model"
 	"corral/core/internal/run"
+	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
 
@@ -43,8 +45,9 @@ type Evaluator struct {
 	Objective, Constraints Block
 	Best                   run.Best
 	Batch                  Batch
-	// Evaluated is told of the values of a block at each point that is not a finite difference's, unless
-	// the evaluator is direct.
+	// Kept has 1 for each row and nonlinear constraint outside which the objective may not be evaluated.
+	Kept []uint8
+	// Evaluated, unless nil, is told of the values of a block at each point that is not a finite difference's.
 	Evaluated func(b *Block)
 
 	arena   *memory.Arena
@@ -53,16 +56,28 @@ type Evaluator struct {
 	options *problem.Options
 	counts  *problem.Result
 	direct  bool // the method reads f and its gradient from the frame
+	relaxed bool // it keeps only the constraints that are marked
+	guarded bool // a nonlinear constraint is kept, so the constraints are evaluated before the objective
 	central bool // differences are of second order
 
+	joint           joint
 	line            noiseLine
 	scale, farthest []float64 // the frame's, during a solve
 	interrupted     interruptedProbe
 }
 
-// New returns an evaluator. If it is direct, the objective is one function, and its value goes to the frame.
-func New(arena *memory.Arena, p *model.Problem, frame *run.Frame, options *problem.Options, counts *problem.Result, direct bool) *Evaluator {
-	e := &Evaluator{arena: arena, problem: p, frame: frame, options: options, counts: counts, direct: direct}
+// Kind says how a class of methods evaluates its functions.
+type Kind struct {
+	// Direct says that the objective is one function, whose value and gradient go to the frame.
+	Direct bool
+	// Relaxed says that the objective may be evaluated outside the constraints that are not marked keep_feasible.
+	Relaxed bool
+}
+
+// New returns an evaluator.
+func New(arena *memory.Arena, p *model.Problem, frame *run.Frame, options *problem.Options, counts *problem.Result, kind Kind) *Evaluator {
+	e := &Evaluator{arena: arena, problem: p, frame: frame, options: options, counts: counts, direct: kind.Direct, relaxed: kind.Relaxed}
+	e.Kept = arena.Bytes(p.Constraints())
 	e.Objective = Block{
 		Functions: p.Objectives.Functions, WantValues: run.WantValue, WantGradients: run.WantGradient, evaluations: &counts.Evaluations,
 		needValues: problem.NeedValues, needJacobian: problem.NeedJacobian, needBatch: problem.NeedBatch,
@@ -82,7 +97,7 @@ func New(arena *memory.Arena, p *model.Problem, frame *run.Frame, options *probl
 	}
 	e.Objective.Estimator.Noise = &frame.NoiseLevel
 	e.Best.X, e.scale, e.farthest = arena.Floats(p.N), arena.Floats(p.N), arena.Floats(p.N)
-	if direct {
+	if e.direct {
 		e.Objective.hasJacobian, e.Best.G = &frame.HasGradient, arena.Floats(p.N)
 	} else {
 		e.Best.Objectives, e.Best.Constraints = arena.Floats(e.Objective.Count()), arena.Floats(e.Constraints.Count())
@@ -92,17 +107,36 @@ func New(arena *memory.Arena, p *model.Problem, frame *run.Frame, options *probl
 }
 
 // blocks are in the order of their evaluation.
-func (e *Evaluator) blocks() [2]*Block { return [2]*Block{&e.Constraints, &e.Objective} }
+func (e *Evaluator) blocks() [2]*Block {
+	if e.relaxed && !e.guarded { // the constraints may return what the objective's call has cached
+		return [2]*Block{&e.Objective, &e.Constraints}
+	}
+	return [2]*Block{&e.Constraints, &e.Objective}
+}
+
+// Relaxed is that of the evaluator's Kind.
+func (e *Evaluator) Relaxed() bool { return e.relaxed }
+
+// Guarded reports whether there are nonlinear constraints that must be seen to hold before the objective is evaluated.
+func (e *Evaluator) Guarded() bool { return e.guarded }
+
+// Permitted reports whether the latest values of the constraints allow the objective to be evaluated.
+func (e *Evaluator) Permitted() bool {
+	return e.problem.Inequalities.Meets(e.Kept[e.problem.Rows.Count():])
+}
 
 // Begin forgets the last solve, and makes room for what the options call for.
 func (e *Evaluator) Begin() {
 	e.Objective.Mode, e.Constraints.Mode = e.options.Gradient, e.options.Jacobian
+	e.problem.StackKept(e.Kept, !e.relaxed)
+	e.guarded = slices.Contains(e.Kept[e.problem.Rows.Count():], 1)
 	for _, b := range e.blocks() {
 		b.wanted, b.hasValues, b.differencing = 0, false, false
 		e.prepareDifferences(b)
 		e.prepareCheck(b)
 	}
 	e.prepareBatch()
+	e.prepareJoint()
 	e.central, e.line.active, e.interrupted = false, false, interruptedProbe{}
 	e.Best.Clear()
 	frame := e.frame
@@ -117,6 +151,7 @@ func (e *Evaluator) Begin() {
 
 // Ask takes note of what a method wants at the frame's point.
 func (e *Evaluator) Ask(event run.Event) {
+	e.joint.apart = false
 	for _, b := range e.blocks() {
 		b.wanted = event & (b.WantValues | b.WantGradients)
 		switch {
@@ -148,6 +183,8 @@ func (e *Evaluator) Take(answered problem.Request) {
 	}
 	for _, b := range e.blocks() {
 		switch {
+		case e.joint.active && answered&(b.needValues|b.needBatch) != 0:
+			e.takeJoint(b)
 		case answered == b.needBatch:
 			e.takeBatch(b)
 		case answered&b.needValues != 0:
@@ -174,7 +211,7 @@ func (e *Evaluator) takeValues(b *Block, withJacobian bool) {
 		e.takePoint(b, e.frame.X, b.Values)
 		return
 	case !e.direct:
-		e.Evaluated(b)
+		e.evaluated(b)
 	case !b.hasValues || run.Finite(b.Values[0]) && b.Values[0] < e.frame.F:
 		// A value that came again, for the sake of its gradient, may not spoil the one in hand.
 		e.frame.F = b.Values[0]
@@ -186,10 +223,41 @@ func (e *Evaluator) takeValues(b *Block, withJacobian bool) {
 	b.hasValues, *b.hasJacobian = true, *b.hasJacobian || withJacobian
 }
 
+func (e *Evaluator) evaluated(b *Block) {
+	if e.Evaluated != nil {
+		e.Evaluated(b)
+	}
+}
+
+// WantAllGradients returns the event that asks for every gradient of the constraints, and perhaps of the objective.
+func (e *Evaluator) WantAllGradients(ofObjective bool) (event run.Event) {
+	for _, b := range e.blocks() {
+		if b.Count() > 0 && (ofObjective || b == &e.Constraints) {
+			b.wantAll()
+			event |= b.WantGradients
+		}
+	}
+	return event
+}
+
+func (b *Block) wantAll() {
+	for i := range b.Wanted {
+		b.Wanted[i] = 1
+	}
+}
+
+// HasFiniteJacobian reports whether every entry of it is.
+func (b *Block) HasFiniteJacobian() bool { return run.Finite(sparse.Norm(b.Jacobian)) }
+
 // Next returns the next request, or Done once all that was asked for is in hand.
 func (e *Evaluator) Next() problem.Request {
 	if e.line.active {
 		return e.nextOnLine()
+	}
+	if e.joint.active || e.beginJoint() {
+		if request := e.nextJoint(); request != problem.Done {
+			return request
+		}
 	}
 	for _, b := range e.blocks() {
 		if request := e.next(b); request != problem.Done {
@@ -225,9 +293,7 @@ func (b *Block) valuesRequest() problem.Request {
 	if b.Mode != Together {
 		return b.needValues
 	}
-	for i := range b.Wanted {
-		b.Wanted[i] = 1
-	}
+	b.wantAll()
 	return b.needValues | b.needJacobian
 }
 
@@ -236,6 +302,9 @@ func (e *Evaluator) Abandon() {
 	e.resumeInterrupted()
 	if e.line.active {
 		e.endLine()
+	}
+	if e.joint.active {
+		e.abandonJoint()
 	}
 	for _, b := range e.blocks() {
 		if b.differencing {
@@ -272,6 +341,7 @@ func (e *Evaluator) Persist(a checkpoint.Archive) {
 	a.Floats("system.weights", e.Objective.Weights)
 	e.persistBlock(checkpoint.Within(a, "objective."), &e.Objective)
 	e.persistBlock(checkpoint.Within(a, "constraints."), &e.Constraints)
+	e.persistJoint(a)
 	e.persistBatch(a)
 	e.line.persist(checkpoint.Within(a, "noise."))
 	e.persistInterrupted(a)

@@ -25,7 +25,7 @@ const (
 )
 
 // noiseLine is an estimate of the noise in the objective that is under way. Its points lie between the
-// iterate and a rejected trial or, if there is none, a point of a difference. The inequalities are tested at each.
+// iterate and a rejected trial or, if there is none, a point of a difference. The inequalities that are kept are tested at each.
 type noiseLine struct {
 	active, respaced bool
 	feasible         bool // the constraints hold at the current point
@@ -90,7 +90,7 @@ func (e *Evaluator) nextOnLine() problem.Request {
 		lower, upper := e.problem.Bounds.Of(j)
 		x[j] = simd.Clip(from+t*(l.end[j]-from), lower, upper)
 	}
-	if e.Constraints.Count() > 0 && !l.feasible {
+	if e.guarded && !l.feasible {
 		return e.Constraints.needValues
 	}
 	return e.Objective.valuesRequest()
@@ -99,7 +99,7 @@ func (e *Evaluator) nextOnLine() problem.Request {
 func (e *Evaluator) takeOnLine(b *Block) {
 	l := &e.line
 	if b == &e.Constraints {
-		l.feasible = e.problem.Inequalities.Satisfied()
+		l.feasible = e.Permitted()
 		if !l.feasible {
 			e.retryOnLine()
 		}
@@ -111,7 +111,7 @@ func (e *Evaluator) takeOnLine(b *Block) {
 	case e.direct:
 		e.Best.Offer(e.frame.X, nil, b.Values[0], e.frame.F)
 	default:
-		e.Evaluated(b)
+		e.evaluated(b)
 	}
 	if !run.Finite(sparse.Norm(b.Values)) {
 		e.retryOnLine()

@@ -1,6 +1,8 @@
 package hessian
 
 import (
+	"math"
+
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/dense"
 	"corral/core/internal/memory"
@@ -9,6 +11,17 @@ import (
 
 // The range of the default number of pairs (empirical).
 const minDensePairs, maxDensePairs = 30, 120
+
+// Powell's damping makes sᵀy equal to dampedCurvature·sᵀBs, with his value 0.2. He applies it whenever
+// sᵀy is less; here only if sᵀy < sᵀBs/dampingRatio, which is empirical.
+const (
+	dampedCurvature = 0.2
+	dampingRatio    = 50
+)
+
+// One quadratic explains two pairs if (s₁ᵀy₂ − s₂ᵀy₁)² is below mostAsymmetry times the determinant of their products.
+// What conjugation leaves of sᵀy must be leastRest of it, or it is mostly error. Both are empirical.
+const mostAsymmetry, leastRest = 3e-3, 1e-6
 
 // DensePairs is the number of pairs that a Dense of order n keeps by default: enough to have the
 // fast final convergence of the full BFGS matrix on a small problem.
@@ -21,6 +34,8 @@ func DensePairs(n int) int { return min(max(minDensePairs, 2*n), maxDensePairs) 
 type Dense struct {
 	*Inverse // for its pairs
 	Diagonal Diagonal
+	// Conjugates says that UpdateDamped makes each pair conjugate to those before it, where it can.
+	Conjugates bool
 
 	matrix, factor dense.Square
 	product        []float64
@@ -55,6 +70,43 @@ func (b *Dense) Update() bool {
 	}
 	b.Diagonal.Update(s, y, simd.Dot(s, y))
 	return true
+}
+
+// UpdateDamped is Update for the Hessian of a Lagrangian, which need not be convex. A pair with too little curvature is
+// damped towards Bs (Powell 1978).
+func (b *Dense) UpdateDamped() {
+	s, y := b.Candidate()
+	if b.Conjugates && b.conjugate(s, y) {
+		b.Update()
+		return
+	}
+	b.Multiply(b.product, s)
+	if sy, sBs := dense.Dot(s, y), dense.Dot(s, b.product); sy < sBs/dampingRatio {
+		theta := (1 - dampedCurvature) * sBs / (sBs - sy)
+		for j := range y {
+			y[j] = theta*y[j] + (1-theta)*b.product[j]
+		}
+	}
+	b.Update()
+}
+
+// conjugate takes from a pair its parts along the latest ones, for as long as one convex quadratic explains them all, and
+// reports whether it has taken any. An update by what is left keeps their secant equations, as after exact line searches,
+// so that unit steps minimize a quadratic in about n iterations.
+func (b *Dense) conjugate(s, y []float64) (changed bool) {
+	whole := dense.Dot(s, y)
+	for j := b.count - 1; j >= max(0, b.count-b.n+1); j-- {
+		oldS, oldY, slot := b.pair(j)
+		ys, sy, rho := dense.Dot(oldY, s), dense.Dot(oldS, y), b.rho[slot]
+		rest := dense.Dot(s, y) - ys*sy*rho
+		if !(rest > leastRest*math.Abs(whole) && (ys-sy)*(ys-sy)*rho < mostAsymmetry*rest) {
+			break
+		}
+		dense.AddScaled(s, oldS, -ys*rho)
+		dense.AddScaled(y, oldY, -sy*rho)
+		changed = true
+	}
+	return changed
 }
 
 // Multiply sets dst to Bv, for the matrix that Factor last built.

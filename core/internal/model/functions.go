@@ -36,13 +36,28 @@ func (f *Functions) Gradient(i int) []float64 {
 type Block struct {
 	Functions
 	Lower, Upper []float64 // of constraints
+	Keep         []uint8   // 1 for each that is marked keep_feasible
+	columns      []int32   // 0, 1, 2, …
 	arena        memory.Arena
 }
 
-// Satisfied reports whether the values are within their limits.
-func (b *Block) Satisfied() bool {
+// Row returns the columns and the entries of row k of the Jacobian.
+func (b *Block) Row(k int) (index []int32, value []float64) { return b.columns, b.Gradient(k) }
+
+// HasEqualities reports whether a constraint has equal limits.
+func (b *Block) HasEqualities() bool {
+	for k, lower := range b.Lower {
+		if lower == b.Upper[k] {
+			return true
+		}
+	}
+	return false
+}
+
+// Meets reports whether the values are within their limits, as far as they are marked.
+func (b *Block) Meets(marks []uint8) bool {
 	for k, value := range b.Values {
-		if !(b.Lower[k] <= value && value <= b.Upper[k] && run.Finite(value)) {
+		if marks[k] != 0 && !(b.Lower[k] <= value && value <= b.Upper[k] && run.Finite(value)) {
 			return false
 		}
 	}
@@ -59,7 +74,10 @@ type Batch struct {
 func (b *Block) allocate(count, n int) {
 	memory.Demand("the Jacobian", 8*float64(count)*float64(n))
 	b.Functions = Functions{b.arena.Floats(count), b.arena.Floats(count * n), b.arena.Floats(count), b.arena.Floats(count)}
-	b.Lower, b.Upper = b.arena.Floats(count), b.arena.Floats(count)
+	b.Lower, b.Upper, b.Keep, b.columns = b.arena.Floats(count), b.arena.Floats(count), b.arena.Bytes(count), b.arena.Int32s(n)
+	for j := range b.columns {
+		b.columns[j] = int32(j)
+	}
 }
 
 // SetMinimax makes the objective the largest of count functions, or with none a single f. It drops any maps.
@@ -77,16 +95,11 @@ func (p *Problem) SetInequalities(count int64, lower, upper []float64) error {
 	if err := problem.CheckBounds("the inequalities' lower", "the inequalities' upper", lower, upper, int(count)); err != nil {
 		return err
 	}
-	for i := range min(len(lower), len(upper)) {
-		if lower[i] == upper[i] {
-			return problem.Unsupported.Errorf("nonlinear constraint %d is an equality. Corral keeps every iterate feasible, "+
-				"which a nonlinear equality rules out: eliminate a variable with it, give it as a row if it is linear, or widen it to a range", i)
-		}
-	}
 	if err := p.resize(&p.Inequalities, "q", count); err != nil {
 		return err
 	}
 	copyLimits(p.Inequalities.Lower, p.Inequalities.Upper, lower, upper)
+	p.Guess.release()
 	return nil
 }
 
@@ -140,4 +153,5 @@ func (b *Block) persist(a checkpoint.Archive, n int) {
 	a.Floats("lower", b.Lower)
 	a.Floats("upper", b.Upper)
 	validateLimits(a, "limits of the inequalities", b.Lower, b.Upper, count)
+	persistMarks(a, "keep", b.Keep)
 }

@@ -17,7 +17,7 @@ const (
 	fromLastSolve guessSource = 2
 )
 
-// Guess is a warm start for the next quadratic program: a point X and multipliers W = (z, y).
+// Guess is a warm start for the next solve: a point X and multipliers W = (z, y).
 type Guess struct {
 	X, W   []float64
 	source guessSource
@@ -35,7 +35,7 @@ func (p *Problem) SetGuess(x, y, z []float64) error {
 		name   string
 		values []float64
 		length int
-	}{{"x0", x, p.N}, {"y0", y, p.Rows.Count()}, {"z0", z, p.N}} {
+	}{{"x0", x, p.N}, {"y0", y, p.Constraints()}, {"z0", z, p.N}} {
 		if part.values == nil {
 			continue
 		}
@@ -57,7 +57,7 @@ func (p *Problem) SetGuess(x, y, z []float64) error {
 
 // ReserveGuess makes room for a guess.
 func (p *Problem) ReserveGuess() error {
-	return memory.Catch(func() { p.Guess.allocate(p.N, p.Limits()) })
+	return memory.Catch(func() { p.Guess.allocate(p.N, p.N+p.Constraints()) })
 }
 
 func (g *Guess) allocate(n, limits int) {

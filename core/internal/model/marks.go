@@ -65,7 +65,10 @@ func markLinear(value, lower, upper, multiplier, tolerance, scale float64, isQP 
 // MarkNonlinear marks the inequalities, and the functions of a minimax objective that has the given value.
 func (p *Problem) MarkNonlinear(m Marks, largest float64, absolute bool) {
 	size := max(1, sparse.Norm(p.Exchange.X))
-	scale := func(b *Block, i int) float64 { return math.Abs(b.Values[i]) + size*sparse.Norm(b.Gradient(i)) }
+	scale := func(b *Block, i int) float64 {
+		_, gradient := b.Row(i)
+		return math.Abs(b.Values[i]) + size*sparse.Norm(gradient)
+	}
 	c := &p.Inequalities
 	for i, value := range c.Values {
 		m.Constraints[p.Rows.Count()+i] = mark(value, c.Lower[i], c.Upper[i], c.Weights[i], activeTol, scale(c, i))

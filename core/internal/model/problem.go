@@ -96,7 +96,7 @@ func (p *Problem) Persist(a checkpoint.Archive) {
 	p.Inequalities.persist(checkpoint.Within(a, "inequalities."), p.N)
 	p.Maps.persist(a, p.N, p.Objectives.Count())
 	p.Scale.persist(a, p.N)
-	p.Guess.persist(a, p.N, p.Limits())
+	p.Guess.persist(a, p.N, p.N+p.Constraints())
 }
 
 // build runs a step that allocates from an arena, which it leaves empty on failure.

@@ -13,6 +13,7 @@ import (
 type Rows struct {
 	A            *sparse.Matrix
 	Lower, Upper []float64
+	Keep         []uint8 // 1 for each that is marked keep_feasible
 	norms        []float64
 	hasNorms     bool
 	arena        memory.Arena
@@ -57,6 +58,7 @@ func (r *Rows) copyFrom(a *problem.Matrix, lower, upper []float64) (err error) {
 
 func (r *Rows) allocate() {
 	r.Lower, r.Upper, r.norms = r.arena.Floats(r.A.Rows), r.arena.Floats(r.A.Rows), r.arena.Floats(r.A.Rows)
+	r.Keep = r.arena.Bytes(r.A.Rows)
 }
 
 // rowNorms returns the largest magnitude in each row, which it finds when first asked.
@@ -94,6 +96,7 @@ func (p *Problem) UpdateRows(a *problem.Matrix) (inPlace bool, err error) {
 		fresh.arena.Release()
 		return true, nil
 	}
+	copy(fresh.Keep, r.Keep)
 	r.arena.Release()
 	*r = fresh
 	return false, nil
@@ -123,5 +126,6 @@ func (r *Rows) persist(a checkpoint.Archive, n int) {
 	a.Floats("rows.lower", r.Lower)
 	a.Floats("rows.upper", r.Upper)
 	validateLimits(a, "limits of the rows", r.Lower, r.Upper, r.Count())
+	persistMarks(a, "rows.keep", r.Keep)
 	sparse.Validate(a, "A", r.A, r.Count(), n)
 }

@@ -21,7 +21,8 @@ func (p *Problem) ProjectStart(set *polyhedron.Polyhedron, x0, multipliers, scra
 	}
 	switch set.Project(x, x0, polyhedron.Projection{Metric: set.Metric(), Multipliers: multipliers}) {
 	case polyhedron.Empty:
-		ending = run.Ending{Status: problem.Infeasible, Message: "no point satisfies the constraints; " + blame(multipliers[p.N:], multipliers[:p.N])}
+		ending = run.Ending{Status: problem.Infeasible, Message: "no point satisfies the constraints; " +
+			Blame("row", multipliers[p.N:], multipliers[:p.N]) + ", and the multipliers prove it"}
 	case polyhedron.Failed:
 		ending = run.Ending{Status: problem.Stalled, Message: "no point was found that satisfies the rows to rounding; they may be " +
 			"inconsistent by a little, or badly scaled"}
@@ -47,8 +48,8 @@ func flushToZero(set *polyhedron.Polyhedron, x, x0, trial []float64) {
 	}
 }
 
-// blame names the rows that weigh most in a certificate of infeasibility.
-func blame(y, z []float64) string {
+// Blame names the constraints that weigh most in a certificate of infeasibility. The noun says what they are.
+func Blame(noun string, y, z []float64) string {
 	const (
 		mostNamed  = 8
 		negligible = 1e-6 // share of the largest multiplier
@@ -64,9 +65,9 @@ func blame(y, z []float64) string {
 			rows = append(rows, fmt.Sprint(i))
 		}
 	}
-	text := "row " + strings.Join(rows, ", ")
+	text := noun + " " + strings.Join(rows, ", ")
 	if count > 1 {
-		text = "rows " + strings.Join(rows, ", ")
+		text = noun + "s " + strings.Join(rows, ", ")
 	}
 	if count > mostNamed {
 		text += fmt.Sprintf(" and %d more", count-mostNamed)
@@ -74,5 +75,5 @@ func blame(y, z []float64) string {
 	if sparse.Norm(z) > least {
 		text += " with the bounds"
 	}
-	return "the conflict is in " + text + " (counting from 0), and the multipliers prove it"
+	return "the conflict is in " + text + " (counting from 0)"
 }

@@ -13,6 +13,8 @@ const (
 	Resumed Event = 512  // so has the point of a restart
 	Ended   Event = 1024 // the procedure cannot go on; see its Ending
 	Refused Event = 2048 // there is no point to start from, and so nothing to conclude; likewise
+	// NoInterior says that a feasible method has no room to move in, so that SQP should go on from X.
+	NoInterior Event = 4096
 )
 
 // Ending is how a solve ends.
@@ -30,7 +32,7 @@ const (
 	Revisited                     // from the best point, which is lower than the iterate
 	Rescaled                      // with each variable in its own scale
 	Stationary                    // phase I has reached a stationary point that is not feasible
-	Blocked                       // phase I can find no step, though its iterate is not stationary
+	Blocked                       // no step lowers the violation of an infeasible iterate, though it may not be stationary
 )
 
 // Residuals say how far an iterate and its multipliers are from the first-order conditions.
@@ -44,6 +46,10 @@ type Residuals struct {
 	// The errors in the values of the objective and of the constraints, weighted by their multipliers. Each
 	// is set only if that block's derivatives are estimated.
 	ObjectiveError, ConstraintError float64
+
+	// These are for a method that leaves the constraints, so that f may rise as well as fall.
+	Infeasible bool    // the iterate violates them by more than their tolerance
+	Variation  float64 // the range of f over the iterates
 }
 
 // Procedure is a method together with its way of finding a first iterate. It is what the driver runs.

@@ -203,6 +203,15 @@ func (f *Frame) evensGradient(bounds Box, gradient []float64, guess scaleGuess) 
 	return sums[0]*sums[4]-sums[3]*sums[3] <= sums[0]*sums[2]-sums[1]*sums[1]
 }
 
+// Perturb sets X to a point moved by up to a size, in units of the scales. Each index gives another move, from a
+// low-discrepancy sequence.
+func (f *Frame) Perturb(from []float64, size float64, index int) {
+	for j, x := range from {
+		_, fraction := math.Modf(float64(j+index) * math.Phi)
+		f.X[j] = x + size*(2*fraction-1)*f.Scale.At(j, x)
+	}
+}
+
 // Units returns the scales if they are uneven, and otherwise nil.
 func (s *Scale) Units() []float64 {
 	if s == nil || !s.Uneven {

@@ -50,6 +50,10 @@ type history struct {
 	shortSteps int             // the latest in a row that were shorter than gtol
 	firstScale []float64       // the scales before the first rescaling
 	rescaled   bool
+	// slopeMiss is by how much the slopes of f along the last step missed its change, for each scale of the step's length.
+	// It is measured only where the constraints are differenced too.
+	slopeMiss float64
+	gradient  []float64 // of f, for that
 	scales     []float64 // room for those of a block
 
 	current      bool    // the iterate has been measured, and these describe it
@@ -59,6 +63,8 @@ type history struct {
 	bend         float64 // the least curvature·scale² that second differences have measured, or Residuals.Slope if that is more
 	gap          float64
 	rounding     float64 // the change in f from the rounding of x and of the constraints
+	infeasible   bool    // as in run.Residuals
+	variation    float64 // likewise
 	unresolved   bool    // forward differences have become too inexact
 
 	value, lastDecrease   float64
@@ -73,7 +79,7 @@ type history struct {
 func (h *history) forget() {
 	*h = history{
 		value: h.value, x: h.x, residual: h.residual, diagonal: h.diagonal, firstScale: h.firstScale, scales: h.scales,
-		rescaled: h.rescaled, lastDecrease: math.Inf(1),
+		rescaled: h.rescaled, lastDecrease: math.Inf(1), gradient: h.gradient, slopeMiss: math.Inf(1),
 	}
 }
 
@@ -109,12 +115,14 @@ func (t *Terminator) record(event run.Event) {
 	if event == run.Advanced {
 		h.lastDecrease = math.Abs(h.value - frame.F)
 	}
+	t.compareSlopes(stepped)
 	h.value, h.current = frame.F, event == run.Resumed || t.worthMeasuring()
 	if !h.current {
 		h.steps, h.progressed, h.idle, h.rounding = 0, 0, 0, 0
 		return
 	}
 	r := t.method.Residuals()
+	h.infeasible, h.variation = r.Infeasible, r.Variation
 	if stepped {
 		t.learnStep(r)
 	} else if h.steps == 0 {
@@ -126,15 +134,32 @@ func (t *Terminator) record(event run.Event) {
 	}
 	residual := h.stationarity + h.gap
 	h.idle++
-	if !stepped || frame.F < h.lowValue-t.noise() || residual < 0.9*h.lowResidual {
+	if !stepped || h.infeasible || frame.F < h.lowValue-t.noise() || residual < 0.9*h.lowResidual {
 		h.lowValue, h.lowResidual, h.progressed, h.idle = frame.F, residual, h.steps, 0
 	}
+}
+
+// compareSlopes sets slopeMiss by the trapezoid rule. Noise in the values that the slopes came from shows in it.
+func (t *Terminator) compareSlopes(stepped bool) {
+	h, frame := &t.history, t.Frame
+	if h.gradient == nil {
+		return
+	}
+	if stepped {
+		miss, length := frame.F-h.value, 0.0
+		for j, x := range frame.X {
+			miss -= (x - h.x[j]) * (frame.G[j] + h.gradient[j]) / 2
+			length = max(length, math.Abs(x-h.x[j])/t.scaleOf(j))
+		}
+		h.slopeMiss = max(0, math.Abs(miss)-t.noise()) / length
+	}
+	copy(h.gradient, frame.G)
 }
 
 func (t *Terminator) worthMeasuring() bool {
 	n := float64(t.Frame.Variables())
 	gtol, ftol := t.tolerances()
-	return n <= alwaysMeasured || t.differenced() || t.Frame.Optimality == 0 ||
+	return n <= alwaysMeasured || t.Evaluator.Relaxed() || t.differenced() || t.Frame.Optimality == 0 ||
 		t.history.lastDecrease <= nearEnd*max(max(gtol*gtol, ftol)*t.valueScale(), t.noise())
 }
 
@@ -242,7 +267,7 @@ func (t *Terminator) slopeError(r run.Residuals, j int) (bound float64) {
 		}
 	}
 	if b := &t.Evaluator.Constraints; b.Differenced() && r.ConstraintError > 0 {
-		bound += b.Estimator.Gain(j) * r.ConstraintError
+		bound += t.Evaluator.ConstraintGain(j) * r.ConstraintError
 	}
 	return max(0, bound-math.Abs(r.Bound[j])) // a bound's multiplier takes up what it can
 }
@@ -355,6 +380,12 @@ func (h *history) persist(a checkpoint.Archive) {
 	names := [...]string{"length", "stationarity", "firstOrder", "decrease", "gap", "rounding", "value", "lastDecrease", "lowValue", "lowResidual", "noise", "bend"}
 	for i, v := range scalars {
 		a.Float("history."+names[i], v)
+	}
+	if !checkpoint.Lacks(a, "history.infeasible") {
+		a.Bool("history.infeasible", &h.infeasible)
+		a.Float("history.variation", &h.variation)
+		a.Float("history.slopeMiss", &h.slopeMiss)
+		a.Floats("history.gradient", h.gradient)
 	}
 	a.Bool("history.rescaled", &h.rescaled)
 	if h.rescaled {

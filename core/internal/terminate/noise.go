@@ -32,6 +32,15 @@ func (t *Terminator) doubtsDifferences() bool {
 	return b.Differenced() && (t.Frame.NoiseLevel.At(t.Frame.F) > 0 || b.Estimator.Rough || t.shortened || untried)
 }
 
+// slopesAreBorneOut reports that the last step has confirmed the estimated slopes, nearly to the accuracy that the test
+// needs. That spares the central differences, and the estimate of the noise, that would confirm them otherwise.
+func (t *Terminator) slopesAreBorneOut() bool {
+	gtol, _ := t.tolerances()
+	b := &t.Evaluator.Objective
+	clean := t.Frame.NoiseLevel.Likely(t.Frame.F) == 0 && !b.Estimator.Rough && !t.shortened
+	return clean && t.Evaluator.Constraints.Differenced() && t.history.slopeMiss <= residualSlack*gtol*t.Result.Test.FScale
+}
+
 // noisy reports whether f has digits left, and far more error than rounding explains.
 func (t *Terminator) noisy() bool {
 	level, size := t.Frame.NoiseLevel.At(t.Frame.F), math.Abs(t.Frame.F)
@@ -69,7 +78,7 @@ func (t *Terminator) kinked() bool {
 }
 
 // named reports a method that keeps its paper's steps. It cannot rescale, so its search may fail in any valley.
-func (t *Terminator) named() bool { return t.Options.Method != "auto" }
+func (t *Terminator) named() bool { return t.Options.Method != "auto" && !t.Evaluator.Relaxed() }
 
 // unexplained reports a residual for which a failed search is no excuse: one that shortened differences
 // cannot resolve, or a large one at which a named method has stopped on a kink.

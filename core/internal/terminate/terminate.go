@@ -66,6 +66,9 @@ type Terminator struct {
 func New(c eval.Context, method run.Procedure) *Terminator {
 	t := &Terminator{Context: c, method: method}
 	t.history.allocate(c.Arena, c.Problem.N)
+	if c.Problem.Inequalities.Count() > 0 {
+		t.history.gradient = c.Arena.Floats(c.Problem.N)
+	}
 	t.Reset()
 	return t
 }
@@ -97,6 +100,10 @@ func (t *Terminator) AtIterate() Verdict {
 	}
 	rule := t.test(false)
 	switch {
+	case t.history.infeasible:
+		return t.limitIterations()
+	case rule == problem.ByResiduals && t.slopesAreBorneOut():
+		return t.succeed(rule)
 	case t.forward() && (rule != problem.NoRule || t.history.unresolved):
 		return t.refine()
 	case rule != problem.NoRule:
@@ -106,10 +113,15 @@ func (t *Terminator) AtIterate() Verdict {
 		return end(problem.Unbounded, "the objective seems to fall without limit; check its sign, or add bounds")
 	case t.idle():
 		return t.AfterFailedSearch()
-	case float64(t.Result.Iterations) >= t.Options.MaxIterations:
-		return Verdict{Ending: IterationLimit}
-	case t.history.neglected > neglectSteps && t.mayRescale():
+	case t.history.neglected > neglectSteps && t.mayRescale() && float64(t.Result.Iterations) < t.Options.MaxIterations:
 		return t.rescale()
+	}
+	return t.limitIterations()
+}
+
+func (t *Terminator) limitIterations() Verdict {
+	if float64(t.Result.Iterations) >= t.Options.MaxIterations {
+		return Verdict{Ending: IterationLimit}
 	}
 	return Verdict{}
 }
@@ -119,6 +131,10 @@ func (t *Terminator) AfterFailedSearch() Verdict {
 	t.record(run.Resumed) // the search may have found better multipliers
 	rule := t.test(true)
 	switch {
+	case t.history.infeasible && !t.forward():
+		return Verdict{Restart: run.Blocked}
+	case t.history.infeasible:
+		return t.refine()
 	case (rule == problem.NoRule || !t.nearlyStationary()) && t.askNoise():
 		return Verdict{Probe: true}
 	case t.forward():
@@ -148,7 +164,7 @@ func (t *Terminator) succeed(rule problem.Rule) Verdict {
 	switch {
 	case t.method.PhaseOne():
 		return Verdict{Restart: run.Stationary}
-	case t.doubtsDifferences() && t.askNoise():
+	case t.doubtsDifferences() && !t.slopesAreBorneOut() && t.askNoise():
 		return Verdict{Probe: true}
 	case !t.passedOver():
 		t.Result.Test.Rule = rule
@@ -206,7 +222,7 @@ func (t *Terminator) revisit() Verdict {
 func (t *Terminator) hasFallenFrom(value float64) bool { return value-t.Frame.F > 10*t.noise() }
 
 func (t *Terminator) mayRescale() bool {
-	return t.Options.Method == "auto" && !t.Frame.Scale.Given && t.hasFallenFrom(t.rescaledAt)
+	return !t.named() && !t.Frame.Scale.Given && t.hasFallenFrom(t.rescaledAt)
 }
 
 // Conclude withdraws the terms of the test from the result unless they describe the point returned.

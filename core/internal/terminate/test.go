@@ -44,6 +44,7 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	gapScale := max(gtol*scale, gapShare*min(scale, math.Abs(t.Frame.F)))
 	stationary := h.stationarity <= gtol*scale && h.gap <= gtol*gapScale+noise
 	switch {
+	case h.infeasible:
 	case t.neglects(max(wanted, estimateSlack*quadratic), stationary):
 		if stationary {
 			h.neglected++
@@ -71,7 +72,9 @@ func (t *Terminator) tolerances() (gtol, ftol float64) {
 
 func (t *Terminator) noise() float64 { return t.Frame.Noise(t.Frame.F) + t.history.rounding }
 
-func (t *Terminator) progress() float64 { return max(0, t.Frame.FirstValue-t.Frame.F) }
+func (t *Terminator) progress() float64 {
+	return max(0, t.Frame.FirstValue-t.Frame.F, t.history.variation)
+}
 
 // variation is how much f has been seen to vary: the progress made or, before any step, its rise nearby.
 // Noise can defeat the first search anywhere, so there the rise does not count.
@@ -107,8 +110,11 @@ func (t *Terminator) localRise() float64 { return max(t.Frame.Trials.Rise, t.his
 // progress is a limit.
 func (t *Terminator) fScale(stuck bool) float64 {
 	floor := flatShare * min(t.progress(), math.Abs(t.Frame.F), 1)
-	if gtol, _ := t.tolerances(); t.history.shortSteps >= window {
+	if gtol, _ := t.tolerances(); t.history.shortSteps >= window || t.Evaluator.Relaxed() {
 		floor = max(floor, gtol*min(t.progress(), 1))
+	}
+	if t.Evaluator.Relaxed() {
+		floor = max(floor, 0.01*t.history.bend)
 	}
 	scale := min(t.valueScale(), max(floor, t.curvatureScale()))
 	if stuck {

@@ -1,0 +1,337 @@
+// Package nlp minimizes a smooth function, or the largest of several, under any smooth constraints. Its methods are
+// sequential quadratic programming for small dense problems, and an interior-point method for large sparse ones. Their
+// iterates stay within the bounds and the constraints marked keep_feasible, and may leave the others.
+package nlp
+
+import (
+	"math"
+
+	"corral/core/internal/checkpoint"
+	"corral/core/internal/eval"
+	"corral/core/internal/memory"
+	"corral/core/internal/run"
+	"corral/core/internal/simd"
+	"corral/core/internal/sparse"
+)
+
+// point is a point with the values of its functions.
+type point struct {
+	// values are those of the variables and then of the constraints, in the order of a program's limits.
+	values     []float64
+	objectives []float64 // as the caller gave them
+	f          float64   // the largest term; NaN if the objective was not evaluated
+	violation  float64   // θ, the Euclidean norm of the weighted violations; NaN if a value is not finite
+}
+
+func (pt *point) copyFrom(other *point) {
+	copy(pt.values, other.values)
+	copy(pt.objectives, other.objectives)
+	pt.f, pt.violation = other.f, other.violation
+}
+
+func (pt *point) persist(a checkpoint.Archive) {
+	a.Floats("values", pt.values)
+	a.Floats("objectives", pt.objectives)
+	a.Float("f", &pt.f)
+	a.Float("violation", &pt.violation)
+}
+
+// program is the problem in one form,
+//
+//	minimize f(x)  subject to  lower ≤ (x, c(x)) ≤ upper,
+//
+// with its iterate and the derivatives there. The constraints c are the rows, then the nonlinear constraints, and then
+// the terms ±fⱼ − t ≤ 0 of a minimax objective. Its epigraph variable t is then the last variable, and the objective.
+type program struct {
+	eval.Context
+	n, variables int // the caller's, and with t
+	// Vectors that have an entry for each limit have the rows from index variables on, the nonlinear constraints from
+	// firstNonlinear, and the terms from firstTerm.
+	firstNonlinear, firstTerm int
+	lower, upper              []float64
+
+	iterate, trial point
+	gradient       []float64
+	jacobian       *sparse.Matrix
+	// multipliers are the estimates at the iterate, with ∇f + z + Jᵀy = 0.
+	multipliers []float64
+	scaling
+
+	// phaseOne says that the objective may not be evaluated yet. Only the constraints that are kept then count.
+	phaseOne bool
+	lastResort bool // no remedy is left if restoration fails
+	residual []float64 // the gradient of the Lagrangian
+}
+
+func newProgram(c eval.Context, absolute bool) *program {
+	n, arena := c.Problem.N, c.Arena
+	p := &program{Context: c, n: n, variables: n}
+	terms := c.Problem.Objectives.Count()
+	if terms > 0 {
+		p.variables++
+	}
+	if absolute {
+		terms *= 2
+	}
+	p.firstNonlinear = p.variables + c.Problem.Rows.Count()
+	p.firstTerm = p.firstNonlinear + c.Problem.Inequalities.Count()
+	limits := p.firstTerm + terms
+	p.lower, p.upper, p.multipliers = arena.Floats(limits), arena.Floats(limits), arena.Floats(limits)
+	p.gradient, p.residual = arena.Floats(p.variables), arena.Floats(p.variables)
+	for _, pt := range [...]*point{&p.iterate, &p.trial} {
+		pt.values, pt.objectives = arena.Floats(limits), arena.Floats(c.Evaluator.Objective.Count())
+	}
+	p.scaling.allocate(arena, limits)
+	p.layOutJacobian(arena)
+	return p
+}
+
+func (p *program) minimax() bool { return p.variables > p.n }
+
+// constraints returns their number.
+func (p *program) constraints() int { return len(p.lower) - p.variables }
+
+// term returns the function of the term that has limit i, and its sign.
+func (p *program) term(i int) (function int, sign float64) {
+	function, count := i-p.firstTerm, len(p.iterate.objectives)
+	if function >= count {
+		return function - count, -1
+	}
+	return function, 1
+}
+
+// isKept reports whether limit i belongs to a constraint outside which the objective may not be evaluated.
+func (p *program) isKept(i int) bool {
+	return p.variables <= i && i < p.firstTerm && p.Evaluator.Kept[i-p.variables] != 0
+}
+
+func (p *program) stackLimits() {
+	for i := range p.lower {
+		switch {
+		case i < p.n:
+			p.lower[i], p.upper[i] = p.Problem.Bounds.Of(i)
+		case i < p.variables:
+			p.lower[i], p.upper[i] = math.Inf(-1), math.Inf(1)
+		case i < p.firstTerm:
+			p.lower[i], p.upper[i] = p.Problem.LimitsOf(i - p.variables)
+		default:
+			p.lower[i], p.upper[i] = math.Inf(-1), 0
+		}
+	}
+}
+
+// givenRow returns the caller's gradient of the constraint or the function that limit i belongs to.
+func (p *program) givenRow(i int) (index []int32, value []float64) {
+	switch {
+	case i < p.firstNonlinear:
+		return p.Problem.Rows.A.Row(i - p.variables)
+	case i < p.firstTerm:
+		return p.Problem.Inequalities.Row(i - p.firstNonlinear)
+	}
+	function, _ := p.term(i)
+	return p.Problem.Objectives.Row(function)
+}
+
+// layOutJacobian gives the Jacobian the patterns of the caller's.
+func (p *program) layOutJacobian(arena *memory.Arena) {
+	entries := len(p.lower) - p.firstTerm
+	for i := p.variables; i < len(p.lower); i++ {
+		index, _ := p.givenRow(i)
+		entries += len(index)
+	}
+	memory.Demand("the Jacobian", 12*float64(entries))
+	j, at := sparse.NewMatrix(arena, p.constraints(), p.variables, entries), 0
+	for i := p.variables; i < len(p.lower); i++ {
+		index, _ := p.givenRow(i)
+		at += copy(j.Index[at:], index)
+		if i >= p.firstTerm {
+			j.Index[at], j.Value[at] = int32(p.n), -1
+			at++
+		}
+		j.Start[i-p.variables+1] = at
+	}
+	p.jacobian = j
+}
+
+// row returns the gradient of the constraint that has limit i.
+func (p *program) row(i int) (index []int32, value []float64) { return p.jacobian.Row(i - p.variables) }
+
+// rowDot returns its product with a step.
+func (p *program) rowDot(i int, step []float64) float64 {
+	return p.jacobian.RowDot(i-p.variables, step)
+}
+
+// evaluatedRows returns the end of the limits whose functions are evaluated in this phase.
+func (p *program) evaluatedRows() int {
+	if p.phaseOne {
+		return p.firstTerm
+	}
+	return len(p.lower)
+}
+
+// derivativesAreFinite tests those that the evaluator holds.
+func (p *program) derivativesAreFinite() bool {
+	e := p.Evaluator
+	return e.Constraints.HasFiniteJacobian() && (p.phaseOne || e.Objective.HasFiniteJacobian())
+}
+
+// loadDerivatives takes them for the iterate's.
+func (p *program) loadDerivatives() {
+	for i := p.variables; i < p.evaluatedRows(); i++ {
+		_, given := p.givenRow(i)
+		_, own := p.row(i)
+		copy(own, given)
+		if _, sign := p.term(i); sign < 0 {
+			simd.Scale(own[:len(given)], given, sign)
+		}
+	}
+	clear(p.gradient)
+	switch {
+	case p.phaseOne:
+	case p.minimax():
+		p.gradient[p.n] = 1
+	default:
+		copy(p.gradient, p.Evaluator.Objective.Jacobian)
+	}
+}
+
+// readTrial takes the values that the evaluator holds for the trial point. It puts t at the largest term.
+func (p *program) readTrial(withObjective bool) {
+	pt, e := &p.trial, p.Evaluator
+	copy(pt.values, p.Frame.X)
+	if a := p.Problem.Rows.A; a != nil {
+		a.Multiply(pt.values[p.variables:], p.Frame.X)
+	}
+	copy(pt.values[p.firstNonlinear:], e.Constraints.Values)
+	clear(pt.values[p.firstTerm:])
+	run.FillNaN(pt.objectives)
+	pt.f = math.NaN()
+	if withObjective {
+		p.readObjective(pt)
+	}
+	pt.violation = p.violationOf(pt.values)
+	if !run.Finite(sparse.Norm(e.Constraints.Values)) || withObjective && !run.Finite(sparse.Norm(pt.objectives)) {
+		pt.f, pt.violation = math.NaN(), math.NaN()
+	}
+}
+
+func (p *program) readObjective(pt *point) {
+	copy(pt.objectives, p.Evaluator.Objective.Values)
+	pt.f = pt.objectives[0]
+	if !p.minimax() {
+		return
+	}
+	terms := pt.values[p.firstTerm:]
+	for k := range terms {
+		function, sign := p.term(p.firstTerm + k)
+		terms[k] = sign * pt.objectives[function]
+		pt.f = max(pt.f, terms[k])
+	}
+	for k := range terms {
+		terms[k] -= pt.f
+	}
+	pt.values[p.n] = pt.f
+}
+
+// excess returns by how much a value is above limit i, or if negative below it.
+func (p *program) excess(i int, value float64) float64 {
+	return value - simd.Clip(value, p.lower[i], p.upper[i])
+}
+
+// violationOf returns θ.
+func (p *program) violationOf(values []float64) float64 {
+	squares := 0.0
+	for i := p.variables; i < p.firstTerm; i++ {
+		excess := p.weights[i] * p.excess(i, values[i])
+		squares += excess * excess
+	}
+	return math.Sqrt(squares)
+}
+
+// measureViolation returns the largest violation in the caller's units and the Euclidean norm of them all, and reports
+// whether each is within its tolerance.
+func (p *program) measureViolation(values []float64) (largest, norm float64, feasible bool) {
+	feasible = true
+	for i := p.variables; i < p.firstTerm; i++ {
+		excess := math.Abs(p.excess(i, values[i]))
+		largest, norm = max(largest, excess), norm+excess*excess
+		feasible = feasible && excess <= p.tolerances[i]
+	}
+	return largest, math.Sqrt(norm), feasible && !p.phaseOne
+}
+
+func (p *program) isFeasible(pt *point) bool {
+	_, _, feasible := p.measureViolation(pt.values)
+	return feasible
+}
+
+// lagrangianGradient writes ∇f + z + Jᵀy for some multipliers.
+func (p *program) lagrangianGradient(dst, multipliers []float64) {
+	copy(dst, p.gradient)
+	simd.AddScaled(dst, multipliers[:p.variables], 1)
+	p.jacobian.AddTransposed(dst, multipliers[p.variables:])
+}
+
+// objectiveGradient writes that of f, or of the terms weighted by their multipliers.
+func (p *program) objectiveGradient(dst []float64) {
+	copy(dst, p.gradient[:p.n])
+	for i := p.firstTerm; i < len(p.lower); i++ {
+		index, value := p.row(i)
+		for k := 0; p.multipliers[i] != 0 && k < len(index)-1; k++ {
+			dst[index[k]] += p.multipliers[i] * value[k]
+		}
+	}
+}
+
+// normalizeTerms scales some multipliers so that those of the terms sum to 1, as they do at a solution.
+func (p *program) normalizeTerms(multipliers []float64) {
+	total := 0.0
+	for _, weight := range multipliers[p.firstTerm:] {
+		total += weight
+	}
+	if total > 0 {
+		simd.Scale(multipliers, multipliers, 1/total)
+	}
+}
+
+// publishWeights gives the caller's functions their weights in the Lagrangian, with the given one for a single f.
+func (p *program) publishWeights(multipliers []float64, objective float64) {
+	e := p.Evaluator
+	copy(e.Constraints.Weights, multipliers[p.firstNonlinear:])
+	clear(e.Objective.Weights)
+	if !p.minimax() {
+		e.Objective.Weights[0] = objective
+	}
+	for i := p.firstTerm; i < len(p.lower); i++ {
+		function, sign := p.term(i)
+		e.Objective.Weights[function] += sign * multipliers[i]
+	}
+}
+
+// stepNorm returns the largest entry of a step in x, in the units of the variables.
+func (p *program) stepNorm(step []float64) (norm float64) {
+	for j, unit := range p.sizes[:p.n] {
+		norm = max(norm, math.Abs(step[j])/unit)
+	}
+	return norm
+}
+
+// slopeNorm returns the most that a gradient changes its function over the unit of one variable.
+func (p *program) slopeNorm(gradient []float64) (norm float64) {
+	for j, unit := range p.sizes[:p.n] {
+		norm = max(norm, math.Abs(gradient[j])*unit)
+	}
+	return norm
+}
+
+func (p *program) persist(a checkpoint.Archive) {
+	checkpoint.Validate(a, p.stackLimits)
+	p.iterate.persist(checkpoint.Within(a, "iterate."))
+	p.trial.persist(checkpoint.Within(a, "trial."))
+	a.Floats("gradient", p.gradient)
+	a.Floats("jacobian", p.jacobian.Value)
+	a.Floats("multipliers", p.multipliers)
+	a.Bool("phaseOne", &p.phaseOne)
+	a.Bool("lastResort", &p.lastResort)
+	p.scaling.persist(a)
+}
