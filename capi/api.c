@@ -141,6 +141,25 @@ corral_error corral_set_inequalities(corral_solver *solver, int64_t q, const dou
     return leave(&e);
 }
 
+corral_error corral_set_keep_feasible(corral_solver *solver, const double *marks) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goSetKeepFeasible)(&e.call, (double *)marks);
+    return leave(&e);
+}
+
+corral_error corral_set_pattern(corral_solver *solver, corral_derivative which, corral_pattern form, int64_t entries,
+                                const int64_t *rows, const int64_t *columns) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goSetPattern)(&e.call, which, form, entries, (int64_t *)rows, (int64_t *)columns);
+    return leave(&e);
+}
+
+corral_error corral_give_hessian_values(corral_solver *solver, const double *values) {
+    entry e;
+    if (enter(&e, solver)) IN(e.runtime, goGiveHessianValues)(&e.call, (double *)values);
+    return leave(&e);
+}
+
 corral_error corral_set_linear(corral_solver *solver, const double *q) {
     entry e;
     if (enter(&e, solver)) IN(e.runtime, goSetLinear)(&e.call, (double *)q);

@@ -69,6 +69,12 @@ func goGetInteger(call *C.go_call, which C.corral_integer, value *C.int64_t) {
 			*value = C.int64_t(result.Test.Rule)
 		case C.CORRAL_VARIABLES:
 			*value = C.int64_t(len(s.X()))
+		case C.CORRAL_JACOBIAN_ENTRIES:
+			*value = C.int64_t(s.PatternEntries(problem.MinimaxJacobian))
+		case C.CORRAL_C_JACOBIAN_ENTRIES:
+			*value = C.int64_t(s.PatternEntries(problem.ConstraintJacobian))
+		case C.CORRAL_HESSIAN_ENTRIES:
+			*value = C.int64_t(s.PatternEntries(problem.LagrangianHessian))
 		default:
 			return unknown(which, "corral_integer")
 		}

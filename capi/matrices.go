@@ -123,7 +123,7 @@ func goUpdateRows(call *C.go_call, view *C.matrix_view) {
 //export goSetWarmStart
 func goSetWarmStart(call *C.go_call, x, y, z *C.double) {
 	serve(call, func(s *core.Solver) error {
-		return s.SetWarmStart(floats(x, len(s.X())), floats(y, s.Rows()), floats(z, len(s.X())))
+		return s.SetWarmStart(floats(x, len(s.X())), floats(y, s.Constraints()), floats(z, len(s.X())))
 	})
 }
 
@@ -198,4 +198,9 @@ func goSetInequalities(call *C.go_call, q C.int64_t, lower, upper *C.double) {
 		}
 		return s.SetInequalities(int64(q), floats(lower, int(q)), floats(upper, int(q)))
 	})
+}
+
+//export goSetKeepFeasible
+func goSetKeepFeasible(call *C.go_call, marks *C.double) {
+	serve(call, func(s *core.Solver) error { return s.SetKeepFeasible(floats(marks, s.Constraints())) })
 }

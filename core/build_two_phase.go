@@ -26,9 +26,6 @@ func configureTwoPhase(p *model.Problem, n int, o *problem.Options) (c driver.Co
 	if slices.Contains([]string{"auto", "han", "gqp2"}, c.Method) && o.Hessian == "matrix" {
 		c.Hessian = o.Hessian
 	}
-	if err := p.CheckDense(); err != nil {
-		return c, err
-	}
 	switch {
 	case usesMaps(c.Method) && p.Maps.Stacked == nil:
 		err = problem.Unsupported.Errorf("method %s needs the maps of a composite problem; without them use auto", c.Method)

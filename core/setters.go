@@ -5,8 +5,8 @@ import (
 	"corral/core/problem"
 )
 
-// MaxDenseVariables limits the variables of a minimax problem or of one with nonlinear inequalities.
-// Their methods keep dense matrices, and an iteration's work grows as the cube of this.
+// MaxDenseVariables is the most variables for which auto takes a method that keeps dense matrices. An iteration's work
+// grows as the cube of this.
 const MaxDenseVariables = model.MaxDenseVariables
 
 // update changes the problem between solves.
@@ -75,8 +75,8 @@ func (s *Solver) UpdateRows(a *problem.Matrix) error {
 	})
 }
 
-// SetWarmStart gives the next quadratic program or projection a guess at its solution x, and at the multipliers y of
-// the rows and z of the bounds. A nil vector is zero; three of them withdraw the guess, as SetRows does.
+// SetWarmStart gives the next solve a guess at its solution x, and at the multipliers y of the constraints and z of the
+// bounds. Start has its own x. A nil vector is zero; three of them withdraw the guess, as setting the constraints does.
 func (s *Solver) SetWarmStart(x, y, z []float64) error {
 	return s.update("the warm start", func(p *model.Problem) error { return p.SetGuess(x, y, z) })
 }
@@ -96,9 +96,29 @@ func (s *Solver) SetMinimax(count int64) error {
 }
 
 // SetInequalities sets lower ≤ c(x) ≤ upper for count nonlinear functions. The limits are given as
-// bounds are, and may not be equal. The result of the last solve is dropped.
+// bounds are, and are equal for an equality. The result of the last solve is dropped.
 func (s *Solver) SetInequalities(count int64, lower, upper []float64) error {
 	return s.reshape("q", func(p *model.Problem) error { return p.SetInequalities(count, lower, upper) })
+}
+
+// Constraints returns the number of rows and nonlinear constraints together.
+func (s *Solver) Constraints() int { return s.solve.Problem.Constraints() }
+
+// SetKeepFeasible marks with 1 the inequalities outside which sqp and interior-point may not evaluate the objective,
+// counting the rows and then the nonlinear constraints. Nil marks none. Setting either group drops its marks.
+func (s *Solver) SetKeepFeasible(marks []float64) error {
+	return s.update("keep_feasible", func(p *model.Problem) error { return p.SetKeepFeasible(marks) })
+}
+
+// PatternRows returns the number of rows of a matrix of derivatives.
+func (s *Solver) PatternRows(which problem.Derivative) (int, error) {
+	return s.solve.Problem.PatternRows(which)
+}
+
+// SetPattern makes a matrix of derivatives sparse. A Jacobian is then written as the values of the entries, and the
+// result of the last solve is dropped. During a solve, its pattern can be replaced while it is requested.
+func (s *Solver) SetPattern(which problem.Derivative, pattern *problem.Pattern) error {
+	return s.solve.SetPattern(which, pattern)
 }
 
 // CountMapRows checks the numbers of rows of the maps, and returns their sum.

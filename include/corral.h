@@ -1,4 +1,4 @@
-/* Corral: minimization of smooth functions that keeps every iterate feasible.
+/* Corral: minimization of smooth functions under smooth constraints.
  *
  *     corral_solver *solver;
  *     corral_create(&solver, n);
@@ -125,7 +125,7 @@ corral_error corral_set_rows(corral_solver *solver, int64_t m, corral_layout lay
 /* Replaces the limits of the rows, and keeps the work done on A. */
 corral_error corral_set_row_bounds(corral_solver *solver, const double *lower, const double *upper);
 
-/* Sets a numeric option: maxiter, maxfun, maxtime, maxcor, maxls, gtol, ftol, eps, f_noise, batch,
+/* Sets a numeric option: maxiter, maxfun, maxtime, maxcor, maxls, gtol, ftol, ctol, eps, f_noise, batch,
  * atol, rtol, or one of the switches (0 or 1) disp, check_gradient, warm_start, absolute and lazy_gradients.
  * The limits, the tolerances, disp and warm_start may change during a solve. */
 corral_error corral_set_option(corral_solver *solver, const char *name, double value);
@@ -133,7 +133,7 @@ corral_error corral_set_option(corral_solver *solver, const char *name, double v
 /* Sets an option that takes a word, in any case:
  *   method    auto, lbfgsb (or l-bfgs-b), astral, gradient-projection, two-metric, least-distance,
  *             gpcg, interior-point, active-set, ppp, ppp-vm, han, barrier, barrier-vm,
- *             pmt, gqp1, gqp2
+ *             pmt, gqp1, gqp2, sqp (or slsqp)
  *   line_search  armijo, exact: that of ppp, ppp-vm and han
  *   gradient  together, separate, differences: how a corral_step loop supplies the gradient.
  *   hessian   none, matrix, products: whether and how it supplies second derivatives.
@@ -159,9 +159,10 @@ corral_error corral_set_gradient(corral_solver *solver, corral_gradient_fn gradi
 /* Sets one callback for both. It replaces the two above, and either of them replaces it. */
 corral_error corral_set_objective_and_gradient(corral_solver *solver, corral_objective_and_gradient_fn both, void *data);
 
-/* Sets a callback that answers with corral_give_hessian. astral, two-metric and, under linear
- * constraints, auto use it, or else the one of corral_set_product. han and gqp2 ask it for the sum of
- * the functions' Hessians, weighted by CORRAL_WEIGHTS and CORRAL_C_WEIGHTS. */
+/* Sets a callback that answers with corral_give_hessian or corral_give_hessian_values. astral, two-metric
+ * and, under linear constraints, auto use it, or else the one of corral_set_product. With a minimax
+ * objective or nonlinear constraints, auto, sqp, interior-point, han and gqp2 ask it for the Hessian of the
+ * Lagrangian: the sum of the functions' Hessians, weighted by CORRAL_WEIGHTS and CORRAL_C_WEIGHTS. */
 typedef int (*corral_hessian_fn)(corral_solver *solver, int64_t n, const double *x, void *data);
 corral_error corral_set_hessian(corral_solver *solver, corral_hessian_fn hessian, void *data);
 
@@ -184,10 +185,11 @@ corral_error corral_resume(corral_solver *solver, double *x);
 corral_error corral_minimize(int64_t n, double *x, const double *lower, const double *upper,
                              corral_objective_and_gradient_fn both, void *data, double *f, corral_status *status);
 
-/* ---- Minimax and nonlinear inequalities ----
+/* ---- Minimax and nonlinear constraints ----
  *
- * corral_solve and corral_start solve these too. The constraints are evaluated first at a trial point,
- * and the objective only if they hold. Both may be combined, and with bounds and rows. */
+ * corral_solve and corral_start solve these too. Both may be combined, and with bounds and rows. The feasible
+ * methods evaluate the constraints first at a trial point, and the objective only if they hold. sqp and
+ * interior-point evaluate the objective first, and may leave the constraints. */
 
 /* Makes the objective the largest of p functions, or with p = 0 a single f again. */
 corral_error corral_set_minimax(corral_solver *solver, int64_t p);
@@ -198,11 +200,17 @@ corral_error corral_set_maps(corral_solver *solver, const int64_t *sizes, corral
                              const int64_t *indices, const double *values);
 
 /* Sets lower <= c(x) <= upper for q functions; q = 0 removes them. The limits are given as bounds are,
- * and may not be equal. */
+ * and are equal for an equality. */
 corral_error corral_set_inequalities(corral_solver *solver, int64_t q, const double *lower, const double *upper);
 
+/* Marks with 1 each inequality outside which sqp and interior-point may not evaluate the objective, and the
+ * others with 0. There is a mark for each row and then for each nonlinear constraint; null marks none. Setting
+ * either group again drops its marks. If a nonlinear one is marked, the constraints are evaluated first. */
+corral_error corral_set_keep_feasible(corral_solver *solver, const double *marks);
+
 /* A Jacobian is count by n, stored by rows. Only the rows whose entry of wanted is 1 need be written,
- * which is all of them unless the option lazy_gradients is set. */
+ * which is all of them unless the option lazy_gradients is set. With a pattern, a Jacobian is the values
+ * of its entries. */
 typedef int (*corral_values_fn)(int64_t n, const double *x, int64_t count, double *values, void *data);
 typedef int (*corral_jacobian_fn)(int64_t n, const double *x, int64_t count, const double *wanted, double *jacobian,
                                   void *data);
@@ -212,6 +220,33 @@ corral_error corral_set_minimax_functions(corral_solver *solver, corral_values_f
                                           void *data);
 corral_error corral_set_inequality_functions(corral_solver *solver, corral_values_fn values,
                                              corral_jacobian_fn jacobian, void *data);
+
+/* ---- Sparse derivatives ----
+ *
+ * A pattern is given once, and then only the values of its entries, in the same order. Values in one place are
+ * summed. A Jacobian with a pattern and no callback comes from differences of groups of variables. */
+
+typedef enum corral_derivative {
+    CORRAL_MINIMAX_JACOBIAN = 0,    /* p by n */
+    CORRAL_CONSTRAINT_JACOBIAN = 1, /* q by n */
+    CORRAL_LAGRANGIAN_HESSIAN = 2   /* n by n, with either triangle or both */
+} corral_derivative;
+
+/* What the array rows of a pattern holds. The array columns has the column of each entry. */
+typedef enum corral_pattern {
+    CORRAL_BY_ROWS = 0,         /* the start of each row and the end of the last, as for CORRAL_COMPRESSED_ROWS */
+    CORRAL_TRIPLETS_FROM_0 = 1, /* the row of each entry */
+    CORRAL_TRIPLETS_FROM_1 = 2  /* the same, with rows and columns that count from 1 */
+} corral_pattern;
+
+/* Sets the pattern of a matrix, once its functions have been set; setting them again drops it. During a solve,
+ * a Jacobian's pattern may be replaced while that Jacobian is requested, which moves its array, and the
+ * Hessian's at any time. The symbolic work is repeated only if that brings new entries. */
+corral_error corral_set_pattern(corral_solver *solver, corral_derivative which, corral_pattern form, int64_t entries,
+                                const int64_t *rows, const int64_t *columns);
+
+/* Gives the Hessian that was asked for, as the values of its pattern. */
+corral_error corral_give_hessian_values(corral_solver *solver, const double *values);
 
 /* ---- Batches ----
  *
@@ -252,9 +287,10 @@ corral_error corral_update_quadratic(corral_solver *solver, corral_layout layout
 corral_error corral_update_rows(corral_solver *solver, corral_layout layout, const int64_t *starts,
                                 const int64_t *indices, const double *values);
 
-/* Gives the next quadratic program or projection, and only that one, a guess at its solution x and at the
- * multipliers y of the rows and z of the bounds. The guess need not be feasible. A null array is zero;
- * three of them withdraw the guess, as corral_set_rows does. */
+/* Gives the next solve, and only that one, a guess at its solution x and at the multipliers: y of the rows
+ * and then the nonlinear constraints, and z of the bounds. The guess need not be feasible. sqp and
+ * interior-point take y and z, and begin at their own x0. A null array is zero; three of them withdraw the
+ * guess, as setting the constraints does. */
 corral_error corral_set_warm_start(corral_solver *solver, const double *x, const double *y, const double *z);
 
 /* Sets q. Null makes it zero, as it is at first. */
@@ -372,7 +408,11 @@ typedef enum corral_integer {
     CORRAL_ROWS = 6,        /* m */
     CORRAL_HESSIANS = 7,    /* Hessians, or products with one */
     CORRAL_C_EVALUATIONS = 8, /* of the nonlinear constraints */
-    CORRAL_RULE = 9           /* a corral_rule */
+    CORRAL_RULE = 9,          /* a corral_rule */
+    /* The entries of a pattern, or -1 without one. */
+    CORRAL_JACOBIAN_ENTRIES = 10,   /* of the minimax functions' Jacobian */
+    CORRAL_C_JACOBIAN_ENTRIES = 11, /* of the constraints' */
+    CORRAL_HESSIAN_ENTRIES = 12     /* of the Hessian */
 } corral_integer;
 
 /* CORRAL_X, CORRAL_F, CORRAL_G, CORRAL_V and CORRAL_PRODUCT keep their addresses until the solver is
@@ -384,7 +424,7 @@ typedef enum corral_array {
     CORRAL_X = 0,          /* the point of the open request, or the result; do not write to it */
     CORRAL_F = 1,          /* one number */
     CORRAL_G = 2,          /* the gradient of f: n numbers */
-    CORRAL_Y = 3,          /* after a solve, the multipliers of the rows and then the inequalities */
+    CORRAL_Y = 3,          /* after a solve, the multipliers of the rows and then the nonlinear constraints */
     CORRAL_Z = 4,          /* those of the bounds, signed so that g + J'y + z = 0 */
     CORRAL_DIFFERENCES = 5, /* check_gradient's estimate of the gradient, or of CORRAL_JACOBIAN */
     CORRAL_V = 6,           /* the vector of an open CORRAL_NEED_PRODUCT; do not write to it */
@@ -392,16 +432,16 @@ typedef enum corral_array {
     CORRAL_RAY = 8,         /* for an unbounded QP, a feasible direction from x along which f falls for
                              * ever; otherwise empty */
     /* After a solve: -1 on a lower limit, 1 on an upper, 2 for an equality, and otherwise 0. */
-    CORRAL_ACTIVE_CONSTRAINTS = 9, /* of the rows and then the inequalities */
+    CORRAL_ACTIVE_CONSTRAINTS = 9, /* of the rows and then the nonlinear constraints */
     CORRAL_ACTIVE_BOUNDS = 10,     /* of the n variables */
     CORRAL_ACTIVE_FUNCTIONS = 11, /* of a minimax objective: 1 if it is the largest, -1 if its negative is */
-    /* These keep their addresses until their group is set again or a checkpoint is restored. */
+    /* These keep their addresses until their group or its pattern is set again, or a checkpoint is restored. */
     CORRAL_VALUES = 12,     /* the p minimax functions */
-    CORRAL_JACOBIAN = 13,   /* their gradients: p by n, stored by rows */
+    CORRAL_JACOBIAN = 13,   /* their gradients: p by n and stored by rows, or the values of a pattern */
     CORRAL_WANTED = 14,     /* 1 for each row of CORRAL_JACOBIAN that must be written, and otherwise 0 */
     CORRAL_WEIGHTS = 15, /* in a request for a Hessian, and after a solve: the weights mu; one for a single f */
     CORRAL_C = 16,          /* the q nonlinear constraints */
-    CORRAL_C_JACOBIAN = 17, /* their gradients: q by n, stored by rows */
+    CORRAL_C_JACOBIAN = 17, /* their gradients: q by n and stored by rows, or the values of a pattern */
     CORRAL_C_WEIGHTS = 18,  /* in a request for a Hessian: the weight of each constraint's Hessian */
     CORRAL_C_WANTED = 19,   /* 1 for each row of CORRAL_C_JACOBIAN that must be written, and otherwise 0 */
     /* These last until the next call that changes the solver. */
@@ -415,7 +455,7 @@ typedef enum corral_array {
 /* A text lasts until the same text is asked for again. */
 typedef enum corral_text {
     CORRAL_MESSAGE = 0,       /* how the solve ended, and what to try if it failed */
-    CORRAL_METHOD = 1,        /* the method's name; for a QP, that of the one chosen */
+    CORRAL_METHOD = 1,        /* the method's name; for a QP, or if auto takes sqp or interior-point, the one chosen */
     CORRAL_PROGRESS_LINE = 2, /* what disp prints for the latest iterate, ending in a newline */
     CORRAL_REPORT = 3         /* what disp prints at the end, ending in a newline */
 } corral_text;

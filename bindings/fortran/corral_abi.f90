@@ -45,6 +45,16 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_COMPRESSED_ROWS = 2
   integer(c_int), parameter :: CORRAL_COMPRESSED_COLUMNS = 3
 
+  ! corral_derivative
+  integer(c_int), parameter :: CORRAL_MINIMAX_JACOBIAN = 0
+  integer(c_int), parameter :: CORRAL_CONSTRAINT_JACOBIAN = 1
+  integer(c_int), parameter :: CORRAL_LAGRANGIAN_HESSIAN = 2
+
+  ! corral_pattern
+  integer(c_int), parameter :: CORRAL_BY_ROWS = 0
+  integer(c_int), parameter :: CORRAL_TRIPLETS_FROM_0 = 1
+  integer(c_int), parameter :: CORRAL_TRIPLETS_FROM_1 = 2
+
   ! corral_run
   integer(c_int), parameter :: CORRAL_RUN_ON = 0
   integer(c_int), parameter :: CORRAL_RUN_COLD = 1
@@ -102,6 +112,9 @@ module corral_abi
   integer(c_int), parameter :: CORRAL_HESSIANS = 7
   integer(c_int), parameter :: CORRAL_C_EVALUATIONS = 8
   integer(c_int), parameter :: CORRAL_RULE = 9
+  integer(c_int), parameter :: CORRAL_JACOBIAN_ENTRIES = 10
+  integer(c_int), parameter :: CORRAL_C_JACOBIAN_ENTRIES = 11
+  integer(c_int), parameter :: CORRAL_HESSIAN_ENTRIES = 12
 
   ! corral_array
   integer(c_int), parameter :: CORRAL_X = 0
@@ -515,6 +528,15 @@ module corral_abi
       integer(c_int) :: c_corral_set_inequalities
     end function c_corral_set_inequalities
 
+    function c_corral_set_keep_feasible(solver, marks) &
+        bind(c, name="corral_set_keep_feasible")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: marks(*)
+      integer(c_int) :: c_corral_set_keep_feasible
+    end function c_corral_set_keep_feasible
+
     function c_corral_set_minimax_functions(solver, values, jacobian, data) &
         bind(c, name="corral_set_minimax_functions")
       import
@@ -536,6 +558,28 @@ module corral_abi
       type(c_ptr), value :: data
       integer(c_int) :: c_corral_set_inequality_functions
     end function c_corral_set_inequality_functions
+
+    function c_corral_set_pattern(solver, which, form, entries, rows, columns) &
+        bind(c, name="corral_set_pattern")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      integer(c_int), value :: which
+      integer(c_int), value :: form
+      integer(c_int64_t), value :: entries
+      integer(c_int64_t), intent(in) :: rows(*)
+      integer(c_int64_t), intent(in) :: columns(*)
+      integer(c_int) :: c_corral_set_pattern
+    end function c_corral_set_pattern
+
+    function c_corral_give_hessian_values(solver, values) &
+        bind(c, name="corral_give_hessian_values")
+      import
+      implicit none
+      type(c_ptr), value :: solver
+      real(c_double), intent(in) :: values(*)
+      integer(c_int) :: c_corral_give_hessian_values
+    end function c_corral_give_hessian_values
 
     function c_corral_set_batch(solver, batch, data) &
         bind(c, name="corral_set_batch")

@@ -7,6 +7,7 @@ import (
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
+	"corral/core/internal/terminate"
 	"corral/core/problem"
 )
 
@@ -26,10 +27,10 @@ type origin int
 
 const (
 	forFeasibility origin = iota // nothing, and it is to meet the constraints before it attends to the objective
-	afresh // nothing
-	fromGuess                 // the program's multipliers
-	fromHistory               // those, and what it has learnt of the curvature
-	inPlace                   // all of its state: only the derivatives at the iterate are new
+	afresh                       // nothing
+	fromGuess                    // the program's multipliers
+	fromHistory                  // those, and what it has learnt of the curvature
+	inPlace                      // all of its state: only the derivatives at the iterate are new
 )
 
 // method is the part in which SQP and the interior-point method differ.
@@ -83,7 +84,7 @@ type Procedure struct {
 
 	lowest, highest float64 // the range of f over the iterates
 	remedies        remedies
-	start []float64 // the first point
+	start           []float64 // the first point
 	returned        []float64 // z, and then y for the rows and the nonlinear constraints
 	ending          run.Ending
 }
@@ -135,7 +136,6 @@ func (p *Procedure) takeGuess(warm bool) origin {
 	if guess.Serves(false) {
 		copy(p.multipliers, guess.W[:p.n])
 		copy(p.multipliers[p.variables:], guess.W[p.n:])
-		guess.Drop()
 		from = max(from, fromGuess)
 	}
 	return from
@@ -149,8 +149,11 @@ func (p *Procedure) beginAtX(from origin) run.Event {
 
 func (p *Procedure) evaluate() run.Event {
 	e := p.Evaluator
-	if e.Guarded() {
+	if e.Guarded() || p.phaseOne || !p.keptRowsHold() {
 		p.stage = keptValues
+		if e.Constraints.Count() == 0 {
+			return p.takeKeptValues()
+		}
 		return run.WantConstraints
 	}
 	p.stage = allValues
@@ -177,7 +180,7 @@ func (p *Procedure) Step() run.Event {
 }
 
 func (p *Procedure) takeKeptValues() run.Event {
-	permitted := p.Evaluator.Permitted()
+	permitted := p.Evaluator.Permitted() && p.keptRowsHold()
 	if p.phaseOne == permitted && (permitted || p.beginning) {
 		p.phaseOne, p.fresh, p.hasOrigin, p.beginning = !permitted, true, false, true
 		p.from = min(p.from, fromGuess)
@@ -241,7 +244,13 @@ func (p *Procedure) act(d decision) run.Event {
 		return run.WantHessian
 	case d == accept:
 		p.stage = derivatives
-		return p.Evaluator.WantAllGradients(!p.phaseOne)
+		if event := p.Evaluator.WantAllGradients(!p.phaseOne); event != 0 {
+			return event
+		}
+		return p.takeDerivatives()
+	case p.Late():
+		p.ending = terminate.TimeLimit
+		return run.Ended
 	case d == try && p.trials <= maxTrials:
 		return p.evaluate()
 	}
@@ -271,6 +280,7 @@ func (p *Procedure) takeDerivatives() run.Event {
 		return p.begin()
 	}
 	p.method.leave()
+	p.Frame.Barrier.Trials = p.trials
 	step := p.residual[:p.n]
 	copy(step, p.trial.values)
 	simd.AddScaled(step, p.iterate.values[:p.n], -1)

@@ -9,6 +9,7 @@ import (
 	"corral/core/internal/checkpoint"
 	"corral/core/internal/eval"
 	"corral/core/internal/memory"
+	"corral/core/internal/polyhedron"
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
@@ -52,15 +53,16 @@ type program struct {
 
 	iterate, trial point
 	gradient       []float64
-	jacobian       *sparse.Matrix
+	jacobian       *sparse.Matrix // another takes its place if the caller's patterns grow
+	jacobianArena  *memory.Arena
 	// multipliers are the estimates at the iterate, with ∇f + z + Jᵀy = 0.
 	multipliers []float64
 	scaling
 
 	// phaseOne says that the objective may not be evaluated yet. Only the constraints that are kept then count.
-	phaseOne bool
-	lastResort bool // no remedy is left if restoration fails
-	residual []float64 // the gradient of the Lagrangian
+	phaseOne   bool
+	lastResort bool      // no remedy is left if restoration fails
+	residual   []float64 // the gradient of the Lagrangian
 }
 
 func newProgram(c eval.Context, absolute bool) *program {
@@ -82,7 +84,8 @@ func newProgram(c eval.Context, absolute bool) *program {
 		pt.values, pt.objectives = arena.Floats(limits), arena.Floats(c.Evaluator.Objective.Count())
 	}
 	p.scaling.allocate(arena, limits)
-	p.layOutJacobian(arena)
+	p.jacobianArena = arena.Child()
+	p.layOutJacobian()
 	return p
 }
 
@@ -133,14 +136,15 @@ func (p *program) givenRow(i int) (index []int32, value []float64) {
 }
 
 // layOutJacobian gives the Jacobian the patterns of the caller's.
-func (p *program) layOutJacobian(arena *memory.Arena) {
+func (p *program) layOutJacobian() {
+	p.jacobianArena.Release()
 	entries := len(p.lower) - p.firstTerm
 	for i := p.variables; i < len(p.lower); i++ {
 		index, _ := p.givenRow(i)
 		entries += len(index)
 	}
 	memory.Demand("the Jacobian", 12*float64(entries))
-	j, at := sparse.NewMatrix(arena, p.constraints(), p.variables, entries), 0
+	j, at := sparse.NewMatrix(p.jacobianArena, p.constraints(), p.variables, entries), 0
 	for i := p.variables; i < len(p.lower); i++ {
 		index, _ := p.givenRow(i)
 		at += copy(j.Index[at:], index)
@@ -177,6 +181,9 @@ func (p *program) derivativesAreFinite() bool {
 
 // loadDerivatives takes them for the iterate's.
 func (p *program) loadDerivatives() {
+	if !p.hasRoomForDerivatives() {
+		p.layOutJacobian()
+	}
 	for i := p.variables; i < p.evaluatedRows(); i++ {
 		_, given := p.givenRow(i)
 		_, own := p.row(i)
@@ -193,6 +200,31 @@ func (p *program) loadDerivatives() {
 	default:
 		copy(p.gradient, p.Evaluator.Objective.Jacobian)
 	}
+}
+
+// hasRoomForDerivatives goes by the lengths of the rows, since a pattern only ever grows.
+func (p *program) hasRoomForDerivatives() bool {
+	for i := p.firstNonlinear; i < len(p.lower); i++ {
+		given, _ := p.givenRow(i)
+		own, _ := p.row(i)
+		if i >= p.firstTerm && len(own) != len(given)+1 || i < p.firstTerm && len(own) != len(given) {
+			return false
+		}
+	}
+	return true
+}
+
+// keptRowsHold reports whether X satisfies the rows that are kept, to their tolerance.
+func (p *program) keptRowsHold() bool {
+	for i, kept := range p.Evaluator.Kept[:p.Problem.Rows.Count()] {
+		if kept == 0 {
+			continue
+		}
+		if value, tolerance := polyhedron.RowValue(p.Problem.Rows.A, i, p.Frame.X); !(math.Abs(p.excess(p.variables+i, value)) <= tolerance) {
+			return false
+		}
+	}
+	return true
 }
 
 // readTrial takes the values that the evaluator holds for the trial point. It puts t at the largest term.
@@ -277,7 +309,7 @@ func (p *program) objectiveGradient(dst []float64) {
 	copy(dst, p.gradient[:p.n])
 	for i := p.firstTerm; i < len(p.lower); i++ {
 		index, value := p.row(i)
-		for k := 0; p.multipliers[i] != 0 && k < len(index)-1; k++ {
+		for k := 0; p.multipliers[i] != 0 && k < len(index) && int(index[k]) < p.n; k++ {
 			dst[index[k]] += p.multipliers[i] * value[k]
 		}
 	}
@@ -329,7 +361,10 @@ func (p *program) persist(a checkpoint.Archive) {
 	p.iterate.persist(checkpoint.Within(a, "iterate."))
 	p.trial.persist(checkpoint.Within(a, "trial."))
 	a.Floats("gradient", p.gradient)
-	a.Floats("jacobian", p.jacobian.Value)
+	checkpoint.Validate(a, func() { p.jacobian = nil })
+	sparse.Persist(a, "jacobian", &p.jacobian, p.jacobianArena)
+	checkpoint.Require(p.jacobian != nil, "Jacobian")
+	sparse.Validate(a, "Jacobian", p.jacobian, p.constraints(), p.variables)
 	a.Floats("multipliers", p.multipliers)
 	a.Bool("phaseOne", &p.phaseOne)
 	a.Bool("lastResort", &p.lastResort)

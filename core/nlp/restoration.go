@@ -24,10 +24,12 @@ const (
 // Marquardt. The damping stands for the curvature of the constraints, which the Gauss-Newton model leaves out.
 type restoration struct {
 	active  bool
-	final bool // no remedy is left, so that slow steps are worth taking
+	final   bool    // no remedy is left, so that slow steps are worth taking
 	entry   float64 // the violation at which it began
 	damping float64
 	slow    int
+	// The interior-point method has a barrier of its own here, whose parameter follows a share of θ².
+	restorationMu, barrierShare float64
 }
 
 // stalled reports whether to give up at a violation, given the one that the next step predicts.
@@ -54,5 +56,7 @@ func (r *restoration) persist(a checkpoint.Archive) {
 	a.Bool("restoration.final", &r.final)
 	a.Float("restoration.entry", &r.entry)
 	a.Float("restoration.damping", &r.damping)
+	a.Float("restoration.mu", &r.restorationMu)
+	a.Float("restoration.barrierShare", &r.barrierShare)
 	a.Int("restoration.slow", &r.slow, checkpoint.Count)
 }

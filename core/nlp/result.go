@@ -78,6 +78,7 @@ func (p *Procedure) Residuals() run.Residuals {
 		Gradient: gradient, Bound: p.multipliers[:p.n], Gap: p.complementarity(), Rounding: roundingSlack * p.weighByMultipliers(p.roundings),
 		Infeasible: p.method.restoring() || !p.isFeasible(&p.iterate), Variation: max(0, p.highest-p.lowest), Slope: p.slope,
 	}
+	r.TotalSlope = p.totalSlope()
 	p.publishWeights(p.multipliers, 1)
 	for k := 0; e.Objective.Differenced() && !p.phaseOne && k < e.Objective.Count(); k++ {
 		r.ObjectiveError += math.Abs(e.Objective.Weights[k]) * e.ErrorIn(&e.Objective, k)

@@ -90,7 +90,7 @@ func (p *program) raiseSlopes(slopes []float64, i int, factor float64) {
 	}
 }
 
-// measureSizes takes the sizes at the iterate, and reports whether a constraint has outgrown its weight.
+// measureSizes takes the sizes at the iterate, and reports whether a function has outgrown its weight.
 func (p *program) measureSizes() (outgrown bool) {
 	x, scale := p.iterate.values, &p.Frame.Scale
 	for j := range p.n {
@@ -114,6 +114,7 @@ func (p *program) measureSizes() (outgrown bool) {
 		}
 	}
 	p.setTolerances()
+	outgrown = outgrown || p.slope > weightDrift*p.valueUnit
 	if p.minimax() {
 		p.sizes[p.n] = p.objectiveUnit()
 		for i := p.firstTerm; i < len(p.sizes); i++ {
@@ -145,6 +146,14 @@ func (p *program) setTolerances() {
 		rounding := min(roundingSlack*p.roundings[i], roundingShare*max(unit, p.firstSizes[i]))
 		p.tolerances[i] = max(p.Options.ConstraintTolerance()*min(unit, p.greatestSizes[i]), rounding)
 	}
+}
+
+// totalSlope returns the most that the objective's gradient changes it if every variable moves by its scale.
+func (p *program) totalSlope() (sum float64) {
+	for j, slope := range p.gradient {
+		sum += math.Abs(slope) * p.sizes[j]
+	}
+	return sum
 }
 
 // objectiveUnit returns the slope, or a substitute where that vanishes.

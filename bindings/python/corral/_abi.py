@@ -56,6 +56,22 @@ class Layout(enum.IntEnum):
     COMPRESSED_COLUMNS = 3
 
 
+class Derivative(enum.IntEnum):
+    """The values of corral_derivative in corral.h."""
+
+    MINIMAX_JACOBIAN = 0
+    CONSTRAINT_JACOBIAN = 1
+    LAGRANGIAN_HESSIAN = 2
+
+
+class Pattern(enum.IntEnum):
+    """The values of corral_pattern in corral.h."""
+
+    BY_ROWS = 0
+    TRIPLETS_FROM_0 = 1
+    TRIPLETS_FROM_1 = 2
+
+
 class Run(enum.IntEnum):
     """The values of corral_run in corral.h."""
 
@@ -127,6 +143,9 @@ class Integer(enum.IntEnum):
     HESSIANS = 7
     C_EVALUATIONS = 8
     RULE = 9
+    JACOBIAN_ENTRIES = 10
+    C_JACOBIAN_ENTRIES = 11
+    HESSIAN_ENTRIES = 12
 
 
 class Array(enum.IntEnum):
@@ -409,6 +428,11 @@ FUNCTIONS: dict[str, list[Any]] = {
         ctypes.c_void_p,  # lower
         ctypes.c_void_p,  # upper
     ],
+    "corral_set_keep_feasible": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_void_p,  # marks
+    ],
     "corral_set_minimax_functions": [
         ctypes.c_int,
         ctypes.c_void_p,  # solver
@@ -422,6 +446,20 @@ FUNCTIONS: dict[str, list[Any]] = {
         ValuesFn,  # values
         JacobianFn,  # jacobian
         ctypes.c_void_p,  # data
+    ],
+    "corral_set_pattern": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_int,  # which
+        ctypes.c_int,  # form
+        ctypes.c_int64,  # entries
+        ctypes.c_void_p,  # rows
+        ctypes.c_void_p,  # columns
+    ],
+    "corral_give_hessian_values": [
+        ctypes.c_int,
+        ctypes.c_void_p,  # solver
+        ctypes.c_void_p,  # values
     ],
     "corral_set_batch": [
         ctypes.c_int,

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from corral._abi import Integer
 from corral._bounds import as_side
-from corral._convert import Vector
+from corral._convert import Vector, as_doubles, as_vector
 from corral._errors import InputError, renaming
 from corral._handle import Handle
 from corral._inequalities import Inequalities, Inequality
@@ -20,24 +21,43 @@ class _Rows(NamedTuple):
     matrix: Any
     lower: Vector
     upper: Vector
+    keep_feasible: Vector
 
 
 class Constraints:
     """The argument constraints, once a solver has been given it. The rows are kept by the core alone."""
+
+    _kept_rows: Vector | None = None
 
     def __init__(self, handle: Handle, constraints: Any) -> None:
         parts = [_parse(item, name, handle.n) for name, item in _named(constraints)]
         self._row_counts = [part.lower.size if isinstance(part, _Rows) else None for part in parts]
         self.inequalities = Inequalities([part for part in parts if isinstance(part, Inequality)])
         if rows := [part for part in parts if isinstance(part, _Rows)]:
-            matrices, lower, upper = zip(*rows, strict=True)
+            matrices, lower, upper, kept = zip(*rows, strict=True)
+            self._kept_rows = np.concatenate(kept)
             with renaming(
                 {"the rows' lower": "the linear constraints' lb", "the rows' upper": "the linear constraints' ub"}
             ):
                 set_rows(handle, stack(matrices), np.concatenate(lower), np.concatenate(upper))
         if self.inequalities.parts:
             handle.set_option("jacobian", self.inequalities.jacobian_mode())
-            self.inequalities.resize(handle, self.inequalities.sizes)
+        self.resize(handle, self.inequalities.sizes)
+
+    def resize(self, handle: Handle, sizes: list[int]) -> None:
+        """Give the core the nonlinear constraints, with so many values each, and the marks of all."""
+        parts = self.inequalities.parts
+        if parts:
+            self.inequalities.resize(handle, sizes)
+        rows = np.zeros(handle.integer(Integer.ROWS)) if self._kept_rows is None else self._kept_rows
+        marks = np.concatenate([rows, *(_marks(p.keep_feasible, p.name, k) for p, k in zip(parts, sizes, strict=True))])
+        if marks.any():
+            handle.call("corral_set_keep_feasible", as_doubles(marks))
+
+    def in_cores_order(self, entries: Vector) -> Vector:
+        """Reorder what the caller lists for the constraints as they were given."""
+        places = self._places()
+        return entries[places] if places.size == entries.size else entries
 
     def in_given_order(self, entries: Any) -> Any:
         """Reorder what the core lists for the rows and then for the inequalities."""
@@ -68,10 +88,20 @@ def _parse(item: Any, name: str, n: int) -> _Rows | Inequality:
         return _from_dict(item, name)
     if all(hasattr(item, field) for field in ("A", "lb", "ub")):
         m, of = columns_checked(item.A, f"{name}.A", n), f"rows of {name}"
-        return _Rows(item.A, as_side(item.lb, -np.inf, "lower", m, of), as_side(item.ub, np.inf, "upper", m, of))
+        limits = as_side(item.lb, -np.inf, "lower", m, of), as_side(item.ub, np.inf, "upper", m, of)
+        return _Rows(item.A, *limits, _marks(getattr(item, "keep_feasible", False), name, m))
     if all(hasattr(item, field) for field in ("fun", "lb", "ub")):
-        return Inequality(name, item.fun, getattr(item, "jac", None), getattr(item, "hess", None), item.lb, item.ub)
+        jac, hess, sparsity = (getattr(item, field, None) for field in ("jac", "hess", "finite_diff_jac_sparsity"))
+        keep = getattr(item, "keep_feasible", False)
+        return Inequality(name, item.fun, jac, hess, item.lb, item.ub, keep_feasible=keep, sparsity=sparsity)
     raise InputError(f"{name} must be {_KINDS}, not {type(item).__name__}")
+
+
+def _marks(keep_feasible: Any, name: str, size: int) -> Vector:
+    marks = as_vector(keep_feasible, f"keep_feasible of {name}")
+    if marks.size not in (1, size):
+        raise InputError(f"keep_feasible of {name} has {marks.size} entries for {size} values")
+    return np.broadcast_to(marks != 0, size).astype(float)
 
 
 def _from_dict(item: Mapping[str, Any], name: str) -> Inequality:

@@ -15,6 +15,7 @@ from corral._errors import InputError
 from corral._functions import Functions
 from corral._handle import Handle
 from corral._objective import Function, gradient_mode
+from corral._pattern import Patterns
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
@@ -78,7 +79,7 @@ def _answer_all(handle: Handle, functions: Functions) -> Vector:
         answer = functions.evaluate(handle, request)
         if request & NEED_F and not handle.integer(Integer.EVALUATIONS) and (p := answer.minimax_values().size) > 1:
             request = _begin_with_several(handle, p)
-        write(handle, request, answer)
+        write(handle, request, answer, Patterns())
         if request & (NEED_G | NEED_JACOBIAN) and given.size == 0:
             given = handle.copy(Array.G if request & NEED_G else Array.JACOBIAN)
     return given

@@ -1,23 +1,25 @@
 """Nonlinear constraints, stacked as the one group of functions that the core knows."""
 
 import dataclasses
+import itertools
 from typing import Any
 
 import numpy as np
 
+from corral._abi import Derivative
 from corral._bounds import as_side
 from corral._convert import Vector, as_doubles, as_vector
 from corral._errors import InputError, renaming
 from corral._handle import Handle
 from corral._masked import masked_to_nan
-from corral._matrix import as_dense
+from corral._matrix import Indices, as_dense
 from corral._objective import gradient_mode
+from corral._pattern import Part, is_sparse, set_pattern, stored_entries
 from corral._workers import Evaluation, Workers
 
 _NAMES = {
     "the inequalities' lower": "the nonlinear constraints' lb",
     "the inequalities' upper": "the nonlinear constraints' ub",
-    "as a row": "as a LinearConstraint",
 }
 
 
@@ -32,6 +34,8 @@ class Inequality:
     lower: Any
     upper: Any
     args: tuple[Any, ...] = ()
+    keep_feasible: Any = False
+    sparsity: Any = None  # of the Jacobian, for finite differences
 
     def __post_init__(self) -> None:
         if not (self.fun is None or callable(self.fun)):
@@ -40,14 +44,25 @@ class Inequality:
             raise InputError(f"the jac of {self.name} must be a function of its own, not True")
 
     def least_size(self) -> int:
-        """Return the number of values, as far as the limits show it."""
-        return max(np.size(self.lower), np.size(self.upper))
+        """Return the number of values, as far as its other fields show it."""
+        rows = np.shape(self.sparsity)[0] if np.ndim(self.sparsity) == 2 else 1
+        return max(np.size(self.lower), np.size(self.upper), np.size(self.keep_feasible), rows)
 
     def limits(self, size: int) -> Vector:
         of = f"values of {self.name}"
         return np.array(
             [as_side(self.lower, -np.inf, "lower", size, of), as_side(self.upper, np.inf, "upper", size, of)]
         )
+
+    def nonzeros(self, size: int, n: int) -> tuple[Indices, Indices]:
+        """Return the rows and columns in which the Jacobian may have entries."""
+        name = f"finite_diff_jac_sparsity of {self.name}"
+        if self.sparsity is None:
+            return stored_entries(Part(None, name, range(size)), n)
+        if is_sparse(self.sparsity):
+            return stored_entries(Part(self.sparsity.tocoo(), name, range(size)), n)
+        rows, columns = np.nonzero(as_dense(self.sparsity, name, (size, n)))
+        return rows, columns
 
     def call(self, function: Any, x: Vector) -> Any:
         return masked_to_nan(function(x.copy(), *self.args))
@@ -78,6 +93,14 @@ class Inequalities:
         with renaming(_NAMES):
             handle.call("corral_set_inequalities", lower.size, as_doubles(lower), as_doubles(upper))
         self.sizes = sizes
+        if self.jacobian_mode() == "differences" and any(part.sparsity is not None for part in self.parts):
+            self._set_sparsity(handle)
+
+    def _set_sparsity(self, handle: Handle) -> None:
+        entries = [part.nonzeros(size, handle.n) for part, size in zip(self.parts, self.sizes, strict=True)]
+        rows = [own + span.start for (own, _), span in zip(entries, self._spans(), strict=True)]
+        columns = [own for _, own in entries]
+        set_pattern(handle, Derivative.CONSTRAINT_JACOBIAN, np.concatenate(rows), np.concatenate(columns))
 
     def values(self, x: Vector) -> list[Vector]:
         """Return the values of each constraint."""
@@ -97,22 +120,26 @@ class Inequalities:
             if given.size != size:
                 raise InputError(f"{part.name} has {given.size} values here, and had {size} before")
 
-    def jacobian(self, x: Vector) -> Vector:
+    def jacobian(self, x: Vector) -> list[Part]:
         if self.jacobian_mode() == "differences":
             raise InputError("the solve needs the Jacobian of every nonlinear constraint, and one has no jac")
-        rows = np.empty((sum(self.sizes), x.size))
-        for part, block in zip(self.parts, self._split(rows), strict=True):
-            block[...] = as_dense(part.call(part.jac, x), f"the Jacobian of {part.name}", block.shape)
-        return rows
+        return [
+            Part(self._own(part.call(part.jac, x)), f"the Jacobian of {part.name}", span)
+            for part, span in zip(self.parts, self._spans(), strict=True)
+        ]
 
-    def hessian(self, x: Vector, weights: Vector) -> Vector:
-        """Return the weighted sum of the Hessians."""
+    def hessian(self, x: Vector, weights: Vector) -> list[Part]:
+        """Return the weighted sum of the Hessians of each constraint."""
         if not self.have_hessians():
             raise InputError("the solve needs the Hessian of every nonlinear constraint, and one has no hess")
-        total = np.zeros((x.size, x.size))
-        for part, v in zip(self.parts, self._split(weights), strict=True):
-            total += as_dense(part.hess(x.copy(), v), f"the Hessian of {part.name}", total.shape)
-        return total
+        return [
+            Part(self._own(part.hess(x.copy(), weights[span.start : span.stop])), f"the Hessian of {part.name}", range(x.size))
+            for part, span in zip(self.parts, self._spans(), strict=True)
+        ]
 
-    def _split(self, stacked: Vector) -> list[Vector]:
-        return np.split(stacked, np.cumsum(self.sizes[:-1], dtype=np.int64))
+    def _own(self, matrix: Any) -> Any:
+        """Copy a matrix if another constraint may return the same buffer."""
+        return matrix.copy() if len(self.parts) > 1 and hasattr(matrix, "copy") else matrix
+
+    def _spans(self) -> list[range]:
+        return [range(end - size, end) for size, end in zip(self.sizes, itertools.accumulate(self.sizes), strict=True)]

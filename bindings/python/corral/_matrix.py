@@ -40,6 +40,26 @@ def as_matrix(value: Any, name: str) -> Matrix:
     return _coordinates(name, shape, value.tocoo())
 
 
+def coordinates_of(matrix: Any, name: str, shape: tuple[int, int]) -> tuple[Indices, Indices]:
+    """Return the row and the column of each value of a matrix in the format CSR, CSC or COO."""
+    if tuple(matrix.shape) != shape:
+        raise InputError(f"{name} has shape {matrix.shape}; it must have shape {shape}")
+    if matrix.format == "coo":
+        both = [_as_indices(matrix.row, name), _as_indices(matrix.col, name)]
+    else:
+        by_columns = matrix.format == "csc"
+        starts = _checked_starts(name, shape[by_columns], matrix.indptr, min(len(matrix.indices), len(matrix.data)))
+        if (falls := np.flatnonzero(np.diff(starts) < 0)).size:
+            raise InputError(f"{name}.indptr[{falls[0] + 1}] is {starts[falls[0] + 1]}, below the entry before it")
+        both = [np.arange(shape[by_columns]).repeat(np.diff(starts)), _as_indices(matrix.indices, name)[: starts[-1]]]
+        both = both[::-1] if by_columns else both
+    if both[0].size != both[1].size:
+        raise InputError(f"{name} has {both[0].size} row indices and {both[1].size} column indices")
+    for side, indices, count in zip(("row", "column"), both, shape, strict=True):
+        _check_range(name, side, indices, count)
+    return both[0], both[1]
+
+
 def columns_checked(value: Any, name: str, n: int) -> int:
     """Return the number of rows of a matrix that must have n columns."""
     shape = as_matrix(value, name).shape
@@ -97,15 +117,26 @@ def _dense(value: object, name: str) -> Matrix:
 
 
 def _compressed(name: str, shape: tuple[int, int], layout: Layout, indptr: Any, index: Any, data: Any) -> Matrix:
-    starts, indices, values = _as_indices(indptr, name), _as_indices(index, name), as_reals(data, name)
-    lines = shape[layout is Layout.COMPRESSED_COLUMNS]
+    indices, values = _as_indices(index, name), as_reals(data, name)
+    starts = _checked_starts(name, shape[layout is Layout.COMPRESSED_COLUMNS], indptr, min(indices.size, values.size))
+    return Matrix(shape, (layout, int64_pointer(starts), int64_pointer(indices), as_doubles(values)))
+
+
+def _checked_starts(name: str, lines: int, indptr: Any, entries: int) -> Indices:
+    starts = _as_indices(indptr, name)
     if starts.size != lines + 1:
         raise InputError(f"{name}.indptr has length {starts.size}; it must have length {lines + 1}")
     if starts[0] != 0:  # the core would take a 1 to mean that every index counts from 1
         raise InputError(f"{name}.indptr[0] is {starts[0]}; it must be 0")
-    if starts[-1] > min(indices.size, values.size):
-        raise InputError(f"{name}.indptr ends at {starts[-1]}, with {indices.size} indices and {values.size} values")
-    return Matrix(shape, (layout, int64_pointer(starts), int64_pointer(indices), as_doubles(values)))
+    if starts[-1] > entries:
+        raise InputError(f"{name}.indptr ends at {starts[-1]}, with {entries} indices and values")
+    return starts
+
+
+def _check_range(name: str, side: str, indices: Indices, count: int) -> None:
+    if (outside := np.flatnonzero((indices < 0) | (indices >= count))).size:
+        k = outside[0]
+        raise InputError(f"entry {k} of {name} has {side} index {indices[k]}; it must be from 0 to {count - 1}")
 
 
 def _coordinates(name: str, shape: tuple[int, int], matrix: Any) -> Matrix:
@@ -113,9 +144,7 @@ def _coordinates(name: str, shape: tuple[int, int], matrix: Any) -> Matrix:
     rows, columns, values = _as_indices(matrix.row, name), _as_indices(matrix.col, name), as_reals(matrix.data, name)
     if not rows.shape == columns.shape == values.shape:
         raise InputError(f"{name} has {rows.size} row indices, {columns.size} column indices and {values.size} values")
-    if (outside := np.flatnonzero((rows < 0) | (rows >= shape[0]))).size:
-        k = outside[0]
-        raise InputError(f"entry {k} of {name} has row index {rows[k]}; it must be from 0 to {shape[0] - 1}")
+    _check_range(name, "row", rows, shape[0])
     order = np.argsort(rows, kind="stable")
     starts = np.bincount(rows + 1, minlength=shape[0] + 1).cumsum()
     return _compressed(name, shape, Layout.COMPRESSED_ROWS, starts, columns[order], values[order])

@@ -44,6 +44,7 @@ class MinimaxSolver(BaseSolver[MinimaxResult]):
         else:
             set_maps(handle, maps)
             self._exchange.has_maps = True
+        self._exchange.expect_jacobians(gradient)
         self._exchange.start(start)
 
     def _read(self, handle: Handle) -> MinimaxResult:

@@ -32,8 +32,10 @@ def minimize(
     options: Options | None = None,
     *,
     comm: Any = None,
+    y0: ArrayLike | None = None,
+    z0: ArrayLike | None = None,
 ) -> Result:
-    """Minimize fun(x, *args), evaluating it only at feasible points.
+    """Minimize fun(x, *args) under bounds and constraints.
 
     An exception from any of the functions propagates as it is, with the best point so far in its
     attribute corral_result.
@@ -44,7 +46,7 @@ def minimize(
         args: Further arguments for fun, jac, hess and hessp.
         method: "auto", or in any case: for bounds "lbfgsb" (or "L-BFGS-B") or "astral"; for linear
             constraints too "gradient-projection", "two-metric" or "least-distance"; for nonlinear
-            ones too "pmt", "gqp1" or "gqp2".
+            inequalities too "pmt", "gqp1" or "gqp2"; for any constraints "sqp" (or "SLSQP") or "interior-point".
         jac: A function for the gradient, or True if fun returns (f, gradient). None, False,
             "2-point" and "3-point" all ask for finite differences.
         hess: A function for the Hessian, as a dense or sparse matrix or a LinearOperator. SciPy's
@@ -53,13 +55,16 @@ def minimize(
         bounds: A (lower, upper) pair for each variable or one for all, with None for no bound; or
             an object with lb and ub, such as scipy.optimize.Bounds.
         constraints: A LinearConstraint, a NonlinearConstraint or one of SciPy's dicts, or a list with
-            any of them. Only a LinearConstraint may have equalities.
+            any of them. Their jac and hess may return sparse matrices. keep_feasible and
+            finite_diff_jac_sparsity are honoured.
         tol: The option gtol, unless options has it.
         callback: Called after each iteration, as callback(x) or, if that is its parameter's name,
             as callback(intermediate_result=Result). It may raise StopIteration to end the solve.
-        options: Such as maxiter, maxfun, maxtime, maxcor, gtol, ftol, x_scale, f_noise, workers, disp and progress.
+        options: Such as maxiter, maxfun, maxtime, maxcor, gtol, ftol, ctol, x_scale, f_noise, workers and disp.
         comm: An mpi4py communicator, to spread a problem with bounds over its ranks. Each rank gives its own
             part of x0, of the bounds and of the gradient, and the same value of fun; the result has its part of x.
+        y0: Multipliers of the constraints, as in an earlier result's y, from which sqp and interior-point start warm.
+        z0: Those of the bounds.
 
     Returns:
         The best feasible point seen, however the solve ended.
@@ -75,6 +80,8 @@ def minimize(
         constraints=constraints,
         options=options,
         comm=comm,
+        y0=y0,
+        z0=z0,
     )
     return run_to_end(
         solver, tol, options, lambda: solver.run(fun, args, jac=jac, hess=hess, hessp=hessp, callback=callback)

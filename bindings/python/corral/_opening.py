@@ -1,7 +1,7 @@
 """Beginning a solve before its shape is known.
 
-The core must be told how many functions there are, and in what form the Hessian comes, but only a call
-shows that. So a solve begins on a guess, and the core picks the first points, which keeps its promises
+The core must be told how many functions there are, and in what form their derivatives come, but only a
+call shows that. So a solve begins on a guess, and the core picks the first points, which keeps its promises
 about them. If an answer refutes the guess, the solve begins again and the answers so far are replayed.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from corral._abi import Array, Integer
 from corral._convert import Vector, as_doubles
-from corral._dispatch import NEEDS, NEW_ITERATE
+from corral._dispatch import NEED_HESSIAN, NEEDS, NEW_ITERATE
 from corral._handle import Handle
 
 
@@ -26,6 +26,7 @@ class Opening:
         """Keep the answer that has just been written."""
         if self._start is not None:
             written = [which for need in NEEDS if request & need.bit for which in need.outputs]
+            written.append(Array.X)
             self._answers.append((request, {which: handle.copy(which) for which in written}))
 
     def begin_again(self, handle: Handle, change: Callable[[], None]) -> bool:
@@ -41,12 +42,20 @@ class Opening:
 
     def _replay(self, handle: Handle) -> int:
         for k, (answered, arrays) in enumerate(self._answers):
-            if (request := _next_request(handle)) != answered:  # a limit has been lowered meanwhile
+            request = _next_request(handle)
+            # Another method may have begun elsewhere, or a limit may have been lowered meanwhile.
+            if request != answered or answered == NEED_HESSIAN or not _fits(handle, arrays):
                 del self._answers[k:]
                 return request
             for which, values in arrays.items():
-                handle.view(which)[...] = values
+                if values.size:
+                    handle.view(which)[...] = values
         return _next_request(handle)
+
+
+def _fits(handle: Handle, arrays: dict[Array, Vector]) -> bool:
+    same_point = np.array_equal(handle.x, arrays.get(Array.X, handle.x))
+    return same_point and all(handle.length(which) == values.size for which, values in arrays.items())
 
 
 def _next_request(handle: Handle) -> int:

@@ -10,7 +10,7 @@ from corral._minimize import minimize
 from corral._objective import Function
 from corral._result import Result
 
-_ARGUMENTS = ("method", "jac", "hess", "hessp", "bounds", "constraints", "tol", "comm")
+_ARGUMENTS = ("method", "jac", "hess", "hessp", "bounds", "constraints", "tol", "comm", "y0", "z0")
 
 
 def scipy_method(

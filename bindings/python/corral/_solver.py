@@ -7,7 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from numpy.typing import ArrayLike
 
-from corral._abi import Integer, Status, Text
+from corral._abi import Array, Integer, Status, Text
 from corral._answer import Answer
 from corral._bounds import BoundsLike, as_bounds
 from corral._callback import as_observer
@@ -20,12 +20,21 @@ from corral._handle import Handle, before_start
 from corral._masked import masked_to_nan
 from corral._objective import Function, GradientMode, Jac
 from corral._options import Options, apply_options, checked, set_method
+from corral._pattern import Part
 from corral._ranks import Ranks, as_ranks
 from corral._request import Request, read_request
 from corral._result import Result, read_result
 from corral._workers import Workers
 
 R = TypeVar("R", bound=Result)
+
+
+def _as_parts(matrix: Any, name: str, rows: int) -> list[Part] | None:
+    return None if matrix is None else [Part(masked_to_nan(matrix), name, range(rows))]
+
+
+def _as_multipliers(y0: ArrayLike | None, z0: ArrayLike | None, n: int) -> tuple[Vector | None, Vector | None]:
+    return None if y0 is None else as_vector(y0, "y0").copy(), None if z0 is None else as_vector(z0, "z0", n).copy()
 
 
 class BaseSolver(abc.ABC, Generic[R]):
@@ -78,8 +87,8 @@ class BaseSolver(abc.ABC, Generic[R]):
             hess=hess,
             hessp=hessp,
             constraint_fun=values,
-            constraint_jac=constraint_jac,
-            constraint_hess=constraint_hess,
+            constraint_jac=_as_parts(constraint_jac, "constraint_jac", exchange.handle.length(Array.C)),
+            constraint_hess=_as_parts(constraint_hess, "constraint_hess", exchange.handle.n),
             batch=batch,
             constraint_batch=constraint_batch,
         )
@@ -132,25 +141,36 @@ class BaseSolver(abc.ABC, Generic[R]):
             self._exchange.monitor.end(handle)
         return self.result()
 
-    def restart(self, x0: ArrayLike | None = None, *, bounds: BoundsLike | None = None, warm: bool = True) -> None:
+    def restart(
+        self,
+        x0: ArrayLike | None = None,
+        *,
+        bounds: BoundsLike | None = None,
+        warm: bool = True,
+        y0: ArrayLike | None = None,
+        z0: ArrayLike | None = None,
+    ) -> None:
         """Stop, and begin a new solve.
 
         Args:
             x0: The new starting point; by default, the best point seen.
             bounds: New bounds; by default, the same. (None, None) removes them.
-            warm: Whether to keep the curvature that the last solve learned.
+            warm: Whether to keep the curvature that the last solve learned, its multipliers and its symbolic work.
+            y0: As for minimize, in place of the last solve's multipliers.
+            z0: Likewise.
         """
         self._refuse_if_running("restart")
         handle = self._exchange.handle
         with handle.abandoning():
             start = None if x0 is None else as_vector(x0, "x0", handle.n)
             sides = None if bounds is None else as_bounds(bounds, handle.n)
+            multipliers = _as_multipliers(y0, z0, handle.n)
         handle.call("corral_stop")
         with handle.abandoning():
             if sides is not None:
                 handle.set_bounds(*sides)
             handle.set_option("warm_start", bool(warm))
-        self._exchange.start(handle.x.copy() if start is None else start)
+        self._exchange.start(handle.x.copy() if start is None else start, *multipliers)
 
     def set_options(self, options: Options) -> None:
         """Change options. Only the limits, the tolerances, disp, progress and workers may change during a solve."""
@@ -244,6 +264,8 @@ class Solver(BaseSolver[Result]):
             and its hess if you can tell those.
         options: As for minimize.
         comm: As for minimize. Making the solver, ask, tell, run, stop and restart are then collective.
+        y0: As for minimize.
+        z0: As for minimize.
     """
 
     def __init__(
@@ -257,12 +279,16 @@ class Solver(BaseSolver[Result]):
         constraints: Any = (),
         options: Options | None = None,
         comm: Any = None,
+        y0: ArrayLike | None = None,
+        z0: ArrayLike | None = None,
     ) -> None:
         ranks = as_ranks(comm)
         with before_start(ranks):
             start = self._describe(x0, method, gradient, hessian, bounds, constraints, ranks)
             self._set_first_options(options)
-        self._exchange.start(start)
+            multipliers = _as_multipliers(y0, z0, start.size)
+        self._exchange.expect_jacobians(gradient)
+        self._exchange.start(start, *multipliers)
 
     def _read(self, handle: Handle) -> Result:
         return read_result(handle)

@@ -20,7 +20,7 @@ type newton struct {
 	// weights are those of the rows in the Hessian. After a shortened step they go only halfway to the subproblem's
 	// multipliers, which can swing between rows whose gradients are nearly alike.
 	weights []float64
-	radius float64 // in units of the variables' scales
+	radius  float64 // in units of the variables' scales
 }
 
 func newNewton(arena *memory.Arena, secant *Secant) *newton {

@@ -107,11 +107,13 @@ func (s *site) differentiate(t *testing.T, order int, step float64, group int) (
 	t.Helper()
 	arena, batch := s.NewArena(), make([]float64, group*s.N)
 	gradient = make([]float64, s.N)
+	kept := make([]uint8, s.Constraints())
+	s.StackKept(kept, true)
 	e := differences.Estimator{
-		Frame: &run.Frame{X: slices.Clone(s.x)}, Bounds: &s.Bounds, Interior: differences.NewInterior(&arena, &s.Problem),
+		Frame: &run.Frame{X: slices.Clone(s.x)}, Bounds: &s.Bounds, Interior: differences.NewInterior(&arena, &s.Problem, kept),
 		Found: func(_, j int, found differences.Estimate) { gradient[j] = found.Slope },
 	}
-	e.Allocate(&arena, 1)
+	e.Allocate(&arena, 1, 0)
 	e.Reset(step)
 	clear(s.Inequalities.Values)
 	e.Begin([]float64{exponentials(s.x)}, order)

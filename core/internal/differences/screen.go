@@ -33,7 +33,7 @@ func (e *Estimator) needsScreening() bool {
 			return true
 		}
 	}
-	return !e.begun || e.relative[0] > linearStep || e.fixedStep > linearStep || !run.Finite(sparse.Norm(e.Interior.problem.Inequalities.Jacobian))
+	return !e.begun || e.relative[0] > linearStep || e.fixedStep > linearStep || !run.Finite(sparse.Norm(e.Interior.problem.Inequalities.Stored()))
 }
 
 // Screening reports whether the next point is to be tested against the inequalities. A round's points

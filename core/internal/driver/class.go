@@ -24,6 +24,8 @@ type Class struct {
 
 	// A nonlinear class has these. Takes reports whether a problem has nothing that the class lacks.
 	Takes func(p *model.Problem) bool
+	// Suits, unless nil, reports whether auto should give the class a problem that it takes.
+	Suits func(p *model.Problem) bool
 	// Configure refuses options that do not suit the problem, of which the ranks together have n variables.
 	Configure func(p *model.Problem, n int, o *problem.Options) (Config, error)
 	Build     func(c eval.Context, config Config) run.Procedure
@@ -46,7 +48,7 @@ func (classes Classes) nonlinear(p *model.Problem, method string) (*Class, error
 	var narrowest *Class
 	for _, c := range classes {
 		switch {
-		case c.Takes == nil || !c.Takes(p):
+		case c.Takes == nil || !c.Takes(p), method == "auto" && c.Suits != nil && !c.Suits(p):
 		case slices.Contains(c.Methods, method):
 			return c, nil
 		case narrowest == nil:

@@ -58,8 +58,11 @@ func (s *Solve) start(x0 []float64, options problem.Options) error {
 
 func (d *nonlinear) begin(x0 []float64, warm bool) {
 	d.evaluator.Begin()
+	clear(d.Problem.Inequalities.Stored()) // it guides the first differences
 	d.terminator.Reset()
-	d.handle(d.method.Start(x0, warm))
+	event := d.method.Start(x0, warm)
+	d.Problem.Guess.Drop()
+	d.handle(event)
 }
 
 // handOver lets SQP go on from X. The counts and the clock run on.

@@ -9,6 +9,7 @@ import (
 	"corral/core/internal/memory"
 	"corral/core/internal/model"
 	"corral/core/internal/run"
+	"corral/core/internal/sparse"
 	"corral/core/problem"
 )
 
@@ -164,17 +165,51 @@ func (s *Solve) open(request problem.Request) {
 
 // GiveHessian answers a request for the Hessian.
 func (s *Solve) GiveHessian(h *problem.Matrix) error {
+	return s.takeHessian(func(arena *memory.Arena) (*sparse.Matrix, error) { return s.Problem.CopyHessian(arena, h) })
+}
+
+// GiveHessianValues answers it with the values of the Hessian's pattern.
+func (s *Solve) GiveHessianValues(values []float64) error {
+	return s.takeHessian(func(arena *memory.Arena) (*sparse.Matrix, error) { return s.Problem.AssembleHessian(arena, values) })
+}
+
+func (s *Solve) takeHessian(copyInto func(arena *memory.Arena) (*sparse.Matrix, error)) error {
 	if s.Request != problem.NeedHessian {
 		return problem.OutOfOrder.Errorf("no request for the Hessian is open")
 	}
 	arena := s.Problem.NewArena()
-	own, err := s.Problem.CopyHessian(&arena, h)
+	own, err := copyInto(&arena)
 	if err != nil {
 		return err
 	}
 	s.hessianArena.Release()
 	s.frame.Hessian, s.hessianArena, s.hessianGiven = own, arena, true
 	return nil
+}
+
+// SetPattern gives a matrix of derivatives its pattern. During a solve, a Jacobian that is sparse can be given another
+// while it is requested, and the Hessian at any time.
+func (s *Solve) SetPattern(which problem.Derivative, pattern *problem.Pattern) error {
+	if _, err := s.Problem.PatternRows(which); err != nil {
+		return err
+	}
+	if which == problem.LagrangianHessian {
+		return s.Problem.SetPattern(which, pattern, s.Running())
+	}
+	request := [...]problem.Request{problem.MinimaxJacobian: problem.NeedJacobian, problem.ConstraintJacobian: problem.NeedCJacobian}[which]
+	d, _ := s.driver().(*nonlinear)
+	if s.Running() && (s.Request&request == 0 || s.Problem.PatternOf(which).Matrix == nil || d.phase == checking) {
+		return problem.OutOfOrder.Errorf("during a solve, a Jacobian's pattern can only be replaced, and only while that Jacobian is requested; stop the solve first")
+	}
+	err := s.Problem.SetPattern(which, pattern, s.Running())
+	switch {
+	case err != nil:
+	case s.Running():
+		s.Problem.Expect(request)
+	default:
+		s.Forget()
+	}
+	return err
 }
 
 // MayRequest reports whether the latest solve can make a request.

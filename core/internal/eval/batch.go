@@ -50,7 +50,7 @@ func (e *Evaluator) fillBatch(b *Block) {
 	if b == &e.Objective {
 		room = min(room, max(1, e.options.MaxEvaluations-float64(e.counts.Evaluations)))
 	}
-	e.Batch.count = b.Estimator.Points(e.Batch.points[:int(room)*e.problem.N])
+	e.Batch.count = b.points().Points(e.Batch.points[:int(room)*e.problem.N])
 }
 
 func (e *Evaluator) showBatch(b *Block) {
@@ -60,7 +60,7 @@ func (e *Evaluator) showBatch(b *Block) {
 
 func (e *Evaluator) takeBatch(b *Block) {
 	n, m := e.problem.N, b.Count()
-	for i := 0; i < e.Batch.count && b.Estimator.Active(); i++ {
+	for i := 0; i < e.Batch.count && b.points().Active(); i++ {
 		*b.evaluations++
 		e.takePoint(b, e.Batch.points[i*n:][:n], e.Batch.values[i*m:][:m])
 	}
@@ -74,12 +74,12 @@ func (e *Evaluator) persistBatch(a checkpoint.Archive) {
 		return
 	}
 	b := &e.Objective
-	if e.Constraints.Estimator.Active() {
+	if e.Constraints.points().Active() {
 		b = &e.Constraints
 	}
 	checkpoint.Validate(a, func() {
 		count := e.Batch.count
-		checkpoint.Require(b.Estimator.Active() && b.Estimator.Points(e.Batch.points[:count*e.problem.N]) == count, "batch")
+		checkpoint.Require(b.points().Active() && b.points().Points(e.Batch.points[:count*e.problem.N]) == count, "batch")
 		if e.joint.active {
 			b = e.jointBlock()
 		}

@@ -19,32 +19,35 @@ const (
 
 // derivativeCheck compares the caller's Jacobian of a block with central differences, entry by entry.
 type derivativeCheck struct {
-	n               int
-	given, estimate []float64
+	given, estimate []float64 // the entries that the block stores
 	sizes           []float64 // the largest entry of each given gradient
 	wrong           int       // entries that disagree
-	worst           int
-	excess          float64 // the worst entry's error, in units of its tolerance
+	worst           int       // k·n + j, for entry j of gradient k
+	found           float64   // the estimate of that entry
+	excess          float64   // its error, in units of its tolerance
+	n               int
 	active, done    bool
 }
 
-func (c *derivativeCheck) compare(k, j int, e differences.Estimate) {
-	at := k*c.n + j
-	c.estimate[at] = e.Slope
+// compare takes the estimate of entry j of gradient k, and where that is stored if it is.
+func (c *derivativeCheck) compare(k, j, at int, stored bool, e differences.Estimate) {
+	given := 0.0
+	if stored {
+		given, c.estimate[at] = c.given[at], e.Slope
+	}
 	tolerance := entryTol*math.Abs(e.Slope) + gradientTol*c.sizes[k] + roundingTol*e.Rounding + e.Spread
-	if excess := math.Abs(c.given[at]-e.Slope) / tolerance; excess > 1 {
+	if excess := math.Abs(given-e.Slope) / tolerance; excess > 1 {
 		c.wrong++
 		if excess > c.excess {
-			c.worst, c.excess = at, excess
+			c.worst, c.found, c.excess = k*c.n+j, e.Slope, excess
 		}
 	}
 }
 
-func (e *Evaluator) prepareCheck(b *Block) {
-	c := &b.check
-	c.active, c.done = false, false
-	if e.options.CheckGradient != 0 && b.Mode != Differenced && c.sizes == nil {
-		c.n, c.given, c.estimate, c.sizes = e.problem.N, e.arena.Floats(len(b.Jacobian)), e.arena.Floats(len(b.Jacobian)), e.arena.Floats(b.Count())
+// allocateCheck makes room for the entries that the block now stores.
+func (e *Evaluator) allocateCheck(b *Block, entries int) {
+	if c := &b.check; c.sizes == nil || len(c.given) != entries {
+		c.n, c.given, c.estimate, c.sizes = e.problem.N, e.arena.Floats(entries), e.arena.Floats(entries), e.arena.Floats(b.Count())
 	}
 }
 
@@ -56,9 +59,11 @@ func (e *Evaluator) AskCheck(feasible bool) (asked bool) {
 		if e.options.CheckGradient == 0 || b.Count() == 0 || b.Mode == Differenced || c.done || b == &e.Objective && !feasible {
 			continue
 		}
-		copy(c.given, b.Jacobian)
+		e.allocateCheck(b, len(b.Stored()))
+		copy(c.given, b.Stored())
 		for k := range c.sizes {
-			c.sizes[k] = sparse.Norm(b.Gradient(k))
+			_, gradient := b.Row(k)
+			c.sizes[k] = sparse.Norm(gradient)
 		}
 		c.wrong, c.worst, c.excess, c.active = 0, 0, 0, true
 		b.wanted, asked = b.WantGradients, true
@@ -92,12 +97,16 @@ func (e *Evaluator) describeCheck(b *Block) string {
 		subject = "the Jacobian of the minimax functions at the start disagrees with their differences"
 		entry += fmt.Sprintf(" of the gradient of function %d", c.worst/c.n)
 	}
-	return fmt.Sprintf("%s in %d of %d entries: %s is %.6g, and differences give %.6g",
-		subject, c.wrong, len(c.given), entry, c.given[c.worst], c.estimate[c.worst])
+	given := "is missing from the pattern"
+	if k, j := c.worst/c.n, c.worst%c.n; b.InPattern(k, j) {
+		at, _ := b.Find(k, j)
+		given = fmt.Sprintf("is %.6g", c.given[at])
+	}
+	return fmt.Sprintf("%s in %d of %d entries: %s %s, and differences give %.6g", subject, c.wrong, b.Count()*c.n, entry, given, c.found)
 }
 
 func (b *Block) endCheck() {
-	copy(b.Jacobian, b.check.given)
+	copy(b.Stored(), b.check.given)
 	*b.hasJacobian, b.check.active = true, false
 }
 
@@ -116,13 +125,14 @@ func (e *Evaluator) persistCheck(a checkpoint.Archive, b *Block) {
 	if !c.active && !c.done {
 		return
 	}
-	if c.sizes == nil { // the option has been turned off since
-		c.n, c.given, c.estimate, c.sizes = e.problem.N, e.arena.Floats(len(b.Jacobian)), e.arena.Floats(len(b.Jacobian)), e.arena.Floats(b.Count())
+	checkpoint.Validate(a, func() { e.allocateCheck(b, checkpoint.Words(a, "check.given")) })
+	checkpoint.Require(!c.active || b.estimates && len(c.given) == len(b.Stored()), "check")
+	if !checkpoint.Lacks(a, "check.found") {
+		a.Float("check.found", &c.found)
 	}
-	checkpoint.Require(b.estimates || !c.active, "check")
 	a.Float("check.excess", &c.excess)
 	a.Int("check.wrong", &c.wrong, checkpoint.Count)
-	a.Int("check.worst", &c.worst, checkpoint.Between(0, len(c.given)-1))
+	a.Int("check.worst", &c.worst, checkpoint.Between(0, b.Count()*c.n-1))
 	a.Floats("check.sizes", c.sizes)
 	a.Floats("check.given", c.given)
 	a.Floats("check.estimate", c.estimate)

@@ -24,10 +24,12 @@ const (
 
 // Block is a block of functions, and what is known of it at the frame's point.
 type Block struct {
-	model.Functions
+	*model.Block
 	Mode                      string
 	WantValues, WantGradients run.Event
 	Estimator                 differences.Estimator
+
+	coloured *differences.Coloured // serves in its place for a sparse Jacobian, or is nil
 
 	needValues, needJacobian, needBatch problem.Request
 	evaluations                         *int
@@ -78,16 +80,17 @@ type Kind struct {
 func New(arena *memory.Arena, p *model.Problem, frame *run.Frame, options *problem.Options, counts *problem.Result, kind Kind) *Evaluator {
 	e := &Evaluator{arena: arena, problem: p, frame: frame, options: options, counts: counts, direct: kind.Direct, relaxed: kind.Relaxed}
 	e.Kept = arena.Bytes(p.Constraints())
+	e.prepareJacobians()
 	e.Objective = Block{
-		Functions: p.Objectives.Functions, WantValues: run.WantValue, WantGradients: run.WantGradient, evaluations: &counts.Evaluations,
+		Block: &p.Objectives, WantValues: run.WantValue, WantGradients: run.WantGradient, evaluations: &counts.Evaluations,
 		needValues: problem.NeedValues, needJacobian: problem.NeedJacobian, needBatch: problem.NeedBatch,
 	}
 	if p.Objectives.Count() == 0 {
-		e.Objective.Functions = model.Functions{Values: p.Exchange.F, Jacobian: p.Exchange.G, Wanted: []float64{0}, Weights: []float64{0}}
+		e.Objective.Block = model.SingleObjective(p.Exchange)
 		e.Objective.needValues, e.Objective.needJacobian = problem.NeedF, problem.NeedG
 	}
 	e.Constraints = Block{
-		Functions: p.Inequalities.Functions, WantValues: run.WantConstraints, WantGradients: run.WantConstraintGradients,
+		Block: &p.Inequalities, WantValues: run.WantConstraints, WantGradients: run.WantConstraintGradients,
 		needValues: problem.NeedC, needJacobian: problem.NeedCJacobian, needBatch: problem.NeedCBatch, evaluations: &counts.ConstraintEvaluations,
 	}
 	for _, b := range e.blocks() {
@@ -104,6 +107,12 @@ func New(arena *memory.Arena, p *model.Problem, frame *run.Frame, options *probl
 	}
 	e.allocateNoiseLine()
 	return e
+}
+
+// prepareJacobians makes sparse Jacobians dense for the methods that need that.
+func (e *Evaluator) prepareJacobians() {
+	e.problem.Objectives.Prepare(e.problem.N, !e.relaxed)
+	e.problem.Inequalities.Prepare(e.problem.N, !e.relaxed)
 }
 
 // blocks are in the order of their evaluation.
@@ -128,12 +137,12 @@ func (e *Evaluator) Permitted() bool {
 // Begin forgets the last solve, and makes room for what the options call for.
 func (e *Evaluator) Begin() {
 	e.Objective.Mode, e.Constraints.Mode = e.options.Gradient, e.options.Jacobian
+	e.prepareJacobians()
 	e.problem.StackKept(e.Kept, !e.relaxed)
 	e.guarded = slices.Contains(e.Kept[e.problem.Rows.Count():], 1)
 	for _, b := range e.blocks() {
-		b.wanted, b.hasValues, b.differencing = 0, false, false
+		b.wanted, b.hasValues, b.differencing, b.check.active, b.check.done = 0, false, false, false, false
 		e.prepareDifferences(b)
-		e.prepareCheck(b)
 	}
 	e.prepareBatch()
 	e.prepareJoint()
@@ -182,6 +191,9 @@ func (e *Evaluator) Take(answered problem.Request) {
 		e.counts.Gradients++
 	}
 	for _, b := range e.blocks() {
+		if answered&b.needJacobian != 0 && !b.differencing && !e.line.active {
+			b.TakeEntries()
+		}
 		switch {
 		case e.joint.active && answered&(b.needValues|b.needBatch) != 0:
 			e.takeJoint(b)
@@ -207,7 +219,7 @@ func (e *Evaluator) takeValues(b *Block, withJacobian bool) {
 	case e.Objective.Estimator.Screening():
 		e.Objective.Estimator.Screen()
 		return
-	case b.Estimator.Active():
+	case b.points().Active():
 		e.takePoint(b, e.frame.X, b.Values)
 		return
 	case !e.direct:
@@ -247,7 +259,7 @@ func (b *Block) wantAll() {
 }
 
 // HasFiniteJacobian reports whether every entry of it is.
-func (b *Block) HasFiniteJacobian() bool { return run.Finite(sparse.Norm(b.Jacobian)) }
+func (b *Block) HasFiniteJacobian() bool { return run.Finite(sparse.Norm(b.Stored())) }
 
 // Next returns the next request, or Done once all that was asked for is in hand.
 func (e *Evaluator) Next() problem.Request {
@@ -308,7 +320,7 @@ func (e *Evaluator) Abandon() {
 	}
 	for _, b := range e.blocks() {
 		if b.differencing {
-			b.Estimator.Abandon()
+			b.points().Abandon()
 			e.restore(b)
 		}
 		if b.check.active {
@@ -351,7 +363,10 @@ func (e *Evaluator) persistBlock(a checkpoint.Archive, b *Block) {
 	a.Int("asked", (*int)(&b.wanted), checkpoint.Count)
 	a.Bool("hasValues", &b.hasValues)
 	a.Bool("hasJacobian", b.hasJacobian)
-	if b.estimates {
+	if b.coloured != nil && b.Differenced() {
+		b.coloured.Persist(checkpoint.Within(a, "coloured."))
+		b.differencing = b.coloured.Active()
+	} else if b.estimates {
 		b.Estimator.Persist(checkpoint.Within(a, "estimator."))
 		b.differencing = b.Estimator.Active()
 	}

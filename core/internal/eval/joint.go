@@ -32,11 +32,13 @@ func (e *Evaluator) guests(b *Block) int {
 
 func (e *Evaluator) prepareJoint() {
 	j := &e.joint
-	*j = joint{held: j.held, stacked: j.stacked, barred: !e.Objective.Differenced() || !e.Constraints.Differenced()}
+	*j = joint{held: j.held, stacked: j.stacked}
+	for _, b := range e.blocks() {
+		j.barred = j.barred || !b.Differenced() || b.IsSparse()
+	}
 	if j.barred {
 		return
 	}
-	clear(e.Constraints.Jacobian)
 	count := e.Objective.Count() + e.Constraints.Count()
 	if room := max(1, e.Batch.capacity) * count; len(j.held) < room {
 		j.held, j.stacked = e.arena.Floats(room), e.arena.Floats(count)

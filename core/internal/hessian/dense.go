@@ -76,18 +76,21 @@ func (b *Dense) Update() bool {
 // damped towards Bs (Powell 1978).
 func (b *Dense) UpdateDamped() {
 	s, y := b.Candidate()
-	if b.Conjugates && b.conjugate(s, y) {
-		b.Update()
-		return
-	}
-	b.Multiply(b.product, s)
-	if sy, sBs := dense.Dot(s, y), dense.Dot(s, b.product); sy < sBs/dampingRatio {
-		theta := (1 - dampedCurvature) * sBs / (sBs - sy)
-		for j := range y {
-			y[j] = theta*y[j] + (1-theta)*b.product[j]
-		}
+	if !b.Conjugates || !b.conjugate(s, y) {
+		b.Multiply(b.product, s)
+		damp(s, y, b.product)
 	}
 	b.Update()
+}
+
+// damp moves y towards the product Bs if sᵀy is too small.
+func damp(s, y, product []float64) {
+	if sy, sBs := dense.Dot(s, y), dense.Dot(s, product); sy < sBs/dampingRatio {
+		theta := (1 - dampedCurvature) * sBs / (sBs - sy)
+		for j := range y {
+			y[j] = theta*y[j] + (1-theta)*product[j]
+		}
+	}
 }
 
 // conjugate takes from a pair its parts along the latest ones, for as long as one convex quadratic explains them all, and

@@ -73,8 +73,8 @@ func (k *Dense) solveBordered(u, v []float64) {
 	}
 }
 
-// multiply writes Kx.
-func (k *Dense) multiply(dst, x []float64) {
+// Multiply writes Kx.
+func (k *Dense) Multiply(dst, x []float64) {
 	n := k.a.Columns
 	k.p.Multiply(dst[:n], x[:n])
 	k.a.AddTransposed(dst[:n], x[n:])

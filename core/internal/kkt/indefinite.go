@@ -1,7 +1,10 @@
 package kkt
 
 import (
+	"math"
+
 	"corral/core/internal/memory"
+	"corral/core/internal/simd"
 	"corral/core/internal/sparse"
 )
 
@@ -17,13 +20,12 @@ import (
 // residual tells whether it could.
 type Indefinite struct{ *System }
 
-// NewIndefinite does the symbolic analysis for the patterns of H, which may be nil, and J. The hook is that of
-// NewInterruptible, and the result is nil if it ends the analysis.
+// NewIndefinite does the symbolic analysis for the patterns of H, which may be nil, and J. It returns nil if it is interrupted.
 //
-// weak marks the variables and then the rows whose diagonal entries may vanish: the equalities, and the variables that
-// have neither a bound nor curvature. Each is eliminated together with a neighbour, for which the present values of J and H
-// offer a large entry. If those change so much that refinement fails, a new analysis finds new partners.
-func NewIndefinite(arena *memory.Arena, h, j *sparse.Matrix, weak []bool, interrupted func() bool) *Indefinite {
+// The options' Weak marks the variables and then the rows whose diagonal entries may vanish: the equalities, and the variables
+// that have neither a bound nor curvature. Each is eliminated together with a neighbour, for which the present values of J and
+// H offer a large entry. If those change so much that refinement fails, a new analysis finds new partners.
+func NewIndefinite(arena *memory.Arena, h, j *sparse.Matrix, options sparse.Options) *Indefinite {
 	k := load(arena, h, j)
 	for i := range k.minPivot {
 		k.minPivot[i] = 1
@@ -31,7 +33,7 @@ func NewIndefinite(arena *memory.Arena, h, j *sparse.Matrix, weak []bool, interr
 			k.minPivot[i] = -1
 		}
 	}
-	k.ldl = sparse.Analyse(arena, k.lower, sparse.Options{Weak: weak[:len(k.Shift)], Interrupted: interrupted})
+	k.ldl = sparse.Analyse(arena, k.lower, options)
 	if k.ldl == nil {
 		return nil
 	}
@@ -45,4 +47,15 @@ func (k *Indefinite) Factor() (inertia sparse.Inertia) {
 	}
 	inertia, k.factored = k.ldl.FactorIndefinite(k.lower, k.diagonal, k.minPivot)
 	return inertia
+}
+
+// DropHessian makes H zero until the next Reload.
+func (k *Indefinite) DropHessian() {
+	clear(k.diagonalP)
+	clear(k.lower.Value[:k.lower.Start[k.a.Columns]])
+}
+
+// ScaledNorm returns the Euclidean norm of a right-hand side, in the scaling that equilibrates the matrix that was last factored.
+func (k *Indefinite) ScaledNorm(b []float64) float64 {
+	return math.Sqrt(simd.Multiply(k.trial, b, k.ldl.Equilibration()))
 }

@@ -37,7 +37,7 @@ func (s saddle) system(gamma float64) *Indefinite {
 	for i := range weak {
 		weak[i] = s.At(i, i) == 0
 	}
-	k := NewIndefinite(new(memory.Arena), s.block(0, s.n), s.block(s.n, size), weak, nil)
+	k := NewIndefinite(new(memory.Arena), s.block(0, s.n), s.block(s.n, size), sparse.Options{Weak: weak})
 	for i := s.n; i < size; i++ {
 		k.Shift[i] = gamma
 		s.SetSym(i, i, -gamma)
@@ -180,7 +180,7 @@ func TestARepeatedRowGivesAZeroPivotUntilItIsShifted(t *testing.T) {
 
 func TestAPerturbedPivotIsReportedAndRefinedAway(t *testing.T) {
 	s := saddle{mat.NewSymDense(2, []float64{0, 1, 1, 0}), 1}
-	k := NewIndefinite(new(memory.Arena), nil, s.block(1, 2), []bool{false, false}, nil) // so that they are not paired
+	k := NewIndefinite(new(memory.Arena), nil, s.block(1, 2), sparse.Options{Weak: []bool{false, false}}) // so that they are not paired
 	if got := k.Factor(); got != (sparse.Inertia{Positive: 1, Negative: 1, Perturbed: 1}) {
 		t.Errorf("inertia %+v", got)
 	}

@@ -116,8 +116,8 @@ func (k *System) Solve(x, b []float64) {
 	}
 }
 
-// multiply writes Kx.
-func (k *System) multiply(dst, x []float64) { k.lower.MultiplySymmetric(dst, k.diagonal, x) }
+// Multiply writes Kx.
+func (k *System) Multiply(dst, x []float64) { k.lower.MultiplySymmetric(dst, k.diagonal, x) }
 
 // FactorWork returns the cost of one factorization.
 func (k *System) FactorWork() float64 { return k.ldl.Work }

@@ -28,7 +28,7 @@ func (b Norms) Max() float64 { return max(b.Dual, b.Primal) }
 // factored is a matrix K with its factors.
 type factored interface {
 	Solve(x, b []float64)
-	multiply(dst, x []float64)
+	Multiply(dst, x []float64)
 }
 
 // refiner adds iterative refinement to a factorization.
@@ -50,7 +50,7 @@ func newRefiner(arena *memory.Arena, matrix factored, a *sparse.Matrix) refiner 
 // rounding of an entry of b could explain is not counted.
 func (k *refiner) computeResidual(x, b []float64, scale Norms) Norms {
 	r := k.residual
-	k.matrix.multiply(r, x)
+	k.matrix.Multiply(r, x)
 	norm := func(from, to int) (norm float64) {
 		for i := from; i < to; i++ {
 			r[i] = b[i] - r[i]

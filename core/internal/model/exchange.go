@@ -68,7 +68,16 @@ func (p *Problem) answer(request problem.Request) (array, values []float64) {
 	return p.Exchange.Product, nil
 }
 
-func (f *Functions) firstWanted() []float64 { return f.Gradient(max(0, slices.Index(f.Wanted, 1))) }
+func (b *Block) firstWanted() []float64 {
+	first := max(0, slices.Index(b.Wanted, 1))
+	switch {
+	case !b.IsSparse():
+		return b.Gradient(first)
+	case slices.Contains(b.Wanted, 0): // there is no telling which entries will be written
+		return nil
+	}
+	return b.Pattern.Entries
+}
 
 // Expect marks the first entry of each answer to a request as unwritten.
 func (p *Problem) Expect(request problem.Request) {

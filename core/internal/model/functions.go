@@ -9,7 +9,7 @@ import (
 	"corral/core/problem"
 )
 
-// MaxDenseVariables limits the variables of a problem whose Jacobians are dense.
+// MaxDenseVariables is the most variables for which auto takes a method that keeps dense matrices.
 const MaxDenseVariables = 3000
 
 // Functions are the arrays through which the caller gives a block of functions.
@@ -37,12 +37,22 @@ type Block struct {
 	Functions
 	Lower, Upper []float64 // of constraints
 	Keep         []uint8   // 1 for each that is marked keep_feasible
-	columns      []int32   // 0, 1, 2, …
-	arena        memory.Arena
+	// Pattern is that of the Jacobian. If it has one, the dense Jacobian is nil unless a method needs it.
+	Pattern Pattern
+
+	columns           []int32 // 0, 1, 2, …
+	arena, denseArena memory.Arena
 }
 
-// Row returns the columns and the entries of row k of the Jacobian.
-func (b *Block) Row(k int) (index []int32, value []float64) { return b.columns, b.Gradient(k) }
+func (p *Problem) newBlock() Block {
+	return Block{Pattern: Pattern{arena: p.NewArena()}, arena: p.NewArena(), denseArena: p.NewArena()}
+}
+
+func (b *Block) release() {
+	b.arena.Release()
+	b.denseArena.Release()
+	b.Pattern.arena.Release()
+}
 
 // HasEqualities reports whether a constraint has equal limits.
 func (b *Block) HasEqualities() bool {
@@ -71,13 +81,10 @@ type Batch struct {
 	Values []float64 // those of each point together
 }
 
-func (b *Block) allocate(count, n int) {
-	memory.Demand("the Jacobian", 8*float64(count)*float64(n))
-	b.Functions = Functions{b.arena.Floats(count), b.arena.Floats(count * n), b.arena.Floats(count), b.arena.Floats(count)}
-	b.Lower, b.Upper, b.Keep, b.columns = b.arena.Floats(count), b.arena.Floats(count), b.arena.Bytes(count), b.arena.Int32s(n)
-	for j := range b.columns {
-		b.columns[j] = int32(j)
-	}
+func (b *Block) allocate(count int) {
+	memory.Demand("the functions", 40*float64(count))
+	b.Values, b.Wanted, b.Weights = b.arena.Floats(count), b.arena.Floats(count), b.arena.Floats(count)
+	b.Lower, b.Upper, b.Keep = b.arena.Floats(count), b.arena.Floats(count), b.arena.Bytes(count)
 }
 
 // SetMinimax makes the objective the largest of count functions, or with none a single f. It drops any maps.
@@ -107,30 +114,22 @@ func (p *Problem) resize(b *Block, name string, count int64) error {
 	if err := problem.CheckSize(name, count, 0); err != nil {
 		return err
 	}
-	fresh := Block{arena: p.NewArena()}
+	fresh := p.newBlock()
 	if count > 0 {
-		if err := p.CheckDense(); err != nil {
-			return err
-		}
 		if err := build(&fresh.arena, func() error {
-			fresh.allocate(int(count), p.N)
+			fresh.allocate(int(count))
 			return nil
 		}); err != nil {
 			return err
 		}
+		// A dense Jacobian that does not fit is refused when a solve starts, unless it has been given a pattern by then.
+		if memory.Catch(func() { fresh.allocateDense(p.N) }) != nil {
+			fresh.releaseDense()
+		}
 	}
-	b.arena.Release()
+	b.release()
 	*b = fresh
 	return nil
-}
-
-// CheckDense refuses a problem that has too many variables for dense matrices.
-func (p *Problem) CheckDense() error {
-	if p.N <= MaxDenseVariables {
-		return nil
-	}
-	return problem.Unsupported.Errorf("n is %d; the methods for minimax and for nonlinear inequalities keep dense matrices, "+
-		"and take at most %d variables", p.N, MaxDenseVariables)
 }
 
 func (b *Block) hasLimitsOf(other *Block) bool {
@@ -139,13 +138,20 @@ func (b *Block) hasLimitsOf(other *Block) bool {
 
 func (b *Block) persist(a checkpoint.Archive, n int) {
 	count := b.Count()
-	a.Int("count", &count, checkpoint.Between(0, checkpoint.Words(a, "jacobian")/max(1, n)))
+	a.Int("count", &count, checkpoint.Between(0, checkpoint.Words(a, "values")))
 	if count == 0 {
 		return
 	}
 	if b.Values == nil {
-		b.allocate(count, n)
+		b.allocate(count)
 	}
+	b.Pattern.persist(a, count, n, false)
+	checkpoint.Validate(a, func() {
+		if words := checkpoint.Words(a, "jacobian"); words > 0 {
+			checkpoint.Require(words/count == n, "Jacobian")
+			b.allocateDense(n)
+		}
+	})
 	a.Floats("values", b.Values)
 	a.Floats("jacobian", b.Jacobian)
 	a.Floats("wanted", b.Wanted)

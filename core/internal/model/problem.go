@@ -21,6 +21,7 @@ type Problem struct {
 	Rows                     Rows
 	Quadratic                Quadratic
 	Objectives, Inequalities Block // the first is empty for a single f
+	HessianPattern           Pattern
 	Maps                     Maps
 	Scale                    Scale
 	Guess                    Guess
@@ -34,13 +35,14 @@ func New(allocator memory.Allocator, e Exchange) Problem {
 	for _, arena := range p.arenas() {
 		arena.Allocator = allocator
 	}
+	p.Objectives, p.Inequalities = p.newBlock(), p.newBlock()
 	return p
 }
 
-func (p *Problem) arenas() [9]*memory.Arena {
+func (p *Problem) arenas() [8]*memory.Arena {
 	return [...]*memory.Arena{
 		&p.Bounds.arena, &p.Rows.arena, &p.Quadratic.arena, &p.Quadratic.linearArena,
-		&p.Objectives.arena, &p.Inequalities.arena, &p.Maps.arena, &p.Scale.arena, &p.Guess.arena,
+		&p.HessianPattern.arena, &p.Maps.arena, &p.Scale.arena, &p.Guess.arena,
 	}
 }
 
@@ -49,6 +51,8 @@ func (p *Problem) Release() {
 	for _, arena := range p.arenas() {
 		arena.Release()
 	}
+	p.Objectives.release()
+	p.Inequalities.release()
 }
 
 // NewArena returns an empty arena on the problem's allocator.
@@ -94,6 +98,7 @@ func (p *Problem) Persist(a checkpoint.Archive) {
 	p.Quadratic.persist(a, p.N)
 	p.Objectives.persist(checkpoint.Within(a, "minimax."), p.N)
 	p.Inequalities.persist(checkpoint.Within(a, "inequalities."), p.N)
+	p.HessianPattern.persist(checkpoint.Within(a, "hessian."), p.N, p.N, true)
 	p.Maps.persist(a, p.N, p.Objectives.Count())
 	p.Scale.persist(a, p.N)
 	p.Guess.persist(a, p.N, p.N+p.Constraints())

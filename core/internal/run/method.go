@@ -56,6 +56,14 @@ type Reading struct {
 	Curvature     float64 // sᵀy / sᵀs
 }
 
+// Barrier describes the step of an interior-point method that led to an iterate.
+type Barrier struct {
+	Mu, Regularization   float64
+	PrimalStep, DualStep float64
+	Trials               int
+	Corrected, Restoring bool
+}
+
 // Frame is the point that a method and its driver pass to each other.
 type Frame struct {
 	X, G []float64
@@ -75,6 +83,10 @@ type Frame struct {
 
 	// Drift is the change in f that the rounding of a point across its rows can cause.
 	Drift float64
+
+	Barrier Barrier
+	// GapTolerance is the complementarity gap that the stopping test last allowed.
+	GapTolerance float64
 
 	Hessian    *sparse.Matrix // nil if the one given was not finite
 	V, Product []float64
@@ -112,6 +124,9 @@ func (f *Frame) Persist(a checkpoint.Archive) {
 	a.Float("frame.steepest", &f.Steepest)
 	a.Float("frame.drift", &f.Drift)
 	a.Float("monitor.firstValue", &f.FirstValue)
+	if !checkpoint.Lacks(a, "frame.gapTolerance") {
+		a.Float("frame.gapTolerance", &f.GapTolerance)
+	}
 	f.Scale.Persist(a)
 	f.NoiseLevel.Persist(a)
 	f.Trials.Persist(a)

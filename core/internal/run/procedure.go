@@ -50,6 +50,7 @@ type Residuals struct {
 	// These are for a method that leaves the constraints, so that f may rise as well as fall.
 	Infeasible bool    // the iterate violates them by more than their tolerance
 	Variation  float64 // the range of f over the iterates
+	TotalSlope float64 // how much the gradient would change f if every variable moved by its scale
 }
 
 // Procedure is a method together with its way of finding a first iterate. It is what the driver runs.

@@ -18,6 +18,9 @@ type Options struct {
 	// Weak is nil for a quasi-definite matrix. For any other it marks the rows whose diagonal entries may be too small
 	// to be pivots. Each is paired with a neighbour, which is chosen by the values that the triangle has in the analysis.
 	Weak []bool
+	// Partner, unless nil, has room for each row's partner. If Paired it holds those of an earlier analysis, which this one repeats.
+	Partner []int32
+	Paired  bool
 	// Interrupted, unless nil, is polled about once a millisecond in the analysis and in each factorization, by the thread
 	// that called them. They end early if it returns true.
 	Interrupted func() bool
@@ -52,9 +55,10 @@ type LDL struct {
 func Analyse(arena *memory.Arena, triangle *Matrix, options Options) *LDL {
 	n, scratch, poll := triangle.Rows, arena.Beside(), poller{hook: options.Interrupted}
 	defer scratch.Release()
-	var partner []int32
-	if options.Weak != nil {
+	partner := options.Partner
+	if options.Weak != nil && !options.Paired {
 		partner = match(scratch, triangle, options.Weak, &poll)
+		copy(options.Partner, partner)
 	}
 	chosen := chooseOrder(scratch, triangle, &options, partner, &poll)
 	if chosen == nil {
@@ -133,6 +137,9 @@ func (f *LDL) FactorIndefinite(triangle *Matrix, diagonal, expected []float64) (
 	p.countSigns(&inertia)
 	return inertia, ok
 }
+
+// Equilibration returns the symmetric scaling that FactorIndefinite last applied.
+func (f *LDL) Equilibration() []float64 { return f.scale }
 
 // equilibrate finds a symmetric scaling that brings the largest entry of each row near 1 (Ruiz 2001). largest is workspace.
 func equilibrate(scale []float64, triangle *Matrix, diagonal, largest []float64) {

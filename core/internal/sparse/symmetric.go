@@ -46,18 +46,26 @@ func ConvertSymmetric(arena *memory.Arena, name string, m *problem.Matrix, trian
 	for i, entry := range roots {
 		roots[i] = math.Sqrt(math.Abs(entry))
 	}
-	advice := "give both triangles"
-	if triangles {
-		advice = "give both triangles, or only one"
-	}
 	mean := combine(arena, a, t, func(i int, j int32, v, mirror float64) float64 {
-		if v != mirror && err == nil && math.Abs(v-mirror) > symmetryTolerance*max(math.Abs(v), math.Abs(mirror), roots[i]*roots[j])+floor {
-			err = problem.BadArgument.Errorf("%[1]s is not symmetric: %[1]s[%[2]d, %[3]d] is %[4]v and %[1]s[%[3]d, %[2]d] is %[5]v; %[6]s",
-				name, i+base(m), int(j)+base(m), v, mirror, advice)
+		if err == nil && isAsymmetric(v, mirror, roots[i]*roots[j], floor) {
+			err = asymmetry(name, i+base(m), int(j)+base(m), v, mirror, triangles)
 		}
 		return v/2 + mirror/2
 	})
 	return mean, err
+}
+
+// isAsymmetric reports whether two entries differ by more than rounding. The mean is the geometric one of their diagonal entries.
+func isAsymmetric(v, mirror, mean, floor float64) bool {
+	return v != mirror && math.Abs(v-mirror) > symmetryTolerance*max(math.Abs(v), math.Abs(mirror), mean)+floor
+}
+
+func asymmetry(name string, i, j int, v, mirror float64, triangles bool) error {
+	advice := "give both triangles"
+	if triangles {
+		advice = "give both triangles, or only one"
+	}
+	return problem.BadArgument.Errorf("%[1]s is not symmetric: %[1]s[%[2]d, %[3]d] is %[4]v and %[1]s[%[3]d, %[2]d] is %[5]v; %[6]s", name, i, j, v, mirror, advice)
 }
 
 // isSymmetric reports whether a square matrix equals its transpose exactly.

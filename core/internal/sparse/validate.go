@@ -13,12 +13,12 @@ func Validate(archive checkpoint.Archive, name string, a *Matrix, rows, columns 
 	if a == nil {
 		return
 	}
-	checkpoint.Validate(archive, func() { checkpoint.Require(a.wellFormed(rows, columns), "matrix "+name) })
+	checkpoint.Validate(archive, func() { checkpoint.Require(a.HasShape(rows, columns) && Norm(a.Value) < math.Inf(1), "matrix "+name) })
 }
 
-func (a *Matrix) wellFormed(rows, columns int) bool {
-	if a.Rows != rows || a.Columns != columns || a.Start[0] != 0 || !slices.IsSorted(a.Start) ||
-		a.Entries() != len(a.Value) || !(Norm(a.Value) < math.Inf(1)) {
+// HasShape reports whether a matrix has a shape, and sorted indices within it.
+func (a *Matrix) HasShape(rows, columns int) bool {
+	if a.Rows != rows || a.Columns != columns || a.Start[0] != 0 || !slices.IsSorted(a.Start) || a.Entries() != len(a.Value) {
 		return false
 	}
 	for i := range rows {

@@ -54,18 +54,18 @@ type history struct {
 	// It is measured only where the constraints are differenced too.
 	slopeMiss float64
 	gradient  []float64 // of f, for that
-	scales     []float64 // room for those of a block
+	scales    []float64 // room for those of a block
 
-	current      bool    // the iterate has been measured, and these describe it
-	stationarity float64 // max (|rⱼ| + its error)·scaleⱼ, for the gradient r of the Lagrangian
-	firstOrder   float64 // max (|rⱼ| − its error)·scaleⱼ
-	decrease     float64 // the most that one variable can lower f, by the diagonal
-	bend         float64 // the least curvature·scale² that second differences have measured, or Residuals.Slope if that is more
-	gap          float64
-	rounding     float64 // the change in f from the rounding of x and of the constraints
-	infeasible   bool    // as in run.Residuals
-	variation    float64 // likewise
-	unresolved   bool    // forward differences have become too inexact
+	current               bool    // the iterate has been measured, and these describe it
+	stationarity          float64 // max (|rⱼ| + its error)·scaleⱼ, for the gradient r of the Lagrangian
+	firstOrder            float64 // max (|rⱼ| − its error)·scaleⱼ
+	decrease              float64 // the most that one variable can lower f, by the diagonal
+	bend                  float64 // the least curvature·scale² that second differences have measured, or Residuals.Slope if that is more
+	gap                   float64
+	rounding              float64 // the change in f from the rounding of x and of the constraints
+	infeasible            bool    // as in run.Residuals
+	variation, totalSlope float64 // likewise
+	unresolved            bool    // forward differences have become too inexact
 
 	value, lastDecrease   float64
 	lowValue, lowResidual float64 // as they were at the last real progress
@@ -122,7 +122,7 @@ func (t *Terminator) record(event run.Event) {
 		return
 	}
 	r := t.method.Residuals()
-	h.infeasible, h.variation = r.Infeasible, r.Variation
+	h.infeasible, h.variation, h.totalSlope = r.Infeasible, r.Variation, r.TotalSlope
 	if stepped {
 		t.learnStep(r)
 	} else if h.steps == 0 {
@@ -384,6 +384,7 @@ func (h *history) persist(a checkpoint.Archive) {
 	if !checkpoint.Lacks(a, "history.infeasible") {
 		a.Bool("history.infeasible", &h.infeasible)
 		a.Float("history.variation", &h.variation)
+		a.Float("history.totalSlope", &h.totalSlope)
 		a.Float("history.slopeMiss", &h.slopeMiss)
 		a.Floats("history.gradient", h.gradient)
 	}

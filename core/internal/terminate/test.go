@@ -14,6 +14,8 @@ const (
 	curvatureSlack = 10
 	// flatShare of a small f is a floor under its scale, for a minimum that is singular.
 	flatShare = 1e-3
+	// So is slopeShare of the slope that the multipliers cancel, for a method whose residuals do not show the curvature.
+	slopeShare = 1e-2
 	// An error in x costs its square in a smooth f, but across a kink it costs in proportion, so the
 	// complementarity gap is held to gapShare of the tolerance on f itself.
 	gapShare = 0.01
@@ -42,7 +44,11 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	quadratic := float64(t.Frame.Variables()) * gtol * gtol * scale
 	wanted := ftol * t.valueScale()
 	gapScale := max(gtol*scale, gapShare*min(scale, math.Abs(t.Frame.F)))
-	stationary := h.stationarity <= gtol*scale && h.gap <= gtol*gapScale+noise
+	if h.totalSlope > 0 { // the gap is a sum over all the constraints, and the scale of f that of one variable
+		gapScale = max(gapScale, gapShare*min(h.totalSlope, t.valueScale(), t.progress()))
+	}
+	t.Frame.GapTolerance = gtol*gapScale + noise
+	stationary := h.stationarity <= gtol*scale && h.gap <= t.Frame.GapTolerance
 	switch {
 	case h.infeasible:
 	case t.neglects(max(wanted, estimateSlack*quadratic), stationary):
@@ -114,7 +120,7 @@ func (t *Terminator) fScale(stuck bool) float64 {
 		floor = max(floor, gtol*min(t.progress(), 1))
 	}
 	if t.Evaluator.Relaxed() {
-		floor = max(floor, 0.01*t.history.bend)
+		floor = max(floor, slopeShare*t.history.bend)
 	}
 	scale := min(t.valueScale(), max(floor, t.curvatureScale()))
 	if stuck {
