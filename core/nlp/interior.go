@@ -25,11 +25,13 @@ type interior struct {
 	restoration
 
 	mu         float64
+	rule muRule
 	estimating bool // the Hessian has been asked for only to learn its pattern, before the first multipliers
 	// y are the multipliers of c(x) = s, at the indices of the constraints' limits.
 	y []float64
 	// residuals are c(x) − s at the iterate, and target is what a step is to remove of them.
 	residuals, target []float64
+	smooth []float64 // ∇f + Jᵀy
 	// The direction has dx and then ds in primal, and dy in dual.
 	primal, dual []float64
 	next         []float64 // (x, s) at the trial point
@@ -38,6 +40,7 @@ type interior struct {
 	reached          globalize.Pair // at the trial point
 	step, firstStep  float64
 	corrections      int
+	shortSteps int // the latest in a row
 	lastViolation    float64 // before the latest correction
 	unjudged, failed bool    // the step is too short to judge; a search from this iterate has failed
 }
@@ -54,8 +57,8 @@ func NewInteriorPoint(c eval.Context, absolute, exact bool, pairs int) *Procedur
 	return newProcedure(p, m)
 }
 
-func (m *interior) vectors() [6]*[]float64 {
-	return [...]*[]float64{&m.y, &m.residuals, &m.target, &m.primal, &m.dual, &m.next}
+func (m *interior) vectors() [7]*[]float64 {
+	return [...]*[]float64{&m.y, &m.residuals, &m.target, &m.primal, &m.dual, &m.next, &m.smooth}
 }
 
 func (m *interior) restoring() bool { return m.active }
@@ -126,9 +129,10 @@ func (m *interior) report() decision {
 
 func (m *interior) search() decision {
 	if m.active {
-		return m.searchRestoration()
+		return m.findDirectionAnew()
 	}
-	m.lowerMu()
+	m.measureResiduals()
+	m.chooseRule()
 	if m.system.exact() {
 		m.publishWeights(m.y, 1)
 		return wantHessian
@@ -144,11 +148,25 @@ func (m *interior) takeHessian() decision {
 	return m.findDirection()
 }
 
+// findDirectionAnew is findDirection after a change of the slacks or the multipliers.
+func (m *interior) findDirectionAnew() decision {
+	m.measureResiduals()
+	return m.findDirection()
+}
+
 // findDirection solves the primal-dual equations (11) with their inertia corrected, and begins the search.
 func (m *interior) findDirection() decision {
+	probing, mu := m.rule.adaptive && !m.active, m.currentMu()
+	if probing {
+		mu = 0
+	}
+	solved := m.solveCorrected(mu)
+	if solved && probing {
+		m.probe()
+		solved = m.solveAgain()
+	}
 	m.line.From = m.pair(m.residuals, &m.iterate, m.v)
-	copy(m.target, m.residuals)
-	if !m.solveCorrected() {
+	if !solved || m.shortSteps >= maxShortSteps && !m.isFeasible(&m.iterate) {
 		return m.recover()
 	}
 	slope, noise := m.barrierSlope(m.primal, m.currentMu(), m.sizes), 0.0
@@ -165,7 +183,7 @@ func (m *interior) findDirection() decision {
 	m.line.Noise = noise/m.valueUnit + valueRoundings*run.Epsilon*math.Abs(m.line.From.Value)
 	m.corrections, m.firstStep, m.unjudged = 0, m.stepToBoundary(m.primal, m.boundaryFraction()), m.isTiny()
 	if debug {
-		fmt.Printf("it %d f %.10g th %.3e rest %v mu %.2e/%.1e |d| %.2e dw %.1e dc %v |y| %.2e amax %.2e stat %.1e/%.1e gap %.1e/%.1e\n", m.Result.Iterations, m.iterate.f, m.line.From.Violation, m.active, m.currentMu(), m.valueUnit, m.stepNorm(m.primal), m.system.primalShift, m.system.dualShift, simd.NormInf(m.y), m.firstStep, m.Result.Test.Stationarity, m.Result.Test.FScale, m.Result.Test.Complementarity, m.Frame.GapTolerance)
+		fmt.Printf("it %d f %.10g th %.3e rest %v mu %.2e/%.1e |d| %.2e dw %.1e dc %v |y| %.2e amax %.2e stat %.1e/%.1e gap %.1e/%.1e %v\n", m.Result.Iterations, m.iterate.f, m.line.From.Violation, m.active, m.currentMu(), m.valueUnit, m.stepNorm(m.primal), m.system.primalShift, m.system.dualShift, simd.NormInf(m.y), m.firstStep, m.Result.Test.Stationarity, m.Result.Test.FScale, m.Result.Test.Complementarity, m.Frame.GapTolerance, m.rule.adaptive)
 	}
 	return m.try(m.firstStep)
 }
@@ -179,6 +197,9 @@ func (m *interior) leave() {
 		m.learn(m.line.From.Violation, m.linearViolation(m.step), m.reached.Violation, squares)
 	} else if !m.unjudged {
 		m.filter.Advance(m.line, m.judgedStep(), m.reached)
+	}
+	if m.shortSteps++; m.active || m.step > shortStep {
+		m.shortSteps = 0
 	}
 	dualStep := m.advance(m.next, m.primal, m.currentMu(), m.boundaryFraction())
 	simd.AddScaled(m.y[m.variables:], m.dual[m.variables:], m.step)
@@ -200,14 +221,26 @@ func (m *interior) arrive() decision {
 	return m.report()
 }
 
-func (m *interior) reweigh() {
-	if !m.active {
-		m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)
+// reweigh also raises μ if the objective proves to be far steeper than it was at the start.
+func (m *interior) reweigh(growth float64) {
+	if growth > weightDrift {
+		m.mu = max(m.mu, min(m.firstMu(), growth*m.mu))
 	}
+	if m.active {
+		return
+	}
+	if growth > weightDrift {
+		lower, upper := m.primal, m.dual
+		copy(lower, m.lowerMultipliers)
+		copy(upper, m.upperMultipliers)
+		m.setMultipliers(func(i int, side, slack float64) float64 { return max(m.mu/slack, -side*lower[i], side*upper[i]) })
+	}
+	m.rule.reset(true)
+	m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)
 }
 
 func (m *interior) persist(a checkpoint.Archive) {
-	for k, name := range [...]string{"y", "residuals", "target", "primal", "dual", "next"} {
+	for k, name := range [...]string{"y", "residuals", "target", "primal", "dual", "next", "smooth"} {
 		a.Floats("interior."+name, *m.vectors()[k])
 	}
 	scalars := [...]*float64{
@@ -223,6 +256,8 @@ func (m *interior) persist(a checkpoint.Archive) {
 	a.Bool("interior.unjudged", &m.unjudged)
 	a.Bool("interior.failed", &m.failed)
 	m.barrier.persist(a)
+	m.rule.persist(a)
+	a.Int("interior.shortSteps", &m.shortSteps, checkpoint.Count)
 	m.filter.Persist(a)
 	m.restoration.persist(a)
 	m.system.persist(a)

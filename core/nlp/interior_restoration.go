@@ -18,7 +18,7 @@ func (m *interior) enterRestoration(share float64) {
 			m.v[i] = m.inside(i, pushInside(m.iterate.values[i], m.below[i], m.above[i], margin/m.sizeOf(i), m.sizeOf(i)))
 		}
 	}
-	m.entry, m.unjudged = share/restoredShare*entry, false
+	m.entry, m.unjudged, m.shortSteps = share/restoredShare*entry, false, 0
 	m.setMultipliers(func(int, float64, float64) float64 { return 1 })
 	m.setRestorationMultipliers()
 	m.setMultipliers(func(i int, _, slack float64) float64 { return m.restorationMu / slack })
@@ -45,8 +45,6 @@ func (m *interior) lowerRestorationMu() bool {
 	m.setRestorationMultipliers()
 	return true
 }
-
-func (m *interior) searchRestoration() decision { return m.findDirection() }
 
 // violationSlope returns that of θ²/2 along the direction.
 func (m *interior) violationSlope() (slope float64) {
@@ -77,7 +75,7 @@ func (m *interior) arriveRestoring() decision {
 	if m.phaseOne {
 		return m.report()
 	}
-	m.active = false
+	m.active, m.mu = false, max(m.mu, tune("rmu", 0)*min(1, m.reached.Violation)*m.firstMu())
 	if m.minimax() {
 		m.placeTerms()
 	}
@@ -89,6 +87,7 @@ func (m *interior) arriveRestoring() decision {
 	}
 	m.setMultipliers(func(_ int, _, slack float64) float64 { return m.mu / slack })
 	clear(m.y)
+	m.rule.adaptive = false
 	if m.isFeasible(&m.iterate) {
 		m.filter.Clear()
 	}

@@ -20,6 +20,9 @@ const (
 // interiorCeiling is the factor by which the violation may exceed the larger of 1 and that at the start (empirical).
 var interiorCeiling = tune("iceil", 1e4)
 
+// Restoration begins after maxShortSteps in a row that are no longer than shortStep. Both are empirical.
+var maxShortSteps, shortStep = int(tune("mss", 10)), tune("ss", 1e-2)
+
 // isTiny reports whether the direction changes nothing by more than rounding.
 func (m *interior) isTiny() bool {
 	for i, d := range m.primal {
@@ -31,7 +34,7 @@ func (m *interior) isTiny() bool {
 }
 
 func (m *interior) try(step float64) decision {
-	if m.unjudged && (m.active || m.mu <= m.leastMu() && m.failed) || m.tooShort(step) {
+	if m.unjudged && (m.active || m.failed) || m.tooShort(step) {
 		return m.recover()
 	}
 	m.step = step
@@ -97,7 +100,20 @@ func (m *interior) isAcceptable() bool {
 	if m.active {
 		return globalize.SufficientDecrease(m.reached.Value-m.line.From.Value-m.line.Noise, m.step*m.line.Slope)
 	}
-	return m.unjudged || m.filter.Accepts(m.line, m.judgedStep(), m.reached)
+	return m.unjudged || m.filter.Accepts(m.line, m.judgedStep(), m.reached) && m.isWorthItsViolation()
+}
+
+// isWorthItsViolation refuses a trial point whose lower φ is only bought with more violation, at the price of the
+// multipliers. The filter alone would let the iterates stray far outside the constraints.
+func (m *interior) isWorthItsViolation() bool {
+	if m.reached.Violation <= m.line.From.Violation {
+		return true
+	}
+	price := 0.0
+	for i := m.variables; i < len(m.y); i++ {
+		price += math.Abs(m.y[i]+m.dual[i]) * (math.Abs(m.system.rhs[i]) - math.Abs(m.residuals[i]))
+	}
+	return m.reached.Value-m.line.From.Value+tune("pf", 2)*price/m.valueUnit <= tune("worth", 10)*m.judgedStep()*math.Abs(m.line.Slope)+m.line.Noise*10
 }
 
 // mayCorrect reports whether to try a second-order correction of a trial point with the given violation (Steps ).
@@ -125,7 +141,7 @@ func (m *interior) backtrack() decision {
 	step, corrected := m.judgedStep()/2, m.corrections > 0
 	m.corrections = -1
 	if corrected {
-		copy(m.target, m.residuals)
+		m.aim()
 		if !m.solveAgain() {
 			return m.recover()
 		}
@@ -142,16 +158,17 @@ func (m *interior) recover() decision {
 		if !m.lowerRestorationMu() {
 			return fail
 		}
-		return m.findDirection()
+		return m.findDirectionAnew()
 	case !m.isFeasible(&m.iterate):
 		m.filter.Add(m.line.From)
 		m.enterRestoration(restoredShare)
-		return m.searchRestoration()
+		return m.findDirectionAnew()
 	case m.failed:
 		return fail
 	}
 	// The constraints hold, so that only the filter, the curvature or μ can be in the way.
-	m.failed, m.mu = true, min(m.mu, max(m.leastMu(), muFactor*m.mu))
+	count, _ := m.pairs()
+	m.failed, m.rule.adaptive, m.mu = true, false, min(m.mu, max(m.leastMu(count), muFactor*m.mu))
 	m.filter.Clear()
 	m.system.begin(false)
 	for i := m.variables; i < len(m.v); i++ {
@@ -159,5 +176,5 @@ func (m *interior) recover() decision {
 			m.v[i] = value
 		}
 	}
-	return m.findDirection()
+	return m.findDirectionAnew()
 }

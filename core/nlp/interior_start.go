@@ -60,11 +60,13 @@ func (m *interior) begin(from origin) decision {
 	m.Frame.Barrier = run.Barrier{}
 	m.restoration = restoration{final: m.lastResort}
 	m.system.begin(from == fromHistory)
+	m.rule.reset(from != forFeasibility)
+	m.shortSteps, m.unjudged = 0, false
 	if from >= fromGuess && !m.phaseOne {
 		m.beginWarm()
 		return m.report()
 	}
-	m.mu = coldMu * m.valueUnit
+	m.mu = m.firstMu()
 	m.placeSlacks(coldPush)
 	if m.phaseOne || from == forFeasibility && !m.isFeasible(&m.iterate) {
 		m.filter.Reset(m.iterate.violation, interiorCeiling)
@@ -72,6 +74,14 @@ func (m *interior) begin(from origin) decision {
 		return m.report()
 	}
 	return m.beginCold()
+}
+
+// firstMu returns the μ of a cold start.
+func (m *interior) firstMu() float64 {
+	if total := m.totalSlope(); total > 0 {
+		return coldMu * min(m.valueUnit, tune("tot", 100)*total/float64(len(m.v)))
+	}
+	return coldMu * m.valueUnit
 }
 
 // placeSlacks sets the limits of t and the slacks, and puts each inside them near the value of its constraint.
@@ -123,7 +133,7 @@ func (m *interior) beginCold() decision {
 		if tune("zc", 0) != 0 {
 			return m.mu / slack
 		}
-		return max(m.mu/max(slack, m.sizeOf(i)), min(m.valueUnit/m.sizeOf(i), tune("zmax", 1e9)*m.mu/slack))
+		return max(m.mu/max(slack, m.sizeOf(i)), min(m.valueUnit/m.sizeOf(i), tune("zmax", 10)*m.mu/slack))
 	})
 	clear(m.y)
 	m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)
@@ -153,9 +163,9 @@ func (m *interior) estimateMultipliers() decision {
 		}
 	}
 	k.curved = false
-	solved := k.factor() == definite && k.solve()
+	solved, most := k.factor() == definite && k.solve(), mostFirstMultiplier*max(m.valueUnit, m.totalSlope())
 	for i := m.variables; solved && i < len(m.y); i++ {
-		solved = math.Abs(k.solution[i])*m.sizeOf(i) <= mostFirstMultiplier*max(m.valueUnit, m.totalSlope())
+		solved = math.Abs(k.solution[i])*m.sizeOf(i) <= most
 	}
 	if solved {
 		copy(m.y[m.variables:], k.solution[m.variables:])

@@ -7,18 +7,8 @@ import (
 	"corral/core/internal/simd"
 )
 
-// The constants of Wächter and Biegler, with their values.
-var (
-	// A barrier problem counts as solved within barrierSlack·μ (κε). The next μ is at most muFactor·μ (κμ) and μ^muPower (θμ).
-	barrierSlack, muFactor, muPower = tune("ke", 10), tune("km", 0.2), 1.5
-	// leastFraction is τmin of (8).
-	leastFraction = 0.99
-	// multiplierScale is smax of (5).
-	multiplierScale = 100.0
-)
-
-// finalGapShare is the share of the tolerance on the complementarity gap at which μ stops falling (empirical).
-const finalGapShare = 0.2
+// A step may use leastFraction of each slack (τmin of Wächter and Biegler), or as μ falls up to mostFraction (empirical).
+var leastFraction, mostFraction = 0.99, 1 - tune("tau", 1e-4)
 
 // currentMu returns the barrier parameter of this phase.
 func (m *interior) currentMu() float64 {
@@ -33,69 +23,52 @@ func (m *interior) boundaryFraction() float64 {
 	if m.active {
 		return leastFraction
 	}
-	return max(leastFraction, min(1-m.mu/m.valueUnit, 1-1e3*run.Epsilon))
+	return max(leastFraction, min(1-m.mu/m.valueUnit, mostFraction))
 }
 
-// barrierErrors returns the parts of Eμ (5) that do not depend on μ, in the units of f, and the factor on its last.
-func (m *interior) barrierErrors() (residuals, factor float64) {
+// measureResiduals sets those of the constraints at the iterate, and the gradient of the Lagrangian without the limits' terms.
+func (m *interior) measureResiduals() {
 	m.writeResiduals(m.residuals, &m.iterate, m.v)
-	copy(m.residual, m.gradient)
-	m.jacobian.AddTransposed(m.residual, m.y[m.variables:])
-	var dual, primal, bounds, all, count float64
-	for i := range m.v {
-		size, z, slope := m.sizeOf(i), m.upperMultipliers[i]-m.lowerMultipliers[i], -m.y[i]
-		if i < m.variables {
-			slope = m.residual[i]
-		} else if residual := math.Abs(m.residuals[i]) - roundingSlack*m.roundings[i]; residual > primal*size {
-			primal = residual / size
-		}
-		if change := math.Abs(slope+z) * size; change > dual && !m.isFixed(i) {
-			dual = change
-		}
-		if z != 0 {
-			bounds, count = bounds+math.Abs(z)*size, count+1
-		}
-		all += math.Abs(m.y[i]) * size
+	m.aim()
+	copy(m.smooth, m.gradient)
+	if m.active {
+		clear(m.smooth)
 	}
-	unit := multiplierScale * m.valueUnit
-	dual /= max(1, (all+bounds)/(count+float64(m.constraints())+1)/unit)
-	return max(dual, primal*m.valueUnit), 1 / max(1, bounds/(count+1)/unit)
+	m.jacobian.AddTransposed(m.smooth, m.y[m.variables:])
 }
 
-// leastMu returns the μ that is small enough for the stopping test.
-func (m *interior) leastMu() float64 {
-	count, _ := m.pairs()
-	return max(finalGapShare*m.Frame.GapTolerance/(count+1), run.Epsilon*run.Epsilon*m.valueUnit)
-}
-
-// lowerMu goes on to the next barrier problem for as long as the iterate solves this one (Step A-3).
-func (m *interior) lowerMu() {
-	residuals, factor := m.barrierErrors()
-	least := m.leastMu()
-	for m.mu > least && (m.unjudged || max(residuals, factor*m.centrality(m.mu)) <= barrierSlack*m.mu) {
-		m.mu, m.unjudged = max(least, m.mu*min(muFactor, math.Pow(m.mu/m.valueUnit, muPower-1))), false
-		m.filter.Clear()
+// aim sets the target of a step. Where the constraints leave the bounds no interior, the multipliers grow without limit as the
+// residuals fall. Once they are large, a step therefore leaves each residual a share of its tolerance.
+func (m *interior) aim() {
+	copy(m.target, m.residuals)
+	largest := 0.0
+	for i := m.variables; i < m.firstTerm; i++ {
+		if size := math.Abs(m.y[i]) * m.sizes[i]; size > largest {
+			largest = size
+		}
+	}
+	for i := m.variables; !m.active && largest > tune("big", 1e4)*m.valueUnit && i < m.firstTerm; i++ {
+		if room := relaxationShare * m.tolerances[i]; !m.isKept(i) {
+			m.target[i] -= simd.Clip(m.target[i], -room, room)
+		}
 	}
 }
 
 // setSystem writes the diagonal and the right-hand side of the primal-dual equations (13), from which the slacks have been
 // eliminated. An elastic constraint has the equation c(x) − s = y/weight².
-func (m *interior) setSystem() {
-	k, mu, unit := &m.system, m.currentMu(), m.valueUnit
+func (m *interior) setSystem(mu float64) {
+	k, unit := &m.system, m.valueUnit
 	rhs := k.rhs[:m.variables]
-	simd.Scale(rhs, m.gradient, 1)
 	if m.active {
-		clear(rhs)
 		unit = 1
 	}
-	m.jacobian.AddTransposed(rhs, m.y[m.variables:])
 	for j := range rhs {
 		if m.isFixed(j) || m.active && j == m.n {
 			k.eliminate(j)
 			continue
 		}
 		slope, curvature := m.derivatives(j, mu, m.sizes)
-		k.diagonal[j], rhs[j] = curvature+k.primalShift*unit/(m.sizes[j]*m.sizes[j]), -rhs[j]-slope
+		k.diagonal[j], rhs[j] = curvature+k.primalShift*unit/(m.sizes[j]*m.sizes[j]), -m.smooth[j]-slope
 	}
 	for i := m.variables; i < len(m.v); i++ {
 		if !m.isLive(i) {
@@ -108,7 +81,7 @@ func (m *interior) setSystem() {
 			k.diagonal[i], k.rhs[i] = 1/squared, m.y[i]/squared-m.target[i]
 		}
 		if !m.isFixed(i) {
-			slope, compliance := m.slackTerms(i)
+			slope, compliance := m.slackTerms(i, mu)
 			k.diagonal[i] += compliance
 			k.rhs[i] += compliance * (m.y[i] - slope)
 		}
@@ -117,8 +90,8 @@ func (m *interior) setSystem() {
 }
 
 // slackTerms returns the slope of the barrier in a slack, and the reciprocal of its regularized curvature.
-func (m *interior) slackTerms(i int) (slope, compliance float64) {
-	slope, curvature := m.derivatives(i, m.currentMu(), m.sizes)
+func (m *interior) slackTerms(i int, mu float64) (slope, compliance float64) {
+	slope, curvature := m.derivatives(i, mu, m.sizes)
 	if !m.active {
 		curvature += m.system.primalShift * m.valueUnit * m.weights[i] * m.weights[i]
 	}
@@ -126,13 +99,13 @@ func (m *interior) slackTerms(i int) (slope, compliance float64) {
 }
 
 // readDirection takes the direction from the solution of the system.
-func (m *interior) readDirection() {
+func (m *interior) readDirection(mu float64) {
 	solution := m.system.solution
 	copy(m.primal, solution[:m.variables])
 	for i := m.variables; i < len(m.v); i++ {
 		m.primal[i], m.dual[i] = 0, solution[i]
 		if m.isLive(i) && !m.isFixed(i) {
-			slope, compliance := m.slackTerms(i)
+			slope, compliance := m.slackTerms(i, mu)
 			m.primal[i] = compliance * (m.dual[i] + m.y[i] - slope)
 		}
 	}
@@ -140,18 +113,18 @@ func (m *interior) readDirection() {
 
 // solveCorrected finds the direction, with the least regularization that gives the matrix the inertia of a minimizer and
 // lets it be solved accurately (Algorithm IC). It reports whether any does.
-func (m *interior) solveCorrected() bool {
+func (m *interior) solveCorrected(mu float64) bool {
 	k := &m.system
 	k.beginCorrection(m.active, m.damping)
 	for !m.Late() {
-		m.setSystem()
+		m.setSystem(mu)
 		outcome := k.factor()
 		if outcome == definite && k.solve() {
-			m.readDirection()
+			m.readDirection(mu)
 			k.endCorrection(m.active)
 			return run.Finite(simd.NormInf(m.primal) + simd.NormInf(m.dual))
 		}
-		if !k.correct(outcome, m.mu/m.valueUnit) {
+		if !k.correct(outcome, m.mu/m.valueUnit, m.iterate.violation) {
 			break
 		}
 	}
@@ -160,11 +133,11 @@ func (m *interior) solveCorrected() bool {
 
 // solveAgain finds the direction for another target, with the same matrix.
 func (m *interior) solveAgain() bool {
-	k := &m.system
-	m.setSystem()
+	k, mu := &m.system, m.currentMu()
+	m.setSystem(mu)
 	if !k.factored && k.factor() != definite || !k.solve() {
 		return false
 	}
-	m.readDirection()
+	m.readDirection(mu)
 	return run.Finite(simd.NormInf(m.primal) + simd.NormInf(m.dual))
 }

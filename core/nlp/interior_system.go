@@ -221,7 +221,7 @@ func (k *kktSystem) residualOf(residual []float64) float64 {
 
 // beginCorrection sets the first regularization to try (Step IC-1).
 func (k *kktSystem) beginCorrection(restoring bool, damping float64) {
-	k.primalShift, k.dualShift = 0, 0
+	k.primalShift, k.dualShift = 0, tune("dc", 0)
 	if restoring {
 		k.primalShift, k.dualShift = max(damping, leastRestorationShift), dualRegularization
 	}
@@ -229,10 +229,10 @@ func (k *kktSystem) beginCorrection(restoring bool, damping float64) {
 
 // correct raises the regularization after a factorization or a solve has failed (Steps IC-2 to IC-6). The barrier parameter
 // is without units. It reports whether there is more to try.
-func (k *kktSystem) correct(found inertia, mu float64) bool {
+func (k *kktSystem) correct(found inertia, mu, violation float64) bool {
 	switch {
-	case found != indefinite && k.dualShift == 0 && k.constraints() > 0:
-		k.dualShift = dualRegularization * math.Pow(max(mu, run.Epsilon), dualRegularizationRoot)
+	case found != indefinite && k.dualShift <= tune("dc", 0) && k.constraints() > 0:
+		k.dualShift += max(dualRegularization*math.Pow(max(mu, run.Epsilon), dualRegularizationRoot), tune("stab", 1e-3)*min(1, violation))
 	case found == definite && k.pairings < maxPairings && k.primalShift > 0: // the pivots were chosen for other values
 		k.factors, k.paired, k.pairings = nil, false, k.pairings+1
 	case k.primalShift == 0 && k.lastShift == 0:

@@ -48,8 +48,8 @@ type method interface {
 	// leave is called for a trial point that has been accepted, and arrive once it is the iterate.
 	leave()
 	arrive() decision
-	// reweigh responds to new weights in the violation.
-	reweigh()
+	// reweigh responds to new weights in the violation, and to a unit of f that has grown by a factor.
+	reweigh(growth float64)
 	// restoring reports whether the steps lower only the violation.
 	restoring() bool
 	persist(a checkpoint.Archive)
@@ -287,8 +287,9 @@ func (p *Procedure) takeDerivatives() run.Event {
 	p.Frame.StepNorm, p.arrival = math.Sqrt(simd.Dot(step, step)), run.Advanced
 	p.moveToTrial()
 	if p.measureSizes() {
+		unit := p.valueUnit
 		p.chooseWeights(false)
-		p.method.reweigh()
+		p.method.reweigh(p.valueUnit / unit)
 	}
 	p.offer(&p.iterate)
 	return p.act(p.method.arrive())

@@ -270,6 +270,14 @@ func (p *program) excess(i int, value float64) float64 {
 	return value - simd.Clip(value, p.lower[i], p.upper[i])
 }
 
+// nearerLimit returns the one of limit i's two that is nearer to a value.
+func (p *program) nearerLimit(i int, value float64) float64 {
+	if p.upper[i]-value <= value-p.lower[i] {
+		return p.upper[i]
+	}
+	return p.lower[i]
+}
+
 // violationOf returns θ.
 func (p *program) violationOf(values []float64) float64 {
 	squares := 0.0
@@ -348,10 +356,12 @@ func (p *program) stepNorm(step []float64) (norm float64) {
 	return norm
 }
 
-// slopeNorm returns the most that a gradient changes its function over the unit of one variable.
+// slopeNorm returns the most that a gradient changes its function over the unit of one variable that is not fixed.
 func (p *program) slopeNorm(gradient []float64) (norm float64) {
 	for j, unit := range p.sizes[:p.n] {
-		norm = max(norm, math.Abs(gradient[j])*unit)
+		if change := math.Abs(gradient[j]) * unit; change > norm && p.lower[j] < p.upper[j] {
+			norm = change
+		}
 	}
 	return norm
 }

@@ -16,10 +16,12 @@ const sumRounding = 100 * run.Epsilon
 // complementarity returns the sum of the multipliers times the slacks to their limits.
 func (p *program) complementarity() (gap float64) {
 	for i, multiplier := range p.multipliers {
-		if multiplier > 0 {
-			gap += multiplier * max(0, p.upper[i]-p.iterate.values[i])
-		} else if multiplier < 0 {
-			gap -= multiplier * max(0, p.iterate.values[i]-p.lower[i])
+		limit := p.upper[i]
+		if multiplier < 0 {
+			limit = p.lower[i]
+		}
+		if product := multiplier * (limit - p.iterate.values[i]); 0 < product && product < math.Inf(1) && p.lower[i] < p.upper[i] {
+			gap += product
 		}
 	}
 	return gap

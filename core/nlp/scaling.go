@@ -131,7 +131,7 @@ func (p *program) measureRow(i int) (size float64) {
 	for k, j := range index {
 		slope := math.Abs(entries[k])
 		terms += slope * math.Abs(x[j])
-		if change := slope * p.sizes[j]; change > size {
+		if change := slope * p.sizes[j]; change > size && p.lower[j] < p.upper[j] {
 			size = change
 		}
 	}
@@ -141,17 +141,26 @@ func (p *program) measureRow(i int) (size float64) {
 
 // setTolerances allows each constraint ctol times the larger of 1 and its limit, or times its size if that is less.
 func (p *program) setTolerances() {
+	ctol := p.Options.ConstraintTolerance()
 	for i := p.variables; i < p.firstTerm; i++ {
-		unit := max(1, math.Abs(p.iterate.values[i]-p.excess(i, p.iterate.values[i])))
+		unit, size := 1.0, p.greatestSizes[i]
+		if limit := math.Abs(p.nearerLimit(i, p.iterate.values[i])); 1 < limit && limit < math.Inf(1) {
+			unit = limit
+		}
+		if !(0 < size && size < unit) {
+			size = unit
+		}
 		rounding := min(roundingSlack*p.roundings[i], roundingShare*max(unit, p.firstSizes[i]))
-		p.tolerances[i] = max(p.Options.ConstraintTolerance()*min(unit, p.greatestSizes[i]), rounding)
+		p.tolerances[i] = max(ctol*size, rounding)
 	}
 }
 
 // totalSlope returns the most that the objective's gradient changes it if every variable moves by its scale.
 func (p *program) totalSlope() (sum float64) {
 	for j, slope := range p.gradient {
-		sum += math.Abs(slope) * p.sizes[j]
+		if p.lower[j] < p.upper[j] {
+			sum += math.Abs(slope) * p.sizes[j]
+		}
 	}
 	return sum
 }
@@ -170,8 +179,9 @@ func (p *program) objectiveUnit() float64 {
 // chooseWeights measures each violation against the size of its constraint or, if plain, all of them against the largest.
 // A constraint whose gradient vanishes is measured against its violation.
 func (p *program) chooseWeights(plain bool) {
+	largest := sparse.Norm(p.sizes[p.variables:p.firstTerm])
 	for i := p.variables; i < len(p.lower); i++ {
-		size := max(p.sizes[i], math.Abs(p.excess(i, p.iterate.values[i]))/weightDrift)
+		size := max(p.sizes[i], tune("wfl", 1e-4)*min(1, largest), math.Abs(p.excess(i, p.iterate.values[i]))/weightDrift)
 		switch {
 		case p.phaseOne && !p.isKept(i):
 			p.weights[i] = 0
@@ -181,7 +191,7 @@ func (p *program) chooseWeights(plain bool) {
 			p.weights[i] = 1 / max(1, weightDrift*size)
 		}
 	}
-	if largest := sparse.Norm(p.sizes[p.variables:p.firstTerm]); plain && largest > 0 {
+	if plain && largest > 0 {
 		for i := p.variables; i < p.firstTerm; i++ {
 			if p.weights[i] > 0 {
 				p.weights[i] = 1 / largest

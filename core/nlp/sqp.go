@@ -103,7 +103,7 @@ func (s *sqp) begin(from origin) decision {
 	return s.prepare()
 }
 
-func (s *sqp) reweigh() { s.filter.Reset(s.iterate.violation, sqpCeiling) }
+func (s *sqp) reweigh(float64) { s.filter.Reset(s.iterate.violation, sqpCeiling) }
 
 func (s *sqp) restoring() bool { return s.active }
 

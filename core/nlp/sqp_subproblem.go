@@ -243,22 +243,16 @@ func (q *subproblem) shiftBy(move []float64, step float64, round int) (curved bo
 		term := q.trial.values[i] - q.iterate.values[i] - q.rowDot(i, move)
 		if excess := q.excess(i, q.trial.values[i]); q.isKept(i) {
 			margin := math.Ldexp(keptMargin*math.Abs(term)+keptRoundings*q.roundings[i], round-1)
-			term += math.Copysign(margin, q.nearerLimit(i))
+			if q.nearerLimit(i, q.trial.values[i]) == q.program.lower[i] {
+				margin = -margin
+			}
+			term += margin
 			curved = curved || excess != 0
 		}
 		q.shifts[i] = term / (step * step)
 		curved = curved || math.Abs(term) > roundingSlack*q.roundings[i]
 	}
 	return curved
-}
-
-// nearerLimit returns 1 if a constraint at the trial point is nearer to its upper limit, and otherwise −1.
-func (q *subproblem) nearerLimit(i int) float64 {
-	p, value := q.program, q.trial.values[i]
-	if p.upper[i]-value <= value-p.lower[i] {
-		return 1
-	}
-	return -1
 }
 
 // linearViolation returns θ after a step along a direction, by the linear model.
