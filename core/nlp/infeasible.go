@@ -40,7 +40,7 @@ type remedies struct {
 // leaveLeastViolation takes note of an infeasible iterate from which the method finds no step.
 func (p *Procedure) leaveLeastViolation() run.Event {
 	r := &p.remedies
-	if _, norm, _ := p.measureViolation(p.iterate.values); r.tried == 0 || norm < r.least {
+	if norm := p.measureViolation(&p.iterate); r.tried == 0 || norm < r.least {
 		r.least, r.nearly = norm, p.isNearlyFeasible()
 		p.lagrangianGradient(p.residual, p.multipliers)
 		simd.AddScaled(p.residual, p.gradient, -1)
@@ -62,10 +62,20 @@ func (p *Procedure) isNearlyFeasible() bool {
 	return true
 }
 
+func (p *Procedure) fallBack() {
+	if p.fallback == nil {
+		p.fallback = p.newFallback()
+	}
+	p.method = p.fallback
+}
+
 // tryNextRemedy begins again beside the best point, or else says why no solution was found.
 func (p *Procedure) tryNextRemedy() run.Event {
 	r, frame := &p.remedies, p.Frame
 	switch {
+	case r.tried == len(remedyList)-1 && p.method == p.first && p.newFallback != nil && p.Options.Method == "auto":
+		p.fallBack()
+		return p.beginAgain(p.start, afresh)
 	case r.tried < len(remedyList):
 		next, from := remedyList[r.tried], frame.Best.X
 		if next.fromStart {

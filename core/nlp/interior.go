@@ -26,6 +26,9 @@ type interior struct {
 
 	mu         float64
 	rule muRule
+	// widened says that a share of its tolerance is taken off each residual. Where the constraints are degenerate, or leave the
+	// bounds no interior, the multipliers would otherwise grow without limit as the residuals fall.
+	widened bool
 	estimating bool // the Hessian has been asked for only to learn its pattern, before the first multipliers
 	// y are the multipliers of c(x) = s, at the indices of the constraints' limits.
 	y []float64
@@ -47,14 +50,18 @@ type interior struct {
 
 // NewInteriorPoint returns the method. It asks for Hessians if exact, and otherwise keeps a number of curvature pairs.
 func NewInteriorPoint(c eval.Context, absolute, exact bool, pairs int) *Procedure {
-	p, arena := newProgram(c, absolute), c.Arena
-	m := &interior{program: p}
+	p := newProgram(c, absolute)
+	return newProcedure(p, newInterior(p, exact, pairs))
+}
+
+func newInterior(p *program, exact bool, pairs int) *interior {
+	m, arena := &interior{program: p}, p.Arena
 	for _, v := range m.vectors() {
 		*v = arena.Floats(len(p.lower))
 	}
 	m.barrier.allocate(arena, len(p.lower))
 	m.system.allocate(p, exact, pairs)
-	return newProcedure(p, m)
+	return m
 }
 
 func (m *interior) vectors() [7]*[]float64 {
@@ -85,6 +92,9 @@ func (m *interior) writeResiduals(dst []float64, pt *point, v []float64) float64
 		dst[i] = pt.values[i] - v[i]
 		if i >= m.firstTerm { // the program has t at the largest term
 			dst[i] += pt.values[m.n] - v[m.n]
+		}
+		if room := relaxationShare * m.tolerances[i]; m.widened && !m.isKept(i) {
+			dst[i] -= simd.Clip(dst[i], -room, room)
 		}
 		squares += m.weights[i] * dst[i] * (m.weights[i] * dst[i])
 	}
@@ -166,7 +176,7 @@ func (m *interior) findDirection() decision {
 		solved = m.solveAgain()
 	}
 	m.line.From = m.pair(m.residuals, &m.iterate, m.v)
-	if !solved || m.shortSteps >= maxShortSteps && !m.isFeasible(&m.iterate) {
+	if !solved || m.shortSteps >= maxShortSteps && !m.iterate.feasible {
 		return m.recover()
 	}
 	slope, noise := m.barrierSlope(m.primal, m.currentMu(), m.sizes), 0.0
@@ -254,6 +264,7 @@ func (m *interior) persist(a checkpoint.Archive) {
 	a.Int("interior.corrections", &m.corrections, checkpoint.Between(-1, maxInteriorCorrections))
 	a.Bool("interior.estimating", &m.estimating)
 	a.Bool("interior.unjudged", &m.unjudged)
+	a.Bool("interior.widened", &m.widened)
 	a.Bool("interior.failed", &m.failed)
 	m.barrier.persist(a)
 	m.rule.persist(a)

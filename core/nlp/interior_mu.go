@@ -108,7 +108,7 @@ func (m *interior) chooseRule() {
 	r.residuals = residuals
 	if r.adaptive {
 		if r.adaptive = !m.unjudged && r.progresses(residuals+gap/count); !r.adaptive {
-			m.setMu(max(m.leastMu(count), min(monotoneShare*gap/count, tune("mumax", 1e3)*m.valueUnit)))
+			m.setMu(max(m.leastMu(count), min(monotoneShare*gap/count, tune("mumax", 1e3)*m.valueUnit, m.mu)))
 		}
 		return
 	}
@@ -142,7 +142,7 @@ func (m *interior) probe() {
 		}
 	}
 	ratio, mean := min(reached/gap, tune("smax", 1)), gap/count
-	m.mu = max(ratio*ratio*ratio*mean, leastCentring*mean, min(residualShare*m.rule.residuals, mean), m.leastMu(count))
+	m.mu = max(min(m.mu, max(ratio*ratio*ratio*mean, leastCentring*mean, min(residualShare*m.rule.residuals, mean))), m.leastMu(count))
 	m.filter.Clear()
 }
 

@@ -80,7 +80,7 @@ func (m *interior) arriveRestoring() decision {
 		m.placeTerms()
 	}
 	switch {
-	case m.isFeasible(&m.iterate):
+	case m.iterate.feasible:
 	case !m.mayLeave(&m.filter, m.pair(m.residuals, &m.iterate, m.v)):
 		m.active = true
 		return m.report()
@@ -88,7 +88,7 @@ func (m *interior) arriveRestoring() decision {
 	m.setMultipliers(func(_ int, _, slack float64) float64 { return m.mu / slack })
 	clear(m.y)
 	m.rule.adaptive = false
-	if m.isFeasible(&m.iterate) {
+	if m.iterate.feasible {
 		m.filter.Clear()
 	}
 	return m.estimateMultipliers()

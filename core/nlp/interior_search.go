@@ -141,7 +141,7 @@ func (m *interior) backtrack() decision {
 	step, corrected := m.judgedStep()/2, m.corrections > 0
 	m.corrections = -1
 	if corrected {
-		m.aim()
+		copy(m.target, m.residuals)
 		if !m.solveAgain() {
 			return m.recover()
 		}
@@ -159,7 +159,7 @@ func (m *interior) recover() decision {
 			return fail
 		}
 		return m.findDirectionAnew()
-	case !m.isFeasible(&m.iterate):
+	case !m.iterate.feasible:
 		m.filter.Add(m.line.From)
 		m.enterRestoration(restoredShare)
 		return m.findDirectionAnew()

@@ -47,6 +47,9 @@ func (m *interior) place(x0 []float64, from origin) (ending run.Ending, failed b
 		} else if value != 0 {
 			scale = math.Abs(value)
 		}
+		if tune("push1", 0) != 0 && !m.Frame.Scale.Given && upper-lower < math.Inf(1) {
+			scale = max(scale, 1)
+		}
 		x[j] = m.inside(j, pushInside(value, lower, upper, share, scale))
 	}
 	return ending, false
@@ -61,14 +64,14 @@ func (m *interior) begin(from origin) decision {
 	m.restoration = restoration{final: m.lastResort}
 	m.system.begin(from == fromHistory)
 	m.rule.reset(from != forFeasibility)
-	m.shortSteps, m.unjudged = 0, false
+	m.shortSteps, m.unjudged, m.widened = 0, false, false
 	if from >= fromGuess && !m.phaseOne {
 		m.beginWarm()
 		return m.report()
 	}
 	m.mu = m.firstMu()
 	m.placeSlacks(coldPush)
-	if m.phaseOne || from == forFeasibility && !m.isFeasible(&m.iterate) {
+	if m.phaseOne || from == forFeasibility && !m.iterate.feasible {
 		m.filter.Reset(m.iterate.violation, interiorCeiling)
 		m.enterRestoration(remedyShare)
 		return m.report()
@@ -79,7 +82,7 @@ func (m *interior) begin(from origin) decision {
 // firstMu returns the μ of a cold start.
 func (m *interior) firstMu() float64 {
 	if total := m.totalSlope(); total > 0 {
-		return coldMu * min(m.valueUnit, tune("tot", 100)*total/float64(len(m.v)))
+		return coldMu * min(m.valueUnit, tune("tot", 1e9)*total/float64(len(m.v)))
 	}
 	return coldMu * m.valueUnit
 }
@@ -133,7 +136,7 @@ func (m *interior) beginCold() decision {
 		if tune("zc", 0) != 0 {
 			return m.mu / slack
 		}
-		return max(m.mu/max(slack, m.sizeOf(i)), min(m.valueUnit/m.sizeOf(i), tune("zmax", 10)*m.mu/slack))
+		return max(m.mu/max(slack, m.sizeOf(i)), min(m.valueUnit/m.sizeOf(i), tune("zmax", 1e9)*m.mu/slack))
 	})
 	clear(m.y)
 	m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)

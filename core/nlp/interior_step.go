@@ -28,8 +28,12 @@ func (m *interior) boundaryFraction() float64 {
 
 // measureResiduals sets those of the constraints at the iterate, and the gradient of the Lagrangian without the limits' terms.
 func (m *interior) measureResiduals() {
+	if !m.widened && !m.active && m.iterate.feasible && m.largestMultiplier(0) > tune("big", 1e4) {
+		m.widened = true
+		m.filter.Clear()
+	}
 	m.writeResiduals(m.residuals, &m.iterate, m.v)
-	m.aim()
+	copy(m.target, m.residuals)
 	copy(m.smooth, m.gradient)
 	if m.active {
 		clear(m.smooth)
@@ -37,21 +41,14 @@ func (m *interior) measureResiduals() {
 	m.jacobian.AddTransposed(m.smooth, m.y[m.variables:])
 }
 
-// aim sets the target of a step. Where the constraints leave the bounds no interior, the multipliers grow without limit as the
-// residuals fall. Once they are large, a step therefore leaves each residual a share of its tolerance.
-func (m *interior) aim() {
-	copy(m.target, m.residuals)
-	largest := 0.0
+// largestMultiplier returns that of the constraints after a step, in their units and those of f.
+func (m *interior) largestMultiplier(step float64) (largest float64) {
 	for i := m.variables; i < m.firstTerm; i++ {
-		if size := math.Abs(m.y[i]) * m.sizes[i]; size > largest {
+		if size := math.Abs(m.y[i]+step*m.dual[i]) * m.sizes[i]; size > largest {
 			largest = size
 		}
 	}
-	for i := m.variables; !m.active && largest > tune("big", 1e4)*m.valueUnit && i < m.firstTerm; i++ {
-		if room := relaxationShare * m.tolerances[i]; !m.isKept(i) {
-			m.target[i] -= simd.Clip(m.target[i], -room, room)
-		}
-	}
+	return largest / m.valueUnit
 }
 
 // setSystem writes the diagonal and the right-hand side of the primal-dual equations (13), from which the slacks have been
@@ -121,8 +118,10 @@ func (m *interior) solveCorrected(mu float64) bool {
 		outcome := k.factor()
 		if outcome == definite && k.solve() {
 			m.readDirection(mu)
-			k.endCorrection(m.active)
-			return run.Finite(simd.NormInf(m.primal) + simd.NormInf(m.dual))
+			if k.dualShift > 0 || m.largestMultiplier(1) < tune("huge", 1e8) {
+				k.endCorrection(m.active)
+				return run.Finite(simd.NormInf(m.primal) + simd.NormInf(m.dual))
+			}
 		}
 		if !k.correct(outcome, m.mu/m.valueUnit, m.iterate.violation) {
 			break

@@ -73,6 +73,9 @@ const maxTrials = 60
 type Procedure struct {
 	*program
 	method method
+	// first is the method that each solve begins with. Unless nil, newFallback makes one to try if that finds no feasible point.
+	first, fallback method
+	newFallback     func() method
 
 	stage     stage
 	beginning bool   // the point that is being evaluated is one at which the method is to begin
@@ -85,12 +88,13 @@ type Procedure struct {
 	lowest, highest float64 // the range of f over the iterates
 	remedies        remedies
 	start           []float64 // the first point
+	gap float64 // of the iterate, while the program's residual is too; otherwise NaN
 	returned        []float64 // z, and then y for the rows and the nonlinear constraints
 	ending          run.Ending
 }
 
 func newProcedure(p *program, m method) *Procedure {
-	return &Procedure{program: p, method: m, start: p.Arena.Floats(p.n), returned: p.Arena.Floats(p.n + p.Problem.Constraints())}
+	return &Procedure{program: p, method: m, first: m, start: p.Arena.Floats(p.n), returned: p.Arena.Floats(p.n + p.Problem.Constraints())}
 }
 
 // PhaseOne implements run.Procedure.
@@ -112,7 +116,7 @@ func (p *Procedure) Start(x0 []float64, warm bool) run.Event {
 	p.stackLimits()
 	p.scaling.forget()
 	p.Frame.Reading, p.remedies, p.phaseOne, p.fresh, p.hasOrigin = run.Reading{}, remedies{}, false, true, false
-	p.lastResort = false
+	p.method, p.lastResort = p.first, false
 	from := p.takeGuess(warm)
 	if ending, failed := p.method.place(x0, from); failed {
 		run.FillNaN(p.Evaluator.Objective.Values)
@@ -165,6 +169,7 @@ func (p *Procedure) evaluate() run.Event {
 
 // Step implements run.Procedure.
 func (p *Procedure) Step() run.Event {
+	p.gap = math.NaN()
 	switch p.stage {
 	case keptValues:
 		return p.takeKeptValues()
@@ -220,8 +225,8 @@ func (p *Procedure) offer(pt *point) {
 	if math.IsNaN(pt.violation) {
 		return
 	}
-	_, merit, feasible := p.measureViolation(pt.values)
-	feasible = feasible && !math.IsNaN(pt.f)
+	merit := p.measureViolation(pt)
+	feasible := pt.feasible && !math.IsNaN(pt.f)
 	if feasible {
 		merit = pt.f
 	}
@@ -362,8 +367,20 @@ func (p *Procedure) Persist(a checkpoint.Archive) {
 	a.Float("highest", &p.highest)
 	a.Floats("start", p.start)
 	a.Floats("returned", p.returned)
+	checkpoint.Validate(a, func() { p.gap = math.NaN() })
 	p.remedies.persist(a)
 	p.persist(a)
 	checkpoint.Validate(a, func() { checkpoint.Require(!p.hasOrigin || p.Problem.Bounds.Contains(p.iterate.values[:p.n]), "point") })
-	p.method.persist(a)
+	fellBack := p.method != p.first
+	a.Bool("fellBack", &fellBack)
+	checkpoint.Validate(a, func() {
+		checkpoint.Require(!fellBack || p.newFallback != nil, "method")
+		if fellBack {
+			p.fallBack()
+		}
+	})
+	p.first.persist(a)
+	if fellBack {
+		p.fallback.persist(checkpoint.Within(a, "fallback."))
+	}
 }

@@ -22,12 +22,15 @@ type point struct {
 	objectives []float64 // as the caller gave them
 	f          float64   // the largest term; NaN if the objective was not evaluated
 	violation  float64   // θ, the Euclidean norm of the weighted violations; NaN if a value is not finite
+	// largest is the largest violation in the caller's units, and feasible says that each is within its tolerance.
+	largest float64
+	feasible bool
 }
 
 func (pt *point) copyFrom(other *point) {
 	copy(pt.values, other.values)
 	copy(pt.objectives, other.objectives)
-	pt.f, pt.violation = other.f, other.violation
+	pt.f, pt.violation, pt.largest, pt.feasible = other.f, other.violation, other.largest, other.feasible
 }
 
 func (pt *point) persist(a checkpoint.Archive) {
@@ -35,6 +38,8 @@ func (pt *point) persist(a checkpoint.Archive) {
 	a.Floats("objectives", pt.objectives)
 	a.Float("f", &pt.f)
 	a.Float("violation", &pt.violation)
+	a.Float("largest", &pt.largest)
+	a.Bool("feasible", &pt.feasible)
 }
 
 // program is the problem in one form,
@@ -138,11 +143,7 @@ func (p *program) givenRow(i int) (index []int32, value []float64) {
 // layOutJacobian gives the Jacobian the patterns of the caller's.
 func (p *program) layOutJacobian() {
 	p.jacobianArena.Release()
-	entries := len(p.lower) - p.firstTerm
-	for i := p.variables; i < len(p.lower); i++ {
-		index, _ := p.givenRow(i)
-		entries += len(index)
-	}
+	entries := p.givenEntries()
 	memory.Demand("the Jacobian", 12*float64(entries))
 	j, at := sparse.NewMatrix(p.jacobianArena, p.constraints(), p.variables, entries), 0
 	for i := p.variables; i < len(p.lower); i++ {
@@ -181,15 +182,20 @@ func (p *program) derivativesAreFinite() bool {
 
 // loadDerivatives takes them for the iterate's.
 func (p *program) loadDerivatives() {
-	if !p.hasRoomForDerivatives() {
+	if p.jacobian.Entries() != p.givenEntries() {
 		p.layOutJacobian()
 	}
-	for i := p.variables; i < p.evaluatedRows(); i++ {
+	rest := p.jacobian.Value
+	if a := p.Problem.Rows.A; a != nil {
+		rest = rest[copy(rest, a.Value[:a.Entries()]):]
+	}
+	copy(rest, p.Problem.Inequalities.Stored())
+	for i := p.firstTerm; i < p.evaluatedRows(); i++ {
 		_, given := p.givenRow(i)
 		_, own := p.row(i)
 		copy(own, given)
 		if _, sign := p.term(i); sign < 0 {
-			simd.Scale(own[:len(given)], given, sign)
+			simd.Scale(own, own[:min(len(own), len(given))], sign)
 		}
 	}
 	clear(p.gradient)
@@ -202,16 +208,17 @@ func (p *program) loadDerivatives() {
 	}
 }
 
-// hasRoomForDerivatives goes by the lengths of the rows, since a pattern only ever grows.
-func (p *program) hasRoomForDerivatives() bool {
-	for i := p.firstNonlinear; i < len(p.lower); i++ {
-		given, _ := p.givenRow(i)
-		own, _ := p.row(i)
-		if i >= p.firstTerm && len(own) != len(given)+1 || i < p.firstTerm && len(own) != len(given) {
-			return false
-		}
+// givenEntries returns the number of entries that the Jacobian needs. A pattern only ever grows, so that tells it apart.
+func (p *program) givenEntries() int {
+	entries := len(p.Problem.Inequalities.Stored())
+	if a := p.Problem.Rows.A; a != nil {
+		entries += a.Entries()
 	}
-	return true
+	for i := p.firstTerm; i < len(p.lower); i++ {
+		index, _ := p.givenRow(i)
+		entries += len(index) + 1
+	}
+	return entries
 }
 
 // keptRowsHold reports whether X satisfies the rows that are kept, to their tolerance.
@@ -288,21 +295,22 @@ func (p *program) violationOf(values []float64) float64 {
 	return math.Sqrt(squares)
 }
 
-// measureViolation returns the largest violation in the caller's units and the Euclidean norm of them all, and reports
-// whether each is within its tolerance.
-func (p *program) measureViolation(values []float64) (largest, norm float64, feasible bool) {
-	feasible = true
+// measureViolation sets the largest violation of a point and whether it is feasible. It returns the Euclidean norm of the
+// violations in the caller's units.
+func (p *program) measureViolation(pt *point) float64 {
+	largest, squares, feasible := 0.0, 0.0, !p.phaseOne
 	for i := p.variables; i < p.firstTerm; i++ {
-		excess := math.Abs(p.excess(i, values[i]))
-		largest, norm = max(largest, excess), norm+excess*excess
-		feasible = feasible && excess <= p.tolerances[i]
+		excess := math.Abs(p.excess(i, pt.values[i]))
+		if excess > largest {
+			largest = excess
+		}
+		squares, feasible = squares+excess*excess, feasible && excess <= p.tolerances[i]
 	}
-	return largest, math.Sqrt(norm), feasible && !p.phaseOne
-}
-
-func (p *program) isFeasible(pt *point) bool {
-	_, _, feasible := p.measureViolation(pt.values)
-	return feasible
+	pt.largest, pt.feasible = largest, feasible
+	if math.IsNaN(squares) {
+		pt.largest = squares
+	}
+	return math.Sqrt(squares)
 }
 
 // lagrangianGradient writes ∇f + z + Jᵀy for some multipliers.

@@ -49,12 +49,17 @@ func (p *program) reject() {
 	p.Frame.Reject(predicted, actual)
 }
 
+func (p *Procedure) measureOptimality() {
+	p.lagrangianGradient(p.residual, p.multipliers)
+	p.gap = p.complementarity()
+}
+
 // showIterate describes the iterate to the caller and to the stopping test.
 func (p *Procedure) showIterate() {
 	frame, r := p.Frame, p.Result
-	r.Violation, _, _ = p.measureViolation(p.iterate.values)
-	p.lagrangianGradient(p.residual, p.multipliers)
-	frame.F, frame.Optimality = p.iterate.f, max(sparse.Norm(p.residual), p.complementarity()/max(frame.Size, frame.Scale.Shared()))
+	p.measureOptimality()
+	r.Violation = p.iterate.largest
+	frame.F, frame.Optimality = p.iterate.f, max(sparse.Norm(p.residual), p.gap/max(frame.Size, frame.Scale.Shared()))
 	r.Value, r.Optimality = frame.F, frame.Optimality
 	p.objectiveGradient(frame.G)
 	if p.phaseOne {
@@ -65,20 +70,22 @@ func (p *Procedure) showIterate() {
 	// A point may be lower only by the violation that it is allowed, and the iterate higher only by its slacks.
 	frame.Best.Merit = math.Inf(1)
 	if frame.Best.Feasible {
-		frame.Best.Merit = frame.Best.F + p.weighByMultipliers(p.tolerances) + p.complementarity()
+		frame.Best.Merit = frame.Best.F + p.weighByMultipliers(p.tolerances) + p.gap
 	}
 }
 
 // Residuals implements run.Procedure.
 func (p *Procedure) Residuals() run.Residuals {
 	e, gradient := p.Evaluator, p.residual[:p.n]
-	p.lagrangianGradient(p.residual, p.multipliers)
+	if math.IsNaN(p.gap) {
+		p.measureOptimality()
+	}
 	if p.slopeNorm(gradient) <= sumRounding*p.slope {
 		clear(gradient)
 	}
 	r := run.Residuals{
-		Gradient: gradient, Bound: p.multipliers[:p.n], Gap: p.complementarity(), Rounding: roundingSlack * p.weighByMultipliers(p.roundings),
-		Infeasible: p.method.restoring() || !p.isFeasible(&p.iterate), Variation: max(0, p.highest-p.lowest), Slope: p.slope,
+		Gradient: gradient, Bound: p.multipliers[:p.n], Gap: p.gap, Rounding: roundingSlack * p.weighByMultipliers(p.roundings),
+		Infeasible: p.method.restoring() || !p.iterate.feasible, Variation: max(0, p.highest-p.lowest), Slope: p.slope,
 	}
 	r.TotalSlope = p.totalSlope()
 	p.publishWeights(p.multipliers, 1)
@@ -128,6 +135,7 @@ func (p *Procedure) showBest() {
 	}
 	p.readTrial(!math.IsNaN(simd.NormInf(e.Objective.Values)))
 	r.Value, r.Optimality = p.trial.f, math.NaN()
-	r.Violation, _, _ = p.measureViolation(p.trial.values)
+	p.measureViolation(&p.trial)
+	r.Violation = p.trial.largest
 	run.FillNaN(p.Frame.G)
 }

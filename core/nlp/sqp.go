@@ -26,9 +26,14 @@ const (
 	// maxCorrections limits the second-order corrections of one trial step, and maxKeptCorrections those of one that
 	// leaves a constraint that is kept.
 	maxCorrections, maxKeptCorrections = 1, 4
+	// Restoration begins after slowRelaxedSteps in a row from relaxed subproblems, that each remove less than slowRelaxedShare of the violation.
+	slowRelaxedSteps, slowRelaxedShare = 20, 1e-2
 	// A step shorter than leastStep times the direction is not worth having while the violation can be lowered instead.
 	leastStep = 1e-4
 )
+
+// fallbackPairs limits the curvature pairs of the interior-point method, which auto tries if SQP finds no feasible point.
+const fallbackPairs = 20
 
 // sqp is sequential quadratic programming with a filter line search (Nocedal and Wright, chapter 18; Wächter and
 // Biegler 2006, section 2.3). Each direction is held to a trust region. Where the linearized constraints have no solution
@@ -59,7 +64,9 @@ func NewSQP(c eval.Context, absolute, exact bool, pairs int) *Procedure {
 	}
 	s.subproblem.allocate(p)
 	s.curvature.allocate(p, exact, pairs)
-	return newProcedure(p, s)
+	procedure := newProcedure(p, s)
+	procedure.newFallback = func() method { return newInterior(p, exact, min(pairs, fallbackPairs)) }
+	return procedure
 }
 
 func (s *sqp) place(x0 []float64, _ origin) (ending run.Ending, failed bool) {
@@ -83,10 +90,10 @@ func (s *sqp) begin(from origin) decision {
 		s.radius, s.restoration = firstRadius, restoration{active: s.phaseOne, final: s.lastResort}
 		s.filter.Reset(s.iterate.violation, sqpCeiling)
 		if from == forFeasibility {
-			s.active, s.entry = s.phaseOne || !s.isFeasible(&s.iterate), remedyShare*s.iterate.violation
+			s.active, s.entry = s.phaseOne || !s.iterate.feasible, remedyShare*s.iterate.violation
 			s.filter.Reset(0, min(1, remedyCeiling*max(1, s.iterate.violation)))
 		}
-		if s.Frame.Best.Feasible && s.isFeasible(&s.iterate) && s.Frame.Best.F == s.iterate.f && s.Result.Iterations > 0 {
+		if s.Frame.Best.Feasible && s.iterate.feasible && s.Frame.Best.F == s.iterate.f && s.Result.Iterations > 0 {
 			s.filter.Add(globalize.Pair{Value: (s.iterate.f + 2*s.Frame.Noise(s.iterate.f)) / s.valueUnit})
 		}
 	}
@@ -156,6 +163,9 @@ func (s *sqp) search() decision {
 	if s.active && s.stalled(s.iterate.violation, s.subproblem.linearViolation(s.direction, 1)) {
 		return fail
 	}
+	if !s.active && s.slow >= slowRelaxedSteps {
+		return s.recover()
+	}
 	return s.try(1)
 }
 
@@ -177,7 +187,7 @@ func (s *sqp) tooShort() bool {
 		return true
 	case s.active:
 		return s.step < 1 && s.stalled(s.iterate.violation, s.subproblem.linearViolation(s.direction, s.step))
-	case s.isFeasible(&s.iterate):
+	case s.iterate.feasible:
 		return s.step < 1 && -s.step*search.Slope <= search.Noise/10
 	default:
 		gain := s.step * (1 - s.subproblem.linearViolation(s.direction, 1)/s.iterate.violation)
@@ -190,14 +200,14 @@ func (s *sqp) recover() decision {
 	switch {
 	case s.active:
 		return fail
-	case !s.isFeasible(&s.iterate):
+	case !s.iterate.feasible:
 		s.filter.Add(s.pair(&s.iterate))
 		s.restoration = restoration{active: true, final: s.lastResort, entry: s.iterate.violation}
 		s.radius = max(s.radius, firstRadius)
 	case s.retried:
 		return fail
 	default:
-		s.retried, s.radius = true, firstRadius
+		s.retried, s.radius, s.slow = true, firstRadius, 0
 		s.filter.Clear()
 		s.curvature.reset()
 	}
@@ -306,23 +316,27 @@ func (s *sqp) leave() {
 	} else {
 		s.filter.Advance(s.lineSearch(), s.step, s.pair(&s.trial))
 		s.curvature.leave(s.path)
+		if s.slow++; !s.subproblem.relaxed || s.trial.feasible || s.trial.violation < (1-slowRelaxedShare)*s.iterate.violation {
+			s.slow = 0
+		}
 	}
 }
 
 func (s *sqp) arrive() decision {
+	restoring := s.active
 	s.retried = false
 	switch {
 	case !s.active:
 		s.curvature.arrive()
 	case s.phaseOne:
-	case s.isFeasible(&s.iterate):
+	case s.iterate.feasible:
 		s.filter.Clear()
 		s.active = false
 	default:
 		s.active = !s.mayLeave(&s.filter, s.pair(&s.iterate))
 	}
-	if !s.active {
-		s.damping = 0
+	if restoring && !s.active {
+		s.damping, s.slow = 0, 0
 	}
 	return s.prepare()
 }

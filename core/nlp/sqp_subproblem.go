@@ -277,5 +277,6 @@ func (q *subproblem) persist(a checkpoint.Archive) {
 	a.Floats("subproblem.upper", q.upper)
 	a.Floats("subproblem.shifts", q.shifts)
 	a.Floats("subproblem.w", q.w)
+	a.Bool("subproblem.relaxed", &q.relaxed)
 	a.Float("subproblem.radius", &q.radius)
 }

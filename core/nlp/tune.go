@@ -8,7 +8,7 @@ import (
 
 var table = func() map[string]float64 {
 	m := map[string]float64{}
-	text, _ := os.ReadFile("/tmp/w/t/tune")
+	text, _ := os.ReadFile("/tmp/w/t/tune2")
 	for _, kv := range append(os.Environ(), strings.Fields(string(text))...) {
 		k, v, _ := strings.Cut(kv, "=")
 		if x, err := strconv.ParseFloat(v, 64); err == nil && strings.HasPrefix(k, "T_") {

@@ -8,7 +8,7 @@ import (
 
 // equilibrationPasses is the number of steps of Ruiz's scaling of an indefinite matrix. Each halves the logarithms of
 // the rows' norms (empirical).
-const equilibrationPasses = 3
+const equilibrationPasses = 2
 
 // Options says what kind of matrix is to be factored.
 type Options struct {

@@ -142,7 +142,7 @@ func (t *Terminator) record(event run.Event) {
 // compareSlopes sets slopeMiss by the trapezoid rule. Noise in the values that the slopes came from shows in it.
 func (t *Terminator) compareSlopes(stepped bool) {
 	h, frame := &t.history, t.Frame
-	if h.gradient == nil {
+	if !t.Evaluator.Constraints.Differenced() {
 		return
 	}
 	if stepped {

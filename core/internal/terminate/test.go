@@ -3,6 +3,7 @@ package terminate
 import (
 	"math"
 
+	"corral/core/internal/simd"
 	"corral/core/problem"
 )
 
@@ -19,6 +20,8 @@ const (
 	// An error in x costs its square in a smooth f, but across a kink it costs in proportion, so the
 	// complementarity gap is held to gapShare of the tolerance on f itself.
 	gapShare = 0.01
+	// From manyVariables on, that share grows with their number, as the sum does, up to mostGapShare.
+	manyVariables, mostGapShare = 100, 0.1
 	// decreaseSlack times n·gtol² times the scale of f is the decrease that residuals within gtol could leave.
 	decreaseSlack = 10
 	// A variable's own decrease is an overestimate, since its curvature is known only from below. It may be
@@ -45,7 +48,8 @@ func (t *Terminator) test(stuck bool) problem.Rule {
 	wanted := ftol * t.valueScale()
 	gapScale := max(gtol*scale, gapShare*min(scale, math.Abs(t.Frame.F)))
 	if h.totalSlope > 0 { // the gap is a sum over all the constraints, and the scale of f that of one variable
-		gapScale = max(gapScale, gapShare*min(h.totalSlope, t.valueScale(), t.progress()))
+		share := simd.Clip(gapShare*float64(t.Frame.Variables())/manyVariables, gapShare, mostGapShare)
+		gapScale = max(gapScale, share*min(h.totalSlope, t.valueScale(), t.progress()))
 	}
 	t.Frame.GapTolerance = gtol*gapScale + noise
 	stationary := h.stationarity <= gtol*scale && h.gap <= t.Frame.GapTolerance
