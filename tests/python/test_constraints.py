@@ -110,9 +110,9 @@ def test_hessians_are_used_if_every_function_has_one(hess):
 
 
 @pytest.mark.parametrize("equality", [{"type": "eq", "fun": sum}, Nonlinear(discs, [0, 1], 1)])
-def test_a_nonlinear_equality_is_refused(equality):
-    with pytest.raises(corral.UnsupportedError, match=r"equality.*LinearConstraint"):
-        solve(equality)
+def test_a_feasible_method_refuses_a_nonlinear_equality(equality):
+    with pytest.raises(corral.UnsupportedError, match="sqp"):
+        solve(equality, method="gqp1")
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def solve(**keywords):
         ({"bounds": 1}, "pairs"),
         ({"bounds": [(0, "a")]}, "bound must be real"),
         ({"method": "simplex"}, '^method is "simplex"'),
-        ({"method": "SLSQP"}, "use 'auto'"),
+        ({"method": "trust-constr"}, "use 'auto'"),
         ({"hess": np.eye(3)}, "hess must be a function"),
         ({"hessp": 3}, "hessp must be a function"),
         ({"hess": lambda x: np.eye(2)}, r"Hessian has shape \(2, 2\)"),

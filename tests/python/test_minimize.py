@@ -17,7 +17,7 @@ def solve(fun=bowl_pair, x0=START, **keywords):
 
 
 def test_signature_is_scipys():
-    names = "fun x0 args method jac hess hessp bounds constraints tol callback options comm"
+    names = "fun x0 args method jac hess hessp bounds constraints tol callback options comm y0 z0"
     assert list(inspect.signature(corral.minimize).parameters) == names.split()
 
 

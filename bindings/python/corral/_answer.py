@@ -131,7 +131,7 @@ def _give_hessian(handle: Handle, answer: Answer, patterns: Patterns) -> None:
     weight = weights[0] if weights.size and not minimax else 1.0  # minimax weighs its own
     others: list[Part] = answer.required("constraint_hess") if handle.length(Array.C) else []
     parts = [Part(hessian, "the Hessian", range(handle.n)), *others]
-    if others and all(is_sparse(part.matrix) for part in parts):
+    if (others or weight != 1) and all(is_sparse(part.matrix) for part in parts):
         own, *rest = patterns.values(handle, Derivative.LAGRANGIAN_HESSIAN, parts)
         handle.call("corral_give_hessian_values", as_doubles(np.concatenate([weight * own, *rest])))
         return

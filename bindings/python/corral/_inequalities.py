@@ -133,7 +133,11 @@ class Inequalities:
         if not self.have_hessians():
             raise InputError("the solve needs the Hessian of every nonlinear constraint, and one has no hess")
         return [
-            Part(self._own(part.hess(x.copy(), weights[span.start : span.stop])), f"the Hessian of {part.name}", range(x.size))
+            Part(
+                self._own(part.hess(x.copy(), weights[span.start : span.stop])),
+                f"the Hessian of {part.name}",
+                range(x.size),
+            )
             for part, span in zip(self.parts, self._spans(), strict=True)
         ]
 

@@ -48,7 +48,7 @@ def coordinates_of(matrix: Any, name: str, shape: tuple[int, int]) -> tuple[Indi
         both = [_as_indices(matrix.row, name), _as_indices(matrix.col, name)]
     else:
         by_columns = matrix.format == "csc"
-        starts = _checked_starts(name, shape[by_columns], matrix.indptr, min(len(matrix.indices), len(matrix.data)))
+        starts = _checked_starts(name, shape[by_columns], matrix.indptr, len(matrix.indices), len(matrix.data))
         if (falls := np.flatnonzero(np.diff(starts) < 0)).size:
             raise InputError(f"{name}.indptr[{falls[0] + 1}] is {starts[falls[0] + 1]}, below the entry before it")
         both = [np.arange(shape[by_columns]).repeat(np.diff(starts)), _as_indices(matrix.indices, name)[: starts[-1]]]
@@ -118,18 +118,18 @@ def _dense(value: object, name: str) -> Matrix:
 
 def _compressed(name: str, shape: tuple[int, int], layout: Layout, indptr: Any, index: Any, data: Any) -> Matrix:
     indices, values = _as_indices(index, name), as_reals(data, name)
-    starts = _checked_starts(name, shape[layout is Layout.COMPRESSED_COLUMNS], indptr, min(indices.size, values.size))
+    starts = _checked_starts(name, shape[layout is Layout.COMPRESSED_COLUMNS], indptr, indices.size, values.size)
     return Matrix(shape, (layout, int64_pointer(starts), int64_pointer(indices), as_doubles(values)))
 
 
-def _checked_starts(name: str, lines: int, indptr: Any, entries: int) -> Indices:
+def _checked_starts(name: str, lines: int, indptr: Any, indices: int, values: int) -> Indices:
     starts = _as_indices(indptr, name)
     if starts.size != lines + 1:
         raise InputError(f"{name}.indptr has length {starts.size}; it must have length {lines + 1}")
     if starts[0] != 0:  # the core would take a 1 to mean that every index counts from 1
         raise InputError(f"{name}.indptr[0] is {starts[0]}; it must be 0")
-    if starts[-1] > entries:
-        raise InputError(f"{name}.indptr ends at {starts[-1]}, with {entries} indices and values")
+    if starts[-1] > min(indices, values):
+        raise InputError(f"{name}.indptr ends at {starts[-1]}, with {indices} indices and {values} values")
     return starts
 
 

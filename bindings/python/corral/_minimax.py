@@ -43,8 +43,8 @@ class MinimaxSolver(BaseSolver[MinimaxResult]):
             handle.call("corral_set_minimax", 1)  # a guess, until fun shows its size
         else:
             set_maps(handle, maps)
-            self._exchange.has_maps = True
-        self._exchange.expect_jacobians(gradient)
+            self._exchange.guesses.has_maps = True
+        self._exchange.guesses.expect_jacobians(gradient)
         self._exchange.start(start)
 
     def _read(self, handle: Handle) -> MinimaxResult:
@@ -67,7 +67,7 @@ def minimax(
     callback: Function | None = None,
     options: Options | None = None,
 ) -> MinimaxResult:
-    """Minimize the largest entry of fun(x, *args), evaluating it only at feasible points.
+    """Minimize the largest entry of fun(x, *args) under bounds and constraints.
 
     An exception propagates as it does from minimize, with the attribute corral_result.
 
@@ -75,14 +75,14 @@ def minimax(
         fun: Gives the values of the p functions. It may return NaNs where it is undefined.
         x0: The starting point, which is projected on the bounds and the linear constraints.
         args: Further arguments for fun, jac and hess.
-        jac: A function for the p by n Jacobian, True if fun returns (values, Jacobian), or None for
-            finite differences. With the option lazy_gradients it is called as jac(x, indices, *args),
+        jac: A function for the p by n Jacobian, dense or sparse; True if fun returns (values, Jacobian); or
+            None for finite differences. With the option lazy_gradients it is called as jac(x, indices, *args),
             and returns just those rows.
-        hess: hess(x, weights, *args) gives the weighted sum of the functions' Hessians, for "han" and "gqp2".
+        hess: hess(x, weights, *args) gives the weighted sum of the functions' Hessians, dense or sparse.
         maps: For "ppp-vm" and "barrier-vm", a matrix A for each function, which depends on x through Ax.
         absolute: Whether to minimize the largest absolute value, as in a Chebyshev fit.
         method: "auto", "ppp", "ppp-vm", "han", "barrier" or "barrier-vm"; under nonlinear
-            constraints "auto", "pmt", "gqp1" or "gqp2".
+            inequalities "pmt", "gqp1" or "gqp2"; under any constraints "sqp" or "interior-point".
         bounds: As for minimize.
         constraints: As for minimize.
         tol: As for minimize.

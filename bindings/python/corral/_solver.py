@@ -227,7 +227,7 @@ class BaseSolver(abc.ABC, Generic[R]):
             handle.call("corral_set_text_option", b"hessian", as_text(hessian, "hessian"))
         if not exchange.inequalities.have_hessians():  # a part of the Lagrangian's is of no use
             handle.set_option("hessian", "none")
-        exchange.expects_matrix = hessian.lower() == "matrix"
+        exchange.guesses.expects_matrix = hessian.lower() == "matrix"
         return start
 
     def _set_first_options(self, options: Options | None) -> None:
@@ -287,7 +287,7 @@ class Solver(BaseSolver[Result]):
             start = self._describe(x0, method, gradient, hessian, bounds, constraints, ranks)
             self._set_first_options(options)
             multipliers = _as_multipliers(y0, z0, start.size)
-        self._exchange.expect_jacobians(gradient)
+        self._exchange.guesses.expect_jacobians(gradient)
         self._exchange.start(start, *multipliers)
 
     def _read(self, handle: Handle) -> Result:
