@@ -66,4 +66,4 @@ bench-qp: build/bench/qp_calls.so $(CORRAL) $(VENV)/peers-installed
 	$(BENCH_PYTHON) tests/bench/qp_banded.py $(BANDED_FLAGS)
 	$(BENCH_PYTHON) tests/bench/cholesky.py --go $(GO)
 
-include tests/bench/linear.mk tests/bench/collections.mk
+include tests/bench/linear.mk tests/bench/nonlinear.mk tests/bench/collections.mk

@@ -8,24 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import optimize
+from stopwatch import Stopwatch
 
 import corral
 
 N, CONSTRAINTS = 200, 400
-
-
-class Stopwatch:
-    def __init__(self) -> None:
-        self.seconds = 0.0
-
-    def timed(self, function: Callable) -> Callable:
-        def call(x):
-            began = time.process_time()
-            value = function(x)
-            self.seconds += time.process_time() - began
-            return value
-
-        return call
 
 
 def measure(minimize: Callable, method: str, pull: float, **options: float) -> None:
