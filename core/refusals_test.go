@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"corral/core"
 	"corral/core/problem"
 	"corral/tests/solvetest"
 )
@@ -25,11 +24,15 @@ func TestRefusalsOfInequalitiesSayWhy(t *testing.T) {
 	}
 	r := solvetest.Pose(t, p)
 	solvetest.Must(t, r.SetTextOption("method", "lbfgsb"))
-	refused(r.SetInequalities(1, []float64{1}, []float64{1}), "is an equality")
 	refused(r.SetInequalities(1, []float64{2}, []float64{1}), "lower")
 	refused(r.SetInequalities(1, []float64{math.NaN()}, nil), "NaN")
 	refused(r.SetInequalities(-1, nil, nil), "q")
 	refused(r.Start(p.Start), "does not take nonlinear inequalities")
+	refused(r.SetKeepFeasible([]float64{1, 0}), "keep_feasible has 2 entries")
+	refused(r.SetKeepFeasible([]float64{0.5}), "keep_feasible[0]")
+	solvetest.Must(t, r.SetInequalities(1, []float64{1}, []float64{1}))
+	solvetest.Must(t, r.SetTextOption("method", "pmt"))
+	refused(r.Start(p.Start), "does not take nonlinear equalities; use auto, sqp or interior-point")
 
 	r = solvetest.Launch(t, p, "auto", "")
 	r.Next()
@@ -41,8 +44,4 @@ func TestRefusalsOfInequalitiesSayWhy(t *testing.T) {
 	if residual := r.KKT().Residual(1); status != problem.Converged || !(residual <= 1e-4) {
 		r.Errorf("after the refusals, the KKT residual is %.3g", residual)
 	}
-
-	large, err := core.New(core.MaxDenseVariables+1, nil)
-	solvetest.Must(t, err)
-	refused(large.SetInequalities(1, nil, []float64{0}), "dense matrices")
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"corral/core/internal/run"
 	"corral/core/problem"
 )
 
@@ -18,6 +19,12 @@ func (s *Solver) ProgressLine() string {
 	if !s.Smooth() {
 		return qpLine(r)
 	}
+	switch s.Method() {
+	case "interior-point":
+		return barrierLine(r, s.solve.Barrier(), s.solve.StepLength())
+	case "sqp":
+		return sqpLine(r, s.solve.StepLength())
+	}
 	line := fmt.Sprintf("%9d %12d %23.15e %12.3e %10.2e\n", r.Iterations, r.Evaluations, r.Value, r.Optimality, s.solve.StepLength())
 	if s.solve.PhaseOne() {
 		line = fmt.Sprintf("%9d %12d %23s %12s %10.2e\n", r.Iterations, r.Evaluations, fmt.Sprintf("violation %.3e", r.Violation), "", s.solve.StepLength())
@@ -26,6 +33,34 @@ func (s *Solver) ProgressLine() string {
 		return line
 	}
 	return fmt.Sprintf("%9s %12s %23s %12s %10s\n", "iteration", "evaluations", "f", "optimality", "step") + line
+}
+
+func sqpLine(r problem.Result, step float64) string {
+	line := fmt.Sprintf("%9d %12d %23.15e %12.3e %12.3e %10.2e\n", r.Iterations, r.Evaluations, r.Value, r.Violation, r.Optimality, step)
+	if r.Iterations > 1 {
+		return line
+	}
+	return fmt.Sprintf("%9s %12s %23s %12s %12s %10s\n", "iteration", "evaluations", "f", "violation", "optimality", "step") + line
+}
+
+// barrierLine has the columns that users of Ipopt know. An r marks restoration, and a c a second-order correction.
+func barrierLine(r problem.Result, b run.Barrier, step float64) string {
+	phase, regularization, corrected := " ", "-", " "
+	if b.Restoring {
+		phase = "r"
+	}
+	if b.Regularization > 0 {
+		regularization = fmt.Sprintf("%.1f", math.Log10(b.Regularization))
+	}
+	if b.Corrected {
+		corrected = "c"
+	}
+	line := fmt.Sprintf("%4d%s %14.7e %8.2e %8.2e %6.1f %8.2e %6s %8.2e %8.2e%s %2d\n", r.Iterations, phase, r.Value, r.Violation, b.DualResidual,
+		math.Log10(b.Mu), step, regularization, b.DualStep, b.PrimalStep, corrected, b.Trials)
+	if r.Iterations > 1 {
+		return line
+	}
+	return fmt.Sprintf("%4s  %14s %8s %8s %6s %8s %6s %8s %8s  %2s\n", "iter", "objective", "inf_pr", "inf_du", "lg(mu)", "||d||", "lg(rg)", "alpha_du", "alpha_pr", "ls") + line
 }
 
 func qpLine(r problem.Result) string {

@@ -43,7 +43,7 @@ func (s *Solver) Scales() ([]float64, error) {
 }
 
 // Differences returns the estimate of the gradient at the start that option check_gradient made. For a
-// minimax objective it has a row for each function.
+// minimax objective it has a row for each function or, with a pattern, a value for each of its entries.
 func (s *Solver) Differences() ([]float64, error) {
 	estimate, _ := s.solve.Checked()
 	return checked(estimate)

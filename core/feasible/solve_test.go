@@ -90,7 +90,7 @@ func TestASetWithNoInteriorIsNotCalledInfeasible(t *testing.T) {
 	d := newProblem("touching balls", []float64{3, 2}, sphere(0, 1), atMost(sphere(-0.9, 0), 1), atMost(sphere(1.1, 0), 1))
 	eachSetting(t, func(t *testing.T, a setting) {
 		r := launch(t, d, a)
-		if result := r.Complete(); result.Status == problem.Infeasible || result.Violation > 1e-8 {
+		if result := r.Complete(); result.Status == problem.Infeasible || result.Violation > 1e-7 { // the default ctol
 			r.Errorf("the violation is %v", result.Violation)
 		}
 	})

@@ -25,6 +25,8 @@ var remedyList = [...]remedy{{false, 0}, {true, 0}, {false, 1e-2}, {false, 1}, {
 const (
 	// nearlyMet is the violation, in units of the tolerances, that noise or a cusp in the constraints may explain.
 	nearlyMet = 100
+	// After lostIterates in a row whose violation is all rounding, and yet too large, no step can be expected to lower it.
+	lostIterates = 10
 	// The violation is stationary if no variable, moved by its scale, changes it by more than this share of itself.
 	stationaryViolation = 1e-2
 )
@@ -32,6 +34,7 @@ const (
 // remedies is what has been tried since the violation could first be lowered no further.
 type remedies struct {
 	tried int
+	lost  int // the latest iterates in a row that are infeasible, but only by rounding
 	// These describe the point of least violation at which a method has stopped.
 	least           float64
 	nearly, sloping bool
@@ -40,6 +43,7 @@ type remedies struct {
 // leaveLeastViolation takes note of an infeasible iterate from which the method finds no step.
 func (p *Procedure) leaveLeastViolation() run.Event {
 	r := &p.remedies
+	r.lost = 0
 	if norm := p.measureViolation(&p.iterate); r.tried == 0 || norm < r.least {
 		r.least, r.nearly = norm, p.isNearlyFeasible()
 		p.lagrangianGradient(p.residual, p.multipliers)
@@ -51,6 +55,25 @@ func (p *Procedure) leaveLeastViolation() run.Event {
 		}
 	}
 	return p.tryNextRemedy()
+}
+
+// hasDiverged reports whether the lowest feasible point is so far away that the start is lost in its rounding. The
+// constraints can hardly be followed further.
+func (p *Procedure) hasDiverged() bool {
+	best := p.Frame.Best
+	return best.Feasible && run.Epsilon*sparse.Norm(best.X) > max(1, sparse.Norm(p.start))
+}
+
+// isLostInRounding takes note of an iterate, and reports whether to give it up.
+func (p *Procedure) isLostInRounding() bool {
+	p.remedies.lost++
+	for i := p.variables; i < p.firstTerm; i++ {
+		if p.iterate.feasible || math.Abs(p.excess(i, p.iterate.values[i])) > max(p.tolerances[i], nearlyMet*p.roundings[i]) {
+			p.remedies.lost = 0
+			break
+		}
+	}
+	return p.remedies.lost >= lostIterates && !p.iterate.feasible
 }
 
 func (p *Procedure) isNearlyFeasible() bool {
@@ -106,6 +129,7 @@ func (p *Procedure) tryNextRemedy() run.Event {
 
 func (r *remedies) persist(a checkpoint.Archive) {
 	a.Int("remedies.tried", &r.tried, checkpoint.Between(0, len(remedyList)))
+	a.Int("remedies.lost", &r.lost, checkpoint.Count)
 	a.Float("remedies.least", &r.least)
 	a.Bool("remedies.nearly", &r.nearly)
 	a.Bool("remedies.sloping", &r.sloping)

@@ -24,17 +24,17 @@ type interior struct {
 	filter globalize.Filter
 	restoration
 
-	mu         float64
+	mu   float64
 	rule muRule
 	// widened says that a share of its tolerance is taken off each residual. Where the constraints are degenerate, or leave the
 	// bounds no interior, the multipliers would otherwise grow without limit as the residuals fall.
-	widened bool
+	widened    bool
 	estimating bool // the Hessian has been asked for only to learn its pattern, before the first multipliers
 	// y are the multipliers of c(x) = s, at the indices of the constraints' limits.
 	y []float64
 	// residuals are c(x) − s at the iterate, and target is what a step is to remove of them.
 	residuals, target []float64
-	smooth []float64 // ∇f + Jᵀy
+	smooth            []float64 // ∇f + Jᵀy
 	// The direction has dx and then ds in primal, and dy in dual.
 	primal, dual []float64
 	next         []float64 // (x, s) at the trial point
@@ -43,7 +43,7 @@ type interior struct {
 	reached          globalize.Pair // at the trial point
 	step, firstStep  float64
 	corrections      int
-	shortSteps int // the latest in a row
+	shortSteps       int     // the latest in a row
 	lastViolation    float64 // before the latest correction
 	unjudged, failed bool    // the step is too short to judge; a search from this iterate has failed
 }
@@ -133,7 +133,7 @@ func (m *interior) report() decision {
 			}
 		}
 	}
-	m.Frame.Barrier.Mu, m.Frame.Barrier.Restoring = m.mu, m.active
+	m.Frame.Barrier.Mu, m.Frame.Barrier.Restoring = m.currentMu(), m.active
 	return measured
 }
 
@@ -208,7 +208,7 @@ func (m *interior) leave() {
 	} else if !m.unjudged {
 		m.filter.Advance(m.line, m.judgedStep(), m.reached)
 	}
-	if m.shortSteps++; m.active || m.step > shortStep {
+	if m.shortSteps++; m.active || m.step > shortStep && !m.unjudged {
 		m.shortSteps = 0
 	}
 	dualStep := m.advance(m.next, m.primal, m.currentMu(), m.boundaryFraction())

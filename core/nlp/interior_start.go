@@ -12,9 +12,9 @@ import (
 // These are empirical, and those for a cold start are Wächter and Biegler's (section 3.6), in the units of the problem.
 var (
 	// The start is moved inside each limit by this share of its scale: coldPush at a cold start, and warmPush from a guess.
-	coldPush, warmPush = 1e-2, tune("wpush", 1e-4)
+	coldPush, warmPush = 1e-2, 1e-7
 	// The first μ is coldMu times the unit of f or, from a guess, at least warmMu times it.
-	coldMu, warmMu = tune("mu0", 0.1), tune("wmu", 1e-6)
+	coldMu, warmMu = tune("mu0", 0.1), 1e-9
 	// The first multipliers are dropped if one is above mostFirstMultiplier in the units of its constraint and of f.
 	mostFirstMultiplier = tune("ymax", 1e3)
 	// relaxationShare of its tolerance widens each inequality that is not kept, so that opposite ones leave an interior.

@@ -88,7 +88,7 @@ type Procedure struct {
 	lowest, highest float64 // the range of f over the iterates
 	remedies        remedies
 	start           []float64 // the first point
-	gap float64 // of the iterate, while the program's residual is too; otherwise NaN
+	gap             float64   // of the iterate, while the program's residual is too; otherwise NaN
 	returned        []float64 // z, and then y for the rows and the nonlinear constraints
 	ending          run.Ending
 }
@@ -181,6 +181,13 @@ func (p *Procedure) Step() run.Event {
 		return p.act(p.method.takeHessian())
 	}
 	p.trials = 0
+	switch lost := p.isLostInRounding(); {
+	case (lost || p.method.restoring()) && p.hasDiverged():
+		p.ending = terminate.Unbounded
+		return run.Ended
+	case lost:
+		return p.act(fail)
+	}
 	return p.act(p.method.search())
 }
 

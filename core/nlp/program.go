@@ -23,7 +23,7 @@ type point struct {
 	f          float64   // the largest term; NaN if the objective was not evaluated
 	violation  float64   // θ, the Euclidean norm of the weighted violations; NaN if a value is not finite
 	// largest is the largest violation in the caller's units, and feasible says that each is within its tolerance.
-	largest float64
+	largest  float64
 	feasible bool
 }
 

@@ -59,7 +59,8 @@ func (p *Procedure) showIterate() {
 	frame, r := p.Frame, p.Result
 	p.measureOptimality()
 	r.Violation = p.iterate.largest
-	frame.F, frame.Optimality = p.iterate.f, max(sparse.Norm(p.residual), p.gap/max(frame.Size, frame.Scale.Shared()))
+	frame.Barrier.DualResidual = sparse.Norm(p.residual)
+	frame.F, frame.Optimality = p.iterate.f, max(frame.Barrier.DualResidual, p.gap/max(frame.Size, frame.Scale.Shared()))
 	r.Value, r.Optimality = frame.F, frame.Optimality
 	p.objectiveGradient(frame.G)
 	if p.phaseOne {
@@ -107,7 +108,7 @@ func (p *Procedure) collectMultipliers() {
 func (p *Procedure) Conclude(status problem.Status) {
 	e, best := p.Evaluator, p.Frame.Best
 	isBest := p.hasOrigin && slices.Equal(best.X, p.iterate.values[:p.n]) && (!best.Feasible || best.F == p.iterate.f)
-	if status == problem.Converged || isBest && status != problem.Infeasible {
+	if status == problem.Converged || status == problem.Unbounded || isBest && status != problem.Infeasible {
 		p.retreat()
 		p.showIterate()
 		p.publishWeights(p.multipliers, 1)

@@ -3,7 +3,7 @@ package nlp
 import (
 	"os"
 	"strconv"
-"strings"
+	"strings"
 )
 
 var table = func() map[string]float64 {

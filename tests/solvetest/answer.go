@@ -109,20 +109,24 @@ func (r *Run) hessian() []float64 {
 // hessianStep is near ε^⅓, the best relative step of a central difference.
 const hessianStep = 1e-5
 
-// differenceGradients adds to h the central differences of the weighted gradients of the objective.
+// differenceGradients adds to h the central differences of the gradient of the Lagrangian.
 func (r *Run) differenceGradients(h []float64) {
 	p, n := &r.Problem, len(r.X())
 	size := 1e-30 + math.Sqrt(dot(r.X(), r.X())) + math.Sqrt(dot(p.Start, p.Start))
-	for j, weight := range objectiveWeights(r.Solver) {
-		for i := range n {
-			for _, step := range []float64{-hessianStep * size, hessianStep * size} {
-				x, g := slices.Clone(r.X()), make([]float64, n)
-				x[i] += step
-				p.objective(j, x, g)
-				addScaled(h[i*n:], g, weight/(2*step))
+	add := func(weights []float64, function func(j int, x, g []float64) float64) {
+		for j, weight := range weights {
+			for i := range n {
+				for _, step := range []float64{-hessianStep * size, hessianStep * size} {
+					x, g := slices.Clone(r.X()), make([]float64, n)
+					x[i] += step
+					function(j, x, g)
+					addScaled(h[i*n:], g, weight/(2*step))
+				}
 			}
 		}
 	}
+	add(objectiveWeights(r.Solver), p.objective)
+	add(r.Inequalities().Weights, p.Constraint)
 	for i := range n {
 		for k := range i {
 			h[k*n+i] = h[i*n+k]

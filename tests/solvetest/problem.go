@@ -40,6 +40,7 @@ type Problem struct {
 
 	Constraint                       func(j int, x, g []float64) float64
 	ConstraintLower, ConstraintUpper []float64
+	Keep                             []float64 // the marks of keep_feasible
 
 	// Multiply sets product to the objective's Hessian at x times v.
 	Multiply func(product, x, v []float64)

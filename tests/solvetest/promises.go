@@ -78,11 +78,34 @@ func (r *Run) checkRequest() {
 			r.T.Fatalf("%s, %s: x[%d] = %v is out of bounds", p.Name, r.Method(), j, x)
 		}
 	}
+	if r.relaxed() {
+		r.checkKept(r.Request()&objective != 0)
+		return
+	}
 	if r.Request()&objective != 0 && !r.differenced() && !r.Feasible() {
 		r.T.Fatalf("%s, %s: the objective is evaluated outside the feasible set, at %v", p.Name, r.Method(), r.X())
 	}
 	if r.Request() == problem.NewIterate {
 		r.checkIterate()
+	}
+}
+
+// relaxed reports that the method may leave the constraints that are not kept.
+func (r *Run) relaxed() bool { return r.Method() == "sqp" || r.Method() == "interior-point" }
+
+func (r *Run) checkKept(ofObjective bool) {
+	p := &r.Problem
+	for i, mark := range p.Keep {
+		var outside bool
+		if j := i - len(p.Rows); j >= 0 {
+			value := p.Constraint(j, r.X(), r.scratch)
+			outside = !(p.ConstraintLower[j] <= value && value <= p.ConstraintUpper[j])
+		} else {
+			outside = math.Abs(r.RowSide(i)) > 1
+		}
+		if ofObjective && mark != 0 && outside {
+			r.T.Fatalf("%s, %s: the objective is evaluated outside constraint %d, at %v", p.Name, r.Method(), i, r.X())
+		}
 	}
 }
 
@@ -110,6 +133,12 @@ func (r *Run) checkIterate() {
 func (r *Run) CheckResult() {
 	p, result := &r.Problem, r.Result()
 	if p.Linear != nil {
+		return
+	}
+	if r.relaxed() {
+		if value := p.value(r.X(), r.scratch); finite(result.Value) && value != result.Value || result.Violation < r.violation() {
+			r.Errorf("the objective and the violation are given as %v and %v, and are %v and %v", result.Value, result.Violation, value, r.violation())
+		}
 		return
 	}
 	if p.Constraint != nil {

@@ -52,6 +52,7 @@ func Pose(t testing.TB, p Problem) *Run {
 	if p.Constraint != nil {
 		Must(t, r.SetInequalities(int64(len(p.ConstraintLower)), p.ConstraintLower, p.ConstraintUpper))
 	}
+	Must(t, r.SetKeepFeasible(p.Keep))
 	if p.Terms > 0 {
 		Must(t, r.SetMinimax(int64(p.Terms)))
 	}

@@ -59,6 +59,7 @@ func (c *caller) answer(s *core.Solver, request problem.Request) error {
 	}
 	if request&problem.NeedJacobian != 0 {
 		c.giveJacobian(s.Objectives().Jacobian, c.objectives, x)
+		c.putInPatternOrder(s.Objectives().Jacobian)
 	}
 	switch request {
 	case problem.NewIterate:
@@ -67,14 +68,27 @@ func (c *caller) answer(s *core.Solver, request problem.Request) error {
 		c.giveValues(s.Inequalities().Values, c.constraints, x, 0)
 	case problem.NeedCJacobian:
 		c.giveJacobian(s.Inequalities().Jacobian, c.constraints, x)
+		c.putInPatternOrder(s.Inequalities().Jacobian)
 	case problem.NeedBatch, problem.NeedCBatch:
 		c.giveBatch(s.Batch(), request)
 	case problem.NeedProduct:
 		c.giveProduct(s)
 	case problem.NeedHessian:
-		return s.GiveHessian(solvetest.DenseMatrix(c.hessian(s), c.n))
+		h := c.hessian(s)
+		if c.putInPatternOrder(h) {
+			return s.GiveHessianValues(h)
+		}
+		return s.GiveHessian(solvetest.DenseMatrix(h, c.n))
 	}
 	return nil
+}
+
+// putInPatternOrder reports whether the trial has patterns.
+func (c *caller) putInPatternOrder(matrix []float64) bool {
+	if c.class == "sparse" {
+		slices.Reverse(matrix)
+	}
+	return c.class == "sparse"
 }
 
 func (c *caller) giveBatch(batch core.Batch, request problem.Request) {

@@ -21,7 +21,8 @@ var kinds = slices.Concat(
 
 // laterKinds came after the first release, whose stored checkpoints rest on how seeds select from kinds. The
 // seeds from laterSeeds on select from these.
-var laterKinds = slices.Concat(kindsOf("qp", "active-set"), kindsOf("projection", "active-set"))
+var laterKinds = slices.Concat(kindsOf("qp", "active-set"), kindsOf("projection", "active-set"),
+	kindsOf("general", "auto", "sqp", "interior-point"), kindsOf("sparse", "sqp", "interior-point"))
 
 const (
 	laterSeeds  = 1 << 40
@@ -65,6 +66,9 @@ func kindsOf(class string, methods ...string) (list []kind) {
 
 func (k kind) program() bool { return k.class == "qp" || k.class == "projection" }
 
+// relaxed reports a class whose methods may leave the constraints.
+func (k kind) relaxed() bool { return k.class == "general" || k.class == "sparse" }
+
 // trial is a problem, and what will go wrong while it is solved. Its anchor satisfies every constraint,
 // unless two rows contradict each other.
 type trial struct {
@@ -80,6 +84,8 @@ type trial struct {
 	contradictory           bool
 	objectives, constraints []function
 	limits                  []float64 // upper, of the constraints
+	lowerLimits             []float64 // equal to those for an equality
+	keep                    []float64 // the marks of keep_feasible, or nil
 	words                   map[string]string
 	numbers                 map[string]float64
 
@@ -218,7 +224,7 @@ func (t *trial) drawFunctions(d dice) {
 		return
 	}
 	count, offset := 1, pick(d, 0, 0, 0, -3, 1e4)
-	if t.class == "minimax" || t.class == "inequalities" && d.oneIn(4) {
+	if t.class == "minimax" || (t.class == "inequalities" || t.relaxed()) && d.oneIn(4) {
 		count = 2 + d.IntN(3)
 	}
 	for range count {
@@ -229,6 +235,26 @@ func (t *trial) drawFunctions(d dice) {
 	if t.class == "inequalities" {
 		t.drawFences(d)
 	}
+	if t.relaxed() {
+		t.drawGeneral(d)
+	}
+}
+
+// drawGeneral adds equalities through the anchor, which may be repeated or outnumber the variables, and marks some inequalities.
+func (t *trial) drawGeneral(d dice) {
+	if d.oneIn(2) {
+		t.drawFences(d)
+	}
+	first := len(t.constraints)
+	for range pick(d, 1, 1, 1, 2, 3) {
+		f := t.drawFunction(d, pick(d, 1, 1, d.decades(6)), square, hyperbola, quartic, wave)
+		f = pick(d, append(slices.Clone(t.constraints[first:]), f, f, f)...)
+		value := f.value(t.anchor)
+		t.constraints, t.limits, t.lowerLimits = append(t.constraints, f), append(t.limits, value), append(t.lowerLimits, value)
+	}
+	if d.oneIn(2) {
+		t.keep = vector(len(t.rows)+len(t.constraints), func(int) float64 { return pick(d, 0.0, 1, 1) })
+	}
 }
 
 // drawFences keeps to convex constraints with an interior, so that INFEASIBLE would be untrue.
@@ -237,6 +263,7 @@ func (t *trial) drawFences(d dice) {
 		f := t.drawFunction(d, pick(d, 1, 1, d.decades(6)), square, hyperbola, quartic)
 		f = pick(d, append(slices.Clip(t.constraints), f, f, f)...)
 		t.constraints, t.limits = append(t.constraints, f), append(t.limits, f.value(t.anchor)+f.scale*pick(d, 0.01, 1))
+		t.lowerLimits = append(t.lowerLimits, math.Inf(-1))
 	}
 }
 

@@ -20,7 +20,7 @@ func (t *trial) exact() solvetest.Problem {
 		Terms: len(t.objectives), Term: evaluate(t.objectives),
 		Lower: t.lower, Upper: t.upper,
 		Rows: t.rows, RowLower: t.rowLower, RowUpper: t.rowUpper,
-		Constraint: evaluate(t.constraints), ConstraintLower: solvetest.Filled(len(t.constraints), math.Inf(-1)), ConstraintUpper: t.limits,
+		Constraint: evaluate(t.constraints), ConstraintLower: t.lowerLimits, ConstraintUpper: t.limits,
 	}
 }
 

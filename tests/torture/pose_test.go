@@ -44,7 +44,7 @@ func is(err error, kind problem.ErrorKind) bool {
 
 // start states the problem and begins its solve. It returns the first error.
 func (t *trial) start(s *core.Solver) error {
-	for _, part := range []func(*core.Solver) error{t.setOptions, t.setConstraints, t.setMinimax} {
+	for _, part := range []func(*core.Solver) error{t.setOptions, t.setConstraints, t.setMinimax, t.setPatterns} {
 		if err := part(s); err != nil {
 			return err
 		}
@@ -74,9 +74,30 @@ func (t *trial) setOptions(s *core.Solver) (err error) {
 }
 
 func (t *trial) setConstraints(s *core.Solver) error {
-	return errors.Join(s.SetBounds(t.lower, t.upper),
+	err := errors.Join(s.SetBounds(t.lower, t.upper),
 		s.SetRows(solvetest.DenseMatrix(slices.Concat(t.rows...), t.n), t.rowLower, t.rowUpper),
-		s.SetInequalities(int64(len(t.constraints)), nil, t.limits))
+		s.SetInequalities(int64(len(t.constraints)), t.lowerLimits, t.limits))
+	if err != nil {
+		return err
+	}
+	return s.SetKeepFeasible(t.keep)
+}
+
+// setPatterns lists every entry of each matrix of a sparse trial, from the last to the first.
+func (t *trial) setPatterns(s *core.Solver) error {
+	for which, rows := range [...]int{problem.MinimaxJacobian: len(s.Objectives().Values), problem.ConstraintJacobian: len(t.constraints), problem.LagrangianHessian: t.n} {
+		pattern := problem.Pattern{Form: problem.TripletsFrom1}
+		for at := rows*t.n - 1; at >= 0 && t.class == "sparse"; at-- {
+			pattern.Rows, pattern.Columns = append(pattern.Rows, int64(at/t.n+1)), append(pattern.Columns, int64(at%t.n+1))
+		}
+		if len(pattern.Rows) == 0 {
+			continue
+		}
+		if err := s.SetPattern(problem.Derivative(which), &pattern); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // setMinimax gives each function the map from x to u.

@@ -52,7 +52,7 @@ func (t *trial) feasible(x []float64) bool {
 
 func (t *trial) inInequalities(x []float64) bool {
 	for k := range t.constraints {
-		if !(t.constraints[k].value(x) <= t.limits[k]) {
+		if value := t.constraints[k].value(x); !(t.lowerLimits[k] <= value && value <= t.limits[k]) {
 			return false
 		}
 	}
@@ -78,6 +78,10 @@ func (c *caller) checkPoint(request problem.Request, x []float64) *breach {
 	switch {
 	case !c.inBounds(x):
 		return broke("1 outside the bounds", "request %d at %v", request, x)
+	case c.relaxed():
+		if request&objective != 0 && !c.insideKept(x) && !(c.isProbe(x) && !c.hasInside()) {
+			return broke("1 objective outside a constraint that is kept", "request %d at %v", request, x)
+		}
 	case request&objective != 0 && !c.feasible(x) && !c.mayCross(x):
 		return broke("1 objective at an infeasible point", "request %d at %v", request, x)
 	}
@@ -100,7 +104,7 @@ func (c *caller) checkStatus(s *core.Solver) *breach {
 		return broke("2 no ending", "%+v", r)
 	case r.Status == problem.Unbounded:
 		return broke("2 false UNBOUNDED", "%+v", r)
-	case r.Status == problem.Infeasible && !c.contradictory && c.spoilt == 0:
+	case r.Status == problem.Infeasible && !c.contradictory && c.spoilt == 0 && !(c.relaxed() && c.isLeastViolation(s)):
 		return broke("2 false INFEASIBLE", "%+v", r)
 	case r.Status == problem.NotFinite && (c.spoilt == 0 || c.underWay):
 		return broke("4 did not step back", "%+v", r)
@@ -120,8 +124,11 @@ func (c *caller) checkBest(s *core.Solver) *breach {
 			tie += rowSlack * c.scale // f changes by this much within the tolerance of the rows
 		}
 	}
+	if c.relaxed() { // f changes by this much within ctol
+		tie += constraintSlack * c.scale
+	}
 	for i, seen := range c.samples {
-		if finite(seen.f) && !(r.Value <= seen.f+tie) && c.feasible(seen.x) && !(c.excusesProbes(r.Status) && (c.isProbe(seen.x) || c.beganProbes(i, r.Status))) {
+		if finite(seen.f) && !(r.Value <= seen.f+tie && (!c.relaxed() || c.nearlyFeasible(x))) && c.feasible(seen.x) && !(c.excusesProbes(r.Status) && (c.isProbe(seen.x) || c.beganProbes(i, r.Status))) {
 			return broke("3 not the best point", "%v: %v at %v, though %v at %v", r.Status, r.Value, x, seen.f, seen.x)
 		}
 	}
@@ -130,7 +137,7 @@ func (c *caller) checkBest(s *core.Solver) *breach {
 	case c.program() || !finite(r.Value):
 	case !slices.ContainsFunc(c.samples, own):
 		return broke("3 not its own f", "%v: %v at %v", r.Status, r.Value, x)
-	case !c.feasible(x):
+	case !c.relaxed() && !c.feasible(x):
 		return broke("3 infeasible result", "%v at %v", r.Status, x)
 	}
 	return nil
@@ -167,7 +174,7 @@ func (c *caller) checkSuccess(s *core.Solver) *breach {
 	switch {
 	case r.Status != problem.Converged:
 		return nil
-	case c.contradictory || !finite(r.Value) || !c.onRows(x, 1e-7): // a QP's atol and rtol govern its rows
+	case c.contradictory || !finite(r.Value) || c.relaxed() && !c.nearlyFeasible(x) || !c.relaxed() && !c.onRows(x, 1e-7): // a QP's atol and rtol govern its rows
 		return broke("2 success at an infeasible point", "%v at %v", r.Value, x)
 	}
 	if why := c.whyUnsolved(s); why != "" {
@@ -199,10 +206,13 @@ func (c *caller) checkTerms(s *core.Solver) *breach {
 	if r.Status != problem.Converged || c.program() {
 		return nil
 	}
-	test, met := r.Test, false
+	test, met, gapScale := r.Test, false, r.Test.FScale
+	if c.relaxed() {
+		gapScale = max(gapScale, max(1, math.Abs(r.Value))/100)
+	}
 	switch test.Rule {
 	case problem.ByResiduals:
-		met = test.Stationarity <= o.GradientTol*test.FScale && test.Complementarity <= o.GradientTol*test.FScale+test.Noise
+		met = test.Stationarity <= o.GradientTol*test.FScale && test.Complementarity <= o.GradientTol*gapScale+test.Noise
 	case problem.ByDecrease:
 		met = test.Decrease <= max(o.ValueTol*max(1, math.Abs(r.Value)), 10*float64(c.n)*o.GradientTol*o.GradientTol*test.FScale)
 	case problem.ByNoise:

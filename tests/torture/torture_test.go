@@ -17,6 +17,7 @@ var (
 	runs  = flag.Uint64("runs", briefRuns, "the number of trials")
 	from  = flag.Uint64("from", 0, "the seed of the first trial")
 	noisy = flag.Bool("noisy", false, "run only the trials with noise and differences of the objective")
+	class = flag.String("class", "", "run only the trials of these classes")
 	once  = flag.Bool("once", false, "leave out the second solve, which passes through a checkpoint")
 	only  = flag.Int64("seed", -1, "run this trial alone, and print its requests")
 	shown = flag.Int("shown", 3, "how many breaches of each kind to print")
@@ -106,7 +107,7 @@ func (r *run) end() *breach {
 		r.absorb(result.Value)
 	}
 	gaveUp := result.Status == problem.Stalled || result.Status == problem.BadGradient
-	if gaveUp && finite(result.Value) && r.whyUnsolved(r.solver) == "" {
+	if gaveUp && finite(result.Value) && (!r.relaxed() || r.nearlyFeasible(r.solver.X())) && r.whyUnsolved(r.solver) == "" {
 		r.ending += atSolution
 	}
 	return r.checkEnding(r.solver)
@@ -231,6 +232,9 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 		if *noisy && (trial.noise == 0 || trial.words["gradient"] != "differences") {
 			continue
 		}
+		if *class != "" && !strings.Contains(*class, trial.class) {
+			continue
+		}
 		count++
 		ending, b := judge(trial)
 		endings[ending]++
@@ -258,7 +262,7 @@ func TestThePromisesHoldUnderTorture(t *testing.T) {
 	}
 	// A method that always gave up would keep every promise.
 	for _, k := range allKinds {
-		if share := count / len(allKinds); successes[k] < share/10 && !(*noisy && k.program()) {
+		if share := count / len(allKinds); successes[k] < share/10 && !(*noisy && k.program()) && (*class == "" || strings.Contains(*class, k.class)) {
 			t.Errorf("%v converged in only %d of %d runs", k, successes[k], share)
 		}
 	}

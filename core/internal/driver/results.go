@@ -3,6 +3,7 @@ package driver
 import (
 	"corral/core/internal/memory"
 	"corral/core/internal/model"
+	"corral/core/internal/run"
 	"corral/core/problem"
 )
 
@@ -91,6 +92,9 @@ func (s *Solve) PhaseOne() bool {
 	d, found := s.driver().(*nonlinear)
 	return found && d.method.PhaseOne()
 }
+
+// Barrier describes the step of the interior-point method to the latest iterate.
+func (s *Solve) Barrier() run.Barrier { return s.frame.Barrier }
 
 // StepLength returns the length of the step to the latest iterate.
 func (s *Solve) StepLength() float64 { return s.frame.StepNorm }

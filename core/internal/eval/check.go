@@ -20,6 +20,7 @@ const (
 // derivativeCheck compares the caller's Jacobian of a block with central differences, entry by entry.
 type derivativeCheck struct {
 	given, estimate []float64 // the entries that the block stores
+	entries         []float64 // the estimate again, in the order of the caller's pattern if there is one
 	sizes           []float64 // the largest entry of each given gradient
 	wrong           int       // entries that disagree
 	worst           int       // k·n + j, for entry j of gradient k
@@ -79,6 +80,10 @@ func (e *Evaluator) CheckResult() (message string, wrong bool) {
 		}
 		b.endCheck()
 		b.check.done = true
+		if b.IsSparse() {
+			b.check.entries = e.arena.Floats(b.Pattern.Count())
+			b.WriteEntries(b.check.entries, b.check.estimate)
+		}
 		if b.check.wrong > 0 {
 			message, wrong = e.describeCheck(b), true
 		}
@@ -110,10 +115,13 @@ func (b *Block) endCheck() {
 	*b.hasJacobian, b.check.active = true, false
 }
 
-// Checked returns the estimate of the block's Jacobian that the comparison made, or nil.
+// Checked returns the estimate of the block's Jacobian that the comparison made, laid out as the caller gives it, or nil.
 func (b *Block) Checked() []float64 {
 	if !b.check.done {
 		return nil
+	}
+	if b.IsSparse() {
+		return b.check.entries
 	}
 	return b.check.estimate
 }
@@ -136,4 +144,8 @@ func (e *Evaluator) persistCheck(a checkpoint.Archive, b *Block) {
 	a.Floats("check.sizes", c.sizes)
 	a.Floats("check.given", c.given)
 	a.Floats("check.estimate", c.estimate)
+	if c.done && b.IsSparse() {
+		checkpoint.Validate(a, func() { c.entries = e.arena.Floats(checkpoint.Words(a, "check.entries")) })
+		a.Floats("check.entries", c.entries)
+	}
 }

@@ -86,6 +86,16 @@ func (b *Block) TakeEntries() {
 	}
 }
 
+// WriteEntries puts a matrix that is laid out as Stored in the order of the caller's pattern.
+func (b *Block) WriteEntries(dst, stored []float64) {
+	for k, slot := range b.Pattern.slots {
+		if b.Jacobian != nil {
+			slot, _ = b.Find(b.Pattern.Matrix.Position(slot))
+		}
+		dst[k] = stored[slot]
+	}
+}
+
 // Expand copies the sparse Jacobian to the dense one, if there is one.
 func (b *Block) Expand() {
 	if b.Jacobian != nil {

@@ -60,6 +60,7 @@ type Reading struct {
 type Barrier struct {
 	Mu, Regularization   float64
 	PrimalStep, DualStep float64
+	DualResidual         float64 // the largest entry of the gradient of the Lagrangian
 	Trials               int
 	Corrected, Restoring bool
 }

@@ -109,6 +109,12 @@ func (a *Matrix) Find(i, j int) (at int, stored bool) {
 	return a.Start[i] + at, stored
 }
 
+// Position returns the row and the column of the entry that is stored at an index.
+func (a *Matrix) Position(at int) (i, j int) {
+	next, _ := slices.BinarySearch(a.Start, at+1)
+	return next - 1, int(a.Index[at])
+}
+
 // Copy returns a matrix with its own pattern and values.
 func (a *Matrix) Copy(arena *memory.Arena) *Matrix {
 	b := NewMatrix(arena, a.Rows, a.Columns, a.Entries())

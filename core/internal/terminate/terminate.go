@@ -20,9 +20,13 @@ const (
 	idleSteps, idleShare = 10, 4
 	// idleEstimates replaces idleSteps for small slopes that come from the values, and so lead no further than those.
 	idleEstimates = 2
-	// f falls without limit once it is below −unboundedValue, or x is beyond unboundedSize, each times its start.
-	unboundedValue, unboundedSize = 1e100, 1e20
 )
+
+// f falls without limit once x is beyond unboundedSize, or f is below −unboundedValue, each times its start.
+const unboundedSize, unboundedValue = 1e20, 1e100
+
+// Unbounded is the ending that says so.
+var Unbounded = run.Ending{Status: problem.Unbounded, Message: "the objective seems to fall without limit; check its sign, or add bounds"}
 
 // The endings at a limit that the caller has set.
 var (
@@ -110,7 +114,7 @@ func (t *Terminator) AtIterate() Verdict {
 		return t.succeed(rule)
 	case frame.F < frame.FirstValue && !t.method.PhaseOne() &&
 		(frame.F < -unboundedValue*max(1, math.Abs(frame.FirstValue)) || frame.Size > unboundedSize*max(1, t.firstSize)):
-		return end(problem.Unbounded, "the objective seems to fall without limit; check its sign, or add bounds")
+		return Verdict{Ending: Unbounded}
 	case t.idle():
 		return t.AfterFailedSearch()
 	case t.history.neglected > neglectSteps && t.mayRescale() && float64(t.Result.Iterations) < t.Options.MaxIterations:
