@@ -128,11 +128,40 @@ private:
     Input values_;
 };
 
-// Where a callback writes a Jacobian: jacobian[i][j] is the derivative of function i by x[j].
+// A view of the places of a sparse matrix's entries, in the order in which their values will be given.
+class Pattern {
+public:
+    static Pattern by_rows(Indices starts, Indices columns) { return {CORRAL_BY_ROWS, starts, columns}; }
+    static Pattern triplets(Indices rows, Indices columns) { return {CORRAL_TRIPLETS_FROM_0, rows, columns}; }
+    static Pattern triplets_from_1(Indices rows, Indices columns) { return {CORRAL_TRIPLETS_FROM_1, rows, columns}; }
+
+private:
+    friend class Solver;
+
+    Pattern(corral_pattern form, Indices rows, Indices columns) : form_(form), rows_(rows), columns_(columns) {}
+
+    void check_shape(std::size_t rows) const {
+        if (form_ == CORRAL_BY_ROWS) return detail::check_size("starts of the pattern", rows_.size(), rows + 1);
+        detail::check_size("rows of the pattern", rows_.size(), columns_.size());
+    }
+
+    corral_pattern form_;
+    Indices rows_, columns_;
+};
+
+// Where a callback writes a Jacobian: jacobian[i][j] is the derivative of function i by x[j]. One that has a
+// pattern is written through values().
 class Jacobian {
 public:
     std::size_t size() const noexcept { return wanted_.size(); }
-    Output operator[](std::size_t i) const noexcept { return {entries_ + i * columns_, columns_}; }
+
+    Output operator[](std::size_t i) const {
+        if (sparse_) throw Error(CORRAL_ERROR_ARGUMENT, "this Jacobian has a pattern, so write its values() and not its rows");
+        return {entries_ + i * columns_, columns_};
+    }
+
+    // The values of the pattern's entries, or without one all the rows. Call it again after set_pattern, which moves them.
+    Output values() const noexcept { return detail::view(corral_get_array(solver_, array_), corral_get_length(solver_, array_)); }
 
     // Whether row i need be written. All are wanted unless the option lazy_gradients is set.
     bool wanted(std::size_t i) const noexcept { return wanted_[i] > 0; }
@@ -140,8 +169,13 @@ public:
 private:
     friend class Solver;
 
-    Jacobian(double *entries, std::size_t columns, Input wanted) : entries_(entries), columns_(columns), wanted_(wanted) {}
+    Jacobian(corral_solver *solver, corral_array array, corral_integer count, double *entries, std::int64_t columns, Input wanted)
+        : solver_(solver), array_(array), sparse_(corral_get_integer(solver, count) >= 0), entries_(entries),
+          columns_(static_cast<std::size_t>(columns)), wanted_(wanted) {}
 
+    corral_solver *solver_;
+    corral_array array_;
+    bool sparse_;
     double *entries_;
     std::size_t columns_;
     Input wanted_;
@@ -199,11 +233,23 @@ public:
         check(corral_set_row_bounds(handle(), limits.lower, limits.upper));
     }
 
-    // The limits tell how many constraints there are, so two empty ones remove them.
+    // The limits tell how many constraints there are, so two empty ones remove them. Equal limits make an equality.
     void set_inequalities(Input lower, Input upper) {
         std::size_t q = lower.size() > 0 ? lower.size() : upper.size();
         Limits limits(lower, upper, q);
         check(corral_set_inequalities(handle(), detail::to_signed(q), limits.lower, limits.upper));
+    }
+
+    // Takes a mark, 0 or 1, for each row and then each nonlinear constraint. An empty array marks none.
+    void set_keep_feasible(Input marks) {
+        check(corral_set_keep_feasible(handle(), detail::sized_or_null("marks", marks, constraints())));
+    }
+
+    void set_pattern(corral_derivative which, const Pattern &pattern) {
+        // The library refuses the pattern of functions that are not set, before it reads the arrays.
+        if (std::size_t count = rows_of(which)) pattern.check_shape(count);
+        check(corral_set_pattern(handle(), which, pattern.form_, detail::to_signed(pattern.columns_.size()),
+                                 pattern.rows_.data(), pattern.columns_.data()));
     }
 
     void set_minimax(std::size_t p) { check(corral_set_minimax(handle(), detail::to_signed(p))); }
@@ -229,10 +275,11 @@ public:
         check(corral_update_rows(handle(), a.layout_, a.starts_.data(), a.indices_.data(), a.values_.data()));
     }
 
-    // Gives the next quadratic program or projection a guess at its solution. An empty array is zero.
+    // Gives the next solve a guess at its solution. y is for the rows and then the nonlinear constraints. An
+    // empty array is zero.
     void set_warm_start(Input x, Input y, Input z) {
         check(corral_set_warm_start(handle(), detail::sized_or_null("x", x, variables()),
-                                    detail::sized_or_null("y", y, rows()), detail::sized_or_null("z", z, variables())));
+                                    detail::sized_or_null("y", y, constraints()), detail::sized_or_null("z", z, variables())));
     }
 
     void set_linear(Input q) { check(corral_set_linear(handle(), detail::sized_or_null("q", q, variables()))); }
@@ -258,8 +305,13 @@ public:
         callbacks_.both = share(std::move(both));
     }
 
-    // Answers for the callback of set_hessian.
+    // These answer for the callback of set_hessian, with a matrix or with the values of the Hessian's pattern.
     void give_hessian(const Matrix &h) { give_square(corral_give_hessian, "the Hessian", h); }
+    void give_hessian_values(Input values) {
+        std::int64_t entries = get(CORRAL_HESSIAN_ENTRIES); // without a pattern, the library refuses any values
+        if (entries >= 0) detail::check_size("values of the Hessian", values.size(), static_cast<std::size_t>(entries));
+        check(corral_give_hessian_values(handle(), values.data()));
+    }
 
     // The callback of set_progress may read, save or stop the solver.
 
@@ -362,7 +414,7 @@ private:
 
     static int call_jacobian(std::int64_t n, const double *x, std::int64_t count, const double *wanted, double *jacobian, void *data) {
         Run &run = *static_cast<Run *>(data);
-        (*run.jacobian)(detail::view(x, n), Jacobian(jacobian, static_cast<std::size_t>(n), detail::view(wanted, count)));
+        (*run.jacobian)(detail::view(x, n), Jacobian(run.solver.handle(), CORRAL_JACOBIAN, CORRAL_JACOBIAN_ENTRIES, jacobian, n, detail::view(wanted, count)));
         return 0;
     }
 
@@ -374,7 +426,7 @@ private:
 
     static int call_c_jacobian(std::int64_t n, const double *x, std::int64_t count, const double *wanted, double *jacobian, void *data) {
         Run &run = *static_cast<Run *>(data);
-        (*run.c_jacobian)(detail::view(x, n), Jacobian(jacobian, static_cast<std::size_t>(n), detail::view(wanted, count)));
+        (*run.c_jacobian)(detail::view(x, n), Jacobian(run.solver.handle(), CORRAL_C_JACOBIAN, CORRAL_C_JACOBIAN_ENTRIES, jacobian, n, detail::view(wanted, count)));
         return 0;
     }
 
@@ -516,6 +568,12 @@ private:
     }
 
     std::size_t rows() const { return static_cast<std::size_t>(get(CORRAL_ROWS)); }
+    std::size_t constraints() const { return rows() + get(CORRAL_C).size(); }
+
+    std::size_t rows_of(corral_derivative which) const {
+        if (which == CORRAL_LAGRANGIAN_HESSIAN) return variables();
+        return get(which == CORRAL_MINIMAX_JACOBIAN ? CORRAL_VALUES : CORRAL_C).size();
+    }
 
     // C's getters fail with NaN or -1, which are also values, so the handle is tried first.
     corral_solver *live_handle() const {

@@ -14,6 +14,7 @@ module corral
   public :: corral_solver, corral_check_gradient
   public :: corral_multiply_fn
   public :: CORRAL_COMPRESSED_ROWS, CORRAL_COMPRESSED_COLUMNS
+  public :: CORRAL_MINIMAX_JACOBIAN, CORRAL_CONSTRAINT_JACOBIAN, CORRAL_LAGRANGIAN_HESSIAN
   public :: CORRAL_VERSION
   public :: CORRAL_OK, CORRAL_ERROR_ARGUMENT, CORRAL_ERROR_OPTION, CORRAL_ERROR_ORDER, CORRAL_ERROR_MEMORY, &
             CORRAL_ERROR_HANDLE, CORRAL_ERROR_UNSUPPORTED, CORRAL_ERROR_CHECKPOINT, CORRAL_ERROR_INTERNAL
@@ -21,7 +22,7 @@ module corral
             CORRAL_MAX_TIME, CORRAL_STOPPED, CORRAL_NOT_FINITE, CORRAL_BAD_GRADIENT, CORRAL_UNBOUNDED, CORRAL_INFEASIBLE
   public :: CORRAL_VALUE, CORRAL_OPTIMALITY, CORRAL_VIOLATION, CORRAL_SECONDS, CORRAL_GAP
   public :: CORRAL_ITERATIONS, CORRAL_EVALUATIONS, CORRAL_GRADIENTS, CORRAL_VARIABLES, CORRAL_ROWS, CORRAL_HESSIANS, &
-            CORRAL_C_EVALUATIONS
+            CORRAL_C_EVALUATIONS, CORRAL_JACOBIAN_ENTRIES, CORRAL_C_JACOBIAN_ENTRIES, CORRAL_HESSIAN_ENTRIES
   public :: CORRAL_X, CORRAL_G, CORRAL_Y, CORRAL_Z, CORRAL_DIFFERENCES, CORRAL_C_DIFFERENCES, CORRAL_RAY, &
             CORRAL_VALUES, CORRAL_WEIGHTS, CORRAL_C, CORRAL_C_WEIGHTS, &
             CORRAL_ACTIVE_CONSTRAINTS, CORRAL_ACTIVE_BOUNDS, CORRAL_ACTIVE_FUNCTIONS
@@ -52,6 +53,7 @@ module corral
     procedure, private :: set_dense_maps, set_maps_32, set_maps_64, give_dense_hessian, give_hessian_32, give_hessian_64
     procedure, private :: update_dense_rows, update_rows_32, update_rows_64
     procedure, private :: update_dense_quadratic, update_quadratic_32, update_quadratic_64
+    procedure, private :: set_pattern_32, set_pattern_64, set_pattern_by_rows_32, set_pattern_by_rows_64
     procedure, private :: get_reals, get_flags, get_jacobian
     generic :: create => create_32, create_64
     generic :: set_option => set_real, set_integer, set_logical, set_word
@@ -60,11 +62,14 @@ module corral
     generic :: update_rows => update_dense_rows, update_rows_32, update_rows_64
     generic :: update_quadratic => update_dense_quadratic, update_quadratic_32, update_quadratic_64
     generic :: set_maps => set_dense_maps, set_maps_32, set_maps_64
+    generic :: set_pattern => set_pattern_32, set_pattern_64
+    generic :: set_pattern_by_rows => set_pattern_by_rows_32, set_pattern_by_rows_64
     generic :: give_hessian => give_dense_hessian, give_hessian_32, give_hessian_64
     generic :: get_array => get_reals, get_flags, get_jacobian
     generic :: assignment(=) => copy
     procedure :: create_distributed, abandon
     procedure :: free, set_bounds, set_x_scale, set_row_bounds, set_linear, set_minimax, set_inequalities
+    procedure :: set_keep_feasible, give_hessian_values
     procedure :: solve, resume, step
     procedure :: solve_qp, project, resume_qp, set_warm_start
     procedure :: stop => stop_solve
@@ -99,6 +104,7 @@ contains
   include 'corral_qp.inc'
   include 'corral_qp_updates.inc'
   include 'corral_groups.inc'
+  include 'corral_patterns.inc'
   include 'corral_hessian.inc'
   include 'corral_procedures.inc'
   include 'corral_dispatch.inc'

@@ -11,6 +11,7 @@ public :: corral_product_fn
 public :: corral_values_fn
 public :: corral_jacobian_fn
 public :: corral_batch_fn
+public :: corral_sparse_jacobian_fn
 
 ! Where a function is undefined, give NaN: the method steps back.
 abstract interface
@@ -40,7 +41,7 @@ abstract interface
     class(corral_solver), intent(inout) :: solver
   end subroutine corral_progress_fn
 
-  ! Answers with the solver's give_hessian, so that the matrix may be dense or compressed.
+  ! Answers with the solver's give_hessian, for a dense or compressed matrix, or give_hessian_values.
   subroutine corral_hessian_fn(solver, x)
     import
     class(corral_solver), intent(inout) :: solver
@@ -77,6 +78,14 @@ abstract interface
     real(dp), intent(out) :: values(:, :)
   end subroutine corral_batch_fn
 
+  ! Writes the entries of a Jacobian in the order of its pattern. Only those in wanted rows are used.
+  subroutine corral_sparse_jacobian_fn(x, wanted, entries)
+    import
+    real(dp), intent(in) :: x(:)
+    logical, intent(in) :: wanted(:)
+    real(dp), intent(out) :: entries(:)
+  end subroutine corral_sparse_jacobian_fn
+
 end interface
 
 ! The procedures of one solve. One that was not given is null.
@@ -93,6 +102,8 @@ type :: callbacks
   procedure(corral_jacobian_fn), pointer, nopass :: c_jacobian => null()
   procedure(corral_batch_fn), pointer, nopass :: batch => null()
   procedure(corral_batch_fn), pointer, nopass :: c_batch => null()
+  procedure(corral_sparse_jacobian_fn), pointer, nopass :: sparse_jacobian => null()
+  procedure(corral_sparse_jacobian_fn), pointer, nopass :: sparse_c_jacobian => null()
 end type callbacks
 
 ! What the caller supplies, by procedures or in a task loop.
@@ -103,9 +114,11 @@ type :: supplies
   logical :: hessian = .false.
   logical :: product = .false.
   logical :: values = .false.
-  logical :: jacobian = .false.
+  logical :: jacobian = .false. ! in either form
+  logical :: sparse_jacobian = .false.
   logical :: c = .false.
-  logical :: c_jacobian = .false.
+  logical :: c_jacobian = .false. ! in either form
+  logical :: sparse_c_jacobian = .false.
   logical :: batch = .false.
   logical :: c_batch = .false.
 end type supplies

@@ -3,10 +3,11 @@
 ! From a request to the procedure that answers it. Included by corral.f90.
 
 ! Solves from x and leaves the result there. For a single f, give both; or objective and gradient; or
-! objective alone. For a minimax objective give values, and for nonlinear inequalities c. A first
-! derivative that is not given comes from differences.
+! objective alone. For a minimax objective give values, and for nonlinear constraints c. A Jacobian
+! with a pattern is given as sparse_jacobian or sparse_c_jacobian. A first derivative that is not given
+! comes from differences.
 recursive subroutine solve(self, x, both, objective, gradient, progress, hessian, product, values, &
-        jacobian, c, c_jacobian, stat, errmsg, batch, c_batch)
+        jacobian, c, c_jacobian, stat, errmsg, batch, c_batch, sparse_jacobian, sparse_c_jacobian)
   class(corral_solver), intent(inout) :: self
   real(dp), intent(inout) :: x(:)
   procedure(corral_objective_and_gradient_fn), optional :: both
@@ -21,6 +22,8 @@ recursive subroutine solve(self, x, both, objective, gradient, progress, hessian
   procedure(corral_jacobian_fn), optional :: c_jacobian
   procedure(corral_batch_fn), optional :: batch
   procedure(corral_batch_fn), optional :: c_batch
+  procedure(corral_sparse_jacobian_fn), optional :: sparse_jacobian
+  procedure(corral_sparse_jacobian_fn), optional :: sparse_c_jacobian
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(callbacks) :: given
@@ -37,12 +40,14 @@ recursive subroutine solve(self, x, both, objective, gradient, progress, hessian
   if (present(c_jacobian)) given%c_jacobian => c_jacobian
   if (present(batch)) given%batch => batch
   if (present(c_batch)) given%c_batch => c_batch
+  if (present(sparse_jacobian)) given%sparse_jacobian => sparse_jacobian
+  if (present(sparse_c_jacobian)) given%sparse_c_jacobian => sparse_c_jacobian
   call solve_with(self, x, given, stat, errmsg)
 end subroutine solve
 
 ! Carries on a solve, such as one that was restored, and leaves the result in x.
 recursive subroutine resume(self, x, both, objective, gradient, progress, hessian, product, values, &
-        jacobian, c, c_jacobian, stat, errmsg, batch, c_batch)
+        jacobian, c, c_jacobian, stat, errmsg, batch, c_batch, sparse_jacobian, sparse_c_jacobian)
   class(corral_solver), intent(inout) :: self
   real(dp), intent(inout) :: x(:)
   procedure(corral_objective_and_gradient_fn), optional :: both
@@ -57,6 +62,8 @@ recursive subroutine resume(self, x, both, objective, gradient, progress, hessia
   procedure(corral_jacobian_fn), optional :: c_jacobian
   procedure(corral_batch_fn), optional :: batch
   procedure(corral_batch_fn), optional :: c_batch
+  procedure(corral_sparse_jacobian_fn), optional :: sparse_jacobian
+  procedure(corral_sparse_jacobian_fn), optional :: sparse_c_jacobian
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   type(callbacks) :: given
@@ -73,6 +80,8 @@ recursive subroutine resume(self, x, both, objective, gradient, progress, hessia
   if (present(c_jacobian)) given%c_jacobian => c_jacobian
   if (present(batch)) given%batch => batch
   if (present(c_batch)) given%c_batch => c_batch
+  if (present(sparse_jacobian)) given%sparse_jacobian => sparse_jacobian
+  if (present(sparse_c_jacobian)) given%sparse_c_jacobian => sparse_c_jacobian
   call resume_with(self, x, given, stat, errmsg)
 end subroutine resume
 
@@ -84,9 +93,11 @@ type(supplies) function supplies_of(given)
   supplies_of%hessian = associated(given%hessian)
   supplies_of%product = associated(given%product)
   supplies_of%values = associated(given%values)
-  supplies_of%jacobian = associated(given%jacobian)
+  supplies_of%jacobian = associated(given%jacobian) .or. associated(given%sparse_jacobian)
+  supplies_of%sparse_jacobian = associated(given%sparse_jacobian)
   supplies_of%c = associated(given%c)
-  supplies_of%c_jacobian = associated(given%c_jacobian)
+  supplies_of%c_jacobian = associated(given%c_jacobian) .or. associated(given%sparse_c_jacobian)
+  supplies_of%sparse_c_jacobian = associated(given%sparse_c_jacobian)
   supplies_of%batch = associated(given%batch)
   supplies_of%c_batch = associated(given%c_batch)
 end function supplies_of
@@ -123,10 +134,12 @@ recursive subroutine answer(self, request, given)
     if (associated(given%values)) call call_values(self, given)
   case (CORRAL_NEED_JACOBIAN)
     if (associated(given%jacobian)) call call_jacobian(self, given)
+    if (associated(given%sparse_jacobian)) call call_sparse_jacobian(self, given)
   case (CORRAL_NEED_C)
     if (associated(given%c)) call call_c(self, given)
   case (CORRAL_NEED_C_JACOBIAN)
     if (associated(given%c_jacobian)) call call_c_jacobian(self, given)
+    if (associated(given%sparse_c_jacobian)) call call_sparse_c_jacobian(self, given)
   case (CORRAL_NEED_BATCH)
     if (associated(given%batch)) call call_batch(self, given)
   case (CORRAL_NEED_C_BATCH)
@@ -195,6 +208,21 @@ recursive subroutine call_jacobian(solver, given)
   call put_jacobian(solver, CORRAL_JACOBIAN, CORRAL_WANTED, jacobian)
 end subroutine call_jacobian
 
+recursive subroutine call_sparse_jacobian(solver, given)
+  class(corral_solver), intent(inout) :: solver
+  type(callbacks), intent(in) :: given
+  real(dp), pointer, contiguous :: x(:)
+  logical, allocatable :: wanted(:)
+  real(dp), allocatable :: entries(:)
+
+  call view_array(solver, CORRAL_X, x)
+  call allocate_mask(solver, CORRAL_WANTED, wanted)
+  call allocate_reals(solver, length_of(solver, CORRAL_JACOBIAN), entries)
+  if (.not. ready(solver)) return
+  call given%sparse_jacobian(x, wanted, entries)
+  call put_entries(solver, CORRAL_JACOBIAN, entries)
+end subroutine call_sparse_jacobian
+
 recursive subroutine call_c(solver, given)
   class(corral_solver), intent(inout) :: solver
   type(callbacks), intent(in) :: given
@@ -221,6 +249,21 @@ recursive subroutine call_c_jacobian(solver, given)
   call given%c_jacobian(x, wanted, jacobian)
   call put_jacobian(solver, CORRAL_C_JACOBIAN, CORRAL_C_WANTED, jacobian)
 end subroutine call_c_jacobian
+
+recursive subroutine call_sparse_c_jacobian(solver, given)
+  class(corral_solver), intent(inout) :: solver
+  type(callbacks), intent(in) :: given
+  real(dp), pointer, contiguous :: x(:)
+  logical, allocatable :: wanted(:)
+  real(dp), allocatable :: entries(:)
+
+  call view_array(solver, CORRAL_X, x)
+  call allocate_mask(solver, CORRAL_C_WANTED, wanted)
+  call allocate_reals(solver, length_of(solver, CORRAL_C_JACOBIAN), entries)
+  if (.not. ready(solver)) return
+  call given%sparse_c_jacobian(x, wanted, entries)
+  call put_entries(solver, CORRAL_C_JACOBIAN, entries)
+end subroutine call_sparse_c_jacobian
 
 recursive subroutine call_batch(solver, given)
   class(corral_solver), intent(inout) :: solver

@@ -68,7 +68,8 @@ subroutine give_maps(self, sizes, a)
   if (ready(self)) call check(self, c_corral_set_maps(self%handle, sizes, a%layout, a%starts, a%indices, a%values))
 end subroutine give_maps
 
-! Sets lower <= c(x) <= upper, with limits as in set_bounds. With neither side it removes the constraints.
+! Sets lower <= c(x) <= upper, with limits as in set_bounds. Equal limits make an equality. With neither side it
+! removes the constraints.
 subroutine set_inequalities(self, lower, upper, stat, errmsg)
   class(corral_solver), intent(inout) :: self
   real(dp), intent(in), optional :: lower(:), upper(:)
@@ -84,6 +85,31 @@ subroutine set_inequalities(self, lower, upper, stat, errmsg)
   if (ready(self)) call check(self, c_corral_set_inequalities(self%handle, q, low, high))
   call report(self, stat, errmsg)
 end subroutine set_inequalities
+
+! Marks the inequalities outside which sqp and interior-point may not evaluate the objective. There is a mark
+! for each row and then for each nonlinear constraint.
+subroutine set_keep_feasible(self, marks, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  logical, intent(in) :: marks(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  real(dp), allocatable :: packed(:)
+
+  if (ready(self)) call check_extent(self, 'marks', size(marks, kind=c_int64_t), constraint_count(self))
+  call allocate_reals(self, size(marks, kind=c_int64_t), packed)
+  if (ready(self)) then
+    packed(:) = merge(1.0_dp, 0.0_dp, marks)
+    call check(self, c_corral_set_keep_feasible(self%handle, packed))
+  end if
+  call report(self, stat, errmsg)
+end subroutine set_keep_feasible
+
+! Counts the rows and the nonlinear constraints together.
+integer(c_int64_t) function constraint_count(self)
+  class(corral_solver), intent(in) :: self
+
+  constraint_count = get_integer(self, CORRAL_ROWS) + length_of(self, CORRAL_C)
+end function constraint_count
 
 ! Tells which rows of a Jacobian the open request needs.
 subroutine get_mask(self, which, wanted)
@@ -128,6 +154,7 @@ subroutine put_jacobian(self, which, which_mask, jacobian)
   real(dp), pointer, contiguous :: entries(:), wanted(:)
   integer(c_int64_t) :: i, n
 
+  if (ready(self)) call check_extent(self, 'jacobian', size(jacobian, kind=c_int64_t), length_of(self, which))
   call view_array(self, which_mask, wanted)
   call view_array(self, which, entries)
   if (.not. associated(entries)) return

@@ -42,6 +42,25 @@ subroutine give_hessian_32(self, starts, indices, values, stat, errmsg)
   call report(self, stat, errmsg)
 end subroutine give_hessian_32
 
+! The same from the values of the Hessian's pattern.
+subroutine give_hessian_values(self, values, stat, errmsg)
+  class(corral_solver), intent(inout) :: self
+  real(dp), intent(in) :: values(:)
+  integer, intent(out), optional :: stat
+  character(*), intent(inout), optional :: errmsg
+  real(dp), allocatable :: packed(:)
+  integer(c_int64_t) :: entries
+
+  entries = get_integer(self, CORRAL_HESSIAN_ENTRIES) ! without a pattern, the library refuses any values
+  if (entries >= 0) call check_length(self, 'values', values, entries)
+  call allocate_reals(self, size(values, kind=c_int64_t), packed)
+  if (ready(self)) then
+    packed(:) = values
+    call check(self, c_corral_give_hessian_values(self%handle, packed))
+  end if
+  call report(self, stat, errmsg)
+end subroutine give_hessian_values
+
 subroutine give_packed_hessian(self, h)
   class(corral_solver), intent(inout) :: self
   type(packed_matrix), intent(in) :: h

@@ -32,6 +32,8 @@ subroutine check_procedures(self, given)
   class(corral_solver), intent(inout) :: self
   type(callbacks), intent(in) :: given
 
+  call check_one_form(self, 'jacobian', associated(given%jacobian), associated(given%sparse_jacobian))
+  call check_one_form(self, 'c_jacobian', associated(given%c_jacobian), associated(given%sparse_c_jacobian))
   call check_groups(self, supplies_of(given))
   if (count([associated(given%both), associated(given%objective), associated(given%values)]) /= 1 .or. &
       (associated(given%gradient) .and. .not. associated(given%objective))) then
@@ -48,6 +50,8 @@ recursive subroutine drive(self, given)
   call reopen(self, request)
   do while (request /= CORRAL_DONE)
     call check_supplied(self, request, supplies_of(given))
+    ! A procedure may have restored a checkpoint with other patterns.
+    if (asks(request, CORRAL_NEED_JACOBIAN + CORRAL_NEED_C_JACOBIAN)) call check_jacobian_forms(self, supplies_of(given))
     if (lacks_batch(request, given)) then
       call answer_point_by_point(self, request, given)
     else

@@ -66,6 +66,7 @@ subroutine check_groups(self, given)
   if (.not. ready(self)) return
   call check_group(self, CORRAL_VALUES, given%values, given%jacobian, 'values', 'set_minimax')
   call check_group(self, CORRAL_C, given%c, given%c_jacobian, 'c', 'set_inequalities')
+  call check_jacobian_forms(self, given)
 end subroutine check_groups
 
 subroutine check_group(self, which, has_values, has_jacobian, name, setter)

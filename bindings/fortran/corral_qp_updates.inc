@@ -99,19 +99,19 @@ subroutine give_row_values(self, a)
   if (ready(self)) call check(self, c_corral_update_rows(self%handle, a%layout, a%starts, a%indices, a%values))
 end subroutine give_row_values
 
-! Gives the next quadratic program or projection a guess at its solution x, and at the multipliers y of the
-! rows and z of the bounds. Absent multipliers are zero.
+! Gives the next solve a guess at its solution x, and at the multipliers: y of the rows and then the nonlinear
+! constraints, and z of the bounds. Absent multipliers are zero. solve and step begin at their own x.
 subroutine set_warm_start(self, x, y, z, stat, errmsg)
   class(corral_solver), intent(inout) :: self
   real(dp), intent(in) :: x(:)
   real(dp), intent(in), optional :: y(:), z(:)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
-  real(dp), allocatable :: point(:), of_rows(:), of_bounds(:)
+  real(dp), allocatable :: point(:), of_constraints(:), of_bounds(:)
 
   call pack_vector(self, 'x', x, point)
-  call fill_side(self, 'y', get_integer(self, CORRAL_ROWS), y, 0.0_dp, of_rows)
+  call fill_side(self, 'y', constraint_count(self), y, 0.0_dp, of_constraints)
   call fill_side(self, 'z', get_integer(self, CORRAL_VARIABLES), z, 0.0_dp, of_bounds)
-  if (ready(self)) call check(self, c_corral_set_warm_start(self%handle, point, of_rows, of_bounds))
+  if (ready(self)) call check(self, c_corral_set_warm_start(self%handle, point, of_constraints, of_bounds))
   call report(self, stat, errmsg)
 end subroutine set_warm_start

@@ -82,15 +82,20 @@ subroutine get_jacobian(self, which, values, stat, errmsg)
   integer, intent(out), optional :: stat
   character(*), intent(inout), optional :: errmsg
   real(dp), pointer, contiguous :: view(:)
-  integer(c_int64_t) :: i, n
+  integer(c_int64_t) :: i, m, n, stored
 
   if (all(which /= [CORRAL_DIFFERENCES, CORRAL_C_DIFFERENCES])) then
     call fail(self, CORRAL_ERROR_ARGUMENT, 'only the differences of check_gradient can be read as a matrix')
   end if
   call view_array(self, which, view)
   n = get_integer(self, CORRAL_VARIABLES)
+  m = length_of(self, merge(CORRAL_C, CORRAL_VALUES, which == CORRAL_C_DIFFERENCES))
+  stored = length_of(self, which)
+  if (stored > 0 .and. stored < m*n) then
+    call fail(self, CORRAL_ERROR_ARGUMENT, 'the differences of a sparse Jacobian cannot be read as a matrix')
+  end if
   if (ready(self)) call check_extent(self, 'a row of values', size(values, 2, c_int64_t), n)
-  if (ready(self)) call check_extent(self, 'a column of values', size(values, 1, c_int64_t), length_of(self, which)/n)
+  if (ready(self)) call check_extent(self, 'a column of values', size(values, 1, c_int64_t), stored/n)
   if (self%error == CORRAL_OK) then
     do i = 1, size(values, 1, c_int64_t)
       call copy_vector(view((i - 1)*n + 1:i*n), values(i, :))

@@ -9,9 +9,15 @@ subroutine take_answer()
   if (asks(request, CORRAL_NEED_G)) call put_array(self, CORRAL_G, g)
   if (request == CORRAL_NEED_PRODUCT) call put_array(self, CORRAL_PRODUCT, product)
   if (request == CORRAL_NEED_VALUES) call put_array(self, CORRAL_VALUES, values)
-  if (request == CORRAL_NEED_JACOBIAN) call put_jacobian(self, CORRAL_JACOBIAN, CORRAL_WANTED, jacobian)
+  if (request == CORRAL_NEED_JACOBIAN) then
+    if (present(jacobian)) call put_jacobian(self, CORRAL_JACOBIAN, CORRAL_WANTED, jacobian)
+    if (present(sparse_jacobian)) call put_entries(self, CORRAL_JACOBIAN, sparse_jacobian)
+  end if
   if (request == CORRAL_NEED_C) call put_array(self, CORRAL_C, c)
-  if (request == CORRAL_NEED_C_JACOBIAN) call put_jacobian(self, CORRAL_C_JACOBIAN, CORRAL_C_WANTED, c_jacobian)
+  if (request == CORRAL_NEED_C_JACOBIAN) then
+    if (present(c_jacobian)) call put_jacobian(self, CORRAL_C_JACOBIAN, CORRAL_C_WANTED, c_jacobian)
+    if (present(sparse_c_jacobian)) call put_entries(self, CORRAL_C_JACOBIAN, sparse_c_jacobian)
+  end if
   if (request == CORRAL_NEED_BATCH) call put_columns(self, CORRAL_BATCH_VALUES, batch_values)
   if (request == CORRAL_NEED_C_BATCH) call put_columns(self, CORRAL_BATCH_VALUES, batch_values)
 end subroutine take_answer

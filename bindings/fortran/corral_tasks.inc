@@ -4,12 +4,13 @@
 !
 ! Set task to START to begin at x, RESUME to carry on after restore, or STOP to end early. It comes
 ! back as FG, F, G, VALUES, JACOBIAN, C, C_JACOBIAN or PRODUCT (write that argument, at x), HESSIAN
-! (call give_hessian), BATCH or C_BATCH (write batch_values at the first count columns of points) or
-! NEW_X (x is a new iterate); or else it begins with CONVERGENCE, STOP or ERROR, and the loop is over.
+! (call give_hessian or give_hessian_values), BATCH or C_BATCH (write batch_values at the first count
+! columns of points) or NEW_X (x is a new iterate); or else it begins with CONVERGENCE, STOP or ERROR,
+! and the loop is over. A Jacobian with a pattern is written to sparse_jacobian or sparse_c_jacobian.
 !
 ! A first derivative whose argument is absent comes from differences. With separate, f and g are asked for apart.
 subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jacobian, wanted, c, c_jacobian, &
-                points, batch_values, count)
+                points, batch_values, count, sparse_jacobian, sparse_c_jacobian)
   class(corral_solver), intent(inout) :: self
   character(*), intent(inout) :: task
   real(dp), intent(inout) :: x(:), f
@@ -20,17 +21,24 @@ subroutine step(self, task, x, f, g, separate, hessian, v, product, values, jaco
   real(dp), intent(inout), optional :: points(:, :)
   real(dp), intent(in), optional :: batch_values(:, :)
   integer, intent(inout), optional :: count
+  real(dp), intent(in), optional :: sparse_jacobian(:), sparse_c_jacobian(:)
   type(supplies) :: given
   integer(c_int) :: request
   logical :: answering
 
   given = supplies(gradient=present(g), separate=is_set(separate), hessian=is_set(hessian), product=present(product), &
-                   values=present(values), jacobian=present(jacobian), c=present(c), c_jacobian=present(c_jacobian))
+                   values=present(values), jacobian=present(jacobian) .or. present(sparse_jacobian), &
+                   c=present(c), c_jacobian=present(c_jacobian) .or. present(sparse_c_jacobian), &
+                   sparse_jacobian=present(sparse_jacobian), sparse_c_jacobian=present(sparse_c_jacobian))
   if (len(task) < shortest_task) call fail(self, CORRAL_ERROR_ARGUMENT, 'task must hold at least 11 characters')
   call check_vectors(self, x, g, v, product)
+  call check_one_form(self, 'jacobian', present(jacobian), present(sparse_jacobian))
+  call check_one_form(self, 'c_jacobian', present(c_jacobian), present(sparse_c_jacobian))
   call check_groups(self, given)
   call check_group_sizes(self, CORRAL_VALUES, 'values', 'jacobian', values, jacobian, wanted)
   call check_group_sizes(self, CORRAL_C, 'c', 'c_jacobian', c, c_jacobian)
+  if (given%sparse_jacobian) call check_length(self, 'sparse_jacobian', sparse_jacobian, length_of(self, CORRAL_JACOBIAN))
+  if (given%sparse_c_jacobian) call check_length(self, 'sparse_c_jacobian', sparse_c_jacobian, length_of(self, CORRAL_C_JACOBIAN))
   call check_batch_arguments(self, given, points, batch_values, present(count))
   if (task == 'START') call start(self, x, given)
   if (index(task, 'STOP') == 1) call stop_solve(self)

@@ -43,7 +43,8 @@ func output(name, array string, length argument) argument {
 	return argument{outputKind, name, array, &length}
 }
 
-// jacobian is a dense matrix with n columns, stored by rows, that the caller writes.
+// jacobian is a matrix with n columns that the caller writes: by rows, or as the values of its pattern. The number
+// of those is the corral_integer that has the array's name and _ENTRIES.
 func jacobian(name, array string, rows argument) argument {
 	return argument{jacobianKind, name, array, &rows}
 }
@@ -60,6 +61,7 @@ const (
 	outputKind
 	jacobianKind
 	pointValuesKind
+	entriesKind // the values of a Jacobian's pattern, in Fortran
 )
 
 // spellings gives the code for an argument in each place where the templates need it. A kind that is
@@ -87,13 +89,13 @@ var spellings = map[string]map[kind]string{
 		pointsKind:      "Points($name, $extent, n)",
 		pointValuesKind: "PointValues($name, $rows, $extent)",
 		outputKind:      "detail::view($name, $extent)",
-		jacobianKind:    "Jacobian($name, static_cast<std::size_t>(n), detail::view($extent, $rows))",
+		jacobianKind:    "Jacobian(run.solver.handle(), $array, $array_ENTRIES, $name, n, detail::view($extent, $rows))",
 	},
 	"c++ result": {numberKind: "*$name = "},
 
 	"fortran name": {
 		solverKind: "$name", inputKind: "$name", pointsKind: "$name", maskKind: "$name",
-		numberKind: "$name", outputKind: "$name", jacobianKind: "$name", pointValuesKind: "$name",
+		numberKind: "$name", outputKind: "$name", jacobianKind: "$name", pointValuesKind: "$name", entriesKind: "$name",
 	},
 	"fortran dummy": {
 		solverKind:      "class(corral_solver), intent(inout) :: $name",
@@ -104,6 +106,7 @@ var spellings = map[string]map[kind]string{
 		outputKind:      "real(dp), intent(out) :: $name(:)",
 		jacobianKind:    "real(dp), intent(out) :: $name(:, :)",
 		pointValuesKind: "real(dp), intent(out) :: $name(:, :)",
+		entriesKind:     "real(dp), intent(out) :: $name(:)",
 	},
 	"fortran local": {
 		inputKind:       "real(dp), pointer, contiguous :: $name(:)",
@@ -112,6 +115,7 @@ var spellings = map[string]map[kind]string{
 		outputKind:      "real(dp), pointer, contiguous :: $name(:)",
 		jacobianKind:    "real(dp), allocatable :: $name(:, :)",
 		pointValuesKind: "real(dp), pointer, contiguous :: $name(:, :)",
+		entriesKind:     "real(dp), allocatable :: $name(:)",
 	},
 	"fortran before": {
 		inputKind:       "call view_array(solver, $array, $name)",
@@ -120,8 +124,12 @@ var spellings = map[string]map[kind]string{
 		maskKind:        "call allocate_mask(solver, $array, $name)",
 		outputKind:      "call view_array(solver, $array, $name)",
 		jacobianKind:    "call allocate_jacobian(solver, length_of(solver, $extentArray), $name)",
+		entriesKind:     "call allocate_reals(solver, length_of(solver, $array), $name)",
 	},
-	"fortran after": {jacobianKind: "call put_jacobian(solver, $array, $extentArray, $name)"},
+	"fortran after": {
+		jacobianKind: "call put_jacobian(solver, $array, $extentArray, $name)",
+		entriesKind:  "call put_entries(solver, $array, $name)",
+	},
 
 	// In Fortran's step, the argument for an array is $variable, its name in lower case.
 	"step input": {inputKind: "call get_reals(self, $array, $variable)"},
@@ -129,6 +137,7 @@ var spellings = map[string]map[kind]string{
 		pointValuesKind: "call put_columns(self, $array, $variable)",
 		outputKind:      "call put_array(self, $array, $variable)",
 		jacobianKind:    "call put_jacobian(self, $array, $extentArray, $variable)",
+		entriesKind:     "call put_entries(self, $array, sparse_$variable)",
 	},
 
 	"python input":  {inputKind: `"$name": Array.$bare`, pointsKind: `"$name": Array.$bare`},

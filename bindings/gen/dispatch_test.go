@@ -111,5 +111,6 @@ func TestNewRequestsCompileInEveryLanguage(t *testing.T) {
 
 func TestNewProceduresFollowErrmsg(t *testing.T) {
 	wantPhrases(t, slices.Concat(table(requests), trialRequests()).SolveArguments(),
-		"both, objective, gradient, progress, hessian, product, values, jacobian, c, c_jacobian, stat, errmsg, ")
+		"both, objective, gradient, progress, hessian, product, values, jacobian, c, c_jacobian, stat, errmsg, "+
+			"batch, c_batch, sparse_jacobian, sparse_c_jacobian, trial_batch")
 }

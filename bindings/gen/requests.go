@@ -71,7 +71,7 @@ var requests = []request{
 		Name: "NEED_HESSIAN", Bit: 16, Doc: "give the Hessian at x", Task: "HESSIAN", Keyword: "hess",
 		Callback: callback{
 			Name: "hessian", Type: "corral_hessian_fn", Setter: "corral_set_hessian",
-			Doc:       "Answers with the solver's give_hessian, so that the matrix may be dense or compressed.",
+			Doc:       "Answers with the solver's give_hessian, for a dense or compressed matrix, or give_hessian_values.",
 			Arguments: []argument{solver, n, x},
 		},
 	},

@@ -12,6 +12,9 @@ const (
 	// a call without keywords keeps its meaning.
 	positionalCallbacks = 10
 
+	// The callbacks that come before the sparse forms of the Jacobians there, for the same reason.
+	callbacksBeforeSparse = 12
+
 	longestTask = len("CONVERGENCE") // the least length that Fortran's step demands of task
 )
 
@@ -37,10 +40,10 @@ func (t table) Dispatched() table {
 	return slices.DeleteFunc(slices.Clone(t), func(r request) bool { return r.Callback.Objective })
 }
 
-// Types lists the first callback of each type.
+// Types lists the first of Fortran's procedures of each type.
 func (t table) Types() []callback {
 	var first []callback
-	for _, c := range t.Callbacks() {
+	for _, c := range t.Procedures() {
 		if !slices.ContainsFunc(first, func(other callback) bool { return other.Type == c.Type }) {
 			first = append(first, c)
 		}
@@ -66,7 +69,7 @@ func (s setter) Objective() bool { return s.Callbacks[0].Objective }
 // SolveArguments lists the optional arguments of Fortran's solve and resume.
 func (t table) SolveArguments() string {
 	var names []string
-	for _, c := range t.Callbacks() {
+	for _, c := range t.Procedures() {
 		names = append(names, c.Name)
 	}
 	return strings.Join(slices.Insert(names, positionalCallbacks, "stat", "errmsg"), ", ")
