@@ -22,7 +22,6 @@ static void step_until(corral_solver *s, trial *t, int awaited) {
 TEST(bad_inequalities_leave_the_old_ones) {
     trial t = {.problem = &HS43, .method = "auto"};
     corral_solver *s = solver_for(&t);
-    REFUSED(corral_set_inequalities(s, 2, (double[]){0, 1}, ONES), CORRAL_ERROR_UNSUPPORTED, s, "constraint 1 is an equality");
     REFUSED(corral_set_inequalities(s, 1, (double[]){2}, ONES), CORRAL_ERROR_ARGUMENT, s, "lower");
     REFUSED(corral_set_inequalities(s, 1, NULL, (double[]){NAN}), CORRAL_ERROR_ARGUMENT, s, "NaN");
     REFUSED(corral_set_inequalities(s, -1, NULL, ONES), CORRAL_ERROR_ARGUMENT, s, "q is -1");
@@ -56,13 +55,14 @@ TEST(a_method_for_another_class_is_refused_and_x_is_untouched) {
     }
 }
 
-TEST(the_dense_methods_state_their_size_limit) {
-    corral_solver *largest = new_solver(3000), *beyond = new_solver(3001);
-    OK(corral_set_minimax(largest, 2));
-    REFUSED(corral_set_minimax(beyond, 2), CORRAL_ERROR_UNSUPPORTED, beyond, "at most 3000");
-    REFUSED(corral_set_inequalities(beyond, 1, NULL, ONES), CORRAL_ERROR_UNSUPPORTED, beyond, "at most 3000");
-    OK(corral_free(largest));
-    OK(corral_free(beyond));
+/* The Jacobian would take 8 TB. */
+TEST(a_dense_jacobian_that_does_not_fit_is_refused_at_the_start) {
+    enum { HUGE_SIZE = 1000000 };
+    static double zeros[HUGE_SIZE];
+    corral_solver *s = new_solver(HUGE_SIZE);
+    OK(corral_set_inequalities(s, HUGE_SIZE, zeros, zeros));
+    REFUSED(corral_start(s, zeros), CORRAL_ERROR_MEMORY, s, "pattern");
+    OK(corral_free(s));
 }
 
 TEST(groups_are_refused_out_of_order) {

@@ -7,6 +7,7 @@
 
 #include "harness.h"
 #include "published.h"
+#include "throws.h"
 
 namespace {
 
@@ -16,15 +17,6 @@ using Vector = std::vector<double>;
 static_assert(!std::is_copy_constructible_v<Solver> && !std::is_copy_assignable_v<Solver>);
 static_assert(std::is_nothrow_move_constructible_v<Solver> && std::is_nothrow_move_assignable_v<Solver>);
 static_assert(!std::is_convertible_v<const Vector &, Output> && !std::is_convertible_v<std::vector<float> &, Input>);
-
-#define THROWS(call, wanted, cause)                                                           \
-    try {                                                                                     \
-        call;                                                                                 \
-        check(false, #call " throws", __FILE__, __LINE__);                                    \
-    } catch (const corral::Error &error) {                                                    \
-        bool named = std::string(error.what()).find(cause) != std::string::npos;              \
-        check(error.code() == (wanted) && named, error.what(), __FILE__, __LINE__);           \
-    }
 
 const published *const PROBLEMS[] = {&HS37, &CB2, &HS43, &CB2_IN_DISC};
 const double ONE = 1;
@@ -208,7 +200,9 @@ TEST(wrapper_steps_through_a_checkpoint_file) {
     }
     std::remove("wrapper.corral");
     Input x = s.get(CORRAL_X);
-    CHECK(Vector(x.begin(), x.end()) == solution(posed(CB2), CB2));
+    Solver by_callbacks = posed(CB2);
+    by_callbacks.set_hessian({});
+    CHECK(Vector(x.begin(), x.end()) == solution(std::move(by_callbacks), CB2));
 }
 
 TEST(wrapper_keeps_a_callback_that_removes_itself_until_the_solve_ends) {
@@ -244,8 +238,7 @@ TEST(wrapper_throws_the_errors_of_the_library) {
     Solver s(2);
     Vector x(2);
     THROWS(Solver(0), CORRAL_ERROR_ARGUMENT, "n is 0");
-    THROWS(Solver(3001).set_minimax(2), CORRAL_ERROR_UNSUPPORTED, "at most 3000");
-    THROWS(s.set_inequalities({1}, {1}), CORRAL_ERROR_UNSUPPORTED, "equality");
+    THROWS(s.set_inequalities({2}, {1}), CORRAL_ERROR_ARGUMENT, "lower");
     THROWS(s.set_option("maxitre", 1), CORRAL_ERROR_OPTION, "maxitre");
     THROWS(s.step(), CORRAL_ERROR_ORDER, "not been started");
     THROWS(s.solve(x), CORRAL_ERROR_ORDER, "no objective");

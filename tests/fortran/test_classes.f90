@@ -336,8 +336,8 @@ contains
   subroutine bad_input_changes_nothing()
     call pose('minimax maps')
     call solver%set_maps([2, 2, 1], CORRAL_COMPRESSED_ROWS, [1, 2, 3, 4, 5, 7], [1, 2, 1, 2, 1, 2], [1, 1, 1, 1, -1, 1]*1.0_dp)
-    call solver%set_inequalities(one, one, stat, errmsg)
-    call expect_refusal(CORRAL_ERROR_UNSUPPORTED, 'equality')
+    call solver%set_inequalities(2*one, one, stat, errmsg)
+    call expect_refusal(CORRAL_ERROR_ARGUMENT, 'lower')
     call solver%set_inequalities(one, x, stat, errmsg)
     call expect_refusal(CORRAL_ERROR_ARGUMENT, 'upper has size 2')
     call solver%set_minimax(-1, stat, errmsg)
@@ -351,10 +351,6 @@ contains
     call expect(all(abs(x - 2) <= 0), 'x is untouched')
     call solve_by_procedures()
     call expect_optimum()
-
-    call solver%create(3001)
-    call solver%set_minimax(2, stat, errmsg)
-    call expect_refusal(CORRAL_ERROR_UNSUPPORTED, 'at most 3000')
   end subroutine bad_input_changes_nothing
 
   subroutine calls_out_of_order_are_refused()

@@ -20,16 +20,18 @@ static void matrices(corral_solver *s) {
 
 static void functions(corral_solver *s) {
     REFUSED(corral_set_minimax(s, MOST + 1), ARGUMENT, "limit");
-    REFUSED(corral_set_minimax(s, MOST), MEMORY, "Jacobian");
+    REFUSED(corral_set_minimax(s, MOST), MEMORY, "the functions");
     REFUSED(corral_set_inequalities(s, MOST + 1, NULL, ONE), ARGUMENT, "limit");
-    REFUSED(corral_set_inequalities(s, MOST, NULL, NULL), MEMORY, "Jacobian");
+    REFUSED(corral_set_inequalities(s, MOST, NULL, NULL), MEMORY, "the functions");
 }
 
-static void dense_variables(void) {
+/* The Jacobian would take 8 TB. A pattern may yet follow the setter, so the start refuses it. */
+static void dense_jacobian(void) {
+    enum { SIZE = 1000000 };
+    static double x0[SIZE];
     corral_solver *s;
-    EXPECT(!corral_create(&s, 3000) && !corral_set_minimax(s, 2) && !corral_free(s) && !corral_create(&s, 3001));
-    REFUSED(corral_set_minimax(s, 2), UNSUPPORTED, "3000");
-    REFUSED(corral_set_inequalities(s, 1, NULL, ONE), UNSUPPORTED, "3000");
+    EXPECT(!corral_create(&s, SIZE) && !corral_set_minimax(s, SIZE));
+    REFUSED(corral_start(s, x0), MEMORY, "Jacobian");
     EXPECT(!corral_free(s));
 }
 
@@ -51,6 +53,6 @@ int main(void) {
     REFUSED(corral_restore(s, ONE, (INT64_C(1) << 46) + 1), ARGUMENT, "size");
     matrices(s);
     functions(s);
-    dense_variables();
+    dense_jacobian();
     workspace();
 }
