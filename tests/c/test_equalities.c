@@ -75,3 +75,16 @@ TEST(the_multipliers_of_a_solution_shorten_the_next_solve) {
         OK(corral_free(warm));
     }
 }
+
+/* Without them the barrier moves the iterates away from a solution at which they began. */
+TEST(interior_point_gains_more_from_multipliers_than_from_x_alone) {
+    corral_solver *first = hs71_solver("interior-point", NULL), *plain = hs71_solver("interior-point", NULL),
+                  *guided = hs71_solver("interior-point", NULL);
+    CHECK(solves_from(first, HS71_START));
+    OK(corral_set_warm_start(guided, NULL, corral_get_array(first, CORRAL_Y), corral_get_array(first, CORRAL_Z)));
+    CHECK(solves_from(plain, corral_get_array(first, CORRAL_X)) && solves_from(guided, corral_get_array(first, CORRAL_X)));
+    CHECK(corral_get_integer(guided, CORRAL_ITERATIONS) < corral_get_integer(plain, CORRAL_ITERATIONS));
+    OK(corral_free(first));
+    OK(corral_free(plain));
+    OK(corral_free(guided));
+}
