@@ -57,12 +57,13 @@ class Guesses:
         handle.call("corral_restore_file", as_path(path))
         self._patterns.forget()
         self._multipliers = None, None
-        if handle.integer(Integer.GRADIENTS) or handle.integer(Integer.ITERATIONS):
-            self._unseen = 0
+        self._unseen &= ~self._jacobians_past()
         self.opening = Opening(None) if self._remain() and not self._is_smooth() else None
 
     def fit(self, request: int, answer: Answer) -> bool:
         """Correct the guesses that an answer refutes. Report whether its request is still open."""
+        if self.opening is not None and self.opening.is_from_file():
+            self._unseen &= ~self._jacobians_past()
         still_open = self._fit_sizes(request, answer)
         if request == NEED_C:
             self._check_multipliers()
@@ -92,7 +93,7 @@ class Guesses:
             large = count * handle.n > _MOST_DENSE_GUESS and not self.has_maps
             if self._unseen & request and large and not has_pattern(handle, which):
                 set_pattern(handle, which, np.empty(0, np.int64), np.empty(0, np.int64))
-        if not self._constraints.inequalities.parts:
+        if not self._guesses_constraints():
             self._check_multipliers()
         if (y0 is None and z0 is not None) or (y0 is not None and y0.size == count_constraints(handle)):
             y = None if y0 is None else as_doubles(self._constraints.in_cores_order(y0))
@@ -115,6 +116,8 @@ class Guesses:
 
     def _fit_sparsity(self, which: Derivative, parts: list[Part]) -> bool:
         handle = self._handle
+        if has_pattern(handle, which) and all(is_sparse(part.matrix) and not part.matrix.nnz for part in parts):
+            return True  # the empty pattern was right
         if any(is_sparse(part.matrix) for part in parts):
             return self._begin_again(lambda: self._patterns.values(handle, which, parts))
         if not has_pattern(handle, which):
@@ -156,6 +159,16 @@ class Guesses:
             return
         sizes = [count] if len(inequalities.parts) == 1 else [part.size for part in inequalities.values(handle.x)]
         self._begin_again(functools.partial(self._constraints.resize, handle, sizes))
+
+    def _jacobians_past(self) -> int:
+        """Return the Jacobians whose first request a solve from a file has left behind, going by its counts."""
+        count = self._handle.integer
+        if count(Integer.ITERATIONS):
+            return NEED_JACOBIAN | NEED_C_JACOBIAN
+        past = NEED_JACOBIAN if count(Integer.GRADIENTS) else 0
+        if count(Integer.C_EVALUATIONS) > 1 or count(Integer.C_JACOBIAN_ENTRIES) > 0:
+            past |= NEED_C_JACOBIAN
+        return past
 
     def _is_smooth(self) -> bool:
         return not (self._handle.length(Array.VALUES) or self._handle.length(Array.C))

@@ -22,6 +22,9 @@ class Opening:
         self._start = None if start is None else start.copy()  # None if the solve came from a file
         self._answers: list[tuple[int, dict[Array, Vector]]] = []
 
+    def is_from_file(self) -> bool:
+        return self._start is None
+
     def note(self, handle: Handle, request: int) -> None:
         """Keep the answer that has just been written."""
         if self._start is not None:
