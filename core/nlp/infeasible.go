@@ -57,11 +57,14 @@ func (p *Procedure) leaveLeastViolation() run.Event {
 	return p.tryNextRemedy()
 }
 
-// hasDiverged reports whether the lowest feasible point is so far away that the start is lost in its rounding. The
-// constraints can hardly be followed further.
-func (p *Procedure) hasDiverged() bool {
-	best := p.Frame.Best
-	return best.Feasible && run.Epsilon*sparse.Norm(best.X) > max(1, sparse.Norm(p.start))
+// hasDiverged reports whether the constraints have been followed downhill until the start is lost in the rounding of x.
+// The iterate stands for a feasible point if its violation is all rounding.
+func (p *Procedure) hasDiverged(lost bool) bool {
+	x := p.Frame.Best.X
+	if lost {
+		x = p.iterate.values[:p.n]
+	}
+	return p.Frame.Best.Feasible && run.Epsilon*sparse.Norm(x) > max(1, sparse.Norm(p.start))
 }
 
 // isLostInRounding takes note of an iterate, and reports whether to give it up.

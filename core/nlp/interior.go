@@ -43,6 +43,7 @@ type interior struct {
 	reached          globalize.Pair // at the trial point
 	step, firstStep  float64
 	corrections      int
+	estimates        int
 	shortSteps       int     // the latest in a row
 	lastViolation    float64 // before the latest correction
 	unjudged, failed bool    // the step is too short to judge; a search from this iterate has failed
@@ -228,6 +229,19 @@ func (m *interior) arrive() decision {
 	if !m.system.exact() {
 		m.system.arrive(m.y)
 	}
+	if unit := max(m.valueUnit, m.totalSlope()); m.estimates < int(tune("ne", 3)) && m.iterate.feasible && m.largestMultiplier(0)*m.valueUnit > tune("infl", 1e4)*unit {
+		m.estimates++
+		m.widened = true
+		m.filter.Clear()
+		for i, size := range m.sizes {
+			for _, z := range [...]*float64{&m.lowerMultipliers[i], &m.upperMultipliers[i]} {
+				if *z*size > tune("zin", 1e3)*unit {
+					*z = unit / size
+				}
+			}
+		}
+		return m.estimateMultipliers()
+	}
 	return m.report()
 }
 
@@ -269,6 +283,7 @@ func (m *interior) persist(a checkpoint.Archive) {
 	m.barrier.persist(a)
 	m.rule.persist(a)
 	a.Int("interior.shortSteps", &m.shortSteps, checkpoint.Count)
+	a.Int("interior.estimates", &m.estimates, checkpoint.Count)
 	m.filter.Persist(a)
 	m.restoration.persist(a)
 	m.system.persist(a)

@@ -64,7 +64,7 @@ func (m *interior) begin(from origin) decision {
 	m.restoration = restoration{final: m.lastResort}
 	m.system.begin(from == fromHistory)
 	m.rule.reset(from != forFeasibility)
-	m.shortSteps, m.unjudged, m.widened = 0, false, false
+	m.shortSteps, m.estimates, m.unjudged, m.widened = 0, 0, false, false
 	if from >= fromGuess && !m.phaseOne {
 		m.beginWarm()
 		return m.report()

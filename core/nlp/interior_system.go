@@ -150,7 +150,7 @@ func hasDiagonal(h *sparse.Matrix, j int) bool {
 
 // factor factors the matrix as it is described.
 func (k *kktSystem) factor() inertia {
-	if k.analysed != k.jacobian && k.factors != nil {
+	if k.analysed != k.jacobian {
 		k.factors, k.paired = nil, false
 	}
 	if k.factors == nil {
@@ -281,13 +281,13 @@ func (k *kktSystem) persist(a checkpoint.Archive) {
 	a.Float("system.dualShift", &k.dualShift)
 	a.Float("system.lastShift", &k.lastShift)
 	a.Int("system.pairings", &k.pairings, checkpoint.Between(0, maxPairings))
-	paired := k.paired && (k.factors == nil || k.analysed == k.jacobian)
+	paired := k.paired && k.analysed == k.jacobian
 	a.Bool("system.paired", &paired)
 	a.Bytes("system.partners", simd.View[uint8](k.partners))
 	sparse.Persist(a, "system.hessian", &k.hessian, k.hessianArena)
 	sparse.Validate(a, "Hessian", k.hessian, k.n, k.n)
 	checkpoint.Validate(a, func() {
-		k.paired = paired
+		k.paired, k.analysed = paired, k.jacobian
 		checkpoint.Require(k.hessian == nil || k.hessian.HasSymmetricPattern(), "Hessian")
 		inRange := !slices.ContainsFunc(k.partners, func(j int32) bool { return j < 0 || int(j) >= len(k.partners) })
 		for i := 0; paired && i < len(k.partners); i++ {

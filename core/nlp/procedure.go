@@ -81,6 +81,7 @@ type Procedure struct {
 	beginning bool   // the point that is being evaluated is one at which the method is to begin
 	from      origin // for that
 	fresh     bool   // this phase has had no iterate yet
+	underWay  bool   // there has been one with a value of the objective
 	hasOrigin bool   // the iterate has multipliers
 	arrival   run.Event
 	trials    int
@@ -116,7 +117,7 @@ func (p *Procedure) Start(x0 []float64, warm bool) run.Event {
 	p.stackLimits()
 	p.scaling.forget()
 	p.Frame.Reading, p.remedies, p.phaseOne, p.fresh, p.hasOrigin = run.Reading{}, remedies{}, false, true, false
-	p.method, p.lastResort = p.first, false
+	p.method, p.lastResort, p.underWay = p.first, false, false
 	from := p.takeGuess(warm)
 	if ending, failed := p.method.place(x0, from); failed {
 		run.FillNaN(p.Evaluator.Objective.Values)
@@ -182,7 +183,7 @@ func (p *Procedure) Step() run.Event {
 	}
 	p.trials = 0
 	switch lost := p.isLostInRounding(); {
-	case (lost || p.method.restoring()) && p.hasDiverged():
+	case (lost || p.method.restoring()) && p.hasDiverged(lost):
 		p.ending = terminate.Unbounded
 		return run.Ended
 	case lost:
@@ -221,7 +222,7 @@ func (p *Procedure) cannotBegin(subject string) run.Event {
 	switch {
 	case p.remedies.tried > 0:
 		return p.tryNextRemedy()
-	case p.fresh:
+	case p.fresh && !p.underWay:
 		return p.end(problem.NotFinite, subject+" is not finite at the starting point; start where they all are")
 	}
 	return p.end(problem.Stalled, subject+" is not finite at the lowest point found; keep the bounds clear of it")
@@ -312,7 +313,7 @@ func (p *Procedure) moveToTrial() {
 	p.loadDerivatives()
 	p.Frame.Size = sparse.Norm(p.Frame.X)
 	if !p.phaseOne {
-		p.lowest, p.highest = min(p.lowest, p.iterate.f), max(p.highest, p.iterate.f)
+		p.lowest, p.highest, p.underWay = min(p.lowest, p.iterate.f), max(p.highest, p.iterate.f), true
 	}
 }
 
@@ -369,6 +370,7 @@ func (p *Procedure) Persist(a checkpoint.Archive) {
 	a.Int("trials", &p.trials, checkpoint.Count)
 	a.Bool("beginning", &p.beginning)
 	a.Bool("fresh", &p.fresh)
+	a.Bool("underWay", &p.underWay)
 	a.Bool("hasOrigin", &p.hasOrigin)
 	a.Float("lowest", &p.lowest)
 	a.Float("highest", &p.highest)

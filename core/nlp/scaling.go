@@ -128,10 +128,11 @@ func (p *program) measureSizes() (outgrown bool) {
 func (p *program) measureRow(i int) (size float64) {
 	index, entries := p.row(i)
 	x, terms := p.iterate.values, math.Abs(p.iterate.values[i])
+	entries, sizes := entries[:len(index)], p.sizes[:len(x)]
 	for k, j := range index {
 		slope := math.Abs(entries[k])
 		terms += slope * math.Abs(x[j])
-		if change := slope * p.sizes[j]; change > size && p.lower[j] < p.upper[j] {
+		if change := slope * sizes[j]; change > size && p.lower[j] < p.upper[j] {
 			size = change
 		}
 	}

@@ -18,9 +18,9 @@ type chain struct {
 }
 
 func newChain(t *testing.T, n int, method string, given core.Derivatives, drop int) *chain {
-	s, err := core.New(n, nil)
+	s, err := core.New(int64(n), nil)
 	solvetest.Must(t, err)
-	solvetest.Must(t, s.SetInequalities(n-1, nil, solvetest.Filled(n-1, 1.25)))
+	solvetest.Must(t, s.SetInequalities(int64(n-1), nil, solvetest.Filled(n-1, 1.25)))
 	pattern := problem.Pattern{Form: problem.TripletsFrom0}
 	for j := range int64(n - 1) {
 		pattern.Rows, pattern.Columns = append(pattern.Rows, j, j), append(pattern.Columns, j+1, j)

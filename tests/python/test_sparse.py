@@ -130,9 +130,7 @@ def test_ask_and_tell_takes_the_steps_of_minimize(program):
 @pytest.mark.parametrize("hessian", ["none", "matrix"])
 @pytest.mark.parametrize("told", [False, True])
 @pytest.mark.parametrize("start", [[0.5], [1.0, 0, 0.5, 0.5], [0.0]], ids=["fixed", "growing", "empty"])
-def test_a_stored_solve_goes_on_bit_for_bit(method, start, told, hessian, how, tmp_path, request):
-    if method == "interior-point" and 0 in start:
-        request.applymarker(pytest.mark.xfail(reason="the last bits differ if the pattern grows just after a restore"))
+def test_a_stored_solve_goes_on_bit_for_bit(method, start, told, hessian, how, tmp_path):
     program = Circles(4)
     program.start = np.resize(start, 8)
 

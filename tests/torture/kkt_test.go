@@ -1,7 +1,6 @@
 package torture
 
 import (
-	"math"
 	"slices"
 
 	"corral/core"

@@ -46,6 +46,7 @@ func (t *trial) wellPosed(x []float64) *trial {
 	}
 	for k, f := range t.constraints {
 		posed.constraints, posed.limits = append(posed.constraints, f.inUnits(x)), append(posed.limits, t.limits[k]/f.scale)
+		posed.lowerLimits = append(posed.lowerLimits, t.lowerLimits[k]/f.scale)
 	}
 	return posed
 }
@@ -63,7 +64,7 @@ func (t *trial) remainingDecrease(x []float64) float64 {
 	if errors.Join(posed.start(s), c.advance(s, mostRequests)) != nil || s.Result().Status == problem.Unfinished {
 		return math.NaN()
 	}
-	if !posed.feasible(s.X()) || posed.whyUnsolved(s) != "" {
+	if !posed.feasible(s.X()) && !(posed.relaxed() && posed.nearlyFeasible(s.X())) || posed.whyUnsolved(s) != "" {
 		return math.NaN()
 	}
 	value := func(u []float64) float64 {

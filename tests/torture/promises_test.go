@@ -124,10 +124,16 @@ func (c *caller) checkBest(s *core.Solver) *breach {
 			tie += rowSlack * c.scale // f changes by this much within the tolerance of the rows
 		}
 	}
+	if c.relaxed() && r.Status == problem.NotFinite { // no point was known to be feasible
+		return nil
+	}
 	if c.relaxed() { // f changes by this much within ctol
 		tie += constraintSlack * c.scale
 	}
 	for i, seen := range c.samples {
+		if c.relaxed() && r.Status == problem.Stopped && i == len(c.samples)-1 { // the constraints there were yet to be asked for
+			break
+		}
 		if finite(seen.f) && !(r.Value <= seen.f+tie && (!c.relaxed() || c.nearlyFeasible(x))) && c.feasible(seen.x) && !(c.excusesProbes(r.Status) && (c.isProbe(seen.x) || c.beganProbes(i, r.Status))) {
 			return broke("3 not the best point", "%v: %v at %v, though %v at %v", r.Status, r.Value, x, seen.f, seen.x)
 		}

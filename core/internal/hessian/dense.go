@@ -23,6 +23,9 @@ const (
 // What conjugation leaves of sᵀy must be leastRest of it, or it is mostly error. Both are empirical.
 const mostAsymmetry, leastRest = 3e-3, 1e-6
 
+// leastBlockedOrder is that from which the blocked Cholesky factorization is the faster (empirical).
+const leastBlockedOrder = 64
+
 // DensePairs is the number of pairs that a Dense of order n keeps by default: enough to have the
 // fast final convergence of the full BFGS matrix on a small problem.
 func DensePairs(n int) int { return min(max(minDensePairs, 2*n), maxDensePairs) }
@@ -39,6 +42,7 @@ type Dense struct {
 
 	matrix, factor dense.Square
 	product        []float64
+	workspace      dense.Workspace
 }
 
 // NewDense makes room for order n and m pairs.
@@ -47,6 +51,7 @@ func NewDense(arena *memory.Arena, n, m int) *Dense {
 	return &Dense{
 		Inverse: NewInverse(arena, n, m), Diagonal: NewDiagonal(arena, n), product: arena.Floats(n),
 		matrix: dense.Square{Data: arena.Floats(n * n), Stride: n}, factor: dense.Square{Data: arena.Floats(n * n), Stride: n},
+		workspace: dense.Workspace{Panel: arena.Floats(dense.PanelSize(n))},
 	}
 }
 
@@ -124,12 +129,19 @@ func (b *Dense) Factor() dense.Square {
 	for {
 		b.build()
 		copy(b.factor.Data, b.matrix.Data)
-		if b.factor.Cholesky(b.n) || b.count == 0 {
+		if b.cholesky() || b.count == 0 {
 			return b.factor
 		}
 		drop := (b.count + 3) / 4
 		b.count, b.oldest = b.count-drop, (b.oldest+drop)%len(b.rho)
 	}
+}
+
+func (b *Dense) cholesky() bool {
+	if b.n < leastBlockedOrder {
+		return b.factor.Cholesky(b.n)
+	}
+	return b.workspace.Cholesky(b.factor.Leading(b.n), nil)
 }
 
 func (b *Dense) build() {

@@ -80,7 +80,11 @@ func (b *Best) Persist(a checkpoint.Archive) {
 		a.Floats("system.best.constraints", b.Constraints)
 		a.Float("system.best.value", &b.F)
 		a.Bool("system.best.feasible", &b.Feasible)
-		b.Merit = b.F
+		if checkpoint.Lacks(a, "system.best.merit") {
+			b.Merit = b.F
+		} else {
+			a.Float("system.best.merit", &b.Merit)
+		}
 		return
 	}
 	a.Float("best.f", &b.F)
