@@ -23,7 +23,8 @@ var remedyList = [...]remedy{{false, 0}, {true, 0}, {false, 1e-2}, {false, 1}, {
 
 // These are empirical.
 const (
-	// nearlyMet is the violation, in units of the tolerances, that noise or a cusp in the constraints may explain.
+	// nearlyMet is the violation, in units of the tolerances, that noise or a cusp in the constraints may explain. One below ctol
+	// itself is never called infeasible.
 	nearlyMet = 100
 	// After lostIterates in a row whose violation is all rounding, and yet too large, no step can be expected to lower it.
 	lostIterates = 10
@@ -81,7 +82,7 @@ func (p *Procedure) isLostInRounding() bool {
 
 func (p *Procedure) isNearlyFeasible() bool {
 	for i := p.variables; i < p.firstTerm; i++ {
-		if p.weights[i] > 0 && math.Abs(p.excess(i, p.iterate.values[i])) > nearlyMet*p.tolerances[i] {
+		if p.weights[i] > 0 && math.Abs(p.excess(i, p.iterate.values[i])) > max(nearlyMet*p.tolerances[i], p.Options.ConstraintTolerance()) {
 			return false
 		}
 	}

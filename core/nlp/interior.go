@@ -1,7 +1,6 @@
 package nlp
 
 import (
-	"fmt"
 	"math"
 
 	"corral/core/internal/checkpoint"
@@ -26,9 +25,10 @@ type interior struct {
 
 	mu   float64
 	rule muRule
-	// widened says that a share of its tolerance is taken off each residual. Where the constraints are degenerate, or leave the
+	// widening is the share of its relaxation that is taken off each residual. Where the constraints are degenerate, or leave the
 	// bounds no interior, the multipliers would otherwise grow without limit as the residuals fall.
-	widened    bool
+	widening   float64
+	deflations int  // how often the multipliers have been estimated afresh
 	estimating bool // the Hessian has been asked for only to learn its pattern, before the first multipliers
 	// y are the multipliers of c(x) = s, at the indices of the constraints' limits.
 	y []float64
@@ -43,7 +43,6 @@ type interior struct {
 	reached          globalize.Pair // at the trial point
 	step, firstStep  float64
 	corrections      int
-	estimates        int
 	shortSteps       int     // the latest in a row
 	lastViolation    float64 // before the latest correction
 	unjudged, failed bool    // the step is too short to judge; a search from this iterate has failed
@@ -94,7 +93,8 @@ func (m *interior) writeResiduals(dst []float64, pt *point, v []float64) float64
 		if i >= m.firstTerm { // the program has t at the largest term
 			dst[i] += pt.values[m.n] - v[m.n]
 		}
-		if room := relaxationShare * m.tolerances[i]; m.widened && !m.isKept(i) {
+		if m.widening > 0 && !m.isKept(i) {
+			room := m.widening * m.relaxation(i)
 			dst[i] -= simd.Clip(dst[i], -room, room)
 		}
 		squares += m.weights[i] * dst[i] * (m.weights[i] * dst[i])
@@ -193,9 +193,6 @@ func (m *interior) findDirection() decision {
 	}
 	m.line.Noise = noise/m.valueUnit + valueRoundings*run.Epsilon*math.Abs(m.line.From.Value)
 	m.corrections, m.firstStep, m.unjudged = 0, m.stepToBoundary(m.primal, m.boundaryFraction()), m.isTiny()
-	if debug {
-		fmt.Printf("it %d f %.10g th %.3e rest %v mu %.2e/%.1e |d| %.2e dw %.1e dc %v |y| %.2e amax %.2e stat %.1e/%.1e gap %.1e/%.1e %v\n", m.Result.Iterations, m.iterate.f, m.line.From.Violation, m.active, m.currentMu(), m.valueUnit, m.stepNorm(m.primal), m.system.primalShift, m.system.dualShift, simd.NormInf(m.y), m.firstStep, m.Result.Test.Stationarity, m.Result.Test.FScale, m.Result.Test.Complementarity, m.Frame.GapTolerance, m.rule.adaptive)
-	}
 	return m.try(m.firstStep)
 }
 
@@ -229,31 +226,21 @@ func (m *interior) arrive() decision {
 	if !m.system.exact() {
 		m.system.arrive(m.y)
 	}
-	if unit := max(m.valueUnit, m.totalSlope()); m.estimates < int(tune("ne", 3)) && m.iterate.feasible && m.largestMultiplier(0)*m.valueUnit > tune("infl", 1e4)*unit {
-		m.estimates++
-		m.widened = true
-		m.filter.Clear()
-		for i, size := range m.sizes {
-			for _, z := range [...]*float64{&m.lowerMultipliers[i], &m.upperMultipliers[i]} {
-				if *z*size > tune("zin", 1e3)*unit {
-					*z = unit / size
-				}
-			}
-		}
-		return m.estimateMultipliers()
+	if m.areInflated() {
+		return m.deflate()
 	}
 	return m.report()
 }
 
 // reweigh also raises μ if the objective proves to be far steeper than it was at the start.
 func (m *interior) reweigh(growth float64) {
-	if growth > weightDrift {
+	if growth > valueDrift {
 		m.mu = max(m.mu, min(m.firstMu(), growth*m.mu))
 	}
 	if m.active {
 		return
 	}
-	if growth > weightDrift {
+	if growth > valueDrift {
 		lower, upper := m.primal, m.dual
 		copy(lower, m.lowerMultipliers)
 		copy(upper, m.upperMultipliers)
@@ -278,12 +265,12 @@ func (m *interior) persist(a checkpoint.Archive) {
 	a.Int("interior.corrections", &m.corrections, checkpoint.Between(-1, maxInteriorCorrections))
 	a.Bool("interior.estimating", &m.estimating)
 	a.Bool("interior.unjudged", &m.unjudged)
-	a.Bool("interior.widened", &m.widened)
+	a.Float("interior.widening", &m.widening)
 	a.Bool("interior.failed", &m.failed)
 	m.barrier.persist(a)
 	m.rule.persist(a)
 	a.Int("interior.shortSteps", &m.shortSteps, checkpoint.Count)
-	a.Int("interior.estimates", &m.estimates, checkpoint.Count)
+	a.Int("interior.deflations", &m.deflations, checkpoint.Between(0, maxDeflations))
 	m.filter.Persist(a)
 	m.restoration.persist(a)
 	m.system.persist(a)

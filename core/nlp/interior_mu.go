@@ -9,9 +9,9 @@ import (
 )
 
 // The constants of Wächter and Biegler, with their values.
-var (
+const (
 	// A barrier problem counts as solved within barrierSlack·μ (κε). The next μ is at most muFactor·μ (κμ) and μ^muPower (θμ).
-	barrierSlack, muFactor, muPower = tune("ke", 10), tune("km", 0.2), 1.5
+	barrierSlack, muFactor, muPower = 10, 0.2, 1.5
 	// multiplierScale is smax of (5).
 	multiplierScale = 100.0
 )
@@ -25,12 +25,14 @@ const (
 )
 
 // These are empirical.
-var (
+const (
 	// finalGapShare is the share of the tolerance on the complementarity gap at which μ stops falling.
-	finalGapShare = tune("fg", 0.5)
+	finalGapShare = 0.5
+	// μ is at most mostMu times the unit of f.
+	mostMu = 1e3
 	// The adaptive μ is at least leastCentring times the mean complementarity, and residualShare times the other residuals
 	// if that is less.
-	leastCentring, residualShare = tune("lc", 1e-4), tune("rsh", 1e-3)
+	leastCentring, residualShare = 1e-4, 1e-3
 )
 
 // muRule chooses the barrier parameter (Nocedal, Wächter and Waltz 2009). It is adaptive, by Mehrotra's probing, for as long as
@@ -43,7 +45,7 @@ type muRule struct {
 }
 
 func (r *muRule) reset(adaptive bool) {
-	r.adaptive = adaptive && tune("adapt", 1) != 0
+	r.adaptive = adaptive
 	for k := range r.errors {
 		r.errors[k] = math.Inf(1)
 	}
@@ -56,7 +58,7 @@ func (r *muRule) progresses(err float64) bool {
 	}
 	if math.IsInf(r.errors[0], 1) {
 		for k := range r.errors {
-			r.errors[k] = err * tune("e0", 1)
+			r.errors[k] = err
 		}
 	}
 	copy(r.errors[1:], r.errors[:])
@@ -108,14 +110,14 @@ func (m *interior) chooseRule() {
 	r.residuals = residuals
 	if r.adaptive {
 		if r.adaptive = !m.unjudged && r.progresses(residuals+gap/count); !r.adaptive {
-			m.setMu(max(m.leastMu(count), min(monotoneShare*gap/count, tune("mumax", 1e3)*m.valueUnit, m.mu)))
+			m.setMu(max(m.leastMu(count), min(monotoneShare*gap/count, mostMu*m.valueUnit, m.mu)))
 		}
 		return
 	}
 	for m.mu > m.leastMu(count) && (m.unjudged || max(residuals, factor*m.centrality(m.mu)) <= barrierSlack*m.mu) {
 		m.setMu(max(m.leastMu(count), m.mu*min(muFactor, math.Pow(m.mu/m.valueUnit, muPower-1))))
 		m.unjudged = false
-		if r.adaptive = tune("adapt", 1) != 0 && r.progresses(residuals+gap/count); r.adaptive {
+		if r.adaptive = r.progresses(residuals + gap/count); r.adaptive {
 			return
 		}
 	}
@@ -141,7 +143,7 @@ func (m *interior) probe() {
 			reached += (z + dualStep*upper) * (m.above[i] - m.v[i] - primalStep*d)
 		}
 	}
-	ratio, mean := min(reached/gap, tune("smax", 1)), gap/count
+	ratio, mean := min(reached/gap, 1), gap/count
 	m.mu = max(min(m.mu, max(ratio*ratio*ratio*mean, leastCentring*mean, min(residualShare*m.rule.residuals, mean))), m.leastMu(count))
 	m.filter.Clear()
 }

@@ -75,7 +75,7 @@ func (m *interior) arriveRestoring() decision {
 	if m.phaseOne {
 		return m.report()
 	}
-	m.active, m.mu = false, max(m.mu, tune("rmu", 0)*min(1, m.reached.Violation)*m.firstMu())
+	m.active = false
 	if m.minimax() {
 		m.placeTerms()
 	}

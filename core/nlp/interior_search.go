@@ -1,7 +1,6 @@
 package nlp
 
 import (
-	"fmt"
 	"math"
 
 	"corral/core/internal/globalize"
@@ -18,10 +17,14 @@ const (
 )
 
 // interiorCeiling is the factor by which the violation may exceed the larger of 1 and that at the start (empirical).
-var interiorCeiling = tune("iceil", 1e4)
+const interiorCeiling = 1e4
 
 // Restoration begins after maxShortSteps in a row that are no longer than shortStep. Both are empirical.
-var maxShortSteps, shortStep = int(tune("mss", 10)), tune("ss", 1e-2)
+const maxShortSteps, shortStep = 10, 1e-2
+
+// With the violation priced at priceFactor times the multipliers, a step may raise φ by priceSlack times the change that its
+// slope predicts. Both are empirical.
+const priceFactor, priceSlack = 2, 3
 
 // isTiny reports whether the direction changes nothing by more than rounding.
 func (m *interior) isTiny() bool {
@@ -80,9 +83,6 @@ func (m *interior) judge() decision {
 	if !outside {
 		m.resetKeptSlacks(m.next, &m.trial)
 		m.reached = m.pair(m.system.rhs, &m.trial, m.next)
-		if debug {
-			fmt.Printf("    step %.2e corr %d f %.10g th %.3e dphi %.2e slope %.2e\n", m.step, m.corrections, m.trial.f, m.reached.Violation, m.reached.Value-m.line.From.Value, m.line.Slope)
-		}
 		if m.isAcceptable() {
 			return accept
 		}
@@ -113,7 +113,7 @@ func (m *interior) isWorthItsViolation() bool {
 	for i := m.variables; i < len(m.y); i++ {
 		price += math.Abs(m.y[i]+m.dual[i]) * (math.Abs(m.system.rhs[i]) - math.Abs(m.residuals[i]))
 	}
-	return m.reached.Value-m.line.From.Value+tune("pf", 2)*price/m.valueUnit <= tune("worth", 10)*m.judgedStep()*math.Abs(m.line.Slope)+m.line.Noise*10
+	return m.reached.Value-m.line.From.Value+priceFactor*price/m.valueUnit <= priceSlack*m.judgedStep()*math.Abs(m.line.Slope)+valueRoundings*m.line.Noise
 }
 
 // mayCorrect reports whether to try a second-order correction of a trial point with the given violation (Steps ).

@@ -10,13 +10,15 @@ import (
 )
 
 // These are empirical, and those for a cold start are Wächter and Biegler's (section 3.6), in the units of the problem.
-var (
+const (
 	// The start is moved inside each limit by this share of its scale: coldPush at a cold start, and warmPush from a guess.
 	coldPush, warmPush = 1e-2, 1e-7
 	// The first μ is coldMu times the unit of f or, from a guess, at least warmMu times it.
-	coldMu, warmMu = tune("mu0", 0.1), 1e-9
+	coldMu, warmMu = 0.1, 1e-9
 	// The first multipliers are dropped if one is above mostFirstMultiplier in the units of its constraint and of f.
-	mostFirstMultiplier = tune("ymax", 1e3)
+	mostFirstMultiplier = 1e3
+	// Those of the limits are at most mostOffCentre times their values on the central path.
+	mostOffCentre = 1e9
 	// relaxationShare of its tolerance widens each inequality that is not kept, so that opposite ones leave an interior.
 	relaxationShare = 0.1
 )
@@ -47,9 +49,6 @@ func (m *interior) place(x0 []float64, from origin) (ending run.Ending, failed b
 		} else if value != 0 {
 			scale = math.Abs(value)
 		}
-		if tune("push1", 0) != 0 && !m.Frame.Scale.Given && upper-lower < math.Inf(1) {
-			scale = max(scale, 1)
-		}
 		x[j] = m.inside(j, pushInside(value, lower, upper, share, scale))
 	}
 	return ending, false
@@ -64,7 +63,7 @@ func (m *interior) begin(from origin) decision {
 	m.restoration = restoration{final: m.lastResort}
 	m.system.begin(from == fromHistory)
 	m.rule.reset(from != forFeasibility)
-	m.shortSteps, m.estimates, m.unjudged, m.widened = 0, 0, false, false
+	m.shortSteps, m.deflations, m.unjudged, m.widening = 0, 0, false, 0
 	if from >= fromGuess && !m.phaseOne {
 		m.beginWarm()
 		return m.report()
@@ -80,12 +79,7 @@ func (m *interior) begin(from origin) decision {
 }
 
 // firstMu returns the μ of a cold start.
-func (m *interior) firstMu() float64 {
-	if total := m.totalSlope(); total > 0 {
-		return coldMu * min(m.valueUnit, tune("tot", 1e9)*total/float64(len(m.v)))
-	}
-	return coldMu * m.valueUnit
-}
+func (m *interior) firstMu() float64 { return coldMu * m.valueUnit }
 
 // placeSlacks sets the limits of t and the slacks, and puts each inside them near the value of its constraint.
 func (m *interior) placeSlacks(share float64) {
@@ -99,7 +93,7 @@ func (m *interior) placeSlacks(share float64) {
 		case i >= m.firstTerm:
 			value -= m.v[m.n] - values[m.n]
 		case lower < upper && !m.isKept(i):
-			lower, upper = lower-relaxationShare*m.tolerances[i], upper+relaxationShare*m.tolerances[i]
+			lower, upper = lower-m.relaxation(i), upper+m.relaxation(i)
 		}
 		if math.Nextafter(lower, upper) >= upper {
 			upper = lower
@@ -110,6 +104,11 @@ func (m *interior) placeSlacks(share float64) {
 		}
 	}
 	m.resetKeptSlacks(m.v, &m.iterate)
+}
+
+// relaxation returns how far the limits of a constraint may be widened. A large limit earns no more than its rounding.
+func (m *interior) relaxation(i int) float64 {
+	return relaxationShare * min(m.tolerances[i], max(m.Options.ConstraintTolerance(), roundingSlack*m.roundings[i]))
 }
 
 // sizeOf returns the scale of a variable, or what a constraint's violation is measured against.
@@ -133,10 +132,7 @@ func (m *interior) resetKeptSlacks(v []float64, pt *point) {
 // beginCold gives the limits their first multipliers. Those of the constraints need the system, and so the pattern of the Hessian.
 func (m *interior) beginCold() decision {
 	m.setMultipliers(func(i int, _, slack float64) float64 {
-		if tune("zc", 0) != 0 {
-			return m.mu / slack
-		}
-		return max(m.mu/max(slack, m.sizeOf(i)), min(m.valueUnit/m.sizeOf(i), tune("zmax", 1e9)*m.mu/slack))
+		return max(m.mu/max(slack, m.sizeOf(i)), min(m.valueUnit/m.sizeOf(i), mostOffCentre*m.mu/slack))
 	})
 	clear(m.y)
 	m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)
@@ -166,7 +162,7 @@ func (m *interior) estimateMultipliers() decision {
 		}
 	}
 	k.curved = false
-	solved, most := k.factor() == definite && k.solve(), mostFirstMultiplier*max(m.valueUnit, m.totalSlope())
+	solved, most := k.factor() == definite && k.solve(), mostFirstMultiplier*m.multiplierUnit()
 	for i := m.variables; solved && i < len(m.y); i++ {
 		solved = math.Abs(k.solution[i])*m.sizeOf(i) <= most
 	}
@@ -183,7 +179,7 @@ func (m *interior) beginWarm() {
 	copy(m.y[m.variables:], w[m.variables:])
 	m.setMultipliers(func(i int, side, _ float64) float64 { return side * w[i] })
 	count, gap := m.pairs()
-	m.mu = simd.Clip(tune("wavg", 1)*gap/count, warmMu*m.valueUnit, coldMu*m.valueUnit)
+	m.mu = simd.Clip(gap/count, warmMu*m.valueUnit, coldMu*m.valueUnit)
 	m.setMultipliers(func(i int, side, slack float64) float64 { return max(side*w[i], m.mu/slack) })
 	m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)
 }

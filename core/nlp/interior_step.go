@@ -1,14 +1,12 @@
 package nlp
 
 import (
-	"math"
-
 	"corral/core/internal/run"
 	"corral/core/internal/simd"
 )
 
 // A step may use leastFraction of each slack (τmin of Wächter and Biegler), or as μ falls up to mostFraction (empirical).
-var leastFraction, mostFraction = 0.99, 1 - tune("tau", 1e-4)
+const leastFraction, mostFraction = 0.99, 1 - 1e-4
 
 // currentMu returns the barrier parameter of this phase.
 func (m *interior) currentMu() float64 {
@@ -28,9 +26,8 @@ func (m *interior) boundaryFraction() float64 {
 
 // measureResiduals sets those of the constraints at the iterate, and the gradient of the Lagrangian without the limits' terms.
 func (m *interior) measureResiduals() {
-	if !m.widened && !m.active && m.iterate.feasible && m.largestMultiplier(0) > tune("big", 1e4) {
-		m.widened = true
-		m.filter.Clear()
+	if !m.active && m.iterate.feasible {
+		m.adjustWidening()
 	}
 	m.writeResiduals(m.residuals, &m.iterate, m.v)
 	copy(m.target, m.residuals)
@@ -39,16 +36,6 @@ func (m *interior) measureResiduals() {
 		clear(m.smooth)
 	}
 	m.jacobian.AddTransposed(m.smooth, m.y[m.variables:])
-}
-
-// largestMultiplier returns that of the constraints after a step, in their units and those of f.
-func (m *interior) largestMultiplier(step float64) (largest float64) {
-	for i := m.variables; i < m.firstTerm; i++ {
-		if size := math.Abs(m.y[i]+step*m.dual[i]) * m.sizes[i]; size > largest {
-			largest = size
-		}
-	}
-	return largest / m.valueUnit
 }
 
 // setSystem writes the diagonal and the right-hand side of the primal-dual equations (13), from which the slacks have been
@@ -118,7 +105,7 @@ func (m *interior) solveCorrected(mu float64) bool {
 		outcome := k.factor()
 		if outcome == definite && k.solve() {
 			m.readDirection(mu)
-			if k.dualShift > 0 || m.largestMultiplier(1) < tune("huge", 1e8) {
+			if k.dualShift > 0 || m.largestMultiplier(1) < hugeMultiplier {
 				k.endCorrection(m.active)
 				return run.Finite(simd.NormInf(m.primal) + simd.NormInf(m.dual))
 			}

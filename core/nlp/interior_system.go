@@ -219,9 +219,12 @@ func (k *kktSystem) residualOf(residual []float64) float64 {
 	return k.factors.ScaledNorm(residual)
 }
 
+// stabilization times the violation regularizes a singular Jacobian, if that is more than Algorithm IC asks (empirical).
+const stabilization = 1e-3
+
 // beginCorrection sets the first regularization to try (Step IC-1).
 func (k *kktSystem) beginCorrection(restoring bool, damping float64) {
-	k.primalShift, k.dualShift = 0, tune("dc", 0)
+	k.primalShift, k.dualShift = 0, 0
 	if restoring {
 		k.primalShift, k.dualShift = max(damping, leastRestorationShift), dualRegularization
 	}
@@ -231,8 +234,8 @@ func (k *kktSystem) beginCorrection(restoring bool, damping float64) {
 // is without units. It reports whether there is more to try.
 func (k *kktSystem) correct(found inertia, mu, violation float64) bool {
 	switch {
-	case found != indefinite && k.dualShift <= tune("dc", 0) && k.constraints() > 0:
-		k.dualShift += max(dualRegularization*math.Pow(max(mu, run.Epsilon), dualRegularizationRoot), tune("stab", 1e-3)*min(1, violation))
+	case found != indefinite && k.dualShift == 0 && k.constraints() > 0:
+		k.dualShift = max(dualRegularization*math.Pow(max(mu, run.Epsilon), dualRegularizationRoot), stabilization*min(1, violation))
 	case found == definite && k.pairings < maxPairings && k.primalShift > 0: // the pivots were chosen for other values
 		k.factors, k.paired, k.pairings = nil, false, k.pairings+1
 	case k.primalShift == 0 && k.lastShift == 0:

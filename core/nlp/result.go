@@ -13,14 +13,15 @@ import (
 // sumRounding is the relative rounding error allowed in the gradient of the Lagrangian (empirical).
 const sumRounding = 100 * run.Epsilon
 
-// complementarity returns the sum of the multipliers times the slacks to their limits.
+// complementarity returns the sum of the multipliers times the slacks to their limits. An equality counts where meeting it
+// would lower f.
 func (p *program) complementarity() (gap float64) {
 	for i, multiplier := range p.multipliers {
 		limit := p.upper[i]
 		if multiplier < 0 {
 			limit = p.lower[i]
 		}
-		if product := multiplier * (limit - p.iterate.values[i]); 0 < product && product < math.Inf(1) && p.lower[i] < p.upper[i] {
+		if product := multiplier * (limit - p.iterate.values[i]); 0 < product && product < math.Inf(1) {
 			gap += product
 		}
 	}

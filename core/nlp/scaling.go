@@ -16,6 +16,13 @@ const (
 	roundingSlack, roundingShare = 2, 1e-6
 	// weightDrift is the factor by which a constraint may outgrow its weight before all are chosen again.
 	weightDrift = 1e3
+	// valueDrift is the same for the objective and its unit.
+	valueDrift = 30
+	// A constraint is weighed as if its size were at least leastSizeShare of the largest, or of 1.
+	leastSizeShare = 1e-4
+	// Where a gradient vanishes on its constraint, a small violation leaves a large error in x. So a size that has fallen by
+	// more than sizeSlack lowers the tolerance, down to leastToleranceShare of itself.
+	sizeSlack, leastToleranceShare = 100, 0.1
 )
 
 // scaling makes the methods independent of the units of the variables and of each function. Its vectors have an entry for
@@ -114,7 +121,7 @@ func (p *program) measureSizes() (outgrown bool) {
 		}
 	}
 	p.setTolerances()
-	outgrown = outgrown || p.slope > weightDrift*p.valueUnit
+	outgrown = outgrown || p.slope > valueDrift*p.valueUnit
 	if p.minimax() {
 		p.sizes[p.n] = p.objectiveUnit()
 		for i := p.firstTerm; i < len(p.sizes); i++ {
@@ -144,7 +151,7 @@ func (p *program) measureRow(i int) (size float64) {
 func (p *program) setTolerances() {
 	ctol := p.Options.ConstraintTolerance()
 	for i := p.variables; i < p.firstTerm; i++ {
-		unit, size := 1.0, p.greatestSizes[i]
+		unit, size := 1.0, min(p.greatestSizes[i], max(sizeSlack*p.sizes[i], leastToleranceShare*p.greatestSizes[i]))
 		if limit := math.Abs(p.nearerLimit(i, p.iterate.values[i])); 1 < limit && limit < math.Inf(1) {
 			unit = limit
 		}
@@ -182,7 +189,7 @@ func (p *program) objectiveUnit() float64 {
 func (p *program) chooseWeights(plain bool) {
 	largest := sparse.Norm(p.sizes[p.variables:p.firstTerm])
 	for i := p.variables; i < len(p.lower); i++ {
-		size := max(p.sizes[i], tune("wfl", 1e-4)*min(1, largest), math.Abs(p.excess(i, p.iterate.values[i]))/weightDrift)
+		size := max(p.sizes[i], leastSizeShare*min(1, largest), math.Abs(p.excess(i, p.iterate.values[i]))/weightDrift)
 		switch {
 		case p.phaseOne && !p.isKept(i):
 			p.weights[i] = 0

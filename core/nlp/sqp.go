@@ -1,7 +1,6 @@
 package nlp
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -142,9 +141,6 @@ func (s *sqp) findDirection() {
 	} else {
 		q.solve(s.direction, s.curvature.factor, s.damping)
 	}
-	if debug {
-		fmt.Printf("it %d f %.10g th %.3e rest %v rad %.2e |d| %.2e relaxed %v wid %v |y| %.2e damp %.1e\n", s.Result.Iterations, s.iterate.f, s.iterate.violation, s.active, s.radius, s.stepNorm(s.direction), q.relaxed, q.widened, simd.NormInf(s.multipliers), s.damping)
-	}
 }
 
 func (s *sqp) pair(pt *point) globalize.Pair {
@@ -217,9 +213,6 @@ func (s *sqp) recover() decision {
 
 func (s *sqp) judge() decision {
 	trial := &s.trial
-	if debug {
-		fmt.Printf("    step %.2e corr %d f %.10g th %.3e slope %.2e\n", s.step, s.corrections, trial.f, trial.violation, s.lineSearch().Slope*s.valueUnit)
-	}
 	switch {
 	case math.IsNaN(trial.violation):
 		s.Frame.Trials.Undefined = true

@@ -37,8 +37,8 @@ type subproblem struct {
 	radius       float64
 	shifts       []float64 // the second-order terms of the constraints
 	// w are the multipliers of the last solve, which mark its working set.
-	w                []float64
-	relaxed, widened bool
+	w       []float64
+	relaxed bool
 
 	matrix  dense.Square
 	squares leastSquares
@@ -57,7 +57,7 @@ func (q *subproblem) allocate(p *program) {
 // load linearizes the constraints at the iterate.
 func (q *subproblem) load(set *polyhedron.Polyhedron, radius float64) {
 	p, values := q.program, q.iterate.values
-	q.radius, q.relaxed, q.widened = radius, false, false
+	q.radius, q.relaxed = radius, false
 	for i, value := range values {
 		q.lower[i], q.upper[i] = p.lower[i]-value, p.upper[i]-value
 		if i >= q.firstNonlinear && q.isKept(i) {
@@ -212,7 +212,6 @@ func (q *subproblem) cancels() bool {
 }
 
 func (q *subproblem) widen() {
-	q.widened = true
 	for i := q.firstNonlinear; i < q.firstTerm; i++ {
 		if !q.isKept(i) {
 			q.lower[i] -= wideningShare * q.tolerances[i]
