@@ -51,7 +51,7 @@ type interior struct {
 // NewInteriorPoint returns the method. It asks for Hessians if exact, and otherwise keeps a number of curvature pairs.
 func NewInteriorPoint(c eval.Context, absolute, exact bool, pairs int) *Procedure {
 	p := newProgram(c, absolute)
-	return newProcedure(p, newInterior(p, exact, pairs))
+	return newProcedure(p, newInterior(p, exact, pairs), exact)
 }
 
 func newInterior(p *program, exact bool, pairs int) *interior {
@@ -59,7 +59,7 @@ func newInterior(p *program, exact bool, pairs int) *interior {
 	for _, v := range m.vectors() {
 		*v = arena.Floats(len(p.lower))
 	}
-	m.barrier.allocate(arena, len(p.lower))
+	m.allocate(arena, len(p.lower))
 	m.system.allocate(p, exact, pairs)
 	return m
 }

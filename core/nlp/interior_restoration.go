@@ -21,7 +21,7 @@ func (m *interior) enterRestoration(share float64) {
 	m.entry, m.unjudged, m.shortSteps = share/restoredShare*entry, false, 0
 	m.setMultipliers(func(int, float64, float64) float64 { return 1 })
 	m.setRestorationMultipliers()
-	m.setMultipliers(func(i int, _, slack float64) float64 { return m.restorationMu / slack })
+	m.setMultipliers(func(_ int, _, slack float64) float64 { return m.restorationMu / slack })
 }
 
 // setRestorationMultipliers sets μ for the violation at the iterate, and the multipliers of the elastic constraints.

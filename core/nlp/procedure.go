@@ -76,6 +76,7 @@ type Procedure struct {
 	// first is the method that each solve begins with. Unless nil, newFallback makes one to try if that finds no feasible point.
 	first, fallback method
 	newFallback     func() method
+	exact           bool // they ask for Hessians
 
 	stage     stage
 	beginning bool   // the point that is being evaluated is one at which the method is to begin
@@ -94,8 +95,11 @@ type Procedure struct {
 	ending          run.Ending
 }
 
-func newProcedure(p *program, m method) *Procedure {
-	return &Procedure{program: p, method: m, first: m, start: p.Arena.Floats(p.n), returned: p.Arena.Floats(p.n + p.Problem.Constraints())}
+func newProcedure(p *program, m method, exact bool) *Procedure {
+	return &Procedure{
+		program: p, method: m, first: m, exact: exact,
+		start: p.Arena.Floats(p.n), returned: p.Arena.Floats(p.n + p.Problem.Constraints()),
+	}
 }
 
 // PhaseOne implements run.Procedure.
@@ -115,7 +119,7 @@ func (p *Procedure) end(status problem.Status, message string) run.Event {
 // Start implements run.Procedure.
 func (p *Procedure) Start(x0 []float64, warm bool) run.Event {
 	p.stackLimits()
-	p.scaling.forget()
+	p.forget()
 	p.Frame.Reading, p.remedies, p.phaseOne, p.fresh, p.hasOrigin = run.Reading{}, remedies{}, false, true, false
 	p.method, p.lastResort, p.underWay = p.first, false, false
 	from := p.takeGuess(warm)
@@ -364,6 +368,7 @@ func (p *Procedure) beginAgain(x []float64, from origin) run.Event {
 func (p *Procedure) Persist(a checkpoint.Archive) {
 	a = checkpoint.Within(a, "nlp.")
 	a.Int("stage", (*int)(&p.stage), checkpoint.Between(keptValues, atIterate))
+	checkpoint.Require(p.stage != hessian || p.exact, "stage")
 	a.Int("from", (*int)(&p.from), checkpoint.Between(forFeasibility, inPlace))
 	a.Int("arrival", (*int)(&p.arrival), checkpoint.Count)
 	checkpoint.Require(p.arrival == 0 || p.arrival == run.Began || p.arrival == run.Resumed || p.arrival == run.Advanced, "stage")

@@ -88,7 +88,7 @@ func newProgram(c eval.Context, absolute bool) *program {
 	for _, pt := range [...]*point{&p.iterate, &p.trial} {
 		pt.values, pt.objectives = arena.Floats(limits), arena.Floats(c.Evaluator.Objective.Count())
 	}
-	p.scaling.allocate(arena, limits)
+	p.allocate(arena, limits)
 	p.jacobianArena = arena.Child()
 	p.layOutJacobian()
 	return p

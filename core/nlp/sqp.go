@@ -63,7 +63,7 @@ func NewSQP(c eval.Context, absolute, exact bool, pairs int) *Procedure {
 	}
 	s.subproblem.allocate(p)
 	s.curvature.allocate(p, exact, pairs)
-	procedure := newProcedure(p, s)
+	procedure := newProcedure(p, s, exact)
 	procedure.newFallback = func() method { return newInterior(p, exact, min(pairs, fallbackPairs)) }
 	return procedure
 }
@@ -296,12 +296,13 @@ func (s *sqp) leave() {
 		s.path[j] = s.trial.values[j] - s.iterate.values[j]
 	}
 	length := s.stepNorm(s.path)
-	if s.step == 1 && s.trial.violation > max(s.iterate.violation, trustedViolation) {
-		s.radius = min(s.radius, length)
-	} else if s.step == 1 {
-		s.radius = min(max(s.radius, radiusGrowth*length), maxRadius)
-	} else {
+	switch {
+	case s.step != 1:
 		s.radius = min(s.radius, max(radiusSlack*length, s.radius/10))
+	case s.trial.violation > max(s.iterate.violation, trustedViolation):
+		s.radius = min(s.radius, length)
+	default:
+		s.radius = min(max(s.radius, radiusGrowth*length), maxRadius)
 	}
 	if s.active {
 		s.learn(s.iterate.violation, s.subproblem.linearViolation(s.path, 1), s.trial.violation, s.subproblem.squaredLength(s.path))

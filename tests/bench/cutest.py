@@ -42,7 +42,8 @@ class ProblemClass(NamedTuple):
 CLASSES = {
     "bounds": ProblemClass("Bounds or none", "L-BFGS-B", ["lbfgsb", "astral", "gradient-projection"]),
     "linear": ProblemClass("Linear", "SLSQP", ["two-metric", "gradient-projection", "least-distance"]),
-    "inequality": ProblemClass("Nonlinear inequalities", "SLSQP", ["gqp2", "gqp1", "pmt"]),
+    "inequality": ProblemClass("Nonlinear inequalities", "SLSQP", ["sqp", "gqp2", "gqp1", "pmt"]),
+    "equality": ProblemClass("Nonlinear equalities", "SLSQP", ["interior-point"]),
 }
 
 
@@ -79,7 +80,7 @@ def load_problem(path: Path) -> CutestProblem | None:
 
 def class_of(problem: CutestProblem) -> str:
     if np.any(problem.c_lower == problem.c_upper):
-        return "equality"  # not among CLASSES, since Corral refuses nonlinear equalities
+        return "equality"
     if problem.c.size:
         return "inequality"
     return "linear" if len(problem.A) else "bounds"
@@ -88,6 +89,8 @@ def class_of(problem: CutestProblem) -> str:
 def settings_of(problem_class: str, args: argparse.Namespace) -> Iterator[Setting]:
     _, peer, named = CLASSES[problem_class]
     for derivatives in args.derivatives:
+        if (problem_class, derivatives) == ("equality", "values"):
+            continue  # most of these problems are too slow to difference in plain Python
         for solver in [peer, "auto", *(named if args.all_methods and derivatives == "gradients" else [])]:
             yield Setting(problem_class, derivatives, solver)
 

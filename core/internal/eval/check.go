@@ -133,7 +133,7 @@ func (e *Evaluator) persistCheck(a checkpoint.Archive, b *Block) {
 	if !c.active && !c.done {
 		return
 	}
-	checkpoint.Validate(a, func() { e.allocateCheck(b, checkpoint.Words(a, "check.given")) })
+	checkpoint.Validate(a, func() { e.allocateCheck(b, checkpoint.Words(a, "check.estimate")) })
 	checkpoint.Require(!c.active || b.estimates && len(c.given) == len(b.Stored()), "check")
 	if !checkpoint.Lacks(a, "check.found") {
 		a.Float("check.found", &c.found)
