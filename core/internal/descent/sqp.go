@@ -43,7 +43,7 @@ func NewSQP(arena *memory.Arena, l *Loop, m int, exact bool) *SQP {
 		Metric: secant, loop: l, offsets: arena.Floats(len(l.Trial)),
 		direction: arena.Floats(n), correction: arena.Floats(n), path: arena.Floats(n),
 	}
-	secant.hessian.Conjugates = true
+	secant.hessian.Conjugates = len(l.Constraints.Values) > 0 // it gains nothing on a maximum alone (empirical)
 	if exact {
 		s.Metric = newNewton(arena, secant)
 	}
