@@ -193,10 +193,8 @@ func (p *program) loadDerivatives() {
 	for i := p.firstTerm; i < p.evaluatedRows(); i++ {
 		_, given := p.givenRow(i)
 		_, own := p.row(i)
-		copy(own, given)
-		if _, sign := p.term(i); sign < 0 {
-			simd.Scale(own, own[:min(len(own), len(given))], sign)
-		}
+		_, sign := p.term(i)
+		simd.Scale(own[:min(len(own), len(given))], given, sign) // the last entry is that of t
 	}
 	clear(p.gradient)
 	switch {

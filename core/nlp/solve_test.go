@@ -100,6 +100,22 @@ func TestAMaximumIsMinimizedOnACircle(t *testing.T) {
 	})
 }
 
+// The best quadratic approximation of t³ on [−1, 1] is 3t/4, whose errors have both signs.
+func TestAChebyshevFitIsSolved(t *testing.T) {
+	eachSetting(t, func(t *testing.T, setting string) {
+		p := newProblem("Chebyshev", []float64{0, 0, 0}, []float64{0, 0.75, 0}, nil)
+		p.Terms, p.Absolute = 21, true
+		p.Term = func(j int, x, g []float64) float64 {
+			at := float64(j)/10 - 1
+			return linear(1, at, at*at)(x, g) - at*at*at
+		}
+		r := launch(t, p, setting)
+		if wantSolved(r); r.Result().Iterations > 15 {
+			r.Errorf("too slow")
+		}
+	})
+}
+
 func TestInfeasibleBlamesTheConstraintsInConflict(t *testing.T) {
 	eachSetting(t, func(t *testing.T, setting string) {
 		p := newProblem("apart", []float64{1, 2}, nil, distance(0, 0), equal(distance(0, 0), 1), constraint{linear(0, 1), -9, 9}, equal(linear(1, 0), 3))

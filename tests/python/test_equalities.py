@@ -206,7 +206,7 @@ def test_keep_feasible_guards_the_objective(method, kept, x0):
 
     result = corral.minimize(guarded, x0, jac=True, method=method, constraints=[circle(), kept])
     assert result.success, result.message
-    assert_allclose(result.x, [0.8, 0.6], atol=1e-4)
+    assert_allclose([abs(result.x[0]), result.x[1]], [0.8, 0.6], atol=1e-4)  # both ends of the arc are local minima
 
 
 def test_a_warm_start_at_the_solution_saves_iterations(method):

@@ -1,5 +1,7 @@
 """Sparse Jacobians and Hessians."""
 
+import copy
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -74,8 +76,9 @@ def test_auto_takes_interior_point_for_a_large_problem(hess):
 
 
 def test_many_inequalities():
-    discs = NonlinearConstraint(LARGE.c, -np.inf, 1, jac=LARGE.jacobian, hess=LARGE.c_hessian)
-    assert_solved(LARGE, LARGE.minimize(hess=LARGE.hessian, constraints=discs))
+    discs = copy.copy(LARGE)
+    discs.lower = -np.inf
+    assert_solved(discs, discs.minimize(hess=discs.hessian))
 
 
 def test_a_large_jacobian_may_be_dense():
