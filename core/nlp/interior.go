@@ -198,11 +198,7 @@ func (m *interior) findDirection() decision {
 
 func (m *interior) leave() {
 	if m.active {
-		squares := 0.0
-		for j, unit := range m.sizes[:m.n] {
-			squares += m.step * m.primal[j] / unit * (m.step * m.primal[j] / unit)
-		}
-		m.learn(m.line.From.Violation, m.linearViolation(m.step), m.reached.Violation, squares)
+		m.learn(m.line.From.Violation, m.linearViolation(m.step), m.reached.Violation, m.squaredLength(m.primal, m.step), m.lastResort)
 	} else if !m.unjudged {
 		m.filter.Advance(m.line, m.judgedStep(), m.reached)
 	}
@@ -247,6 +243,11 @@ func (m *interior) reweigh(growth float64) {
 		m.setMultipliers(func(i int, side, slack float64) float64 { return max(m.mu/slack, -side*lower[i], side*upper[i]) })
 	}
 	m.rule.reset(true)
+	m.resetFilter()
+}
+
+// resetFilter empties it, and sets its ceiling from the residuals at the iterate.
+func (m *interior) resetFilter() {
 	m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)
 }
 

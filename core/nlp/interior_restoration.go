@@ -10,7 +10,7 @@ const firstBarrierShare, barrierDecay, leastBarrierShare = 0.1, 0.01, 1e-9
 
 // enterRestoration begins the phase, which is to lower the violation to a share of itself.
 func (m *interior) enterRestoration(share float64) {
-	m.restoration = restoration{active: true, final: m.lastResort, barrierShare: firstBarrierShare}
+	m.restoration = restoration{active: true, barrierShare: firstBarrierShare}
 	entry := m.writeResiduals(m.residuals, &m.iterate, m.v)
 	for i := m.variables; i < m.firstTerm; i++ { // each slack goes near the value of its constraint, and clear of its limits
 		if m.isElastic(i) {

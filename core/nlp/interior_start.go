@@ -60,7 +60,7 @@ func (m *interior) begin(from origin) decision {
 		return m.report()
 	}
 	m.Frame.Barrier = run.Barrier{}
-	m.restoration = restoration{final: m.lastResort}
+	m.restoration = restoration{}
 	m.system.begin(from == fromHistory)
 	m.rule.reset(from != forFeasibility)
 	m.shortSteps, m.deflations, m.unjudged, m.widening = 0, 0, false, 0
@@ -135,7 +135,7 @@ func (m *interior) beginCold() decision {
 		return max(m.mu/max(slack, m.sizeOf(i)), min(m.valueUnit/m.sizeOf(i), mostOffCentre*m.mu/slack))
 	})
 	clear(m.y)
-	m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)
+	m.resetFilter()
 	if m.system.exact() && m.system.hessian == nil {
 		m.estimating = true
 		m.publishWeights(m.y, 1)
@@ -181,5 +181,5 @@ func (m *interior) beginWarm() {
 	count, gap := m.pairs()
 	m.mu = simd.Clip(gap/count, warmMu*m.valueUnit, coldMu*m.valueUnit)
 	m.setMultipliers(func(i int, side, slack float64) float64 { return max(side*w[i], m.mu/slack) })
-	m.filter.Reset(m.writeResiduals(m.residuals, &m.iterate, m.v), interiorCeiling)
+	m.resetFilter()
 }

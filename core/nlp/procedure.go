@@ -299,8 +299,7 @@ func (p *Procedure) takeDerivatives() run.Event {
 	p.method.leave()
 	p.Frame.Barrier.Trials = p.trials
 	step := p.residual[:p.n]
-	copy(step, p.trial.values)
-	simd.AddScaled(step, p.iterate.values[:p.n], -1)
+	p.writeMove(step)
 	p.Frame.StepNorm, p.arrival = math.Sqrt(simd.Dot(step, step)), run.Advanced
 	p.moveToTrial()
 	if p.measureSizes() {

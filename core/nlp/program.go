@@ -362,6 +362,21 @@ func (p *program) stepNorm(step []float64) (norm float64) {
 	return norm
 }
 
+// squaredLength returns that of a step along a direction in x, in the units of the variables.
+func (p *program) squaredLength(direction []float64, step float64) (sum float64) {
+	for j, unit := range p.sizes[:p.n] {
+		sum += step * direction[j] / unit * (step * direction[j] / unit)
+	}
+	return sum
+}
+
+// writeMove writes the trial point less the iterate, for as many variables as there is room for.
+func (p *program) writeMove(dst []float64) {
+	for j := range dst {
+		dst[j] = p.trial.values[j] - p.iterate.values[j]
+	}
+}
+
 // slopeNorm returns the most that a gradient changes its function over the unit of one variable that is not fixed.
 func (p *program) slopeNorm(gradient []float64) (norm float64) {
 	for j, unit := range p.sizes[:p.n] {

@@ -24,7 +24,6 @@ const (
 // Marquardt. The damping stands for the curvature of the constraints, which the Gauss-Newton model leaves out.
 type restoration struct {
 	active  bool
-	final   bool    // no remedy is left, so that slow steps are worth taking
 	entry   float64 // the violation at which it began
 	damping float64
 	slow    int
@@ -37,11 +36,12 @@ func (r *restoration) stalled(violation, predicted float64) bool {
 	return !(predicted < (1-leastPromise)*violation) || r.slow >= slowSteps
 }
 
-// learn takes the violation before a step, as predicted after it, and as found, and the step's squared length.
-func (r *restoration) learn(from, predicted, found, squares float64) {
+// learn takes the violation before a step, as predicted after it, and as found, and the step's squared length. As a last
+// resort, slow steps are worth taking.
+func (r *restoration) learn(from, predicted, found, squares float64, lastResort bool) {
 	r.damping = max(dampingMemory*r.damping, (found-predicted)*(found+predicted)/squares*min(1, found/from))
 	r.slow++
-	if found < (1-finalShare)*from && r.final || found < (1-slowShare)*from {
+	if found < (1-finalShare)*from && lastResort || found < (1-slowShare)*from {
 		r.slow = 0
 	}
 }
@@ -53,7 +53,6 @@ func (r *restoration) mayLeave(filter *globalize.Filter, p globalize.Pair) bool 
 
 func (r *restoration) persist(a checkpoint.Archive) {
 	a.Bool("restoration.active", &r.active)
-	a.Bool("restoration.final", &r.final)
 	a.Float("restoration.entry", &r.entry)
 	a.Float("restoration.damping", &r.damping)
 	a.Float("restoration.mu", &r.restorationMu)

@@ -86,7 +86,7 @@ func (s *sqp) place(x0 []float64, _ origin) (ending run.Ending, failed bool) {
 func (s *sqp) begin(from origin) decision {
 	s.retried = false
 	if from != inPlace {
-		s.radius, s.restoration = firstRadius, restoration{active: s.phaseOne, final: s.lastResort}
+		s.radius, s.restoration = firstRadius, restoration{active: s.phaseOne}
 		s.filter.Reset(s.iterate.violation, sqpCeiling)
 		if from == forFeasibility {
 			s.active, s.entry = s.phaseOne || !s.iterate.feasible, remedyShare*s.iterate.violation
@@ -198,7 +198,7 @@ func (s *sqp) recover() decision {
 		return fail
 	case !s.iterate.feasible:
 		s.filter.Add(s.pair(&s.iterate))
-		s.restoration = restoration{active: true, final: s.lastResort, entry: s.iterate.violation}
+		s.restoration = restoration{active: true, entry: s.iterate.violation}
 		s.radius = max(s.radius, firstRadius)
 	case s.retried:
 		return fail
@@ -261,9 +261,7 @@ func (s *sqp) backtrack(change float64) decision {
 // constraint's linearization at the trial point added to it. It reports whether the arc is worth a trial.
 func (s *sqp) correct() bool {
 	s.corrections++
-	for j := range s.path {
-		s.path[j] = s.trial.values[j] - s.iterate.values[j]
-	}
+	s.writeMove(s.path)
 	q := &s.subproblem
 	if !q.shiftBy(s.path, s.step, s.corrections) {
 		return false
@@ -292,9 +290,7 @@ func (s *sqp) judgeRestoration() decision {
 }
 
 func (s *sqp) leave() {
-	for j := range s.path {
-		s.path[j] = s.trial.values[j] - s.iterate.values[j]
-	}
+	s.writeMove(s.path)
 	length := s.stepNorm(s.path)
 	switch {
 	case s.step != 1:
@@ -305,7 +301,7 @@ func (s *sqp) leave() {
 		s.radius = min(max(s.radius, radiusGrowth*length), maxRadius)
 	}
 	if s.active {
-		s.learn(s.iterate.violation, s.subproblem.linearViolation(s.path, 1), s.trial.violation, s.subproblem.squaredLength(s.path))
+		s.learn(s.iterate.violation, s.subproblem.linearViolation(s.path, 1), s.trial.violation, s.squaredLength(s.path, 1), s.lastResort)
 		clear(s.multipliers)
 	} else {
 		s.filter.Advance(s.lineSearch(), s.step, s.pair(&s.trial))

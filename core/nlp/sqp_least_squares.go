@@ -129,7 +129,7 @@ func (q *subproblem) samePiece(a, b []float64) bool {
 }
 
 func (q *subproblem) squaredViolation(step []float64, damping float64) float64 {
-	sum := damping * q.squaredLength(step)
+	sum := damping * q.squaredLength(step, 1)
 	for i := q.firstNonlinear; i < q.firstTerm; i++ {
 		if q.isElastic(i) {
 			excess := q.weights[i] * q.linearExcess(i, step)

@@ -263,14 +263,6 @@ func (q *subproblem) linearViolation(direction []float64, step float64) float64 
 	return q.violationOf(values)
 }
 
-// squaredLength returns that of a step, in the units of the variables.
-func (q *subproblem) squaredLength(step []float64) (sum float64) {
-	for j, unit := range q.sizes[:q.n] {
-		sum += step[j] / unit * (step[j] / unit)
-	}
-	return sum
-}
-
 func (q *subproblem) persist(a checkpoint.Archive) {
 	a.Floats("subproblem.lower", q.lower)
 	a.Floats("subproblem.upper", q.upper)
